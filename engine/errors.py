@@ -1,0 +1,38 @@
+"""What can go wrong, in words meant for the user."""
+
+from dataclasses import dataclass
+
+
+class PopGUIError(Exception):
+    """A failure whose message can be shown as it is."""
+
+
+class InputError(PopGUIError):
+    """A file, a cell or a setting cannot be used."""
+
+
+class FitError(PopGUIError):
+    """A model cannot be fitted to these data."""
+
+
+class SaveError(PopGUIError):
+    """A file could not be written. Whatever was there before is unchanged."""
+
+
+class Cancelled(Exception):
+    """The user stopped the work."""
+
+
+@dataclass
+class Question(InputError):
+    """The input can be read in several ways, and one import choice settles which.
+
+    `choice` names the field of `ImportChoices`; `answers` maps its values to plain words.
+    """
+
+    cause: str
+    choice: str
+    answers: dict[str, str]
+
+    def __str__(self) -> str:
+        return self.cause

@@ -1,0 +1,48 @@
+"""Least squares, the default: good starts, then bounded Gauss-Newton from the best of them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.curve import ConditionallyLinear, Curve, Space, squared_errors
+from engine.estimators.base import Estimate, Estimator
+from engine.estimators.descent import descend
+from engine.estimators.gauss_newton import gauss_newton
+from engine.progress import Progress
+from engine.settings import Settings
+
+_SCOUTING_ROUNDS = 12
+
+
+def best_local_fit(curve: Curve, starts: list[Estimate], progress: Progress) -> Estimate:
+    """Follow each start a little way, and the most promising one to its end."""
+    if len(starts) > 1:
+        starts = [continued(curve, start, progress, _SCOUTING_ROUNDS) for start in starts]
+    return continued(curve, min(starts, key=lambda start: start.squared_error), progress)
+
+
+def continued(curve: Curve, start: Estimate, progress: Progress, rounds: int = 300) -> Estimate:
+    result = gauss_newton(curve, start.vector, progress, rounds)
+    return replace(result, history=start.history[:-1] + result.history, repeats=start.repeats)
+
+
+def promising_starts(curve: Curve, rng: np.random.Generator, count: int) -> list[Estimate]:
+    vectors = Space(curve.parameters).clipped(curve.starts(rng))
+    errors = np.concatenate([squared_errors(curve, part) for part in np.array_split(vectors, 4, axis=1) if part.size])
+    return [Estimate(vectors[:, index], errors[index]) for index in np.argsort(errors)[:count]]
+
+
+def _estimate(curve: Curve, settings: Settings, progress: Progress) -> Estimate:
+    rng = np.random.default_rng(settings.seed)
+    if not isinstance(curve, ConditionallyLinear):
+        return best_local_fit(curve, promising_starts(curve, rng, 8), progress)
+    starts = [descend(curve, start, settings.step_rule, progress, rounds=10) for start in curve.starts(rng).T]
+    starts = sorted(starts, key=lambda start: start.squared_error)[:4]
+    if (Space(curve.parameters).lower < 0).any():
+        # With free signs the error has several valleys.
+        shaken = [starts[0].vector * rng.lognormal(0, 0.7, len(curve.parameters)) for _ in range(12)]
+        starts += [Estimate(vector, np.inf) for vector in shaken]
+    return best_local_fit(curve, starts, progress)
+
+
+LEAST_SQUARES = Estimator("least-squares", "Least squares", _estimate)

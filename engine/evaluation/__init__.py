@@ -1,0 +1,1 @@
+"""Error measures, backtests, comparisons and sensitivity."""

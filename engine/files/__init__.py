@@ -1,0 +1,1 @@
+"""Reading sheets, writing workbooks, and the project file."""

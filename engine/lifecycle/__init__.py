@@ -1,0 +1,1 @@
+"""Life-cycle curves, leading indicators and their combination."""

@@ -1,0 +1,7 @@
+"""The largest input that PopGUI accepts. Anything beyond is refused before it is loaded."""
+
+MAX_PRODUCTS = 500
+MAX_PERIODS = 5_000
+MAX_CELLS = 5_000_000
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_VALUE = 1e18

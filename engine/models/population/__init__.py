@@ -1,0 +1,1 @@
+"""The population-growth model: kernel, simulation, parameters and fit."""

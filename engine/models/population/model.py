@@ -1,0 +1,128 @@
+"""Fit the population-growth model of Li, Armbruster and Kempf (2013)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Array, ratio
+from engine.estimators.base import Estimate
+from engine.market import Market
+from engine.models.base import Model
+from engine.models.parametric import conclude, estimate
+from engine.models.population.curve import WORD_OF_MOUTH, PopulationCurve, unit_for
+from engine.models.population.growth import growth_notes
+from engine.models.population.simulation import SWITCH_RATES, UPGRADE_RATES
+from engine.notes import Note, listed, warning
+from engine.number_text import compact
+from engine.progress import Progress
+from engine.results import Coefficient, Fit, Population
+from engine.settings import Settings
+from engine.strength import has_competition, strength_notes
+
+_PRICE_WEIGHTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
+_SUBSTEPS = (1, 4, 16)
+
+
+def _fit(market: Market, settings: Settings, periods: int, progress: Progress) -> Fit:
+    notes = strength_notes(market, settings) + growth_notes(market, settings, periods)
+    searched = settings.strength == "weighted" and settings.price_weight is None
+    choices = [replace(settings, price_weight=weight) for weight in _PRICE_WEIGHTS] if searched else [settings]
+    fits = [_with_enough_substeps(market, choice, progress) for choice in choices]
+    curve, result = _in_reporting_unit(*min(fits, key=lambda fit: fit[1].squared_error))
+    fit = conclude(curve, result, periods, [*notes, *assumptions(curve, result.vector)])
+    coefficients = fit.coefficients
+    if settings.strength == "weighted":
+        weight, status = curve.settings.price_weight or 0.0, "" if searched else "fixed"
+        coefficients += (Coefficient("price_weight", "Weight on price (w)", weight, status=status),)
+    return replace(
+        fit,
+        coefficients=coefficients,
+        population=population(curve, result.vector, fit.predicted),
+        notes=(*fit.notes, *_blind_spots(market, fit.predicted)),
+    )
+
+
+def overdraws(curve: PopulationCurve, vector: Array) -> bool:
+    """Whether any pool that matters loses over half its owners in one step."""
+    bases = curve.bases(vector)
+    matters = bases[:-1] > 0.01 * bases[:-1].sum(axis=1, keepdims=True)
+    return bool(np.any(matters & (bases[1:] < bases[:-1] / 2)))
+
+
+def _with_enough_substeps(market: Market, settings: Settings, progress: Progress) -> tuple[PopulationCurve, Estimate]:
+    for substeps in (settings.substeps,) if settings.substeps else _SUBSTEPS:
+        curve = PopulationCurve(market, settings, substeps)
+        result = estimate(curve, progress)
+        if not overdraws(curve, result.vector):
+            break
+    return curve, result
+
+
+def _in_reporting_unit(curve: PopulationCurve, result: Estimate) -> tuple[PopulationCurve, Estimate]:
+    """Estimated populations can move the total into another power of ten. β that the user has set keep theirs."""
+    unit = unit_for(curve.state(result.vector[:, None], curve.market)[1].sum())
+    scaled = [index for index in WORD_OF_MOUTH if index < curve.betas]
+    limited = {limit.name for limit in curve.settings.limits}
+    if unit == curve.unit or any(curve.parameters[index].name in limited for index in scaled):
+        return curve, result
+    factors = np.ones(len(result.vector))
+    factors[scaled] = unit / curve.unit
+    repeats = None if result.repeats is None else result.repeats * factors[:, None]
+    rescaled = replace(result, vector=result.vector * factors, repeats=repeats)
+    return PopulationCurve(curve.market, curve.settings, curve.substeps, unit), rescaled
+
+
+def population(curve: PopulationCurve, vector: Array, predicted: Array) -> Population:
+    """The installed base, and the predicted sales split in the model's proportions by source."""
+    cells = curve.market.on_sale(len(predicted))
+    simulation = curve.simulation(curve.market, cells)
+    rates, start = curve.state(vector[:, None], curve.market)
+    bases = simulation.bases(rates, start)
+    flows = simulation.design(bases) * rates[:-1, 0]
+    sales = simulation.sales(rates, start)[:, 0]
+    sources = np.zeros((2, *predicted.shape))
+    for source, columns, otherwise in zip(sources, (UPGRADE_RATES, SWITCH_RATES), (1, 0), strict=True):
+        source[cells] = predicted[cells] * ratio(flows[:, columns].sum(axis=1), sales, otherwise)
+    expansion = predicted - sources.sum(axis=0)
+    expansion[np.abs(expansion) < 1e-9 * predicted] = 0
+    bases = bases[:: curve.substeps]
+    return Population(bases[:, 1:-1], bases[:, 0], bases[:, -1], sources[0], sources[1], expansion)
+
+
+def assumptions(curve: PopulationCurve, vector: Array) -> Iterator[Note]:
+    if not has_competition(curve.market):
+        yield Note("no_switching", "No competition is given, so nobody switches brands: all buyers are upgrading.")
+    if curve.pools:
+        sizes = zip(curve.parameters[curve.betas :], vector[curve.betas : curve.betas + len(curve.pools)], strict=False)
+        found = [f"{parameter.label.removeprefix('Starting base of ')} {compact(size)}" for parameter, size in sizes]
+        yield Note("estimated_bases", f"Units in use at the start are estimated from the sales: {listed(found)}.")
+    if curve.has_inflow:
+        text = f"New customers are estimated to join at {vector[-1]:.2%} of the base a {curve.market.timeline.noun}"
+        yield Note("inflow", f"{text}, fading in the forecast.")
+    if curve.substeps > 1:
+        yield Note("substeps", f"Owners move fast for periods this long, so each is split into {curve.substeps} steps.")
+    if curve.settings.model == "population":
+        yield Note("unit", f"The word-of-mouth rates are for populations counted in units of {curve.unit:,.10g}.")
+
+
+def _blind_spots(market: Market, predicted: Array) -> Iterator[Note]:
+    blind = (predicted[: market.periods].sum(axis=0) <= 0) & (np.nansum(market.actual, axis=0) > 0)
+    if blind.any():
+        names = listed([market.names[index] for index in np.flatnonzero(blind)])
+        text = "it is no stronger than the competitor and has no older owners to draw on"
+        yield warning("blind_spot", f"The model gives {names} no sales: {text}.")
+
+
+POPULATION = Model(
+    "population",
+    "Population growth",
+    "Owners upgrade to newer products and switch brands, as stronger products arrive (Li, Armbruster and Kempf).",
+    _fit,
+    estimators=("least-squares", "descent", "genetic"),
+    options=(
+        *("strength", "price_weight", "competitor", "constrained", "growth", "growth_rate"),
+        *("inflow", "populations", "substeps", "limits"),
+    ),
+    parameters=lambda market, settings: PopulationCurve(market, settings).parameters,
+)

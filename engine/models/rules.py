@@ -1,0 +1,72 @@
+"""Two rules that planners use, as ordinary models and as yardsticks for the rest."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from engine.arrays import Array, filled
+from engine.market import Market
+from engine.models.base import Model
+from engine.planning.residuals import residual_spread
+from engine.progress import Progress
+from engine.results import Fit
+from engine.settings import Settings
+
+
+def stay_as_they_are(market: Market, periods: int) -> Array:
+    """Each period sells the mean of the last few before it. A new product sells the mean of all sales so far."""
+    window = 4 if market.periods > 20 and market.timeline.per_year != 1 else 1
+    predicted = np.full((periods, len(market.names)), market.actual[market.actual > 0].mean())
+    for index in np.flatnonzero(market.observed.any(axis=0)):
+        times = np.flatnonzero(market.observed[:, index])
+        running = np.concatenate([[0], np.cumsum(market.sales[times, index])])
+        known = np.maximum(np.searchsorted(times, np.arange(periods)), 1)
+        first = np.maximum(known - window, 0)
+        predicted[:, index] = (running[known] - running[first]) / (known - first)
+    return np.maximum(predicted, 0) * market.on_sale(periods)
+
+
+def repeat_previous(market: Market, periods: int) -> Array:
+    """Each product repeats the newest older one seen at that age, scaled to its own sales so far."""
+    predicted = stay_as_they_are(market, periods)
+    lives = []
+    for index, launch in enumerate(market.launches):
+        life = np.zeros(max(market.periods - launch, 0))
+        last = min(market.ends[index] + 1, market.periods)
+        life[: max(last - launch, 0)] = np.nan
+        life[max(-launch, 0) : max(last - launch, 0)] = market.actual[max(launch, 0) : max(last, 0), index]
+        lives.append(life)
+    curves = [filled(life) for life in lives]
+    for new, launch in enumerate(market.launches):
+        seen = np.isfinite(lives[new])
+        covered = 0
+        for old in np.flatnonzero((market.launches < launch) & market.observed.any(axis=0))[::-1]:
+            curve = curves[old]
+            reference = curve[: len(seen)][seen].sum()
+            if covered >= min(periods - launch, market.ends[new] + 1 - launch):
+                break
+            if reference > 0 or not seen.any():
+                ages = np.arange(max(covered, -launch), min(len(curve), periods - launch))
+                predicted[launch + ages, new] = curve[ages] * (lives[new][seen].sum() / reference if seen.any() else 1)
+                covered = len(curve)
+    return np.maximum(predicted, 0) * market.on_sale(periods)
+
+
+def _fit(rule: Callable[[Market, int], Array], market: Market, settings: Settings, periods: int, _: Progress) -> Fit:
+    predicted = rule(market, periods)
+    return Fit(predicted, residual_spread(market, predicted), predictor=rule)
+
+
+FLAT = Model(
+    "flat",
+    "Sales stay as they are",
+    "A planner's rule: each product keeps selling at its recent level.",
+    partial(_fit, stay_as_they_are),
+)
+REPEAT = Model(
+    "repeat",
+    "Repeat the previous generation",
+    "A planner's rule: each product follows the one before it, scaled to its own sales so far.",
+    partial(_fit, repeat_previous),
+)

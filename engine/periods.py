@@ -1,0 +1,136 @@
+"""Periods, and the evenly spaced timeline that they lie on."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+NUMBER, YEAR, HALF, QUARTER, MONTH, WEEK, DAY = "number", "year", "half-year", "quarter", "month", "week", "day"
+PARTS_OF_YEAR = {YEAR: 1, HALF: 2, QUARTER: 4, MONTH: 12}
+STANDARD_STYLES = {
+    NUMBER: "{n}",
+    YEAR: "{Y}",
+    HALF: "{Y} H{n}",
+    QUARTER: "{Y} Q{n}",
+    MONTH: "{Y}-{nn}",
+    WEEK: "{Y}-W{nn}",
+    DAY: "{date}",
+}
+_PER_YEAR: dict[str, float] = {**PARTS_OF_YEAR, WEEK: 365.25 / 7, DAY: 365.25}
+_UNIT_WORDS = {
+    WEEK: r"week|\bwk|\bww?\b|woche|\bkw|semaine|semana|недел",
+    MONTH: r"month|monat|\bmois|\bmes\b|месяц",
+    QUARTER: r"quart|\bqtr|\bq\b|trimestre|квартал",
+    YEAR: r"year|\byr\b|\bfy\b|jahr|année|\baño|\bгод",
+    DAY: r"\bday",
+}
+
+
+def unit_named(text: str) -> str | None:
+    """The unit of time that a heading such as `fiscal_quarter` speaks of."""
+    words = text.lower().replace("_", " ")
+    return next((unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, words)), None)
+
+
+@dataclass(frozen=True)
+class Period:
+    """One period. `ordinal` counts in its unit; `style` is the user's spelling, as a format string."""
+
+    unit: str
+    ordinal: int
+    style: str = ""
+
+    @staticmethod
+    def containing(day: date, unit: str) -> Period:
+        if unit in PARTS_OF_YEAR:
+            parts = PARTS_OF_YEAR[unit]
+            return Period(unit, day.year * parts + (day.month - 1) * parts // 12)
+        return Period(unit, (day.toordinal() - 1) // 7 if unit == WEEK else day.toordinal())
+
+    @property
+    def first_day(self) -> date:
+        """For a fiscal period, the day on which the calendar period of the same name begins."""
+        if self.unit in PARTS_OF_YEAR:
+            year, part = divmod(self.ordinal, PARTS_OF_YEAR[self.unit])
+            return date(min(max(year, 1), 9999), 1 + part * 12 // PARTS_OF_YEAR[self.unit], 1)
+        day = self.ordinal * 7 + 1 if self.unit == WEEK else self.ordinal
+        return date.fromordinal(min(max(day, 1), date.max.toordinal() - 7))
+
+    @property
+    def label(self) -> str:
+        style = self.style or STANDARD_STYLES[self.unit]
+        if self.unit == DAY:
+            return self.first_day.isoformat()
+        if self.unit == NUMBER:
+            year, part = 0, self.ordinal
+        elif self.unit == WEEK:
+            year, part, _ = self.first_day.isocalendar()
+        else:
+            year, part = divmod(self.ordinal, PARTS_OF_YEAR[self.unit])
+            part += 1
+        month = MONTHS[(part - 1) % 12]
+        years = {"Y": year, "y": f"{year % 100:02}", "Z": year + 1, "z": f"{(year + 1) % 100:02}"}
+        return style.format(**years, n=part, nn=f"{part:02}", mon=month[:3], month=month)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Index 0 is `first`, and each index lies `stride` units after the one before, without end."""
+
+    first: Period = Period(NUMBER, 1)
+    stride: int = 1
+    heading: str = "Period"
+
+    def period(self, index: int) -> Period:
+        return replace(self.first, ordinal=self.first.ordinal + int(index) * self.stride)
+
+    def label(self, index: int) -> str:
+        return self.period(index).label
+
+    def named(self, index: int) -> str:
+        """A label that can stand in a sentence: `week 12`, `2021 Q3`."""
+        label = self.label(index)
+        return f"{self.noun} {label}" if self.first.unit == NUMBER and label.lstrip("-").isdigit() else label
+
+    def index(self, period: Period) -> int | None:
+        """Where a period falls, or None where it is of another kind."""
+        unit = self.first.unit
+        if period.unit != unit and {period.unit, unit} != {NUMBER, YEAR}:
+            if NUMBER in (period.unit, unit):
+                return None
+            # An ISO week belongs where its Thursday falls.
+            period = Period.containing(period.first_day + timedelta(3 if period.unit == WEEK else 0), unit)
+        return (period.ordinal - self.first.ordinal) // self.stride
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time, which for numbered periods only the heading or the labels can tell."""
+        if self.first.unit != NUMBER:
+            return self.first.unit
+        return unit_named(f"{self.heading} {self.first.style.split('{')[0]}")
+
+    @property
+    def noun(self) -> str:
+        if (self.unit, self.stride) == (DAY, 7):
+            return WEEK
+        return self.unit if self.unit and self.stride == 1 else "period"
+
+    @property
+    def per_year(self) -> float | None:
+        if self.unit is None:
+            return None
+        return (52 if (self.first.unit, self.unit) == (NUMBER, WEEK) else _PER_YEAR[self.unit]) / self.stride
+
+    def group(self, index: int, unit: str) -> str:
+        """The month, quarter or year in which a period falls. Numbered periods count years from number 1."""
+        period = self.period(index)
+        if period.unit == NUMBER:
+            parts = PARTS_OF_YEAR[unit]
+            year, part = divmod(int((period.ordinal - 1) * parts // ((self.per_year or 1) * self.stride)), parts)
+            return f"Year {year + 1}" + {YEAR: "", QUARTER: f" Q{part + 1}", MONTH: f" month {part + 1}"}[unit]
+        if period.unit == unit:
+            return period.label
+        middle = period.first_day + timedelta(3 if self.noun == WEEK else 0)
+        return ("FY" if "fy" in period.style.lower() else "") + Period.containing(middle, unit).label

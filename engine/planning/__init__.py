@@ -1,0 +1,1 @@
+"""Bands, simulated paths, the plan and scenarios."""

@@ -1,0 +1,1 @@
+"""The parts of the recommended forecast: its members, seasonality and bands."""

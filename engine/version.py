@@ -1,0 +1,3 @@
+"""The release number, read by the build and shown in the window."""
+
+__version__ = "1.0.0"
