@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.errors import FitError, InputError
-from engine.estimators import ESTIMATORS
+from engine.estimators.registry import ESTIMATORS
 from engine.market import Market
-from engine.models import MODELS
+from engine.models.registry import MODELS
 from engine.models.base import Model
 from engine.notes import listed
 from engine.period_series import locate
@@ -35,7 +35,8 @@ def forecast_from(
     known = market.until(cutoff)
     if first:
         known = replace(known, sales=np.where(np.arange(cutoff)[:, None] < first, np.nan, known.sales))
-    if not model.parameters and not np.any(known.actual > 0):
+    planned = model.name == "lifecycle" and any(product.lifetime_volume for product in market.products)
+    if not (model.parameters or planned or np.any(known.actual > 0)):
         raise FitError("There are no sales in the fit window. Enter or import some first.")
     progress.advance(0, f"Fitting: {model.label}")
     return Forecast(market, settings, first, cutoff, model.fit(known, settings, cutoff + horizon, progress))

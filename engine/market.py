@@ -106,6 +106,8 @@ class Market:
         if not sold.size:
             return NEVER
         replaced = np.any((self.launches > self.launches[index]) & (self.launches < self.periods))
+        if not replaced and sold.size <= _LONGEST_PAUSE:  # A first sample or two, ahead of the real ramp.
+            return NEVER
         # A pause no longer than one that the product has come back from lately is not yet an end.
         pause = max(np.diff(sold[-13:]).max(initial=1) - 1, 0 if replaced else _LONGEST_PAUSE)
         return int(sold[-1]) if self.periods - 1 - sold[-1] > pause else NEVER

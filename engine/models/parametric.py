@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.curve import ConditionallyLinear, Parameter, Space, jacobian, with_limits
 from engine.errors import FitError, InputError
-from engine.estimators import ESTIMATORS
+from engine.estimators.registry import ESTIMATORS
 from engine.estimators.base import Estimate
 from engine.estimators.covariance import Covariances, covariances
 from engine.market import Market

@@ -95,6 +95,20 @@ class PopulationCurve(MarketCurve):
         simulation = self._fit if cells is self.market.observed else self.simulation(market, cells)
         return simulation.sales(*self.state(vectors, market))
 
+    def predict_ahead(self, vector: Array, market: Market, periods: int) -> Array:
+        """The future under another roadmap, from the populations that the fitted history left behind."""
+        now = self.market.periods
+        history = self.simulation(self.market, self.market.on_sale(now + 1))
+        left = history.bases(*self.state(vector[:, None], self.market))[now * self.substeps]
+        held = dict(zip(self.market.names, left[1:-1], strict=True))
+        start = np.array([left[0], *(held.get(name, 0) for name in market.names), left[-1]])[:, None]
+        cells = market.on_sale(periods)
+        cells[:now] = False
+        predicted = np.zeros(cells.shape)
+        ahead = self.simulation(market, cells).from_period(now)
+        predicted[cells] = ahead.sales(self.state(vector[:, None], market)[0], start)[:, 0]
+        return predicted
+
     def bases(self, vector: Array) -> Array:
         """Sub-steps by pools, over the fit window."""
         return self._fit.bases(*self.state(vector[:, None], self.market))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,6 +40,7 @@ def _fit(market: Market, settings: Settings, periods: int, progress: Progress) -
         fit,
         coefficients=coefficients,
         population=population(curve, result.vector, fit.predicted),
+        predictor=partial(curve.predict_ahead, result.vector),
         notes=(*fit.notes, *_blind_spots(market, fit.predicted)),
     )
 

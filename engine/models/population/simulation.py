@@ -1,5 +1,7 @@
 """Run the population model over a market's roadmap."""
 
+import copy
+
 import numpy as np
 
 from engine.arrays import Array
@@ -44,6 +46,13 @@ class Simulation:
         slots = np.full((periods, len(self.products)), -1, dtype=np.int32)
         slots[:, 1:][cells] = np.arange(cells.sum())
         self._slots, self._count = np.repeat(slots, substeps, axis=0), int(cells.sum())
+
+    def from_period(self, period: int) -> "Simulation":
+        """The same simulation, begun later."""
+        later, step = copy.copy(self), period * self.substeps
+        later.products = self.products - [0, 0, step, step]
+        later.conditions, later._slots = self.conditions[step:], self._slots[step:]
+        return later
 
     def sales(self, rates: Array, start: Array) -> Array:
         """Cells by vectors, from the rates per period and the starting populations."""
