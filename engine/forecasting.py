@@ -32,9 +32,7 @@ def forecast_from(
 ) -> Forecast:
     """Like `forecast`, with the window given as indexes."""
     model = model_for(settings)
-    known = market.until(cutoff)
-    if first:
-        known = replace(known, sales=np.where(np.arange(cutoff)[:, None] < first, np.nan, known.sales))
+    known = market.until(cutoff).since(first)
     planned = model.name == "lifecycle" and any(product.lifetime_volume for product in market.products)
     if not (model.parameters or planned or np.any(known.actual > 0)):
         raise FitError("There are no sales in the fit window. Enter or import some first.")

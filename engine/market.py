@@ -149,5 +149,11 @@ class Market:
         indicators = tuple(indicator.known_after(periods) for indicator in self.indicators)
         return replace(self, sales=self.sales[:periods], indicators=indicators)
 
-    def only(self, index: int) -> Market:
-        return replace(self, products=(self.products[index],), sales=self.sales[:, [index]])
+    def since(self, first: int) -> Market:
+        """The same market with the sales before a period taken as missing."""
+        if not first:
+            return self
+        ends = [int(end) if end < NEVER else None for end in self.ends]
+        products = tuple(replace(product, end=end) for product, end in zip(self.products, ends, strict=True))
+        sales = np.where(np.arange(self.periods)[:, None] < first, np.nan, self.sales)
+        return replace(self, products=products, sales=sales)

@@ -133,8 +133,13 @@ class Forecast:
 
     @cached_property
     def known(self) -> Market:
-        """The market as the model saw it."""
+        """The market as it stood at the cut-off."""
         return self.market.until(self.cutoff)
+
+    @property
+    def fitted(self) -> Market:
+        """The market as the model saw it."""
+        return self.known.since(self.first_fitted)
 
     @cached_property
     def actual(self) -> Array:
@@ -142,7 +147,7 @@ class Forecast:
 
     @cached_property
     def on_sale(self) -> Array:
-        return self.known.on_sale(self.periods)
+        return self.fitted.on_sale(self.periods)
 
     @cached_property
     def _band(self) -> tuple[Array, Array]:

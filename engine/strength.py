@@ -60,6 +60,13 @@ def product_strengths(market: Market, settings: Settings) -> Strengths:
     return _combined(adjusted, prices(market), settings)
 
 
+def competitor_ends(market: Market) -> list[int]:
+    """Each competing product's last period: as given, or else the one before the next starts."""
+    starts = np.array([rival.start for rival in market.competitors])
+    replaced = [int(starts[starts > start].min(initial=NEVER)) - 1 for start in starts]
+    return [end if rival.until is None else rival.until for rival, end in zip(market.competitors, replaced, strict=True)]
+
+
 def competitor_strengths(market: Market, settings: Settings, periods: int) -> Strengths:
     """In each period, the best or the mean of the competing products on sale; NaN where there are none."""
     rivals = market.competitors if has_competition(market) else ()
@@ -67,9 +74,8 @@ def competitor_strengths(market: Market, settings: Settings, periods: int) -> St
         return Strengths(np.full(periods, np.nan), np.ones(periods))
     each = _combined(_column([r.performance for r in rivals]), filled(_column([r.price for r in rivals])), settings)
     starts = np.array([rival.start for rival in rivals])
-    ends = [starts[starts > r.start].min(initial=NEVER) - 1 if r.until is None else r.until for r in rivals]
     time = np.arange(periods)[:, None]
-    selling = (time >= starts) & (time <= np.array(ends))
+    selling = (time >= starts) & (time <= np.array(competitor_ends(market)))
     if settings.competitor == "best":
         selling = selling & (np.arange(len(rivals)) == np.where(selling, each.strength, 0).argmax(axis=1)[:, None])
     count = np.where(selling.any(axis=1), selling.sum(axis=1), np.nan)

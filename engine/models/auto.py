@@ -65,7 +65,7 @@ class _Predictor:
                 first = max(product.launch, now)
                 factors = padded(self.corrections[product.name], max(periods - first, 0))
                 predicted[first:, index] *= np.nan_to_num(factors, nan=1)
-        return predicted * self.owners.response(unchanged, replace(changed, products=new), periods)
+        return self.owners.responding(predicted, unchanged, replace(changed, products=new))
 
 
 def fit_tuned(tuning: Tuning, market: Market, settings: Settings, periods: int, progress: Progress) -> Fit:

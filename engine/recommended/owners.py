@@ -72,8 +72,8 @@ class Owners:
         share = np.minimum(curves * own**kept * usual ** (1 - kept) / np.nanmax(market.actual), 1e6)
         return np.nanmax(market.actual) * share / (1 + share**4) ** 0.25
 
-    def response(self, before: Market, after: Market, periods: int) -> Array:
-        """The factor by which a change of strengths alone changes sales.
+    def responding(self, predicted: Array, before: Market, after: Market) -> Array:
+        """The predicted sales after a change of strengths alone.
 
         A short history cannot tell plain rates from the pull of strength, and may put the latter at zero.
         So each pair of rates is moved halfway to an even split of its sales.
@@ -82,9 +82,15 @@ class Owners:
         columns = self.curve.design(vector).sum(axis=0).reshape(-1, 2)
         rates = vector[: columns.size].reshape(-1, 2)
         rates[:] = (rates + np.where(columns > 0, ratio((rates * columns).sum(axis=1)[:, None] / 2, columns), rates)) / 2
-        new, old = (self.curve.predict_ahead(vector, self._felt(market), periods) for market in (after, before))
+        new, old = (self.curve.predict_ahead(vector, self._felt(market), len(predicted)) for market in (after, before))
         floor = 0.01 * old.max()
-        return ratio(new + floor, old + floor, 1)
+        change = predicted * (ratio(new + floor, old + floor, 1) - 1)
+        # The others lose the same share of the changed products' gain as in this model, whose sizes differ from ours.
+        own = performances(after) != performances(before)
+        ours, its = ([values[:, own].sum(), values[:, ~own].sum()] for values in (change, new - old))
+        if all(ours) and all(its):
+            change[:, ~own] *= np.clip(ours[0] / its[0] * its[1] / ours[1], 0, 2)
+        return np.maximum(predicted + change, 0)
 
     def population(self, predicted: Array) -> Population:
         """The installed base that the predicted sales build up, with owners leaving at this model's rates."""

@@ -1,0 +1,126 @@
+"""Tables and charts as plain data. The window, the workbook and the terminal each draw them their own way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.evaluation.measures import Accuracy
+from engine.periods import Timeline
+
+TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
+LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"
+
+# Okabe and Ito's colour-blind-safe set, less black and with its yellow darkened, then four of Paul Tol's.
+PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#B5A800", "#7A68C9", "#44AA99", "#AA4499", "#4C9A2A", "#CC6677"),
+)
+GREY, LIGHT_GREY = "#80868F", "#B4B9C0"
+
+Value = float | str | None
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str
+    kind: str = TEXT
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    headings: tuple[Heading, ...]
+    rows: tuple[tuple[Value, ...], ...]
+    remark: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Series with the same label are shown and hidden together. A band runs from `lower` up to `y`."""
+
+    label: str
+    x: Array
+    y: Array
+    colour: str
+    style: str = LINE
+    lower: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """With a `timeline`, x counts its periods. `boundary` is the first forecast period; `marks` are launches."""
+
+    title: str
+    series: tuple[Series, ...]
+    y_label: str
+    x_label: str = ""
+    timeline: Timeline | None = None
+    boundary: int | None = None
+    marks: tuple[tuple[int, str, str], ...] = ()
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    title: str
+    listings: tuple[Listing, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    summary: str = ""
+
+
+def listing(title: str, headings: Sequence[Heading | str], rows: Iterable[Sequence[Any]], remark: str = "") -> Listing:
+    """A bare string is a heading of text. Numbers become floats, and those that are not finite None."""
+
+    def value(cell: Any) -> Value:
+        return cell if cell is None or isinstance(cell, str) else float(cell) if np.isfinite(cell) else None
+
+    columns = tuple(Heading(heading) if isinstance(heading, str) else heading for heading in headings)
+    padded = ((*map(value, row), *[None] * (len(columns) - len(row))) for row in rows)
+    return Listing(title, columns, tuple(padded), remark)
+
+
+def formatted(value: Value, kind: str) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if kind in (PERCENT, CHANGE):
+        return f"{value:{'+' if kind == CHANGE else ''},.{0 if abs(value) >= 0.1 or value == 0 else 1}%}"
+    return f"{value:,.0f}" if abs(value) >= (100 if kind == AMOUNT else 1000) else f"{value:.{3 if kind == AMOUNT else 4}g}"
+
+
+MEASURES = {
+    "rmse": Heading("RMSE", AMOUNT, "Root mean squared error: the typical miss, in units, with large ones counting more."),
+    "mae": Heading("MAE", AMOUNT, "Mean absolute error: the average miss, in units."),
+    "mape": Heading("MAPE", PERCENT, "The average miss as a share of sales. Small sales make it large."),
+    "mdape": Heading("MdAPE", PERCENT, "The median miss as a share of sales."),
+    "cumulative_mape": Heading("Cumul. MAPE", PERCENT, "The average miss in sales to date, as a share."),
+    "peak_mape": Heading("Peak size", PERCENT, "The average miss in a product's highest sales, as a share."),
+    "peak_time_mae": Heading("Peak time", AMOUNT, "The average miss in the time of the peak, in periods."),
+    "r2": Heading("R²", AMOUNT, "The share of the variation that is explained. 1 is perfect; it can be negative."),
+}
+
+
+def measures(score: Accuracy | None) -> list[float | None]:
+    return [getattr(score, name) if score else None for name in MEASURES]
+
+
+def as_text(report: Report) -> str:
+    """The report's tables, aligned for a terminal."""
+    parts = [report.summary] if report.summary else []
+    for table in report.listings:
+        kinds = [heading.kind for heading in table.headings]
+        cells = [[heading.label for heading in table.headings], *(list(map(formatted, row, kinds)) for row in table.rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = (
+            "  ".join(c.ljust(w) if k == TEXT else c.rjust(w) for c, w, k in zip(row, widths, kinds, strict=True)).rstrip()
+            for row in cells
+        )
+        parts.append("\n".join(filter(None, [table.title, *lines, table.remark])))
+    return "\n\n".join(parts)

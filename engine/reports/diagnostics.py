@@ -1,0 +1,87 @@
+"""Coefficients, accuracy, convergence, residuals and the repeats of a genetic search."""
+
+import numpy as np
+
+from engine.reports.base import (
+    ACTUAL,
+    AMOUNT,
+    BARS,
+    MEASURES,
+    NUMBER,
+    PERCENT,
+    Chart,
+    Heading,
+    Listing,
+    Series,
+    colour,
+    listing,
+    measures,
+)
+from engine.reports.forecast import over_time, trimmed
+from engine.results import Forecast
+
+
+def coefficients_listing(forecast: Forecast) -> Listing:
+    """For the recommended forecast, which has no coefficients, its members."""
+    if recommendation := forecast.fit.recommendation:
+        error = Heading("Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history.")
+        members = [(member.label, member.weight, member.backtest_error) for member in recommendation.members]
+        remark = "A smaller error is better. The last two rows are the planner's rules, as yardsticks."
+        return listing("What was combined", ["Forecast", Heading("Weight", PERCENT), error], members, remark)
+    headings = [
+        "Parameter",
+        Heading("Estimate", NUMBER),
+        Heading("Std. error", NUMBER, "Classical: assumes independent errors of one size."),
+        Heading("White", NUMBER, "Allows errors of different sizes."),
+        Heading("Newey-West", NUMBER, "Also allows errors that run in streaks. The most cautious of the three."),
+        "Status",
+    ]
+    rows = [(c.label, c.estimate, c.std_error, c.white, c.newey_west, c.status) for c in forecast.fit.coefficients]
+    return listing("Coefficients", headings, rows, "" if rows else "This model has no coefficients to show.")
+
+
+def accuracy_listing(forecast: Forecast) -> Listing:
+    scores = {"Fit": forecast.fit_accuracy, "Held out": forecast.holdout_accuracy}
+    rows = [(name, *measures(score), score.observations) for name, score in scores.items() if score]
+    remarks = [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
+    if forecast.fit.recommendation:
+        remarks.insert(0, "The recommended forecast's fit is only the smoothed history: judge it by its backtest.")
+    return listing("Accuracy", ["Periods", *MEASURES.values(), Heading("Figures", AMOUNT)], rows, " ".join(remarks))
+
+
+def notes_listing(forecast: Forecast) -> Listing:
+    rows = [("Warning" if note.warning else "Assumed", note.text) for note in forecast.notes]
+    return listing("Warnings and assumptions", ["Kind", "What"], rows, "" if rows else "Nothing had to be assumed.")
+
+
+def convergence_chart(history: tuple[float, ...]) -> Chart:
+    series = Series("Fit error", np.arange(len(history)), np.array(history), colour(0))
+    return Chart("Convergence", (series,), "Fit error (RMSE)", "Round")
+
+
+def residuals_chart(forecast: Forecast) -> Chart:
+    residuals = forecast.actual - forecast.predicted
+    series = [
+        trimmed(name, residuals[:, index], np.isfinite(residuals[:, index]), colour(index), ACTUAL)
+        for index, name in enumerate(forecast.market.names)
+    ]
+    caption = "Long runs on one side of zero mean that the model misses something."
+    return over_time(forecast, "Residuals", series, "Actual less predicted", caption)
+
+
+def repeats_listing(forecast: Forecast) -> Listing:
+    rows = [(c.label, np.median(c.repeats), c.repeats.std(), len(c.repeats)) for c in forecast.fit.coefficients if c.repeats is not None]
+    headings = ["Parameter", Heading("Median", NUMBER), Heading("Spread of the search", NUMBER), Heading("Runs", AMOUNT)]
+    return listing("Genetic repeats", headings, rows, "This spread measures the search, not the sampling error.")
+
+
+def repeats_charts(forecast: Forecast) -> list[Chart]:
+    charts = []
+    for coefficient in forecast.fit.coefficients:
+        if (values := coefficient.repeats) is not None:
+            margin = max(np.ptp(values) / 20, 1e-6 * np.abs(values).max(), 1e-12)
+            bins = int(np.clip(np.sqrt(len(values)), 7, 30))
+            counts, edges = np.histogram(values, bins, (values.min() - margin, values.max() + margin))
+            bars = Series("Runs", (edges[1:] + edges[:-1]) / 2, counts.astype(float), colour(0), BARS)
+            charts.append(Chart(coefficient.label, (bars,), "Runs", coefficient.label))
+    return charts

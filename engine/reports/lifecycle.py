@@ -1,0 +1,142 @@
+"""How a life-cycle forecast came about, the ranking of the curves, and the replay."""
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.lifecycle.curves import SHAPES
+from engine.lifecycle.ranking import rank_curves, ranking_products
+from engine.lifecycle.replay import replay
+from engine.market import Market
+from engine.notes import counted, listed
+from engine.number_text import compact
+from engine.planning.bands import Spread
+from engine.planning.plan import PATHS
+from engine.progress import SILENT, Progress
+from engine.reports.base import (
+    ACTUAL,
+    AMOUNT,
+    BAND,
+    CHANGE,
+    DASHED,
+    GREY,
+    NUMBER,
+    PERCENT,
+    Chart,
+    Heading,
+    Listing,
+    Report,
+    Series,
+    colour,
+    listing,
+)
+from engine.reports.forecast import trimmed
+from engine.arrays import Array
+from engine.results import Forecast
+from engine.settings import Settings
+
+
+def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple[Listing, ...]:
+    """For one product, or with a first column that names each."""
+    lives = [life for life in forecast.fit.life_cycles if product in (None, life.product)]
+    first, label = int(product is not None), forecast.market.timeline.label
+    indicators = [
+        "Product",
+        "Indicator",
+        Heading("Lead", AMOUNT, "Periods from a value's date to the sales that it signals."),
+        Heading("Correlation", AMOUNT, "With the sales that it signalled. 1 is perfect."),
+        Heading("Bias", CHANGE, "How far it overstates sales on average. This is corrected."),
+        "Status",
+    ]
+    readings = [(life.product, i.name, i.lead, i.correlation, i.bias, i.status) for life in lives for i in life.indicators]
+    curves = ["Product", "Curve", Heading("Weight", PERCENT, "Over the forecast."), Heading("Fit RMSE", AMOUNT)]
+    weights = [(life.product, curve.label, curve.weight, curve.fit_error) for life in lives for curve in life.curves]
+    stages = [(life.product, life.phase, label(life.peak), life.remaining) for life in lives]
+    none = "" if readings else "Add early signals under Data, in the Indicators table."
+    return (
+        listing("Life cycles", ["Product", "Phase", "Peak", Heading("Remaining volume", AMOUNT)], stages),
+        listing("Curves and weights", curves[first:], [row[first:] for row in weights]),
+        listing("Indicator bias", indicators[first:], [row[first:] for row in readings], none),
+    )
+
+
+def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False) -> Report:
+    index, now, timeline = forecast.market.names.index(product), forecast.cutoff, forecast.market.timeline
+    life, spread = forecast.fit.life_cycles[index], forecast.fit.spread
+    on_sale, actual, predicted = forecast.on_sale[:, index], forecast.actual[:, index], forecast.predicted[:, index]
+    ahead = on_sale & (np.arange(forecast.periods) >= now)
+
+    def drawn(sales: Array) -> Array:
+        """Cumulative curves continue from the real sales so far."""
+        return np.nancumsum(np.append(actual[:now], sales[now:])) if cumulative else sales
+
+    def band(label: str, sales: Array, spread: Spread, shade: str) -> list[Series]:
+        lower, upper = spread.band(sales, forecast.settings.level)
+        if cumulative:
+            lower, upper = drawn(sales), drawn(sales)
+            column = Spread(spread.lasting[:, None], spread.noise[:, None], spread.streak)
+            for _, span, paths, _ in column.paths(sales[:, None], now, PATHS, forecast.settings.seed):
+                tails = [50 - forecast.settings.level / 2, 50 + forecast.settings.level / 2]
+                lower[span], upper[span] = np.nansum(actual[:now]) + np.percentile(paths.cumsum(axis=0), tails, axis=1)
+        return [trimmed(label, upper, ahead, shade, BAND, lower), trimmed(label, drawn(sales), on_sale, shade)]
+
+    informed = not np.array_equal(life.prior, predicted)
+    series = band("Before indicators", life.prior, life.prior_spread, GREY) if informed else []
+    own = Spread(spread.lasting[:, index], spread.noise[:, index], spread.streak)
+    series += band("After indicators" if informed else "Combined", predicted, own, colour(index))
+    for number, curve in enumerate(life.curves, index + 1):
+        series.append(trimmed(f"{curve.label} {curve.weight:.0%}", drawn(curve.sales), on_sale, colour(number), DASHED))
+    series.append(trimmed("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL))
+    chart = Chart(product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now)
+    peak = f"{'peaked' if life.peak < now else 'peaks'} in {timeline.named(life.peak)}"
+    summary = f"{product} is in {life.phase}. It {peak}, and has {compact(life.remaining)} left to sell."
+    return Report("Life cycle", life_cycle_listings(forecast, product)[1:], (chart,), summary)
+
+
+def ranking_report(market: Market, progress: Progress = SILENT) -> Report:
+    products, finished = ranking_products(market)
+    headings = [
+        "Curve",
+        Heading("Forecast error", PERCENT, "On the second half of each life, fitted to the first. RMSE over mean sales."),
+        Heading("Fit error", PERCENT, "On each whole life. RMSE over mean sales."),
+    ]
+    rows = [(SHAPES[rank.curve].label, rank.forecast_error, rank.fit_error) for rank in rank_curves(market, progress)]
+    names = listed([market.names[index] for index in products])
+    summary = f"Ranked on {names}." + ("" if finished else " No product has finished yet, so these are still selling.")
+    return Report("Curve ranking", (listing("Ranking", headings, rows),), summary=summary)
+
+
+def best_curves(ranking: Report, count: int = 5) -> tuple[str, ...]:
+    names = {shape.label: name for name, shape in SHAPES.items()}
+    return tuple(names[str(row[0])] for row in ranking.listings[0].rows[:count])
+
+
+def replay_report(
+    market: Market,
+    settings: Settings,
+    product: str | None = None,
+    leads: int = 12,
+    costs: tuple[float, float] = (1, 4),
+    progress: Progress = SILENT,
+) -> Report:
+    """`costs` are those of holding a unit, and of being one short, for a period."""
+    product = product or market.names[int(market.observed.sum(axis=0).argmax())]
+    if product not in market.names:
+        raise InputError(f"There is no product “{product}”.")
+    if not 1 <= leads <= 500 or min(costs) < 0:
+        raise InputError("Look 1 to 500 periods ahead, with costs that are not negative.")
+    result = replay(market, settings, product, leads, progress)
+    errors = {method: result.by_lead(method) for method in result.errors}
+    spent = {method: result.cost(method, *costs) for method in errors}
+    rows = sorted(((m, np.nanmean(errors[m]), *spent[m], sum(spent[m])) for m in errors), key=lambda row: row[-1])
+    amounts = [Heading(label, AMOUNT) for label in ("Mean error", "Holding cost", "Shortage cost", "Total cost")]
+    remark = f"Costs per forecast, at {costs[0]:g} for holding and {costs[1]:g} for a shortage, per unit and period."
+    ahead = np.arange(1, leads + 1)
+    by_lead = [Heading("Periods ahead", NUMBER), *(Heading(method, AMOUNT) for method in errors)]
+    listings = (
+        listing("Cost of the errors", ["Method", *amounts], rows, remark),
+        listing("Error by lead time", by_lead, zip(ahead, *errors.values(), strict=True)),
+    )
+    series = tuple(Series(method, ahead, values, colour(index)) for index, (method, values) in enumerate(errors.items()))
+    chart = Chart("Error by lead time", series, "Mean absolute error", "Periods ahead")
+    origins = counted(len(result.origins), f"past {market.timeline.noun}")
+    return Report("Replay", listings, (chart,), f"{product}, forecast from {origins}. “{rows[0][0]}” would have cost least.")

@@ -1,0 +1,118 @@
+"""The plan and the scenarios."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.number_text import compact
+from engine.planning.plan import ALL_PRODUCTS, Plan, Range
+from engine.planning.scenarios import Outcome
+from engine.reports.base import AMOUNT, BAND, CHANGE, DASHED, Chart, Heading, Listing, Report, Series, colour, listing
+from engine.reports.forecast import trimmed
+from engine.results import Forecast
+
+
+def _ranged(label: str, explanation: str = "", kind: str = AMOUNT) -> list[Heading]:
+    return [Heading(label, kind, explanation), *(Heading(end, kind, f"{label}: the band's end.") for end in ("Low", "High"))]
+
+
+def _three(values: Range) -> tuple[float, float, float]:
+    return values.value, values.lower, values.upper
+
+
+def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) -> Listing:
+    """`condensed` puts each range in one cell, which suits a screen better than a spreadsheet."""
+    label = forecast.market.timeline.label
+
+    def cells(values: Range, time: bool = False) -> list:
+        value, lower, upper = ((label(int(v)) if time else compact(v) if condensed else v) for v in _three(values))
+        if condensed:
+            return [value if lower == upper else f"{value}  ({lower} – {upper})"]
+        return [value, lower, upper]
+
+    ranges = [
+        _ranged("Launch sales", "Sales in its first period."),
+        _ranged("Peak time", "When its sales are highest.", "text"),
+        _ranged("Peak volume", "Its highest sales in one period."),
+        _ranged("Lifetime volume", "Sales so far plus those forecast."),
+    ]
+    headings = [Heading(group[0].label, help=group[0].help) for group in ranges] if condensed else sum(ranges, [])  # noqa: RUF017
+    rows = [
+        (
+            p.product + " *" * p.ends_later,
+            label(p.launch),
+            *cells(p.launch_sales),
+            *cells(p.peak_time, time=True),
+            *cells(p.peak_volume),
+            *cells(p.lifetime_volume),
+        )
+        for p in plan.products
+    ]
+    remark = f"Ranges are {forecast.settings.level:g}% bands."
+    if any(p.ends_later for p in plan.products):
+        remark += f" * Still selling in {forecast.market.timeline.named(forecast.periods - 1)}: later sales are not counted."
+    return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
+
+
+def totals_listing(plan: Plan, unit: str, product: str | None = None) -> Listing:
+    totals = [total for total in plan.totals if total.unit == unit and product in (None, total.product)]
+    rows = [(t.label + " (part)" * t.partial, t.product, *_three(t.total), t.sold or None) for t in totals]
+    headings = [unit.title(), "Product", *_ranged("Sales"), Heading("Of which already sold", AMOUNT)]
+    remark = "Bands come from simulated paths, so they do not add up across rows."
+    return listing(f"Totals by {unit}" if unit != "forecast" else "Totals", headings, rows, remark)
+
+
+def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS) -> Report:
+    timeline, level = forecast.market.timeline, f"{plan.service_level:g}%"
+    headings = [
+        "Product",
+        Heading("Expected demand", AMOUNT, "Over the whole forecast."),
+        Heading(f"Production for {level}", AMOUNT, "The cumulative production that covers demand with this chance."),
+        Heading(f"Peak rate for {level}", AMOUNT, "The output per period that covers the busiest one with this chance."),
+    ]
+    summary = listing("Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in plan.capacities])
+    times = np.arange(forecast.cutoff, forecast.periods)
+    by_period = listing(
+        f"Cumulative production for {level} service",
+        [timeline.heading, *(Heading(c.product, AMOUNT) for c in plan.capacities)],
+        zip(map(timeline.label, times), *(c.production for c in plan.capacities), strict=True),
+    )
+    chosen = next((c for c in plan.capacities if c.product == product), plan.capacities[0])
+    series = (
+        Series("Cumulative demand", times, chosen.upper, colour(0), BAND, chosen.lower),
+        Series("Cumulative demand", times, chosen.demand, colour(0)),
+        Series(f"Production for {level} service", times, chosen.production, colour(5), DASHED),
+    )
+    return Report("Capacity", (summary, by_period), (Chart(f"Capacity: {chosen.product}", series, "Units", "", timeline),))
+
+
+def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
+    base, changed = outcome.base.sum(axis=0), outcome.predicted.sum(axis=0)
+    totals = [(ALL_PRODUCTS, base.sum(), changed.sum()), *zip(outcome.products, base, changed, strict=True)]
+    rows = [(name, old, new, new - old, new / old - 1 if old else None) for name, old, new in totals if old or new]
+    amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
+    changes = "; ".join(map(str, outcome.scenario.changes))
+    table = listing(f"Scenario: {outcome.scenario.name}", ["Product", *amounts, Heading("Change", CHANGE)], rows, changes)
+
+    series, before = [], np.zeros(forecast.cutoff)
+    for index, name in enumerate(outcome.products):
+        for sales, style in ((outcome.base, DASHED), (outcome.predicted, "line")):
+            values = np.append(before, sales[:, index])
+            series.append(trimmed(name, values, values > 0, colour(index), style))
+    timeline = forecast.market.timeline
+    caption = "Solid: the scenario. Dashed: the base forecast."
+    chart = Chart(table.title, tuple(series), f"Sales per {timeline.noun}", "", timeline, caption=caption)
+    sentences = [*_effects(base, changed, len(forecast.market.names)), *(note.text for note in outcome.notes)]
+    return Report(table.title, (table,), (chart,), " ".join(sentences))
+
+
+def _effects(base: Sequence[float], changed: Sequence[float], existing: int) -> list[str]:
+    difference = sum(changed) - sum(base)
+    if abs(difference) <= 1e-9 * sum(base) and len(base) == existing:
+        return []
+    sentences = [f"Total sales {'rise' if difference > 0 else 'fall'} by {compact(abs(difference))}."]
+    if added := sum(changed[existing:]):
+        taken = added - difference
+        others = f"the other products {'lose' if taken >= 0 else 'gain'} {compact(abs(taken))}"
+        sentences.append(f"What you added sells {compact(added)}, and {others}.")
+    return sentences
