@@ -9,8 +9,8 @@ import numpy as np
 from engine.errors import FitError, InputError
 from engine.estimators.registry import ESTIMATORS
 from engine.market import Market
-from engine.models.registry import MODELS
 from engine.models.base import Model
+from engine.models.registry import MODELS
 from engine.notes import listed
 from engine.period_series import locate
 from engine.progress import SILENT, Progress
@@ -81,7 +81,10 @@ def options_that_apply(settings: Settings) -> list[str]:
 def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
     """The first fitted period, and the first one after the fit."""
     bounds = []
-    for label, text, default in (("Fit from", settings.fit_from, 0), ("Fit until", settings.fit_until, market.periods - 1)):
+    for label, text, default in (
+        ("Fit from", settings.fit_from, 0),
+        ("Fit until", settings.fit_until, market.periods - 1),
+    ):
         try:
             index = default if text is None else locate(market.timeline, text)
         except InputError as error:

@@ -54,7 +54,12 @@ class Settings:
         None, "Fit until", PERIOD, "Later sales are held out, and only score the forecast.", blank="Last period"
     )
     horizon: int | None = _option(
-        None, "Horizon", WHOLE, "Periods to forecast after the last fitted one.", span=(1, MAX_PERIODS), blank="Automatic"
+        None,
+        "Horizon",
+        WHOLE,
+        "Periods to forecast after the last fitted one.",
+        span=(1, MAX_PERIODS),
+        blank="Automatic",
     )
     level: float = _option(80.0, "Band (%)", REAL, "How often sales should fall inside the band.", span=(1, 99.9))
     strength: str = _option(
@@ -70,7 +75,12 @@ class Settings:
         },
     )
     price_weight: float | None = _option(
-        None, "Weight on price", REAL, "What a price gain counts beside a performance gain.", span=(0, 10), blank="Search"
+        None,
+        "Weight on price",
+        REAL,
+        "What a price gain counts beside a performance gain.",
+        span=(0, 10),
+        blank="Search",
     )
     competitor: str = _option(
         "best",
@@ -105,7 +115,12 @@ class Settings:
         {"given": "As given", "estimated": "Estimate all"},
     )
     substeps: int | None = _option(
-        None, "Sub-steps", WHOLE, "Long periods are split so that no base is overdrawn.", span=(1, 64), blank="Automatic"
+        None,
+        "Sub-steps",
+        WHOLE,
+        "Long periods are split so that no base is overdrawn.",
+        span=(1, 64),
+        blank="Automatic",
     )
     step_rule: str = _option(
         "minimise",

@@ -56,7 +56,9 @@ def _exact(value: float | None) -> str:
 
 
 def _limit_text(limit: Limit) -> str:
-    return f"{limit.name}={f'{_exact(limit.lower)}:{_exact(limit.upper)}' if limit.fixed is None else _exact(limit.fixed)}"
+    return (
+        f"{limit.name}={f'{_exact(limit.lower)}:{_exact(limit.upper)}' if limit.fixed is None else _exact(limit.fixed)}"
+    )
 
 
 def _read_limit(text: str) -> Limit:

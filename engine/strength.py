@@ -64,7 +64,9 @@ def competitor_ends(market: Market) -> list[int]:
     """Each competing product's last period: as given, or else the one before the next starts."""
     starts = np.array([rival.start for rival in market.competitors])
     replaced = [int(starts[starts > start].min(initial=NEVER)) - 1 for start in starts]
-    return [end if rival.until is None else rival.until for rival, end in zip(market.competitors, replaced, strict=True)]
+    return [
+        end if rival.until is None else rival.until for rival, end in zip(market.competitors, replaced, strict=True)
+    ]
 
 
 def competitor_strengths(market: Market, settings: Settings, periods: int) -> Strengths:
@@ -90,7 +92,9 @@ def strength_notes(market: Market, settings: Settings) -> list[Note]:
         text = "No performance scores are given, so each product is taken to improve on the last by the same step."
         notes.append(Note("equal_steps", text))
     elif unscored and len(market.products) > 1:
-        notes.append(Note("some_steps", f"{listed(unscored)}: no performance is given, so it follows the others' steps."))
+        notes.append(
+            Note("some_steps", f"{listed(unscored)}: no performance is given, so it follows the others' steps.")
+        )
     if market.competitors and not has_competition(market):
         notes.append(Note("competition_unused", "The competition is left out until your products have scores too."))
     if settings.strength != "performance":

@@ -140,6 +140,21 @@ class Tables:
             indicators=replace(self.indicators, rows=indicators),
         )
 
+    def without_products(self, names: Iterable[str]) -> Tables:
+        keys = set(map(name_key, names))
+        columns = [index for index, name in enumerate(self.sales.header) if index and name_key(name) in keys]
+        products, indicators = (
+            table.without(rows=[number for number, row in enumerate(table.rows) if name_key(row[0]) in keys])
+            for table in (self.products, self.indicators)
+        )
+        return replace(self, sales=self.sales.without(columns=columns), products=products, indicators=indicators)
+
+    def with_products_listed(self) -> Tables:
+        """Give every product of the Sales table a row in Products."""
+        listed = {name_key(row[0]) for row in self.products.rows}
+        more = Table.blank("products", [[name] for name in self.sales.header[1:] if name_key(name) not in listed])
+        return replace(self, products=Table(more.header, self.products.rows + more.rows))
+
     def with_product_cell(self, product: str, column: str, value: Cell) -> Tables:
         """Set one cell of a product's row in Products, adding the row if there is none."""
         keys = [name_key(row[0]) for row in self.products.rows]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import InputError
+from engine.errors import InputError, Question
 from engine.limits import MAX_PRODUCTS, MAX_VALUE
 from engine.market import PHASES, Competitor, Indicator, Market, Product
 from engine.notes import Note, listed, warning
@@ -78,7 +78,7 @@ class _Row:
         try:
             return None if self.cells[column] is None else locate(self.checker.timeline, self.cells[column])
         except InputError as error:
-            self.reject(column, str(error))
+            self.reject(column, f"{error} Write it like 2024-03-31." if isinstance(error, Question) else str(error))
             return None
 
 
@@ -169,14 +169,15 @@ class _Checker:
         for key in dict.fromkeys([*columns, *rows]):
             sold = sales[:, columns[key]] if key in columns else np.full(len(sales), np.nan)
             first = int(np.argmax(sold > 0)) if np.any(sold > 0) else None if len(sales) else 0
-            if key in rows:
+            described = key in rows and any(cell is not None for cell in list(rows[key].cells.values())[1:])
+            if described:
                 product = self._product(rows[key], known[key], first, known)
             else:
                 product = None if first is None else Product(known[key], first)
             if product:
                 products.append(product)
                 series.append(sold)
-            elif key not in rows:
+            elif not described:
                 text = f"{known[key]} has no sales and no launch, so it is left out. Give it a launch in Products."
                 self.notes.append(warning("no_sales", text))
         if len(products) > MAX_PRODUCTS or not (products or self.problems):

@@ -118,7 +118,9 @@ def score_estimators(sales: Array, prior: Array, seed: int = 0, progress: Progre
     return spread(partial(_score, sales, prior, seed), BASS.estimators, progress, "Forecasting one step ahead")
 
 
-def _resampled(fitted: Array, residuals: Array, pair: tuple[str, str], prior: Array, seed: int, progress: Progress) -> Array:
+def _resampled(
+    fitted: Array, residuals: Array, pair: tuple[str, str], prior: Array, seed: int, progress: Progress
+) -> Array:
     sales = np.maximum(fitted + np.random.default_rng(seed).choice(residuals, len(fitted)), 0)
     one, other = (_one_step(sales, estimator, prior, seed, progress)[:, 0] for estimator in pair)
     return one - other

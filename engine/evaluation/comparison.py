@@ -94,7 +94,9 @@ def compare(
     rolling = np.unique(np.round(first + (market.periods - first) * np.array(_BACKTEST_SHARES)).astype(int))
     origins = [int(origin) for origin in rolling if first + 4 <= origin < market.periods] or [cutoff]
     cases = [(chosen, origin) for _, chosen in entries for origin in dict.fromkeys([cutoff, *origins])]
-    results = dict(zip(cases, spread(partial(scored_forecast, market, first), cases, progress, "Comparing"), strict=True))
+    results = dict(
+        zip(cases, spread(partial(scored_forecast, market, first), cases, progress, "Comparing"), strict=True)
+    )
 
     contenders = []
     for label, chosen in entries:

@@ -38,7 +38,9 @@ def accuracy(actual: Array, predicted: Array, start: int, stop: int) -> Accuracy
         return None
     sales, errors = actual[counts], (predicted - actual)[counts]
     relative = np.abs(errors[sales > 0] / sales[sales > 0])
-    so_far, predicted_so_far = (np.cumsum(np.where(counts, values, 0), axis=0)[counts] for values in (actual, predicted))
+    so_far, predicted_so_far = (
+        np.cumsum(np.where(counts, values, 0), axis=0)[counts] for values in (actual, predicted)
+    )
     peak_errors, time_errors = [], []
     for product in np.flatnonzero(peaked):
         times = np.flatnonzero(counts[:, product])

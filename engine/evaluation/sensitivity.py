@@ -55,10 +55,17 @@ def sensitivity(market: Market, settings: Settings, topic: str, progress: Progre
     elif topic == "fit-window":
         ends = sorted({max(first + round((cutoff - first) * share), first + 3) for share in (0.5, 0.67, 0.83, 0.92, 1)})
         same = replace(base, settings=replace(settings, horizon=left))
-        cases = [replace(same, label=f"{label(first)} to {label(end - 1)}", value=end - first, cutoff=end) for end in ends]
+        cases = [
+            replace(same, label=f"{label(first)} to {label(end - 1)}", value=end - first, cutoff=end) for end in ends
+        ]
     else:
         cases = [
-            replace(base, label=f"{label(cutoff)} to {label(cutoff + n - 1)}", value=n, settings=replace(settings, horizon=n))
+            replace(
+                base,
+                label=f"{label(cutoff)} to {label(cutoff + n - 1)}",
+                value=n,
+                settings=replace(settings, horizon=n),
+            )
             for n in sorted({max(round(left * fifths / 5), 1) for fifths in range(1, 6)})
         ]
     return spread(_run, cases, progress, "Varying the assumptions")
@@ -77,7 +84,9 @@ def _population_cases(base: Case, progress: Progress) -> list[Case]:
     owned = zip(base.market.products, found.products[0].tolist(), strict=True)
     market = replace(base.market, products=tuple(replace(product, installed_base=units) for product, units in owned))
     limits = tuple(limit for limit in base.settings.limits if "base" not in limit.name)
-    inflow = "on" if base.settings.inflow == "auto" and base.market.older_base is None and older else base.settings.inflow
+    inflow = (
+        "on" if base.settings.inflow == "auto" and base.market.older_base is None and older else base.settings.inflow
+    )
     base = replace(base, settings=replace(base.settings, populations="given", limits=limits, inflow=inflow))
     if not has_competition(market):
         return [

@@ -100,7 +100,12 @@ class OwnCurves:
 
 
 def by_analogy(
-    models: dict[str, Outlook], sales: Array, ages: int, life: int | None, volume: float | None, signals: Sequence[Belief]
+    models: dict[str, Outlook],
+    sales: Array,
+    ages: int,
+    life: int | None,
+    volume: float | None,
+    signals: Sequence[Belief],
 ) -> Outlook:
     """The mean shape of the `models`, stretched to the planned life and scaled to what is known of the volume."""
     shapes = {name: _stretched(model.mean, ages, life) for name, model in models.items()}

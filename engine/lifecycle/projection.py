@@ -44,7 +44,9 @@ class Projection:
 class _ProductCurve:
     """A shape and the lifetime volume M, bound to weighted sales at the given ages, which count from 0."""
 
-    def __init__(self, shape: Shape, parameters: tuple[Parameter, ...], ages: Array, sales: Array, weights: Array) -> None:
+    def __init__(
+        self, shape: Shape, parameters: tuple[Parameter, ...], ages: Array, sales: Array, weights: Array
+    ) -> None:
         self.shape, self.parameters, self.actual = shape, parameters, sales * weights
         self._weights = weights[:, None]
         self._rows, self._ages = ages, np.arange(1.0, ages[-1] + 2)
@@ -86,7 +88,9 @@ def project(
     best = _best_fit(plain, progress)
     if continuing and volume is None and np.isfinite(best.squared_error):
         streak = streak_of(actual - plain.fitted(best.vector[:, None])[:, 0])
-        noise = np.sqrt((best.squared_error + _PRIOR_NOISE**2 * (spare < 3)) / (spare + 1) * (1 + streak) / (1 - streak))
+        noise = np.sqrt(
+            (best.squared_error + _PRIOR_NOISE**2 * (spare < 3)) / (spare + 1) * (1 + streak) / (1 - streak)
+        )
         guessed = np.ceil(age * _GUESSED_AGES).astype(int)
         guesses = np.append(seen, guessed), np.append(actual, np.full(len(guessed), recent))
         weights = np.append(np.ones(len(seen)), noise / (_GUESS_ERROR * _GUESSED_AGES * max(recent, 1)))

@@ -43,7 +43,9 @@ def _from_origin(market: Market, settings: Settings, index: int, leads: int, ori
         fit = fit_product(known, settings, periods, {}, index, progress)
     except FitError:
         return {}
-    by_age = {WITH_INDICATORS: fit.posterior.mean} if any(i.product == market.names[index] for i in known.indicators) else {}
+    by_age = (
+        {WITH_INDICATORS: fit.posterior.mean} if any(i.product == market.names[index] for i in known.indicators) else {}
+    )
     by_age[COMBINED] = fit.prior.mean
     if has_own_curve(known, index):
         by_age |= {curve.label: curve.sales for curve in fit.prior.curves}

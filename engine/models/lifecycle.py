@@ -69,7 +69,9 @@ def fit_product(
     life = int(market.ends[index] - product.launch + 1) if market.ends[index] < NEVER else None
     sold, volume, notes = float(np.nansum(sales)), product.lifetime_volume, []
     if volume and volume <= sold and market.ends[index] >= market.periods:
-        notes.append(warning("volume_passed", f"{product.name} has already sold its lifetime volume, which is ignored."))
+        notes.append(
+            warning("volume_passed", f"{product.name} has already sold its lifetime volume, which is ignored.")
+        )
         volume = None
     # Far enough to see the whole life, so that the lifetime volume does not depend on the horizon.
     ages = max(periods - product.launch, life or max(8 * len(sales), 4 * market.periods), len(sales) + 1)

@@ -10,9 +10,9 @@ import numpy as np
 from engine.arrays import Array
 from engine.curve import ConditionallyLinear, Parameter, Space, jacobian, with_limits
 from engine.errors import FitError, InputError
-from engine.estimators.registry import ESTIMATORS
 from engine.estimators.base import Estimate
 from engine.estimators.covariance import Covariances, covariances
+from engine.estimators.registry import ESTIMATORS
 from engine.market import Market
 from engine.notes import Note, counted, listed, warning
 from engine.planning.residuals import residual_spread

@@ -87,7 +87,9 @@ def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress 
         progress.advance(index / len(names), "Simulating the plan")
         everything[span.start - now : span.stop - now] += sales
         products[index] = planner.product(index, span.start, sales, level)
-        totals += planner.totals(names[index], planner.past[:, index], forecast.predicted[now:, index], sales, span.start)
+        totals += planner.totals(
+            names[index], planner.past[:, index], forecast.predicted[now:, index], sales, span.start
+        )
         capacities.append(planner.capacity(names[index], forecast.predicted[now:, index], sales, span.start))
     expected = forecast.predicted[now:].sum(axis=1)
     lower, upper = np.percentile(everything, planner.band, axis=1)

@@ -98,7 +98,9 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
     notes = []
     if scenario.changes and np.allclose(predicted[now:], base[now:], rtol=1e-9, atol=0):
         text = "This model does not respond to these changes. The recommended forecast may."
-        notes.append(warning("no_effect", text if forecast.settings.model != "auto" else "These changes have no effect."))
+        notes.append(
+            warning("no_effect", text if forecast.settings.model != "auto" else "These changes have no effect.")
+        )
     return Outcome(scenario, products, base[now:], predicted[now:], tuple(notes))
 
 
@@ -134,7 +136,9 @@ def _changed(market: Market, change: Change, periods: int) -> Market:
         if product.launch < market.periods:
             raise InputError(f"{product.name} has already launched.")
         shift = _start(market, change) - product.launch
-        product = replace(product, launch=product.launch + shift, end=None if product.end is None else product.end + shift)
+        product = replace(
+            product, launch=product.launch + shift, end=None if product.end is None else product.end + shift
+        )
     else:
         product = replace(product, **{change.kind: getattr(product, change.kind) * _factor(change)})
     return replace(market, products=(*market.products[:index], product, *market.products[index + 1 :]))
@@ -143,10 +147,14 @@ def _changed(market: Market, change: Change, periods: int) -> Market:
 def _with_product(market: Market, change: Change, periods: int) -> Market:
     launch = _start(market, change)
     if launch >= periods:
-        raise InputError(f"The forecast ends in {market.timeline.named(periods - 1)}, before that. Lengthen the horizon.")
+        raise InputError(
+            f"The forecast ends in {market.timeline.named(periods - 1)}, before that. Lengthen the horizon."
+        )
     previous = market.products[max(int(np.searchsorted(market.launches, launch, side="right")) - 1, 0)]
     gain = usual_step(performances(market)) if change.percent is None else _factor(change)
-    product = Product(change.product.strip(), launch, performance=(previous.performance or 1) * gain, price=previous.price)
+    product = Product(
+        change.product.strip(), launch, performance=(previous.performance or 1) * gain, price=previous.price
+    )
     sales = np.column_stack([market.sales, np.full(market.periods, np.nan)])
     return replace(market, products=(*market.products, product), sales=sales)
 
@@ -159,5 +167,7 @@ def _with_jump(market: Market, start: int, factor: float) -> Market:
         if rival.start < start:
             rivals.append(replace(rival, until=min(end, start - 1)))
         if end >= start:
-            rivals.append(replace(rival, start=max(rival.start, start), until=end, performance=rival.performance * factor))
+            rivals.append(
+                replace(rival, start=max(rival.start, start), until=end, performance=rival.performance * factor)
+            )
     return replace(market, competitors=tuple(rivals))

@@ -20,7 +20,9 @@ def explain(
     def error(forecasts: Sequence[Array]) -> float | None:
         """Where a member has no view, the blend stands in."""
         cases = zip(forecasts, blended, trials, strict=True)
-        errors = [root_mean_square(np.where(np.isfinite(own), own, mixed) - trial.actual) for own, mixed, trial in cases]
+        errors = [
+            root_mean_square(np.where(np.isfinite(own), own, mixed) - trial.actual) for own, mixed, trial in cases
+        ]
         return float(np.mean(errors)) if errors else None
 
     order = [index for index in np.argsort(-shares) if shares[index] > 0]

@@ -34,7 +34,9 @@ def _course(history: History, sales: Array, from_launch: bool) -> Array:
     first_peak = tuning.first_peak * (history.market.timeline.per_year or 12) ** 0.25
     lived = ages / (first_peak**6 + (_PEAK_AHEAD * age) ** 6) ** (1 / 6)
     power = growth(sales, np.log(past), np.sqrt(past / age), 1) if from_launch else 0.0
-    rise = max(power - wavering, 0) * np.where(lived < 1, np.log(lived) + (1 - lived**3) / 3, -1.5 * (1 - 1 / lived) ** 2)
+    rise = max(power - wavering, 0) * np.where(
+        lived < 1, np.log(lived) + (1 - lived**3) / 3, -1.5 * (1 - 1 / lived) ** 2
+    )
     fall = min(recent_growth(sales, age / 10, 2 / age), 0) * age * np.log(ages / age) * (1 - wavering**3)
     shape = np.exp(np.clip(rise + fall, -200, 30))
 

@@ -81,7 +81,9 @@ class Owners:
         vector = self.vector.copy()
         columns = self.curve.design(vector).sum(axis=0).reshape(-1, 2)
         rates = vector[: columns.size].reshape(-1, 2)
-        rates[:] = (rates + np.where(columns > 0, ratio((rates * columns).sum(axis=1)[:, None] / 2, columns), rates)) / 2
+        rates[:] = (
+            rates + np.where(columns > 0, ratio((rates * columns).sum(axis=1)[:, None] / 2, columns), rates)
+        ) / 2
         new, old = (self.curve.predict_ahead(vector, self._felt(market), len(predicted)) for market in (after, before))
         floor = 0.01 * old.max()
         change = predicted * (ratio(new + floor, old + floor, 1) - 1)

@@ -46,7 +46,9 @@ def informed(market: Market, predicted: Array, spread: Spread, progress: Progres
             notes.append(Note("indicators", f"{product.name} is sharpened by {names}, corrected for bias."))
         for signal in own:
             if not signal.speaks.any():
-                notes.append(Note("indicator_unused", f"{product.name}, {signal.reading.name}. {signal.reading.status}."))
+                notes.append(
+                    Note("indicator_unused", f"{product.name}, {signal.reading.name}. {signal.reading.status}.")
+                )
     return predicted, replace(spread, lasting=spread.lasting * narrowing, noise=spread.noise * narrowing), notes
 
 

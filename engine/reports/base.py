@@ -56,7 +56,10 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """With a `timeline`, x counts its periods. `boundary` is the first forecast period; `marks` are launches."""
+    """x counts the periods of a `timeline`, or the `categories`, if any.
+
+    `boundary` is the first forecast period, and `marks` are launches.
+    """
 
     title: str
     series: tuple[Series, ...]
@@ -66,6 +69,7 @@ class Chart:
     boundary: int | None = None
     marks: tuple[tuple[int, str, str], ...] = ()
     caption: str = ""
+    categories: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +96,17 @@ def formatted(value: Value, kind: str) -> str:
         return value or ""
     if kind in (PERCENT, CHANGE):
         return f"{value:{'+' if kind == CHANGE else ''},.{0 if abs(value) >= 0.1 or value == 0 else 1}%}"
-    return f"{value:,.0f}" if abs(value) >= (100 if kind == AMOUNT else 1000) else f"{value:.{3 if kind == AMOUNT else 4}g}"
+    return (
+        f"{value:,.0f}"
+        if abs(value) >= (100 if kind == AMOUNT else 1000)
+        else f"{value:.{3 if kind == AMOUNT else 4}g}"
+    )
 
 
 MEASURES = {
-    "rmse": Heading("RMSE", AMOUNT, "Root mean squared error: the typical miss, in units, with large ones counting more."),
+    "rmse": Heading(
+        "RMSE", AMOUNT, "Root mean squared error: the typical miss, in units, with large ones counting more."
+    ),
     "mae": Heading("MAE", AMOUNT, "Mean absolute error: the average miss, in units."),
     "mape": Heading("MAPE", PERCENT, "The average miss as a share of sales. Small sales make it large."),
     "mdape": Heading("MdAPE", PERCENT, "The median miss as a share of sales."),
@@ -116,10 +126,15 @@ def as_text(report: Report) -> str:
     parts = [report.summary] if report.summary else []
     for table in report.listings:
         kinds = [heading.kind for heading in table.headings]
-        cells = [[heading.label for heading in table.headings], *(list(map(formatted, row, kinds)) for row in table.rows)]
+        cells = [
+            [heading.label for heading in table.headings],
+            *(list(map(formatted, row, kinds)) for row in table.rows),
+        ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = (
-            "  ".join(c.ljust(w) if k == TEXT else c.rjust(w) for c, w, k in zip(row, widths, kinds, strict=True)).rstrip()
+            "  ".join(
+                c.ljust(w) if k == TEXT else c.rjust(w) for c, w, k in zip(row, widths, kinds, strict=True)
+            ).rstrip()
             for row in cells
         )
         parts.append("\n".join(filter(None, [table.title, *lines, table.remark])))

@@ -4,7 +4,14 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.estimators.registry import ESTIMATORS
-from engine.evaluation.bass_estimators import USUAL_RATES, bass_sales, bootstrap, drift, product_series, score_estimators
+from engine.evaluation.bass_estimators import (
+    USUAL_RATES,
+    bass_sales,
+    bootstrap,
+    drift,
+    product_series,
+    score_estimators,
+)
 from engine.market import Market
 from engine.progress import SILENT, Progress
 from engine.reports.base import ACTUAL, AMOUNT, GREY, NUMBER, Chart, Heading, Report, Series, colour, listing
@@ -29,7 +36,9 @@ def estimators_report(
     volume = market.products[market.names.index(product)].lifetime_volume or np.nansum(sales)
     guess = np.array([given or usual for given, usual in zip(prior, (*USUAL_RATES, volume), strict=True)])
     scores = score_estimators(sales, guess, seed, progress.part(0, 0.15))
-    labels = [ESTIMATORS[score.estimator].label + " (invalid: least squares shown)" * score.fell_back for score in scores]
+    labels = [
+        ESTIMATORS[score.estimator].label + " (invalid: least squares shown)" * score.fell_back for score in scores
+    ]
     headings = [
         "Estimator",
         *(Heading(symbol, NUMBER) for symbol in _SYMBOLS),
@@ -43,26 +52,51 @@ def estimators_report(
         (label, *s.vector, s.squared_error, s.before_peak, s.after_peak, s.peak_time, s.peak_size)
         for label, s in zip(labels, scores, strict=True)
     ]
-    remark = f"The first three periods are forecast from p = {guess[0]:.3g}, q = {guess[1]:.3g} and m = {guess[2]:,.6g}."
+    remark = (
+        f"The first three periods are forecast from p = {guess[0]:.3g}, q = {guess[1]:.3g} and m = {guess[2]:,.6g}."
+    )
     listings = [listing("One step ahead", headings, rows, remark)]
 
     one, other = (ESTIMATORS[name].label for name in pair)
     if samples:
         tests = [
-            (d.stretch, d.mean, d.lower, d.upper, f"{one} is better" if d.upper < 0 else f"{other} is better" if d.lower > 0 else "No clear difference")
+            (
+                d.stretch,
+                d.mean,
+                d.lower,
+                d.upper,
+                f"{one} is better" if d.upper < 0 else f"{other} is better" if d.lower > 0 else "No clear difference",
+            )
             for d in bootstrap(sales, pair, guess, samples, seed, progress.part(0.15, 0.95))
         ]
-        columns = ["Periods", *(Heading(label, AMOUNT) for label in ("Difference", "Lower 95%", "Upper 95%")), "Verdict"]
-        listings.append(listing("Bootstrap test", columns, tests, f"{one} less {other.lower()}, over {samples} resamples."))
+        columns = [
+            "Periods",
+            *(Heading(label, AMOUNT) for label in ("Difference", "Lower 95%", "Upper 95%")),
+            "Verdict",
+        ]
+        listings.append(
+            listing("Bootstrap test", columns, tests, f"{one} less {other.lower()}, over {samples} resamples.")
+        )
 
     moving = drift(sales, pair[0], seed, progress)
-    columns = ["Parameter", *(Heading(label, NUMBER) for label in ("Slope on share sold", "t", "Slope on periods", "t"))]
+    columns = [
+        "Parameter",
+        *(Heading(label, NUMBER) for label in ("Slope on share sold", "t", "Slope on periods", "t")),
+    ]
     slopes = [(s, b[0], t[0], b[1], t[1]) for s, b, t in zip(_SYMBOLS, moving.slopes, moving.t_values, strict=True)]
-    listings.append(listing("Drift", columns, slopes, "A t beyond ±2 means that the estimate drifts as periods are added."))
+    listings.append(
+        listing("Drift", columns, slopes, "A t beyond ±2 means that the estimate drifts as periods are added.")
+    )
 
     ages = np.arange(1, len(sales) + 1)
-    curves = [Series(ESTIMATORS[s.estimator].label, ages, bass_sales(s.vector, len(ages)), colour(i)) for i, s in enumerate(scores)]
-    paths = [Series(s, moving.lengths, moving.estimates[:, i] / moving.estimates[-1, i], colour(i)) for i, s in enumerate(_SYMBOLS)]
+    curves = [
+        Series(ESTIMATORS[s.estimator].label, ages, bass_sales(s.vector, len(ages)), colour(i))
+        for i, s in enumerate(scores)
+    ]
+    paths = [
+        Series(s, moving.lengths, moving.estimates[:, i] / moving.estimates[-1, i], colour(i))
+        for i, s in enumerate(_SYMBOLS)
+    ]
     charts = (
         Chart("Fitted curves", (Series("Actual", ages, sales, GREY, ACTUAL), *curves), "Sales", "Periods since launch"),
         Chart("Drift of the estimates", tuple(paths), "Multiple of the final estimate", "Periods fitted"),

@@ -30,7 +30,9 @@ from engine.results import Forecast
 
 def comparison_report(comparison: Comparison) -> Report:
     timeline, cutoff = comparison.market.timeline, comparison.cutoff
-    ranked = sorted(comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf)
+    ranked = sorted(
+        comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf
+    )
     origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, each forecasting the rest of the history"
     tables = {
         "Backtest": ([c.backtest for c in ranked], f"The mean over {origins}. This is the one to trust."),
@@ -38,12 +40,18 @@ def comparison_report(comparison: Comparison) -> Report:
             [c.forecast and c.forecast.holdout_accuracy for c in ranked],
             f"Fitted until {timeline.named(cutoff - 1)}, and scored on what came after.",
         ),
-        "Fit": ([c.forecast and c.forecast.fit_accuracy for c in ranked], "A close fit does not promise a good forecast."),
+        "Fit": (
+            [c.forecast and c.forecast.fit_accuracy for c in ranked],
+            "A close fit does not promise a good forecast.",
+        ),
     }
     listings = []
     for title, (scores, remark) in tables.items():
         failed = ["" if score else f"Failed. {c.failure}" for c, score in zip(ranked, scores, strict=True)]
-        rows = [(c.label, *measures(score), *[why] * any(failed)) for c, score, why in zip(ranked, scores, failed, strict=True)]
+        rows = [
+            (c.label, *measures(score), *[why] * any(failed))
+            for c, score, why in zip(ranked, scores, failed, strict=True)
+        ]
         listings.append(listing(title, ["Model", *MEASURES.values(), *["Status"] * any(failed)], rows, remark))
     selling = np.flatnonzero(comparison.market.observed[cutoff:].any(axis=0))
     charts = [_overlay(comparison, ALL_PRODUCTS, slice(None))]
@@ -67,7 +75,9 @@ def _overlay(comparison: Comparison, title: str, products: slice) -> Chart:
     market = comparison.market
     seen = market.observed[:, products]
     shown = seen.any(axis=1)
-    series = [trimmed("Actual", np.where(shown, np.nansum(market.actual[:, products], axis=1), np.nan), shown, GREY, ACTUAL)]
+    series = [
+        trimmed("Actual", np.where(shown, np.nansum(market.actual[:, products], axis=1), np.nan), shown, GREY, ACTUAL)
+    ]
     for index, contender in enumerate(comparison.contenders):
         if forecast := contender.forecast:
             scored = seen[: forecast.periods]

@@ -24,7 +24,9 @@ from engine.results import Forecast
 def coefficients_listing(forecast: Forecast) -> Listing:
     """For the recommended forecast, which has no coefficients, its members."""
     if recommendation := forecast.fit.recommendation:
-        error = Heading("Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history.")
+        error = Heading(
+            "Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history."
+        )
         members = [(member.label, member.weight, member.backtest_error) for member in recommendation.members]
         remark = "A smaller error is better. The last two rows are the planner's rules, as yardsticks."
         return listing("What was combined", ["Forecast", Heading("Weight", PERCENT), error], members, remark)
@@ -43,7 +45,9 @@ def coefficients_listing(forecast: Forecast) -> Listing:
 def accuracy_listing(forecast: Forecast) -> Listing:
     scores = {"Fit": forecast.fit_accuracy, "Held out": forecast.holdout_accuracy}
     rows = [(name, *measures(score), score.observations) for name, score in scores.items() if score]
-    remarks = [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
+    remarks = (
+        [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
+    )
     if forecast.fit.recommendation:
         remarks.insert(0, "The recommended forecast's fit is only the smoothed history: judge it by its backtest.")
     return listing("Accuracy", ["Periods", *MEASURES.values(), Heading("Figures", AMOUNT)], rows, " ".join(remarks))
@@ -70,8 +74,17 @@ def residuals_chart(forecast: Forecast) -> Chart:
 
 
 def repeats_listing(forecast: Forecast) -> Listing:
-    rows = [(c.label, np.median(c.repeats), c.repeats.std(), len(c.repeats)) for c in forecast.fit.coefficients if c.repeats is not None]
-    headings = ["Parameter", Heading("Median", NUMBER), Heading("Spread of the search", NUMBER), Heading("Runs", AMOUNT)]
+    rows = [
+        (c.label, np.median(c.repeats), c.repeats.std(), len(c.repeats))
+        for c in forecast.fit.coefficients
+        if c.repeats is not None
+    ]
+    headings = [
+        "Parameter",
+        Heading("Median", NUMBER),
+        Heading("Spread of the search", NUMBER),
+        Heading("Runs", AMOUNT),
+    ]
     return listing("Genetic repeats", headings, rows, "This spread measures the search, not the sampling error.")
 
 

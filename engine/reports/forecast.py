@@ -90,7 +90,9 @@ def over_time(forecast: Forecast, title: str, series: list[Series], y_label: str
     return Chart(title, tuple(series), y_label, "", market.timeline, forecast.cutoff, marks, caption)
 
 
-def trimmed(label: str, values: Array, shown: Array, shade: str, style: str = "line", lower: Array | None = None) -> Series:
+def trimmed(
+    label: str, values: Array, shown: Array, shade: str, style: str = "line", lower: Array | None = None
+) -> Series:
     """A series over the span in which it is shown."""
     times = np.flatnonzero(shown)
     x = np.arange(times[0], times[-1] + 1) if times.size else times
@@ -148,7 +150,11 @@ def sources_report(forecast: Forecast, product: str | None = None) -> Report | N
     caption = "Upgrades come from older products, switchers from the competitor, expansion from market growth."
     report = _stacked(forecast, "Sources of sales", parts, "", caption)
     totals = np.array([sales[forecast.cutoff :].sum(axis=0) for sales in sources.values()]).T
-    shares = [(name, row.sum(), *row / row.sum()) for name, row in zip(forecast.market.names, totals, strict=True) if row.any()]
+    shares = [
+        (name, row.sum(), *row / row.sum())
+        for name, row in zip(forecast.market.names, totals, strict=True)
+        if row.any()
+    ]
     headings = ["Product", Heading("Forecast sales", AMOUNT), *(Heading(name, PERCENT) for name in sources)]
     return Report(report.title, (listing("Sources by product", headings, shares), *report.listings), report.charts)
 

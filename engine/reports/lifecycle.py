@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.errors import InputError
 from engine.lifecycle.curves import SHAPES
 from engine.lifecycle.ranking import rank_curves, ranking_products
@@ -30,7 +31,6 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.forecast import trimmed
-from engine.arrays import Array
 from engine.results import Forecast
 from engine.settings import Settings
 
@@ -47,7 +47,9 @@ def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple
         Heading("Bias", CHANGE, "How far it overstates sales on average. This is corrected."),
         "Status",
     ]
-    readings = [(life.product, i.name, i.lead, i.correlation, i.bias, i.status) for life in lives for i in life.indicators]
+    readings = [
+        (life.product, i.name, i.lead, i.correlation, i.bias, i.status) for life in lives for i in life.indicators
+    ]
     curves = ["Product", "Curve", Heading("Weight", PERCENT, "Over the forecast."), Heading("Fit RMSE", AMOUNT)]
     weights = [(life.product, curve.label, curve.weight, curve.fit_error) for life in lives for curve in life.curves]
     stages = [(life.product, life.phase, label(life.peak), life.remaining) for life in lives]
@@ -86,7 +88,9 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
     for number, curve in enumerate(life.curves, index + 1):
         series.append(trimmed(f"{curve.label} {curve.weight:.0%}", drawn(curve.sales), on_sale, colour(number), DASHED))
     series.append(trimmed("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL))
-    chart = Chart(product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now)
+    chart = Chart(
+        product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now
+    )
     peak = f"{'peaked' if life.peak < now else 'peaks'} in {timeline.named(life.peak)}"
     summary = f"{product} is in {life.phase}. It {peak}, and has {compact(life.remaining)} left to sell."
     return Report("Life cycle", life_cycle_listings(forecast, product)[1:], (chart,), summary)
@@ -96,7 +100,9 @@ def ranking_report(market: Market, progress: Progress = SILENT) -> Report:
     products, finished = ranking_products(market)
     headings = [
         "Curve",
-        Heading("Forecast error", PERCENT, "On the second half of each life, fitted to the first. RMSE over mean sales."),
+        Heading(
+            "Forecast error", PERCENT, "On the second half of each life, fitted to the first. RMSE over mean sales."
+        ),
         Heading("Fit error", PERCENT, "On each whole life. RMSE over mean sales."),
     ]
     rows = [(SHAPES[rank.curve].label, rank.forecast_error, rank.fit_error) for rank in rank_curves(market, progress)]
@@ -136,7 +142,11 @@ def replay_report(
         listing("Cost of the errors", ["Method", *amounts], rows, remark),
         listing("Error by lead time", by_lead, zip(ahead, *errors.values(), strict=True)),
     )
-    series = tuple(Series(method, ahead, values, colour(index)) for index, (method, values) in enumerate(errors.items()))
+    series = tuple(
+        Series(method, ahead, values, colour(index)) for index, (method, values) in enumerate(errors.items())
+    )
     chart = Chart("Error by lead time", series, "Mean absolute error", "Periods ahead")
     origins = counted(len(result.origins), f"past {market.timeline.noun}")
-    return Report("Replay", listings, (chart,), f"{product}, forecast from {origins}. “{rows[0][0]}” would have cost least.")
+    return Report(
+        "Replay", listings, (chart,), f"{product}, forecast from {origins}. “{rows[0][0]}” would have cost least."
+    )

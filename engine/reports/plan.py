@@ -7,13 +7,29 @@ import numpy as np
 from engine.number_text import compact
 from engine.planning.plan import ALL_PRODUCTS, Plan, Range
 from engine.planning.scenarios import Outcome
-from engine.reports.base import AMOUNT, BAND, CHANGE, DASHED, Chart, Heading, Listing, Report, Series, colour, listing
+from engine.reports.base import (
+    ACTUAL,
+    AMOUNT,
+    BAND,
+    CHANGE,
+    DASHED,
+    Chart,
+    Heading,
+    Listing,
+    Report,
+    Series,
+    colour,
+    listing,
+)
 from engine.reports.forecast import trimmed
 from engine.results import Forecast
 
 
 def _ranged(label: str, explanation: str = "", kind: str = AMOUNT) -> list[Heading]:
-    return [Heading(label, kind, explanation), *(Heading(end, kind, f"{label}: the band's end.") for end in ("Low", "High"))]
+    return [
+        Heading(label, kind, explanation),
+        *(Heading(end, kind, f"{label}: the band's end.") for end in ("Low", "High")),
+    ]
 
 
 def _three(values: Range) -> tuple[float, float, float]:
@@ -50,7 +66,9 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) ->
     ]
     remark = f"Ranges are {forecast.settings.level:g}% bands."
     if any(p.ends_later for p in plan.products):
-        remark += f" * Still selling in {forecast.market.timeline.named(forecast.periods - 1)}: later sales are not counted."
+        remark += (
+            f" * Still selling in {forecast.market.timeline.named(forecast.periods - 1)}: later sales are not counted."
+        )
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
 
 
@@ -62,15 +80,28 @@ def totals_listing(plan: Plan, unit: str, product: str | None = None) -> Listing
     return listing(f"Totals by {unit}" if unit != "forecast" else "Totals", headings, rows, remark)
 
 
+def totals_chart(plan: Plan, unit: str, product: str) -> Chart:
+    totals = [total for total in plan.totals if (total.unit, total.product) == (unit, product)]
+    totals = [total for total in totals if not total.partial] or totals
+    x, (value, lower, upper) = np.arange(len(totals)), np.reshape([_three(total.total) for total in totals], (-1, 3)).T
+    styles = [Series(product, x, upper, colour(0), BAND, lower), Series(product, x, value, colour(0))]
+    series = (*styles, Series(product, x, value, colour(0), ACTUAL))
+    return Chart(f"Totals by {unit}", series, f"Sales per {unit}", categories=tuple(total.label for total in totals))
+
+
 def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS) -> Report:
     timeline, level = forecast.market.timeline, f"{plan.service_level:g}%"
     headings = [
         "Product",
         Heading("Expected demand", AMOUNT, "Over the whole forecast."),
         Heading(f"Production for {level}", AMOUNT, "The cumulative production that covers demand with this chance."),
-        Heading(f"Peak rate for {level}", AMOUNT, "The output per period that covers the busiest one with this chance."),
+        Heading(
+            f"Peak rate for {level}", AMOUNT, "The output per period that covers the busiest one with this chance."
+        ),
     ]
-    summary = listing("Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in plan.capacities])
+    summary = listing(
+        "Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in plan.capacities]
+    )
     times = np.arange(forecast.cutoff, forecast.periods)
     by_period = listing(
         f"Cumulative production for {level} service",
@@ -83,7 +114,9 @@ def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS)
         Series("Cumulative demand", times, chosen.demand, colour(0)),
         Series(f"Production for {level} service", times, chosen.production, colour(5), DASHED),
     )
-    return Report("Capacity", (summary, by_period), (Chart(f"Capacity: {chosen.product}", series, "Units", "", timeline),))
+    return Report(
+        "Capacity", (summary, by_period), (Chart(f"Capacity: {chosen.product}", series, "Units", "", timeline),)
+    )
 
 
 def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
@@ -92,7 +125,9 @@ def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
     rows = [(name, old, new, new - old, new / old - 1 if old else None) for name, old, new in totals if old or new]
     amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
     changes = "; ".join(map(str, outcome.scenario.changes))
-    table = listing(f"Scenario: {outcome.scenario.name}", ["Product", *amounts, Heading("Change", CHANGE)], rows, changes)
+    table = listing(
+        f"Scenario: {outcome.scenario.name}", ["Product", *amounts, Heading("Change", CHANGE)], rows, changes
+    )
 
     series, before = [], np.zeros(forecast.cutoff)
     for index, name in enumerate(outcome.products):

@@ -21,7 +21,9 @@ def roadmap() -> Market:
     strengths = np.cumprod([1, *(1.10 + 0.01 * np.arange(10))]).tolist()
     bases = [*_BASES, *[None] * 7]
     products = [Product("Retired", -FIRST - 20, -1, strengths[0], installed_base=bases[0])]
-    products += [Product(f"Gen {i}", 20 * (i - 1) - FIRST, LAST, strengths[i], installed_base=bases[i]) for i in range(1, 11)]
+    products += [
+        Product(f"Gen {i}", 20 * (i - 1) - FIRST, LAST, strengths[i], installed_base=bases[i]) for i in range(1, 11)
+    ]
     rivals = tuple(Competitor(20 * step - FIRST, 1.05**step) for step in range(10))
     sales = np.empty((0, len(products)))
     return Market(Timeline(Period(NUMBER, FIRST)), tuple(products), sales, rivals, competitor_base=1.56, older_base=0)

@@ -48,7 +48,9 @@ class PopulationCurve(MarketCurve):
         self.size = sum(value or 0 for value in self._given.values()) + (self._reach if self.pools else 0) or 1.0
         self.unit = unit or unit_for(self.size)
         only_sales = OLDER in self.pools and not market.total_market.size and settings.growth == "market"
-        self.has_inflow = settings.inflow == "on" or (settings.inflow == "auto" and only_sales and len(market.names) > 1)
+        self.has_inflow = settings.inflow == "on" or (
+            settings.inflow == "auto" and only_sales and len(market.names) > 1
+        )
         self._older = older_strength(market, settings)
         super().__init__(market, settings, self._parameters(market, settings))
         self._fit = self.simulation(market, market.observed)

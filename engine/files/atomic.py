@@ -1,0 +1,44 @@
+"""Write a file whole or not at all."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from engine.errors import SaveError
+
+_REASONS = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "your share of the disk is full",
+    errno.EFBIG: "the disk does not take a file this large",
+    errno.ENOENT: "the folder does not exist",
+    errno.EISDIR: "a folder has that name",
+    errno.EROFS: "the disk is read-only",
+    errno.EACCES: "there is no permission to write it, or it is open in another program such as Excel",
+}
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The old file is replaced only once the new one is on the disk in full."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "")
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        elif target.exists() and not target.is_dir():
+            raise OSError(errno.EINVAL, "it is not an ordinary file")
+        draft.replace(target)
+    except OSError as error:
+        reason = _REASONS.get(errno.EACCES if isinstance(error, PermissionError) else error.errno or 0, error.strerror)
+        raise SaveError(f"{path} could not be written: {reason}. Nothing was changed.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,103 @@
+"""Draw charts as native Excel charts, from numbers on a sheet of their own."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.reports.base import ACTUAL, BAND, DASHED, STACK, Chart, Series
+
+_SHEET = "Chart data"
+_MOST_LABELS = 24
+_FONT = {"name": "Calibri", "size": 9, "color": "#404040"}
+
+
+class ChartDrawer:
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._columns: list[list[Any]] = []
+
+    def _column(self, heading: str, values: list[Any]) -> tuple[list[Any], list[Any]]:
+        """References to a new column's heading and to its values."""
+        index = len(self._columns)
+        self._columns.append([heading, *values])
+        return [_SHEET, 0, index], [_SHEET, 1, index, max(len(values), 1), index]
+
+    def draw(self, sheet: Any, row: int, column: int, chart: Chart, size: tuple[int, int] = (860, 380)) -> None:
+        labels = list(dict.fromkeys(series.label for series in chart.series if len(series.x)))
+        stacked = any(series.style == STACK for series in chart.series)
+        # Beside many products, bands would only clutter the chart; the Forecast sheet has them.
+        lines = [
+            (series, values)
+            for series in chart.series
+            if len(series.x) and series.label in labels[-250 if stacked else -_MOST_LABELS :]
+            for values in ((series.y, series.lower) if series.style == BAND else (series.y,))
+            if values is not None and (series.style != BAND or len(labels) <= 2)
+        ]
+        if not lines:
+            return
+        kind = {"type": "area", "subtype": "stacked"} if stacked else {"type": "line" if chart.timeline else "scatter"}
+        native, axis = self._workbook.add_chart(kind), {"name": chart.x_label or None}
+        start, stop = (int(pick(pick(series.x) for series, _ in lines)) for pick in (min, max))
+        if chart.timeline:
+            categories = self._column(chart.timeline.heading, list(map(chart.timeline.label, range(start, stop + 1))))[
+                1
+            ]
+            every = max((stop - start) // 10, 1)
+            axis = {
+                "name": chart.timeline.heading,
+                "interval_unit": every,
+                "interval_tick": every,
+                "label_position": "low",
+            }
+        named: dict[str, int] = {}
+        for position, (series, values) in enumerate(lines):
+            if chart.timeline:
+                aligned = np.full(stop - start + 1, np.nan)
+                aligned[series.x.astype(int) - start] = values
+                values = aligned
+            else:
+                categories = self._column(chart.x_label, series.x.tolist())[1]
+            name = _name(series, lone=len(labels) == 1)
+            heading, cells = self._column(name, [value if np.isfinite(value) else None for value in values.tolist()])
+            native.add_series({"name": heading, "categories": categories, "values": cells, **_look(series)})
+            if name not in named or series.style == "line":
+                named[name] = position
+        hidden = sorted(set(range(len(lines))) - set(named.values()))
+        native.set_legend(
+            {"position": "bottom", "font": _FONT, "delete_series": hidden, "none": len(labels) > _MOST_LABELS}
+        )
+        # A title that begins with a user's text could be taken for a formula.
+        native.set_title({"name": self._column(chart.title, [])[0], "name_font": {**_FONT, "size": 13, "bold": True}})
+        fonts = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
+        native.set_x_axis({**axis, **fonts, "name": axis["name"] and axis["name"].lstrip("=")})
+        grid = {"visible": True, "line": {"color": "#E3E5E8"}}
+        top = max(np.nanmax(np.abs(values), initial=0) for _, values in lines if values is not None)
+        numbers = "#,##0" if top >= 100 else "General"
+        native.set_y_axis(
+            {"name": chart.y_label, "num_format": numbers, "major_gridlines": grid, "line": {"none": True}, **fonts}
+        )
+        native.set_chartarea({"border": {"none": True}})
+        native.set_size({"width": size[0], "height": size[1]})
+        sheet.insert_chart(row, column, native, {"object_position": 3, "description": chart.title})
+
+    def write_data(self) -> None:
+        if self._columns:
+            sheet = self._workbook.add_worksheet(_SHEET)
+            for index, values in enumerate(self._columns):
+                for row, value in enumerate(values):
+                    if value is not None:
+                        (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, index, value)
+
+
+def _name(series: Series, lone: bool) -> str:
+    return {BAND: "Band", ACTUAL: "Actual"}.get(series.style, "Fit and forecast") if lone else series.label
+
+
+def _look(series: Series) -> dict[str, Any]:
+    if series.style == STACK:
+        return {"fill": {"color": series.colour}, "border": {"none": True}}
+    if series.style == ACTUAL:
+        marker = {"type": "circle", "size": 3, "fill": {"color": series.colour}, "border": {"color": series.colour}}
+        return {"line": {"none": True}, "marker": marker}
+    dashes = {"dash_type": "dash", "width": 1} if series.style in (BAND, DASHED) else {"width": 1.75}
+    return {"line": {"color": series.colour, **dashes}, "marker": {"type": "none"}}

@@ -1,0 +1,260 @@
+"""Read a table that has been found into the Sales layout: one row a period, one column a product."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.errors import InputError, Question
+from engine.files import words
+from engine.files.axes import is_period, is_value, is_year
+from engine.files.cell_values import NumberReader
+from engine.files.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
+from engine.files.grid import Raw, is_error
+from engine.files.layout import Column, Layout
+from engine.files.running_totals import without_running_totals
+from engine.limits import MAX_PRODUCTS
+from engine.notes import Note, listed, warning
+from engine.period_series import PeriodError, PeriodSeries, date_order, read_series, shown
+from engine.period_text import read_period
+from engine.periods import HALF, MONTH, QUARTER, WEEK, Timeline, unit_named
+from engine.tables import Cell, Table, name_key
+
+
+@dataclass(frozen=True, eq=False)
+class SalesReading:
+    """`places` gives the file's address of each cell that is not a number, and of each name (row -1)."""
+
+    table: Table
+    timeline: Timeline
+    order: str
+    order_known: bool
+    places: dict[tuple[int, int], str]
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class _Record:
+    """Cells of one row that share a period. `products` names each of its `columns`."""
+
+    row: int
+    period: Raw
+    columns: list[int]
+    products: list[str]
+
+
+def read_sales(layout: Layout, choices: ImportChoices) -> SalesReading:
+    grid, sales = layout.grid, layout.having(SALES)
+    if not sales:
+        raise InputError(f"{grid.name}: no column of {layout.range} has the role Sales.")
+    notes = [Note("ignored", f"{_title(layout, c)} is left out: {c.why}.") for c in layout.having(IGNORE) if c.why]
+    rows = list(_data_rows(layout, notes))
+    records = list(_records(layout, rows, notes))
+    if not records:
+        raise InputError(f"{grid.name}: there are no periods in {layout.range}.")
+    order = choices.dates or date_order([record.period for record in records])
+    order_known = any(read_period(record.period, "dmy") != read_period(record.period, "mdy") for record in records[:60])
+    series = _timeline(layout, records, order, choices.roll_up, notes)
+    number = NumberReader(grid, ((row, column.index) for row in rows for column in sales), choices.decimal)
+
+    collector = _Collector(layout, series, choices)
+    for record, index in zip(records, series.indexes, strict=True):
+        collector.add(record, index, [number(record.row, column) for column in record.columns])
+    notes += [*number.notes(), *collector.notes()]
+    cumulative = any(words.RUNNING_TOTAL.search(column.heading) for column in sales)
+    values = without_running_totals(collector.values(), choices.cumulative, cumulative, notes)
+    kept = sorted(values)
+    position = {index: row for row, index in enumerate(kept)} | {-1: -1}
+    table = Table(
+        (series.timeline.heading, *collector.names),
+        tuple((series.timeline.label(index), *values[index]) for index in kept),
+    )
+    places = {(position[index], column + 1): place for (index, column), place in collector.places.items()}
+    return SalesReading(table, series.timeline, order, order_known, places, tuple(notes))
+
+
+def _title(layout: Layout, column: Column) -> str:
+    line = f"{'Row' if layout.grid.turned else 'Column'} {layout.grid.line(column.index)}"
+    return f"{line} (“{column.heading}”)" if column.heading else line
+
+
+def _data_rows(layout: Layout, notes: list[Note]) -> Iterator[int]:
+    """The rows that hold a period's sales. Totals are passed over, and figures just below the table are reported."""
+    grid, skipped = layout.grid, []
+    labels = [column.index for column in layout.columns if column.role != SALES]
+    stamps = [column.index for column in layout.having(PART) or layout.having(PERIOD)]
+    values = [column.index for column in layout.having(SALES)]
+    for row in range(layout.first, min(layout.last + 4, len(grid.rows))):
+        cells = grid.rows[row]
+        dated = any(is_period(cells[i]) or words.part_of_year(cells[i]) for i in stamps)
+        total = next((i for i in labels if words.says(words.TOTAL, cells[i]) and not (dated and i in stamps)), None)
+        if not dated and not any(is_value(cells[index]) for index in values):
+            continue
+        if total is not None:
+            skipped.append(grid.address(row, total))
+        elif row > layout.last:
+            place = grid.place(row, (stamps or values)[0])
+            notes.append(warning("unread_row", f"{place} is not a period, so the figures beside it are left out."))
+        else:
+            if grid.lengths and layout.top < layout.first:
+                _refuse_surplus_cells(layout, row)
+            yield row
+    if skipped:
+        notes.append(Note("total_rows", f"The totals at {listed(skipped)} are left out."))
+
+
+def _refuse_surplus_cells(layout: Layout, row: int) -> None:
+    """In a text file, figures beyond the headings mean that a separator stands inside a number."""
+    grid = layout.grid
+    headed = max(grid.lengths[layout.top : layout.first])
+    if any(column.index >= headed and is_value(grid.rows[row][column.index]) for column in layout.having(SALES)):
+        raise InputError(f"{grid.place(row, headed)} has no heading above it. Is there a separator inside a number?")
+
+
+def _spelt(year: Raw, part: tuple[str, int]) -> str:
+    unit, number = part
+    period = read_period(year)
+    prefix = "FY" * ("fy" in shown(year).lower())
+    suffix = {HALF: f" H{number}", QUARTER: f" Q{number}", MONTH: f"-{number:02}", WEEK: f"-W{number:02}"}[unit]
+    return f"{prefix * (unit != MONTH)}{period.ordinal if period else shown(year)}{suffix}"
+
+
+def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Record]:
+    grid, sales = layout.grid, layout.having(SALES)
+    period, part, product = (next(iter(layout.having(role)), None) for role in (PERIOD, PART, PRODUCT))
+    columns = [column.index for column in sales]
+    names = [c.heading or ("Sales" if len(sales) == 1 else f"Product {i}") for i, c in enumerate(sales, 1)]
+    if not all(column.heading for column in sales) and not product:
+        notes.append(
+            Note(
+                "unnamed",
+                f"Sales with no heading are named {listed([n for n, c in zip(names, sales, strict=True) if not c.heading])}.",
+            )
+        )
+    # Years down the side and quarters or months across the top are one series.
+    across = [parts for column in sales if (parts := words.part_of_year(column.heading))]
+    crossed = period and not part and len(across) == len(sales) > 1 and is_year(grid.rows[rows[0]][period.index])
+    crossed = crossed and all(re.match(r"(?i)[^\W\d]{3}|[qh]|\d", column.heading) for column in sales)
+    if not period:
+        notes.append(warning("numbered", "No years or periods were found, so the rows are numbered in their order."))
+    stamp: Raw = None
+    name, count, previous = "Sales", 0, None
+    for row in rows:
+        cells = grid.rows[row]
+        if period and (cells[period.index] is not None or not (part or product)):
+            stamp = cells[period.index]
+        if product and cells[product.index] is not None:
+            name = shown(cells[product.index])
+        if product or crossed:
+            names = [name] * len(sales)
+        if crossed:
+            yield from (_Record(row, _spelt(stamp, p), [c], [name]) for c, p in zip(columns, across, strict=True))
+            continue
+        parts = part and words.part_of_year(cells[part.index], part.heading)
+        if part and not parts:
+            raise InputError(
+                f"{grid.place(row, part.index)}: “{shown(cells[part.index])}” is no quarter, month or week."
+            )
+        count, previous = count + (not parts or parts != previous), parts
+        yield _Record(row, float(count) if not period else _spelt(stamp, parts) if parts else stamp, columns, names)
+
+
+def _timeline(
+    layout: Layout, records: list[_Record], order: str, roll_up: str | None, notes: list[Note]
+) -> PeriodSeries:
+    column = (layout.having(PART) or layout.having(PERIOD) or layout.having(SALES))[0]
+    heading = column.heading if column.role != SALES and words.names_time(column.heading) else "Period"
+    if column.role == PART and not unit_named(heading):
+        heading = (words.part_of_year(layout.grid.rows[records[0].row][column.index]) or ("period",))[0].title()
+    cells = [record.period for record in records]
+    try:
+        series = read_series(cells, heading, order, roll_up)
+    except PeriodError as error:
+        raise InputError(f"{layout.grid.place(records[error.position].row, column.index)}: {error}") from None
+    if roll_up or unit_named(heading) not in (None, series.timeline.unit):
+        series = PeriodSeries(
+            Timeline(series.timeline.first, series.timeline.stride, series.timeline.noun.title()), series.indexes
+        )
+    if roll_up:
+        pairs = set(zip(series.indexes, cells, strict=True))
+        sizes = np.bincount([index for index, _ in pairs])
+        if short := [series.timeline.label(i) for i in {0, len(sizes) - 1} if sizes[i] < 0.85 * np.median(sizes)]:
+            notes.append(warning("partial", f"{listed(sorted(short))}: incomplete, so leave it out of the fit window."))
+    return series
+
+
+class _Collector:
+    """Gathers figures by period and product, and decides what a second figure for the same pair means."""
+
+    def __init__(self, layout: Layout, series: PeriodSeries, choices: ImportChoices) -> None:
+        self._layout, self._series, self._choices = layout, series, choices
+        self._long = bool(layout.having(PRODUCT))
+        self._extras = [column.index for column in layout.having(IGNORE) if column.why in ("", "it holds text")]
+        self._positions: dict[object, int] = {}
+        self._cells: dict[int, dict[int, Cell]] = {}
+        self._seen: dict[tuple, int] = {}
+        self._repeats: list[str] = []
+        self._summed = False
+        self._last: tuple[list[str], list[int]] = ([], [])
+        self.names: list[str] = []
+        self.places: dict[tuple[int, int], str] = {}
+
+    def _position(self, name: str, row: int, column: int) -> int:
+        by_name = self._long or self._layout.grouped or name == "Sales"
+        key = name_key(name) if by_name else column
+        if key not in self._positions:
+            if len(self.names) == MAX_PRODUCTS:
+                raise InputError(
+                    f"{self._layout.grid.place(row, column)}: there are more than {MAX_PRODUCTS} products."
+                )
+            self._positions[key] = len(self.names)
+            self.places[-1, len(self.names)] = self._layout.grid.place(max(self._layout.first - 1, 0), column)
+            self.names.append(name)
+        return self._positions[key]
+
+    def add(self, record: _Record, index: int, values: list[Cell]) -> None:
+        grid, cells = self._layout.grid, self._cells.setdefault(index, {})
+        if record.products is not self._last[0]:
+            pairs = zip(record.products, record.columns, strict=True)
+            self._last = record.products, [self._position(name, record.row, column) for name, column in pairs]
+        positions = self._last[1]
+        extras = [grid.rows[record.row][column] for column in self._extras]
+        key = (record.period if self._choices.roll_up else index, positions[0], *extras)
+        replacing = self._seen.setdefault(key, record.row) != record.row and self._repeated(
+            record, index, self._seen[key]
+        )
+        for position, column, value in zip(positions, record.columns, values, strict=True):
+            held = None if replacing else cells.get(position)
+            if isinstance(value, str):
+                self.places[index, position] = grid.place(record.row, column)
+            elif value is None and isinstance(raw := grid.rows[record.row][column], str) and is_error(raw):
+                value = math.nan  # One unknown part makes the whole sum unknown.
+            if held is None or isinstance(value, str):
+                cells[position] = value
+            elif isinstance(held, float) and value is not None:
+                cells[position], self._summed = held + value, True
+
+    def _repeated(self, record: _Record, index: int, earlier: int) -> bool:
+        """Whether this row takes the place of the earlier one. Lists by product often hold several orders a period."""
+        layout = self._layout
+        column = (layout.having(PART) or layout.having(PERIOD) or layout.columns)[0].index
+        if not (self._choices.duplicates or self._long):
+            label, first = self._series.timeline.label(index), layout.grid.address(earlier, column)
+            cause = f"{layout.grid.place(record.row, column)}: {label} is a duplicate of cell {first}."
+            raise Question(cause, "duplicates", ANSWERS["duplicates"])
+        self._repeats.append(layout.grid.address(record.row, column))
+        return self._choices.duplicates == "last"
+
+    def values(self) -> dict[int, list[Cell]]:
+        positions = range(len(self.names))
+        rows = {index: map(cells.get, positions) for index, cells in self._cells.items()}
+        return {index: [value if value == value else None for value in row] for index, row in rows.items()}
+
+    def notes(self) -> Iterator[Note]:
+        if self._repeats:
+            done = "the last is kept" if self._choices.duplicates == "last" else "they are added up"
+            yield warning("duplicates", f"{listed(self._repeats)}: duplicate periods; {done}.")
+        elif self._summed and not self._choices.roll_up:
+            yield warning("summed", "Several figures for the same period and product, such as regions, are added up.")

@@ -1,0 +1,1 @@
+"""PopGUI's window and command line. They show and edit; `engine` computes."""

@@ -1,0 +1,31 @@
+"""Where the samples, icons and manual are, and where the user's own state is kept."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel and the executable carry these folders inside the package; a checkout has them beside it.
+_ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+DATA, DOCS, ICON = _ROOT / "data", _ROOT / "docs", _ROOT / "resources" / "popgui.png"
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    description: str
+    path: Path
+
+
+SAMPLES = (
+    Sample("Intel processors", "Real weekly sales of nine generations, and two to come", DATA / "intel-extreme.xlsx"),
+    Sample("Simulated generations", "Ten generations and a competitor", DATA / "simulated-generations.xlsx"),
+    Sample("Simulated indicators", "Monthly life cycles with early signals", DATA / "simulated-indicators.xlsx"),
+)
+
+
+def state_folder() -> Path:
+    """Preferences, the log and recovery files. `POPGUI_HOME` moves them."""
+    return Path(os.environ.get("POPGUI_HOME") or user_data_path("PopGUI", appauthor=False))

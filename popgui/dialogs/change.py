@@ -1,0 +1,80 @@
+"""One change of a scenario."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.number_text import plain
+from engine.planning.scenarios import KINDS, Change, Scenario, run_scenario
+from engine.results import Forecast
+from engine.settings_text import required_number
+from popgui.dialogs.form import FormDialog
+from popgui.widgets import Choice, entry
+
+# For each kind: what it does, and the labels of its period and its percentage, where it has them.
+_FIELDS = {
+    "add": ("A new product, and what it takes from the others.", "Launch", "Gain on the one before (%)"),
+    "launch": ("A planned product launches earlier or later.", "New launch", ""),
+    "performance": ("A product turns out stronger or weaker.", "", "Change (%)"),
+    "price": ("A product costs more or less.", "", "Change (%)"),
+    "competitor": ("The competitor's products get stronger.", "From", "Jump (%)"),
+    "growth": ("The whole market grows faster or slower than forecast.", "From", "Extra growth a year (%)"),
+}
+
+
+class ChangeDialog(FormDialog):
+    """`earlier` are the scenario's changes before this one."""
+
+    def __init__(self, parent: QWidget, forecast: Forecast, earlier: tuple[Change, ...], change: Change | None) -> None:
+        super().__init__(parent, "What If…")
+        self._forecast, self._earlier = forecast, earlier
+        self.kind, self.product = Choice("What if we", KINDS), Choice("Product")
+        self.name, self.period, self.percent = entry("Name", "New product"), entry("Period"), entry("Percent")
+        self.add(self.kind, self.product, self.name, self.period, self.percent)
+        self.change = change or Change("launch" if forecast.market.launches[-1] >= forecast.cutoff else "add")
+        self.kind.value = self.change.kind
+        self._show_kind()
+        if change:
+            self.product.value = change.product
+            self.name.setText(change.product)
+            self.period.setText(change.period)
+            self.percent.setText("" if change.percent is None else plain(change.percent))
+        self.kind.activated.connect(self._show_kind)
+        self.product.activated.connect(self._suggest)
+
+    def _show_kind(self) -> None:
+        kind, market = self.kind.value, self._forecast.known
+        hint, period, percent = _FIELDS[kind]
+        if kind == "growth" and not market.timeline.per_year:
+            percent = "Extra growth a period (%)"
+        self.hint.setText(hint)
+        ahead = market.launches >= market.periods if kind == "launch" else market.ends >= market.periods
+        names = [name for name, listed in zip(market.names, ahead, strict=True) if listed]
+        self.product.offer({name: name for name in [*names, *(c.product for c in self._earlier if c.kind == "add")]})
+        self.form.setRowVisible(self.product, kind in ("launch", "performance", "price"))
+        self.form.setRowVisible(self.name, kind == "add")
+        for field, text in ((self.period, period), (self.percent, percent)):
+            self.form.setRowVisible(field, bool(text))
+            self.form.labelForField(field).setProperty("text", text)
+            field.setAccessibleName(text)
+        self.percent.setPlaceholderText("Blank: the usual step" if kind == "add" else "Such as 20 or -10")
+        self._suggest()
+        self.adjustSize()
+
+    def _suggest(self) -> None:
+        market, start = self._forecast.known, self._forecast.cutoff
+        if self.kind.value == "launch" and self.product.value in market.names:
+            launch = market.products[market.names.index(self.product.value)].launch
+            start = launch + max(round((market.timeline.per_year or 0) / 4), 1)
+            self.hint.setText(f"{self.product.value} is planned for {market.timeline.named(launch)}.")
+        self.period.setText(market.timeline.label(start))
+
+    def take(self) -> None:
+        kind, typed = self.kind.value, self.percent.text().strip().rstrip("% ")
+        _, period, percent = _FIELDS[kind]
+        named = self.name.text().strip() if kind == "add" else self.product.value or ""
+        self.change = Change(
+            kind,
+            "" if kind in ("competitor", "growth") else named,
+            self.period.text().strip() if period else "",
+            required_number(typed, "The change") if percent and typed else None,
+        )
+        run_scenario(self._forecast, Scenario("", (*self._earlier, self.change)))

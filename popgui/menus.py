@@ -1,0 +1,136 @@
+"""The menus and their shortcuts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu
+
+from popgui import preferences, theme
+from popgui.assets import SAMPLES
+from popgui.dialogs.help import AboutDialog, HelpDialog
+
+if TYPE_CHECKING:
+    from popgui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+        self._need_project: list[QAction] = []
+        self._need_forecast: list[QAction] = []
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._forecast(bar.addMenu("Fore&cast"))
+        self._view(bar.addMenu("&View"))
+        help_menu = bar.addMenu("&Help")
+        _add(help_menu, "PopGUI &Help", lambda: HelpDialog(window).show(), Key.HelpContents)
+        _add(help_menu, "&About PopGUI", lambda: AboutDialog(window).open())
+        window.document.changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        for action in self._need_project:
+            action.setEnabled(bool(self._window.document.name))
+        for action in self._need_forecast:
+            action.setEnabled(self._window.document.forecast is not None)
+
+    def _file(self, menu: QMenu) -> None:
+        files = self._window.files
+        _add(menu, "&New", files.new, Key.New)
+        _add(menu, "&Open Project…", files.choose_project, Key.Open)
+        recent = menu.addMenu("Open &Recent")
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        samples = menu.addMenu("Open Sa&mple")
+        for sample in SAMPLES:
+            _add(samples, sample.title, partial(files.open_sample, sample))
+        menu.addSeparator()
+        _add(menu, "&Import Sales…", files.choose_import, "Ctrl+I")
+        self._need_project += [
+            _add(menu, "Re&fresh Sales", files.refresh, "Ctrl+R"),
+            _add(menu, "Refresh from Another Fi&le…", files.refresh_from),
+            _add(menu, "C&hange How the File Is Read…", partial(files.refresh, ask=True)),
+        ]
+        menu.addSeparator()
+        self._need_project += [
+            _add(menu, "&Save", files.save, Key.Save),
+            _add(menu, "Save &As…", files.save_as, "Ctrl+Shift+S"),
+        ]
+        menu.addSeparator()
+        self._need_forecast += [
+            _add(menu, "&Export Workbook…", files.choose_export, "Ctrl+E"),
+            _add(menu, "Export CS&V…", partial(files.choose_export, ".csv")),
+        ]
+        self._need_project.append(_add(menu, "Save &Plot as PNG…", partial(self._window.with_plot, "save")))
+        _add(menu, "Save Blank &Template…", files.save_template)
+        menu.addSeparator()
+        self._need_project.append(_add(menu, "&Close Project", self._window.close_project, "Ctrl+W"))
+        _add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in preferences.recent_files():
+            _add(menu, str(path).replace("&", "&&"), partial(self._window.files.open, path))
+        if menu.isEmpty():
+            menu.addAction("Nothing yet").setEnabled(False)
+
+    def _edit(self, menu: QMenu) -> None:
+        stack = self._window.document.undo_stack
+        undo, redo = stack.createUndoAction(menu, "&Undo"), stack.createRedoAction(menu, "&Redo")
+        undo.setShortcut(Key.Undo)
+        redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        menu.addActions([undo, redo])
+        menu.addSeparator()
+        for text, method, key in (
+            ("Cu&t", "cut", Key.Cut),
+            ("&Copy", "copy", Key.Copy),
+            ("&Paste", "paste", Key.Paste),
+        ):
+            _add(menu, text, partial(self._on_focus, method), key)
+        _add(menu, "Paste as New &Sales…", self._window.files.paste_data, "Ctrl+Shift+V")
+        self._need_project.append(_add(menu, "Copy P&lot", partial(self._window.with_plot, "copy"), "Ctrl+Shift+C"))
+
+    def _on_focus(self, method: str) -> None:
+        if action := getattr(QApplication.focusWidget(), method, None):
+            action()
+        elif method == "paste" and not self._window.document.name:
+            self._window.files.paste_data()
+        elif method == "copy":
+            self._window.with_plot("copy")
+
+    def _forecast(self, menu: QMenu) -> None:
+        window = self._window
+        self._need_project += [
+            _add(menu, "&Forecast", window.forecaster.start, "F5"),
+            _add(menu, "&Cancel", window.cancel, "Esc"),
+            _add(menu, "&Plan a Product…", window.plan_product),
+        ]
+
+    def _view(self, menu: QMenu) -> None:
+        tabs = self._window.tabs
+        for index in range(tabs.count()):
+            self._need_project.append(
+                _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
+            )
+        menu.addSeparator()
+        self._need_project.append(self._window.dock.toggleViewAction())
+        menu.addAction(self._need_project[-1])
+        looks = menu.addMenu("&Appearance")
+        group = QActionGroup(looks)
+        for choice, text in theme.CHOICES.items():
+            action = group.addAction(_add(looks, text, partial(self._window.set_theme, choice)))
+            action.setCheckable(True)
+            action.setChecked(choice == preferences.store().value("theme", "system"))
+
+
+def _add(menu: QMenu, text: str, run: Callable[[], object], key: str | Key = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(key))
+    action.triggered.connect(lambda: run())
+    return action

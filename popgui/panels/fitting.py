@@ -1,0 +1,87 @@
+"""The fitting panel: settings, the main button, progress, and what the fit had to say."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
+
+from engine.reports.diagnostics import convergence_chart
+from popgui.document import Document
+from popgui.forecaster import Forecaster
+from popgui.panels.settings_form import SettingsForm
+from popgui.plots.chart_view import ChartView
+from popgui.widgets import STRETCH, Notice, button, column, holder, label, row, show_text
+
+
+class FittingPanel(QWidget):
+    def __init__(self, document: Document, forecaster: Forecaster, export: Callable[[], object]) -> None:
+        super().__init__()
+        self._document, self._forecaster, runner = document, forecaster, forecaster.runner
+        self.form, self.error = SettingsForm(document), label(role="error")
+        self.forecast_button = button("Forecast", forecaster.start, "Fit the model and forecast (F5).", "primary")
+        self.forecast_button.setMinimumHeight(36)
+        self.export_button = button("Export Workbook…", export, "The forecast, plan, charts and inputs, for Excel.")
+        self.cancel_button, self._doing = button("Cancel", runner.cancel, "Stop the fit (Esc)."), label(role="muted")
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setAccessibleName("Progress of the fit")
+        self.convergence: ChartView | None = None
+        self._running = column(self._doing, row(self._progress, self.cancel_button, grow=self._progress))
+        self._while_running = holder(self._running)
+        self.warnings, self._assumed_title, self.assumed = (
+            Notice(),
+            label("What was assumed", "strong"),
+            label(role="muted"),
+        )
+
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setWidget(
+            holder(column(self.form, self.warnings, self._assumed_title, self.assumed, STRETCH, margin=10))
+        )
+        actions = column(self.error, self._while_running, self.forecast_button, self.export_button, margin=10)
+        self.setLayout(column(scroll, actions, grow=scroll))
+        self.setMinimumWidth(22 * self.fontMetrics().horizontalAdvance("0") + 130)
+
+        self.form.complaint.connect(self._show_complaint)
+        runner.busy_changed.connect(self._show_busy)
+        runner.advanced.connect(self._show_progress)
+        runner.improved.connect(self._show_convergence)
+        runner.failed.connect(lambda text: show_text(self.error, f"No new forecast. {text}"))
+        document.changed.connect(self._show_notes)
+        self._show_busy(False)
+        self.error.hide()
+
+    def _show_complaint(self, text: str) -> None:
+        self._forecaster.settings_error = text
+        show_text(self.error, text)
+
+    def _show_busy(self, busy: bool) -> None:
+        self._while_running.setVisible(busy)
+        if busy:
+            self.error.hide()
+        if self.convergence:
+            self.convergence.hide()
+
+    def _show_progress(self, done: float, doing: str) -> None:
+        self._progress.setMaximum(100 if done else 0)
+        self._progress.setValue(round(100 * done))
+        self._doing.setText(f"{doing}…")
+
+    def _show_convergence(self, errors: tuple[float, ...]) -> None:
+        if self.convergence is None:
+            self.convergence = ChartView()
+            self.convergence.setFixedHeight(150)
+            self._running.insertWidget(0, self.convergence)
+        self.convergence.show()
+        self.convergence.show_chart(replace(convergence_chart(errors), y_label="Fit error"))
+
+    def _show_notes(self) -> None:
+        forecast, market = self._document.forecast, self._document.market
+        notes = forecast.notes if forecast else market.notes if market else ()
+        self.warnings.say("\n\n".join(note.text for note in notes if note.warning))
+        show_text(self.assumed, "\n\n".join(note.text for note in notes if not note.warning))
+        self._assumed_title.setVisible(bool(self.assumed.text()))
+        self.export_button.setEnabled(forecast is not None)

@@ -1,0 +1,162 @@
+"""A chart with its legend, hover values, zoom, and a menu to copy or save it."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QEvent, QPointF, Qt
+from PySide6.QtGui import QCursor, QGuiApplication
+from PySide6.QtWidgets import QFrame, QToolTip
+
+from engine.errors import SaveError
+from engine.files.atomic import write_atomically
+from engine.number_text import compact
+from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, Chart, formatted
+from popgui import theme
+from popgui.plots.axes import Axis
+from popgui.plots.legend import Legend
+from popgui.plots.painting import ChartItem, stacked
+from popgui.widgets import choose_target, column, label, show_text, tell
+
+_MOST_HOVERED = 12
+
+
+class ChartView(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self._x, self._y = Axis("bottom"), Axis("left")
+        self._plot = pg.PlotWidget(axisItems={"bottom": self._x, "left": self._y}, enableMenu=False)
+        self._plot.hideButtons()
+        self._plot.getPlotItem().layout.setContentsMargins(2, 10, 24, 0)
+        self._plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._box = self._plot.getViewBox()
+        self._box.setMouseEnabled(x=True, y=False)
+        self._box.disableAutoRange()
+        self._item = ChartItem(self._y)
+        self._plot.addItem(self._item, ignoreBounds=True)
+        self.legend, self._caption = Legend(), label(role="muted")
+        self._caption.setIndent(6)
+        layout = column(self._plot, self.legend, self._caption, margin=6, grow=self._plot)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(self.palette().ColorRole.Base)
+        self.setMinimumHeight(130)
+
+        self.legend.toggled.connect(self._show_visible)
+        self._box.sigXRangeChanged.connect(self._fit_height)
+        self._plot.scene().sigMouseMoved.connect(self._hover)
+        self._plot.scene().sigMouseClicked.connect(lambda event: event.double() and self.reset_zoom())
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction("Copy Plot", self.copy)
+        self.addAction("Save Plot as PNG…", self.save)
+        self.addAction("Show Everything", lambda: (self.legend.hide_only(set()), self.reset_zoom()))
+
+    def show_chart(self, chart: Chart) -> None:
+        self.chart = self._item.chart = chart
+        self._x.timeline, self._x.categories = chart.timeline, chart.categories
+        self._x.whole = all(np.all(series.x % 1 == 0) for series in chart.series)
+        self._x.picture = self._y.picture = None
+        self.setAccessibleName(f"Chart: {chart.title}")
+        self.legend.show_entries({series.label: series.colour for series in chart.series if len(series.x)})
+        show_text(self._caption, chart.caption)
+        self._restyle()
+        self._show_visible()
+        self.reset_zoom()
+
+    def reset_zoom(self) -> None:
+        if self.chart and (spans := [series.x for series in self.chart.series if len(series.x)]):
+            low, high = min(x.min() for x in spans), max(x.max() for x in spans)
+            margin = (high - low) * (0.1 if self.chart.series[0].style == BARS else 0.01) or 1
+            self._box.setLimits(xMin=low - margin, xMax=high + margin, minXRange=min(3, (high - low) / 10) or None)
+            self._box.setXRange(low - margin, high + margin, padding=0)
+            self._fit_height()
+
+    def copy(self) -> None:
+        QGuiApplication.clipboard().setPixmap(self.grab())
+
+    def png(self) -> bytes:
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        self.grab().save(buffer, "PNG")
+        return bytes(buffer.data().data())
+
+    def save(self) -> None:
+        if self.chart and (path := choose_target(self, "Save Plot", self.chart.title, "PNG image", ".png")):
+            try:
+                write_atomically(path, self.png())
+            except SaveError as error:
+                tell(self, str(error))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.chart:
+            self._restyle()
+            self.legend.restyle()
+        super().changeEvent(event)
+
+    def _restyle(self) -> None:
+        assert self.chart
+        colours, timeline = theme.current(), self.chart.timeline
+        self._plot.setBackground(colours.base)
+        numbered = timeline and timeline.label(0).lstrip("-").isdigit() and timeline.first.unit == "number"
+        x_label = self.chart.x_label or (timeline.noun.title() if timeline and numbered else "")
+        for axis, text in ((self._x, x_label), (self._y, self.chart.y_label)):
+            axis.setPen(colours.line)
+            axis.setTextPen(colours.muted)
+            axis.setLabel(html.escape(text), color=colours.muted)
+
+    def _show_visible(self) -> None:
+        assert self.chart
+        self._item.series = stacked([own for own in self.chart.series if own.label not in self.legend.hidden])
+        self._fit_height()
+        self._item.update()
+
+    def _fit_height(self, *_: Any) -> None:
+        left, right = self._box.viewRange()[0]
+        parts = [
+            values[(own.x >= left) & (own.x <= right)]
+            for own in self._item.series
+            for values in (own.y, own.lower)
+            if values is not None
+        ]
+        values = np.concatenate([np.empty(0), *parts])
+        if (values := values[np.isfinite(values)]).size and self.chart:
+            low, high = values.min(), values.max()
+            # Sales are seen against zero; errors and estimates are seen against each other.
+            if self.chart.timeline or self.chart.categories or low < high / 2 or self.chart.series[0].style == BARS:
+                low = min(low, 0)
+            margin = (high - low) * 0.06 or abs(high) * 0.05 or 1
+            self._box.setYRange(low - margin * bool(low), high + margin, padding=0)
+
+    def _hover(self, position: QPointF) -> None:
+        if self._box.sceneBoundingRect().contains(position):
+            QToolTip.showText(QCursor.pos(), self.values_at(self._box.mapSceneToView(position).x()), self._plot)
+
+    def values_at(self, x: float) -> str:
+        """The tooltip for a place on the horizontal axis."""
+        shown = [
+            own
+            for own in (self.chart.series if self.chart else ())
+            if own.label not in self.legend.hidden and len(own.x)
+        ]
+        if not (self.chart and shown):
+            return ""
+        nearest = min((own.x[np.abs(own.x - x).argmin()] for own in shown), key=lambda value: abs(value - x))
+        entries: dict[str, tuple[str, list[str]]] = {}
+        for own in sorted(shown, key=lambda own: (own.style == BAND, own.style == ACTUAL)):
+            for index in np.flatnonzero((own.x == nearest) & np.isfinite(own.y))[:1]:
+                text = formatted(float(own.y[index]), AMOUNT)
+                if own.lower is not None:
+                    text = f"({formatted(float(own.lower[index]), AMOUNT)} to {text})"
+                if text not in (texts := entries.setdefault(own.label, (own.colour, []))[1]):
+                    texts.append({ACTUAL: "actual ", DASHED: "dashed "}.get(own.style, "") * bool(texts) + text)
+        lines = [
+            f'<span style="color:{shade}">■</span> {html.escape(name)}: {" &nbsp;".join(texts)}'
+            for name, (shade, texts) in entries.items()
+            if texts != ["0"]
+        ]
+        title = self.chart.timeline.named(int(nearest)) if self.chart.timeline else compact(float(nearest))
+        title = self.chart.categories[int(nearest)] if self.chart.categories else title
+        return f"<p style='white-space:pre'><b>{html.escape(title)}</b><br>{'<br>'.join(lines[-_MOST_HOVERED:])}</p>"

@@ -1,0 +1,1 @@
+"""Tables: the editable ones, and those that show results."""

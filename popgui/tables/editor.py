@@ -1,0 +1,200 @@
+"""An editable table of the workbook layout. Bad cells are marked where they stand."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemDelegate, QInputDialog, QWidget
+
+from engine.errors import InputError, Question
+from engine.files.pasting import pasted, typed, unused_name
+from engine.period_series import shown
+from engine.tables import COLUMNS, NUMBER, Table, column_kind, name_key
+from popgui import theme
+from popgui.document import Document
+from popgui.tables.grid_view import ROOT, GridModel, GridView, Index, Role
+from popgui.widgets import ask, tell, tip
+
+_SPARE_ROWS = 30
+
+
+class TableModel(GridModel):
+    """One of the tables, with the reasons why some of its cells are bad."""
+
+    entered = Signal(int, int, str)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name = name
+        self.problems: dict[tuple[int, int], str] = {}
+
+    def text(self, row: int, column: int) -> str:
+        value = self.value(row, column)
+        return f"{value:,.10g}" if isinstance(value, float) else value or ""
+
+    def is_numeric(self, column: int) -> bool:
+        return column_kind(self.name, column) == NUMBER
+
+    def explanation(self, column: int) -> str:
+        if self.name in COLUMNS:
+            return tip(COLUMNS[self.name][column].help)
+        return tip(
+            "Units sold in each period. Blank is missing, not zero." if column else "Such as 12, 2024 Q1 or Mar 2024."
+        )
+
+    def row_heading(self, row: int) -> str:
+        return str(row + 2)  # As in the workbook, whose first row holds the headings.
+
+    def cell_data(self, row: int, column: int, role: int) -> Any:
+        if role == Role.EditRole:
+            return shown(self.value(row, column))
+        if reason := self.problems.get((row, column)):
+            if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
+                return tip(reason) if role == Role.ToolTipRole else reason
+            return QColor(theme.current().bad) if role == Role.BackgroundRole else None
+        return None
+
+
+class _EditableModel(TableModel):
+    def resize_rows(self, rows: Any) -> None:
+        count, more = self.rowCount(), len(rows) - len(self.rows)
+        if more > 0:
+            self.beginInsertRows(ROOT, count, count + more - 1)
+        else:
+            self.beginRemoveRows(ROOT, count + more, count - 1)
+        self.rows = rows
+        (self.endInsertRows if more > 0 else self.endRemoveRows)()
+        self.layoutChanged.emit()
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if str(value) != self.data(index, Role.EditRole):
+            self.entered.emit(index.row(), index.column(), str(value))
+        return True
+
+
+class TableEditor(GridView):
+    """`paste_as_data` asks for the clipboard to be imported, where it is pasted into an empty Sales table."""
+
+    paste_as_data = Signal()
+
+    def __init__(self, document: Document, name: str) -> None:
+        self._model = _EditableModel(name)
+        super().__init__(f"{name.title()} table", self._model)
+        self._document, self._name = document, name
+        self._model.spare_rows = 0 if name == "settings" else _SPARE_ROWS
+        self._model.entered.connect(self.enter)
+        self.addAction("Cut", self.cut)
+        self.addAction("Paste", self.paste)
+        self.addAction("Clear", self.clear_cells)
+        if name != "settings":
+            self.addAction("Delete Rows", self.delete_rows)
+        if name == "sales":
+            self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
+            self.addAction("Delete Products", self.delete_products)
+            self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
+
+    @property
+    def table(self) -> Table:
+        return self._document.project.tables.table(self._name)
+
+    def start_afresh(self) -> None:
+        self._model.show_rows((), ())
+
+    def refresh(self) -> None:
+        model, table, at = self._model, self.table, self.currentIndex()
+        model.problems = {(p.row, p.column): p.reason for p in self._document.problems if p.table == self._name}
+        if table.header == model.headings and len(table.rows) == len(model.rows):
+            model.rows = table.rows
+            self.viewport().update()
+            return
+        if table.header == model.headings and at.isValid():
+            model.resize_rows(table.rows)  # A reset would close the cell's editor and lose the place.
+            return
+        model.show_rows(table.header, table.rows)
+        self.fit_columns(least=88)
+
+    def enter(self, row: int, column: int, text: str) -> None:
+        self._change("Typing", lambda decimal: typed(self.table, self._name, row, column, text, decimal))
+
+    def paste(self) -> None:
+        text, (rows, columns) = QGuiApplication.clipboard().text(), self.selected_block()
+        if self._name == "sales" and not any(map(any, self.table.rows)) and text.count("\n") > 1:
+            self.paste_as_data.emit()
+        elif text:
+            self._change("Paste", lambda mark: pasted(self.table, self._name, rows.start, columns.start, text, mark))
+
+    def cut(self) -> None:
+        self.copy()
+        self.clear_cells()
+
+    def clear_cells(self) -> None:
+        cells = [
+            (index.row(), index.column()) for index in self.selectedIndexes() if index.row() < len(self.table.rows)
+        ]
+        self._commit("Clear", self.table.with_cells(dict.fromkeys(cells)))
+
+    def delete_rows(self) -> None:
+        self._commit("Delete Rows", self.table.without(rows={index.row() for index in self.selectedIndexes()}))
+
+    def delete_products(self) -> None:
+        names = [self.table.header[column] for column in {index.column() for index in self.selectedIndexes()} - {0}]
+        self._document.edit("Delete Products", tables=self._document.project.tables.without_products(names))
+
+    def add_product(self) -> None:
+        tables = self._document.project.tables.with_table("sales", self.table.with_column(unused_name(self.table)))
+        self._document.edit("Add Product", tables=tables.with_products_listed())
+        self.setCurrentIndex(self._model.index(0, len(self.table.header) - 1))
+
+    def rename(self, column: int) -> None:
+        old, tables = self.table.header[max(column, 0)], self._document.project.tables
+        new, accepted = QInputDialog.getText(self, "Rename Column", "Name:", text=old)
+        if not (accepted and new.strip()):
+            return
+        if name_key(new) != name_key(old) and name_key(new) in map(name_key, self.table.header):
+            tell(self, f"There is already a column named “{new}”.")
+        elif column > 0 and list(map(name_key, self.table.header)).count(name_key(old)) == 1:
+            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new.strip()))
+        else:
+            header = [new.strip() if index == max(column, 0) else name for index, name in enumerate(self.table.header)]
+            self._commit("Rename Column", Table(tuple(header), self.table.rows))
+
+    def _change(self, text: str, change: Callable[[str | None], Table]) -> None:
+        """Make a change that reads numbers, and ask which decimal mark is meant if it has to."""
+
+        def settle(question: Question) -> None:
+            if answer := ask(self, question):
+                self._commit(text, change(answer))
+
+        try:
+            self._commit(text, change(None))
+        except Question as question:
+            QTimer.singleShot(0, self, lambda asked=question: settle(asked))  # Once the cell's editor has closed.
+        except InputError as error:
+            tell(self, str(error))
+
+    def _commit(self, text: str, table: Table) -> None:
+        self._document.edit(text, tables=self._document.project.tables.with_table(self._name, table))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste()
+        elif event.matches(QKeySequence.StandardKey.Cut):
+            self.cut()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.clear_cells()
+        else:
+            super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter moves down and Tab moves right, as in a spreadsheet."""
+        hints, at = QAbstractItemDelegate.EndEditHint, self.currentIndex()
+        super().closeEditor(editor, hints.NoHint)
+        down, right = {hints.SubmitModelCache: (1, 0), hints.EditNextItem: (0, 1), hints.EditPreviousItem: (0, -1)}.get(
+            hint, (0, 0)
+        )
+        if (following := self._model.index(at.row() + down, at.column() + right)).isValid():
+            self.setCurrentIndex(following)

@@ -1,0 +1,116 @@
+"""What all tables share: sizing to their contents, and copying as a spreadsheet would."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QTableView
+
+from engine.files.pasting import clipboard_text
+
+Index = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+Role = Qt.ItemDataRole
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+class GridModel(QAbstractTableModel):
+    """Headings over rows of values. A subclass says how a value is shown, and may answer further roles."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headings: Any = ()
+        self.rows: Any = ()
+        self.spare_rows = 0
+
+    def show_rows(self, headings: Any, rows: Any) -> None:
+        self.beginResetModel()
+        self.headings, self.rows = headings, rows
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows) + self.spare_rows
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def value(self, row: int, column: int) -> Any:
+        return self.rows[row][column] if row < len(self.rows) else None
+
+    def text(self, row: int, column: int) -> str:
+        raise NotImplementedError
+
+    def is_numeric(self, column: int) -> bool:
+        return False
+
+    def explanation(self, column: int) -> str:
+        return ""
+
+    def cell_data(self, row: int, column: int, role: int) -> Any:
+        return None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self.text(index.row(), index.column())
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self.is_numeric(index.column()) else LEFT
+        return self.cell_data(index.row(), index.column(), role)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.headings):
+            return self.row_heading(section) if role == Role.DisplayRole else None
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self.is_numeric(section) else LEFT
+        if role == Role.ToolTipRole:
+            return self.explanation(section)
+        return self.headings[section] if role == Role.DisplayRole else None
+
+    def row_heading(self, row: int) -> str:
+        return str(row + 1)
+
+
+class GridView(QTableView):
+    def __init__(self, name: str, model: GridModel) -> None:
+        super().__init__()
+        self.cells = model
+        self.setModel(model)
+        self.setAccessibleName(name)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction("Copy", self.copy)
+
+    def fit_columns(self, least: int = 50, most: int = 420) -> None:
+        """From a sample of the rows, since Qt's own way asks for every role of a thousand."""
+        cells, metrics = self.cells, self.fontMetrics()
+        sample = range(0, len(cells.rows), len(cells.rows) * len(cells.headings) // 1500 + 1)
+        for column, heading in enumerate(cells.headings):
+            longest = sorted((cells.text(row, column) for row in sample), key=len)[-3:]
+            width = max(metrics.horizontalAdvance(text) for text in (heading, *longest)) + 20
+            self.setColumnWidth(column, min(max(width, least), most))
+
+    def selected_block(self) -> tuple[range, range]:
+        blocks = self.selectionModel().selection()
+        if blocks.isEmpty():
+            return range(0), range(0)
+        rows = range(min(block.top() for block in blocks), max(block.bottom() for block in blocks) + 1)  # type: ignore[attr-defined]
+        return rows, range(min(block.left() for block in blocks), max(block.right() for block in blocks) + 1)  # type: ignore[attr-defined]
+
+    def copy(self) -> None:
+        """The selection; with all or nothing selected, the whole table with its headings."""
+        cells, (rows, columns) = self.cells, self.selected_block()
+        whole = not rows or (len(rows) >= len(cells.rows) > 1 and len(columns) == len(cells.headings))
+        if whole:
+            rows, columns = range(len(cells.rows)), range(len(cells.headings))
+        block = [[cells.value(row, column) for column in columns] for row in rows]
+        QGuiApplication.clipboard().setText(clipboard_text([cells.headings] * whole + block, QLocale().decimalPoint()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)

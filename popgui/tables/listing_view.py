@@ -1,0 +1,60 @@
+"""A table of results."""
+
+from typing import Any
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from engine.reports.base import TEXT, Listing, formatted
+from popgui.tables.grid_view import GridModel, GridView, Role
+from popgui.widgets import column, label, show_text, tip
+
+
+class _ListingModel(GridModel):
+    listing = Listing("", (), ())
+
+    def text(self, row: int, column: int) -> str:
+        return formatted(self.rows[row][column], self.listing.headings[column].kind)
+
+    def is_numeric(self, column: int) -> bool:
+        return self.listing.headings[column].kind != TEXT
+
+    def explanation(self, column: int) -> str:
+        return tip(self.listing.headings[column].help)
+
+    def cell_data(self, row: int, column: int, role: int) -> Any:
+        return tip(text) if role == Role.ToolTipRole and len(text := self.text(row, column)) > 40 else None
+
+
+class ListingView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _ListingModel()
+        self.table, self._remark = GridView("Results", self._model), label(role="muted")
+        self.table.verticalHeader().hide()
+        self.table.setAlternatingRowColors(True)
+        self.table.setShowGrid(False)
+        self._widths: list[int] = []
+        self.setLayout(column(self.table, self._remark, grow=self.table))
+
+    @property
+    def listing(self) -> Listing:
+        return self._model.listing
+
+    def show_listing(self, listing: Listing) -> None:
+        self._model.listing = listing
+        self._model.show_rows([heading.label for heading in listing.headings], listing.rows)
+        self.table.setAccessibleName(listing.title)
+        self.table.fit_columns()
+        self._widths = [self.table.columnWidth(index) for index in range(len(listing.headings))]
+        self._fill_width()
+        show_text(self._remark, listing.remark)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fill_width()
+
+    def _fill_width(self) -> None:
+        spare = max(self.width() - 20 - sum(self._widths), 0)
+        for index, width in enumerate(self._widths):
+            self.table.setColumnWidth(index, width + spare // len(self._widths))

@@ -1,0 +1,91 @@
+"""The light and dark looks."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+CHOICES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    base: str
+    stripe: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    notice: str
+    bad: str
+    bad_text: str
+
+
+LIGHT = Colours(
+    "#F3F4F6", "#FFFFFF", "#F7F8FA", "#D9DCE1", "#1D2127", "#5C6470", "#0B68B0", "#FFF3CF", "#FFDAD6", "#B3261E"
+)
+DARK = Colours(
+    "#22252A", "#191B1F", "#1F2226", "#3C4149", "#E6E8EB", "#A3AAB5", "#2F7FC4", "#4A3E1A", "#612723", "#FFB4AB"
+)
+
+_STYLE = """
+QLabel[role="muted"] {{ color: {muted}; }}
+QLabel[role="error"] {{ color: {bad_text}; }}
+QLabel[role="heading"] {{ font-size: 12pt; font-weight: 600; }}
+QLabel[role="title"] {{ font-size: 24pt; font-weight: 600; }}
+QLabel[role="strong"] {{ font-weight: 600; }}
+QFrame[role="notice"] {{ background: {notice}; border-radius: 4px; }}
+QPushButton[role="primary"] {{
+    background: {accent}; color: white; font-weight: 600; border: 2px solid {accent}; border-radius: 4px; padding: 4px 16px;
+}}
+QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ border-color: {text}; }}
+QPushButton[role="primary"]:disabled {{ background: {line}; border-color: {line}; color: {muted}; }}
+QPushButton[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 6px; }}
+QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border: 2px solid {accent}; }}
+QTabWidget::pane {{ border: none; border-top: 1px solid {line}; }}
+QTabBar::tab {{ padding: 5px 12px; color: {muted}; border: none; border-bottom: 2px solid transparent; }}
+QTabWidget[role="main"] > QTabBar::tab {{ padding: 9px 14px; font-weight: 600; }}
+QTabBar::tab:hover {{ color: {text}; }}
+QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
+QTabBar::tab:selected:focus {{ background: {line}; }}
+QTableView {{ border: 1px solid {line}; gridline-color: {line}; }}
+QHeaderView::section {{
+    background: {window}; color: {text}; border: none; border-right: 1px solid {line}; border-bottom: 1px solid {line};
+    padding: 3px 7px;
+}}
+QTableCornerButton::section {{ background: {window}; border: none; }}
+QToolTip {{ background: {base}; color: {text}; border: 1px solid {line}; padding: 4px; }}
+"""
+
+
+def current() -> Colours:
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def apply(choice: str) -> None:
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    colours = DARK if choice == "dark" or (choice != "light" and system_is_dark) else LIGHT
+    application = QApplication.instance()
+    style = _STYLE.format(**vars(colours))
+    if not isinstance(application, QApplication) or application.styleSheet() == style:
+        return
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colours.line if colours is DARK else colours.base), QColor(colours.window))
+    for shade, roles in {
+        colours.base: (role.Base, role.ToolTipBase),
+        colours.stripe: (role.AlternateBase,),
+        colours.text: (role.Text, role.WindowText, role.ButtonText, role.ToolTipText),
+        colours.muted: (role.PlaceholderText,),
+        colours.accent: (role.Highlight, role.Link, role.Accent),
+    }.items():
+        for each in roles:
+            palette.setColor(each, QColor(shade))
+    palette.setColor(role.HighlightedText, QColor("white"))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
+    application.setStyleSheet("")
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(style)

@@ -1,0 +1,97 @@
+"""A page that runs an analysis when asked, and keeps its report in the project."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QProgressBar, QStackedWidget, QWidget
+
+from engine.errors import InputError
+from engine.market import Market
+from engine.progress import Progress
+from engine.reports.base import Report
+from engine.settings import Settings
+from popgui.forecaster import finish_typing
+from popgui.tasks import Runner
+from popgui.views.base import ReportView, View
+from popgui.views.forecast import product_choices
+from popgui.widgets import STRETCH, Choice, Notice, button, column, label, row
+
+Job = Callable[[Progress], Report]
+
+
+class AnalysisView(View):
+    key, action, invitation = "", "", ""
+
+    def controls(self) -> Sequence[Sequence[QWidget]]:
+        """Rows of controls. The button that runs the analysis follows the first."""
+        return [[]]
+
+    def job(self, market: Market, settings: Settings) -> Job:
+        """Read the controls now, for work that runs on another thread."""
+        raise NotImplementedError
+
+    def offer(self, market: Market) -> None:
+        """Fill the controls that depend on the data."""
+
+    def build(self) -> QLayout:
+        self.runner, self.report, self.notice = Runner(self), ReportView(), Notice()
+        self.run_button = button(self.action, self.run, role="primary")
+        self._progress, self._cancel = (
+            QProgressBar(maximum=100, textVisible=False),
+            button("Cancel", self.runner.cancel),
+        )
+        self._progress.setAccessibleName("Progress")
+        self._progress.setFixedWidth(90)
+        invitation = label(self.invitation, "muted")
+        invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(invitation)
+        self._stack.addWidget(self.report)
+        first, *more = self.controls()
+        rows = [
+            row(*first, self.run_button, self._progress, self._cancel, STRETCH),
+            *(row(*line, STRETCH) for line in more),
+        ]
+        self.runner.busy_changed.connect(self._show_busy)
+        self.runner.advanced.connect(lambda done, _: self._progress.setValue(round(100 * done)))
+        self.runner.failed.connect(self.notice.say)
+        self.document.opened.connect(self.runner.cancel)
+        self._show_busy(False)
+        return column(*rows, self.notice, self._stack, grow=self._stack)
+
+    def depends_on(self) -> tuple:
+        return self.document.analysis(self.key), self.document.market
+
+    def draw(self) -> None:
+        analysis = self.document.analysis(self.key)
+        if self.document.market:
+            self.offer(self.document.market)
+        self._stack.setCurrentIndex(int(analysis is not None))
+        if analysis and analysis.report is not self.report.report:
+            self.report.show_report(analysis.report)
+        self.notice.say("The data have changed since this was run." if analysis and analysis.stale else "")
+
+    def run(self) -> None:
+        finish_typing()
+        market, project = self.document.market, self.document.project
+        if market is None:
+            self.forecaster.blocked.emit()
+            return
+        try:
+            job = self.job(market, project.settings)
+        except InputError as error:
+            self.notice.say(str(error))
+            return
+        self.notice.say("")
+        self.runner.start(job, lambda report: self.document.set_analysis(self.key, report, project.tables))
+
+    def _show_busy(self, busy: bool) -> None:
+        self.run_button.setVisible(not busy)
+        self._progress.setVisible(busy)
+        self._cancel.setVisible(busy)
+
+
+def offer_products_with_sales(choice: Choice, market: Market) -> None:
+    """Newest first."""
+    sold = [name for name, seen in zip(market.names, market.observed.any(axis=0), strict=True) if seen]
+    choice.offer(product_choices(sold[::-1]))

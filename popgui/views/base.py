@@ -1,0 +1,143 @@
+"""What the tabs share: drawing only when seen, an empty state, and the showing of a report."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLayout, QSplitter, QStackedLayout, QTabBar, QTabWidget, QWidget
+
+from engine.planning.plan import Plan
+from engine.reports.base import Report
+from engine.results import Forecast
+from popgui.document import Document
+from popgui.forecaster import Forecaster
+from popgui.plots.chart_view import ChartView
+from popgui.tables.listing_view import ListingView
+from popgui.widgets import STRETCH, Choice, button, column, holder, label, row, show_text
+
+
+class View(QWidget):
+    """A page that is built when first seen, and redrawn when seen after what it `depends_on` has changed."""
+
+    def __init__(self, document: Document, forecaster: Forecaster) -> None:
+        super().__init__()
+        self.document, self.forecaster = document, forecaster
+        self._drawn: tuple | None = None
+        self._pages = QStackedLayout(self)
+        self._action: Callable[[], object] = bool
+        document.changed.connect(self._update)
+
+    def build(self) -> QLayout:
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def depends_on(self) -> tuple:
+        """Objects that are replaced, never changed, so that their identity tells whether to redraw."""
+        return self.document.project.result, self.document.plan
+
+    def show_empty(self, text: str, action: str = "", run: Callable[[], object] = bool) -> None:
+        """Say what to do next, in place of the content."""
+        self.empty_text.setText(text)
+        self.empty_button.setText(action)
+        self.empty_button.setVisible(bool(action))
+        self._action = run
+        self._pages.setCurrentIndex(1)
+
+    def redraw(self, *_: object) -> None:
+        self._drawn = self.depends_on()
+        self._pages.setCurrentIndex(0)
+        self.draw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._pages.count():
+            self.empty_text = label(role="muted")
+            self.empty_text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            self.empty_button = button("", lambda: self._action(), role="primary")
+            content = self.build()
+            content.setContentsMargins(10, 10, 10, 8)
+            self._pages.addWidget(holder(content))
+            centred = row(STRETCH, self.empty_button, STRETCH)
+            self._pages.addWidget(holder(column(STRETCH, self.empty_text, centred, STRETCH, margin=60)))
+        self._update()
+        super().showEvent(event)
+
+    def _update(self) -> None:
+        same = self._drawn is not None and all(a is b for a, b in zip(self._drawn, self.depends_on(), strict=True))
+        if self.isVisible() and self._pages.count() and not same:
+            self.redraw()
+
+
+class ResultView(View):
+    """A page that shows the forecast."""
+
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        if self.document.forecast and self.document.plan:
+            self.draw_result(self.document.forecast, self.document.plan)
+        else:
+            self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
+
+    def needs_model(self, text: str, name: str, action: str) -> None:
+        self.show_empty(text, action, lambda: self.forecaster.start_with(name))
+
+
+def tabs(pages: Mapping[str, QWidget]) -> QTabWidget:
+    widget = QTabWidget()
+    for title, page in pages.items():
+        widget.addTab(page, title)
+    return widget
+
+
+class ReportView(QWidget):
+    """A summary, one of the report's charts, and one of its tables."""
+
+    def __init__(self, side_by_side: bool = False) -> None:
+        super().__init__()
+        self.report = Report("")
+        self.summary, self.chart, self.listing = label(role="strong"), ChartView(), ListingView()
+        self._which_chart, self._which_listing = Choice("Chart"), QTabBar(expanding=False, drawBase=False)
+        self._which_listing.setAccessibleName("Table")
+        self._lower = holder(column(row(self._which_listing, STRETCH), self.listing, grow=self.listing))
+        self._splitter = QSplitter(Qt.Orientation.Horizontal if side_by_side else Qt.Orientation.Vertical)
+        self._splitter.addWidget(self.chart)
+        self._splitter.addWidget(self._lower)
+        self._splitter.setChildrenCollapsible(False)
+        self._splitter.setSizes([1100, 900])
+        heading = row(self.summary, self._which_chart, grow=self.summary)
+        self.setLayout(column(heading, self._splitter, grow=self._splitter))
+        self._which_chart.activated.connect(self._show_chart)
+        self._which_listing.currentChanged.connect(self._show_listing)
+
+    def show_report(self, report: Report) -> None:
+        self.report, bar = report, self._which_listing
+        show_text(self.summary, report.summary)
+        self._which_chart.offer({index: chart.title for index, chart in enumerate(report.charts)})
+        self._which_chart.setVisible(len(report.charts) > 1)
+        titles = [listing.title.replace("&", "&&") for listing in report.listings]
+        if titles != [bar.tabText(index) for index in range(bar.count())]:
+            bar.blockSignals(True)
+            while bar.count():
+                bar.removeTab(0)
+            for title in titles:
+                bar.addTab(title)
+            bar.blockSignals(False)
+        bar.setVisible(len(titles) > 1)
+        self.chart.setVisible(bool(report.charts))
+        self._lower.setVisible(bool(titles))
+        self._show_chart()
+        self._show_listing()
+
+    def share_height(self, chart: int, table: int) -> None:
+        self._splitter.setSizes([100 * chart, 100 * table])
+
+    def _show_chart(self) -> None:
+        if self.report.charts:
+            self.chart.show_chart(self.report.charts[self._which_chart.value])
+
+    def _show_listing(self) -> None:
+        if self.report.listings:
+            self.listing.show_listing(self.report.listings[self._which_listing.currentIndex()])

@@ -1,0 +1,92 @@
+"""The Compare tab: models, sensitivity, and the estimators of the Bass model."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from engine.estimators.registry import ESTIMATORS
+from engine.evaluation.comparison import RULES, VARIANTS, compare, specification
+from engine.evaluation.sensitivity import TOPICS, sensitivity
+from engine.market import Market
+from engine.models.bass import BASS
+from engine.models.registry import MODELS
+from engine.reports.bass import estimators_report
+from engine.reports.comparison import comparison_report, sensitivity_report
+from engine.settings import Settings
+from engine.settings_text import required_number
+from popgui.dialogs.checklist import pick
+from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
+from popgui.widgets import Choice, button, captioned, entry, tip
+
+
+class ModelsView(AnalysisView):
+    key, action = "comparison", "Compare"
+    invitation = (
+        "Which model should you trust on these data?\n"
+        "Compare lets each forecast your own past from several cut-offs, beside two planner's rules."
+    )
+
+    def controls(self) -> Sequence[Sequence[QWidget]]:
+        self.chosen = [name for name in MODELS if name not in RULES]
+        self.report.share_height(1, 1)
+        return [[button("Choose Models…", self._choose, "Add variants, or leave models out.")]]
+
+    def _choose(self) -> None:
+        offered = {text: specification(text, Settings())[0] for text in (*MODELS, *VARIANTS) if text not in RULES}
+        hint = "The planner's two rules are always included. Other settings come from the fitting panel."
+        self.chosen = pick(self, "Models to Compare", hint, offered, self.chosen) or self.chosen
+
+    def job(self, market: Market, settings: Settings) -> Job:
+        models = list(self.chosen)
+        return lambda progress: comparison_report(compare(market, settings, models, progress))
+
+
+class SensitivityView(AnalysisView):
+    key, action = "sensitivity", "Run"
+    invitation = (
+        "How far does the answer depend on your guesses?\nEach case is fitted anew, and scored on held-out sales."
+    )
+
+    def controls(self) -> Sequence[Sequence[QWidget]]:
+        explanation = "The windows are varied for the chosen model; the other two for the population model."
+        self.topic = Choice("Vary", TOPICS, explanation)
+        return [captioned(self.topic)]
+
+    def job(self, market: Market, settings: Settings) -> Job:
+        topic = self.topic.value
+        return lambda progress: sensitivity_report(topic, sensitivity(market, settings, topic, progress))
+
+
+class EstimatorsView(AnalysisView):
+    key, action = "estimators", "Run"
+    invitation = (
+        "Does the way of fitting matter?\n"
+        "Four estimators of the Bass model forecast one product a period at a time, and two are tested against each other."
+    )
+
+    def controls(self) -> Sequence[Sequence[QWidget]]:
+        estimators = {name: ESTIMATORS[name].label for name in BASS.estimators}
+        self.product, self._one, self._other = (
+            Choice("Product"),
+            Choice("Test", estimators),
+            Choice("against", estimators),
+        )
+        self._one.value = "genetic"
+        self.samples = entry("Resamples", "30", width=60)
+        self.samples.setToolTip(tip("For the bootstrap test. The paper uses 1,000; 0 skips the test."))
+        self._prior = [
+            entry(name, "", usual, 90) for name, usual in (("Prior p", "0.03"), ("q", "0.38"), ("m", "Total sales"))
+        ]
+        for field in self._prior:
+            field.setToolTip(tip("These forecast the first three periods, before anything can be fitted."))
+        lines = [(self.product, self._one, self._other), (self.samples, *self._prior)]
+        return [[part for control in line for part in captioned(control)] for line in lines]
+
+    def offer(self, market: Market) -> None:
+        offer_products_with_sales(self.product, market)
+
+    def job(self, market: Market, settings: Settings) -> Job:
+        product, pair = self.product.value, (self._one.value, self._other.value)
+        samples = min(max(round(required_number(self.samples.text(), "Resamples")), 0), 10_000)
+        p, q, m = (required_number(own.text(), own.accessibleName()) if own.text() else None for own in self._prior)
+        return lambda progress: estimators_report(market, product, pair, samples, (p, q, m), settings.seed, progress)

@@ -1,0 +1,64 @@
+"""The Data tab: the editable tables, and what is wrong with them."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLayout
+
+from engine.reports.market import extent
+from engine.tables import TABLE_NAMES
+from engine.validation import Problem
+from popgui.dialogs.products import plan_product
+from popgui.tables.editor import TableEditor
+from popgui.views.base import View, tabs
+from popgui.widgets import Notice, button, column, label, row
+
+_HINTS = {
+    "sales": "Type or paste periods down the first column, and each product's sales beside them.",
+    "products": "All optional. A product with a future Launch and no sales gets a forecast. Hover over a heading for more.",
+    "competition": "Optional: the competitor's products, scored like your own. It lets customers switch brands.",
+    "market": "Optional: sales of the whole market, past and future. The population model takes its growth from it.",
+    "indicators": "Optional: early signals of a product's sales, such as design wins, one value a row.",
+    "settings": "Optional: the units in use at the start of the first period. Blank ones are estimated.",
+}
+
+
+class DataView(View):
+    paste_as_data = Signal()
+
+    def build(self) -> QLayout:
+        self.editors = {name: TableEditor(self.document, name) for name in TABLE_NAMES}
+        self.tabs = tabs(
+            {"Starting base" if name == "settings" else name.title(): own for name, own in self.editors.items()}
+        )
+        self.notice, self._hint = Notice(), label(role="muted")
+        self._add = button("Add Column", self.editors["sales"].add_product, "Add a product that has sales.")
+        planned = button("Plan a Product…", self.plan_product, "Add a product that has not launched yet.")
+        self.tabs.currentChanged.connect(self.draw)
+        self.editors["sales"].paste_as_data.connect(self.paste_as_data)
+        self.document.opened.connect(self._start_afresh)
+        return column(self.notice, self.tabs, row(self._hint, self._add, planned, grow=self._hint), grow=self.tabs)
+
+    def depends_on(self) -> tuple:
+        return self.document.project.tables, self.document.problems
+
+    def draw(self) -> None:
+        name, market, problems = TABLE_NAMES[self.tabs.currentIndex()], self.document.market, self.document.problems
+        self.editors[name].refresh()
+        self._add.setVisible(name == "sales")
+        self._hint.setText(extent(market) if name == "sales" and market and market.periods else _HINTS[name])
+        more = f" ({len(problems) - 1:,} more to mend.)" * (len(problems) > 1)
+        self.notice.say(f"{problems[0]}{more}" if problems else "", {"Show": lambda: self.go_to(problems[0])})
+
+    def go_to(self, problem: Problem) -> None:
+        editor = self.editors[problem.table]
+        self.tabs.setCurrentWidget(editor)
+        editor.setCurrentIndex(editor.cells.index(max(problem.row, 0), problem.column))
+        editor.setFocus()
+
+    def plan_product(self) -> None:
+        if plan_product(self, self.document):
+            self.tabs.setCurrentWidget(self.editors["products"])
+
+    def _start_afresh(self) -> None:
+        for editor in self.editors.values():
+            editor.start_afresh()
+        self.tabs.setCurrentIndex(0)

@@ -1,0 +1,55 @@
+"""The Diagnostics tab."""
+
+from PySide6.QtWidgets import QLayout
+
+from engine.planning.plan import Plan
+from engine.reports import diagnostics
+from engine.reports.base import Report
+from engine.results import Forecast
+from popgui.tables.listing_view import ListingView
+from popgui.views.base import ReportView, ResultView
+from popgui.widgets import column, label
+
+
+class CoefficientsView(ResultView):
+    def build(self) -> QLayout:
+        self.coefficients, self.accuracy, self._title = ListingView(), ListingView(), label(role="strong")
+        self.accuracy.table.setFixedHeight(3 * (self.fontMetrics().height() + 10) + 4)
+        return column(
+            self._title, self.coefficients, label("Accuracy", "strong"), self.accuracy, grow=self.coefficients
+        )
+
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        self.coefficients.show_listing(diagnostics.coefficients_listing(forecast))
+        self.accuracy.show_listing(diagnostics.accuracy_listing(forecast))
+        self._title.setText(self.coefficients.listing.title)
+
+
+class _ChartsView(ResultView):
+    def build(self) -> QLayout:
+        self.report = ReportView()
+        return column(self.report)
+
+
+class ConvergenceView(_ChartsView):
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        if len(forecast.fit.history) > 1:
+            self.report.show_report(Report("", charts=(diagnostics.convergence_chart(forecast.fit.history),)))
+        else:
+            self.show_empty(
+                "This forecast does not come from a single search.\nThe population model and its rivals do."
+            )
+
+
+class ResidualsView(_ChartsView):
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        self.report.show_report(Report("", charts=(diagnostics.residuals_chart(forecast),)))
+
+
+class RepeatsView(_ChartsView):
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        if charts := diagnostics.repeats_charts(forecast):
+            summary = "Where independent runs of the search ended."
+            self.report.show_report(Report("", (diagnostics.repeats_listing(forecast),), tuple(charts), summary))
+        else:
+            self.show_empty("Choose a model with the Genetic estimator, and forecast, to see how far its runs agree.")

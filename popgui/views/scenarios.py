@@ -1,0 +1,97 @@
+"""Named what-if scenarios, compared with the base forecast."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QInputDialog, QLayout, QListWidget
+
+from engine.errors import InputError
+from engine.planning.plan import Plan
+from engine.planning.scenarios import Change, Scenario, run_scenario
+from engine.reports.base import Report
+from engine.reports.plan import scenario_report
+from engine.results import Forecast
+from popgui.dialogs.change import ChangeDialog
+from popgui.views.base import ReportView, ResultView
+from popgui.widgets import STRETCH, Choice, button, captioned, column, row
+
+_INVITATION = "What if a launch slips, a product is added, or the competitor jumps ahead?\nA scenario shows the effect beside the base forecast."
+
+
+class ScenariosView(ResultView):
+    def build(self) -> QLayout:
+        self.report, self.which, self.changes = ReportView(), Choice("Scenario"), QListWidget()
+        self.changes.setAccessibleName("Changes in this scenario")
+        self.changes.setFixedHeight(3 * self.fontMetrics().height() + 12)
+        self.changes.itemActivated.connect(lambda: self.edit_change())
+        self.which.activated.connect(self.redraw)
+        managing = [button("New…", self.new_scenario), button("Rename…", self.rename), button("Delete", self.delete)]
+        editing = [
+            button("Add Change…", self.add_change),
+            button("Edit…", self.edit_change),
+            button("Remove", self.remove_change),
+        ]
+        controls = column(row(*captioned(self.which), *managing, STRETCH), row(STRETCH, *editing))
+        return column(row(controls, self.changes, grow=self.changes), self.report, grow=self.report)
+
+    def depends_on(self) -> tuple:
+        return self.document.project.result, self.document.project.scenarios
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.document.project.scenarios[self.which.value]
+
+    def draw_result(self, forecast: Forecast, plan: Plan) -> None:
+        if forecast.fit.predictor is None:
+            self.show_empty("Preparing the saved forecast for scenarios…")
+            self.forecaster.prepare_for_scenarios()
+            return
+        self.which.offer(dict(enumerate(scenario.name for scenario in self.document.project.scenarios)))
+        if not self.document.project.scenarios:
+            self.show_empty(_INVITATION, "New Scenario…", self.new_scenario)
+            return
+        self.changes.clear()
+        self.changes.addItems([str(change) for change in self.scenario.changes])
+        self.changes.setCurrentRow(self.changes.count() - 1)
+        try:
+            self.report.show_report(scenario_report(forecast, run_scenario(forecast, self.scenario)))
+        except InputError as error:
+            self.report.show_report(Report("", summary=f"This scenario no longer fits the forecast. {error}"))
+
+    def new_scenario(self) -> None:
+        if change := self._asked(()):
+            scenarios = self.document.project.scenarios
+            self.document.edit("New Scenario", scenarios=(*scenarios, Scenario(str(change), (change,))))
+            self.which.value = len(scenarios)
+            self.redraw()
+
+    def rename(self) -> None:
+        name, accepted = QInputDialog.getText(self, "Rename Scenario", "Name:", text=self.scenario.name)
+        if accepted and name.strip():
+            self._replace("Rename Scenario", replace(self.scenario, name=name.strip()))
+
+    def delete(self) -> None:
+        self._replace("Delete Scenario")
+
+    def add_change(self) -> None:
+        if change := self._asked(self.scenario.changes):
+            self._replace("Add Change", replace(self.scenario, changes=(*self.scenario.changes, change)))
+
+    def edit_change(self) -> None:
+        at, changes = self.changes.currentRow(), self.scenario.changes
+        if at >= 0 and (change := self._asked(changes[:at], changes[at])):
+            name = str(change) if self.scenario.name == str(changes[at]) else self.scenario.name
+            self._replace("Edit Change", Scenario(name, (*changes[:at], change, *changes[at + 1 :])))
+
+    def remove_change(self) -> None:
+        at, changes = self.changes.currentRow(), self.scenario.changes
+        if at >= 0:
+            self._replace("Remove Change", replace(self.scenario, changes=changes[:at] + changes[at + 1 :]))
+
+    def _asked(self, earlier: tuple[Change, ...], change: Change | None = None) -> Change | None:
+        assert self.document.forecast
+        dialog = ChangeDialog(self, self.document.forecast, earlier, change)
+        return dialog.change if dialog.exec() else None
+
+    def _replace(self, text: str, *new: Scenario) -> None:
+        at, scenarios = self.which.value, self.document.project.scenarios
+        self.document.edit(text, scenarios=(*scenarios[:at], *new, *scenarios[at + 1 :]))
