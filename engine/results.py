@@ -94,7 +94,8 @@ class Member:
 @dataclass(frozen=True)
 class Recommendation:
     members: tuple[Member, ...]
-    explanation: tuple[str, ...]
+    recipe: tuple[str, ...]
+    verdict: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ from engine.reports import as_json, diagnostics
 from engine.reports.base import Report, as_text
 from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, sensitivity_report
-from engine.reports.forecast import headline, verdict
+from engine.reports.forecast import headline, recipe, verdict
 from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
 from engine.reports.market import market_report
 from engine.reports.plan import products_listing, scenario_report
@@ -119,7 +119,7 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
         diagnostics.accuracy_listing(result),
         diagnostics.notes_listing(result),
     ]
-    summary = "\n".join([headline(result, plan), *verdict(result)])
+    summary = "\n".join([headline(result, plan), *verdict(result), *recipe(result)])
     reports = [Report("Forecast", tuple(table for table in listings if table.rows), summary=summary), *scenarios]
     return "\n\n".join([*map(as_text, reports), *[f"Wrote {options.output}"] * bool(options.output)])
 

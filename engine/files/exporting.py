@@ -114,8 +114,9 @@ def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:
             row = writer.paragraph(sheet, row, text, len(_SUMMARY_WIDTHS), sum(_SUMMARY_WIDTHS))
         return row + 1
 
+    warnings = [note.text for note in forecast.notes if note.warning]
     row = writer.title(sheet, writer.title(sheet, 0, "Sales forecast", 18), views.headline(forecast, plan))
-    row = paragraphs(row, [*views.verdict(forecast), *(note.text for note in forecast.notes if note.warning)])
+    row = paragraphs(row, list(dict.fromkeys([*views.verdict(forecast), *views.recipe(forecast), *warnings])))
     for chart in (views.total_chart(forecast, plan), views.sales_chart(forecast))[: len(forecast.market.names)]:
         writer.charts.draw(sheet, row, 0, chart, (1010, 340))
         row += 18

@@ -30,20 +30,20 @@ def explain(
     ours = Member("Recommended forecast", None, error(blended))
     rules = [Member(rule.label, None, error([t.rules[i] for t in trials])) for i, rule in enumerate((FLAT, REPEAT))]
 
-    parts = [f"{member.label[0].lower()}{member.label[1:]} {member.weight:.0%}" for member in members]
+    parts = [f"{member.label[0].lower()}{member.label[1:]} ({member.weight:.0%})" for member in members]
     sentences = [f"It combines {listed(parts)}." if len(parts) > 1 else "It follows each product's own recent course."]
     if np.ptp(season):
         sentences.append(f"It repeats a yearly pattern, from {season.min() - 1:+.0%} to {season.max() - 1:+.0%}.")
-    notes = []
+    verdict = _verdict(market, ours, min(rules, key=lambda rule: rule.backtest_error or 0), len(trials))
+    return Recommendation((ours, *members, *rules), tuple(sentences), verdict.text), [verdict] * verdict.warning
+
+
+def _verdict(market: Market, ours: Member, rule: Member, trials: int) -> Note:
     if ours.backtest_error is None:
-        notes.append(warning("no_backtest", "The history is too short to test this forecast on. Treat it as rough."))
-    else:
-        best = min(rules, key=lambda rule: rule.backtest_error or 0)
-        gain = 1 - ours.backtest_error / best.backtest_error if best.backtest_error else 0.0
-        tried = f"Tried from {counted(len(trials), f'earlier {market.timeline.noun}')} of your own history"
-        if gain >= 0.02:
-            sentences.insert(0, f"{tried}, it erred {gain:.0%} less than the better planner's rule, “{best.label}”.")
-        else:
-            verdict = f"{tried}, it did no better than the planner's rule “{best.label}”"
-            notes.append(warning("no_better", verdict + (f": it erred {-gain:.0%} more." if gain < -0.005 else ".")))
-    return Recommendation((ours, *members, *rules), tuple(sentences)), notes
+        return warning("no_backtest", "The history is too short to test this forecast on. Treat it as rough.")
+    gain = 1 - ours.backtest_error / rule.backtest_error if rule.backtest_error else 0.0
+    tried = f"Tested from {counted(trials, 'earlier point')} in your own history, the recommended forecast"
+    if gain >= 0.02:
+        return Note("better", f"{tried} erred {gain:.0%} less than the better planner's rule, “{rule.label}”.")
+    worse = f": it erred {-gain:.0%} more" * (gain < -0.005)
+    return warning("no_better", f"{tried} did no better than the planner's rule “{rule.label}”{worse}.")

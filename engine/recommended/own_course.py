@@ -19,7 +19,16 @@ def own_course(history: History) -> Array:
     curves = np.full((history.periods, len(market.names)), usual)
     for index in np.flatnonzero((market.ends >= now) & market.observed.any(axis=0)):
         curves[now:, index] = _course(history, sales_by_age(market, index).clip(0), not market.already_selling[index])
-    return curves
+    return curves * np.exp(-history.tuning.succession * _displacement(history))
+
+
+def _displacement(history: History) -> Array:
+    """The launches that follow each product from now on, each felt over a launch gap. A new product also ages."""
+    market = history.market
+    ages = (np.arange(history.periods)[:, None] - market.launches) / market.launch_gap
+    felt = (ages.clip(0, 1) - ages[history.now - 1].clip(0, 1)).clip(0)
+    successors = np.cumsum(felt[:, ::-1], axis=1)[:, ::-1] - felt
+    return successors + ~market.observed.any(axis=0) * (ages.clip(0) - 1)
 
 
 def _course(history: History, sales: Array, from_launch: bool) -> Array:

@@ -105,4 +105,9 @@ class Owners:
         bases, staying = own.products.copy(), np.nan_to_num(staying, nan=1)
         for period in range(1, len(bases)):
             bases[period] = bases[period - 1] * staying[period - 1] + predicted[period - 1]
-        return replace(population(self.curve, self.vector, predicted), products=bases)
+        # The owners that our sales add or leave out come from the other pools, so the whole stays the model's.
+        others = own.older + own.competitor
+        kept = ratio(others + own.products.sum(axis=1) - bases.sum(axis=1), others).clip(0)
+        bases *= ratio(own.products.sum(axis=1) + others * (1 - kept), bases.sum(axis=1), 1)[:, None]
+        sources = population(self.curve, self.vector, predicted)
+        return replace(sources, products=bases, older=own.older * kept, competitor=own.competitor * kept)

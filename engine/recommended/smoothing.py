@@ -27,7 +27,8 @@ def smoothed_by_age(series: Array, width: float) -> Array:
     """The smoothing widens with age, so that the sharp start of a life survives. NaN stays."""
     seen = np.isfinite(series)
     clock = np.sqrt(np.flatnonzero(seen) + 1.0)
-    weights = np.exp(-0.5 * ((clock[:, None] - clock) / (width + 0.01)) ** 2)
+    widths = 0.01 + width * (1 + 1.75 * np.maximum(clock - 2.5, 0))
+    weights = np.exp(-0.5 * ((clock[:, None] - clock) / widths[:, None]) ** 2)
     result = series.copy()
     result[seen] = weights @ series[seen] / weights.sum(axis=1)
     return result

@@ -14,10 +14,12 @@ class Tuning:
     """The age of a usual first peak, in yearly data; finer calendars scale it by their fourth root."""
     reversion: float = 0.3
     """How far wavering sales return to their long-run course."""
+    succession: float = 0.15
+    """The share of its own course that a product loses to each later launch."""
     recency: float = 0.6
     """The weight of each generation relative to the one after it."""
     smoothing: float = 0.4
-    """Width of the smoothing of a shared life cycle, on the scale of √age, per unit of relative noise."""
+    """Width of the smoothing of a shared life cycle at its start, on the scale of √age, per unit of noise."""
     fading: float = 4.0
     """Beyond the oldest age seen, sales fall by at least this many e-folds in as long again."""
     own_size: float = 0.25

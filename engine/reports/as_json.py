@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.market import Market
 from engine.reports.base import Report
-from engine.reports.forecast import rows, verdict
+from engine.reports.forecast import recipe, rows, verdict
 from engine.reports.market import products
 from engine.results import Forecast
 
@@ -26,7 +26,7 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "model": forecast.settings.model,
         "estimator": fit.estimator,
         "warnings": [note.text for note in forecast.notes],
-        "explanation": verdict(forecast),
+        "explanation": [*verdict(forecast), *recipe(forecast)],
         "parameters": {c.name: {field: getattr(c, field) for field in fields} for c in fit.coefficients},
         "members": [asdict(member) for member in fit.recommendation.members] if fit.recommendation else None,
         "fit": forecast.fit_accuracy and asdict(forecast.fit_accuracy),

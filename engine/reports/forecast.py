@@ -1,6 +1,7 @@
 """The forecast itself, the installed base and the sources of sales."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,11 +44,16 @@ def headline(forecast: Forecast, plan: Plan) -> str:
     return f"{compact(total.demand[-1])} expected in the {span} ({forecast.settings.level:g}% band: {band})."
 
 
+def recipe(forecast: Forecast) -> list[str]:
+    """How the forecast was made."""
+    return list(forecast.fit.recommendation.recipe) if forecast.fit.recommendation else []
+
+
 def verdict(forecast: Forecast) -> list[str]:
-    """How the forecast was made and how far it can be trusted."""
+    """How far the forecast can be trusted."""
     score, held_out = forecast.fit_accuracy, forecast.holdout_accuracy
     if forecast.fit.recommendation:
-        sentences = list(forecast.fit.recommendation.explanation)
+        sentences = [forecast.fit.recommendation.verdict]
     else:
         explained = f" It explains {max(score.r2, 0):.0%} of the variation in past sales." if score and score.r2 else ""
         sentences = [f"{method(forecast)}.{explained}"]
@@ -165,4 +171,4 @@ def _stacked(forecast: Forecast, title: str, parts: list[tuple[str, Array, str]]
     headings = (Heading(timeline.heading), *(Heading(name, AMOUNT) for name, _, _ in parts))
     values = np.reshape([values for _, values, _ in parts], (len(parts), len(times))).T.tolist()
     table = Listing(title, headings, tuple((timeline.label(time), *row) for time, row in enumerate(values)))
-    return Report(title, (table,), (over_time(forecast, title, series, y_label, caption),))
+    return Report(title, (table,), (replace(over_time(forecast, title, series, y_label, caption), marks=()),))

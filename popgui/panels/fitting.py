@@ -7,11 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
 
 from engine.reports.diagnostics import convergence_chart
+from engine.reports.forecast import recipe
 from popgui.document import Document
 from popgui.forecaster import Forecaster
 from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
 from popgui.widgets import STRETCH, Notice, button, column, holder, label, row, show_text
+
+_NEXT = "Check the data, then press Forecast. To forecast a product that has not launched yet, use Plan a Product."
 
 
 class FittingPanel(QWidget):
@@ -30,7 +33,7 @@ class FittingPanel(QWidget):
         self._while_running = holder(self._running)
         self.warnings, self._assumed_title, self.assumed = (
             Notice(),
-            label("What was assumed", "strong"),
+            label(role="strong"),
             label(role="muted"),
         )
 
@@ -82,6 +85,7 @@ class FittingPanel(QWidget):
         forecast, market = self._document.forecast, self._document.market
         notes = forecast.notes if forecast else market.notes if market else ()
         self.warnings.say("\n\n".join(note.text for note in notes if note.warning))
-        show_text(self.assumed, "\n\n".join(note.text for note in notes if not note.warning))
-        self._assumed_title.setVisible(bool(self.assumed.text()))
+        lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
+        show_text(self.assumed, "\n\n".join(lines))
+        show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))
         self.export_button.setEnabled(forecast is not None)

@@ -29,7 +29,7 @@ class ChartView(QFrame):
         self._x, self._y = Axis("bottom"), Axis("left")
         self._plot = pg.PlotWidget(axisItems={"bottom": self._x, "left": self._y}, enableMenu=False)
         self._plot.hideButtons()
-        self._plot.getPlotItem().layout.setContentsMargins(2, 10, 24, 0)
+        self._plot.getPlotItem().layout.setContentsMargins(4, 10, 24, 6)
         self._plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._box = self._plot.getViewBox()
         self._box.setMouseEnabled(x=True, y=False)
@@ -69,7 +69,7 @@ class ChartView(QFrame):
     def reset_zoom(self) -> None:
         if self.chart and (spans := [series.x for series in self.chart.series if len(series.x)]):
             low, high = min(x.min() for x in spans), max(x.max() for x in spans)
-            margin = (high - low) * (0.1 if self.chart.series[0].style == BARS else 0.01) or 1
+            margin = (high - low) * (0.1 if self.chart.series[0].style == BARS or self.chart.categories else 0.02) or 1
             self._box.setLimits(xMin=low - margin, xMax=high + margin, minXRange=min(3, (high - low) / 10) or None)
             self._box.setXRange(low - margin, high + margin, padding=0)
             self._fit_height()

@@ -115,7 +115,7 @@ def _draw(
         for middle, top in zip(x, y, strict=True):
             painter.fillRect(QRectF(middle - width / 2, top, width, lower - top), QColor(series.colour))
     elif series.style == ACTUAL or len(x) == 1:
-        size = 1.5 if crowded else 6 if len(x) < 30 else 3.5
+        size = 1.5 if crowded else 6 if len(x) < 2 or np.diff(x).min() > 12 else 3.5
         cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap
         painter.setPen(QPen(_faded(series.colour, 0.75), size, Qt.PenStyle.SolidLine, cap))
         painter.drawPoints(_polygon(x, y))

@@ -50,11 +50,17 @@ class ListingView(QWidget):
         self._fill_width()
         show_text(self._remark, listing.remark)
 
+    def no_taller_than_needed(self) -> None:
+        rows = len(self.listing.rows) * self.table.verticalHeader().defaultSectionSize()
+        remark = self._remark.heightForWidth(max(self.width(), 700)) + 8 if self.listing.remark else 0
+        self.setMaximumHeight(rows + self.table.horizontalHeader().sizeHint().height() + 4 + remark)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fill_width()
 
     def _fill_width(self) -> None:
         spare = max(self.width() - 20 - sum(self._widths), 0)
+        self.table.horizontalHeader().setStretchLastSection(bool(spare))
         for index, width in enumerate(self._widths):
             self.table.setColumnWidth(index, width + spare // len(self._widths))

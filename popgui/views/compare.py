@@ -28,7 +28,7 @@ class ModelsView(AnalysisView):
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
         self.chosen = [name for name in MODELS if name not in RULES]
-        self.report.share_height(1, 1)
+        self.report.share_height(4, 5)
         return [[button("Choose Models…", self._choose, "Add variants, or leave models out.")]]
 
     def _choose(self) -> None:

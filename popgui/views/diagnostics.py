@@ -1,11 +1,14 @@
 """The Diagnostics tab."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QLayout
 
 from engine.planning.plan import Plan
 from engine.reports import diagnostics
 from engine.reports.base import Report
 from engine.results import Forecast
+from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets import column, label
@@ -14,15 +17,20 @@ from popgui.widgets import column, label
 class CoefficientsView(ResultView):
     def build(self) -> QLayout:
         self.coefficients, self.accuracy, self._title = ListingView(), ListingView(), label(role="strong")
-        self.accuracy.table.setFixedHeight(3 * (self.fontMetrics().height() + 10) + 4)
-        return column(
-            self._title, self.coefficients, label("Accuracy", "strong"), self.accuracy, grow=self.coefficients
-        )
+        self.residuals = ChartView()
+        layout = column(self._title, self.coefficients, label("Accuracy", "strong"), self.accuracy, self.residuals)
+        for position, share in ((1, 20), (3, 20), (4, 1)):  # The chart takes what the tables leave.
+            layout.setStretch(position, share)
+        return layout
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         self.coefficients.show_listing(diagnostics.coefficients_listing(forecast))
         self.accuracy.show_listing(diagnostics.accuracy_listing(forecast))
         self._title.setText(self.coefficients.listing.title)
+        for view in (self.coefficients, self.accuracy):
+            view.no_taller_than_needed()
+        self.residuals.setVisible(len(self.coefficients.listing.rows) < 10)
+        self.residuals.show_chart(replace(diagnostics.residuals_chart(forecast), caption="", y_label="Residuals"))
 
 
 class _ChartsView(ResultView):

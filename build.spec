@@ -1,0 +1,70 @@
+# PyInstaller's recipe for the one-folder executable on Linux, Windows and macOS: python dev.py build
+import re
+import runpy
+import sys
+from importlib.metadata import distribution
+
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+
+VERSION = runpy.run_path("engine/version.py")["__version__"]
+UNUSED_MODULES = [
+    *("pandas", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
+    *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
+    *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Test", "Sql", "Xml", "DBus", "UiTools", "Designer")),
+    *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
+]
+# Qt's translations and unused plug-ins, and GTK, which only the optional theme plug-in drags in.
+UNUSED_FILES = re.compile(
+    r"translations|Qt6?(Qml|Quick|Pdf|VirtualKeyboard|Network|EglFS|EglFs)|plugins.(egldevice|generic|tls|networkinf|platforminputcontexts.*virtual)"
+    r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|tbbpool|omppool"
+    r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi)"
+)
+SHIPPED = "PySide6_Essentials pyqtgraph numpy scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
+
+licences = [
+    (str(file.locate()), f"licences/{name}/{file.parent.name}")
+    for name in SHIPPED.split()
+    for file in distribution(name).files or ()
+    if ".dist-info" in str(file) and re.search("licen[cs]e|copying", str(file), re.IGNORECASE)
+]
+analysis = Analysis(
+    ["main.py"],
+    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), ("LICENSE", "."), *licences],
+    excludes=UNUSED_MODULES,
+    # numba keys its cache on a kernel's source file. From the archive that name is relative to the
+    # working folder, so the engine ships as real files.
+    module_collection_mode={"engine": "py"},
+)
+scripts = PYZ(analysis.pure)
+
+
+def executable(name, console):
+    options = {}
+    if sys.platform == "win32":
+        from PyInstaller.utils.win32 import versioninfo as info
+
+        numbers = (*map(int, VERSION.split(".")), 0)
+        texts = {"ProductName": "PopGUI", "FileDescription": "PopGUI", "ProductVersion": VERSION, "FileVersion": VERSION}
+        table = info.StringTable("040904B0", [info.StringStruct(*pair) for pair in texts.items()])
+        parts = [info.StringFileInfo([table]), info.VarFileInfo([info.VarStruct("Translation", [1033, 1200])])]
+        options = {"icon": "resources/popgui.ico", "version": info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), parts)}
+    return EXE(scripts, analysis.scripts, exclude_binaries=True, name=name, console=console, upx=False, **options)
+
+
+# On Windows a program either has a console or has none, so the command line gets a second, small executable.
+executables = [executable("popgui", console=False), *([executable("popgui-cli", True)] if sys.platform == "win32" else [])]
+files = [entry for entry in analysis.binaries + analysis.datas if not UNUSED_FILES.search(entry[0])]
+folder = COLLECT(*executables, files, name="popgui", upx=False)
+
+if sys.platform == "darwin":
+    from PyInstaller.building.osx import BUNDLE
+
+    BUNDLE(
+        folder,
+        name="PopGUI.app",
+        icon="resources/popgui.icns",
+        bundle_identifier="org.popgui.PopGUI",
+        version=VERSION,
+        info_plist={"NSHighResolutionCapable": True},
+    )

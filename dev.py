@@ -1,0 +1,135 @@
+"""Set PopGUI up and run, test, check or build it, with nothing but Python installed.
+
+python dev.py run [ARGUMENTS]     start the window; arguments go to popgui
+python dev.py test [ARGUMENTS]    run the tests; arguments go to pytest
+python dev.py check               run ruff and mypy
+python dev.py build               make the executable and its archive in dist/
+python dev.py benchmark [NAME]    measure speed against baselines
+"""
+
+import ctypes.util
+import hashlib
+import os
+import platform
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# What Qt loads from a Linux system, and the Debian package that has it.
+QT_LIBRARIES = {
+    "EGL": "libegl1",
+    "GL": "libgl1",
+    "dbus-1": "libdbus-1-3",
+    "fontconfig": "libfontconfig1",
+    "glib-2.0": "libglib2.0-0",
+    "X11-xcb": "libx11-xcb1",
+    "xkbcommon-x11": "libxkbcommon-x11-0",
+    "xcb-cursor": "libxcb-cursor0",
+    "xcb-icccm": "libxcb-icccm4",
+    "xcb-image": "libxcb-image0",
+    "xcb-keysyms": "libxcb-keysyms1",
+    "xcb-randr": "libxcb-randr0",
+    "xcb-render-util": "libxcb-render-util0",
+    "xcb-shape": "libxcb-shape0",
+    "xcb-sync": "libxcb-sync1",
+    "xcb-xfixes": "libxcb-xfixes0",
+    "xcb-xkb": "libxcb-xkb1",
+}
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def prepare(*command: object) -> None:
+    """Run a step of the set-up. Its output goes to stderr, which leaves stdout to popgui."""
+    if subprocess.run([str(part) for part in command], cwd=ROOT, stdout=sys.stderr).returncode:
+        sys.exit(f"This step failed: {' '.join(map(str, command))}")
+
+
+def install(extras: str) -> None:
+    """Create the environment, and bring it up to date whenever the requirements have changed."""
+    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(recipe + bytes(ROOT) + extras.encode()).hexdigest()[:12]}"
+    if stamp.exists():
+        return
+    say("Setting up the environment. This takes a minute, once.")
+    if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
+        if subprocess.run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], stdout=sys.stderr).returncode:
+            sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
+    prepare(
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "-c",
+        "constraints.txt",
+        "-e",
+        f".{extras}",
+    )
+    stamp.touch()
+
+
+def install_qt_libraries() -> None:
+    if platform.system() != "Linux":
+        return
+    missing = [package for library, package in QT_LIBRARIES.items() if not ctypes.util.find_library(library)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    if not missing:
+        return
+    as_root = [] if os.geteuid() == 0 else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
+    if shutil.which("apt-get") and (not as_root or shutil.which("sudo")):
+        say(f"Installing the system libraries that Qt needs: {' '.join(missing)}")
+        subprocess.run([*as_root, "apt-get", "update", "-qq"], stdout=sys.stderr)
+        if not subprocess.run([*as_root, "apt-get", "install", "-y", "-qq", *missing], stdout=sys.stderr).returncode:
+            return
+    say(f"The window needs these Debian packages, or your system's equivalents: {' '.join(missing)}")
+
+
+def build() -> None:
+    prepare(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", "build.spec")
+    folder = ROOT / "dist" / ("PopGUI.app" if platform.system() == "Darwin" else "popgui")
+    if platform.system() == "Linux":
+        for name in ("popgui.desktop", "popgui.png", "add-to-menu.sh"):
+            shutil.copy(ROOT / "resources" / name, folder)
+    version = runpy.run_path(str(ROOT / "engine" / "version.py"))["__version__"]
+    name = str(ROOT / "dist" / f"popgui-{version}-{platform.system()}-{platform.machine()}".lower())
+    archive = shutil.make_archive(name, "zip" if os.name == "nt" else "gztar", folder.parent, folder.name)
+    size = sum(path.lstat().st_size for path in folder.rglob("*")) / 2**20
+    say(f"Built {folder} ({size:.0f} MiB) and {archive}")
+
+
+def main(command: str = "", *arguments: str) -> int:
+    extras = {"run": "", "test": "[dev]", "check": "[dev]", "build": "[dev]", "benchmark": "[dev,benchmark]"}
+    if command not in extras:
+        say(__doc__)
+        return 0 if command in ("", "-h", "--help") else 2
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("PopGUI needs Python 3.11 or newer.")
+    install(extras[command])
+    # The commands of the command line all take further arguments, and need no Qt.
+    if command != "check" and (command != "run" or (len(arguments) < 2 and not "".join(arguments).startswith("-"))):
+        install_qt_libraries()
+    if command == "run":
+        return subprocess.call([PYTHON, ROOT / "main.py", *arguments])
+    if command == "build":
+        build()
+        return 0
+    steps = {
+        "test": [["pytest", *(arguments or ["-q", "-n", "auto"])]],
+        "check": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]],
+        "benchmark": [["tests.benchmarks.speed", *arguments]],
+    }
+    return max(subprocess.call([PYTHON, "-m", *step], cwd=ROOT) for step in steps[command])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
