@@ -15,6 +15,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -59,9 +60,9 @@ def install(extras: str) -> None:
     if stamp.exists():
         return
     say("Setting up the environment. This takes a minute, once.")
-    if not PYTHON.exists() or not any(ENVIRONMENT.glob("installed-*")):
-        if subprocess.run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], stdout=sys.stderr).returncode:
-            sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
+    usable = PYTHON.exists() and any(ENVIRONMENT.glob("installed-*"))
+    if not usable and subprocess.call([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], stdout=sys.stderr):
+        sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
     prepare(
         PYTHON,
         "-m",
@@ -100,9 +101,16 @@ def build() -> None:
     if platform.system() == "Linux":
         for name in ("popgui.desktop", "popgui.png", "add-to-menu.sh"):
             shutil.copy(ROOT / "resources" / name, folder)
+        # Only the interpreter's own files: strip breaks some of the libraries that wheels have patched.
+        if shutil.which("strip"):
+            prepare("strip", "--strip-debug", *folder.rglob("libpython*"), *folder.rglob("lib-dynload/*.so"))
     version = runpy.run_path(str(ROOT / "engine" / "version.py"))["__version__"]
     name = str(ROOT / "dist" / f"popgui-{version}-{platform.system()}-{platform.machine()}".lower())
-    archive = shutil.make_archive(name, "zip" if os.name == "nt" else "gztar", folder.parent, folder.name)
+    if os.name == "nt":
+        archive = shutil.make_archive(name, "zip", folder.parent, folder.name)
+    else:
+        with tarfile.open(archive := f"{name}.tar.gz", "w:gz", compresslevel=4) as tar:
+            tar.add(folder, folder.name)
     size = sum(path.lstat().st_size for path in folder.rglob("*")) / 2**20
     say(f"Built {folder} ({size:.0f} MiB) and {archive}")
 

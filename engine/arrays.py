@@ -12,7 +12,7 @@ def root_mean_square(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values)))) if values.size else float("nan")
 
 
-def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+def ratio(top: Array, bottom: Array, otherwise: float | np.floating = 0.0) -> Array:
     """`top / bottom`, and `otherwise` where the bottom is not positive."""
     shape = np.broadcast_shapes(np.shape(top), np.shape(bottom))
     return np.divide(top, bottom, out=np.full(shape, otherwise, dtype=float), where=bottom > 0)

@@ -56,7 +56,7 @@ def with_model(settings: Settings, name: str, **changes: Any) -> Settings:
     model = MODELS[name]
     usable = settings.estimator in model.estimators
     known = name == "population" or settings.strength in ("performance", "performance-per-price")
-    kept = {
+    kept: dict[str, Any] = {
         "estimator": settings.estimator if usable else "least-squares",
         "strength": settings.strength if known else "performance",
         "limits": settings.limits if name == settings.model else (),

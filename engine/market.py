@@ -122,6 +122,11 @@ class Market:
         return self.on_sale(self.periods) & np.isfinite(self.sales)
 
     @cached_property
+    def has_sales(self) -> Array:
+        """Which products have any figure that counts."""
+        return np.asarray(self.observed.any(axis=0))
+
+    @cached_property
     def actual(self) -> Array:
         """The sales that count, NaN elsewhere."""
         return np.where(self.observed, self.sales, np.nan)

@@ -293,7 +293,7 @@ def _sales_notes(market: Market) -> Iterator[Note]:
         yield warning("outside_window", f"{outside}: sales before the Launch or after the End are not fitted.")
     if returns := names((market.sales < 0).any(axis=0)):
         yield Note("returns", f"{returns}: negative sales are taken as returns.")
-    if missing := names((on_sale & np.isnan(market.sales)).any(axis=0) & market.observed.any(axis=0)):
+    if missing := names((on_sale & np.isnan(market.sales)).any(axis=0) & market.has_sales):
         yield Note("missing", f"{missing}: blanks inside the selling window count as missing, not as zero.")
     overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~(market.sales > 0).any(axis=0)
     if unsold := names(overdue):

@@ -19,7 +19,7 @@ def log_path() -> Path:
     return state_folder() / "popgui.log"
 
 
-def install(window: QWidget, keep_work: Callable[[], None]) -> None:
+def install(window: QWidget, keep_work: Callable[[], object]) -> None:
     shown: list[QMessageBox] = []
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -32,7 +32,7 @@ Button = QMessageBox.StandardButton
 
 
 class Files(QObject):
-    """`said` carries a line for the status bar. Reading and exporting have a runner each, so neither stops the other."""
+    """`said` carries a line for the status bar. Reading and exporting run side by side."""
 
     said = Signal(str)
 
@@ -155,8 +155,15 @@ class Files(QObject):
         reports = [analysis.report for analysis in project.analyses if not analysis.stale]
 
         def work(progress: Progress) -> None:
-            plan = {"service_level": project.service_level, "scenarios": project.scenarios}
-            export(result.forecast, path, tables=result.tables, reports=reports, progress=progress, **plan)  # type: ignore[arg-type]
+            export(
+                result.forecast,
+                path,
+                tables=result.tables,
+                service_level=project.service_level,
+                scenarios=project.scenarios,
+                reports=reports,
+                progress=progress,
+            )
 
         self.exporting.wait()
         self.exporting.start(work, lambda _: self.said.emit(f"Exported {path}"), "Exporting")
@@ -170,7 +177,9 @@ class Files(QObject):
     ) -> None:
         def work(progress: Progress) -> tuple[Project, Plan | None]:
             project = open_project(file)
-            return project, project.result and make_plan(project.result.forecast, project.service_level, progress)
+            return project, make_plan(
+                project.result.forecast, project.service_level, progress
+            ) if project.result else None
 
         def done(opened: tuple[Project, Plan | None]) -> None:
             self._document.open(opened[0], name, path, opened[1], unsaved)
@@ -216,9 +225,9 @@ class Files(QObject):
 
     def _source(self, read: Attempt, path: Path | None) -> Source | None:
         assert read.book and read.imported
-        return path and Source(
-            str(path.resolve()), remembered(read.book, read.layout, read.choices), read.imported.notes
-        )
+        if path is None:
+            return None
+        return Source(str(path.resolve()), remembered(read.book, read.layout, read.choices), read.imported.notes)
 
     def _adopt(self, read: Attempt, name: str, path: Path | None, unsaved: bool = True) -> None:
         assert read.imported

@@ -15,6 +15,7 @@ class Colours:
     base: str
     stripe: str
     line: str
+    edge: str
     text: str
     muted: str
     accent: str
@@ -24,10 +25,30 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#F3F4F6", "#FFFFFF", "#F7F8FA", "#D9DCE1", "#1D2127", "#5C6470", "#0B68B0", "#FFF3CF", "#FFDAD6", "#B3261E"
+    "#F3F4F6",
+    "#FFFFFF",
+    "#F7F8FA",
+    "#D9DCE1",
+    "#B4B9C0",
+    "#1D2127",
+    "#5C6470",
+    "#0B68B0",
+    "#FFF3CF",
+    "#FFDAD6",
+    "#B3261E",
 )
 DARK = Colours(
-    "#22252A", "#191B1F", "#1F2226", "#3C4149", "#E6E8EB", "#A3AAB5", "#2F7FC4", "#4A3E1A", "#612723", "#FFB4AB"
+    "#22252A",
+    "#191B1F",
+    "#1F2226",
+    "#3C4149",
+    "#5A616B",
+    "#E6E8EB",
+    "#A3AAB5",
+    "#2F7FC4",
+    "#4A3E1A",
+    "#612723",
+    "#FFB4AB",
 )
 
 _STYLE = """
@@ -38,12 +59,17 @@ QLabel[role="title"] {{ font-size: 24pt; font-weight: 600; }}
 QLabel[role="strong"] {{ font-weight: 600; }}
 QFrame[role="notice"] {{ background: {notice}; border-radius: 4px; }}
 QPushButton[role="primary"] {{
-    background: {accent}; color: white; font-weight: 600; border: 2px solid {accent}; border-radius: 4px; padding: 4px 16px;
+    background: {accent}; color: white; font-weight: 600;
+    border: 2px solid {accent}; border-radius: 4px; padding: 4px 16px;
 }}
 QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ border-color: {text}; }}
 QPushButton[role="primary"]:disabled {{ background: {line}; border-color: {line}; color: {muted}; }}
 QPushButton[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 6px; }}
 QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border: 2px solid {accent}; }}
+QLineEdit {{ background: {base}; border: 1px solid {edge}; border-radius: 2px; padding: 2px; }}
+QLineEdit:focus {{ border-color: {accent}; }}
+QTableView QLineEdit {{ padding: 0; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {line}; }}
 QTabBar::tab {{ padding: 5px 12px; color: {muted}; border: none; border-bottom: 2px solid transparent; }}
 QTabWidget[role="main"] > QTabBar::tab {{ padding: 9px 14px; font-weight: 600; }}
@@ -52,8 +78,8 @@ QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTabBar::tab:selected:focus {{ background: {line}; }}
 QTableView {{ border: 1px solid {line}; gridline-color: {line}; }}
 QHeaderView::section {{
-    background: {window}; color: {text}; border: none; border-right: 1px solid {line}; border-bottom: 1px solid {line};
-    padding: 3px 7px;
+    background: {window}; color: {text}; padding: 3px 7px;
+    border: none; border-right: 1px solid {line}; border-bottom: 1px solid {line};
 }}
 QTableCornerButton::section {{ background: {window}; border: none; }}
 QToolTip {{ background: {base}; color: {text}; border: 1px solid {line}; padding: 4px; }}

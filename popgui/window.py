@@ -96,7 +96,8 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(holder(column(self.recovery_notice, self._pages, self.outdated_notice, grow=self._pages)))
         self.panel = FittingPanel(self.document, self.forecaster, self.files.choose_export)
-        self.dock = QDockWidget("Fitting", self, objectName="fitting")
+        self.dock = QDockWidget("Fitting", self)
+        self.dock.setObjectName("fitting")
         self.dock.setWidget(self.panel)
         self.dock.setFeatures(
             QDockWidget.DockWidgetFeature.DockWidgetMovable | QDockWidget.DockWidgetFeature.DockWidgetClosable

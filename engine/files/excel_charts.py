@@ -36,7 +36,8 @@ class ChartDrawer:
         if not lines:
             return
         kind = {"type": "area", "subtype": "stacked"} if stacked else {"type": "line" if chart.timeline else "scatter"}
-        native, axis = self._workbook.add_chart(kind), {"name": chart.x_label or None}
+        native = self._workbook.add_chart(kind)
+        axis: dict[str, Any] = {"name": chart.x_label or None}
         start, stop = (int(pick(pick(series.x) for series, _ in lines)) for pick in (min, max))
         if chart.timeline:
             categories = self._column(chart.timeline.heading, list(map(chart.timeline.label, range(start, stop + 1))))[

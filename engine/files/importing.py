@@ -64,7 +64,7 @@ def attempt(name: str, data: bytes, choices: ImportChoices, book: Book | None = 
     try:
         book = book or open_book(name, data, choices)
         layout = find_sales(book, choices)
-        sheet = layout and book.sheet(layout.grid.name)
+        sheet = book.sheet(layout.grid.name) if layout else None
         return Attempt(choices, book, sheet, layout, read_book(book, layout, choices))
     except InputError as error:
         if book and book.names and not sheet:

@@ -97,9 +97,11 @@ def _not_products(
             "%" in str(cell) for cell in samples[column.index][1:3] or [""]
         ):
             why = "it is not units sold"
-        elif words.names_time(heading) or (heading and words.says(words.COUNTER, heading)):
-            why = "it counts rows or periods"
-        elif counts and (column.index < axis.column or (values[0] <= 1 and len(values) > 5) or is_year(values[0])):
+        elif (
+            words.names_time(heading)
+            or (heading and words.says(words.COUNTER, heading))
+            or (counts and (column.index < axis.column or (values[0] <= 1 and len(values) > 5) or is_year(values[0])))
+        ):
             why = "it counts rows or periods"
         elif column in (sales[0], sales[-1]) and len(amounts) > 2 and len(values) > 2:
             parts = np.array([other for key, other in amounts.items() if key != column])

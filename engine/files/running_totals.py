@@ -31,7 +31,7 @@ def without_running_totals(
             cause + (", and the dates are unevenly spaced." if uneven else "."), "cumulative", ANSWERS["cumulative"]
         )
     if rising:  # So do the sales of any young product, which must not be refused.
-        text = "The values never fall. They are read as sales per period; if they are cumulative, say so (--cumulative yes)."
+        text = "The values never fall, but are read as sales per period. If they are cumulative, say so on import."
         notes.append(warning("looks_cumulative", text))
     return values
 

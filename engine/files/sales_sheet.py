@@ -127,12 +127,8 @@ def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Re
     columns = [column.index for column in sales]
     names = [c.heading or ("Sales" if len(sales) == 1 else f"Product {i}") for i, c in enumerate(sales, 1)]
     if not all(column.heading for column in sales) and not product:
-        notes.append(
-            Note(
-                "unnamed",
-                f"Sales with no heading are named {listed([n for n, c in zip(names, sales, strict=True) if not c.heading])}.",
-            )
-        )
+        unnamed = [name for name, column in zip(names, sales, strict=True) if not column.heading]
+        notes.append(Note("unnamed", f"Figures with no heading are named {listed([f'“{name}”' for name in unnamed])}."))
     # Years down the side and quarters or months across the top are one series.
     across = [parts for column in sales if (parts := words.part_of_year(column.heading))]
     crossed = period and not part and len(across) == len(sales) > 1 and is_year(grid.rows[rows[0]][period.index])

@@ -21,10 +21,12 @@ PRODUCT = _whole(
     r"(?:[ _-]?(?:name|id|code|no|number|family|line))?|name"
 )
 UNITS = _whole(
-    r"(?:\w+[ _])?(?:units?|qty|quantity|sales|volume|shipments|orders|demand|sold|menge|absatz|stück|pcs|000s)(?:[ _].*)?"
+    r"(?:\w+[ _])?(?:units?|qty|quantity|sales|volume|shipments|orders|demand"
+    r"|sold|menge|absatz|stück|pcs|000s)(?:[ _].*)?"
 )
 NOT_SALES = _whole(
-    r"(?:.*[ _])?(?:price|asp|revenue|turnover|umsatz|preis|cost|margin|share|growth|change|yoy|y/y|qoq|rank)(?:[ _(].*)?|.*%.*"
+    r"(?:.*[ _])?(?:price|asp|revenue|turnover|umsatz|preis|cost|margin|share"
+    r"|growth|change|yoy|y/y|qoq|rank)(?:[ _(].*)?|.*%.*"
 )
 PLACE = _whole(r"(?:sales )?(?:region|country|channel|store|customer|territory|market|site|plant|segment|land)")
 COUNTER = _whole(r"no|nr|n|#|№|id|index|row|unnamed: ?\d+|")

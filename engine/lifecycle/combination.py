@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Array, padded
 from engine.errors import FitError
 from engine.lifecycle.curves import Shape
-from engine.lifecycle.projection import Projection, project
+from engine.lifecycle.projection import Knowledge, Projection, project
 from engine.progress import Progress
 
 
@@ -37,13 +37,13 @@ def combine(beliefs: Sequence[Belief]) -> tuple[Belief, Array]:
 
 
 def sample_from(
-    shape: Shape, prior: Projection, sales: Array, signal: Belief, volume: float | None, progress: Progress
+    shape: Shape, prior: Projection, sales: Array, signal: Belief, knowledge: Knowledge, progress: Progress
 ) -> Belief:
     """Extend the sales with one indicator, refit and project. Where the indicator speaks, it is the projection."""
     speaks = np.isfinite(signal.mean)
     extended = np.where(speaks, signal.mean, padded(sales, len(speaks)))
     try:
-        refit = project(shape, extended, len(speaks), volume, progress)
+        refit = project(shape, extended, len(speaks), knowledge, progress)
     except FitError:
         refit = prior
     mean = np.where(speaks, signal.mean, refit.mean)

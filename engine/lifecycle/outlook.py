@@ -10,7 +10,7 @@ from engine.errors import FitError
 from engine.lifecycle.combination import Belief, combine, sample_from, update
 from engine.lifecycle.curves import SHAPES
 from engine.lifecycle.indicators import FACE_VALUE_ERROR
-from engine.lifecycle.projection import project
+from engine.lifecycle.projection import Knowledge, project
 from engine.planning.residuals import streak_of
 from engine.progress import Progress
 from engine.results import CurveShare
@@ -18,7 +18,7 @@ from engine.results import CurveShare
 # The error that all the curves share, as a share of recent sales, after forecasting as far again as the
 # product's age, and larger for a product younger than the mature age.
 # Set so that the bands hold on real life cycles; see docs/accuracy.md.
-_SHARED_ERROR = 0.52
+_SHARED_ERROR = 0.54
 _MATURE_AGE = 40
 _ANALOGY_ERROR = 0.5
 
@@ -45,14 +45,12 @@ class Outlook:
 class OwnCurves:
     """The chosen curves fitted to a product's own sales, which run from its launch."""
 
-    def __init__(
-        self, sales: Array, ages: int, volume: float | None, names: Sequence[str], progress: Progress, continuing: bool
-    ) -> None:
-        self._sales, self._volume, self._progress = sales, volume, progress
+    def __init__(self, sales: Array, ages: int, knowledge: Knowledge, names: Sequence[str], progress: Progress) -> None:
+        self._sales, self._knowledge, self._progress = sales, knowledge, progress
         self._fits, dropped = [], []
         for name in names:
             try:
-                self._fits.append((SHAPES[name], project(SHAPES[name], sales, ages, volume, progress, continuing)))
+                self._fits.append((SHAPES[name], project(SHAPES[name], sales, ages, knowledge, progress)))
             except FitError as error:
                 dropped.append(str(error))
         self._dropped = tuple(dropped)
@@ -64,7 +62,7 @@ class OwnCurves:
         sales, age = self._sales, len(self._sales)
         beliefs = []
         for shape, prior in self._fits:
-            samples = [sample_from(shape, prior, sales, signal, self._volume, self._progress) for signal in signals]
+            samples = [sample_from(shape, prior, sales, signal, self._knowledge, self._progress) for signal in signals]
             beliefs.append(update(Belief(prior.mean, prior.variance), samples))
         combined, weights = combine(beliefs)
         shown = weights[:, age : age + (horizon or len(combined.mean))] if horizon != 0 else weights[:, :age]
@@ -85,6 +83,8 @@ class OwnCurves:
         residuals = self._sales - mean[:age]
         seen = np.isfinite(residuals)
         recent = float(np.abs(self._sales[seen][-max(seen.sum() // 3, 1) :]).mean())
+        if self._knowledge.volume or self._knowledge.finished is not None:  # Then a fall in sales can be believed.
+            recent /= 2
         ahead = np.maximum(np.arange(len(mean)) - age + 1, 0)
         for signal in signals:  # An indicator puts off the shared error by about half its reach.
             ahead = np.maximum(ahead - np.isfinite(signal.mean).sum() / 2 / len(signals), 0)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import root_mean_square
 from engine.errors import FitError, InputError
 from engine.lifecycle.curves import SHAPES
-from engine.lifecycle.projection import project
+from engine.lifecycle.projection import Knowledge, project
 from engine.market import Market
 from engine.models.lifecycle import sales_by_age
 from engine.parallel import spread
@@ -43,8 +43,8 @@ def _rank(market: Market, curve: str, progress: Progress) -> Rank:
         sold = np.flatnonzero(sales > 0)
         half, size = sold[len(sold) // 2], np.nanmean(np.abs(sales))
         try:
-            whole = project(SHAPES[curve], sales, len(sales), None, progress, continuing=False)
-            misses = (project(SHAPES[curve], sales[:half], len(sales), None, progress).mean - sales)[half:]
+            whole = project(SHAPES[curve], sales, len(sales), Knowledge(ended=True), progress)
+            misses = (project(SHAPES[curve], sales[:half], len(sales), Knowledge(), progress).mean - sales)[half:]
         except FitError:
             return Rank(curve, np.inf, np.inf)
         errors.append((whole.fit_error / size, root_mean_square(misses[np.isfinite(misses)]) / size))

@@ -28,7 +28,7 @@ from engine.strength import strength_notes, with_assumed_values
 
 def _product_weights(weights: Array, market: Market) -> Array:
     """Members by one period by products."""
-    return weights[:, None, (~market.observed.any(axis=0)).astype(int)]
+    return weights[:, None, (~market.has_sales).astype(int)]
 
 
 @dataclass(frozen=True, eq=False)

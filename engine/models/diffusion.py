@@ -40,7 +40,7 @@ class PerProduct:
 
     def __init__(self, market: Market, settings: Settings) -> None:
         self._market, self._settings = market, settings
-        with_sales = np.flatnonzero(market.observed.any(axis=0))
+        with_sales = np.flatnonzero(market.has_sales)
         self.seen = with_sales if with_sales.size else np.arange(len(market.names))
         strength = product_strengths(market, settings).strength[self.seen]
         self._weakest, self._range = strength.min(), np.ptp(strength)

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Array, padded
+from engine.arrays import Array, filled, moving_average, padded
 from engine.errors import FitError, InputError
 from engine.lifecycle.combination import Belief
 from engine.lifecycle.curves import SHAPES
 from engine.lifecycle.indicators import Signal, signals
 from engine.lifecycle.outlook import Outlook, OwnCurves, by_analogy, usual_life_cycle
 from engine.lifecycle.phases import has_several_peaks, phase
-from engine.lifecycle.projection import FEWEST_PERIODS
+from engine.lifecycle.projection import FEWEST_PERIODS, Knowledge
 from engine.market import NEVER, PHASES, Market
 from engine.models.base import Model
 from engine.notes import Note, listed, warning
@@ -61,6 +61,15 @@ def _analogues(market: Market, index: int) -> list[str]:
     return chosen or suggested_analogues(market, index)
 
 
+def _finished_lives(market: Market) -> Array | None:
+    """The mean share of its volume that each of the latest finished products sold at each age."""
+    whole = (market.ends < market.periods) & ~market.already_selling
+    indexes = [index for index in np.flatnonzero(whole).tolist() if has_own_curve(market, index)][-_ANALOGUES:]
+    lives = [moving_average(filled(life := sales_by_age(market, index)), len(life) // 12).clip(0) for index in indexes]
+    longest = max(map(len, lives), default=0)
+    return np.mean([np.nan_to_num(padded(life / life.sum(), longest)) for life in lives], axis=0) if lives else None
+
+
 def fit_product(
     market: Market, settings: Settings, periods: int, fitted: dict[str, ProductFit], index: int, progress: Progress
 ) -> ProductFit:
@@ -76,7 +85,8 @@ def fit_product(
     # Far enough to see the whole life, so that the lifetime volume does not depend on the horizon.
     ages = max(periods - product.launch, life or max(8 * len(sales), 4 * market.periods), len(sales) + 1)
     if has_own_curve(market, index):
-        curves = OwnCurves(sales, ages, volume, settings.curves, progress, market.ends[index] >= market.periods)
+        knowledge = Knowledge(volume, _finished_lives(market), ended=market.ends[index] < market.periods)
+        curves = OwnCurves(sales, ages, knowledge, settings.curves, progress)
         horizon = max(min(periods, market.ends[index] + 1) - market.periods, 0)
         outlook = partial(curves.outlook, horizon=horizon)
     elif market.ends[index] < market.periods:

@@ -18,7 +18,7 @@ def stay_as_they_are(market: Market, periods: int) -> Array:
     """Each period sells the mean of the last few before it. A new product sells the mean of all sales so far."""
     window = 4 if market.periods > 20 and market.timeline.per_year != 1 else 1
     predicted = np.full((periods, len(market.names)), market.actual[market.actual > 0].mean())
-    for index in np.flatnonzero(market.observed.any(axis=0)):
+    for index in np.flatnonzero(market.has_sales):
         times = np.flatnonzero(market.observed[:, index])
         running = np.concatenate([[0], np.cumsum(market.sales[times, index])])
         known = np.maximum(np.searchsorted(times, np.arange(periods)), 1)
@@ -41,7 +41,7 @@ def repeat_previous(market: Market, periods: int) -> Array:
     for new, launch in enumerate(market.launches):
         seen = np.isfinite(lives[new])
         covered = 0
-        for old in np.flatnonzero((market.launches < launch) & market.observed.any(axis=0))[::-1]:
+        for old in np.flatnonzero((market.launches < launch) & market.has_sales)[::-1]:
             curve = curves[old]
             reference = curve[: len(seen)][seen].sum()
             if covered >= min(periods - launch, market.ends[new] + 1 - launch):

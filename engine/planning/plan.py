@@ -136,7 +136,7 @@ class _Planner:
         expected, launch = np.append(past, forecast.predicted[self.now :, index]), int(forecast.market.launches[index])
         best, heights = past.max(initial=0), level.max(axis=0)
         times = np.where(heights > best, start + level.argmax(axis=0), np.append(past, 0).argmax())
-        peak_time = self._range(expected.argmax(), times)
+        peak_time = self._range(int(expected.argmax()), times)
         first_sales = expected[np.clip(launch, 0, len(expected) - 1)]
         return ProductPlan(
             forecast.market.names[index],

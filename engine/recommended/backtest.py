@@ -37,7 +37,7 @@ def run_trial(market: Market, tuning: Tuning, cutoff: int, progress: Progress) -
         cutoff,
         cutoff + times,
         market.sales[cutoff:periods][scored],
-        ~known.observed.any(axis=0)[products],
+        ~known.has_sales[products],
         member_forecasts(history, owners)[:, scored],
         np.array([rule(known, periods)[cutoff:][scored] for rule in (stay_as_they_are, repeat_previous)]),
         uncertainty.drift(history)[scored],

@@ -27,7 +27,7 @@ _OLDER_TRIAL = 0.6
 
 
 def starting_weights(tuning: Tuning) -> Array:
-    """Members by (selling, unlaunched). The models that build on a product's own sales know little before it has any."""
+    """Members by (selling, unlaunched). Those that build on a product's sales know little before it has any."""
     return np.array([[1, tuning.new_level], [2, 3], [1.5, 0.7], [1, 0.1], [0.5, 0.5]])
 
 

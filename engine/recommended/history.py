@@ -28,7 +28,7 @@ class History:
         memory = np.minimum(tuning.memory * self.noise, market.observed.sum(axis=0) / 4)
         later = np.cumsum(market.observed[::-1], axis=0)[::-1] - 1
         self.recent = np.where(market.observed, (memory / (1 + memory)) ** np.maximum(later, 0), 0)
-        launched = market.observed.any(axis=0)
+        launched = market.has_sales
         rank = np.cumsum(launched[::-1])[::-1]
         self.recency = launched * (rank <= _GENERATIONS_REMEMBERED) * tuning.recency**rank
 
@@ -57,7 +57,7 @@ class History:
     def smoothed(self) -> Array:
         """The sales so far without their noise, season included."""
         curves = np.zeros_like(self.market.sales)
-        for index in np.flatnonzero(self.market.observed.any(axis=0)):
+        for index in np.flatnonzero(self.market.has_sales):
             width = np.clip(2 * self.tuning.memory * self.noise, 0.7, 0.7 + self.market.observed[:, index].sum() / 12)
             curves[:, index] = np.nan_to_num(local_line(self.market.actual[:, index], width)).clip(0)
         return curves * self.season[: self.now] * self.market.on_sale(self.now)

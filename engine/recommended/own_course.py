@@ -17,7 +17,7 @@ def own_course(history: History) -> Array:
     lately = market.observed * 0.5 ** ((now - np.arange(now)) / (3 * market.launch_gap))[:, None]
     usual = max((lately * np.nan_to_num(market.actual)).sum() / lately.sum(), 0)
     curves = np.full((history.periods, len(market.names)), usual)
-    for index in np.flatnonzero((market.ends >= now) & market.observed.any(axis=0)):
+    for index in np.flatnonzero((market.ends >= now) & market.has_sales).tolist():
         curves[now:, index] = _course(history, sales_by_age(market, index).clip(0), not market.already_selling[index])
     return curves * np.exp(-history.tuning.succession * _displacement(history))
 
@@ -28,7 +28,7 @@ def _displacement(history: History) -> Array:
     ages = (np.arange(history.periods)[:, None] - market.launches) / market.launch_gap
     felt = (ages.clip(0, 1) - ages[history.now - 1].clip(0, 1)).clip(0)
     successors = np.cumsum(felt[:, ::-1], axis=1)[:, ::-1] - felt
-    return successors + ~market.observed.any(axis=0) * (ages.clip(0) - 1)
+    return successors + ~market.has_sales * (ages.clip(0) - 1)
 
 
 def _course(history: History, sales: Array, from_launch: bool) -> Array:

@@ -67,7 +67,7 @@ class Owners:
         market = history.market
         curves = self.curve.predict(self.vector, self._felt(market), history.periods)
         usual = float(ratio(np.nansum(market.actual).clip(0), curves[: history.now][market.observed].sum(), 1))
-        own = np.where(market.observed.any(axis=0), np.clip(history.anchors(curves), 1e-3, 1e3), usual)
+        own = np.where(market.has_sales, np.clip(history.anchors(curves), 1e-3, 1e3), usual)
         kept = np.exp(-history.ahead[:, None] / (_ANCHOR_LASTS * history.ages + 1e-9))
         share = np.minimum(curves * own**kept * usual ** (1 - kept) / np.nanmax(market.actual), 1e6)
         return np.nanmax(market.actual) * share / (1 + share**4) ** 0.25

@@ -21,7 +21,7 @@ def informed(market: Market, predicted: Array, spread: Spread, progress: Progres
     now, periods = market.periods, len(predicted)
     predicted, narrowing, notes = predicted.copy(), np.ones_like(predicted), []
     deviation = np.hypot(spread.lasting, spread.noise)
-    for index in np.flatnonzero(market.ends >= now):
+    for index in np.flatnonzero(market.ends >= now).tolist():
         product, before = market.products[index], predicted[:, index].copy()
         if product.lifetime_volume or (product.similar_to and not has_own_curve(market, index)):
             try:

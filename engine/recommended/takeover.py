@@ -8,7 +8,7 @@ from engine.recommended.smoothing import recent_growth, smoothed_by_age
 
 # Log odds beyond this come from samples and last buys, and say little about the pace of a takeover.
 _MOST_ODDS = 3.0
-# The weight, beside those of real generations, of a usual takeover: from one buyer in eight to most within a launch gap.
+# The weight, beside those of real generations, of a usual takeover: from one buyer in eight to most in a launch gap.
 _USUAL_WEIGHT, _USUAL_START = 0.08, -2.0
 
 

@@ -18,12 +18,12 @@ def drift(history: History) -> Array:
     market, tuning = history.market, history.tuning
     ahead = history.ahead[history.now :, None]
     growing = np.sqrt(2 * ahead / (ahead + np.minimum(history.ages, 2 * market.launch_gap) + 1))
-    return np.where(market.observed.any(axis=0), tuning.drift * growing, tuning.new_error * 2**0.5)
+    return np.where(market.has_sales, tuning.drift * growing, tuning.new_error * 2**0.5)
 
 
 def floor(history: History) -> Array:
     """For each product, a size of error that remains where hardly any sales are forecast."""
-    usual = np.nanmean(np.abs(history.market.actual))
+    usual = float(np.nanmean(np.abs(history.market.actual)))
     level = np.nan_to_num(history.anchors(np.ones_like(history.recent)), nan=usual)
     return 0.15 * level
 
@@ -36,7 +36,7 @@ def deviations(middle: Array, disagreement: Array, drift: Array, floor: Array, n
 
 def adjustment(trials: Sequence[Trial], blended: Sequence[tuple[Array, Array]]) -> float:
     """A few backtests are weak evidence, so the band moves only part of the way to what they would have needed."""
-    misses = []
+    misses: list[float] = []
     for trial, (middle, disagreement) in zip(trials, blended, strict=True):
         deviation = np.hypot(*deviations(middle, disagreement, trial.drift, trial.floor, trial.noise))
         misses.extend(ratio(np.abs(trial.actual - middle), deviation))

@@ -80,8 +80,8 @@ class Report:
     summary: str = ""
 
 
-def listing(title: str, headings: Sequence[Heading | str], rows: Iterable[Sequence[Any]], remark: str = "") -> Listing:
-    """A bare string is a heading of text. Numbers become floats, and those that are not finite None."""
+def listing(title: str, headings: Sequence[Any], rows: Iterable[Sequence[Any]], remark: str = "") -> Listing:
+    """Headings are `Heading`s, or bare strings for text. Numbers become floats, and those that are not finite None."""
 
     def value(cell: Any) -> Value:
         return cell if cell is None or isinstance(cell, str) else float(cell) if np.isfinite(cell) else None

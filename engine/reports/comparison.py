@@ -34,7 +34,7 @@ def comparison_report(comparison: Comparison) -> Report:
         comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf
     )
     origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, each forecasting the rest of the history"
-    tables = {
+    tables: dict[str, tuple[list, str]] = {
         "Backtest": ([c.backtest for c in ranked], f"The mean over {origins}. This is the one to trust."),
         "Held out": (
             [c.forecast and c.forecast.holdout_accuracy for c in ranked],
@@ -92,7 +92,8 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
         score = getattr(case.outcome, part, None)
         return score.rmse if score else np.nan
 
-    title, listings, series = f"Sensitivity: {TOPICS[topic].lower()}", [], []
+    title, listings = f"Sensitivity: {TOPICS[topic].lower()}", []
+    series: list[Series] = []
     for name, part in (("Held out", "holdout_accuracy"), ("Fit", "fit_accuracy")):
         failed = [f"Failed. {case.outcome}" if isinstance(case.outcome, str) else "" for case in cases]
         totals = [c.outcome.predicted[c.cutoff :].sum() if isinstance(c.outcome, Forecast) else None for c in cases]
@@ -106,9 +107,9 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
             x, y = np.array([(case.value, error(case, part)) for case in cases if case.group == group]).T
             label, shade = ", ".join(filter(None, [name, group])), colour(len(series) // 2)
             series += [Series(label, x, y, shade), Series(label, x, y, shade, ACTUAL)]
-    held_out = [value for case in cases if np.isfinite(value := error(case, "holdout_accuracy"))]
+    held_out = [rmse for case in cases if np.isfinite(rmse := error(case, "holdout_accuracy"))]
     summary = f"Model: {MODELS[cases[0].settings.model].label}."
-    if held_out and min(held_out):
+    if min(held_out, default=0) > 0:
         summary += f" The worst held-out error is {max(held_out) / min(held_out) - 1:.0%} above the best."
     x_label = TOPICS[topic] + (" (periods)" if topic.endswith("window") else "")
     return Report(title, tuple(listings), (Chart(title, tuple(series), "Error (RMSE)", x_label),), summary)

@@ -97,7 +97,7 @@ def over_time(forecast: Forecast, title: str, series: list[Series], y_label: str
 
 
 def trimmed(
-    label: str, values: Array, shown: Array, shade: str, style: str = "line", lower: Array | None = None
+    label: str, values: Array, shown: Array | np.bool, shade: str, style: str = "line", lower: Array | None = None
 ) -> Series:
     """A series over the span in which it is shown."""
     times = np.flatnonzero(shown)

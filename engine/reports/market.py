@@ -21,7 +21,8 @@ def extent(market: Market) -> str:
     timeline, sold = market.timeline, counted(len(market.names), "product")
     if not market.periods:
         return f"{sold} and no sales yet."
-    return f"{sold} over {counted(market.periods, timeline.noun)}, {timeline.label(0)} to {timeline.label(market.periods - 1)}."
+    span = f"{timeline.label(0)} to {timeline.label(market.periods - 1)}"
+    return f"{sold} over {counted(market.periods, timeline.noun)}, {span}."
 
 
 def market_report(market: Market) -> Report:

@@ -106,7 +106,7 @@ def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS)
     by_period = listing(
         f"Cumulative production for {level} service",
         [timeline.heading, *(Heading(c.product, AMOUNT) for c in plan.capacities)],
-        zip(map(timeline.label, times), *(c.production for c in plan.capacities), strict=True),
+        zip(map(timeline.label, times.tolist()), *(c.production for c in plan.capacities), strict=True),
     )
     chosen = next((c for c in plan.capacities if c.product == product), plan.capacities[0])
     series = (

@@ -20,6 +20,7 @@ class FormDialog(QDialog):
 
     def add(self, *fields: QWidget) -> None:
         for field in fields:
+            field.setMaximumWidth(1000)
             self.form.addRow(field.accessibleName(), field)
 
     def take(self) -> None:

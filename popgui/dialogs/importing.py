@@ -53,12 +53,17 @@ class _SheetModel(GridModel):
         return f"{row + 1} · {ROLES[own.role]}" if own else str(row + 1)
 
     def cell_data(self, row: int, column: int, role: int) -> Any:
-        if role == Role.BackgroundRole and self.layout and (own := self.column_at(row, column)) and own.role != IGNORE:
-            if self.layout.top <= (column if self.layout.grid.turned else row) <= self.layout.last:
-                tint = QColor(theme.current().accent if own.role == SALES else "#E69F00")
-                tint.setAlpha(45)
-                return tint
-        return None
+        layout, own = self.layout, self.column_at(row, column) if role == Role.BackgroundRole else None
+        if not (
+            layout
+            and own
+            and own.role != IGNORE
+            and layout.top <= (column if layout.grid.turned else row) <= layout.last
+        ):
+            return None
+        tint = QColor(theme.current().accent if own.role == SALES else "#E69F00")
+        tint.setAlpha(45)
+        return tint
 
 
 class ImportDialog(QDialog):
@@ -72,6 +77,7 @@ class ImportDialog(QDialog):
         self.role = Choice("Role of the selected column", ROLES)
         self._role_caption, self.notice, self.chart = label(wrap=False), Notice(), ChartView()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notes.setPlaceholderText("The reading appears here once the message above is settled.")
         self.notes.setAccessibleName("What was read")
         self.notes.setFixedHeight(4 * self.fontMetrics().height() + 8)
         self.options = {
@@ -198,7 +204,7 @@ class ImportDialog(QDialog):
             answers = list(error.answers.items())[:5]
             short = error.choice == "range"
             self.notice.say(
-                f"{error} Which is meant?",
+                str(error),
                 {key if short else text: partial(self.choose, **{error.choice: key}) for key, text in answers},
             )
         elif imported and imported.problems:

@@ -25,7 +25,7 @@ class ParametersDialog(FormDialog):
         given = {limit.name: limit for limit in limits}
         for row, parameter in enumerate(parameters):
             limit = given.get(parameter.name, Limit(parameter.name))
-            usual = "{:,.4g} to {:,.4g}".format(parameter.lower, parameter.upper).replace("-inf to inf", "free")
+            usual = f"{parameter.lower:,.4g} to {parameter.upper:,.4g}".replace("-inf to inf", "free")
             usual = usual.replace("to inf", "or more") if parameter.fixed is None else f"fixed at {parameter.fixed:g}"
             for column, text in enumerate(
                 [parameter.label, *map(shown, (limit.fixed, limit.lower, limit.upper)), usual]

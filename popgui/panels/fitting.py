@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QSizePolicy, QWidget
 
 from engine.reports.diagnostics import convergence_chart
-from engine.reports.forecast import recipe
+from engine.reports.forecast import recipe, verdict
 from popgui.document import Document
 from popgui.forecaster import Forecaster
 from popgui.panels.settings_form import SettingsForm
@@ -77,6 +77,7 @@ class FittingPanel(QWidget):
         if self.convergence is None:
             self.convergence = ChartView()
             self.convergence.setFixedHeight(150)
+            self.convergence.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self._running.insertWidget(0, self.convergence)
         self.convergence.show()
         self.convergence.show_chart(replace(convergence_chart(errors), y_label="Fit error"))
@@ -84,7 +85,8 @@ class FittingPanel(QWidget):
     def _show_notes(self) -> None:
         forecast, market = self._document.forecast, self._document.market
         notes = forecast.notes if forecast else market.notes if market else ()
-        self.warnings.say("\n\n".join(note.text for note in notes if note.warning))
+        headlined = verdict(forecast) if forecast else []
+        self.warnings.say("\n\n".join(note.text for note in notes if note.warning and note.text not in headlined))
         lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
         show_text(self.assumed, "\n\n".join(lines))
         show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))

@@ -50,7 +50,8 @@ class SettingsForm(QWidget):
         self._forms[1].setContentsMargins(0, 0, 0, 0)
         for form in self._forms:
             form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.more, expert = QToolButton(checkable=True, autoRaise=True), holder(self._forms[1])
+        self.more, expert = QToolButton(autoRaise=True), holder(self._forms[1])
+        self.more.setCheckable(True)
         self.more.setText("More options")
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.setArrowType(Qt.ArrowType.RightArrow)
@@ -93,7 +94,7 @@ class SettingsForm(QWidget):
                 settings = with_model(self._settings, value)
             else:  # The classic and linked forms have different parameters.
                 renamed = name == "form" and value != self._settings.form
-                settings = replace(self._settings, **{name: value}, **({"limits": ()} if renamed else {}))
+                settings = replace(replace(self._settings, limits=()) if renamed else self._settings, **{name: value})
             if name.startswith("fit_") and value and self._document.market:
                 fit_window(self._document.market, settings)
             self._document.edit(OPTIONS[name].label, settings=settings)

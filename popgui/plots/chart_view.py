@@ -48,11 +48,11 @@ class ChartView(QFrame):
         self.legend.toggled.connect(self._show_visible)
         self._box.sigXRangeChanged.connect(self._fit_height)
         self._plot.scene().sigMouseMoved.connect(self._hover)
-        self._plot.scene().sigMouseClicked.connect(lambda event: event.double() and self.reset_zoom())
+        self._plot.scene().sigMouseClicked.connect(lambda event: self.reset_zoom() if event.double() else None)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction("Copy Plot", self.copy)
         self.addAction("Save Plot as PNG…", self.save)
-        self.addAction("Show Everything", lambda: (self.legend.hide_only(set()), self.reset_zoom()))
+        self.addAction("Show Everything", self.show_everything)
 
     def show_chart(self, chart: Chart) -> None:
         self.chart = self._item.chart = chart
@@ -73,6 +73,10 @@ class ChartView(QFrame):
             self._box.setLimits(xMin=low - margin, xMax=high + margin, minXRange=min(3, (high - low) / 10) or None)
             self._box.setXRange(low - margin, high + margin, padding=0)
             self._fit_height()
+
+    def show_everything(self) -> None:
+        self.legend.hide_only(set())
+        self.reset_zoom()
 
     def copy(self) -> None:
         QGuiApplication.clipboard().setPixmap(self.grab())

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QWidget
 
 from engine.reports.base import TEXT, Listing, formatted
@@ -35,6 +35,7 @@ class ListingView(QWidget):
         self.table.setAlternatingRowColors(True)
         self.table.setShowGrid(False)
         self._widths: list[int] = []
+        self.table.viewport().installEventFilter(self)
         self.setLayout(column(self.table, self._remark, grow=self.table))
 
     @property
@@ -55,12 +56,12 @@ class ListingView(QWidget):
         remark = self._remark.heightForWidth(max(self.width(), 700)) + 8 if self.listing.remark else 0
         self.setMaximumHeight(rows + self.table.horizontalHeader().sizeHint().height() + 4 + remark)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fill_width()
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._fill_width()
+        return False
 
     def _fill_width(self) -> None:
-        spare = max(self.width() - 20 - sum(self._widths), 0)
-        self.table.horizontalHeader().setStretchLastSection(bool(spare))
+        spare = max(self.table.viewport().width() - sum(self._widths), 0)
         for index, width in enumerate(self._widths):
             self.table.setColumnWidth(index, width + spare // len(self._widths))

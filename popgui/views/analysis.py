@@ -93,5 +93,5 @@ class AnalysisView(View):
 
 def offer_products_with_sales(choice: Choice, market: Market) -> None:
     """Newest first."""
-    sold = [name for name, seen in zip(market.names, market.observed.any(axis=0), strict=True) if seen]
+    sold = [name for name, seen in zip(market.names, market.has_sales, strict=True) if seen]
     choice.offer(product_choices(sold[::-1]))

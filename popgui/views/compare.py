@@ -60,8 +60,7 @@ class SensitivityView(AnalysisView):
 class EstimatorsView(AnalysisView):
     key, action = "estimators", "Run"
     invitation = (
-        "Does the way of fitting matter?\n"
-        "Four estimators of the Bass model forecast one product a period at a time, and two are tested against each other."
+        "Does the way of fitting matter?\nFour estimators of the Bass model forecast one product a period at a time."
     )
 
     def controls(self) -> Sequence[Sequence[QWidget]]:

@@ -13,7 +13,7 @@ from popgui.widgets import Notice, button, column, label, row
 
 _HINTS = {
     "sales": "Type or paste periods down the first column, and each product's sales beside them.",
-    "products": "All optional. A product with a future Launch and no sales gets a forecast. Hover over a heading for more.",
+    "products": "All optional. A product with a future Launch gets a forecast. Hover over a heading for more.",
     "competition": "Optional: the competitor's products, scored like your own. It lets customers switch brands.",
     "market": "Optional: sales of the whole market, past and future. The population model takes its growth from it.",
     "indicators": "Optional: early signals of a product's sales, such as design wins, one value a row.",

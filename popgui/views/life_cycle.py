@@ -37,10 +37,9 @@ class ExplanationView(ResultView):
             )
             self.needs_model(text, "lifecycle", "Use the Life-Cycle Model")
             return
+        newest_first = forecast.fit.life_cycles[::-1]
         # Products with indicators first, then those on sale, then the rest, the newest first.
-        lives = sorted(
-            forecast.fit.life_cycles[::-1], key=lambda life: (not life.indicators, life.phase == "pre-launch")
-        )
+        lives = sorted(newest_first, key=lambda life: (not life.indicators, life.phase == "pre-launch"))
         self.product.offer(product_choices([life.product for life in lives]))
         self.analogues.setVisible(not has_own_curve(forecast.known, forecast.market.names.index(self.product.value)))
         self.report.show_report(life_cycle_report(forecast, self.product.value, self.shown.value))

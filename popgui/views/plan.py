@@ -43,7 +43,7 @@ class TotalsView(ResultView):
         hint = (
             ""
             if units
-            else "For totals by month, quarter and year, use dates, or rename the first column of Sales to Week or Month."
+            else "For totals by quarter and year, use dates, or rename the first column of Sales to Week or Month."
         )
         product = self.product.value or ALL_PRODUCTS
         charts = (reports.totals_chart(plan, self.unit.value, product),) * bool(units)

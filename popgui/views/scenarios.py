@@ -14,7 +14,10 @@ from popgui.dialogs.change import ChangeDialog
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets import STRETCH, Choice, button, captioned, column, row
 
-_INVITATION = "What if a launch slips, a product is added, or the competitor jumps ahead?\nA scenario shows the effect beside the base forecast."
+_INVITATION = (
+    "What if a launch slips, a product is added, or the competitor jumps ahead?\n"
+    "A scenario shows the effect beside the base forecast."
+)
 
 
 class ScenariosView(ResultView):
