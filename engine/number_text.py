@@ -86,6 +86,18 @@ def decimal_mark(texts: Iterable[tuple[str, str]], presumed: str | None = None) 
     raise Question(f"{place} holds “{text}”, which can mean {point} or {comma}.", "decimal", answers)
 
 
+def mark_from_sizes(texts: list[str]) -> str | None:
+    """Beside an 850, a `1,234` is hardly one and a bit: the mark that makes such values thousands, if that shows."""
+    doubtful = [text for text in texts if _EITHER_WAY.search(text)]
+    commas = {"," in text for text in doubtful}
+    if len(doubtful) < 3 or len(commas) > 1:
+        return None
+    as_thousands, as_decimals = (POINT, COMMA) if True in commas else (COMMA, POINT)
+    unmarked = [abs(read_number(text, POINT) or 0) for text in texts if "," not in text and "." not in text]
+    largest = max(abs(read_number(text, as_decimals) or 0) for text in doubtful)
+    return as_thousands if max(largest, 99) < max(unmarked, default=0) < 1000 else None
+
+
 def typed_number(text: str) -> float | None:
     """One number typed by hand. A point is a decimal point, as PopGUI shows it; `1,234` is a `Question`."""
     return read_number(text, decimal_mark([("The entry", text)], POINT))

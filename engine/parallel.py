@@ -19,8 +19,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 32)
-# Starting the workers takes about a second, so shorter work stays in this process.
-_SECONDS_WORTH_PROCESSES = 2.5
+# Starting the workers takes a second or two, so shorter work stays in this process.
+_SECONDS_WORTH_PROCESSES = 4.0
 
 _processes_allowed = False
 _inside_job = threading.local()
@@ -38,17 +38,19 @@ def spread(
     """`job(item, progress)` for every item, in order. The job and its results must be picklable."""
     results: list[Result] = []
     alone = CORES == 1 or getattr(_inside_job, "active", False)
-    began = time.perf_counter()
-    # The first job runs here: its time tells whether the rest are worth processes.
-    for item in items if alone else items[:1]:
+    # The first job runs here, since its time tells whether the rest are worth processes. It may have
+    # spent that time loading a kernel, so a slow one gets a second opinion.
+    long = True
+    while len(results) < len(items) and (alone or (long and len(results) < 2)):
         progress.advance(len(results) / len(items), doing)
-        results.append(job(item, progress.quiet()))
+        began = time.perf_counter()
+        results.append(job(items[len(results)], progress.quiet()))
+        long = _processes_allowed and (time.perf_counter() - began) * (len(items) - 1) > _SECONDS_WORTH_PROCESSES
     rest = items[len(results) :]
     if not rest:
         return results
-    long = (time.perf_counter() - began) * len(rest) > _SECONDS_WORTH_PROCESSES
     pool: Executor
-    if _processes_allowed and long:
+    if long:
         context = multiprocessing.get_context("spawn")
         stop: Any = context.Event()
         pool = ProcessPoolExecutor(min(CORES, len(rest)), context, _start_worker, (stop,))
@@ -58,7 +60,7 @@ def spread(
         shared = stop
     try:
         futures = [pool.submit(_run, job, item, shared) for item in rest]
-        return results + _collect(futures, progress.part(1 / len(items), 1), doing)
+        return results + _collect(futures, progress.part(len(results) / len(items), 1), doing)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

@@ -15,6 +15,7 @@ from engine.period_text import CENTURY_PIVOT, DATE_ORDERS, read_period
 from engine.periods import DAY, HALF, MONTH, NUMBER, PARTS_OF_YEAR, QUARTER, WEEK, YEAR, Period, Timeline, unit_named
 
 _EXCEL_EPOCH = date(1899, 12, 30)
+_PIVOTS = (CENTURY_PIVOT, 30, 100)  # Two-digit years lie in whichever century keeps them together.
 _SERIALS = range(18_000, 75_000)  # 1949 to 2105
 
 
@@ -64,7 +65,7 @@ def locate(timeline: Timeline, cell: object, order: str | None = None) -> int:
     """The index of a period named outside the sales table, such as a launch."""
     order = order or date_order([cell])
     first = timeline.first
-    readings = [read_period(cell, order, pivot, first.unit) for pivot in (CENTURY_PIVOT, 100)]
+    readings = [read_period(cell, order, pivot, first.unit) for pivot in _PIVOTS]
     periods = [period for period in readings if period] or list(filter(None, [read_period(cell, order)]))
     if periods and first.unit != NUMBER:
         periods = _decoded(periods, first.unit)
@@ -119,7 +120,7 @@ def _read_all(cells: Sequence[object], order: str, heading: str) -> list[Period]
         units = [NUMBER]  # Numbered periods that run through the 1900s are no years.
     # `2011/12` alone is a month, but a fiscal year among its like.
     for unit in units:
-        options = [[read_period(cell, order, pivot, unit) for cell in cells] for pivot in (CENTURY_PIVOT, 30, 100)]
+        options = [[read_period(cell, order, pivot, unit) for cell in cells] for pivot in _PIVOTS]
         complete = [[p for p in option if p] for option in options if all(option)]
         if complete:
             return min(complete, key=lambda ps: max(p.ordinal for p in ps) - min(p.ordinal for p in ps))

@@ -285,8 +285,8 @@ def _phases(rows: list[_Row]) -> tuple[str, ...]:
 
 
 def _sales_notes(market: Market) -> Iterator[Note]:
-    def names(mask: Array) -> str:
-        return listed([name for name, hit in zip(market.names, mask, strict=True) if hit])
+    def names(mask: Array | np.bool) -> str:
+        return listed([market.names[index] for index in np.flatnonzero(mask)])
 
     on_sale = market.on_sale(market.periods)
     if outside := names(((market.sales > 0) & ~on_sale).any(axis=0)):

@@ -69,6 +69,10 @@ def find_axes(grid: Grid, forced: int | None = None) -> list[Axis]:
     for column in range(min(len(grid.columns), 200)) if forced is None else [forced]:
         cells = grid.columns[column]
         sample = list(itertools.islice((row for row, cell in enumerate(cells) if cell is not None), _SAMPLE))
+        parts = [row for row in sample if words.part_of_year(cells[row])]
+        # Quarters down the side with years across the top are better read the other way.
+        if forced is None and len(parts) > 1 and parts[0] and sum(map(is_year, grid.rows[parts[0] - 1])) > 1:
+            continue
         if paired := _year_and_part(grid, column, sample):
             axes.append(paired)
         elif forced is not None or any(_certainty(cells, run) for run in _runs(grid, column, sample)):
@@ -80,7 +84,8 @@ def find_axes(grid: Grid, forced: int | None = None) -> list[Axis]:
 
 def _runs(grid: Grid, column: int, rows: list[int]) -> Iterator[list[int]]:
     """The rows that hold periods, split where a new table's headings begin."""
-    cells, run = grid.columns[column], []
+    cells = grid.columns[column]
+    run: list[int] = []
     for row in rows:
         beside = grid.rows[row][column + 1 : column + 4]
         # A lone year or date with nothing beside it is a title, or the date of a report.
@@ -143,7 +148,4 @@ def _year_and_part(grid: Grid, column: int, sample: list[int]) -> Axis | None:
     numbered = all(map(is_period, labels)) and (
         len(set(labels)) == len(labels) or not str(labels[0]).upper().startswith("Q")
     )
-    # Months down the side with years across the top are better read the other way.
-    if numbered or sum(map(is_year, grid.rows[rows[0] - 1])) > 1:
-        return None
-    return Axis(column, rows[0], rows[-1], len(rows), YEARS, part=column)
+    return None if numbered else Axis(column, rows[0], rows[-1], len(rows), YEARS, part=column)

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from engine.errors import Question
 from engine.files.grid import UNCALCULATED, Grid, is_error
 from engine.notes import Note, listed, warning
-from engine.number_text import decimal_mark, is_nothing, read_number
+from engine.number_text import decimal_mark, is_nothing, mark_from_sizes, read_number
 from engine.period_series import shown
 from engine.tables import Cell
 
@@ -16,8 +17,20 @@ class NumberReader:
     def __init__(self, grid: Grid, cells: Iterable[tuple[int, int]], decimal: str | None) -> None:
         self._grid = grid
         self._errors: dict[bool, list[str]] = {True: [], False: []}
+        self._guess = ""
+        self.decimal = decimal or self._decimal_mark(list(cells))
+
+    def _decimal_mark(self, cells: list[tuple[int, int]]) -> str:
+        grid = self._grid
         marked = ((r, c, cell) for r, c in cells if isinstance(cell := grid.rows[r][c], str) and not cell.isdecimal())
-        self.decimal = decimal or decimal_mark(((grid.place(r, c), text) for r, c, text in marked), grid.decimal)
+        try:
+            return decimal_mark(((grid.place(r, c), text) for r, c, text in marked), grid.decimal)
+        except Question as question:
+            mark = mark_from_sizes([shown(grid.rows[row][column]) for row, column in cells])
+            if mark is None:
+                raise
+            self._guess = f"Judging by the other values, {question.answers[mark]}. If not, set the decimal mark."
+            return mark
 
     def __call__(self, row: int, column: int) -> Cell:
         """A number, None for a blank or an error, or else the text that could not be read."""
@@ -35,6 +48,8 @@ class NumberReader:
         return None if is_nothing(cell) else cell
 
     def notes(self) -> Iterator[Note]:
+        if self._guess:
+            yield warning("thousands", self._guess)
         if cells := self._errors[False]:
             yield warning("error_cells", f"{self._grid.name}: errors in {listed(cells)} count as missing, not as zero.")
         if cells := self._errors[True]:

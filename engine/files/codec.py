@@ -22,7 +22,8 @@ def encode(value: Any, arrays: list[Array]) -> Any:
     if isinstance(value, tuple | list):
         return [item if type(item) in _PLAIN else encode(item, arrays) for item in value]
     if dataclasses.is_dataclass(value):
-        return {name: encode(getattr(value, name), arrays) for name in _saved_fields(type(value))}
+        kind: Any = type(value)
+        return {name: encode(getattr(value, name), arrays) for name in _saved_fields(kind)}
     return value.item() if isinstance(value, np.generic) else value
 
 

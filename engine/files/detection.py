@@ -84,7 +84,8 @@ def _span(grid: Grid, axis: Axis, others: list[Axis]) -> list[int]:
     start = axis.column
     while start and filled(start - 1) and not any(o.column < start and heading(o) == heading(axis) for o in others):
         start -= 1
-    used, block = list(range(start, axis.column + 1)), []
+    used = list(range(start, axis.column + 1))
+    block: list[int] = []
     starts = {other.column: other for other in others}
     for index in range(axis.column + 1, len(grid.columns) + 1):
         if index == len(grid.columns) or not filled(index):
@@ -106,9 +107,12 @@ def _with_headings(grid: Grid, first: int, last: int, used: list[int], period: i
     for row in range(first - 1, max(first - 8, -1), -1):
         label, cells = None if period is None else grid.rows[row][period], [grid.rows[row][index] for index in others]
         figures = any(map(is_value, cells)) and not any(map(is_words, cells))
+        under_headings = (
+            row > 0 and not words.names_time(label) and all(is_words(grid.rows[row - 1][i]) for i in others)
+        )
         if figures and not rows and words.says(words.TOTAL, label):
             continue
-        if figures and not rows and (is_error(label) or any(map(str.isdigit, shown(label)))):
+        if figures and not rows and (is_error(label) or any(map(str.isdigit, shown(label))) or under_headings):
             first = row  # A first period that is mistyped must be reported, not taken for the headings.
         elif any(cell is not None for cell in cells) and len(rows) < 3:
             rows.insert(0, row)

@@ -63,7 +63,7 @@ class ExcelWriter:
                 font_color="white",
                 bg_color=_ACCENT,
                 align="right" if right else "left",
-                indent=not right and column > 0,
+                indent=int(not right and column > 0),
             )
             sheet.write_string(row, column, label, look)
 

@@ -1,5 +1,6 @@
 """Tell a table's products from its periods, totals, counters and remarks."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -84,7 +85,7 @@ def _not_products(
 ) -> Iterator[tuple[Column, str]]:
     """Counters, totals and the like. The last column of numbers is never ruled out."""
     amounts = {column: _amounts(samples[column.index]) for column in sales}
-    for column in sales[::-1]:
+    for column in sorted(sales[::-1], key=lambda column: not words.names_time(column.heading)):
         values, heading, why = amounts[column], column.heading, ""
         counts = len(values) > 2 and np.all(np.diff(values) == 1)
         if len(amounts) == 1 or name_key(heading) in products:
@@ -121,6 +122,8 @@ def as_chosen(layout: Layout, choices: ImportChoices) -> Layout:
             raise InputError(f"There is no role “{role}”. The roles are {', '.join(ROLES)}.")
         by_heading = [i for i, column in enumerate(columns) if name_key(column.heading) == name_key(key)]
         by_line = [i for i, column in enumerate(columns) if layout.grid.line(column.index) == key.strip().upper()]
+        if not by_heading and not by_line and not re.fullmatch(r"[A-Za-z]{1,2}|\d+", key):
+            raise InputError(f"There is no column “{key}” in {layout.grid.name}, {layout.range}.")
         for position in by_heading or by_line:
             if role in (PERIOD, PART, PRODUCT):
                 columns = [replace(column, role=IGNORE) if column.role == role else column for column in columns]

@@ -148,7 +148,7 @@ def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Re
         if crossed:
             yield from (_Record(row, _spelt(stamp, p), [c], [name]) for c, p in zip(columns, across, strict=True))
             continue
-        parts = part and words.part_of_year(cells[part.index], part.heading)
+        parts = words.part_of_year(cells[part.index], part.heading) if part else None
         if part and not parts:
             raise InputError(
                 f"{grid.place(row, part.index)}: “{shown(cells[part.index])}” is no quarter, month or week."

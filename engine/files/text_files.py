@@ -105,7 +105,7 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, tuple[Note, ...]]:
 def _code_page(data: bytes) -> str:
     # Accents scattered among plain letters are Western; whole words beyond ASCII are another script.
     if not re.search(rb"[\x80-\xff]{3}", data):
-        return "mac_roman" if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[a-z][\x87-\x8e]", data) else "cp1252"
+        return "mac_roman" if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x87-\x8e]", data) else "cp1252"
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^\d,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:200_000]))

@@ -48,4 +48,7 @@ def sample_from(
         refit = prior
     mean = np.where(speaks, signal.mean, refit.mean)
     mean[: len(sales)] = np.nan
-    return Belief(mean, np.where(speaks, signal.variance, refit.variance))
+    # The refit looks less far ahead than the prior does, and errs less in proportion.
+    ages = np.arange(len(speaks))
+    nearer = np.maximum(ages - np.flatnonzero(speaks)[-1], 1) / np.maximum(ages - len(sales) + 1, 1)
+    return Belief(mean, np.where(speaks, signal.variance, refit.variance * nearer))

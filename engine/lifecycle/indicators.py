@@ -88,7 +88,7 @@ def _signal(market: Market, indicator: Indicator, phase: str, periods: int) -> S
         correlation, bias = _correlation(values, sales), values.sum() / sales.sum() - 1 if sales.sum() > 0 else None
         intercept, slope, variance = _regression(values, sales, ahead)
         if not _significant(values, sales - intercept - slope * values, correlation, tried):
-            status = "Not used: it does not track sales"
+            status = "Not used: no proven link with sales"
     if status.startswith(USED) and phase not in indicator.phases:
         status = f"Not used in {phase}"
     elif status.startswith(USED) and not future.any():

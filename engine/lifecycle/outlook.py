@@ -94,7 +94,7 @@ class OwnCurves:
         lasting = np.sqrt(np.minimum(own, size**2) + shared**2 * 2 * ahead / (ahead + age))
         typical = np.sqrt(np.mean([prior.residual_variance for prior in priors]))
         noise = typical * np.sqrt(size / size[:age][seen].mean())
-        variance = lasting**2 + noise**2
+        variance = lasting**2 + noise**2 + (1e-9 * typical) ** 2
         kept = np.sqrt(update(Belief(mean, variance), signals).variance / variance)
         return lasting * kept, noise * kept, streak_of(residuals)
 

@@ -85,7 +85,7 @@ def conclude(curve: MarketCurve, result: Estimate, periods: int, notes: Sequence
     return Fit(
         predicted,
         residual_spread(market, predicted, parameter_error, len(space.free)),
-        notes=(*notes, *result.notes, *_notes(result, coefficients)),
+        notes=(*notes, *result.notes, *_notes(result, coefficients), *_unsold(market, predicted)),
         estimator=curve.settings.estimator,
         coefficients=coefficients,
         history=result.history,
@@ -135,6 +135,12 @@ def _coefficients(curve: MarketCurve, result: Estimate, errors: Covariances | No
             )
             position += 1
         yield coefficient
+
+
+def _unsold(market: Market, predicted: Array) -> Iterator[Note]:
+    planned = (market.launches >= market.periods) & (market.launches < len(predicted))
+    if names := [market.names[index] for index in np.flatnonzero(planned & ~predicted.any(axis=0))]:
+        yield warning("planned_unsold", f"This model leaves no market for {listed(names)}. Try another model.")
 
 
 def _notes(result: Estimate, coefficients: Sequence[Coefficient]) -> Iterator[Note]:

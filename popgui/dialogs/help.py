@@ -47,8 +47,9 @@ class HelpDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("PopGUI Help")
-        self.contents, self.page = QListWidget(spacing=3), _Page(next(iter(PAGES)))
+        self.contents, self.page = QListWidget(), _Page(next(iter(PAGES)))
         self.contents.setAccessibleName("Contents")
+        self.contents.setSpacing(3)
         self.contents.addItems(list(PAGES.values()))
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 24)
         self.contents.setCurrentRow(0)

@@ -19,7 +19,6 @@ def step_through(
     start: Array,
     products: Array,
     conditions: Array,
-    price_weight: float,
     slots: Array,
     sales: Array,
     bases: Array,
@@ -61,7 +60,7 @@ def step_through(
                     alone = b1[k] * plain[k] + b2[k] * gain + b9[k] * saving
                     si[k] = growth * si[k] + alone + xi[k] * (b3[k] * plain[k] + b4[k] * gain + b10[k] * saving)
                 g, r = f / rival - 1, c / rival_cheapness - 1
-                if g + price_weight * r > 0:
+                if f > rival:
                     for k in range(lanes):
                         flow = y[k] * (b5[k] + b6[k] * g + b11[k] * r + (b7[k] + b8[k] * g + b12[k] * r) * xi[k])
                         si[k] += flow
@@ -87,7 +86,7 @@ def step_through(
             per_f, per_c = 1 / f, 1 / c
             for k in range(lanes):
                 change[k] = si[k] - xi[k] * (plain[k] + strong[k] * per_f + cheap[k] * per_c)
-            if f / rival - 1 + price_weight * (c / rival_cheapness - 1) <= 0:  # False when the rival is NaN.
+            if f <= rival:  # With no competitor on sale the rival is NaN, and nobody switches either way.
                 g, r = rival * per_f - 1, rival_cheapness * per_c - 1
                 for k in range(lanes):
                     flow = xi[k] * (b5[k] + b6[k] * g + b11[k] * r + (b7[k] + b8[k] * g + b12[k] * r) * y[k])

@@ -32,7 +32,6 @@ class Simulation:
     def __init__(self, market: Market, settings: Settings, cells: Array, substeps: int, older: float) -> None:
         periods = len(cells)
         self.cells, self.substeps = cells, substeps
-        self.price_weight = (settings.price_weight or 0.0) if settings.strength == "weighted" else 0.0
         own, rival = product_strengths(market, settings), competitor_strengths(market, settings, periods)
         steps = market.launches * substeps, (market.ends + 1) * substeps - 1
         products = np.column_stack([own.strength, own.cheapness, *steps])
@@ -69,7 +68,7 @@ class Simulation:
         sales = np.zeros((self._count, rates.shape[1]), dtype=rates.dtype)
         bases = np.zeros((recorded, *start.shape), dtype=rates.dtype)
         rates, start = np.ascontiguousarray(rates / self.substeps), np.ascontiguousarray(start)
-        step_through(rates, start, self.products, self.conditions, self.price_weight, self._slots, sales, bases)
+        step_through(rates, start, self.products, self.conditions, self._slots, sales, bases)
         return sales, bases
 
     def design(self, bases: Array) -> Array:
@@ -80,7 +79,7 @@ class Simulation:
         older, by_strength, by_price = (np.cumsum(own / by, axis=1)[step, pool - 1] for by in (1, strength, cheapness))
         gain, saving = strength[pool] * by_strength - older, cheapness[pool] * by_price - older
         g, r = strength[pool] / self.conditions[step, 0] - 1, cheapness[pool] / self.conditions[step, 1] - 1
-        y, g = y * (g + self.price_weight * r > 0), np.nan_to_num(g)
+        y, g = y * (strength[pool] > self.conditions[step, 0]), np.nan_to_num(g)
         upgrades, switches = [older, gain, older * x, gain * x], [y, y * g, y * x, y * g * x]
         columns = np.column_stack([*upgrades, *switches, saving, saving * x, y * r, y * r * x])
         if self.substeps == 1:

@@ -1,0 +1,87 @@
+"""The longest stall of the event loop, the time that Cancel takes, and memory. Run by `speed`."""
+
+import gc
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication
+
+from engine import parallel
+from engine.files.exporting import write_tables
+from engine.tabulation import tables_of
+from engine.warm_up import warm_up
+from popgui import tasks
+from popgui.window import MainWindow
+from tests.markets import INTEL, tenfold
+
+
+def longest_stall(window, action, at_least=0.15):
+    """Run the event loop, with a tick every 2 ms, until the window is idle again."""
+    loop, timer, ticks, runners = (
+        QEventLoop(),
+        QTimer(interval=2),
+        [time.perf_counter()],
+        window.findChildren(tasks.Runner),
+    )
+
+    def tick():
+        ticks.append(time.perf_counter())
+        quiet.append(ticks[-1]) if any(runner.busy for runner in runners) else None
+        if ticks[-1] - quiet[-1] > at_least:
+            loop.quit()
+
+    quiet = ticks[:]
+    timer.timeout.connect(tick)
+    timer.start()
+    QTimer.singleShot(0, action)
+    loop.exec()
+    return max(after - before for before, after in zip(ticks, ticks[1:], strict=False))  # noqa: RUF007
+
+
+def main(folder):
+    application = QApplication([])
+    parallel.allow_processes()
+    write_tables(tables_of(tenfold()), folder / "tenfold.xlsx")
+    window = MainWindow()
+    window.files.may_discard = lambda: True
+    tasks.share_the_interpreter(application)
+    window.show()
+    warm_up()
+    gc.freeze()
+    for name, path in (("Intel", INTEL), ("ten times the size", folder / "tenfold.xlsx")):
+        steps = {
+            "import": lambda path=path: window.files.open(path),
+            "fit": window.forecaster.start,
+            "export": lambda: window.files.export_to(folder / "out.xlsx"),
+        }
+        stalls = ", ".join(f"{step} {longest_stall(window, action):.3f} s" for step, action in steps.items())
+        print(f"| Longest stall, {name} | {stalls} | | 0.1 s |")
+        views = {
+            title: longest_stall(window, lambda title=title: window.show_view(title), 0.05) for title in window.views
+        }
+        print(f"| Slowest view to open, {name} | {max(views.values()):.3f} s ({max(views, key=views.get)}) | | |")
+
+        endless = replace(window.document.project.settings, model="population", estimator="genetic", protocol="paper")
+        window.document.edit("Settings", settings=endless)
+        window.forecaster.start()
+        time.sleep(1)
+        began = time.perf_counter()
+        window.cancel()
+        tasks.stop_all()
+        print(f"| Cancel, until the work has stopped, {name} | {time.perf_counter() - began:.3f} s | | 0.3 s |")
+    if sys.platform == "linux":
+        import resource
+
+        print(
+            f"| Peak memory of all that | {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MiB | | 1 GiB |"
+        )
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,80 @@
+"""What every registered model must do. A new model is tested here by being registered."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
+
+from engine import Cancelled, Market, PopGUIError, Progress, Scenario, Settings, forecast, make_plan, run_scenario
+from engine.market import Product
+from engine.models.registry import MODELS
+from engine.periods import Timeline
+from engine.reports.as_json import forecast_json
+from tests.markets import codes, generations
+
+MARKET = generations()
+CASES = [(name, estimator) for name, m in MODELS.items() for estimator in m.estimators[:2] or ["least-squares"]]
+
+
+def assert_sound(result):
+    for values in (result.lower, result.predicted, result.upper):
+        assert values.shape == (result.periods, len(result.market.names))
+        assert np.isfinite(values).all()
+        assert not values[~result.on_sale].any()
+    assert (result.lower >= 0).all()
+    assert (result.lower <= result.predicted).all()
+    assert (result.predicted <= result.upper).all()
+
+
+@pytest.mark.parametrize(("model", "estimator"), CASES)
+def test_contract(model, estimator):
+    settings = Settings(model=model, estimator=estimator, fit_until="2024-02", horizon=25, repeats=1)
+    result = forecast(MARKET, settings)
+    assert_sound(result)
+    assert (result.cutoff, result.periods) == (50, 75)
+    assert result.predicted[60:, -1].sum() > 0 or "planned_unsold" in codes(result)
+    assert result.holdout_accuracy.observations == MARKET.observed[50:].sum()
+    assert (result.upper > result.lower)[50:][result.on_sale[50:]].all()
+
+    tampered = replace(MARKET, sales=np.vstack([MARKET.sales[:50], np.full((10, 5), 9e9)]))
+    again = forecast(tampered, settings)
+    assert np.array_equal(again.predicted, result.predicted), "repeatable, and blind to later sales"
+    assert np.array_equal(again.upper, result.upper)
+
+    rescaled = forecast(replace(MARKET, sales=MARKET.sales * 37), settings)
+    assert rescaled.predicted / 37 == pytest.approx(result.predicted, rel=0.02, abs=0.002 * result.predicted.max())
+    wider = forecast(MARKET, replace(settings, level=95, horizon=10))
+    assert wider.predicted == pytest.approx(result.predicted[:60], rel=1e-6), "the horizon only cuts the forecast"
+    assert (wider.upper[50:] >= result.upper[50:60] * (1 - 1e-6)).all()
+
+    assert run_scenario(result, Scenario("No change")).predicted == pytest.approx(result.predicted[50:])
+    with pytest.raises(Cancelled):
+        forecast(MARKET, settings, Progress(is_cancelled=lambda: True))
+
+
+@st.composite
+def awkward_markets(draw):
+    periods, count = draw(st.integers(1, 14)), draw(st.integers(1, 4))
+    value = st.one_of(st.sampled_from([0, 0, 1, 5, 5, -2, np.nan, 1e6]), st.integers(1, 1000))
+    sales = np.array(draw(st.lists(value, min_size=periods * count, max_size=periods * count)), dtype=float)
+    launches = [draw(st.integers(-3, periods + 2)) for _ in range(count)]
+    products = tuple(Product(f"P{i}", at, draw(st.none() | st.integers(at, at + 20))) for i, at in enumerate(launches))
+    return Market(Timeline(), products, sales.reshape(periods, count))
+
+
+@pytest.mark.parametrize("model", MODELS)
+@hypothesis_settings(max_examples=30)
+@given(market=awkward_markets())
+def test_awkward_data_give_a_sound_forecast_or_a_plain_error(model, market):
+    try:
+        result = forecast(market, Settings(model=model, horizon=6))
+    except PopGUIError as error:
+        assert str(error).endswith(".")
+        return
+    assert_sound(result)
+    json.dumps(forecast_json(result), allow_nan=False)
+    assert make_plan(result).capacities[0].demand[-1] == pytest.approx(result.predicted[result.cutoff :].sum())

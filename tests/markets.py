@@ -1,0 +1,86 @@
+"""Markets for the tests: the samples, simulated ones, and real data that are not part of the project."""
+
+import csv
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from engine import Limit, Market, read_market
+from engine.market import Competitor, Product
+from engine.period_series import read_series
+from engine.periods import Timeline
+
+ROOT = Path(__file__).resolve().parent.parent
+INTEL = ROOT / "data" / "intel-extreme.xlsx"
+INDICATORS = ROOT / "data" / "simulated-indicators.xlsx"
+REFERENCE = Path(os.environ.get("POPGUI_REFERENCE_DATA", ROOT.parent / "shared"))
+PUBLISHED_BETA = (0.0034, 0, 0.00045, 0, 0.0037, 0.0089, 0.00091, 0.0022)
+
+
+def reference_file(name):
+    if not (REFERENCE / name).exists():
+        pytest.skip(f"{name} has no licence to be shipped; set POPGUI_REFERENCE_DATA to a folder that holds it")
+    return REFERENCE / name
+
+
+def reference_market(name):
+    return read_market(reference_file(f"data/{name}.csv"))
+
+
+def dell_lives():
+    with reference_file("data/dell/life-cycles.csv").open() as file:
+        columns = list(zip(*csv.reader(file), strict=True))[1:]
+    return [np.array([float(cell) for cell in column[1:] if cell]) for column in columns]
+
+
+def fixed(betas):
+    return tuple(Limit(f"beta{number}", value) for number, value in enumerate(betas, 1))
+
+
+def bass(p, q, m, periods):
+    fading = np.exp(-(p + q) * np.arange(periods + 1))
+    return m * np.diff((1 - fading) / (1 + q / p * fading))
+
+
+def one_product(sales, indicators=(), **product):
+    column = np.asarray(sales, dtype=float)[:, None]
+    return Market(Timeline(), (Product("A", 0, **product),), column, indicators=tuple(indicators))
+
+
+def generations(periods=60, gap=15, planned=1, noise=0.05, season=None, seed=0):
+    """Simulated monthly sales: a Bass life cycle for each generation, each a fifth larger than the last."""
+    rng, launches = np.random.default_rng(seed), range(0, periods + planned * gap, gap)
+    sales = np.full((periods, len(launches)), np.nan)
+    for index, launch in enumerate(launches):
+        life = bass(0.15 / gap, 3 / gap, 1e5 * 1.2**index, 3 * gap)[: max(periods - launch, 0)]
+        sales[launch : launch + len(life), index] = life * rng.lognormal(0, noise, len(life))
+    if season is not None:
+        sales *= np.resize(season, periods)[:, None]
+    products = tuple(Product(f"G{i + 1}", at, performance=10 * 1.2**i, price=100 + i) for i, at in enumerate(launches))
+    return Market(read_series(["2020-01", "2020-02"], "Month").timeline, products, sales)
+
+
+def estimates(forecast):
+    return {coefficient.name: coefficient.estimate for coefficient in forecast.fit.coefficients}
+
+
+def codes(result):
+    return {note.code for note in result.notes}
+
+
+def squared_error(forecast):
+    return forecast.fit_accuracy.rmse**2 * forecast.fit_accuracy.observations
+
+
+def tenfold():
+    """Ten times the Intel sample, simulated: 110 products over 1,650 weeks, each selling for about 60."""
+    rng, launches = np.random.default_rng(0), np.arange(110) * 15 + 30 * (np.arange(110) > 107)
+    sales = np.zeros((1650, 110))
+    for index, launch in enumerate(launches):
+        life = bass(0.02, 0.07, 2e6 * rng.lognormal(0, 0.3), rng.integers(55, 66))[: max(1650 - launch, 0)]
+        sales[launch : launch + len(life), index] = np.round(life * rng.lognormal(0, 0.15, len(life)))
+    products = tuple(Product(f"Product {i + 1}", int(at), performance=14 * 1.04**i) for i, at in enumerate(launches))
+    rivals = tuple(Competitor(30 * i, 12 * 1.08**i) for i in range(56))
+    return Market(Timeline(heading="Week"), products, sales, rivals, competitor_base=7.5e6, older_base=0.0)

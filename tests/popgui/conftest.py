@@ -1,0 +1,64 @@
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from popgui.assets import SAMPLES
+from popgui.tasks import Runner
+from popgui.window import MainWindow
+
+
+@pytest.fixture
+def window(qtbot):
+    window = MainWindow()
+    window.resize(1280, 720)
+    window.show()
+    yield window
+    window.files.may_discard = lambda: True
+    window.close()
+    window.deleteLater()
+
+
+@pytest.fixture
+def idle(qtbot, window):
+    """Wait until no task is running."""
+
+    def idle():
+        QApplication.processEvents()
+        qtbot.waitUntil(lambda: not any(runner.busy for runner in window.findChildren(Runner)), timeout=120_000)
+
+    return idle
+
+
+@pytest.fixture
+def sample(window, idle):
+    window.files.open_sample(SAMPLES[0])
+    idle()
+    return window
+
+
+@pytest.fixture
+def forecasted(sample, idle):
+    sample.panel.forecast_button.click()
+    idle()
+    return sample
+
+
+@pytest.fixture
+def answer(window):
+    """Do something in the next dialog, as a user would. A failure there closes it, and fails the test."""
+    waiting = []
+
+    def attend():
+        if waiting and (dialog := QApplication.activeModalWidget()):
+            try:
+                waiting.pop(0)(dialog)
+            except BaseException:
+                dialog.reject()
+                raise
+
+    timer = QTimer(interval=5)
+    timer.timeout.connect(attend)
+    timer.start()
+    yield waiting.append
+    timer.stop()
+    assert not waiting, "a dialog that was expected never opened"
