@@ -3,11 +3,15 @@ import re
 import runpy
 import sys
 from importlib.metadata import distribution
+from pathlib import Path
 
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 
 VERSION = runpy.run_path("engine/version.py")["__version__"]
+KERNEL_MODULES = [
+    ".".join(path.with_suffix("").parts) for path in Path("engine").rglob("*.py") if b"\n@kernel" in path.read_bytes()
+]
 UNUSED_MODULES = [
     *("pandas", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
     *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
@@ -33,8 +37,8 @@ analysis = Analysis(
     datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), ("LICENSE", "."), *licences],
     excludes=UNUSED_MODULES,
     # numba keys its cache on a kernel's source file. From the archive that name is relative to the
-    # working folder, so the engine ships as real files.
-    module_collection_mode={"engine": "py"},
+    # working folder, so the modules with kernels ship as real files.
+    module_collection_mode=dict.fromkeys(KERNEL_MODULES, "py"),
 )
 scripts = PYZ(analysis.pure)
 

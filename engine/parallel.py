@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 32)
 # Starting the workers takes a second or two, so shorter work stays in this process.
 _SECONDS_WORTH_PROCESSES = 4.0
+_SECONDS_WORTH_THREADS = 0.05
 
 _processes_allowed = False
 _inside_job = threading.local()
@@ -38,14 +39,15 @@ def spread(
     """`job(item, progress)` for every item, in order. The job and its results must be picklable."""
     results: list[Result] = []
     alone = CORES == 1 or getattr(_inside_job, "active", False)
-    # The first job runs here, since its time tells whether the rest are worth processes. It may have
-    # spent that time loading a kernel, so a slow one gets a second opinion.
-    long = True
-    while len(results) < len(items) and (alone or (long and len(results) < 2)):
+    # The first job runs here, since its time tells where the rest should. It may have spent that
+    # time loading a kernel, so a slow one gets a second opinion.
+    long = brief = True
+    while len(results) < len(items) and (alone or brief or (long and len(results) < 2)):
         progress.advance(len(results) / len(items), doing)
         began = time.perf_counter()
         results.append(job(items[len(results)], progress.quiet()))
-        long = _processes_allowed and (time.perf_counter() - began) * (len(items) - 1) > _SECONDS_WORTH_PROCESSES
+        expected = (time.perf_counter() - began) * (len(items) - len(results))
+        brief, long = expected < _SECONDS_WORTH_THREADS, _processes_allowed and expected > _SECONDS_WORTH_PROCESSES
     rest = items[len(results) :]
     if not rest:
         return results

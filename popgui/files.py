@@ -209,9 +209,7 @@ class Files(QObject):
             if read.sheet is None and read.error and choices == ImportChoices():
                 tell(self._window, str(read.error))
                 return
-            known = (
-                {note.code for note in source.notes} if trusted and (source := self._document.project.source) else set()
-            )
+            known = {note.code for note in self._document.market.notes} if trusted and self._document.market else set()
             doubts = not market or any(note.warning and note.code not in known for note in market.notes)
             if always_ask or doubts or not (trusted or (read.imported and len(read.imported.sheets) > 1)):
                 dialog = ImportDialog(self._window, name, data, read)

@@ -24,7 +24,7 @@ class Forecaster(QObject):
     """`blocked` is emitted instead of starting while the tables have problems; `finished` after each fit."""
 
     blocked = Signal()
-    finished = Signal()
+    finished = Signal(bool)
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
@@ -36,7 +36,8 @@ class Forecaster(QObject):
         document.opened.connect(self._replanning.cancel)
         document.changed.connect(self._follow_service_level)
 
-    def start(self) -> None:
+    def start(self, show: bool = False) -> None:
+        """`show` asks for the Forecast tab afterwards, whichever is open."""
         finish_typing()
         market, project = self._document.market, self._document.project
         if market is None:
@@ -53,13 +54,13 @@ class Forecaster(QObject):
         def done(outcome: tuple[Result, Plan]) -> None:
             self._replanning.cancel()
             self._document.set_result(*outcome)
-            self.finished.emit()
+            self.finished.emit(show)
 
         self.runner.start(work, done, "Starting")
 
-    def start_with(self, model: str) -> None:
+    def start_with(self, model: str, show: bool = False) -> None:
         self._document.edit("Change Model", settings=with_model(self._document.project.settings, model))
-        self.start()
+        self.start(show)
 
     def prepare_for_scenarios(self) -> None:
         """Fit the model of a forecast that was read from a project once more."""

@@ -119,8 +119,6 @@ class Menus:
                 _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
             )
         menu.addSeparator()
-        self._need_project.append(self._window.dock.toggleViewAction())
-        menu.addAction(self._need_project[-1])
         looks = menu.addMenu("&Appearance")
         group = QActionGroup(looks)
         for choice, text in theme.CHOICES.items():

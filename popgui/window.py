@@ -22,6 +22,7 @@ from popgui.views.base import View, tabs
 from popgui.views.data import DataView
 from popgui.widgets import Notice, button, column, holder
 
+_FRAME = QSize(8, 44)  # Room for the title bar and the borders.
 PAGES: dict[str, type[View] | dict[str, type[View]]] = {
     "Data": DataView,
     "Forecast": forecast.ForecastView,
@@ -69,7 +70,6 @@ class MainWindow(QMainWindow):
         self.document.undo_stack.cleanChanged.connect(self._show_state)
         self.forecaster.blocked.connect(self._show_problem)
         self.forecaster.finished.connect(self._show_result)
-        self.forecaster.runner.failed.connect(self.dock.show)
         self.forecaster.runner.busy_changed.connect(self._show_state)
         self.tabs.currentChanged.connect(self._show_state)
         self._data.paste_as_data.connect(self.files.paste_data)
@@ -99,9 +99,7 @@ class MainWindow(QMainWindow):
         self.dock = QDockWidget("Fitting", self)
         self.dock.setObjectName("fitting")
         self.dock.setWidget(self.panel)
-        self.dock.setFeatures(
-            QDockWidget.DockWidgetFeature.DockWidgetMovable | QDockWidget.DockWidgetFeature.DockWidgetClosable
-        )
+        self.dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
         self.dock.setAllowedAreas(Qt.DockWidgetArea.LeftDockWidgetArea | Qt.DockWidgetArea.RightDockWidgetArea)
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
 
@@ -127,7 +125,7 @@ class MainWindow(QMainWindow):
         self.recovery.runner.failed.connect(lambda text: bar.showMessage(f"Autosave failed. {text}"))
 
     def _restore_layout(self) -> None:
-        self.resize(self.screen().availableSize().boundedTo(self.size().expandedTo(QSize(1280, 780))))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1320, 820)))
         geometry, state = (preferences.store().value(name) for name in ("geometry", "layout"))
         if isinstance(geometry, QByteArray) and isinstance(state, QByteArray):
             self.restoreGeometry(geometry)
@@ -205,9 +203,9 @@ class MainWindow(QMainWindow):
         self.show_view("Data")
         self._data.go_to(self.document.problems[0])
 
-    def _show_result(self) -> None:
+    def _show_result(self, asked: bool) -> None:
         # Someone who has gone on typing is left in peace.
-        if self._data.isVisible() and not self.document.outdated_by:
+        if asked or (self._data.isVisible() and not self.document.outdated_by):
             self.show_view("Forecast")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

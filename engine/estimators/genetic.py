@@ -34,7 +34,7 @@ class Protocol:
 
 
 PROTOCOLS = {
-    "quick": Protocol(patience=25, change=1e-4, most_generations=1500, repeats=4, watches_vector=False),
+    "quick": Protocol(patience=15, change=1e-4, most_generations=1500, repeats=4, watches_vector=False),
     "paper": Protocol(patience=10_000, change=1e-3, most_generations=200_000, repeats=1000, watches_vector=True),
 }
 

@@ -89,7 +89,10 @@ def _span(grid: Grid, axis: Axis, others: list[Axis]) -> list[int]:
     starts = {other.column: other for other in others}
     for index in range(axis.column + 1, len(grid.columns) + 1):
         if index == len(grid.columns) or not filled(index):
-            used, block = used + block, []
+            # Beyond a gap, words with no figures are a note, not a product.
+            apart = block and block[0] > used[-1] + 1
+            figures = any(any(map(is_value, grid.columns[own][axis.first : axis.last + 1])) for own in block)
+            used, block = used + block * (figures or not apart), []
             continue
         after_gap = (block[0] if block else index) > used[-1] + 1
         if index in starts and after_gap:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class ExcelWriter:
         return self._formats[key]
 
     def sheet(self, title: str) -> Any:
-        name = " ".join(re.sub(r"[\[\]:*?/\\']", " ", title).split())[:28] or "Sheet"
+        name = textwrap.shorten(re.sub(r"[\[\]:*?/\\']", " ", title), 28, placeholder="") or "Sheet"
         taken = [sheet.name.lower() for sheet in self._workbook.worksheets()]
         candidates = [name, *(f"{name} {number}" for number in range(2, 100))]
         sheet = self._workbook.add_worksheet(next(own for own in candidates if own.lower() not in taken))

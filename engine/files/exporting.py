@@ -21,7 +21,7 @@ from engine.results import Forecast
 from engine.tables import Table, Tables
 from engine.tabulation import tables_of
 
-_SUMMARY_WIDTHS = (24, 12, 26, 26, 26, 28)
+_SUMMARY_WIDTHS = (26, 16, 18, 18, 20, 22, 18)
 
 
 def export(
@@ -123,7 +123,7 @@ def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:
     unit = (total_units(forecast) or ["forecast"])[-1]
     for table in (
         plans.totals_listing(plan, unit, ALL_PRODUCTS),
-        plans.products_listing(forecast, plan, condensed=True),
+        plans.brief_products_listing(forecast, plan),
     ):
         row = writer.listing(sheet, writer.title(sheet, row, table.title), table) + 1
     if assumed := [note.text for note in forecast.notes if not note.warning]:

@@ -10,14 +10,16 @@ from engine.files.exporting import as_csv_text
 from engine.files.grid import Grid
 from engine.files.text_files import text_grid
 from engine.limits import MAX_PRODUCTS
-from engine.number_text import POINT, plain
+from engine.number_text import POINT, decimal_mark, plain
 from engine.period_series import shown
 from engine.tables import NUMBER, Table, column_kind, name_key
 
 
 def typed(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
     """A point is a decimal point, as the table shows it. Raises a `Question` for `1,234`."""
-    return _entered(table, name, row, column, Grid.of("The entry", [[text]], POINT), decimal)
+    numeric = column_kind(name, column) == NUMBER
+    decimal = decimal or (decimal_mark([("The cell", text.strip())], POINT) if numeric else POINT)
+    return _entered(table, name, row, column, Grid.of("", [[text]]), decimal)
 
 
 def pasted(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:

@@ -51,7 +51,9 @@ def with_roles(layout: Layout, axis: Axis, choices: ImportChoices, products: Col
             column = replace(column, role=SALES, why="")
         elif words.says(words.PRODUCT, column.heading) and (wordy or repeating) and len(layout.columns) > 2:
             column = replace(column, role=PRODUCT)
-        elif wordy or not (column.heading or any(map(is_value, layout.cells(column)))):
+        elif wordy or (
+            (not column.heading or words.REMARK.match(column.heading)) and not any(map(is_value, layout.cells(column)))
+        ):
             column = replace(column, role=IGNORE, why="it holds text" if wordy and column.heading else "")
             texts += [column] * (
                 wordy and not words.says(words.PLACE, column.heading) and not words.names_time(column.heading)
@@ -85,7 +87,7 @@ def _not_products(
 ) -> Iterator[tuple[Column, str]]:
     """Counters, totals and the like. The last column of numbers is never ruled out."""
     amounts = {column: _amounts(samples[column.index]) for column in sales}
-    for column in sorted(sales[::-1], key=lambda column: not words.names_time(column.heading)):
+    for column in sorted(sales, key=lambda column: (not words.names_time(column.heading), -column.index)):
         values, heading, why = amounts[column], column.heading, ""
         counts = len(values) > 2 and np.all(np.diff(values) == 1)
         if len(amounts) == 1 or name_key(heading) in products:

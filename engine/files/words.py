@@ -31,6 +31,7 @@ NOT_SALES = _whole(
 PLACE = _whole(r"(?:sales )?(?:region|country|channel|store|customer|territory|market|site|plant|segment|land)")
 COUNTER = _whole(r"no|nr|n|#|№|id|index|row|unnamed: ?\d+|")
 RUNNING_TOTAL = re.compile(r"cumul|kumul|acumul|\bcum\b|running total|to.date|\bltd\b|накоп", re.I)
+REMARK = re.compile(r"[*†(]|.*:|.{50}|(?:source|notes?|quelle)\b", re.I)
 _TIME = _whole(r"t|time|(?:.*[ _])?(?:date|datum|fecha|period|periode|période|дата|период)(?:[ _].*)?")
 _PART = re.compile(
     r"(q|qtr|quarter|k|t|h|ww?|wk|week|kw|m)[ .]?(\d\d?)\W*|([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter|кв)\.?", re.I

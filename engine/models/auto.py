@@ -109,6 +109,6 @@ def fit_tuned(tuning: Tuning, market: Market, settings: Settings, periods: int, 
 AUTO = Model(
     "auto",
     "Recommended",
-    "Combines several unlike forecasts, weighted by how each did on your own history. It needs no settings.",
+    "Combines five methods, weighted by how well each forecast your own history. It needs no settings.",
     partial(fit_tuned, Tuning()),
 )

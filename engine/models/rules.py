@@ -50,6 +50,9 @@ def repeat_previous(market: Market, periods: int) -> Array:
                 ages = np.arange(max(covered, -launch), min(len(curve), periods - launch))
                 predicted[launch + ages, new] = curve[ages] * (lives[new][seen].sum() / reference if seen.any() else 1)
                 covered = len(curve)
+        if 0 < launch + covered < periods and covered:  # Beyond every older life, a faded product stays faded.
+            later = predicted[launch + covered :, new]
+            np.minimum(later, predicted[launch + covered - 1, new], out=later)
     return np.maximum(predicted, 0) * market.on_sale(periods)
 
 

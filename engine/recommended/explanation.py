@@ -42,8 +42,8 @@ def _verdict(market: Market, ours: Member, rule: Member, trials: int) -> Note:
     if ours.backtest_error is None:
         return warning("no_backtest", "The history is too short to test this forecast on. Treat it as rough.")
     gain = 1 - ours.backtest_error / rule.backtest_error if rule.backtest_error else 0.0
-    tried = f"Tested from {counted(trials, 'earlier point')} in your own history, the recommended forecast"
+    tried = f"Tested from {counted(trials, 'recent point')} in your own history, the recommended forecast"
     if gain >= 0.02:
-        return Note("better", f"{tried} erred {gain:.0%} less than the better planner's rule, “{rule.label}”.")
+        return Note("better", f"{tried} erred {gain:.0%} less than the better of two planner's rules, “{rule.label}”.")
     worse = f": it erred {-gain:.0%} more" * (gain < -0.005)
     return warning("no_better", f"{tried} did no better than the planner's rule “{rule.label}”{worse}.")

@@ -9,6 +9,8 @@ from engine.recommended.smoothing import growth, recent_growth
 
 # A product that is past the usual first peak and still rising is given this multiple of its age to turn.
 _PEAK_AHEAD = 1.15
+# From about this relative noise on, a few low periods are luck and not a decline.
+_TOO_NOISY_TO_FALL = 0.3
 
 
 def own_course(history: History) -> Array:
@@ -47,6 +49,7 @@ def _course(history: History, sales: Array, from_launch: bool) -> Array:
         lived < 1, np.log(lived) + (1 - lived**3) / 3, -1.5 * (1 - 1 / lived) ** 2
     )
     fall = min(recent_growth(sales, age / 10, 2 / age), 0) * age * np.log(ages / age) * (1 - wavering**3)
+    fall /= 1 + (history.noise / _TOO_NOISY_TO_FALL) ** 6
     shape = np.exp(np.clip(rise + fall, -200, 30))
 
     recent = np.where(seen, (wavering / (1.7 + wavering) + 1e-9) ** (past[seen][-1] - past).clip(0), 0)

@@ -56,7 +56,7 @@ class Owners:
         weights = 0.5 ** (back / (2 * _HALF_LIFE_IN_GENERATIONS * market.launch_gap))
         pull = history.tuning.shrinkage**0.5 * np.linalg.norm(curve.design(start) * weights[:, None], axis=0)
         shrunk = _Shrunk(curve, weights, pull, curve.parameters, np.append(curve.actual * weights, 0 * pull))
-        self.vector = gauss_newton(shrunk, start, progress, rounds=25, tolerance=1e-4).vector
+        self.vector = gauss_newton(shrunk, start, progress, rounds=25, tolerance=1e-3).vector
 
     def _felt(self, market: Market) -> Market:
         products = tuple(replace(p, performance=p.performance and p.performance**self._power) for p in market.products)

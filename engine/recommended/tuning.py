@@ -1,6 +1,6 @@
 """The constants of the recommended forecast that were chosen by trying them on real markets.
 
-`tests/benchmarks/leave_one_out.py` checks how much each choice owes to the market that it is scored on.
+`tests/benchmarks/accuracy.py` checks how much each choice owes to the market that it is scored on.
 """
 
 from dataclasses import dataclass

@@ -13,10 +13,10 @@ from engine.periods import Timeline
 TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
 LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"
 
-# Okabe and Ito's colour-blind-safe set, less black and with its yellow darkened, then four of Paul Tol's.
+# Okabe and Ito's colour-blind-safe set, less black and with its yellow darkened, then five that stand apart from those.
 PALETTE = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
-    *("#B5A800", "#7A68C9", "#44AA99", "#AA4499", "#4C9A2A", "#CC6677"),
+    *("#B5A800", "#7A68C9", "#8C6D4F", "#AA4499", "#7FA81F", "#CC6677"),
 )
 GREY, LIGHT_GREY = "#80868F", "#B4B9C0"
 

@@ -33,7 +33,7 @@ def comparison_report(comparison: Comparison) -> Report:
     ranked = sorted(
         comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf
     )
-    origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, each forecasting the rest of the history"
+    origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, from half-way on, each forecasting all the rest"
     tables: dict[str, tuple[list, str]] = {
         "Backtest": ([c.backtest for c in ranked], f"The mean over {origins}. This is the one to trust."),
         "Held out": (
@@ -68,7 +68,8 @@ def _verdict(ranked: Sequence[Contender]) -> str:
     if best in rules or not rules[rule]:
         return f"No model beat the planner's rule “{rule}” in the backtest. Treat every forecast here with care."
     gain = 1 - errors[best] / rules[rule]
-    return f"“{best}” forecast your history best: it erred {gain:.0%} less than the better planner's rule, “{rule}”."
+    margin = f"{gain:.0%} less than the better of two planner's rules"
+    return f"“{best}” forecast your history best: it erred {margin}, “{rule}”."
 
 
 def _overlay(comparison: Comparison, title: str, products: slice) -> Chart:

@@ -28,7 +28,10 @@ def coefficients_listing(forecast: Forecast) -> Listing:
             "Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history."
         )
         members = [(member.label, member.weight, member.backtest_error) for member in recommendation.members]
-        remark = "A smaller error is better. The last two rows are the planner's rules, as yardsticks."
+        remark = (
+            "A smaller error is better; the last two rows are yardsticks. This test uses recent cut-offs. "
+            "That of the Compare tab starts earlier and looks further ahead, so its errors are larger."
+        )
         return listing("What was combined", ["Forecast", Heading("Weight", PERCENT), error], members, remark)
     headings = [
         "Parameter",

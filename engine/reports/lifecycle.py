@@ -20,6 +20,7 @@ from engine.reports.base import (
     CHANGE,
     DASHED,
     GREY,
+    LIGHT_GREY,
     NUMBER,
     PERCENT,
     Chart,
@@ -33,6 +34,8 @@ from engine.reports.base import (
 from engine.reports.forecast import trimmed
 from engine.results import Forecast
 from engine.settings import Settings
+
+_PHASE_MEANS = {"ramp-up": " (the first 40% of its life)", "ramp-down": " (40% to 90% through its life)"}
 
 
 def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple[Listing, ...]:
@@ -82,7 +85,7 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
         return [trimmed(label, upper, ahead, shade, BAND, lower), trimmed(label, drawn(sales), on_sale, shade)]
 
     informed = not np.array_equal(life.prior, predicted)
-    series = band("Before indicators", life.prior, life.prior_spread, GREY) if informed else []
+    series = band("Before indicators", life.prior, life.prior_spread, LIGHT_GREY) if informed else []
     own = Spread(spread.lasting[:, index], spread.noise[:, index], spread.streak)
     series += band("After indicators" if informed else "Combined", predicted, own, colour(index))
     for number, curve in enumerate(life.curves, index + 1):
@@ -92,7 +95,8 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
         product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now
     )
     peak = f"{'peaked' if life.peak < now else 'peaks'} in {timeline.named(life.peak)}"
-    summary = f"{product} is in {life.phase}. It {peak}, and has {compact(life.remaining)} left to sell."
+    stage = life.phase + _PHASE_MEANS.get(life.phase, "")
+    summary = f"{product} is in {stage}. It {peak}, and has {compact(life.remaining)} left to sell."
     return Report("Life cycle", life_cycle_listings(forecast, product)[1:], (chart,), summary)
 
 

@@ -1,11 +1,10 @@
 """The plan and the scenarios."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from engine.arrays import Array
 from engine.number_text import compact
-from engine.planning.plan import ALL_PRODUCTS, Plan, Range
+from engine.planning.plan import ALL_PRODUCTS, Plan, Range, total_units
 from engine.planning.scenarios import Outcome
 from engine.reports.base import (
     ACTUAL,
@@ -72,11 +71,21 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) ->
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
 
 
+def brief_products_listing(forecast: Forecast, plan: Plan) -> Listing:
+    """Only the launch, the peak, and the lifetime volume with its band."""
+    full, kept = products_listing(forecast, plan), (0, 1, 5, 8, 11, 12, 13)
+    return listing(
+        full.title, [full.headings[i] for i in kept], ([row[i] for i in kept] for row in full.rows), full.remark
+    )
+
+
 def totals_listing(plan: Plan, unit: str, product: str | None = None) -> Listing:
     totals = [total for total in plan.totals if total.unit == unit and product in (None, total.product)]
-    rows = [(t.label + " (part)" * t.partial, t.product, *_three(t.total), t.sold or None) for t in totals]
+    rows: list[tuple] = [(t.label + " (part)" * t.partial, t.product, *_three(t.total), t.sold or None) for t in totals]
     headings = [unit.title(), "Product", *_ranged("Sales"), Heading("Of which already sold", AMOUNT)]
     remark = "Bands come from simulated paths, so they do not add up across rows."
+    if not any(total.sold for total in totals):
+        headings, rows = headings[:-1], [row[:-1] for row in rows]
     return listing(f"Totals by {unit}" if unit != "forecast" else "Totals", headings, rows, remark)
 
 
@@ -122,7 +131,11 @@ def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS)
 def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
     base, changed = outcome.base.sum(axis=0), outcome.predicted.sum(axis=0)
     totals = [(ALL_PRODUCTS, base.sum(), changed.sum()), *zip(outcome.products, base, changed, strict=True)]
-    rows = [(name, old, new, new - old, new / old - 1 if old else None) for name, old, new in totals if old or new]
+    rows = [
+        (name, old, new, _noticeable(new - old, outcome), new / old - 1 if old else None)
+        for name, old, new in totals
+        if old or new
+    ]
     amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
     changes = "; ".join(map(str, outcome.scenario.changes))
     table = listing(
@@ -137,17 +150,38 @@ def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
     timeline = forecast.market.timeline
     caption = "Solid: the scenario. Dashed: the base forecast."
     chart = Chart(table.title, tuple(series), f"Sales per {timeline.noun}", "", timeline, caption=caption)
-    sentences = [*_effects(base, changed, len(forecast.market.names)), *(note.text for note in outcome.notes)]
-    return Report(table.title, (table,), (chart,), " ".join(sentences))
+    sentences = [*_effects(forecast, outcome), *(note.text for note in outcome.notes)]
+    by_time = [_differences(forecast, outcome, unit) for unit in total_units(forecast)[-2:]]
+    return Report(table.title, (table, *by_time), (chart,), " ".join(sentences))
 
 
-def _effects(base: Sequence[float], changed: Sequence[float], existing: int) -> list[str]:
-    difference = sum(changed) - sum(base)
-    if abs(difference) <= 1e-9 * sum(base) and len(base) == existing:
+def _noticeable(differences: Array, outcome: Outcome) -> Array:
+    """Specks that no planner could see become zero."""
+    return np.where(np.abs(differences) > 1e-5 * outcome.base.sum(), differences, 0)
+
+
+def _differences(forecast: Forecast, outcome: Outcome, unit: str) -> Listing:
+    groups = np.array(
+        [forecast.market.timeline.group(index, unit) for index in range(forecast.cutoff, forecast.periods)]
+    )
+    labels, changes = list(dict.fromkeys(groups.tolist())), outcome.predicted - outcome.base
+    sums = _noticeable(np.array([changes[groups == label].sum(axis=0) for label in labels]), outcome)
+    moved = np.flatnonzero(sums.any(axis=0))
+    headings = [
+        unit.title(),
+        *(Heading(name, AMOUNT) for name in (ALL_PRODUCTS, *(outcome.products[i] for i in moved))),
+    ]
+    rows = [(label, row.sum(), *row[moved]) for label, row in zip(labels, sums, strict=True)]
+    return listing(f"Difference by {unit}", headings, rows, "The scenario less the base forecast.")
+
+
+def _effects(forecast: Forecast, outcome: Outcome) -> list[str]:
+    changes = _noticeable((outcome.predicted - outcome.base).sum(axis=0), outcome)
+    if not changes.any():
         return []
-    sentences = [f"Total sales {'rise' if difference > 0 else 'fall'} by {compact(abs(difference))}."]
-    if added := sum(changed[existing:]):
-        taken = added - difference
-        others = f"the other products {'lose' if taken >= 0 else 'gain'} {compact(abs(taken))}"
-        sentences.append(f"What you added sells {compact(added)}, and {others}.")
-    return sentences
+    most = int(np.abs(changes).argmax())
+    total, others = changes.sum(), changes.sum() - changes[most]
+    until = forecast.market.timeline.named(forecast.periods - 1)
+    own = f"{outcome.products[most]} {'gains' if changes[most] > 0 else 'loses'} {compact(abs(changes[most]))}"
+    rest = f", and the other products {'gain' if others > 0 else 'lose'} {compact(abs(others))}" * bool(others)
+    return [f"Up to {until}, total sales {'rise' if total > 0 else 'fall'} by {compact(abs(total))}: {own}{rest}."]

@@ -38,7 +38,9 @@ class PlannedProductDialog(FormDialog):
         self._optional = [
             entry(
                 "Performance",
-                placeholder=f"Optional; {newest.name} has {newest.performance:g}" if newest.performance else "Optional",
+                placeholder=f"Optional; {newest.name} has {newest.performance:g}"
+                if newest.performance
+                else "Optional, if earlier products have scores",
             ),
             entry("Lifetime volume", placeholder="Optional: the units you expect it to sell"),
         ]

@@ -1,17 +1,19 @@
 """An editable table of the workbook layout. Bad cells are marked where they stand."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QInputDialog, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QWidget
 
 from engine.errors import InputError, Question
 from engine.files.pasting import pasted, typed, unused_name
 from engine.period_series import shown
 from engine.tables import COLUMNS, NUMBER, Table, column_kind, name_key
 from popgui import theme
+from popgui.dialogs.form import ask_name
 from popgui.document import Document
 from popgui.tables.grid_view import ROOT, GridModel, GridView, Index, Role
 from popgui.widgets import ask, tell, tip
@@ -86,16 +88,22 @@ class TableEditor(GridView):
         super().__init__(f"{name.title()} table", self._model)
         self._document, self._name = document, name
         self._model.spare_rows = 0 if name == "settings" else _SPARE_ROWS
+        self._typed_mark: dict[str, str] = {}  # What someone means by 1,234 is asked once.
+        self._tabbed: tuple[int, int] | None = None
         self._model.entered.connect(self.enter)
         self.addAction("Cut", self.cut)
         self.addAction("Paste", self.paste)
         self.addAction("Clear", self.clear_cells)
         if name != "settings":
+            self.addAction("Insert Row", self.insert_row)
             self.addAction("Delete Rows", self.delete_rows)
         if name == "sales":
             self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
             self.addAction("Delete Products", self.delete_products)
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
+        for header, select in ((self.horizontalHeader(), self.selectColumn), (self.verticalHeader(), self.selectRow)):
+            header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            header.customContextMenuRequested.connect(partial(self._show_header_menu, header, select))
 
     @property
     def table(self) -> Table:
@@ -118,14 +126,16 @@ class TableEditor(GridView):
         self.fit_columns(least=88)
 
     def enter(self, row: int, column: int, text: str) -> None:
-        self._change("Typing", lambda decimal: typed(self.table, self._name, row, column, text, decimal))
+        self._change("Typing", lambda mark: typed(self.table, self._name, row, column, text, mark), self._typed_mark)
 
     def paste(self) -> None:
         text, (rows, columns) = QGuiApplication.clipboard().text(), self.selected_block()
         if self._name == "sales" and not any(map(any, self.table.rows)) and text.count("\n") > 1:
             self.paste_as_data.emit()
         elif text:
-            self._change("Paste", lambda mark: pasted(self.table, self._name, rows.start, columns.start, text, mark))
+            self._change(
+                "Paste", lambda mark: pasted(self.table, self._name, rows.start, columns.start, text, mark), {}
+            )
 
     def cut(self) -> None:
         self.copy()
@@ -136,6 +146,12 @@ class TableEditor(GridView):
             (index.row(), index.column()) for index in self.selectedIndexes() if index.row() < len(self.table.rows)
         ]
         self._commit("Clear", self.table.with_cells(dict.fromkeys(cells)))
+
+    def insert_row(self) -> None:
+        table, at = self.table, max(self.currentIndex().row(), 0)
+        self._commit(
+            "Insert Row", Table(table.header, (*table.rows[:at], (None,) * len(table.header), *table.rows[at:]))
+        )
 
     def delete_rows(self) -> None:
         self._commit("Delete Rows", self.table.without(rows={index.row() for index in self.selectedIndexes()}))
@@ -151,22 +167,26 @@ class TableEditor(GridView):
 
     def rename(self, column: int) -> None:
         old, tables = self.table.header[max(column, 0)], self._document.project.tables
-        new, accepted = QInputDialog.getText(self, "Rename Column", "Name:", text=old)
-        if not (accepted and new.strip()):
+        if not (new := ask_name(self, "Rename Column", old)):
             return
         if name_key(new) != name_key(old) and name_key(new) in map(name_key, self.table.header):
             tell(self, f"There is already a column named “{new}”.")
         elif column > 0 and list(map(name_key, self.table.header)).count(name_key(old)) == 1:
-            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new.strip()))
+            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new))
         else:
-            header = [new.strip() if index == max(column, 0) else name for index, name in enumerate(self.table.header)]
+            header = [new if index == max(column, 0) else name for index, name in enumerate(self.table.header)]
             self._commit("Rename Column", Table(tuple(header), self.table.rows))
 
-    def _change(self, text: str, change: Callable[[str | None], Table]) -> None:
-        """Make a change that reads numbers, and ask which decimal mark is meant if it has to."""
+    def _show_header_menu(self, header: QHeaderView, select: Callable[[int], None], at: QPoint) -> None:
+        select(header.logicalIndexAt(at))
+        QMenu.exec(self.actions(), header.mapToGlobal(at))
+
+    def _change(self, text: str, change: Callable[[str | None], Table], answers: dict[str, str]) -> None:
+        """Make a change that reads numbers. If the decimal mark is in doubt, ask, unless `answers` holds it."""
 
         def settle(question: Question) -> None:
-            if answer := ask(self, question):
+            if answer := answers.get(question.choice) or ask(self, question):
+                answers[question.choice] = answer
                 self._commit(text, change(answer))
 
         try:
@@ -190,11 +210,16 @@ class TableEditor(GridView):
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        """Enter moves down and Tab moves right, as in a spreadsheet."""
-        hints, at = QAbstractItemDelegate.EndEditHint, self.currentIndex()
+        """As in a spreadsheet: Tab moves right, and Enter moves down, back to where the tabbing began."""
+        hints, row, column = QAbstractItemDelegate.EndEditHint, self.currentIndex().row(), self.currentIndex().column()
         super().closeEditor(editor, hints.NoHint)
-        down, right = {hints.SubmitModelCache: (1, 0), hints.EditNextItem: (0, 1), hints.EditPreviousItem: (0, -1)}.get(
-            hint, (0, 0)
-        )
-        if (following := self._model.index(at.row() + down, at.column() + right)).isValid():
+        began = self._tabbed[1] if self._tabbed and self._tabbed[0] == row else column
+        self._tabbed = (row, began) if hint == hints.EditNextItem else None
+        last = column + 1 == self._model.columnCount()
+        moves = {
+            hints.SubmitModelCache: (row + 1, began),
+            hints.EditNextItem: (row + 1, began) if last else (row, column + 1),
+            hints.EditPreviousItem: (row, column - 1),
+        }
+        if (following := self._model.index(*moves.get(hint, (row, column)))).isValid():
             self.setCurrentIndex(following)

@@ -37,7 +37,7 @@ class AnalysisView(View):
         self.runner, self.report, self.notice = Runner(self), ReportView(), Notice()
         self.run_button = button(self.action, self.run, role="primary")
         self._progress, self._cancel = (
-            QProgressBar(maximum=100, textVisible=False),
+            QProgressBar(maximum=100),
             button("Cancel", self.runner.cancel),
         )
         self._progress.setAccessibleName("Progress")

@@ -23,13 +23,23 @@ class ModelsView(AnalysisView):
     key, action = "comparison", "Compare"
     invitation = (
         "Which model should you trust on these data?\n"
-        "Compare lets each forecast your own past from several cut-offs, beside two planner's rules."
+        "Each is shown only part of your history and scored on the rest, beside two planner's rules."
     )
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
         self.chosen = [name for name in MODELS if name not in RULES]
         self.report.share_height(4, 5)
-        return [[button("Choose Models…", self._choose, "Add variants, or leave models out.")]]
+        self.use = button("Forecast with the Best", self._use, "Switch to the model that did best in the backtest.")
+        return [[button("Choose Models…", self._choose, "Add variants, or leave models out."), self.use]]
+
+    def offer(self, market: Market) -> None:
+        self.use.setVisible(self.document.analysis(self.key) is not None)
+
+    def _use(self) -> None:
+        offered = dict(specification(text, self.document.project.settings) for text in (*MODELS, *VARIANTS))
+        if settings := offered.get(str(self.report.report.listings[0].rows[0][0])):
+            self.document.edit("Change Model", settings=settings)
+            self.forecaster.start(show=True)
 
     def _choose(self) -> None:
         offered = {text: specification(text, Settings())[0] for text in (*MODELS, *VARIANTS) if text not in RULES}

@@ -35,7 +35,7 @@ class DataView(View):
         self.tabs.currentChanged.connect(self.draw)
         self.editors["sales"].paste_as_data.connect(self.paste_as_data)
         self.document.opened.connect(self._start_afresh)
-        return column(self.notice, self.tabs, row(self._hint, self._add, planned, grow=self._hint), grow=self.tabs)
+        return column(self.tabs, self.notice, row(self._hint, self._add, planned, grow=self._hint), grow=self.tabs)
 
     def depends_on(self) -> tuple:
         return self.document.project.tables, self.document.problems
@@ -46,7 +46,15 @@ class DataView(View):
         self._add.setVisible(name == "sales")
         self._hint.setText(extent(market) if name == "sales" and market and market.periods else _HINTS[name])
         more = f" ({len(problems) - 1:,} more to mend.)" * (len(problems) > 1)
-        self.notice.say(f"{problems[0]}{more}" if problems else "", {"Show": lambda: self.go_to(problems[0])})
+        self.notice.say(
+            f"{self._place(problems[0])}: {problems[0].reason}{more}" if problems else "",
+            {"Show": lambda: self.go_to(problems[0])},
+        )
+
+    def _place(self, problem: Problem) -> str:
+        """By heading, since these tables have no column letters."""
+        heading = self.document.project.tables.table(problem.table).header[problem.column : problem.column + 1]
+        return ", ".join([problem.table.title(), *[f"row {problem.row + 2}"] * (problem.row >= 0), *heading])
 
     def go_to(self, problem: Problem) -> None:
         editor = self.editors[problem.table]
@@ -62,3 +70,4 @@ class DataView(View):
         for editor in self.editors.values():
             editor.start_afresh()
         self.tabs.setCurrentIndex(0)
+        self.redraw()

@@ -67,7 +67,7 @@ class RankingView(AnalysisView):
         self.document.edit(
             "Curves", settings=replace(self.document.project.settings, curves=best_curves(self.report.report))
         )
-        self.forecaster.start_with("lifecycle")
+        self.forecaster.start_with("lifecycle", show=True)
 
 
 class ReplayView(AnalysisView):

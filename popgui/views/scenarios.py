@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QInputDialog, QLayout, QListWidget
+from PySide6.QtWidgets import QLayout, QListWidget
 
 from engine.errors import InputError
 from engine.planning.plan import Plan
@@ -11,6 +11,7 @@ from engine.reports.base import Report
 from engine.reports.plan import scenario_report
 from engine.results import Forecast
 from popgui.dialogs.change import ChangeDialog
+from popgui.dialogs.form import ask_name
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets import STRETCH, Choice, button, captioned, column, row
 
@@ -56,7 +57,9 @@ class ScenariosView(ResultView):
         self.changes.addItems([str(change) for change in self.scenario.changes])
         self.changes.setCurrentRow(self.changes.count() - 1)
         try:
-            self.report.show_report(scenario_report(forecast, run_scenario(forecast, self.scenario)))
+            report = scenario_report(forecast, run_scenario(forecast, self.scenario))
+            totals = replace(report.listings[0], title="By product", remark="")  # The controls above name the changes.
+            self.report.show_report(replace(report, listings=(totals, *report.listings[1:])))
         except InputError as error:
             self.report.show_report(Report("", summary=f"This scenario no longer fits the forecast. {error}"))
 
@@ -68,9 +71,8 @@ class ScenariosView(ResultView):
             self.redraw()
 
     def rename(self) -> None:
-        name, accepted = QInputDialog.getText(self, "Rename Scenario", "Name:", text=self.scenario.name)
-        if accepted and name.strip():
-            self._replace("Rename Scenario", replace(self.scenario, name=name.strip()))
+        if name := ask_name(self, "Rename Scenario", self.scenario.name):
+            self._replace("Rename Scenario", replace(self.scenario, name=name))
 
     def delete(self) -> None:
         self._replace("Delete Scenario")

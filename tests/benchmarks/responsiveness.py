@@ -1,6 +1,7 @@
 """The longest stall of the event loop, the time that Cancel takes, and memory. Run by `speed`."""
 
 import gc
+import itertools
 import sys
 import tempfile
 import time
@@ -30,7 +31,8 @@ def longest_stall(window, action, at_least=0.15):
 
     def tick():
         ticks.append(time.perf_counter())
-        quiet.append(ticks[-1]) if any(runner.busy for runner in runners) else None
+        if any(runner.busy for runner in runners):
+            quiet.append(ticks[-1])
         if ticks[-1] - quiet[-1] > at_least:
             loop.quit()
 
@@ -39,7 +41,7 @@ def longest_stall(window, action, at_least=0.15):
     timer.start()
     QTimer.singleShot(0, action)
     loop.exec()
-    return max(after - before for before, after in zip(ticks, ticks[1:], strict=False))  # noqa: RUF007
+    return max(after - before for before, after in itertools.pairwise(ticks))
 
 
 def main(folder):
@@ -76,9 +78,8 @@ def main(folder):
     if sys.platform == "linux":
         import resource
 
-        print(
-            f"| Peak memory of all that | {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MiB | | 1 GiB |"
-        )
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"| Peak memory of all that | {peak:.0f} MiB | | 1 GiB |")
     window.close()
 
 

@@ -55,10 +55,13 @@ def kernel():
     curve, *arrays = intel_inputs()
     inputs, start = [array.tolist() for array in arrays], [0.0] * 12 + [7.5]
     vectors = np.array(PUBLISHED_BETA)[:, None] * np.random.default_rng(0).uniform(0.5, 1.5, (8, 1024))
-    plain = seconds(lambda: reference.simulate(PUBLISHED_BETA, start, *inputs), 21)
-    show(
-        "Kernel, per vector", seconds(lambda: curve.fitted(vectors), 21) / 1024, "2,000× faster", plain, "plain Python"
-    )
+    ours = seconds(lambda: curve.fitted(vectors), 21) / 1024
+    for held, data in (
+        ("lists", (PUBLISHED_BETA, start, *inputs)),
+        ("arrays", (vectors[:, 0], np.array(start), *arrays)),
+    ):
+        plain = seconds(lambda data=data: reference.simulate(*data), 21)
+        show("Kernel, per vector", ours, "2,000× faster", plain, f"Python loops over {held}")
 
 
 def fit():
@@ -162,14 +165,18 @@ def protocol():
 
 
 def window():
-    empty = "import pyqtgraph, os; app = pyqtgraph.mkQApp(); w = pyqtgraph.PlotWidget(); w.show(); app.processEvents(); os._exit(0)"
+    empty = (
+        "import pyqtgraph, os; app = pyqtgraph.mkQApp();"
+        "w = pyqtgraph.PlotWidget(); w.show(); app.processEvents(); os._exit(0)"
+    )
     ours = (
         "import os; from PySide6.QtWidgets import QApplication as A; from popgui.cli import main;"
         "A.exec = lambda app: (app.processEvents(), os._exit(0)); main([])"
     )
     with tempfile.TemporaryDirectory() as home:
         display = {} if os.environ.get("DISPLAY") or sys.platform != "linux" else {"QT_QPA_PLATFORM": "offscreen"}
-        options = {"cwd": ROOT, "env": os.environ | display | {"POPGUI_HOME": home}, "check": True}
+        installed = {"POPGUI_HOME": home, "PYTHONDONTWRITEBYTECODE": ""}  # An installation has its bytecode.
+        options = {"cwd": ROOT, "env": os.environ | display | installed, "check": True}
         times = [
             seconds(lambda code=code: subprocess.run([sys.executable, "-c", code], **options), 7)
             for code in (ours, empty)

@@ -28,7 +28,7 @@ def test_typed_numbers(text, value):
 
 
 def test_an_ambiguous_number_is_asked_about_unless_its_neighbours_tell():
-    with pytest.raises(Question, match="1234 or 1.234"):
+    with pytest.raises(Question, match=r"1234 or 1\.234"):
         typed_number("1,234")
     assert decimal_mark([("", "1,234"), ("", "2,5")]) == COMMA
     assert decimal_mark([("", "1,234"), ("", "1,000,000")]) == POINT

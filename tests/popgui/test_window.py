@@ -25,7 +25,10 @@ from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
 from tests.markets import INTEL
 
-MESSY = "Sales report\n\nProduct;Q1 2021;Q2 2021;Q3 2021;Q4 2021;Q1 2022{}\nOld;900;800;500;300;100{}\nNew;;150;400;700;900{}\n"
+MESSY = (
+    "Sales report\n\nProduct;Q1 2021;Q2 2021;Q3 2021;Q4 2021;Q1 2022{}\n"
+    "Old;900;800;500;300;100{}\nNew;;150;400;700;900{}\n\nSource: ERP\n"
+)
 
 
 def press(text):
@@ -97,6 +100,13 @@ def test_every_view_draws_for_every_model(window, idle, model):
     assert (window.width(), window.height()) == (1280, 720)
 
 
+def test_a_second_project_shows_its_own_table(sample, idle):
+    sample.close_project()
+    sample.files.open_sample(SAMPLES[2])
+    idle()
+    assert sample.views["Data"].editors["sales"].cells.index(0, 0).data() == "Jan 2022"
+
+
 def test_every_control_has_a_name(forecasted):
     for title in forecasted.views:
         forecasted.show_view(title)
@@ -164,7 +174,7 @@ def test_typing_marks_bad_cells_and_can_be_undone(forecasted, qtbot, answer):
     qtbot.waitUntil(lambda: document.market.sales[1, 0] == 1234)
     type_into(qtbot, editor, 2, 1, "lots")
     assert "not a number" in editor.cells.index(2, 1).data(Qt.ItemDataRole.ToolTipRole)
-    assert "Sales, cell B4" in data.notice.text.text()
+    assert "Sales, row 4, Product 1: “lots”" in data.notice.text.text()
     for _ in range(3):
         document.undo_stack.undo()
     assert (document.market.sales[:3, 0].tolist(), document.outdated_by, document.modified) == (
@@ -184,6 +194,7 @@ def test_copy_and_paste_like_a_spreadsheet(sample, qtbot):
     editor.selectAll()
     editor.copy()
     assert clipboard.text().startswith("Week\tProduct 1\t")
+    editor.clearSelection()
     editor.selectRow(137)
     editor.delete_rows()
     assert sample.document.market.periods == 137
@@ -191,7 +202,7 @@ def test_copy_and_paste_like_a_spreadsheet(sample, qtbot):
 
 def test_renaming_and_deleting_a_product_reach_every_table(sample, answer):
     editor = sample.views["Data"].editors["sales"]
-    answer(lambda dialog: (dialog.setTextValue("<b>Core</b>"), dialog.accept()))
+    answer(lambda dialog: (dialog.focusWidget().setText("<b>Core</b>"), dialog.accept()))
     editor.rename(2)
     assert (sample.document.market.names[1], sample.document.market.products[1].performance) == ("<b>Core</b>", 16.4)
     editor.selectColumn(2)
@@ -199,12 +210,12 @@ def test_renaming_and_deleting_a_product_reach_every_table(sample, answer):
     assert len(sample.document.market.names) == 10
 
 
-def test_from_a_messy_sheet_to_next_months_refresh(window, idle, answer, tmp_path):
+def test_from_a_messy_sheet_to_next_months_refresh(window, idle, qtbot, answer, tmp_path):
     (path := tmp_path / "messy.csv").write_text(MESSY.format("", "", ""))
     answer(press("Import"))
     window.files.open(path)
     idle()
-    answer(lambda dialog: (dialog.name.setText("Next"), dialog.accept()))
+    answer(lambda dialog: (qtbot.keyClicks(dialog.focusWidget(), "Next"), dialog.accept()))
     window.plan_product()
     idle()
     assert window.document.forecast.predicted[:, 2].sum() > 0
@@ -219,7 +230,7 @@ def test_from_a_messy_sheet_to_next_months_refresh(window, idle, answer, tmp_pat
     idle()
     scenarios = window.show_view("Scenarios")
     idle()
-    assert "Total sales" in scenarios.report.summary.text()
+    assert "total sales" in scenarios.report.summary.text()
     assert not window.document.modified
     window.files.refresh()
     idle()

@@ -11,17 +11,19 @@ from engine.arrays import Array
 from engine.compiled import kernel
 
 INFLOW = 12
+# Vectors at a time. The compiler vectorises a loop only if it can tell that its rows do not overlap, so
+# they are all rows of one scratch array of this constant width.
+_LANES = 64
+B1, B2, B3, B4, B5, B6, B7, B8, B9, B10, B11, B12 = range(12)
+# Sums over the products passed so far: plain, weighted by strength, and weighted by cheapness.
+PLAIN, STRONG, CHEAP = 13, 14, 15
+RIVAL, RIVAL_SOLD, WON, LOST, LEAVING, TOTAL, OVERDRAWN = range(16, 23)
+OWNERS, SOLD = 0, 1
 
 
 @kernel
 def step_through(
-    rates: Array,
-    start: Array,
-    products: Array,
-    conditions: Array,
-    slots: Array,
-    sales: Array,
-    bases: Array,
+    rates: Array, start: Array, products: Array, conditions: Array, slots: Array, sales: Array, bases: Array
 ) -> None:
     """Add each step's sales to `sales[slots[step, product]]`, and fill `bases` unless it is empty.
 
@@ -29,93 +31,101 @@ def step_through(
     competitor, by vectors. products: strength, cheapness, first and last step, the older pool first.
     conditions: for each step the competitor's strength and cheapness, α, and the share of the inflow that lasts.
     """
-    count, lanes = len(products), rates.shape[1]
-    b1, b2, b3, b4, b5, b6, b7, b8 = rates[0], rates[1], rates[2], rates[3], rates[4], rates[5], rates[6], rates[7]
-    b9, b10, b11, b12, inflow = rates[8], rates[9], rates[10], rates[11], rates[INFLOW]
-    zero = rates[0, 0] * 0
-    x = start.copy()
-    y = x[count]
-    sold = np.zeros_like(x)
-    # Sums over the products passed so far: plain, weighted by strength, and weighted by cheapness.
-    plain, strong, cheap = np.zeros_like(y), np.zeros_like(y), np.zeros_like(y)
-    total, overdrawn, lost, won = np.zeros_like(y), np.zeros_like(y), np.zeros_like(y), np.zeros_like(y)
-    change = np.zeros_like(y)
-    launched = 0
-    for step in range(len(conditions)):
-        rival, rival_cheapness, growth = conditions[step, 0], conditions[step, 1], conditions[step, 2]
-        while launched < count and products[launched, 2] <= step:
-            launched += 1
-        if len(bases):
-            for i in range(count + 1):
-                for k in range(lanes):
-                    bases[step, i, k] = x[i, k]
+    count, zero = len(products), rates[0, 0] * 0
+    w, pools = np.empty((OVERDRAWN + 1, _LANES), rates.dtype), np.empty((count, 2, _LANES), rates.dtype)
+    per_strength, per_cheapness = 1 / products[:, 0], 1 / products[:, 1]
+    for first in range(0, rates.shape[1], _LANES):
+        lanes, launched = min(_LANES, rates.shape[1] - first), 0
         for k in range(lanes):
-            plain[k] = strong[k] = cheap[k] = lost[k] = won[k] = overdrawn[k] = zero
+            for row in range(INFLOW + 1):
+                w[row, k] = rates[row, first + k]
+            for i in range(count):
+                pools[i, OWNERS, k], pools[i, SOLD, k] = start[i, first + k], zero
+            w[RIVAL, k], w[RIVAL_SOLD, k] = start[count, first + k], zero
 
-        for i in range(launched):  # Oldest first: who buys product i.
-            f, c, xi, si = products[i, 0], products[i, 1], x[i], sold[i]
-            if step <= products[i, 3]:
+        for step in range(len(conditions)):
+            rival, rival_cheapness, growth = conditions[step, 0], conditions[step, 1], conditions[step, 2]
+            while launched < count and products[launched, 2] <= step:
+                launched += 1
+            if len(bases):
                 for k in range(lanes):
-                    gain, saving = f * strong[k] - plain[k], c * cheap[k] - plain[k]
-                    alone = b1[k] * plain[k] + b2[k] * gain + b9[k] * saving
-                    si[k] = growth * si[k] + alone + xi[k] * (b3[k] * plain[k] + b4[k] * gain + b10[k] * saving)
-                g, r = f / rival - 1, c / rival_cheapness - 1
-                if f > rival:
+                    for i in range(count):
+                        bases[step, i, first + k] = pools[i, OWNERS, k]
+                    bases[step, count, first + k] = w[RIVAL, k]
+            for k in range(lanes):
+                w[PLAIN, k] = w[STRONG, k] = w[CHEAP, k] = w[WON, k] = w[LOST, k] = w[OVERDRAWN, k] = zero
+
+            for i in range(launched):  # Oldest first: who buys product i.
+                f, c, per_f, per_c = products[i, 0], products[i, 1], per_strength[i], per_cheapness[i]
+                if step <= products[i, 3]:
+                    # With no competitor on sale its strength is NaN, and nobody switches either way.
+                    wins, g, r = (1.0, f / rival - 1, c / rival_cheapness - 1) if f > rival else (0.0, 0.0, 0.0)
                     for k in range(lanes):
-                        flow = y[k] * (b5[k] + b6[k] * g + b11[k] * r + (b7[k] + b8[k] * g + b12[k] * r) * xi[k])
-                        si[k] += flow
-                        won[k] += flow
-                if slots[step, i] >= 0:
-                    out = sales[slots[step, i]]
+                        x, older = pools[i, OWNERS, k], w[PLAIN, k]
+                        gain, saving = f * w[STRONG, k] - older, c * w[CHEAP, k] - older
+                        upgrades = w[B1, k] * older + w[B2, k] * gain + w[B9, k] * saving
+                        upgrades += x * (w[B3, k] * older + w[B4, k] * gain + w[B10, k] * saving)
+                        switching = w[B5, k] + w[B6, k] * g + w[B11, k] * r
+                        switchers = wins * w[RIVAL, k] * (switching + x * (w[B7, k] + w[B8, k] * g + w[B12, k] * r))
+                        pools[i, SOLD, k] = upgrades + switchers + growth * pools[i, SOLD, k]
+                        w[WON, k] += switchers
+                    if slots[step, i] >= 0:
+                        slot = np.uint64(slots[step, i])
+                        for k in range(lanes):  # Unsigned indexes spare the check for negative ones.
+                            sales[slot, np.uint64(first + k)] += (
+                                pools[i, SOLD, k] if pools[i, SOLD, k].real >= 0 else zero
+                            )
+                elif step < products[i, 3] + 2:
                     for k in range(lanes):
-                        out[k] += si[k] if si[k].real >= 0 else zero
-            elif step < products[i, 3] + 2:
+                        pools[i, SOLD, k] = zero
                 for k in range(lanes):
-                    si[k] = zero
-            per_f, per_c = 1 / f, 1 / c
-            for k in range(lanes):
-                plain[k] += xi[k]
-                strong[k] += xi[k] * per_f
-                cheap[k] += xi[k] * per_c
+                    x = pools[i, OWNERS, k]
+                    w[PLAIN, k] += x
+                    w[STRONG, k] += x * per_f
+                    w[CHEAP, k] += x * per_c
 
-        for k in range(lanes):
-            total[k] = plain[k] + y[k]
-            plain[k] = strong[k] = cheap[k] = zero
-        for i in range(launched - 1, -1, -1):  # Newest first: who leaves product i.
-            f, c, xi, si = products[i, 0], products[i, 1], x[i], sold[i]
-            per_f, per_c = 1 / f, 1 / c
             for k in range(lanes):
-                change[k] = si[k] - xi[k] * (plain[k] + strong[k] * per_f + cheap[k] * per_c)
-            if f <= rival:  # With no competitor on sale the rival is NaN, and nobody switches either way.
-                g, r = rival * per_f - 1, rival_cheapness * per_c - 1
+                w[TOTAL, k] = w[PLAIN, k] + w[RIVAL, k]
+                w[PLAIN, k] = w[STRONG, k] = w[CHEAP, k] = zero
+            for back in range(launched):  # Newest first: who leaves product j.
+                j = max(launched - 1 - back, 0)  # Provably not negative, or the loops below are not vectorised.
+                f, c, per_f, per_c = products[j, 0], products[j, 1], per_strength[j], per_cheapness[j]
                 for k in range(lanes):
-                    flow = xi[k] * (b5[k] + b6[k] * g + b11[k] * r + (b7[k] + b8[k] * g + b12[k] * r) * y[k])
-                    change[k] -= flow
-                    lost[k] += flow
-            if step <= products[i, 3]:
+                    w[LEAVING, k] = w[PLAIN, k] + w[STRONG, k] * per_f + w[CHEAP, k] * per_c
+                if f <= rival:
+                    g, r = rival * per_f - 1, rival_cheapness * per_c - 1
+                    for k in range(lanes):
+                        switching = w[B5, k] + w[B6, k] * g + w[B11, k] * r
+                        switching += w[RIVAL, k] * (w[B7, k] + w[B8, k] * g + w[B12, k] * r)
+                        w[LEAVING, k] += switching
+                        w[LOST, k] += pools[j, OWNERS, k] * switching
+                if step <= products[j, 3]:
+                    for k in range(lanes):
+                        x = pools[j, OWNERS, k]
+                        by_strength, by_price = w[B2, k] + w[B4, k] * x, w[B9, k] + w[B10, k] * x
+                        w[PLAIN, k] += w[B1, k] + w[B3, k] * x - by_strength - by_price
+                        w[STRONG, k] += by_strength * f
+                        w[CHEAP, k] += by_price * c
                 for k in range(lanes):
-                    by_strength, by_price = b2[k] + b4[k] * xi[k], b9[k] + b10[k] * xi[k]
-                    plain[k] += b1[k] + b3[k] * xi[k] - by_strength - by_price
-                    strong[k] += by_strength * f
-                    cheap[k] += by_price * c
-            for k in range(lanes):
-                value = xi[k] + change[k]
-                xi[k] = value if value.real >= 0 else zero
-                overdrawn[k] += xi[k] - value
+                    left = pools[j, OWNERS, k] * (1 - w[LEAVING, k]) + pools[j, SOLD, k]
+                    pools[j, OWNERS, k] = kept = left if left.real >= 0 else zero
+                    w[OVERDRAWN, k] += kept - left
 
-        lasting, repair = conditions[step, 3], False
-        for k in range(lanes):
-            sold[count, k] = lost[k] + growth * sold[count, k]
-            value = y[k] + sold[count, k] - won[k]
-            y[k] = value if value.real >= 0 else zero
-            overdrawn[k] += y[k] - value
-            x[0, k] += inflow[k] * lasting * total[k]
-            repair |= overdrawn[k].real > 0
-        if repair:  # Owners who could not be drawn from an empty pool are taken from all pools alike.
+            lasting, repairs = conditions[step, 3], 0
             for k in range(lanes):
-                held = zero
-                for i in range(count + 1):
-                    held += x[i, k]
-                kept = 1 - overdrawn[k] / held if held.real > overdrawn[k].real else zero
-                for i in range(count + 1):
-                    x[i, k] *= kept
+                w[RIVAL_SOLD, k] = w[LOST, k] + growth * w[RIVAL_SOLD, k]
+                left = w[RIVAL, k] + w[RIVAL_SOLD, k] - w[WON, k]
+                w[RIVAL, k] = kept = left if left.real >= 0 else zero
+                w[OVERDRAWN, k] += kept - left
+                pools[0, OWNERS, k] += w[INFLOW, k] * lasting * w[TOTAL, k]
+                repairs += w[OVERDRAWN, k].real > 0
+            for k in range(lanes if repairs else 0):
+                # Owners who could not be drawn from an empty pool are taken from all pools alike.
+                if w[OVERDRAWN, k].real > 0:
+                    held = w[RIVAL, k]
+                    for i in range(launched):
+                        held += pools[i, OWNERS, k]
+                    share = 1 - w[OVERDRAWN, k] / held if held.real > w[OVERDRAWN, k].real else zero
+                    w[RIVAL, k] *= share
+                    for i in range(launched):
+                        pools[i, OWNERS, k] *= share

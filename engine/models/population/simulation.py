@@ -13,7 +13,6 @@ from engine.strength import competitor_strengths, product_strengths, usual_step
 
 # The columns of the design matrix, which are also the positions of β1 to β12.
 UPGRADE_RATES, SWITCH_RATES = [0, 1, 2, 3, 8, 9], [4, 5, 6, 7, 10, 11]
-_VECTORS_AT_ONCE = 128  # More would not stay in the processor's fastest cache.
 
 
 def older_strength(market: Market, settings: Settings) -> float:
@@ -55,10 +54,7 @@ class Simulation:
 
     def sales(self, rates: Array, start: Array) -> Array:
         """Cells by vectors, from the rates per period and the starting populations."""
-        if rates.shape[1] <= _VECTORS_AT_ONCE:
-            return self._run(rates, start, 0)[0]
-        parts = [slice(first, first + _VECTORS_AT_ONCE) for first in range(0, rates.shape[1], _VECTORS_AT_ONCE)]
-        return np.hstack([self._run(rates[:, part], start[:, part], 0)[0] for part in parts])
+        return self._run(rates, start, 0)[0]
 
     def bases(self, rates: Array, start: Array) -> Array:
         """Sub-steps by pools, for one vector."""

@@ -99,11 +99,13 @@ def test_processes_give_the_same_results_as_threads(monkeypatch):
     arguments = generations(), Settings(), ["bass"]
     in_threads = compare(*arguments)
     monkeypatch.setattr(parallel, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(parallel, "_SECONDS_WORTH_THREADS", 0)
     parallel.allow_processes()
     assert [c.backtest for c in compare(*arguments).contenders] == [c.backtest for c in in_threads.contenders]
 
 
-def test_spread_keeps_order_and_cancels():
+def test_spread_keeps_order_and_cancels(monkeypatch):
+    monkeypatch.setattr(parallel, "_SECONDS_WORTH_THREADS", 0)
     assert parallel.spread(lambda item, _: item * 2, range(9), SILENT, "") == list(range(0, 18, 2))
     started = []
 

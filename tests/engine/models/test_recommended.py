@@ -42,7 +42,7 @@ def test_it_explains_itself(intel):
         "Sales stay as they are",
         "Repeat the previous generation",
     ]
-    assert "less than the better planner's rule" in told.verdict
+    assert "less than the better of two planner's rules" in told.verdict
 
 
 def test_it_says_when_it_does_no_better():
@@ -84,6 +84,11 @@ def test_the_planners_lifetime_volume_is_used():
 def test_the_installed_base_is_conserved(intel):
     pools = forecast(replace(intel, total_market=np.empty(0))).fit.population
     assert pools.older + pools.products.sum(axis=1) + pools.competitor == pytest.approx(7.5e6)
+
+
+def test_a_faded_product_does_not_revive():
+    late = forecast(generations(), Settings(horizon=90)).predicted[100:, 3]
+    assert np.all(np.diff(late) <= 1e-3 * late.max())
 
 
 def test_the_planners_rules():
