@@ -105,4 +105,10 @@ def default_horizon(market: Market, cutoff: int) -> int:
         return len(market.total_market) - cutoff
     year = math.ceil(market.timeline.per_year or 0) if (market.timeline.per_year or 0) < 60 else 0
     maturing = planned + max(round(min(2 * market.launch_gap, cutoff / 2)), 4) if planned >= 0 else 0
-    return max(maturing, market.periods - cutoff, min(year, cutoff), cutoff // 3, 5 if cutoff else 20)
+    return max(
+        maturing,
+        market.periods - cutoff,
+        min(year, cutoff),
+        min(cutoff // 3, round(4 * market.launch_gap)),
+        5 if cutoff else 20,
+    )

@@ -55,7 +55,9 @@ def read_series(
     if (ordinals[-1] - ordinals[0]) // stride >= MAX_PERIODS:
         middle = statistics.median(ordinals)
         position = max(range(len(periods)), key=lambda i: abs(periods[i].ordinal - middle))
-        raise PeriodError(position, f"“{shown(cells[position])}” stretches the table beyond {MAX_PERIODS:,} periods.")
+        advice = " Add the days up into weeks or months." * (periods[0].unit == DAY and len(ordinals) > MAX_PERIODS / 2)
+        beyond = f"stretches the table beyond the limit of {MAX_PERIODS:,} periods"
+        raise PeriodError(position, f"“{shown(cells[position])}” {beyond}.{advice}")
     first = Period(periods[0].unit, ordinals[0], _usual_style(periods))
     indexes = tuple((period.ordinal - first.ordinal) // stride for period in periods)
     return PeriodSeries(Timeline(first, stride, heading or "Period"), indexes)

@@ -23,11 +23,16 @@ class Strengths:
     cheapness: Array
 
 
+def assumed_step(products: int) -> float:
+    """Smaller among very many products, whose gaps would otherwise run to billions."""
+    return min(ASSUMED_STEP, 100 ** (1 / products))
+
+
 def usual_step(values: Array) -> float:
     """The usual ratio of a product's strength to that of the one before."""
     known = np.flatnonzero(np.isfinite(values))
     if known.size < 2:
-        return ASSUMED_STEP
+        return assumed_step(len(values))
     return float(np.exp(np.median(np.diff(np.log(values[known])) / np.diff(known))))
 
 

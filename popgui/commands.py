@@ -46,7 +46,8 @@ def run_command(options: Namespace) -> str:
         )
     project, market = _load(options)
     if options.command == "inspect":
-        return _json(as_json.market_json(market)) if options.json else as_text(market_report(market))
+        order = project.tables.sales.header[1:]
+        return _json(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
     if (
         options.output
         and options.output.exists()

@@ -40,8 +40,7 @@ def _estimate(curve: Curve, settings: Settings, progress: Progress) -> Estimate:
     starts = sorted(starts, key=lambda start: start.squared_error)[:4]
     if (Space(curve.parameters).lower < 0).any():
         # With free signs the error has several valleys.
-        shaken = [starts[0].vector * rng.lognormal(0, 0.7, len(curve.parameters)) for _ in range(12)]
-        starts += [Estimate(vector, np.inf) for vector in shaken]
+        starts += [Estimate(vector, np.inf) for vector in Space(curve.parameters).random(40, rng).T]
     return best_local_fit(curve, starts, progress)
 
 

@@ -6,13 +6,16 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from engine.errors import InputError
 from engine.files import words
 from engine.files.grid import Grid, Raw, is_error
+from engine.limits import MAX_PERIODS
 from engine.number_text import is_nothing, looks_numeric
 from engine.period_text import read_period
-from engine.periods import NUMBER, YEAR
+from engine.periods import NUMBER, WEEK, YEAR
 
 _SAMPLE = 120
+_MOST_STAMPS = 8 * MAX_PERIODS  # Days may still be added up into weeks.
 _WHOLE = re.compile(r"-?\d{1,9}(?:\.0+)?")
 # How surely a run is one of periods: written as dates, announced by its heading, like years, or only counting.
 DATED, ANNOUNCED, YEARS, COUNTING = 3.0, 2.75, 2.5, 1.0
@@ -69,13 +72,25 @@ def find_axes(grid: Grid, forced: int | None = None) -> list[Axis]:
     for column in range(min(len(grid.columns), 200)) if forced is None else [forced]:
         cells = grid.columns[column]
         sample = list(itertools.islice((row for row, cell in enumerate(cells) if cell is not None), _SAMPLE))
-        parts = [row for row in sample if words.part_of_year(cells[row])]
+        heading = next((cells[row] for row in sample[:6] if words.names_time(cells[row])), None)
+        parts = [row for row in sample if (part := words.part_of_year(cells[row], heading)) and part[0] != WEEK]
         # Quarters down the side with years across the top are better read the other way.
-        if forced is None and len(parts) > 1 and parts[0] and sum(map(is_year, grid.rows[parts[0] - 1])) > 1:
+        if (
+            forced is None
+            and 1 < len(parts) >= len(sample) - 4
+            and parts[0]
+            and sum(map(is_year, grid.rows[parts[0] - 1])) > 1
+        ):
             continue
+        likely = max((_certainty(cells, run) for run in _runs(grid, column, sample)), default=0)
         if paired := _year_and_part(grid, column, sample):
             axes.append(paired)
-        elif forced is not None or any(_certainty(cells, run) for run in _runs(grid, column, sample)):
+        elif likely and len(cells) > _MOST_STAMPS and len(set(cells)) > _MOST_STAMPS:
+            # A mere counter may number the rows of a long list; periods cannot be that many.
+            if likely > COUNTING or len(grid.columns) < 4:
+                line = f"{'row' if grid.turned else 'column'} {grid.line(column)}"
+                raise InputError(f"{grid.name}: the periods in {line} go far beyond the limit of {MAX_PERIODS:,}.")
+        elif likely or forced is not None:
             for run in _runs(grid, column, [row for row, cell in enumerate(cells) if cell is not None]):
                 if certainty := _certainty(cells, run) or (forced is not None) * COUNTING:
                     axes.append(Axis(column, run[0], run[-1], len(run), certainty))

@@ -4,12 +4,14 @@ import itertools
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from engine.errors import InputError
 from engine.files import words
 from engine.files.axes import YEARS, Axis, find_axes, is_value, is_words
 from engine.files.choices import IGNORE, PERIOD, SALES, ImportChoices
 from engine.files.grid import Grid, Raw, is_error
 from engine.files.layout import Column, Layout
 from engine.files.roles import as_chosen, with_roles
+from engine.limits import MAX_PRODUCTS
 from engine.period_series import shown
 from engine.tables import name_key
 
@@ -61,6 +63,8 @@ def _tables(grid: Grid, axes: list[Axis]) -> Iterator[tuple[Layout, Axis]]:
         axis = left.pop(0)
         beside = [other for other in axes if other != axis and other.first <= axis.last and other.last >= axis.first]
         used = _span(grid, axis, [other for other in beside if other.certainty >= YEARS])
+        if len(used) > 20 * MAX_PRODUCTS:  # Several may be regions of one product, but not this many.
+            raise InputError(f"{grid.name} has far more than the limit of {MAX_PRODUCTS} products.")
         left = [a for a in left if a.certainty >= YEARS and a.count > 2 and not (a in beside and a.column in used)]
         # In a row of a long table, only the first of several may carry the period.
         last = axis.last

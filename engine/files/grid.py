@@ -57,7 +57,9 @@ class Grid:
         return [list(column) for column in zip(*self.rows, strict=True)]
 
     def turn(self) -> Grid:
-        return Grid(self.name, self.columns, self.decimal, turned=not self.turned)
+        turned = Grid(self.name, self.columns, self.decimal, turned=not self.turned)
+        turned.__dict__["columns"] = self.rows  # Fills the cached property, which spares a second copy.
+        return turned
 
     def address(self, row: int, column: int) -> str:
         return cell_address(column, row) if self.turned else cell_address(row, column)

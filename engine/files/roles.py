@@ -45,6 +45,7 @@ def with_roles(layout: Layout, axis: Axis, choices: ImportChoices, products: Col
         wordy = sum(map(is_words, cells)) > sum(map(is_value, cells)) or any(
             hasattr(cell, "year") for cell in cells[:1]
         )
+        wordy |= repeating and words.says(words.PLACE, column.heading) and len(layout.columns) > 2  # Store numbers.
         if column.index in (axis.column, axis.part):
             column = replace(column, role=PART if column.index == axis.part else PERIOD, why="")
         elif name_key(column.heading) in products:

@@ -1,26 +1,25 @@
 """Read a table that has been found into the Sales layout: one row a period, one column a product."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.errors import InputError, Question
+from engine.errors import InputError
 from engine.files import words
 from engine.files.axes import is_period, is_value, is_year
 from engine.files.cell_values import NumberReader
-from engine.files.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
-from engine.files.grid import Raw, is_error
+from engine.files.choices import IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
+from engine.files.collecting import Collector, Record
+from engine.files.grid import Raw
 from engine.files.layout import Column, Layout
 from engine.files.running_totals import without_running_totals
-from engine.limits import MAX_PRODUCTS
 from engine.notes import Note, listed, warning
 from engine.period_series import PeriodError, PeriodSeries, date_order, read_series, shown
 from engine.period_text import read_period
-from engine.periods import HALF, MONTH, QUARTER, WEEK, Timeline, unit_named
-from engine.tables import Cell, Table, name_key
+from engine.periods import HALF, MONTH, QUARTER, WEEK, YEAR, Timeline, unit_named
+from engine.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +34,13 @@ class SalesReading:
     notes: tuple[Note, ...]
 
 
-@dataclass(frozen=True)
-class _Record:
-    """Cells of one row that share a period. `products` names each of its `columns`."""
-
-    row: int
-    period: Raw
-    columns: list[int]
-    products: list[str]
-
-
 def read_sales(layout: Layout, choices: ImportChoices) -> SalesReading:
     grid, sales = layout.grid, layout.having(SALES)
     if not sales:
         raise InputError(f"{grid.name}: no column of {layout.range} has the role Sales.")
     notes = [Note("ignored", f"{_title(layout, c)} is left out: {c.why}.") for c in layout.having(IGNORE) if c.why]
     rows = list(_data_rows(layout, notes))
-    records = list(_records(layout, rows, notes))
+    records = _without_subtotals(list(_records(layout, rows, notes)), notes)
     if not records:
         raise InputError(f"{grid.name}: there are no periods in {layout.range}.")
     order = choices.dates or date_order([record.period for record in records])
@@ -59,7 +48,7 @@ def read_sales(layout: Layout, choices: ImportChoices) -> SalesReading:
     series = _timeline(layout, records, order, choices.roll_up, notes)
     number = NumberReader(grid, ((row, column.index) for row in rows for column in sales), choices.decimal)
 
-    collector = _Collector(layout, series, choices)
+    collector = Collector(layout, series, choices)
     for record, index in zip(records, series.indexes, strict=True):
         collector.add(record, index, [number(record.row, column) for column in record.columns])
     notes += [*number.notes(), *collector.notes()]
@@ -121,7 +110,7 @@ def _spelt(year: Raw, part: tuple[str, int]) -> str:
     return f"{prefix * (unit != MONTH)}{period.ordinal if period else shown(year)}{suffix}"
 
 
-def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Record]:
+def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[Record]:
     grid, sales = layout.grid, layout.having(SALES)
     period, part, product = (next(iter(layout.having(role)), None) for role in (PERIOD, PART, PRODUCT))
     columns = [column.index for column in sales]
@@ -130,7 +119,9 @@ def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Re
         unnamed = [name for name, column in zip(names, sales, strict=True) if not column.heading]
         notes.append(Note("unnamed", f"Figures with no heading are named {listed([f'“{name}”' for name in unnamed])}."))
     # Years down the side and quarters or months across the top are one series.
-    across = [parts for column in sales if (parts := words.part_of_year(column.heading))]
+    across = [
+        parts for column in sales if (parts := words.part_of_year(column.heading, period.heading if period else None))
+    ]
     crossed = period and not part and len(across) == len(sales) > 1 and is_year(grid.rows[rows[0]][period.index])
     crossed = crossed and all(re.match(r"(?i)[^\W\d]{3}|[qh]|\d", column.heading) for column in sales)
     if not period:
@@ -146,7 +137,7 @@ def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Re
         if product or crossed:
             names = [name] * len(sales)
         if crossed:
-            yield from (_Record(row, _spelt(stamp, p), [c], [name]) for c, p in zip(columns, across, strict=True))
+            yield from (Record(row, _spelt(stamp, p), [c], [name]) for c, p in zip(columns, across, strict=True))
             continue
         parts = words.part_of_year(cells[part.index], part.heading) if part else None
         if part and not parts:
@@ -154,11 +145,23 @@ def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[_Re
                 f"{grid.place(row, part.index)}: “{shown(cells[part.index])}” is no quarter, month or week."
             )
         count, previous = count + (not parts or parts != previous), parts
-        yield _Record(row, float(count) if not period else _spelt(stamp, parts) if parts else stamp, columns, names)
+        yield Record(row, float(count) if not period else _spelt(stamp, parts) if parts else stamp, columns, names)
+
+
+def _without_subtotals(records: list[Record], notes: list[Note]) -> list[Record]:
+    """A year among quarters, or a quarter among months, is their sum."""
+    units = {stamp: period.unit for stamp in {record.period for record in records} if (period := read_period(stamp))}
+    finest = next((unit for unit in (WEEK, MONTH, QUARTER, HALF) if unit in units.values()), None)
+    sums = {stamp for stamp, unit in units.items() if unit != finest and unit in (QUARTER, HALF, YEAR)}
+    # `2011/12` among fiscal years is no month, hence the need for a majority.
+    if finest is None or not 0 < len(sums) < len(units) / 2:
+        return records
+    notes.append(warning("subtotals", f"{listed(sorted(map(shown, sums)))}: taken for subtotals, and left out."))
+    return [record for record in records if record.period not in sums]
 
 
 def _timeline(
-    layout: Layout, records: list[_Record], order: str, roll_up: str | None, notes: list[Note]
+    layout: Layout, records: list[Record], order: str, roll_up: str | None, notes: list[Note]
 ) -> PeriodSeries:
     column = (layout.having(PART) or layout.having(PERIOD) or layout.having(SALES))[0]
     heading = column.heading if column.role != SALES and words.names_time(column.heading) else "Period"
@@ -179,78 +182,3 @@ def _timeline(
         if short := [series.timeline.label(i) for i in {0, len(sizes) - 1} if sizes[i] < 0.85 * np.median(sizes)]:
             notes.append(warning("partial", f"{listed(sorted(short))}: incomplete, so leave it out of the fit window."))
     return series
-
-
-class _Collector:
-    """Gathers figures by period and product, and decides what a second figure for the same pair means."""
-
-    def __init__(self, layout: Layout, series: PeriodSeries, choices: ImportChoices) -> None:
-        self._layout, self._series, self._choices = layout, series, choices
-        self._long = bool(layout.having(PRODUCT))
-        self._extras = [column.index for column in layout.having(IGNORE) if column.why in ("", "it holds text")]
-        self._positions: dict[object, int] = {}
-        self._cells: dict[int, dict[int, Cell]] = {}
-        self._seen: dict[tuple, int] = {}
-        self._repeats: list[str] = []
-        self._summed = False
-        self._last: tuple[list[str], list[int]] = ([], [])
-        self.names: list[str] = []
-        self.places: dict[tuple[int, int], str] = {}
-
-    def _position(self, name: str, row: int, column: int) -> int:
-        by_name = self._long or self._layout.grouped or name == "Sales"
-        key = name_key(name) if by_name else column
-        if key not in self._positions:
-            if len(self.names) == MAX_PRODUCTS:
-                raise InputError(
-                    f"{self._layout.grid.place(row, column)}: there are more than {MAX_PRODUCTS} products."
-                )
-            self._positions[key] = len(self.names)
-            self.places[-1, len(self.names)] = self._layout.grid.place(max(self._layout.first - 1, 0), column)
-            self.names.append(name)
-        return self._positions[key]
-
-    def add(self, record: _Record, index: int, values: list[Cell]) -> None:
-        grid, cells = self._layout.grid, self._cells.setdefault(index, {})
-        if record.products is not self._last[0]:
-            pairs = zip(record.products, record.columns, strict=True)
-            self._last = record.products, [self._position(name, record.row, column) for name, column in pairs]
-        positions = self._last[1]
-        extras = [grid.rows[record.row][column] for column in self._extras]
-        key = (record.period if self._choices.roll_up else index, positions[0], *extras)
-        replacing = self._seen.setdefault(key, record.row) != record.row and self._repeated(
-            record, index, self._seen[key]
-        )
-        for position, column, value in zip(positions, record.columns, values, strict=True):
-            held = None if replacing else cells.get(position)
-            if isinstance(value, str):
-                self.places[index, position] = grid.place(record.row, column)
-            elif value is None and isinstance(raw := grid.rows[record.row][column], str) and is_error(raw):
-                value = math.nan  # One unknown part makes the whole sum unknown.
-            if held is None or isinstance(value, str):
-                cells[position] = value
-            elif isinstance(held, float) and value is not None:
-                cells[position], self._summed = held + value, True
-
-    def _repeated(self, record: _Record, index: int, earlier: int) -> bool:
-        """Whether this row takes the place of the earlier one. Lists by product often hold several orders a period."""
-        layout = self._layout
-        column = (layout.having(PART) or layout.having(PERIOD) or layout.columns)[0].index
-        if not (self._choices.duplicates or self._long):
-            label, first = self._series.timeline.label(index), layout.grid.address(earlier, column)
-            cause = f"{layout.grid.place(record.row, column)}: {label} is a duplicate of cell {first}."
-            raise Question(cause, "duplicates", ANSWERS["duplicates"])
-        self._repeats.append(layout.grid.address(record.row, column))
-        return self._choices.duplicates == "last"
-
-    def values(self) -> dict[int, list[Cell]]:
-        positions = range(len(self.names))
-        rows = {index: map(cells.get, positions) for index, cells in self._cells.items()}
-        return {index: [value if value == value else None for value in row] for index, row in rows.items()}
-
-    def notes(self) -> Iterator[Note]:
-        if self._repeats:
-            done = "the last is kept" if self._choices.duplicates == "last" else "they are added up"
-            yield warning("duplicates", f"{listed(self._repeats)}: duplicate periods; {done}.")
-        elif self._summed and not self._choices.roll_up:
-            yield warning("summed", "Several figures for the same period and product, such as regions, are added up.")

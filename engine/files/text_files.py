@@ -12,6 +12,7 @@ from dataclasses import replace
 from engine.errors import InputError
 from engine.files.choices import ImportChoices
 from engine.files.grid import Book, Grid, refuse_if_too_large
+from engine.limits import MAX_CELLS
 from engine.notes import Note, warning
 from engine.number_text import POINT
 from engine.tables import cell_address
@@ -42,6 +43,8 @@ def text_grid(name: str, text: str, separator: str | None = None) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.I):
         separator, text = separator or declared[1], text[declared.end() :]
     separator = separator or _separator(text[:50_000])
+    if text.count(separator) + text.count("\n") > 1.2 * MAX_CELLS:
+        raise InputError(f"{name} is beyond the limit of {MAX_CELLS:,} cells.")
     rows: list[list[str]] = []
     width = filled = 0
     try:

@@ -10,7 +10,7 @@ from engine.progress import Progress
 from engine.recommended import uncertainty
 from engine.recommended.blend import Trial, member_forecasts
 from engine.recommended.history import History
-from engine.recommended.owners import Owners
+from engine.recommended.owners import Owners, is_member
 from engine.recommended.tuning import Tuning
 
 _TRIALS = 5
@@ -31,7 +31,7 @@ def run_trial(market: Market, tuning: Tuning, cutoff: int, progress: Progress) -
         return None
     known = market.until(cutoff)
     history = History(known, periods, tuning)
-    owners = Owners(history, progress) if len(market.names) > 1 else None
+    owners = Owners(history, progress) if is_member(market) else None
     times, products = np.nonzero(scored)
     return Trial(
         cutoff,
@@ -41,6 +41,6 @@ def run_trial(market: Market, tuning: Tuning, cutoff: int, progress: Progress) -
         member_forecasts(history, owners)[:, scored],
         np.array([rule(known, periods)[cutoff:][scored] for rule in (stay_as_they_are, repeat_previous)]),
         uncertainty.drift(history)[scored],
-        uncertainty.floor(history)[products],
+        uncertainty.floor(history)[cutoff:][scored],
         history.noise,
     )

@@ -9,7 +9,7 @@ from engine.arrays import Array, ratio
 from engine.models.rules import repeat_previous
 from engine.recommended.history import History
 from engine.recommended.own_course import own_course
-from engine.recommended.owners import Owners
+from engine.recommended.owners import Owners, is_member
 from engine.recommended.shared_shape import shared_shape
 from engine.recommended.takeover import takeover
 from engine.recommended.tuning import Tuning
@@ -36,7 +36,7 @@ def member_forecasts(history: History, owners: Owners | None) -> Array:
     market = history.market
     forecasts = [own_course(history), *[history.no_view()] * 4]
     if len(market.names) > 1:
-        upgrading = owners(history) if owners else history.no_view()
+        upgrading = owners(history) if owners and is_member(market) else history.no_view()
         forecasts[1:] = shared_shape(history), takeover(history), upgrading, repeat_previous(market, history.periods)
     on_sale = market.on_sale(history.periods)[history.now :]
     return np.stack([np.where(on_sale, f[history.now :].clip(0) * history.season[history.now :], 0) for f in forecasts])

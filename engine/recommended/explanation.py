@@ -30,8 +30,14 @@ def explain(
     ours = Member("Recommended forecast", None, error(blended))
     rules = [Member(rule.label, None, error([t.rules[i] for t in trials])) for i, rule in enumerate((FLAT, REPEAT))]
 
-    parts = [f"{member.label[0].lower()}{member.label[1:]} ({member.weight:.0%})" for member in members]
-    sentences = [f"It combines {listed(parts)}." if len(parts) > 1 else "It follows each product's own recent course."]
+    parts = [
+        f"{member.label[0].lower()}{member.label[1:]} ({member.weight:.0%})"
+        for member in members
+        if (member.weight or 0) >= 0.005
+    ]
+    sentences = [
+        f"It combines {listed(parts)}." if len(parts) > 1 else f"It follows {parts[0].removesuffix(' (100%)')}."
+    ]
     if np.ptp(season):
         sentences.append(f"It repeats a yearly pattern, from {season.min() - 1:+.0%} to {season.max() - 1:+.0%}.")
     verdict = _verdict(market, ours, min(rules, key=lambda rule: rule.backtest_error or 0), len(trials))

@@ -16,12 +16,18 @@ from engine.progress import Progress
 from engine.recommended.history import History
 from engine.results import Population
 from engine.settings import Settings
-from engine.strength import ASSUMED_STEP, performances, usual_step
+from engine.strength import assumed_step, performances, usual_step
 
+_MOST_CELLS = 300_000
 _STEPS_PER_GENERATION = 12
 _HALF_LIFE_IN_GENERATIONS = 4
 # What is special about a product today fades over this many times its age.
 _ANCHOR_LASTS = 8
+
+
+def is_member(market: Market) -> bool:
+    """It needs generations to learn from, and its cost grows with products times periods."""
+    return len(market.names) > 1 and market.sales.size <= _MOST_CELLS
 
 
 @dataclass
@@ -46,7 +52,8 @@ class Owners:
     def __init__(self, history: History, progress: Progress) -> None:
         market = history.market
         # Scores that multiply from one generation to the next, like memory sizes, overstate what buyers feel.
-        self._power = math.log(ASSUMED_STEP) / math.log(max(usual_step(performances(market)), ASSUMED_STEP))
+        felt = assumed_step(len(market.names))
+        self._power = math.log(felt) / math.log(max(usual_step(performances(market)), felt))
         substeps = min(math.ceil(_STEPS_PER_GENERATION / market.launch_gap), 8)
         self.curve = curve = PopulationCurve(self._felt(market), Settings(), substeps)
         starts = curve.starts(np.random.default_rng(0)).T[:: 2 if curve.has_inflow else 1]
@@ -56,7 +63,9 @@ class Owners:
         weights = 0.5 ** (back / (2 * _HALF_LIFE_IN_GENERATIONS * market.launch_gap))
         pull = history.tuning.shrinkage**0.5 * np.linalg.norm(curve.design(start) * weights[:, None], axis=0)
         shrunk = _Shrunk(curve, weights, pull, curve.parameters, np.append(curve.actual * weights, 0 * pull))
-        self.vector = gauss_newton(shrunk, start, progress, rounds=25, tolerance=1e-3).vector
+        self.vector = gauss_newton(
+            shrunk, start, progress, rounds=25 if market.sales.size <= _MOST_CELLS else 4, tolerance=1e-3
+        ).vector
 
     def _felt(self, market: Market) -> Market:
         products = tuple(replace(p, performance=p.performance and p.performance**self._power) for p in market.products)

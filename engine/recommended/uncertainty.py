@@ -22,10 +22,10 @@ def drift(history: History) -> Array:
 
 
 def floor(history: History) -> Array:
-    """For each product, a size of error that remains where hardly any sales are forecast."""
+    """A size of error that remains where hardly any sales are forecast, periods by products. It fades slowly."""
     usual = float(np.nanmean(np.abs(history.market.actual)))
     level = np.nan_to_num(history.anchors(np.ones_like(history.recent)), nan=usual)
-    return 0.15 * level
+    return 0.15 * level * np.exp(-history.ahead[:, None] / (6 * history.market.launch_gap))
 
 
 def deviations(middle: Array, disagreement: Array, drift: Array, floor: Array, noise: float) -> tuple[Array, Array]:

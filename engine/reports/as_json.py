@@ -1,5 +1,6 @@
 """The objects that `--json` prints. Their keys are fixed: more may come, but none will go."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,10 +11,12 @@ from engine.reports.market import products
 from engine.results import Forecast
 
 
-def market_json(market: Market) -> dict[str, Any]:
+def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
+    """Products stand in the `order` of the sales table's headings, and the others after them."""
+    found = sorted(products(market), key=lambda row: [*order, row[0]].index(row[0]))
     return {
         "periods": [market.timeline.label(index) for index in range(market.periods)],
-        "products": [dict(zip(("name", "launch", "end", "total"), row, strict=True)) for row in products(market)],
+        "products": [dict(zip(("name", "launch", "end", "total"), row, strict=True)) for row in found],
         "warnings": [note.text for note in market.notes],
     }
 

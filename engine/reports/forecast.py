@@ -1,7 +1,6 @@
 """The forecast itself, the installed base and the sources of sales."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +40,7 @@ def headline(forecast: Forecast, plan: Plan) -> str:
     timeline, total = forecast.market.timeline, plan.capacities[0]
     span = f"{counted(forecast.periods - forecast.cutoff, timeline.noun)} to {timeline.named(forecast.periods - 1)}"
     band = f"{compact(total.lower[-1])} to {compact(total.upper[-1])}"
-    return f"{compact(total.demand[-1])} expected in the {span} ({forecast.settings.level:g}% band: {band})."
+    return f"Expected sales: {compact(total.demand[-1])} in the {span} ({forecast.settings.level:g}% band: {band})."
 
 
 def recipe(forecast: Forecast) -> list[str]:
@@ -171,4 +170,4 @@ def _stacked(forecast: Forecast, title: str, parts: list[tuple[str, Array, str]]
     headings = (Heading(timeline.heading), *(Heading(name, AMOUNT) for name, _, _ in parts))
     values = np.reshape([values for _, values, _ in parts], (len(parts), len(times))).T.tolist()
     table = Listing(title, headings, tuple((timeline.label(time), *row) for time, row in enumerate(values)))
-    return Report(title, (table,), (replace(over_time(forecast, title, series, y_label, caption), marks=()),))
+    return Report(title, (table,), (over_time(forecast, title, series, y_label, caption),))

@@ -20,6 +20,7 @@ from popgui.plots.painting import ChartItem, stacked
 from popgui.widgets import choose_target, column, label, show_text, tell
 
 _MOST_HOVERED = 12
+_LAUNCHES_AT_FIRST = 12  # With many more, a chart opens on the latest.
 
 
 class ChartView(QFrame):
@@ -37,7 +38,7 @@ class ChartView(QFrame):
         self._item = ChartItem(self._y)
         self._plot.addItem(self._item, ignoreBounds=True)
         self.legend, self._caption = Legend(), label(role="muted")
-        self._caption.setIndent(6)
+        self._caption.setContentsMargins(4, 4, 0, 0)
         layout = column(self._plot, self.legend, self._caption, margin=6, grow=self._plot)
         layout.setSpacing(0)
         self.setLayout(layout)
@@ -65,6 +66,9 @@ class ChartView(QFrame):
         self._restyle()
         self._show_visible()
         self.reset_zoom()
+        if len(chart.marks) > 2 * _LAUNCHES_AT_FIRST:
+            self._box.setXRange(chart.marks[-_LAUNCHES_AT_FIRST][0], self._box.viewRange()[0][1], padding=0)
+            show_text(self._caption, f"{chart.caption} Double-click to see the whole history.")
 
     def reset_zoom(self) -> None:
         if self.chart and (spans := [series.x for series in self.chart.series if len(series.x)]):

@@ -72,6 +72,6 @@ class Legend(QListWidget):
     def _fit_height(self) -> None:
         if self.count():
             self.doItemsLayout()
-            line = self.sizeHintForRow(0) + 2 * self.spacing()
-            rows = len({self.visualItemRect(self.item(index)).top() for index in range(self.count())})
-            self.setFixedHeight(min(rows, _MOST_ROWS) * line + 6)
+            tops = sorted({self.visualItemRect(self.item(index)).top() for index in range(self.count())})
+            self.setFixedHeight(tops[:_MOST_ROWS][-1] - tops[0] + self.sizeHintForRow(0) + 2 * self.spacing())
+            self.scrollToBottom()  # The newest products are the ones that matter.

@@ -84,7 +84,7 @@ class ChartItem(pg.GraphicsObject):
 
         parts = [(own, (own.x >= view.left() - 1) & (own.x <= view.right() + 1)) for own in self.series]
         crowded = sum(int(inside.sum()) for _, inside in parts) > _CROWDED
-        bands = sum(own.style == BAND for own in self.series)
+        bands = sum(own.style == BAND and len(own.x) > 0 for own in self.series)
         for own, inside in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK)):
             inside = np.isfinite(own.y) & (inside if self.chart.timeline else True)
             if inside.any():
@@ -92,7 +92,7 @@ class ChartItem(pg.GraphicsObject):
                 lower = y(own.lower[inside] if own.lower is not None else 0)
                 _draw(painter, own, x(own.x[inside]), y(own.y[inside]), lower, crowded, 0.2 if bands < 3 else 0.11)
         painter.setPen(Qt.PenStyle.NoPen)
-        for period, name, shade in self.chart.marks:
+        for period, name, shade in () if any(own.style == STACK for own in self.series) else self.chart.marks:
             if any(own.label == name for own in self.series) or not any(own.label == name for own in self.chart.series):
                 painter.setBrush(QColor(shade))
                 painter.drawPolygon(_polygon(x(period) + np.array([-5, 5, 0]), frame.bottom() - np.array([0, 0, 8])))

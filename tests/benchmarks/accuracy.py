@@ -79,7 +79,7 @@ def every_model():
 
 
 def leave_one_out():
-    """Choose each constant again, from half, once and twice its value, on the other markets; score on the one left out."""
+    """Choose each constant from half, once and twice its value on the other markets; score the one left out."""
     base, ratios = Tuning(), []
     constants = {name: value for name, value in asdict(base).items() if name not in ("drift", "new_error")}
     for left_out in SCORED:

@@ -92,7 +92,7 @@ def test_analyses(run, tmp_path, arguments, rows):
 
 def test_plain_text_output(capsys):
     assert (main(["forecast", str(INDICATORS), "--model", "lifecycle"]), main(["inspect", str(INTEL)])) == (0, 0)
-    assert re.search(r"expected in the.*Field forecast.*11 products over 136 weeks", capsys.readouterr().out, re.S)
+    assert re.search(r"Expected sales.*Field forecast.*11 products over 136 weeks", capsys.readouterr().out, re.S)
 
 
 @pytest.mark.parametrize(

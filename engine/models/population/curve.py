@@ -72,7 +72,8 @@ class PopulationCurve(MarketCurve):
             label = labels.get(name) or f"Starting base of {name.removeprefix('base_')}"
             parameters.append(Parameter(name, label, self._reach / 1000, self._reach * 20))
         if self.has_inflow:
-            parameters.append(Parameter("inflow", "New customers per period", 0, min(0.5, 1.5 / market.launch_gap)))
+            fastest = min(0.5, 1.5 / market.launch_gap, 12.5 / max(market.periods, 1))  # No endless explosion.
+            parameters.append(Parameter("inflow", "New customers per period", 0, fastest))
         return parameters
 
     def simulation(self, market: Market, cells: Array) -> Simulation:

@@ -28,11 +28,13 @@ LAYOUTS = {
     "|Beta,,50,700,1500,2250|Both,1200.5,950,1100,1600,4850.5",
     "newest first, with a counter": "No,Date,Alpha,Beta|1,2022-06-30,100,1500|2,2022-03-31,400,700|3,2021-12-31,900,50|4,2021-09-30,1200.5,0",
     "year and quarter apart": "Year,Quarter,Alpha,Beta|2021,3,1200.5,0|2021,4,900,50|2022,1,400,700|2022,2,100,1500",
+    "years among the quarters": ",Q3 2021,Q4 2021,FY 2021,Q1 2022,Q2 2022|Alpha,1200.5,900,2100.5,400,100|Beta,0,50,50,700,1500",
     "merged years across": ",2021,,2022,|,Q3,Q4,Q1,Q2|Alpha,1200.5,900,400,100|Beta,0,50,700,1500",
     "two-row headings": "Quarter,Alpha,,Beta,|,Units,Revenue,Units,Revenue|2021Q3,1200.5,9,0,8|2021Q4,900,7,50,3|2022Q1,400,1,700,6|2022Q2,100,4,1500,2",
     "a row of units": "Quarter,Alpha,Beta|,units,units|2021Q3,1200.5,0|2021Q4,900,50|2022Q1,400,700|2022Q2,100,1500",
     "long, by region": "Region,Product,Period,Price,Units|EU,Alpha,2021Q3,9,1000|US,Alpha,2021Q3,9,200.5|EU,Alpha,2021Q4,8,900"
     "|EU,Beta,2021Q4,7,50|EU,Alpha,2022Q1,5,400|EU,Beta,2022Q1,9,700|EU,Alpha,2022Q2,3,100|EU,Beta,2022Q2,9,1000|US,Beta,2022Q2,9,500",
+    "long, by store number": "Period,Store,Product,Units|2021Q3,7,Alpha,1000|2021Q3,R2,Alpha,200.5|2021Q4,7,Alpha,900|2021Q4,7,Beta,50|2022Q1,7,Alpha,400|2022Q1,7,Beta,700|2022Q2,7,Alpha,100|2022Q2,7,Beta,1500",
     "long, periods written once": "Quarter,Item,Qty|2021Q3,Alpha,1200.5|2021Q4,Alpha,900|,Beta,50|2022Q1,Alpha,400|,Beta,700|2022Q2,Alpha,100|,Beta,1500",
     "wide, by region": "Quarter,Region,Alpha,Beta|2021Q3,EU,1000,0|2021Q3,US,200.5,0|2021Q4,EU,900,25|2021Q4,US,0,25|2022Q1,EU,400,700|2022Q2,EU,100,1500",
     "across, by region": "Region,Product,2021Q3,2021Q4,2022Q1,2022Q2|EU,Alpha,1000,900,400,100|EU,Beta,0,50,700,1000|US,Alpha,200.5,0,0,0|US,Beta,0,0,0,500",
@@ -106,7 +108,11 @@ def test_no_headings_no_periods_and_a_calendar_grid(read):
     assert columns(read("2019,5|2020,9|2021,7")) == {"Sales": [5, 9, 7]}
     assert "numbered" in codes(read("Sales|50|90|70|20"))
     assert columns(read("Month,A|Nov,5|Dec,9|Jan,7|Feb,1")) == {"A": [5, 9, 7, 1]}
-    for grid in ("Year,Q1,Q2,Q3,Q4,FY|2020,1,3,2,4,10|2021,9,6,7,5,27", ",2020,2021|Q1,1,9|Q2,3,6|Q3,2,7|Q4,4,5"):
+    for grid in (
+        "Year,Q1,Q2,Q3,Q4,FY|2020,1,3,2,4,10|2021,9,6,7,5,27",
+        ",2020,2021|Q1,1,9|Q2,3,6|Q3,2,7|Q4,4,5",
+        "Quarter,2020,2021|1,1,9|2,3,6|3,2,7|4,4,5",
+    ):
         assert columns(read(grid)) == {"Sales": [1, 3, 2, 4, 9, 6, 7, 5]}
 
 
@@ -296,6 +302,12 @@ def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
     for name, cell in (("a.xlsx", "XFD1048576"), ("a.ods", "A900006"), ("a.csv", "A500005")):
         with pytest.raises(InputError, match=f"cell {cell} lies far"):
             read_market(tmp_path / name)
+
+
+def test_too_many_periods_are_refused(read):
+    for count in (5001, 50_000):
+        with pytest.raises(InputError, match="beyond the limit of 5,000"):
+            read("Week,A|" + "|".join(f"{week},{week % 97}" for week in range(1, count + 1)))
 
 
 def test_damaged_and_oversized_files_are_refused(tmp_path):

@@ -86,7 +86,7 @@ def test_the_weight_on_price_is_searched_and_is_near_zero_as_published(intel):
 def test_more_freedom_never_fits_worse(intel):
     for changes in ({"constrained": False}, {"strength": "two-factor"}, {"populations": "estimated"}):
         assert forecast(intel, replace(PAPER, **changes)).fit_accuracy.rmse < 17100
-    assert forecast(intel, replace(PAPER, constrained=False)).fit_accuracy.rmse < 16300  # As published.
+    assert forecast(intel, replace(PAPER, constrained=False)).fit_accuracy.rmse <= 15993
 
 
 @pytest.mark.parametrize("estimator", ["least-squares", "descent"])

@@ -31,6 +31,14 @@ def test_one_product_with_four_periods_is_enough():
     assert result.upper[-1, 0] > result.predicted[-1, 0] > result.lower[-1, 0]
 
 
+def test_hundreds_of_products():
+    market = generations(600, gap=2, noise=0.1)
+    bare = replace(market, products=tuple(replace(product, performance=None) for product in market.products))
+    level = replace(bare, sales=bare.sales / 1.2 ** np.arange(len(bare.names)))
+    result = forecast(level, Settings(fit_until=market.timeline.label(589)))
+    assert result.holdout_accuracy.r2 > 0.7
+
+
 def test_steady_sales_stay_steady():
     assert forecast(one_product([40] * 30)).predicted[30:] == pytest.approx(40, rel=0.01)
 

@@ -1,0 +1,100 @@
+"""The built executable and the wheel, each used from another folder. Set POPGUI_EXECUTABLE to run these."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.markets import INTEL, ROOT
+
+EXECUTABLE = os.environ.get("POPGUI_EXECUTABLE", "")
+pytestmark = pytest.mark.skipif(not EXECUTABLE, reason="run python dev.py build, and set POPGUI_EXECUTABLE")
+
+
+def run(*command, **options):
+    return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True, **options).stdout
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the application never got there"
+        time.sleep(0.3)
+    return result
+
+
+def test_the_bundle_is_trimmed():
+    folder = Path(EXECUTABLE).parents[2 if sys.platform == "darwin" else 0]
+    assert sum(path.lstat().st_size for path in folder.rglob("*")) < 450 * 2**20
+
+
+def test_the_command_line_works_and_compiles_once_whatever_the_folder(tmp_path):
+    cache, compiled = tmp_path / "kernels", []
+    for name in ("here", "there"):
+        (tmp_path / name).mkdir()
+        options = {"cwd": tmp_path / name, "env": os.environ | {"NUMBA_CACHE_DIR": str(cache)}}
+        found = json.loads(
+            run(EXECUTABLE, "forecast", INTEL, "--model", "population", "--fit-until", 120, "--json", **options)
+        )
+        assert round(found["fit"]["rmse"]) == 17404
+        compiled.append({path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")})
+    assert compiled[0] == compiled[1] != {}
+
+
+def test_worker_processes_and_the_other_models_work(tmp_path):
+    tables = json.loads(run(EXECUTABLE, "compare", INTEL, "--estimator", "genetic", "--json", cwd=tmp_path))["tables"]
+    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 8
+
+
+@pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
+def test_the_main_job_in_the_real_window(tmp_path):
+    server = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24"], stdout=subprocess.PIPE, text=True
+    )
+    screen = os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+    application = subprocess.Popen([EXECUTABLE, INTEL], cwd=tmp_path, env=screen)
+
+    def press(title, *keys):
+        """Type in the window with this title, if it is there."""
+        search = subprocess.run(
+            ["xdotool", "search", "--onlyvisible", "--name", title], env=screen, capture_output=True, text=True
+        )
+        if found := search.stdout.split():
+            run("xdotool", "windowfocus", "--sync", found[0], "sleep", 0.3, *keys, env=screen)
+        return found
+
+    def export_dialog():
+        return press("Export Forecast", "key", "ctrl+a") or not press("intel-extreme", "key", "ctrl+e")
+
+    try:
+        until(lambda: press("intel-extreme", "key", "F5"))
+        until(export_dialog)
+        press("Export Forecast", "type", f"{tmp_path / 'forecast.xlsx'}\n")
+        until((tmp_path / "forecast.xlsx").exists)
+        assert list(openpyxl.load_workbook(tmp_path / "forecast.xlsx")["Forecast"].values)[-1][:2] == (
+            "216",
+            "Product 11",
+        )
+        assert application.poll() is None
+        assert not (tmp_path / "state" / "popgui.log").exists()
+    finally:
+        for process in (application, server):
+            process.terminate()
+            process.communicate()
+
+
+def test_a_wheel_works_outside_the_checkout(tmp_path):
+    run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path / "site", ROOT)
+    code = (
+        "from popgui.assets import *; from popgui.cli import main;"
+        "assert 'site' in ICON.parts and ICON.exists() and (DOCS / 'data.md').exists();"
+        "main(['forecast', str(SAMPLES[0].path), '--json'])"
+    )
+    found = run(sys.executable, "-c", code, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
+    assert json.loads(found)["rows"][-1]["step"] == 216

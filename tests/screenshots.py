@@ -1,0 +1,72 @@
+"""Take the manual's pictures from the real window: xvfb-run python -m tests.screenshots"""
+
+import os
+import tempfile
+import time
+
+from PySide6.QtWidgets import QApplication
+
+from engine import Change, ImportChoices, Scenario
+from engine.files.importing import attempt
+from popgui.assets import DOCS, SAMPLES
+from popgui.dialogs.importing import ImportDialog
+from popgui.tasks import Runner
+from popgui.window import MainWindow
+
+MESSY = b"""Simulated scanner sales, units
+
+Product;Q1 2024;Q2 2024;Q3 2024;Q4 2024;Q1 2025;Q2 2025;Q3 2025;Q4 2025;Total
+Scan 100;4100;3600;2900;2100;1200;500;-;-;14400
+Scan 200;300;1400;3100;4600;5200;4900;3800;2700;26000
+Scan 300;;;;;;700;2600;4800;8100
+Total;4400;5000;6000;6700;6400;6100;6400;7500;48500
+
+Source: simulated
+"""
+
+
+def main():
+    application, window = QApplication([]), MainWindow()
+    window.resize(1280, 720)
+    window.show()
+
+    def settle():
+        for _ in range(10):
+            application.processEvents()
+            time.sleep(0.02)
+            for runner in window.findChildren(Runner):
+                runner.wait()
+
+    def take(name, widget=window):
+        settle()
+        widget.grab().save(str(DOCS / "images" / f"{name}.png"))
+
+    window.files.may_discard = lambda: True
+    window.files.open_sample(SAMPLES[0])
+    settle()
+    window.forecaster.start()
+    take("forecast")
+    slip = Scenario("Product 10 slips a quarter", (Change("launch", "Product 10", "163"),))
+    window.document.edit("New Scenario", scenarios=(slip,))
+    window.show_view("Scenarios")
+    take("scenario")
+    window.show_view("Models").run()
+    take("compare")
+    window.files.open_sample(SAMPLES[2])
+    settle()
+    window.set_theme("dark")
+    window.forecaster.start_with("lifecycle")
+    settle()
+    window.show_view("Explanation")
+    take("life-cycle")
+    window.set_theme("light")
+    dialog = ImportDialog(window, "sales.csv", MESSY, attempt("sales.csv", MESSY, ImportChoices()))
+    dialog.show()
+    take("import", dialog)
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["POPGUI_HOME"] = home
+        main()
