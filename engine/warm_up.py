@@ -5,6 +5,7 @@ import numpy as np
 from engine.forecasting import forecast
 from engine.market import Market, Product
 from engine.periods import Timeline
+from engine.planning.plan import make_plan
 from engine.progress import SILENT, Progress
 from engine.settings import Settings
 
@@ -16,4 +17,4 @@ def warm_up(progress: Progress = SILENT) -> None:
         Settings(model="bass", estimator="genetic", repeats=1),
         Settings(model="lifecycle", curves=("skiadas", "lognormal")),
     ):
-        forecast(market, settings, progress)
+        make_plan(forecast(market, settings, progress))

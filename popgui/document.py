@@ -64,12 +64,21 @@ class Document(QObject):
         return "settings" if result and result.forecast.settings != self.project.settings else ""
 
     def open(
-        self, project: Project, name: str, path: Path | None = None, plan: Plan | None = None, unsaved: bool = False
+        self,
+        project: Project,
+        name: str,
+        path: Path | None = None,
+        plan: Plan | None = None,
+        unsaved: bool = False,
+        market: Market | None = None,
     ) -> None:
+        """`market` spares checking the tables again, where an import has just done so."""
         self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
         self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
         self.undo_stack.clear()
-        self._validate()
+        self.market, self.problems = market, []
+        if market is None:
+            self._validate()
         self.opened.emit()
         self.changed.emit()
 

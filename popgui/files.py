@@ -231,7 +231,8 @@ class Files(QObject):
         assert read.imported
         if self.may_discard():
             tables, settings = read.imported.tables.with_products_listed(), read.imported.settings or Settings()
-            self._document.open(Project(tables, settings, source=self._source(read, path)), name, unsaved=unsaved)
+            project = Project(tables, settings, source=self._source(read, path))
+            self._document.open(project, name, unsaved=unsaved, market=read.imported.market)
             if path:
                 preferences.remember_file(path)
 

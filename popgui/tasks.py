@@ -67,6 +67,7 @@ class Runner(QObject):
         self._thread.state = 0.0, doing
         _threads.add(self._thread)
         self._thread.start()
+        self._polls = 0
         self._timer.start()
         self.busy_changed.emit(True)
         self.advanced.emit(0.0, doing)
@@ -90,7 +91,7 @@ class Runner(QObject):
         if not thread.isFinished():
             self._polls += 1
             self.advanced.emit(*thread.state)
-            if thread.errors and self._polls % 4 == 0:
+            if thread.errors and self._polls % 5 == 0 and self._polls > 5:  # A fit that is over at once needs no plot.
                 self.improved.emit(tuple(thread.errors))
             return
         self.cancel()

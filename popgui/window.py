@@ -1,5 +1,6 @@
 """The main window: it lays the parts out and connects them."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
@@ -7,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QTabWidget
 
 from engine.files.project import Project
+from engine.reports.diagnostics import convergence_chart
 from popgui import preferences, tasks, theme
 from popgui.dialogs.products import plan_product
 from popgui.document import Document
@@ -79,6 +81,9 @@ class MainWindow(QMainWindow):
         self._show_opened()
         self._show_state()
         QTimer.singleShot(0, self, self.offer_recovery)
+        QTimer.singleShot(150, self, self.panel.prepare)
+        for turn, title in enumerate(("Data", "Forecast"), 1):  # While the user reads the start page.
+            QTimer.singleShot(50 * turn, self, partial(self._prepare, title))
 
     def _lay_out(self) -> None:
         def page(title: str, kind: type[View] | dict[str, type[View]]) -> View | QTabWidget:
@@ -130,6 +135,15 @@ class MainWindow(QMainWindow):
         if isinstance(geometry, QByteArray) and isinstance(state, QByteArray):
             self.restoreGeometry(geometry)
             self.restoreState(state)
+
+    def _prepare(self, title: str) -> None:
+        self.views[title].prepare()
+        for part in (self.views[title], self.dock):
+            part.grab()  # Painting it once unseen does the styling and the layout ahead of time.
+        for chart in self.views[title].findChildren(ChartView):
+            if chart.chart is None:
+                chart.show_chart(convergence_chart((2.0, 1.0)))
+                chart.grab()
 
     def show_view(self, title: str) -> View:
         view = self.views[title]

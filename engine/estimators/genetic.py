@@ -17,6 +17,7 @@ from engine.settings import Settings
 POPULATION = 200
 CROSSOVER = 0.8
 MUTATION = 0.25
+_FEW_PARAMETERS = 3  # So few leave little room for a second valley, and half the quick repeats will do.
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,8 @@ def _evolve(curve: Curve, protocol: Protocol, seed: tuple[int, int], progress: P
 def _estimate(curve: Curve, settings: Settings, progress: Progress) -> Estimate:
     protocol = PROTOCOLS[settings.protocol]
     evolve = partial(_evolve, curve, protocol)
-    seeds = [(settings.seed, repeat) for repeat in range(settings.repeats or protocol.repeats)]
+    few = settings.protocol == "quick" and len(Space(curve.parameters).free) <= _FEW_PARAMETERS
+    seeds = [(settings.seed, repeat) for repeat in range(settings.repeats or protocol.repeats // (1 + few))]
     runs = [evolve(seeds[0], progress), *spread(evolve, seeds[1:], progress, "Repeating the genetic search")]
     repeats = np.column_stack([run.vector for run in runs])
     best = min(runs, key=lambda run: run.squared_error)

@@ -73,14 +73,18 @@ class FittingPanel(QWidget):
         self._progress.setValue(round(100 * done))
         self._doing.setText(f"{doing}…")
 
-    def _show_convergence(self, errors: tuple[float, ...]) -> None:
+    def prepare(self) -> ChartView:
+        """The convergence plot is made after the window is up."""
         if self.convergence is None:
             self.convergence = ChartView()
             self.convergence.setFixedHeight(150)
             self.convergence.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self._running.insertWidget(0, self.convergence)
-        self.convergence.show()
-        self.convergence.show_chart(replace(convergence_chart(errors), y_label="Fit error"))
+        return self.convergence
+
+    def _show_convergence(self, errors: tuple[float, ...]) -> None:
+        self.prepare().show()
+        self.prepare().show_chart(replace(convergence_chart(errors), y_label="Fit error"))
 
     def _show_notes(self) -> None:
         forecast, market = self._document.forecast, self._document.market

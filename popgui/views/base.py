@@ -50,7 +50,8 @@ class View(QWidget):
         self._pages.setCurrentIndex(0)
         self.draw()
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def prepare(self) -> None:
+        """Build the widgets, if that has not been done."""
         if not self._pages.count():
             self.empty_text = label(role="muted")
             self.empty_text.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -60,6 +61,9 @@ class View(QWidget):
             self._pages.addWidget(holder(content))
             centred = row(STRETCH, self.empty_button, STRETCH)
             self._pages.addWidget(holder(column(STRETCH, self.empty_text, centred, STRETCH, margin=60)))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.prepare()
         self._update()
         super().showEvent(event)
 

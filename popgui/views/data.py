@@ -70,4 +70,5 @@ class DataView(View):
         for editor in self.editors.values():
             editor.start_afresh()
         self.tabs.setCurrentIndex(0)
-        self.redraw()
+        if self.isVisible():
+            self.redraw()

@@ -57,7 +57,7 @@ class ResidualsView(_ChartsView):
 class RepeatsView(_ChartsView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         if charts := diagnostics.repeats_charts(forecast):
-            summary = "Where independent runs of the search ended."
+            summary = "Where independent runs of the search ended. For more runs, set Repeats under More options."
             self.report.show_report(Report("", (diagnostics.repeats_listing(forecast),), tuple(charts), summary))
         else:
             self.show_empty("Choose a model with the Genetic estimator, and forecast, to see how far its runs agree.")

@@ -54,6 +54,7 @@ def main(folder):
     window.show()
     warm_up()
     gc.freeze()
+    longest_stall(window, bool, 0.5)  # The start page is on the screen for a moment.
     for name, path in (("Intel", INTEL), ("ten times the size", folder / "tenfold.xlsx")):
         steps = {
             "import": lambda path=path: window.files.open(path),

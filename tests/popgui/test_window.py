@@ -146,7 +146,7 @@ def test_a_failed_fit_says_why(sample, idle):
 
 def test_cancel_stops_a_fit_that_shows_its_convergence(sample, qtbot):
     start_endless_fit(sample)
-    qtbot.waitUntil(lambda: sample.panel.convergence is not None, timeout=60_000)
+    qtbot.waitUntil(lambda: sample.panel.prepare().chart is not None, timeout=60_000)
     assert len(sample.panel.convergence.chart.series[0].y) > 0
     sample.panel.cancel_button.click()
     assert not sample.forecaster.runner.busy

@@ -201,3 +201,8 @@ def test_a_newer_or_damaged_project_is_left_untouched(tmp_path, spoil, message):
     with pytest.raises(InputError, match=message):
         open_project(path)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "data").glob("*.xlsx")), ids=lambda path: path.name)
+def test_the_samples_open_in_another_reader(path):
+    assert openpyxl.load_workbook(path)["Sales"].max_row == read_market(path).periods + 1
