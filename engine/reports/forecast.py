@@ -158,7 +158,7 @@ def sources_report(forecast: Forecast, product: str | None = None) -> Report | N
     shares = [
         (name, row.sum(), *row / row.sum())
         for name, row in zip(forecast.market.names, totals, strict=True)
-        if row.any()
+        if row.sum() > 0
     ]
     headings = ["Product", Heading("Forecast sales", AMOUNT), *(Heading(name, PERCENT) for name in sources)]
     return Report(report.title, (listing("Sources by product", headings, shares), *report.listings), report.charts)
