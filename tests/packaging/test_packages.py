@@ -70,12 +70,16 @@ def test_the_main_job_in_the_real_window(tmp_path):
         return found
 
     def export_dialog():
-        return press("Export Forecast", "key", "ctrl+a") or not press("intel-extreme", "key", "ctrl+e")
+        """Export is refused until the forecast is there, so ask until its dialog opens."""
+        if not (found := press("Export Forecast", "key", "ctrl+a")):
+            press("intel-extreme", "key", "ctrl+e", "sleep", 1)
+        return found
 
     try:
         until(lambda: press("intel-extreme", "key", "F5"))
         until(export_dialog)
-        press("Export Forecast", "type", f"{tmp_path / 'forecast.xlsx'}\n")
+        press("Export Forecast", "type", tmp_path / "forecast.xlsx")
+        press("Export Forecast", "key", "Return")
         until((tmp_path / "forecast.xlsx").exists)
         assert list(openpyxl.load_workbook(tmp_path / "forecast.xlsx")["Forecast"].values)[-1][:2] == (
             "216",
