@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
@@ -78,11 +78,15 @@ class ConditionallyLinear(Curve, Protocol):
 
 
 def jacobian(curve: Curve, vector: Array, columns: Array) -> Array:
-    """The derivatives of the fitted values, exact to rounding by the complex-step method."""
+    return derivatives(curve.fitted, vector, columns)
+
+
+def derivatives(values: Callable[[Array], Array], vector: Array, columns: Array) -> Array:
+    """By the parameters in `columns`, exact to rounding by the complex-step method."""
     vectors = np.repeat(vector[:, None], len(columns), axis=1).astype(complex)
     vectors[columns, np.arange(len(columns))] += _COMPLEX_STEP * 1j
     with np.errstate(all="ignore"):
-        return np.nan_to_num(curve.fitted(vectors).imag / _COMPLEX_STEP, posinf=0, neginf=0)
+        return np.nan_to_num(values(vectors).imag / _COMPLEX_STEP, posinf=0, neginf=0)
 
 
 def squared_errors(curve: Curve, vectors: Array) -> Array:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from engine.arrays import Array
-from engine.curve import ConditionallyLinear, Parameter, Space, jacobian, with_limits
+from engine.curve import ConditionallyLinear, Parameter, Space, derivatives, jacobian, with_limits
 from engine.errors import FitError, InputError
 from engine.estimators.base import Estimate
 from engine.estimators.covariance import Covariances, covariances
@@ -103,12 +103,11 @@ def _parameter_error(curve: MarketCurve, vector: Array, covariance: Array, predi
     size = np.sqrt(np.abs(np.diag(covariance))) + 1e-300
     related = covariance / size / size[:, None]
     given = related[inside][:, ~inside] @ np.linalg.pinv(related[~inside][:, ~inside]) @ related[~inside][:, inside]
-    vectors = np.repeat(vector[:, None], inside.sum(), axis=1).astype(complex)
-    vectors[space.free[inside], np.arange(inside.sum())] += 1e-30j
     error = np.zeros_like(predicted)
     if inside.any():
+        sales = partial(curve.sales, market=curve.market, cells=cells)
         with np.errstate(all="ignore"):
-            slopes = curve.sales(vectors, curve.market, cells).imag * 1e30 * size[inside]
+            slopes = derivatives(sales, vector, space.free[inside]) * size[inside]
             variance = ((slopes @ (related[inside][:, inside] - given)) * slopes).sum(axis=1)
         error[cells] = np.sqrt(np.nan_to_num(variance).clip(0))
     return np.minimum(error, 1.5 * np.maximum(predicted, np.abs(curve.actual).mean()))

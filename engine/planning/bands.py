@@ -56,6 +56,11 @@ class Spread:
             yield product, span, _skewed(mean, deviation, z), _skewed(mean, lasting, drift)
 
 
+def band_percentiles(level: float) -> list[float]:
+    """The two ends of the central band that holds `level` percent."""
+    return [50 - level / 2, 50 + level / 2]
+
+
 def _skewed(mean: Array, deviation: Array, z: Array | float) -> Array:
     """The value at normal score z of a gamma law (Wilson-Hilferty), which keeps the mean and stays above zero."""
     base = np.maximum(mean, deviation / _MOST_SKEW)

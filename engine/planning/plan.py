@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.errors import InputError
 from engine.periods import MONTH, PARTS_OF_YEAR, QUARTER, YEAR
+from engine.planning.bands import band_percentiles
 from engine.progress import SILENT, Progress
 from engine.results import Forecast
 
@@ -113,7 +114,7 @@ class _Planner:
 
     def __init__(self, forecast: Forecast, service_level: float) -> None:
         self.forecast, self.service_level, self.now = forecast, service_level, forecast.cutoff
-        self.band = [50 - forecast.settings.level / 2, 50 + forecast.settings.level / 2]
+        self.band = band_percentiles(forecast.settings.level)
         self.past = np.nan_to_num(forecast.known.actual)
         self._groups: list[tuple[str, str, int, int, bool]] = []
         for unit in total_units(forecast):

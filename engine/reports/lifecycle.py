@@ -10,7 +10,7 @@ from engine.lifecycle.replay import replay
 from engine.market import Market
 from engine.notes import counted, listed
 from engine.number_text import compact
-from engine.planning.bands import Spread
+from engine.planning.bands import Spread, band_percentiles
 from engine.planning.plan import PATHS
 from engine.progress import SILENT, Progress
 from engine.reports.base import (
@@ -80,7 +80,7 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
             lower, upper = drawn(sales), drawn(sales)
             column = Spread(spread.lasting[:, None], spread.noise[:, None], spread.streak)
             for _, span, paths, _ in column.paths(sales[:, None], now, PATHS, forecast.settings.seed):
-                tails = [50 - forecast.settings.level / 2, 50 + forecast.settings.level / 2]
+                tails = band_percentiles(forecast.settings.level)
                 lower[span], upper[span] = np.nansum(actual[:now]) + np.percentile(paths.cumsum(axis=0), tails, axis=1)
         return [trimmed(label, upper, ahead, shade, BAND, lower), trimmed(label, drawn(sales), on_sale, shade)]
 
