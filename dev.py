@@ -2,7 +2,8 @@
 
 python dev.py run [ARGUMENTS]     start the window; arguments go to popgui
 python dev.py test [ARGUMENTS]    run the tests; arguments go to pytest
-python dev.py check               run ruff and mypy
+python dev.py test-newest         run the engine's tests on the newest Python here, with no pins
+python dev.py check               run ruff, mypy and import-linter
 python dev.py build               make the executable and its archive in dist/
 python dev.py benchmark [NAME]    measure speed against baselines
 """
@@ -11,16 +12,20 @@ import ctypes.util
 import hashlib
 import os
 import platform
+import re
 import runpy
 import shutil
 import subprocess
 import sys
 import tarfile
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+PROGRAMS = "Scripts" if os.name == "nt" else "bin"
+PYTHON = ENVIRONMENT / PROGRAMS / ("python.exe" if os.name == "nt" else "python")
+PIP_INSTALL = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
 # What Qt loads from a Linux system, and the Debian package that has it.
 QT_LIBRARIES = {
     "EGL": "libegl1",
@@ -63,18 +68,7 @@ def install(extras: str) -> None:
     usable = PYTHON.exists() and any(ENVIRONMENT.glob("installed-*"))
     if not usable and subprocess.call([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], stdout=sys.stderr):
         sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
-    prepare(
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "-c",
-        "constraints.txt",
-        "-e",
-        f".{extras}",
-    )
+    prepare(PYTHON, *PIP_INSTALL, "-c", "constraints.txt", "-e", f".{extras}")
     stamp.touch()
 
 
@@ -115,13 +109,50 @@ def build() -> None:
     say(f"Built {folder} ({size:.0f} MiB) and {archive}")
 
 
+def newest_python() -> Path:
+    """The newest released Python on the PATH, or among those that pyenv or uv have installed."""
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    managed = [*pyenv.glob("versions/*/bin"), *Path.home().glob(".local/share/uv/python/*/bin")]
+    folders = [*map(Path, os.get_exec_path()), *managed]
+    named = [
+        path for folder in folders for path in folder.glob("python3.*") if re.fullmatch(r"python3\.\d+", path.name)
+    ]
+
+    def version(python: Path) -> tuple[int, ...]:
+        answer = subprocess.run([python, "--version"], capture_output=True, text=True).stdout
+        released = re.fullmatch(r"Python (\d+)\.(\d+)\.(\d+)\s*", answer)
+        return tuple(map(int, released.groups())) if released else ()
+
+    return max([Path(sys.executable), *named], key=version)
+
+
+def test_newest() -> int:
+    """What `pip install .` gives a user today, less Qt, which the engine must not need."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needed = [name for name in project["dependencies"] if not name.startswith(("PySide", "pyqtgraph"))]
+    with tempfile.TemporaryDirectory() as folder:
+        python = Path(folder, PYTHON.relative_to(ENVIRONMENT))
+        prepare(newest_python(), "-m", "venv", folder)
+        prepare(python, *PIP_INSTALL, *needed, *project["optional-dependencies"]["test"])
+        prepare(
+            python,
+            "-c",
+            "import platform, numpy; print('Python', platform.python_version(), 'NumPy', numpy.__version__)",
+        )
+        return subprocess.call([python, "-m", "pytest", "-q", "-n", "auto", "tests/engine"], cwd=ROOT)
+
+
 def main(command: str = "", *arguments: str) -> int:
     extras = {"run": "", "test": "[dev]", "check": "[dev]", "build": "[dev]", "benchmark": "[dev,benchmark]"}
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("PopGUI needs Python 3.11 or newer.")
+    if command == "test-newest":
+        return test_newest()
     if command not in extras:
         say(__doc__)
         return 0 if command in ("", "-h", "--help") else 2
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("PopGUI needs Python 3.11 or newer.")
     install(extras[command])
     # The commands of the command line all take further arguments, and need no Qt.
     if command != "check" and (command != "run" or (len(arguments) < 2 and not "".join(arguments).startswith("-"))):
@@ -131,12 +162,18 @@ def main(command: str = "", *arguments: str) -> int:
     if command == "build":
         build()
         return 0
+    module = [str(PYTHON), "-m"]
     steps = {
-        "test": [["pytest", *(arguments or ["-q", "-n", "auto"])]],
-        "check": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]],
-        "benchmark": [["tests.benchmarks.speed", *arguments]],
+        "test": [[*module, "pytest", *(arguments or ["-q", "-n", "auto"])]],
+        "check": [
+            [*module, "ruff", "check", "."],
+            [*module, "ruff", "format", "--check", "."],
+            [*module, "mypy"],
+            [str(ENVIRONMENT / PROGRAMS / "lint-imports"), "--no-cache", "--no-logo"],
+        ],
+        "benchmark": [[*module, "tests.benchmarks.speed", *arguments]],
     }
-    return max(subprocess.call([PYTHON, "-m", *step], cwd=ROOT) for step in steps[command])
+    return max(subprocess.call(step, cwd=ROOT) for step in steps[command])
 
 
 if __name__ == "__main__":

@@ -5,6 +5,6 @@ import multiprocessing
 if __name__ == "__main__":
     multiprocessing.freeze_support()
 
-    from popgui.cli import main
+    from popgui.launch import main
 
     raise SystemExit(main())

@@ -4,19 +4,20 @@ The names in `__all__` are the public API, and stay working from release to rele
 below are internal. See docs/api.md.
 """
 
-from engine.errors import Cancelled, FitError, InputError, PopGUIError, Question, SaveError
-from engine.evaluation.comparison import compare
-from engine.files.choices import ImportChoices
-from engine.files.exporting import export
-from engine.files.importing import read_market
-from engine.forecasting import forecast
-from engine.frames import market_from_frames, to_frame
-from engine.market import Market
+from engine.analysis.comparison import compare
+from engine.core.errors import Cancelled, FitError, InputError, PopGUIError, Question, SaveError
+from engine.core.market import Market
+from engine.core.progress import Progress
+from engine.estimation.options import Limit
+from engine.files.frames import market_from_frames, to_frame
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.importing import read_market
+from engine.files.writing.exporting import export
 from engine.planning.plan import make_plan
+from engine.planning.result import Forecast
+from engine.planning.run import forecast
 from engine.planning.scenarios import Change, Scenario, run_scenario
-from engine.progress import Progress
-from engine.results import Forecast
-from engine.settings import Limit, Settings
+from engine.planning.settings import Settings
 from engine.version import __version__
 
 __all__ = [

@@ -1,6 +1,6 @@
 """`python -m popgui`."""
 
-from popgui.cli import main
+from popgui.launch import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -1,6 +1,7 @@
 import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyside6")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
@@ -18,7 +19,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def own_state_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("POPGUI_HOME", str(tmp_path / "state"))
-    monkeypatch.setattr("engine.parallel._processes_allowed", False)
+    monkeypatch.setattr("engine.core.parallel._processes_allowed", False)
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from engine import Limit, Market, read_market
-from engine.market import Competitor, Product
-from engine.period_series import read_series
-from engine.periods import Timeline
+from engine.core.market import Competitor, Product
+from engine.core.periods import Timeline
+from engine.tables.period_series import read_series
 
 ROOT = Path(__file__).resolve().parent.parent
 INTEL = ROOT / "data" / "intel-extreme.xlsx"

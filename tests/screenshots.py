@@ -7,11 +7,11 @@ import time
 from PySide6.QtWidgets import QApplication
 
 from engine import Change, ImportChoices, Scenario
-from engine.files.importing import attempt
+from engine.files.reading.importing import attempt
 from popgui.assets import DOCS, SAMPLES
 from popgui.dialogs.importing import ImportDialog
-from popgui.tasks import Runner
-from popgui.window import MainWindow
+from popgui.state.tasks import Runner
+from popgui.window.main_window import MainWindow
 
 MESSY = b"""Simulated scanner sales, units
 

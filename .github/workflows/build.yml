@@ -16,7 +16,10 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          # The last one is the default. `dev.py test-newest` finds the other.
+          python-version: |
+            3.x
+            3.11
       - if: runner.os == 'Linux'
         run: bash .ci/run
       - if: runner.os != 'Linux'

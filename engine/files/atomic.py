@@ -7,7 +7,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from engine.errors import SaveError
+from engine.core.errors import SaveError
 
 _REASONS = {
     errno.ENOSPC: "the disk is full",

@@ -1,1 +1,1 @@
-"""One file for each model; `registry` names them."""
+"""One file or package for each model, with its own options and outputs; `registry` names them."""

@@ -2,25 +2,40 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from engine.curve import Parameter
-from engine.market import Market
-from engine.progress import Progress
-from engine.results import Fit
-from engine.settings import Settings
+from engine.core.market import Market
+from engine.core.options import Options
+from engine.core.progress import Progress
+from engine.core.results import Fit
+from engine.estimation.parameters import Parameter
+
+OwnOptions = TypeVar("OwnOptions", bound=Options)
+
+
+def _never(_: Market) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
-class Model:
-    """`fit(market, settings, periods, progress)` sees only the fit window, and predicts `periods` in all.
-
-    `options` names the settings that it reads; `parameters` lists what the user may fix or bound.
-    """
+class Model(Generic[OwnOptions]):
+    """All that the rest of PopGUI knows of a model."""
 
     name: str
     label: str
     description: str
-    fit: Callable[[Market, Settings, int, Progress], Fit]
+    fit: Callable[[Market, OwnOptions, int, Progress], Fit]
+    """`fit(history, options, periods, progress)` sees only the fit window, and predicts `periods` in all."""
+    options: type[OwnOptions]
     estimators: tuple[str, ...] = ()
-    options: tuple[str, ...] = ()
-    parameters: Callable[[Market, Settings], tuple[Parameter, ...]] | None = None
+    parameters: Callable[[Market, OwnOptions], tuple[Parameter, ...]] | None = None
+    """What the user may fix or bound. With all of them fixed, the model needs no sales."""
+    works_without_sales: Callable[[Market], bool] = _never
+    variants: tuple[str, ...] = ()
+    """Other options that are worth comparing, each like `SETTING=VALUE,…`."""
+    is_rule: bool = False
+    """Whether it is a planner's rule, which every comparison includes as a yardstick."""
+    answers_every_change: bool = False
+    """Whether it responds to every kind of change in a scenario."""
+    warm_up: OwnOptions | None = None
+    """Options under which a small fit loads the kernels that it uses."""

@@ -7,26 +7,27 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.curve import ConditionallyLinear, Parameter, Space, derivatives, jacobian, with_limits
-from engine.errors import FitError, InputError
-from engine.estimators.base import Estimate
-from engine.estimators.covariance import Covariances, covariances
-from engine.estimators.registry import ESTIMATORS
-from engine.market import Market
-from engine.notes import Note, counted, listed, warning
-from engine.planning.residuals import residual_spread
-from engine.progress import Progress
-from engine.results import Coefficient, Fit
-from engine.settings import Settings
+from engine.core.arrays import Array
+from engine.core.errors import FitError, InputError
+from engine.core.market import Market
+from engine.core.notes import Note, counted, listed, warning
+from engine.core.progress import Progress
+from engine.core.results import Coefficient, Fit
+from engine.estimation.base import Estimate, Search
+from engine.estimation.covariance import Covariances, covariances
+from engine.estimation.curve import ConditionallyLinear, derivatives, jacobian
+from engine.estimation.options import EstimationOptions
+from engine.estimation.parameters import Parameter, SearchSpace, with_limits
+from engine.estimation.registry import ESTIMATORS
+from engine.models.residuals import residual_uncertainty
 
 
 class MarketCurve(ABC):
     """A `Curve` for a whole market. A subclass lists its parameters and simulates sales."""
 
-    def __init__(self, market: Market, settings: Settings, parameters: Sequence[Parameter]) -> None:
-        self.market, self.settings = market, settings
-        self.parameters = with_limits(parameters, settings.limits)
+    def __init__(self, market: Market, options: EstimationOptions, parameters: Sequence[Parameter]) -> None:
+        self.market, self.options = market, options
+        self.parameters = with_limits(parameters, options.limits)
         self.actual = market.sales[market.observed]
 
     @abstractmethod
@@ -37,7 +38,7 @@ class MarketCurve(ABC):
         return self.sales(vectors, self.market, self.market.observed)
 
     def starts(self, rng: np.random.Generator) -> Array:
-        return Space(self.parameters).random(600, rng)
+        return SearchSpace(self.parameters).random(600, rng)
 
     def predict(self, vector: Array, market: Market, periods: int) -> Array:
         cells = market.on_sale(periods)
@@ -49,9 +50,9 @@ class MarketCurve(ABC):
 
 def estimate(curve: MarketCurve, progress: Progress) -> Estimate:
     names = [parameter.name for parameter in curve.parameters]
-    if unknown := [limit.name for limit in curve.settings.limits if limit.name not in names]:
+    if unknown := [limit.name for limit in curve.options.limits if limit.name not in names]:
         raise InputError(f"This model has no parameter {listed(unknown)}. It has {listed(names, 20)}.")
-    space = Space(curve.parameters)
+    space = SearchSpace(curve.parameters)
     if not space.free.size:
         return Estimate(space.vectors(np.empty((0, 1)))[:, 0], np.nan)
     if not np.any(curve.actual > 0):
@@ -59,22 +60,22 @@ def estimate(curve: MarketCurve, progress: Progress) -> Estimate:
     if len(curve.actual) < len(space.free):
         have, need = counted(len(curve.actual), "sales figure"), len(space.free)
         raise FitError(f"{have} cannot determine {need} parameters. Fix some, or use the recommended forecast.")
-    result = ESTIMATORS[curve.settings.estimator].estimate(curve, curve.settings, progress)
+    result = ESTIMATORS[curve.options.estimator].estimate(curve, curve.options, progress)
     if not np.isfinite(result.squared_error):
         raise FitError("The model breaks down at every parameter value tried. Check the bounds and fixed values.")
     return result
 
 
-def conclude(curve: MarketCurve, result: Estimate, periods: int, notes: Sequence[Note]) -> Fit:
+def fit_from_estimate(curve: MarketCurve, result: Estimate, periods: int, notes: Sequence[Note]) -> Fit:
     """Turn an estimate into a fit with standard errors and bands."""
-    market, vector, space = curve.market, result.vector, Space(curve.parameters)
+    market, vector, space = curve.market, result.vector, SearchSpace(curve.parameters)
     predicted = curve.predict(vector, market, periods)
     if not np.isfinite(predicted).all():
         raise FitError("The model breaks down at these parameter values. Check the bounds and fixed values.")
     errors, parameter_error = None, np.zeros_like(predicted)
     if space.free.size:
         slopes = jacobian(curve, vector, space.free)
-        if curve.settings.estimator == "descent" and isinstance(curve, ConditionallyLinear):
+        if ESTIMATORS[curve.options.estimator].errors_from_design and isinstance(curve, ConditionallyLinear):
             design = curve.design(vector)  # The paper takes X for the Jacobian.
             linear = space.free < design.shape[1]
             slopes[:, linear] = design[:, space.free[linear]]
@@ -84,18 +85,17 @@ def conclude(curve: MarketCurve, result: Estimate, periods: int, notes: Sequence
     coefficients = tuple(_coefficients(curve, result, errors))
     return Fit(
         predicted,
-        residual_spread(market, predicted, parameter_error, len(space.free)),
-        notes=(*notes, *result.notes, *_notes(result, coefficients), *_unsold(market, predicted)),
-        estimator=curve.settings.estimator,
+        residual_uncertainty(market, predicted, parameter_error, len(space.free)),
+        notes=(*notes, *result.notes, *_notes(result, coefficients)),
         coefficients=coefficients,
-        history=result.history,
+        outputs=(Search(curve.options.estimator, result.history),),
         predictor=partial(curve.predict, vector),
     )
 
 
 def _parameter_error(curve: MarketCurve, vector: Array, covariance: Array, predicted: Array) -> Array:
     """The delta method, since vectors drawn at random leave the curved valley in which the good fits lie."""
-    space = Space(curve.parameters)
+    space = SearchSpace(curve.parameters)
     cells = curve.market.on_sale(len(predicted))
     inside = (vector[space.free] > space.lower) & (vector[space.free] < space.upper)
     # A parameter on its bound cannot vary both ways, so the others' covariance is taken given its value.
@@ -134,12 +134,6 @@ def _coefficients(curve: MarketCurve, result: Estimate, errors: Covariances | No
             )
             position += 1
         yield coefficient
-
-
-def _unsold(market: Market, predicted: Array) -> Iterator[Note]:
-    planned = (market.launches >= market.periods) & (market.launches < len(predicted))
-    if names := [market.names[index] for index in np.flatnonzero(planned & ~predicted.any(axis=0))]:
-        yield warning("planned_unsold", f"This model leaves no market for {listed(names)}. Try another model.")
 
 
 def _notes(result: Estimate, coefficients: Sequence[Coefficient]) -> Iterator[Note]:

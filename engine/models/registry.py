@@ -1,11 +1,27 @@
-"""The models, by name. A new one is a file in this folder and an entry here."""
+"""The models, by name. A new one is a file or package in this folder, and an entry here."""
 
-from engine.models.auto import AUTO
-from engine.models.bass import BASS
-from engine.models.jun_park import JUN_PARK
-from engine.models.lifecycle import LIFECYCLE
-from engine.models.norton_bass import NORTON_BASS
+from dataclasses import dataclass
+from typing import Any
+
+from engine.models.base import Model
+from engine.models.diffusion.bass import BASS
+from engine.models.diffusion.jun_park import JUN_PARK
+from engine.models.diffusion.norton_bass import NORTON_BASS
+from engine.models.diffusion.options import DiffusionOptions
+from engine.models.lifecycle.model import LIFECYCLE
+from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.population.model import POPULATION
+from engine.models.population.options import PopulationOptions
+from engine.models.recommended.model import RECOMMENDED
 from engine.models.rules import FLAT, REPEAT
 
-MODELS = {model.name: model for model in (AUTO, POPULATION, BASS, NORTON_BASS, JUN_PARK, LIFECYCLE, FLAT, REPEAT)}
+MODELS: dict[str, Model[Any]] = {
+    model.name: model for model in (RECOMMENDED, POPULATION, BASS, NORTON_BASS, JUN_PARK, LIFECYCLE, FLAT, REPEAT)
+}
+DEFAULT_MODEL = RECOMMENDED
+RULES = tuple(name for name, model in MODELS.items() if model.is_rule)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions(LifeCycleOptions, PopulationOptions, DiffusionOptions):
+    """The options of all models. Where two declare the same keyword, the one with more choices stands first."""

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Array, filled
-from engine.market import Market
+from engine.core.arrays import Array, interpolated
+from engine.core.market import Market
+from engine.core.options import Options
+from engine.core.progress import Progress
+from engine.core.results import Fit
 from engine.models.base import Model
-from engine.planning.residuals import residual_spread
-from engine.progress import Progress
-from engine.results import Fit
-from engine.settings import Settings
+from engine.models.residuals import residual_uncertainty
 
 
 def stay_as_they_are(market: Market, periods: int) -> Array:
@@ -37,7 +37,7 @@ def repeat_previous(market: Market, periods: int) -> Array:
         life[: max(last - launch, 0)] = np.nan
         life[max(-launch, 0) : max(last - launch, 0)] = market.actual[max(launch, 0) : max(last, 0), index]
         lives.append(life)
-    curves = [filled(life) for life in lives]
+    curves = [interpolated(life) for life in lives]
     for new, launch in enumerate(market.launches):
         seen = np.isfinite(lives[new])
         covered = 0
@@ -56,9 +56,9 @@ def repeat_previous(market: Market, periods: int) -> Array:
     return np.maximum(predicted, 0) * market.on_sale(periods)
 
 
-def _fit(rule: Callable[[Market, int], Array], market: Market, settings: Settings, periods: int, _: Progress) -> Fit:
+def _fit(rule: Callable[[Market, int], Array], market: Market, options: Options, periods: int, _: Progress) -> Fit:
     predicted = rule(market, periods)
-    return Fit(predicted, residual_spread(market, predicted), predictor=rule)
+    return Fit(predicted, residual_uncertainty(market, predicted), predictor=rule)
 
 
 FLAT = Model(
@@ -66,10 +66,14 @@ FLAT = Model(
     "Sales stay as they are",
     "A planner's rule: each product keeps selling at its recent level.",
     partial(_fit, stay_as_they_are),
+    Options,
+    is_rule=True,
 )
 REPEAT = Model(
     "repeat",
     "Repeat the previous generation",
     "A planner's rule: each product follows the one before it, scaled to its own sales so far.",
     partial(_fit, repeat_previous),
+    Options,
+    is_rule=True,
 )

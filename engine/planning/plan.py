@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import InputError
-from engine.periods import MONTH, PARTS_OF_YEAR, QUARTER, YEAR
-from engine.planning.bands import band_percentiles
-from engine.progress import SILENT, Progress
-from engine.results import Forecast
+from engine.core.arrays import Array
+from engine.core.bands import band_percentiles
+from engine.core.errors import InputError
+from engine.core.periods import MONTH, PARTS_OF_YEAR, QUARTER, YEAR
+from engine.core.progress import SILENT, Progress
+from engine.planning.result import Forecast
 
 ALL_PRODUCTS = "All products"
 PATHS = 1000
@@ -84,7 +84,7 @@ def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress 
     nothing = np.zeros((1, 1))
     products = {index: planner.product(index, now, nothing, nothing) for index in range(len(names))}
     totals, capacities = [], []
-    for index, span, sales, level in forecast.fit.spread.paths(forecast.predicted, now, PATHS, forecast.settings.seed):
+    for index, span, sales, level in forecast.uncertainty.paths(forecast.predicted, now, PATHS, forecast.settings.seed):
         progress.advance(index / len(names), "Simulating the plan")
         everything[span.start - now : span.stop - now] += sales
         products[index] = planner.product(index, span.start, sales, level)

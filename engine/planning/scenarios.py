@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import InputError
-from engine.forecasting import forecast as make_forecast
-from engine.market import Market, Product
-from engine.notes import Note, warning
-from engine.period_series import locate
-from engine.progress import SILENT, Progress
-from engine.results import Forecast
-from engine.strength import competitor_ends, performances, usual_step, with_assumed_values
-from engine.tables import name_key
+from engine.core.arrays import Array
+from engine.core.errors import InputError
+from engine.core.market import Market, Product
+from engine.core.notes import Note, warning
+from engine.core.progress import SILENT, Progress
+from engine.models.strength import competitor_ends, performances, usual_step, with_assumed_values
+from engine.planning.result import Forecast
+from engine.planning.run import forecast as make_forecast
+from engine.planning.settings import model_for
+from engine.tables.cells import name_key
+from engine.tables.period_series import locate
 
 KINDS = {
     "add": "Add a product",
@@ -98,9 +99,9 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
     notes = []
     if scenario.changes and np.allclose(predicted[now:], base[now:], rtol=1e-9, atol=0):
         text = "This model does not respond to these changes. The recommended forecast may."
-        notes.append(
-            warning("no_effect", text if forecast.settings.model != "auto" else "These changes have no effect.")
-        )
+        if model_for(forecast.settings).answers_every_change:
+            text = "These changes have no effect."
+        notes.append(warning("no_effect", text))
     return Outcome(scenario, products, base[now:], predicted[now:], tuple(notes))
 
 

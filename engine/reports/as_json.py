@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from engine.market import Market
+from engine.core.market import Market
+from engine.models.recommended.outputs import Recommendation
+from engine.planning.result import Forecast
 from engine.reports.base import Report
-from engine.reports.forecast import recipe, rows, verdict
+from engine.reports.forecast import estimator_used, recipe, rows, verdict
 from engine.reports.market import products
-from engine.results import Forecast
 
 
 def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
@@ -24,14 +25,15 @@ def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
 def forecast_json(forecast: Forecast) -> dict[str, Any]:
     fit, keys = forecast.fit, ("product", "actual", "predicted", "lower", "upper")
     labels = [forecast.market.timeline.label(index) for index in range(forecast.periods)]
+    recommendation = fit.output(Recommendation)
     fields = ("estimate", "std_error", "white", "newey_west", "status")
     return {
         "model": forecast.settings.model,
-        "estimator": fit.estimator,
+        "estimator": estimator_used(forecast),
         "warnings": [note.text for note in forecast.notes],
         "explanation": [*verdict(forecast), *recipe(forecast)],
         "parameters": {c.name: {field: getattr(c, field) for field in fields} for c in fit.coefficients},
-        "members": [asdict(member) for member in fit.recommendation.members] if fit.recommendation else None,
+        "members": [asdict(member) for member in recommendation.members] if recommendation else None,
         "fit": forecast.fit_accuracy and asdict(forecast.fit_accuracy),
         "holdout": forecast.holdout_accuracy and asdict(forecast.holdout_accuracy),
         "rows": [

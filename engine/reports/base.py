@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.evaluation.measures import Accuracy
-from engine.periods import Timeline
+from engine.core.arrays import Array
+from engine.core.measures import Accuracy
+from engine.core.periods import Timeline
 
 TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
 LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from engine.errors import InputError
-from engine.estimators.registry import ESTIMATORS
-from engine.evaluation.bass_estimators import (
+from engine.analysis.bass_estimators import (
     USUAL_RATES,
     bass_sales,
     bootstrap,
@@ -12,8 +10,10 @@ from engine.evaluation.bass_estimators import (
     product_series,
     score_estimators,
 )
-from engine.market import Market
-from engine.progress import SILENT, Progress
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.core.progress import SILENT, Progress
+from engine.estimation.registry import ESTIMATORS
 from engine.reports.base import ACTUAL, AMOUNT, GREY, NUMBER, Chart, Heading, Report, Series, colour, listing
 
 Prior = tuple[float | None, float | None, float | None]

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.evaluation.comparison import RULES, Comparison, Contender
-from engine.evaluation.sensitivity import TOPICS, Case
-from engine.models.registry import MODELS
-from engine.notes import counted
+from engine.analysis.comparison import Comparison, Contender
+from engine.analysis.sensitivity import TOPICS, Case
+from engine.core.notes import counted
+from engine.models.registry import MODELS, RULES
 from engine.planning.plan import ALL_PRODUCTS
+from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -24,8 +25,7 @@ from engine.reports.base import (
     listing,
     measures,
 )
-from engine.reports.forecast import trimmed
-from engine.results import Forecast
+from engine.reports.forecast import series_where
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -77,14 +77,16 @@ def _overlay(comparison: Comparison, title: str, products: slice) -> Chart:
     seen = market.observed[:, products]
     shown = seen.any(axis=1)
     series = [
-        trimmed("Actual", np.where(shown, np.nansum(market.actual[:, products], axis=1), np.nan), shown, GREY, ACTUAL)
+        series_where(
+            "Actual", np.where(shown, np.nansum(market.actual[:, products], axis=1), np.nan), shown, GREY, ACTUAL
+        )
     ]
     for index, contender in enumerate(comparison.contenders):
         if forecast := contender.forecast:
             scored = seen[: forecast.periods]
             sales = np.where(scored.any(axis=1), (forecast.predicted[:, products] * scored).sum(axis=1), np.nan)
             style = DASHED if forecast.settings.model in RULES else LINE
-            series.append(trimmed(contender.label, sales, np.isfinite(sales), colour(index), style))
+            series.append(series_where(contender.label, sales, np.isfinite(sales), colour(index), style))
     return Chart(title, tuple(series), f"Sales per {market.timeline.noun}", "", market.timeline, comparison.cutoff)
 
 

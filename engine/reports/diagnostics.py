@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from engine.models.recommended.outputs import Recommendation
+from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -17,13 +19,12 @@ from engine.reports.base import (
     listing,
     measures,
 )
-from engine.reports.forecast import over_time, trimmed
-from engine.results import Forecast
+from engine.reports.forecast import chart_over_time, series_where
 
 
 def coefficients_listing(forecast: Forecast) -> Listing:
     """For the recommended forecast, which has no coefficients, its members."""
-    if recommendation := forecast.fit.recommendation:
+    if recommendation := forecast.fit.output(Recommendation):
         error = Heading(
             "Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history."
         )
@@ -51,7 +52,7 @@ def accuracy_listing(forecast: Forecast) -> Listing:
     remarks = (
         [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
     )
-    if forecast.fit.recommendation:
+    if forecast.fit.output(Recommendation):
         remarks.insert(0, "The recommended forecast's fit is only the smoothed history: judge it by its backtest.")
     return listing("Accuracy", ["Periods", *MEASURES.values(), Heading("Figures", AMOUNT)], rows, " ".join(remarks))
 
@@ -69,11 +70,11 @@ def convergence_chart(history: tuple[float, ...]) -> Chart:
 def residuals_chart(forecast: Forecast) -> Chart:
     residuals = forecast.actual - forecast.predicted
     series = [
-        trimmed(name, residuals[:, index], np.isfinite(residuals[:, index]), colour(index), ACTUAL)
+        series_where(name, residuals[:, index], np.isfinite(residuals[:, index]), colour(index), ACTUAL)
         for index, name in enumerate(forecast.market.names)
     ]
     caption = "Long runs on one side of zero mean that the model misses something."
-    return over_time(forecast, "Residuals", series, "Actual less predicted", caption)
+    return chart_over_time(forecast, "Residuals", series, "Actual less predicted", caption)
 
 
 def repeats_listing(forecast: Forecast) -> Listing:

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Array, padded
-from engine.estimators.registry import ESTIMATORS
+from engine.core.arrays import Array, padded
+from engine.core.notes import counted
+from engine.estimation.base import Search
+from engine.estimation.registry import ESTIMATORS
+from engine.models.population.outputs import InstalledBase
+from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
-from engine.notes import counted
-from engine.number_text import compact
 from engine.planning.plan import ALL_PRODUCTS, Plan
+from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -26,13 +29,18 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.results import Forecast
+from engine.tables.number_text import compact
 
 Row = tuple[int, str, float | None, float | None, float | None, float | None]
 
 
+def estimator_used(forecast: Forecast) -> str | None:
+    search = forecast.fit.output(Search)
+    return search.estimator if search else None
+
+
 def method(forecast: Forecast) -> str:
-    label, estimator = MODELS[forecast.settings.model].label, forecast.fit.estimator
+    label, estimator = MODELS[forecast.settings.model].label, estimator_used(forecast)
     return f"{label}, by {ESTIMATORS[estimator].label.lower().replace('ols', 'OLS')}" if estimator else label
 
 
@@ -45,14 +53,15 @@ def headline(forecast: Forecast, plan: Plan) -> str:
 
 def recipe(forecast: Forecast) -> list[str]:
     """How the forecast was made."""
-    return list(forecast.fit.recommendation.recipe) if forecast.fit.recommendation else []
+    recommendation = forecast.fit.output(Recommendation)
+    return list(recommendation.recipe) if recommendation else []
 
 
 def verdict(forecast: Forecast) -> list[str]:
     """How far the forecast can be trusted."""
     score, held_out = forecast.fit_accuracy, forecast.holdout_accuracy
-    if forecast.fit.recommendation:
-        sentences = [forecast.fit.recommendation.verdict]
+    if recommendation := forecast.fit.output(Recommendation):
+        sentences = [recommendation.verdict]
     else:
         explained = f" It explains {max(score.r2, 0):.0%} of the variation in past sales." if score and score.r2 else ""
         sentences = [f"{method(forecast)}.{explained}"]
@@ -84,7 +93,9 @@ def forecast_listing(forecast: Forecast) -> Listing:
     return listing("Forecast", [timeline.heading, "Product", "Part", *amounts], body)
 
 
-def over_time(forecast: Forecast, title: str, series: list[Series], y_label: str = "", caption: str = "") -> Chart:
+def chart_over_time(
+    forecast: Forecast, title: str, series: list[Series], y_label: str = "", caption: str = ""
+) -> Chart:
     market = forecast.market
     marks = tuple(
         (int(launch), name, colour(index))
@@ -95,7 +106,7 @@ def over_time(forecast: Forecast, title: str, series: list[Series], y_label: str
     return Chart(title, tuple(series), y_label, "", market.timeline, forecast.cutoff, marks, caption)
 
 
-def trimmed(
+def series_where(
     label: str, values: Array, shown: Array | np.bool, shade: str, style: str = "line", lower: Array | None = None
 ) -> Series:
     """A series over the span in which it is shown."""
@@ -109,11 +120,11 @@ def sales_chart(forecast: Forecast) -> Chart:
     for index, name in enumerate(forecast.market.names):
         on_sale, actual, shade = forecast.on_sale[:, index], forecast.actual[:, index], colour(index)
         series += [
-            trimmed(name, forecast.upper[:, index], on_sale & ahead, shade, BAND, forecast.lower[:, index]),
-            trimmed(name, actual, np.isfinite(actual), shade, ACTUAL),
-            trimmed(name, forecast.predicted[:, index], on_sale, shade),
+            series_where(name, forecast.upper[:, index], on_sale & ahead, shade, BAND, forecast.lower[:, index]),
+            series_where(name, actual, np.isfinite(actual), shade, ACTUAL),
+            series_where(name, forecast.predicted[:, index], on_sale, shade),
         ]
-    return over_time(forecast, "Sales by product", series, caption=_key(forecast))
+    return chart_over_time(forecast, "Sales by product", series, caption=_key(forecast))
 
 
 def total_chart(forecast: Forecast, plan: Plan) -> Chart:
@@ -121,10 +132,10 @@ def total_chart(forecast: Forecast, plan: Plan) -> Chart:
     lower, upper = plan.total_band
     series = [
         Series(ALL_PRODUCTS, times[forecast.cutoff :], upper, colour(0), BAND, lower),
-        trimmed(ALL_PRODUCTS, np.where(seen, np.nansum(forecast.actual, axis=1), np.nan), seen, colour(0), ACTUAL),
+        series_where(ALL_PRODUCTS, np.where(seen, np.nansum(forecast.actual, axis=1), np.nan), seen, colour(0), ACTUAL),
         Series(ALL_PRODUCTS, times, forecast.predicted.sum(axis=1), colour(0)),
     ]
-    return over_time(forecast, "Total sales", series, caption=_key(forecast))
+    return chart_over_time(forecast, "Total sales", series, caption=_key(forecast))
 
 
 def _key(forecast: Forecast) -> str:
@@ -132,7 +143,7 @@ def _key(forecast: Forecast) -> str:
 
 
 def installed_base_report(forecast: Forecast) -> Report | None:
-    population, market = forecast.fit.population, forecast.market
+    population, market = forecast.fit.output(InstalledBase), forecast.market
     if population is None:
         return None
     pools = [
@@ -146,7 +157,7 @@ def installed_base_report(forecast: Forecast) -> Report | None:
 
 
 def sources_report(forecast: Forecast, product: str | None = None) -> Report | None:
-    population = forecast.fit.population
+    population = forecast.fit.output(InstalledBase)
     if population is None:
         return None
     chosen = [index for index, name in enumerate(forecast.market.names) if product in (None, name)]
@@ -170,4 +181,4 @@ def _stacked(forecast: Forecast, title: str, parts: list[tuple[str, Array, str]]
     headings = (Heading(timeline.heading), *(Heading(name, AMOUNT) for name, _, _ in parts))
     values = np.reshape([values for _, values, _ in parts], (len(parts), len(times))).T.tolist()
     table = Listing(title, headings, tuple((timeline.label(time), *row) for time, row in enumerate(values)))
-    return Report(title, (table,), (over_time(forecast, title, series, y_label, caption),))
+    return Report(title, (table,), (chart_over_time(forecast, title, series, y_label, caption),))

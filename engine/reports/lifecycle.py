@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import InputError
-from engine.lifecycle.curves import SHAPES
-from engine.lifecycle.ranking import rank_curves, ranking_products
-from engine.lifecycle.replay import replay
-from engine.market import Market
-from engine.notes import counted, listed
-from engine.number_text import compact
-from engine.planning.bands import Spread, band_percentiles
+from engine.analysis.ranking import rank_curves, ranking_products
+from engine.analysis.replay import replay
+from engine.core.arrays import Array
+from engine.core.bands import Uncertainty, band_percentiles
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.core.notes import counted, listed
+from engine.core.progress import SILENT, Progress
+from engine.models.lifecycle.curves import SHAPES
+from engine.models.lifecycle.outputs import LifeCycle, LifeCycles
 from engine.planning.plan import PATHS
-from engine.progress import SILENT, Progress
+from engine.planning.result import Forecast
+from engine.planning.settings import Settings
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -31,16 +33,21 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import trimmed
-from engine.results import Forecast
-from engine.settings import Settings
+from engine.reports.forecast import series_where
+from engine.tables.number_text import compact
 
 _PHASE_MEANS = {"ramp-up": " (the first 40% of its life)", "ramp-down": " (40% to 90% through its life)"}
 
 
+def life_cycles(forecast: Forecast) -> tuple[LifeCycle, ...]:
+    """Empty under a model that does not explain life cycles."""
+    found = forecast.fit.output(LifeCycles)
+    return found.products if found else ()
+
+
 def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple[Listing, ...]:
     """For one product, or with a first column that names each."""
-    lives = [life for life in forecast.fit.life_cycles if product in (None, life.product)]
+    lives = [life for life in life_cycles(forecast) if product in (None, life.product)]
     first, label = int(product is not None), forecast.market.timeline.label
     indicators = [
         "Product",
@@ -66,7 +73,7 @@ def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple
 
 def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False) -> Report:
     index, now, timeline = forecast.market.names.index(product), forecast.cutoff, forecast.market.timeline
-    life, spread = forecast.fit.life_cycles[index], forecast.fit.spread
+    life, uncertainty = life_cycles(forecast)[index], forecast.uncertainty
     on_sale, actual, predicted = forecast.on_sale[:, index], forecast.actual[:, index], forecast.predicted[:, index]
     ahead = on_sale & (np.arange(forecast.periods) >= now)
 
@@ -74,23 +81,30 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
         """Cumulative curves continue from the real sales so far."""
         return np.nancumsum(np.append(actual[:now], sales[now:])) if cumulative else sales
 
-    def band(label: str, sales: Array, spread: Spread, shade: str) -> list[Series]:
-        lower, upper = spread.band(sales, forecast.settings.level)
+    def band(label: str, sales: Array, uncertainty: Uncertainty, shade: str) -> list[Series]:
+        lower, upper = uncertainty.band(sales, forecast.settings.level)
         if cumulative:
             lower, upper = drawn(sales), drawn(sales)
-            column = Spread(spread.lasting[:, None], spread.noise[:, None], spread.streak)
+            column = Uncertainty(uncertainty.lasting[:, None], uncertainty.noise[:, None], uncertainty.autocorrelation)
             for _, span, paths, _ in column.paths(sales[:, None], now, PATHS, forecast.settings.seed):
                 tails = band_percentiles(forecast.settings.level)
                 lower[span], upper[span] = np.nansum(actual[:now]) + np.percentile(paths.cumsum(axis=0), tails, axis=1)
-        return [trimmed(label, upper, ahead, shade, BAND, lower), trimmed(label, drawn(sales), on_sale, shade)]
+        return [
+            series_where(label, upper, ahead, shade, BAND, lower),
+            series_where(label, drawn(sales), on_sale, shade),
+        ]
 
     informed = not np.array_equal(life.prior, predicted)
-    series = band("Before indicators", life.prior, life.prior_spread, LIGHT_GREY) if informed else []
-    own = Spread(spread.lasting[:, index], spread.noise[:, index], spread.streak)
+    series = band("Before indicators", life.prior, life.prior_uncertainty, LIGHT_GREY) if informed else []
+    own = Uncertainty(uncertainty.lasting[:, index], uncertainty.noise[:, index], uncertainty.autocorrelation)
     series += band("After indicators" if informed else "Combined", predicted, own, colour(index))
     for number, curve in enumerate(life.curves, index + 1):
-        series.append(trimmed(f"{curve.label} {curve.weight:.0%}", drawn(curve.sales), on_sale, colour(number), DASHED))
-    series.append(trimmed("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL))
+        series.append(
+            series_where(f"{curve.label} {curve.weight:.0%}", drawn(curve.sales), on_sale, colour(number), DASHED)
+        )
+    series.append(
+        series_where("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL)
+    )
     chart = Chart(
         product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.market import NEVER, Market
-from engine.notes import counted
+from engine.core.market import NEVER, Market
+from engine.core.notes import counted
 from engine.reports.base import ACTUAL, AMOUNT, Chart, Heading, Report, colour, listing
-from engine.reports.forecast import trimmed
+from engine.reports.forecast import series_where
 
 
 def products(market: Market) -> list[tuple[str, str, str | None, float]]:
@@ -27,7 +27,7 @@ def extent(market: Market) -> str:
 
 def market_report(market: Market) -> Report:
     series = [
-        trimmed(name, sales, np.isfinite(sales), colour(index), style)
+        series_where(name, sales, np.isfinite(sales), colour(index), style)
         for index, (name, sales) in enumerate(zip(market.names, market.actual.T, strict=True))
         for style in ("line", ACTUAL)[: 1 + (market.periods < 40)]
     ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.number_text import compact
+from engine.core.arrays import Array
 from engine.planning.plan import ALL_PRODUCTS, Plan, Range, total_units
+from engine.planning.result import Forecast
 from engine.planning.scenarios import Outcome
 from engine.reports.base import (
     ACTUAL,
@@ -20,8 +20,8 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import trimmed
-from engine.results import Forecast
+from engine.reports.forecast import series_where
+from engine.tables.number_text import compact
 
 
 def _ranged(label: str, explanation: str = "", kind: str = AMOUNT) -> list[Heading]:
@@ -146,7 +146,7 @@ def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
     for index, name in enumerate(outcome.products):
         for sales, style in ((outcome.base, DASHED), (outcome.predicted, "line")):
             values = np.append(before, sales[:, index])
-            series.append(trimmed(name, values, values > 0, colour(index), style))
+            series.append(series_where(name, values, values > 0, colour(index), style))
     timeline = forecast.market.timeline
     caption = "Solid: the scenario. Dashed: the base forecast."
     chart = Chart(table.title, tuple(series), f"Sales per {timeline.noun}", "", timeline, caption=caption)

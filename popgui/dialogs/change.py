@@ -2,12 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.number_text import plain
+from engine.planning.result import Forecast
 from engine.planning.scenarios import KINDS, Change, Scenario, run_scenario
-from engine.results import Forecast
-from engine.settings_text import required_number
-from popgui.dialogs.form import FormDialog
-from popgui.widgets import Choice, entry
+from engine.tables.number_text import plain, required_number
+from popgui.widgets.controls import Choice, entry
+from popgui.widgets.form_dialog import FormDialog
 
 # For each kind: what it does, and the labels of its period and its percentage, where it has them.
 _FIELDS = {

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from engine.errors import InputError
-from popgui.dialogs.form import FormDialog
+from engine.core.errors import InputError
+from popgui.widgets.form_dialog import FormDialog
 
 
 class ChecklistDialog(FormDialog):

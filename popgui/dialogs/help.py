@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from engine.version import __version__
 from popgui.assets import DOCS, ICON
-from popgui.widgets import STRETCH, button, column, label, row
+from popgui.widgets.controls import STRETCH, button, column, label, row
 
 PAGES = {
     "getting-started": "Getting started",

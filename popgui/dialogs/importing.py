@@ -8,19 +8,19 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QDialog, QGridLayout, QPlainTextEdit, QSplitter, QWidget
 
-from engine.errors import Question
-from engine.files.choices import ANSWERS, IGNORE, ROLES, SALES, ImportChoices
-from engine.files.importing import Attempt, attempt
-from engine.files.layout import Column, Layout
-from engine.period_series import shown
+from engine.core.errors import Question
+from engine.files.reading.choices import ANSWERS, IGNORE, ROLES, SALES, ImportChoices
+from engine.files.reading.importing import Attempt, attempt
+from engine.files.reading.layout import Column, Layout
 from engine.reports.market import market_report
-from engine.tables import cell_address, name_key
-from popgui import theme
+from engine.tables.cells import cell_address, name_key
+from engine.tables.period_series import cell_text
 from popgui.plots.chart_view import ChartView
+from popgui.state.tasks import Runner
 from popgui.tables.editor import TableModel
 from popgui.tables.grid_view import GridModel, GridView, Role
-from popgui.tasks import Runner
-from popgui.widgets import STRETCH, Choice, Notice, button, captioned, column, entry, holder, label, row
+from popgui.widgets import theme
+from popgui.widgets.controls import STRETCH, Choice, Notice, button, captioned, column, entry, holder, label, row
 
 _OPTIONS = {
     "periods": ("Periods run", "Whether each period is a row or a column."),
@@ -46,7 +46,7 @@ class _SheetModel(GridModel):
         return next((own for own in self.layout.columns if own.index == index), None) if self.layout else None
 
     def text(self, row: int, column: int) -> str:
-        return shown(self.value(row, column))
+        return cell_text(self.value(row, column))
 
     def row_heading(self, row: int) -> str:
         own = self.column_at(row, -1)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from engine.curve import Parameter, with_limits
-from engine.period_series import shown
-from engine.settings import Limit
-from engine.settings_text import required_number
-from popgui.dialogs.form import FormDialog
+from engine.estimation.options import Limit
+from engine.estimation.parameters import Parameter, with_limits
+from engine.tables.number_text import required_number
+from engine.tables.period_series import cell_text
+from popgui.widgets.form_dialog import FormDialog
 
 _HINT = "Leave a row blank to have it estimated. With every parameter fixed, the curve is drawn without any sales."
 
@@ -28,7 +28,7 @@ class ParametersDialog(FormDialog):
             usual = f"{parameter.lower:,.4g} to {parameter.upper:,.4g}".replace("-inf to inf", "free")
             usual = usual.replace("to inf", "or more") if parameter.fixed is None else f"fixed at {parameter.fixed:g}"
             for column, text in enumerate(
-                [parameter.label, *map(shown, (limit.fixed, limit.lower, limit.upper)), usual]
+                [parameter.label, *map(cell_text, (limit.fixed, limit.lower, limit.upper)), usual]
             ):
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
                 if column in (0, 4):

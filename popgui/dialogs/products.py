@@ -2,16 +2,16 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from engine.errors import InputError
-from engine.models.lifecycle import has_own_curve, suggested_analogues
-from engine.period_series import locate, shown
-from engine.settings_text import required_number
-from engine.tables import Cell, name_key
-from engine.validation import check
+from engine.core.errors import InputError
+from engine.models.lifecycle.model import has_own_curve, suggested_analogues
+from engine.tables.cells import Cell, name_key
+from engine.tables.number_text import required_number
+from engine.tables.period_series import cell_text, locate
+from engine.tables.validation import check
 from popgui.dialogs.checklist import ChecklistDialog
-from popgui.dialogs.form import FormDialog
-from popgui.document import Document
-from popgui.widgets import entry, tell
+from popgui.state.document import Document
+from popgui.widgets.controls import entry, tell
+from popgui.widgets.form_dialog import FormDialog
 
 
 def _number(field: QLineEdit) -> float | None:
@@ -73,7 +73,9 @@ class AnaloguesDialog(ChecklistDialog):
         )
         self._document, self._product = document, product
         self.volume = entry(
-            "Lifetime volume", shown(market.products[index].lifetime_volume), "Blank: from indicators, or like theirs"
+            "Lifetime volume",
+            cell_text(market.products[index].lifetime_volume),
+            "Blank: from indicators, or like theirs",
         )
         self.add(self.volume)
 

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QSizePolicy, QW
 
 from engine.reports.diagnostics import convergence_chart
 from engine.reports.forecast import recipe, verdict
-from popgui.document import Document
-from popgui.forecaster import Forecaster
 from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
-from popgui.widgets import STRETCH, Notice, button, column, holder, label, row, show_text
+from popgui.state.document import Document
+from popgui.state.forecaster import Forecaster
+from popgui.widgets.controls import STRETCH, Notice, button, column, holder, label, row, show_text
 
 _NEXT = "Check the data, then press Forecast. To forecast a product that has not launched yet, use Plan a Product."
 

@@ -1,5 +1,6 @@
 """The fitting panel's fields, made from the declaration of the settings."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,18 +8,18 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QPushButton, QToolButton, QWidget
 
-from engine.errors import InputError
-from engine.estimators.registry import ESTIMATORS
-from engine.forecasting import default_horizon, fit_window, options_that_apply, with_model
-from engine.lifecycle.curves import SHAPES
+from engine.core.errors import InputError
+from engine.core.notes import counted
+from engine.core.options import CHOICE, LIMITS, NAMES, SWITCH, Option
+from engine.estimation.registry import ESTIMATORS
 from engine.models.registry import MODELS
-from engine.notes import counted
-from engine.settings import CHOICE, LIMITS, NAMES, OPTIONS, SWITCH, Settings
-from engine.settings_text import read_setting, setting_text
+from engine.planning.settings import OPTIONS, Settings, options_that_apply, with_model
+from engine.planning.settings_text import read_setting, setting_text
+from engine.planning.window import default_horizon, fit_window
 from popgui.dialogs.checklist import pick
 from popgui.dialogs.parameters import ParametersDialog
-from popgui.document import Document
-from popgui.widgets import Choice, button, column, entry, holder, label, tell, tip
+from popgui.state.document import Document
+from popgui.widgets.controls import Choice, button, column, entry, holder, label, tell, tip
 
 _ALWAYS_SHOWN = ("model", "estimator", "fit_from", "fit_until", "horizon")
 
@@ -71,9 +72,7 @@ class SettingsForm(QWidget):
     def _field(self, name: str) -> QWidget:
         option = OPTIONS[name]
         if option.kind == CHOICE:
-            choice = Choice(
-                option.label, {key: own.label for key, own in MODELS.items()} if name == "model" else option.choices
-            )
+            choice = Choice(option.label, self._choices(name, option))
             choice.activated.connect(lambda: self.set(name, choice.value))
             return choice
         if option.kind == SWITCH:
@@ -81,7 +80,7 @@ class SettingsForm(QWidget):
             switch.clicked.connect(partial(self.set, name))
             return switch
         if option.kind in (NAMES, LIMITS):
-            return button("", self._choose_curves if option.kind == NAMES else self._choose_limits)
+            return button("", partial(self._choose_names, name) if option.kind == NAMES else self._choose_limits)
         field = entry(option.label, placeholder=option.blank)
         field.editingFinished.connect(lambda: self.set(name, field.text(), typed=True))
         return field
@@ -107,33 +106,37 @@ class SettingsForm(QWidget):
         applying = options_that_apply(settings)
         self._description.setText(model.description)
         for name, field in self.fields.items():
-            value = getattr(settings, name)
+            changed = getattr(settings, name) != getattr(self._shown, name)
             self._forms[name not in _ALWAYS_SHOWN].setRowVisible(field, name in applying)
-            if name in self._errors and (name not in applying or value != getattr(self._shown, name)):
+            if name in self._errors and (changed or name not in applying):
                 del self._errors[name]
                 self._complain()
-            if isinstance(field, Choice):
-                if name == "estimator":
-                    field.offer({key: ESTIMATORS[key].label for key in model.estimators})
-                field.value = value
-            elif isinstance(field, QCheckBox):
-                field.setChecked(value)
-            elif isinstance(field, QPushButton):
-                field.setText(
-                    f"{counted(len(value), 'curve')}…"
-                    if name == "curves"
-                    else f"{len(value)} set…"
-                    if value
-                    else "Fix or bound…"
-                )
-            elif (
-                isinstance(field, QLineEdit)
-                and name not in self._errors
-                and (value != getattr(self._shown, name) or not field.hasFocus())
-            ):
-                field.setText(setting_text(name, value))
+            being_typed = isinstance(field, QLineEdit) and field.hasFocus() and not changed
+            if name not in self._errors and not being_typed:
+                self._show_value(name, applying.get(name, OPTIONS[name]))
         self._shown = settings
         self._show_defaults()
+
+    def _show_value(self, name: str, option: Option) -> None:
+        field, value = self.fields[name], getattr(self._settings, name)
+        if isinstance(field, Choice):
+            field.offer(self._choices(name, option))
+            field.value = value
+        elif isinstance(field, QCheckBox):
+            field.setChecked(value)
+        elif isinstance(field, QLineEdit):
+            field.setText(setting_text(name, value))
+        elif isinstance(field, QPushButton) and option.kind == NAMES:
+            field.setText(f"{len(value)} of {len(option.choices)}…")
+        elif isinstance(field, QPushButton):
+            field.setText(f"{len(value)} set…" if value else "Fix or bound…")
+
+    def _choices(self, name: str, option: Option) -> Mapping[str, str]:
+        if name == "model":
+            return {key: model.label for key, model in MODELS.items()}
+        if name == "estimator":
+            return {key: ESTIMATORS[key].label for key in MODELS[self._settings.model].estimators}
+        return option.choices
 
     def _show_defaults(self) -> None:
         """What a blank field comes to on these data."""
@@ -160,11 +163,10 @@ class SettingsForm(QWidget):
         for name in _ALWAYS_SHOWN[2:]:
             self.fields[name].setProperty("placeholderText", OPTIONS[name].blank)
 
-    def _choose_curves(self) -> None:
-        offered = {name: shape.label for name, shape in SHAPES.items()}
-        hint = "The first five are Intel's. The Life cycle tab can rank all ten on your products."
-        if chosen := pick(self, "Curves to Combine", hint, offered, self._settings.curves):
-            self.set("curves", tuple(chosen))
+    def _choose_names(self, name: str) -> None:
+        option = OPTIONS[name]
+        if chosen := pick(self, option.label, option.help, option.choices, getattr(self._settings, name)):
+            self.set(name, tuple(chosen))
 
     def _choose_limits(self) -> None:
         market, listing = self._document.market, MODELS[self._settings.model].parameters

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 from popgui import preferences
 from popgui.assets import SAMPLES
 from popgui.dialogs.help import icon
-from popgui.files import Files
-from popgui.widgets import STRETCH, button, column, holder, label, row
+from popgui.file_actions import FileActions
+from popgui.widgets.controls import STRETCH, button, column, holder, label, row
 
 _MOST_RECENT = 4
 
@@ -34,7 +34,7 @@ def _card(title: str, description: str, action: Callable[[], object]) -> QPushBu
 
 
 class StartPage(QWidget):
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: FileActions) -> None:
         super().__init__()
         self._files, self._recent = files, column()
         own = [

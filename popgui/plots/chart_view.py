@@ -9,15 +9,15 @@ from PySide6.QtCore import QBuffer, QEvent, QPointF, Qt
 from PySide6.QtGui import QCursor, QGuiApplication
 from PySide6.QtWidgets import QFrame, QToolTip
 
-from engine.errors import SaveError
+from engine.core.errors import SaveError
 from engine.files.atomic import write_atomically
-from engine.number_text import compact
 from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, Chart, formatted
-from popgui import theme
+from engine.tables.number_text import compact
 from popgui.plots.axes import Axis
 from popgui.plots.legend import Legend
 from popgui.plots.painting import ChartItem, stacked
-from popgui.widgets import choose_target, column, label, show_text, tell
+from popgui.widgets import theme
+from popgui.widgets.controls import choose_target, column, label, show_text, tell
 
 _MOST_HOVERED = 12
 _LAUNCHES_AT_FIRST = 12  # With many more, a chart opens on the latest.

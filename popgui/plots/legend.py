@@ -4,8 +4,8 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeyEvent, QPainter, QPen, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
-from popgui import theme
-from popgui.widgets import tip
+from popgui.widgets import theme
+from popgui.widgets.controls import tip
 
 _MOST_ROWS = 3
 

@@ -8,12 +8,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
-from engine.arrays import Array
+from engine.core.arrays import Array
 from engine.reports.base import ACTUAL, BAND, BARS, DASHED, STACK, Chart, Series
-from popgui import theme
+from popgui.widgets import theme
 
 _MOST_CORNERS = 300
 _CROWDED = 2500
+_FARTHEST = 1e5  # Pixels. Qt draws slowly, or not at all, far beyond the screen.
 
 
 def stacked(series: list[Series]) -> list[Series]:
@@ -60,42 +61,67 @@ class ChartItem(pg.GraphicsObject):
         if self.chart is None or self.viewRect() is None:
             return
         # Painting in pixels keeps widths and dots the same at every zoom.
-        view, to_pixels = self.viewRect(), painter.worldTransform()
-        frame = to_pixels.mapRect(view)
+        canvas = _Canvas(painter, self.viewRect(), painter.worldTransform())
         painter.setWorldTransform(QTransform())
+        if self.chart.boundary is not None:
+            canvas.shade_forecast(self.chart.boundary)
+        view = canvas.view
+        for _step, ticks in self._value_axis.tickValues(view.top(), view.bottom(), canvas.frame.height()):
+            canvas.draw_grid(ticks)
+        canvas.draw_series(self.series, only_in_view=self.chart.timeline is not None)
+        if not any(own.style == STACK for own in self.series):
+            hidden = {own.label for own in self.chart.series} - {own.label for own in self.series}
+            canvas.draw_launches([mark for mark in self.chart.marks if mark[1] not in hidden])
 
-        def x(values: Any) -> Any:
-            return np.clip(values * to_pixels.m11() + to_pixels.dx(), -1e5, 1e5)
 
-        def y(values: Any) -> Any:
-            return np.clip(values * to_pixels.m22() + to_pixels.dy(), -1e5, 1e5)
+class _Canvas:
+    """The part of a chart that is in `view`, and the `frame` of pixels that shows it."""
 
-        colours = theme.current()
-        if self.chart.boundary is not None and (edge := x(self.chart.boundary - 0.5)) < frame.right():
-            painter.fillRect(QRectF(QPointF(edge, frame.top()), frame.bottomRight()), _faded(colours.muted, 0.06))
-            painter.setPen(QPen(QColor(colours.muted), 1, Qt.PenStyle.DashLine))
-            painter.drawLine(QPointF(edge, frame.top()), QPointF(edge, frame.bottom()))
-            if frame.right() - edge > 70:
-                painter.drawText(QPointF(max(edge, frame.left()) + 6, frame.top() + 14), "Forecast")
-        for _step, ticks in self._value_axis.tickValues(view.top(), view.bottom(), frame.height()):
-            for tick in ticks:
-                painter.setPen(_faded(colours.muted, 0.18 if tick else 0.6))
-                painter.drawLine(QPointF(frame.left(), y(tick)), QPointF(frame.right(), y(tick)))
+    def __init__(self, painter: QPainter, view: QRectF, to_pixels: QTransform) -> None:
+        self._painter, self._to_pixels, self._muted = painter, to_pixels, theme.current().muted
+        self.view, self.frame = view, to_pixels.mapRect(view)
 
-        parts = [(own, (own.x >= view.left() - 1) & (own.x <= view.right() + 1)) for own in self.series]
-        crowded = sum(int(inside.sum()) for _, inside in parts) > _CROWDED
-        bands = sum(own.style == BAND and len(own.x) > 0 for own in self.series)
-        for own, inside in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK)):
-            inside = np.isfinite(own.y) & (inside if self.chart.timeline else True)
-            if inside.any():
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (crowded and own.style == STACK))
-                lower = y(own.lower[inside] if own.lower is not None else 0)
-                _draw(painter, own, x(own.x[inside]), y(own.y[inside]), lower, crowded, 0.2 if bands < 3 else 0.11)
-        painter.setPen(Qt.PenStyle.NoPen)
-        for period, name, shade in () if any(own.style == STACK for own in self.series) else self.chart.marks:
-            if any(own.label == name for own in self.series) or not any(own.label == name for own in self.chart.series):
-                painter.setBrush(QColor(shade))
-                painter.drawPolygon(_polygon(x(period) + np.array([-5, 5, 0]), frame.bottom() - np.array([0, 0, 8])))
+    def _x(self, values: Any) -> Any:
+        return np.clip(values * self._to_pixels.m11() + self._to_pixels.dx(), -_FARTHEST, _FARTHEST)
+
+    def _y(self, values: Any) -> Any:
+        return np.clip(values * self._to_pixels.m22() + self._to_pixels.dy(), -_FARTHEST, _FARTHEST)
+
+    def shade_forecast(self, boundary: int) -> None:
+        painter, frame, edge = self._painter, self.frame, self._x(boundary - 0.5)
+        if edge >= frame.right():
+            return
+        painter.fillRect(QRectF(QPointF(edge, frame.top()), frame.bottomRight()), _faded(self._muted, 0.06))
+        painter.setPen(QPen(QColor(self._muted), 1, Qt.PenStyle.DashLine))
+        painter.drawLine(QPointF(edge, frame.top()), QPointF(edge, frame.bottom()))
+        if frame.right() - edge > 70:
+            painter.drawText(QPointF(max(edge, frame.left()) + 6, frame.top() + 14), "Forecast")
+
+    def draw_grid(self, ticks: list[float]) -> None:
+        for tick in ticks:
+            self._painter.setPen(_faded(self._muted, 0.18 if tick else 0.6))
+            self._painter.drawLine(
+                QPointF(self.frame.left(), self._y(tick)), QPointF(self.frame.right(), self._y(tick))
+            )
+
+    def draw_series(self, series: list[Series], only_in_view: bool) -> None:
+        parts = [(own, (own.x >= self.view.left() - 1) & (own.x <= self.view.right() + 1)) for own in series]
+        crowded = sum(int(in_view.sum()) for _, in_view in parts) > _CROWDED
+        bands = sum(own.style == BAND and len(own.x) > 0 for own in series)
+        for own, in_view in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK)):
+            drawn = np.isfinite(own.y) & (in_view if only_in_view else True)
+            if drawn.any():
+                self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (crowded and own.style == STACK))
+                x, y = self._x(own.x[drawn]), self._y(own.y[drawn])
+                lower = self._y(own.lower[drawn] if own.lower is not None else 0)
+                _draw(self._painter, own, x, y, lower, crowded, 0.2 if bands < 3 else 0.11)
+
+    def draw_launches(self, marks: list[tuple[int, str, str]]) -> None:
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        for period, _name, shade in marks:
+            self._painter.setBrush(QColor(shade))
+            corners = self._x(period) + np.array([-5, 5, 0]), self.frame.bottom() - np.array([0, 0, 8])
+            self._painter.drawPolygon(_polygon(*corners))
 
 
 def _draw(

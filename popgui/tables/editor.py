@@ -8,15 +8,15 @@ from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QWidget
 
-from engine.errors import InputError, Question
-from engine.files.pasting import pasted, typed, unused_name
-from engine.period_series import shown
-from engine.tables import COLUMNS, NUMBER, Table, column_kind, name_key
-from popgui import theme
-from popgui.dialogs.form import ask_name
-from popgui.document import Document
+from engine.core.errors import InputError, Question
+from engine.files.reading.pasting import pasted, typed, unused_name
+from engine.tables.cells import COLUMNS, NUMBER, Table, column_kind, name_key
+from engine.tables.period_series import cell_text
+from popgui.state.document import Document
 from popgui.tables.grid_view import ROOT, GridModel, GridView, Index, Role
-from popgui.widgets import ask, tell, tip
+from popgui.widgets import theme
+from popgui.widgets.controls import ask, tell, tip
+from popgui.widgets.form_dialog import ask_name
 
 _SPARE_ROWS = 30
 
@@ -50,7 +50,7 @@ class TableModel(GridModel):
 
     def cell_data(self, row: int, column: int, role: int) -> Any:
         if role == Role.EditRole:
-            return shown(self.value(row, column))
+            return cell_text(self.value(row, column))
         if reason := self.problems.get((row, column)):
             if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
                 return tip(reason) if role == Role.ToolTipRole else reason

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersisten
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QTableView
 
-from engine.files.pasting import clipboard_text
+from engine.files.reading.pasting import clipboard_text
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.reports.base import TEXT, Listing, formatted
 from popgui.tables.grid_view import GridModel, GridView, Role
-from popgui.widgets import column, label, show_text, tip
+from popgui.widgets.controls import column, label, show_text, tip
 
 
 class _ListingModel(GridModel):

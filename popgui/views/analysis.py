@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QProgressBar, QStackedWidget, QWidget
 
-from engine.errors import InputError
-from engine.market import Market
-from engine.progress import Progress
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.core.progress import Progress
+from engine.planning.settings import Settings
 from engine.reports.base import Report
-from engine.settings import Settings
-from popgui.forecaster import finish_typing
-from popgui.tasks import Runner
+from popgui.state.forecaster import finish_typing
+from popgui.state.tasks import Runner
 from popgui.views.base import ReportView, View
 from popgui.views.forecast import product_choices
-from popgui.widgets import STRETCH, Choice, Notice, button, column, label, row
+from popgui.widgets.controls import STRETCH, Choice, Notice, button, column, label, row
 
 Job = Callable[[Progress], Report]
 

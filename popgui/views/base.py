@@ -7,13 +7,13 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QSplitter, QStackedLayout, QTabBar, QTabWidget, QWidget
 
 from engine.planning.plan import Plan
+from engine.planning.result import Forecast
 from engine.reports.base import Report
-from engine.results import Forecast
-from popgui.document import Document
-from popgui.forecaster import Forecaster
 from popgui.plots.chart_view import ChartView
+from popgui.state.document import Document
+from popgui.state.forecaster import Forecaster
 from popgui.tables.listing_view import ListingView
-from popgui.widgets import STRETCH, Choice, button, column, holder, label, row, show_text
+from popgui.widgets.controls import STRETCH, Choice, button, column, holder, label, row, show_text
 
 
 class View(QWidget):

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from engine.estimators.registry import ESTIMATORS
-from engine.evaluation.comparison import RULES, VARIANTS, compare, specification
-from engine.evaluation.sensitivity import TOPICS, sensitivity
-from engine.market import Market
-from engine.models.bass import BASS
-from engine.models.registry import MODELS
+from engine.analysis.comparison import VARIANTS, compare, specification
+from engine.analysis.sensitivity import TOPICS, sensitivity
+from engine.core.market import Market
+from engine.estimation.registry import ESTIMATORS
+from engine.models.diffusion.bass import BASS
+from engine.models.registry import MODELS, RULES
+from engine.planning.settings import Settings
 from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, sensitivity_report
-from engine.settings import Settings
-from engine.settings_text import required_number
+from engine.tables.number_text import required_number
 from popgui.dialogs.checklist import pick
 from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
-from popgui.widgets import Choice, button, captioned, entry, tip
+from popgui.widgets.controls import Choice, button, captioned, entry, tip
 
 
 class ModelsView(AnalysisView):

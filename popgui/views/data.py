@@ -4,12 +4,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout
 
 from engine.reports.market import extent
-from engine.tables import TABLE_NAMES
-from engine.validation import Problem
+from engine.tables.cells import TABLE_NAMES
+from engine.tables.validation import Problem
 from popgui.dialogs.products import plan_product
 from popgui.tables.editor import TableEditor
 from popgui.views.base import View, tabs
-from popgui.widgets import Notice, button, column, label, row
+from popgui.widgets.controls import Notice, button, column, label, row
 
 _HINTS = {
     "sales": "Type or paste periods down the first column, and each product's sales beside them.",

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
+from engine.estimation.base import Search
 from engine.planning.plan import Plan
+from engine.planning.result import Forecast
 from engine.reports import diagnostics
 from engine.reports.base import Report
-from engine.results import Forecast
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets import column, label
+from popgui.widgets.controls import column, label
 
 
 class CoefficientsView(ResultView):
@@ -41,8 +42,9 @@ class _ChartsView(ResultView):
 
 class ConvergenceView(_ChartsView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if len(forecast.fit.history) > 1:
-            self.report.show_report(Report("", charts=(diagnostics.convergence_chart(forecast.fit.history),)))
+        search = forecast.fit.output(Search)
+        if search and len(search.history) > 1:
+            self.report.show_report(Report("", charts=(diagnostics.convergence_chart(search.history),)))
         else:
             self.show_empty(
                 "This forecast does not come from a single search.\nThe population model and its rivals do."

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
+from engine.models.population.model import POPULATION
 from engine.planning.plan import ALL_PRODUCTS, Plan
+from engine.planning.result import Forecast
 from engine.reports import forecast as reports
 from engine.reports.base import Report
-from engine.results import Forecast
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets import STRETCH, Choice, captioned, column, label, row
+from popgui.widgets.controls import STRETCH, Choice, captioned, column, label, row
 
 _NO_OWNERS = "This model does not follow who owns what. The recommended forecast and the population model do."
 
@@ -52,7 +53,7 @@ class InstalledBaseView(ResultView):
                 replace(report, listings=()) if self.shown.value == "chart" else replace(report, charts=())
             )
         else:
-            self.needs_model(_NO_OWNERS, "population", "Use the Population Model")
+            self.needs_model(_NO_OWNERS, POPULATION.name, "Use the Population Model")
 
 
 class SourcesView(ResultView):
@@ -68,4 +69,4 @@ class SourcesView(ResultView):
         if report := reports.sources_report(forecast, self.product.value):
             self.report.show_report(replace(report, listings=report.listings[:1]))
         else:
-            self.needs_model(_NO_OWNERS, "population", "Use the Population Model")
+            self.needs_model(_NO_OWNERS, POPULATION.name, "Use the Population Model")

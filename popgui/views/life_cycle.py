@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout, QWidget
 
-from engine.market import Market
-from engine.models.lifecycle import has_own_curve
+from engine.core.market import Market
+from engine.models.lifecycle.model import LIFECYCLE, has_own_curve
 from engine.planning.plan import Plan
-from engine.reports.lifecycle import best_curves, life_cycle_report, ranking_report, replay_report
-from engine.results import Forecast
-from engine.settings import Settings
-from engine.settings_text import required_number
+from engine.planning.result import Forecast
+from engine.planning.settings import Settings
+from engine.reports.lifecycle import best_curves, life_cycle_report, life_cycles, ranking_report, replay_report
+from engine.tables.number_text import required_number
 from popgui.dialogs.products import choose_analogues
 from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
 from popgui.views.base import ReportView, ResultView
 from popgui.views.forecast import product_choices
-from popgui.widgets import STRETCH, Choice, button, captioned, column, entry, row, tip
+from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, entry, row, tip
 
 
 class ExplanationView(ResultView):
@@ -31,13 +31,13 @@ class ExplanationView(ResultView):
         return column(controls, self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if not forecast.fit.life_cycles:
+        if not life_cycles(forecast):
             text = (
                 "The life-cycle model fits several curves to each product, and sharpens them with leading indicators."
             )
-            self.needs_model(text, "lifecycle", "Use the Life-Cycle Model")
+            self.needs_model(text, LIFECYCLE.name, "Use the Life-Cycle Model")
             return
-        newest_first = forecast.fit.life_cycles[::-1]
+        newest_first = life_cycles(forecast)[::-1]
         # Products with indicators first, then those on sale, then the rest, the newest first.
         lives = sorted(newest_first, key=lambda life: (not life.indicators, life.phase == "pre-launch"))
         self.product.offer(product_choices([life.product for life in lives]))
@@ -67,7 +67,7 @@ class RankingView(AnalysisView):
         self.document.edit(
             "Curves", settings=replace(self.document.project.settings, curves=best_curves(self.report.report))
         )
-        self.forecaster.start_with("lifecycle", show=True)
+        self.forecaster.start_with(LIFECYCLE.name, show=True)
 
 
 class ReplayView(AnalysisView):

@@ -5,13 +5,13 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLayout
 
 from engine.planning.plan import ALL_PRODUCTS, Plan, total_units
+from engine.planning.result import Forecast
 from engine.reports import plan as reports
 from engine.reports.base import Report
 from engine.reports.forecast import total_chart
-from engine.results import Forecast
 from popgui.views.base import ReportView, ResultView
 from popgui.views.forecast import product_choices
-from popgui.widgets import STRETCH, Choice, captioned, column, row
+from popgui.widgets.controls import STRETCH, Choice, captioned, column, row
 
 _SERVICE_LEVELS = (50.0, 70.0, 80.0, 85.0, 90.0, 95.0, 97.5, 98.0, 99.0, 99.5)
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout, QListWidget
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.planning.plan import Plan
+from engine.planning.result import Forecast
 from engine.planning.scenarios import Change, Scenario, run_scenario
 from engine.reports.base import Report
 from engine.reports.plan import scenario_report
-from engine.results import Forecast
 from popgui.dialogs.change import ChangeDialog
-from popgui.dialogs.form import ask_name
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets import STRETCH, Choice, button, captioned, column, row
+from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, row
+from popgui.widgets.form_dialog import ask_name
 
 _INVITATION = (
     "What if a launch slips, a product is added, or the competitor jumps ahead?\n"

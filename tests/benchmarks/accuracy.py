@@ -19,10 +19,10 @@ import numpy as np
 import pandas as pd
 
 from engine import Settings, forecast, read_market
-from engine.models.auto import fit_tuned
+from engine.core.progress import SILENT
+from engine.models.recommended.model import fit_tuned
+from engine.models.recommended.tuning import Tuning
 from engine.models.registry import MODELS
-from engine.progress import SILENT
-from engine.recommended.tuning import Tuning
 from tests.markets import REFERENCE
 
 sys.path.insert(0, str(REFERENCE))
@@ -35,7 +35,7 @@ MARKETS |= {market.name: market for market in OTHER_DELL}
 
 
 @functools.cache
-def shown(name, cutoff):
+def cell_text(name, cutoff):
     with tempfile.TemporaryDirectory() as folder:
         score.write_workbook(MARKETS[name], cutoff, Path(folder, "market.xlsx"))
         return read_market(Path(folder, "market.xlsx"))
@@ -43,14 +43,14 @@ def shown(name, cutoff):
 
 def run_forecast(market, cutoff, method, _options):
     """In place of the script's own, which starts a process. `method` is a model's name, or a `Tuning`."""
-    known = shown(market.name, cutoff)
+    known = cell_text(market.name, cutoff)
     if isinstance(method, Tuning):
         fit = fit_tuned(method, known, Settings(), known.periods + market.horizon, SILENT)
     else:
         fit = forecast(known, Settings(model=method, horizon=market.horizon)).fit
     columns = [known.names.index(name) for name in market.sales.columns[1:]]
     bands = np.zeros((3, max(len(market.units), len(fit.predicted)), len(columns)))
-    bands[:, : len(fit.predicted)] = np.array([fit.predicted, *fit.spread.band(fit.predicted, 80)])[:, :, columns]
+    bands[:, : len(fit.predicted)] = np.array([fit.predicted, *fit.uncertainty.band(fit.predicted, 80)])[:, :, columns]
     return bands[:, : len(market.units)]
 
 

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine import Settings, forecast
-from engine.arrays import root_mean_square
-from engine.lifecycle.indicators import signals
-from engine.market import Indicator
+from engine.core.arrays import root_mean_square
+from engine.core.market import Indicator
+from engine.models.lifecycle.indicators import signals
+from engine.models.lifecycle.outputs import LifeCycles
 from tests.markets import dell_lives, one_product, reference_market
 
 
@@ -23,7 +24,7 @@ def on_dell(lives, share):
         simulated = 1.6 * sales * np.random.default_rng(seed).normal(1, 0.1, len(sales))
         indicator = Indicator("A", "Simulated", np.arange(len(sales)), simulated, known_ahead=6)
         plain, informed = (forecast(one_product(sales, own), settings) for own in ((), [indicator]))
-        curves = plain.fit.life_cycles[0].curves
+        curves = plain.fit.output(LifeCycles).products[0].curves
         misses = [(own - sales)[cut:] / sales.mean() for own in (plain.predicted[:, 0], informed.predicted[:, 0])]
         singles = [root_mean_square((curve.sales - sales)[cut:]) / sales.mean() for curve in curves]
         rows.append(

@@ -11,12 +11,12 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from engine import parallel
-from engine.files.exporting import write_tables
-from engine.tabulation import tables_of
-from engine.warm_up import warm_up
-from popgui import tasks
-from popgui.window import MainWindow
+from engine.core import parallel
+from engine.files.writing.exporting import write_tables
+from engine.planning.warm_up import warm_up
+from engine.tables.from_market import tables_of
+from popgui.state import tasks
+from popgui.window.main_window import MainWindow
 from tests.markets import INTEL, tenfold
 
 

@@ -16,12 +16,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine import Change, Scenario, Settings, forecast, make_plan, parallel, read_market, run_scenario
-from engine.models.bass import BassCurve
+from engine import Change, Scenario, Settings, forecast, make_plan, read_market, run_scenario
+from engine.core import parallel
+from engine.models.diffusion.bass import BassCurve
 from engine.models.population.curve import PopulationCurve
+from engine.planning.warm_up import warm_up
 from engine.reports.bass import estimators_report
 from engine.reports.plan import scenario_report
-from engine.warm_up import warm_up
 from tests import reference
 from tests.markets import INTEL, PUBLISHED_BETA, ROOT, bass, one_product, squared_error, tenfold
 

@@ -96,7 +96,7 @@ def test_the_main_job_in_the_real_window(tmp_path):
 def test_a_wheel_works_outside_the_checkout(tmp_path):
     run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path / "site", ROOT)
     code = (
-        "from popgui.assets import *; from popgui.cli import main;"
+        "from popgui.assets import *; from popgui.launch import main;"
         "assert 'site' in ICON.parts and ICON.exists() and (DOCS / 'data.md').exists();"
         "main(['forecast', str(SAMPLES[0].path), '--json'])"
     )

@@ -3,8 +3,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from popgui.assets import SAMPLES
-from popgui.tasks import Runner
-from popgui.window import MainWindow
+from popgui.state.tasks import Runner
+from popgui.window.main_window import MainWindow
 
 
 @pytest.fixture

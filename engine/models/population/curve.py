@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.curve import Parameter
-from engine.market import Market
+from engine.core.arrays import Array
+from engine.core.market import Market
+from engine.estimation.parameters import Parameter
 from engine.models.parametric import MarketCurve
 from engine.models.population.kernel import INFLOW
+from engine.models.population.options import PopulationOptions
 from engine.models.population.simulation import SWITCH_RATES, Simulation, older_strength
-from engine.settings import Settings
-from engine.strength import has_competition, product_strengths, usual_step
+from engine.models.strength import has_competition, product_strengths, usual_step
 
 _LABELS = (
     "Upgrade rate",
@@ -39,32 +39,34 @@ class PopulationCurve(MarketCurve):
     β is for populations counted in `unit`; starting populations are in units of sales.
     """
 
-    def __init__(self, market: Market, settings: Settings, substeps: int = 1, unit: float | None = None) -> None:
-        self.substeps, self.betas = substeps, 12 if settings.strength == "two-factor" else 8
-        self._given = _given_bases(market, settings)
+    options: PopulationOptions
+
+    def __init__(
+        self, market: Market, options: PopulationOptions, substeps: int = 1, unit: float | None = None
+    ) -> None:
+        self.substeps, self.betas = substeps, 12 if options.strength == "two-factor" else 8
+        self._given = _given_bases(market, options)
         self.pools = [name for name, value in self._given.items() if value is None]
         # Roughly the customers that one generation reaches.
         self._reach = float(np.nansum(np.abs(market.actual), axis=0).max()) or 1.0
         self.size = sum(value or 0 for value in self._given.values()) + (self._reach if self.pools else 0) or 1.0
         self.unit = unit or unit_for(self.size)
-        only_sales = OLDER in self.pools and not market.total_market.size and settings.growth == "market"
-        self.has_inflow = settings.inflow == "on" or (
-            settings.inflow == "auto" and only_sales and len(market.names) > 1
-        )
-        self._older = older_strength(market, settings)
-        super().__init__(market, settings, self._parameters(market, settings))
+        only_sales = OLDER in self.pools and not market.total_market.size and options.growth == "market"
+        self.has_inflow = options.inflow == "on" or (options.inflow == "auto" and only_sales and len(market.names) > 1)
+        self._older = older_strength(market, options)
+        super().__init__(market, options, self._parameters(market, options))
         self._fit = self.simulation(market, market.observed)
 
-    def _parameters(self, market: Market, settings: Settings) -> list[Parameter]:
+    def _parameters(self, market: Market, options: PopulationOptions) -> list[Parameter]:
         pace = min(10 / market.launch_gap, 4) if len(market.names) > 1 else min(20 / market.launch_gap, 4)
-        gap = max(usual_step(product_strengths(market, settings).strength) - 1, 1)
+        gap = max(usual_step(product_strengths(market, options.strength).strength) - 1, 1)
         alone = len(market.names) == 1  # One product has one gap, which the plain rates already cover.
         parameters = []
         for index, label in enumerate(_LABELS[: self.betas]):
             by_gap = index % 2 == 1 or index >= 8
             top = pace * (2 * self.unit / self.size if index in WORD_OF_MOUTH else 1) / (gap if by_gap else 1)
             idle = not has_competition(market) if index in SWITCH_RATES else alone and by_gap
-            lower, search = (0.0, (0.0, top)) if settings.constrained else (-math.inf, (-top / 10, top))
+            lower, search = (0.0, (0.0, top)) if options.constrained else (-math.inf, (-top / 10, top))
             name, symbol = f"beta{index + 1}", f"{label} (β{index + 1})"
             parameters.append(Parameter(name, symbol, lower, math.inf, search, 0.0 if idle else None))
         labels = {OLDER: "Starting base of older products", COMPETITOR: "Starting base of the competitor"}
@@ -77,14 +79,14 @@ class PopulationCurve(MarketCurve):
         return parameters
 
     def simulation(self, market: Market, cells: Array) -> Simulation:
-        return Simulation(market, self.settings, cells, self.substeps, self._older)
+        return Simulation(market, self.options, cells, self.substeps, self._older)
 
     def state(self, vectors: Array, market: Market) -> tuple[Array, Array]:
         """The kernel's rates and starting populations, both for populations in units of sales."""
         rates = np.zeros((INFLOW + 1, vectors.shape[1]), dtype=vectors.dtype)
         rates[: self.betas] = vectors[: self.betas]
-        if self.settings.strength == "weighted":
-            rates[8:12] = (self.settings.price_weight or 0) * rates[[1, 3, 5, 7]]
+        if self.options.strength == "weighted":
+            rates[8:12] = (self.options.price_weight or 0) * rates[[1, 3, 5, 7]]
         rates[WORD_OF_MOUTH] /= self.unit
         if self.has_inflow:
             rates[INFLOW] = vectors[-1]
@@ -120,8 +122,8 @@ class PopulationCurve(MarketCurve):
         bases = self._bases_from_sales(vector) if rough else self.bases(vector)
         design = self._fit.design(bases)
         design[:, WORD_OF_MOUTH] /= self.unit
-        if self.settings.strength == "weighted":
-            design[:, [1, 3, 5, 7]] += (self.settings.price_weight or 0) * design[:, 8:]
+        if self.options.strength == "weighted":
+            design[:, [1, 3, 5, 7]] += (self.options.price_weight or 0) * design[:, 8:]
         return design[:, : self.betas]
 
     def _bases_from_sales(self, vector: Array) -> Array:
@@ -148,7 +150,7 @@ def unit_for(total: float) -> float:
     return 10.0 ** math.floor(math.log10(total) + 1e-12) if total > 0 else 1.0
 
 
-def _given_bases(market: Market, settings: Settings) -> dict[str, float | None]:
+def _given_bases(market: Market, options: PopulationOptions) -> dict[str, float | None]:
     """Each starting population that may be other than zero; None where it is to be estimated."""
     older = market.older_base
     if older is None and any(product.installed_base for product in market.products):
@@ -159,6 +161,6 @@ def _given_bases(market: Market, settings: Settings) -> dict[str, float | None]:
             bases[f"base_{product.name}"] = product.installed_base
     if has_competition(market):
         bases[COMPETITOR] = market.competitor_base
-    if settings.populations == "estimated":
+    if options.populations == "estimated":
         return dict.fromkeys(bases)
     return bases | {OLDER: None} if all(value == 0 for value in bases.values()) else bases

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array, filled
-from engine.curve import Parameter, Space
-from engine.errors import InputError
-from engine.estimators.least_squares import best_local_fit, promising_starts
-from engine.market import Market
-from engine.notes import Note
-from engine.progress import SILENT
-from engine.settings import Settings
+from engine.core.arrays import Array, interpolated
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.core.notes import Note
+from engine.core.progress import SILENT
+from engine.estimation.least_squares import best_local_fit, promising_starts
+from engine.estimation.parameters import Parameter, SearchSpace
+from engine.models.population.options import PopulationOptions
 
 
 @dataclass
@@ -31,7 +31,7 @@ class _Logistic:
         return self.at(vectors, self.times)
 
     def starts(self, rng: np.random.Generator) -> Array:
-        return Space(self.parameters).random(400, rng)
+        return SearchSpace(self.parameters).random(400, rng)
 
 
 def _logistic_through(total: Array, periods: int) -> Array:
@@ -45,21 +45,21 @@ def _logistic_through(total: Array, periods: int) -> Array:
     return np.maximum(curve.at(best.vector[:, None], np.arange(periods))[:, 0], 1e-9 * top)
 
 
-def growth_rates(market: Market, settings: Settings, periods: int) -> Array:
+def growth_rates(market: Market, options: PopulationOptions, periods: int) -> Array:
     """S(t) / S(t-1) - 1 for each period. The market is level where the Market table says nothing."""
-    if settings.growth in ("constant", "none"):
-        return np.full(periods, settings.growth_rate if settings.growth == "constant" else 0.0)
-    if settings.growth == "logistic":
+    if options.growth in ("constant", "none"):
+        return np.full(periods, options.growth_rate if options.growth == "constant" else 0.0)
+    if options.growth == "logistic":
         total = _logistic_through(market.total_market, periods)
     else:
-        total = np.exp(filled(np.log(market.total_market)))[:periods]
+        total = np.exp(interpolated(np.log(market.total_market)))[:periods]
     rates = np.zeros(periods)
     rates[1 : len(total)] = total[1:] / total[:-1] - 1
     return rates
 
 
-def growth_notes(market: Market, settings: Settings, periods: int) -> list[Note]:
-    if settings.growth == "market" and 0 < len(market.total_market) < periods:
+def growth_notes(market: Market, options: PopulationOptions, periods: int) -> list[Note]:
+    if options.growth == "market" and 0 < len(market.total_market) < periods:
         last = market.timeline.named(len(market.total_market) - 1)
         return [Note("market_level", f"The Market table ends in {last}; the market is taken as level after that.")]
     return []

@@ -6,40 +6,42 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Array, ratio
-from engine.estimators.base import Estimate
-from engine.market import Market
+from engine.core.arrays import Array, ratio
+from engine.core.market import Market
+from engine.core.notes import Note, listed, warning
+from engine.core.progress import Progress
+from engine.core.results import Coefficient, Fit
+from engine.estimation.base import Estimate
 from engine.models.base import Model
-from engine.models.parametric import conclude, estimate
+from engine.models.parametric import estimate, fit_from_estimate
 from engine.models.population.curve import WORD_OF_MOUTH, PopulationCurve, unit_for
 from engine.models.population.growth import growth_notes
+from engine.models.population.options import PopulationOptions
+from engine.models.population.outputs import InstalledBase
 from engine.models.population.simulation import SWITCH_RATES, UPGRADE_RATES
-from engine.notes import Note, listed, warning
-from engine.number_text import compact
-from engine.progress import Progress
-from engine.results import Coefficient, Fit, Population
-from engine.settings import Settings
-from engine.strength import has_competition, strength_notes
+from engine.models.strength import has_competition, strength_notes
+from engine.tables.number_text import compact
 
 _PRICE_WEIGHTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
 _SUBSTEPS = (1, 4, 16)
 
 
-def _fit(market: Market, settings: Settings, periods: int, progress: Progress) -> Fit:
-    notes = strength_notes(market, settings) + growth_notes(market, settings, periods)
-    searched = settings.strength == "weighted" and settings.price_weight is None
-    choices = [replace(settings, price_weight=weight) for weight in _PRICE_WEIGHTS] if searched else [settings]
+def _fit(market: Market, options: PopulationOptions, periods: int, progress: Progress) -> Fit:
+    notes = strength_notes(market, options.strength) + growth_notes(market, options, periods)
+    searched = options.strength == "weighted" and options.price_weight is None
+    choices = [replace(options, price_weight=weight) for weight in _PRICE_WEIGHTS] if searched else [options]
     fits = [_with_enough_substeps(market, choice, progress) for choice in choices]
     curve, result = _in_reporting_unit(*min(fits, key=lambda fit: fit[1].squared_error))
-    fit = conclude(curve, result, periods, [*notes, *assumptions(curve, result.vector)])
+    unit = Note("unit", f"The word-of-mouth rates are for populations counted in units of {curve.unit:,.10g}.")
+    fit = fit_from_estimate(curve, result, periods, [*notes, *assumptions(curve, result.vector), unit])
     coefficients = fit.coefficients
-    if settings.strength == "weighted":
-        weight, status = curve.settings.price_weight or 0.0, "" if searched else "fixed"
+    if options.strength == "weighted":
+        weight, status = curve.options.price_weight or 0.0, "" if searched else "fixed"
         coefficients += (Coefficient("price_weight", "Weight on price (w)", weight, status=status),)
     return replace(
         fit,
         coefficients=coefficients,
-        population=population(curve, result.vector, fit.predicted),
+        outputs=(*fit.outputs, installed_base(curve, result.vector, fit.predicted)),
         predictor=partial(curve.predict_ahead, result.vector),
         notes=(*fit.notes, *_blind_spots(market, fit.predicted)),
     )
@@ -52,9 +54,11 @@ def overdraws(curve: PopulationCurve, vector: Array) -> bool:
     return bool(np.any(matters & (bases[1:] < bases[:-1] / 2)))
 
 
-def _with_enough_substeps(market: Market, settings: Settings, progress: Progress) -> tuple[PopulationCurve, Estimate]:
-    for substeps in (settings.substeps,) if settings.substeps else _SUBSTEPS:
-        curve = PopulationCurve(market, settings, substeps)
+def _with_enough_substeps(
+    market: Market, options: PopulationOptions, progress: Progress
+) -> tuple[PopulationCurve, Estimate]:
+    for substeps in (options.substeps,) if options.substeps else _SUBSTEPS:
+        curve = PopulationCurve(market, options, substeps)
         result = estimate(curve, progress)
         if not overdraws(curve, result.vector):
             break
@@ -65,17 +69,17 @@ def _in_reporting_unit(curve: PopulationCurve, result: Estimate) -> tuple[Popula
     """Estimated populations can move the total into another power of ten. β that the user has set keep theirs."""
     unit = unit_for(curve.state(result.vector[:, None], curve.market)[1].sum())
     scaled = [index for index in WORD_OF_MOUTH if index < curve.betas]
-    limited = {limit.name for limit in curve.settings.limits}
+    limited = {limit.name for limit in curve.options.limits}
     if unit == curve.unit or any(curve.parameters[index].name in limited for index in scaled):
         return curve, result
     factors = np.ones(len(result.vector))
     factors[scaled] = unit / curve.unit
     repeats = None if result.repeats is None else result.repeats * factors[:, None]
     rescaled = replace(result, vector=result.vector * factors, repeats=repeats)
-    return PopulationCurve(curve.market, curve.settings, curve.substeps, unit), rescaled
+    return PopulationCurve(curve.market, curve.options, curve.substeps, unit), rescaled
 
 
-def population(curve: PopulationCurve, vector: Array, predicted: Array) -> Population:
+def installed_base(curve: PopulationCurve, vector: Array, predicted: Array) -> InstalledBase:
     """The installed base, and the predicted sales split in the model's proportions by source."""
     cells = curve.market.on_sale(len(predicted))
     simulation = curve.simulation(curve.market, cells)
@@ -89,7 +93,7 @@ def population(curve: PopulationCurve, vector: Array, predicted: Array) -> Popul
     expansion = predicted - sources.sum(axis=0)
     expansion[np.abs(expansion) < 1e-9 * predicted] = 0
     bases = bases[:: curve.substeps]
-    return Population(bases[:, 1:-1], bases[:, 0], bases[:, -1], sources[0], sources[1], expansion)
+    return InstalledBase(bases[:, 1:-1], bases[:, 0], bases[:, -1], sources[0], sources[1], expansion)
 
 
 def assumptions(curve: PopulationCurve, vector: Array) -> Iterator[Note]:
@@ -104,8 +108,6 @@ def assumptions(curve: PopulationCurve, vector: Array) -> Iterator[Note]:
         yield Note("inflow", f"{text}, fading in the forecast.")
     if curve.substeps > 1:
         yield Note("substeps", f"Owners move fast for periods this long, so each is split into {curve.substeps} steps.")
-    if curve.settings.model == "population":
-        yield Note("unit", f"The word-of-mouth rates are for populations counted in units of {curve.unit:,.10g}.")
 
 
 def _blind_spots(market: Market, predicted: Array) -> Iterator[Note]:
@@ -121,10 +123,15 @@ POPULATION = Model(
     "Population growth",
     "Owners upgrade to newer products and switch brands, as stronger products arrive (Li, Armbruster and Kempf).",
     _fit,
+    PopulationOptions,
     estimators=("least-squares", "descent", "genetic"),
-    options=(
-        *("strength", "price_weight", "competitor", "constrained", "growth", "growth_rate"),
-        *("inflow", "populations", "substeps", "limits"),
+    # The specifications of the 2013 paper's table 8.
+    variants=(
+        "strength=performance-per-price",
+        "competitor=mean",
+        "strength=performance-per-price,competitor=mean",
+        "constrained=no",
+        "strength=performance-per-price,constrained=no",
     ),
-    parameters=lambda market, settings: PopulationCurve(market, settings).parameters,
+    parameters=lambda market, options: PopulationCurve(market, options).parameters,
 )

@@ -4,20 +4,20 @@ import copy
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.market import Market
+from engine.core.arrays import Array
+from engine.core.market import Market
 from engine.models.population.growth import growth_rates
 from engine.models.population.kernel import step_through
-from engine.settings import Settings
-from engine.strength import competitor_strengths, product_strengths, usual_step
+from engine.models.population.options import PopulationOptions
+from engine.models.strength import competitor_strengths, product_strengths, usual_step
 
 # The columns of the design matrix, which are also the positions of β1 to β12.
 UPGRADE_RATES, SWITCH_RATES = [0, 1, 2, 3, 8, 9], [4, 5, 6, 7, 10, 11]
 
 
-def older_strength(market: Market, settings: Settings) -> float:
+def older_strength(market: Market, options: PopulationOptions) -> float:
     """The pool of older products stands one usual step below the first product."""
-    strength = product_strengths(market, settings).strength
+    strength = product_strengths(market, options.strength).strength
     return float(strength[0] / max(usual_step(strength), 1))
 
 
@@ -28,14 +28,17 @@ class Simulation:
     recorded for the `cells` that are marked, and each period is split into `substeps`.
     """
 
-    def __init__(self, market: Market, settings: Settings, cells: Array, substeps: int, older: float) -> None:
+    def __init__(self, market: Market, options: PopulationOptions, cells: Array, substeps: int, older: float) -> None:
         periods = len(cells)
         self.cells, self.substeps = cells, substeps
-        own, rival = product_strengths(market, settings), competitor_strengths(market, settings, periods)
+        own, rival = (
+            product_strengths(market, options.strength),
+            competitor_strengths(market, options.strength, options.competitor, periods),
+        )
         steps = market.launches * substeps, (market.ends + 1) * substeps - 1
         products = np.column_stack([own.strength, own.cheapness, *steps])
         self.products = np.vstack([[older, own.cheapness[0], -1, -1], products])
-        growth = growth_rates(market, settings, periods)
+        growth = growth_rates(market, options, periods)
         if substeps > 1:  # Expansion then builds on the last sub-step's sales, which have already grown.
             growth = np.maximum(growth / (1 + growth), -0.9)
         # No market grows for ever: beyond the data the inflow halves every half a history.

@@ -1,6 +1,8 @@
 """What every registered model must do. A new model is tested here by being registered."""
 
+import ast
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +12,13 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from engine import Cancelled, Market, PopGUIError, Progress, Scenario, Settings, forecast, make_plan, run_scenario
-from engine.market import Product
+from engine.core.market import Product
+from engine.core.options import declared
+from engine.core.periods import Timeline
 from engine.models.registry import MODELS
-from engine.periods import Timeline
+from engine.planning.settings import OPTIONS
 from engine.reports.as_json import forecast_json
-from tests.markets import codes, generations
+from tests.markets import ROOT, codes, generations
 
 MARKET = generations()
 CASES = [(name, estimator) for name, m in MODELS.items() for estimator in m.estimators[:2] or ["least-squares"]]
@@ -78,3 +82,23 @@ def test_awkward_data_give_a_sound_forecast_or_a_plain_error(model, market):
     assert_sound(result)
     json.dumps(forecast_json(result), allow_nan=False)
     assert make_plan(result).capacities[0].demand[-1] == pytest.approx(result.predicted[result.cutoff :].sum())
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_settings_offer_all_that_a_model_declares(model):
+    assert issubclass(Settings, model.options)
+    for name, own in declared(model.options).items():
+        assert own.choices.keys() <= OPTIONS[name].choices.keys()
+
+
+def test_nothing_branches_on_a_models_name():
+    paths = [path for package in ("engine", "popgui") for path in (ROOT / package).rglob("*.py")]
+    found = [
+        f"{path.name}:{node.lineno}"
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Compare)
+        and any(isinstance(part, ast.Constant) and part.value in MODELS for part in ast.walk(node))
+        and re.search(r"\b(model|name)\b", ast.unparse(node))
+    ]
+    assert found == []

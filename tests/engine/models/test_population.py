@@ -8,14 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, Limit, Market, Settings, forecast
-from engine.curve import jacobian
-from engine.estimators.covariance import covariances
-from engine.market import Competitor, Product
+from engine.analysis.studies.simulated_market import SETTINGS, TRUE_BETA, simulated_market
+from engine.core.market import Competitor, Product
+from engine.core.periods import Timeline
+from engine.estimation.base import Search
+from engine.estimation.covariance import covariances
+from engine.estimation.curve import jacobian
 from engine.models.population.curve import PopulationCurve
 from engine.models.population.growth import growth_rates
-from engine.periods import Timeline
-from engine.strength import competitor_strengths
-from engine.studies.simulated_market import SETTINGS, TRUE_BETA, simulated_market
+from engine.models.population.outputs import InstalledBase
+from engine.models.strength import competitor_strengths
 from tests import reference
 from tests.markets import PUBLISHED_BETA, codes, estimates, fixed, generations, reference_market
 
@@ -25,7 +27,7 @@ PAPER = Settings(model="population", fit_until="120")
 def test_published_beta_gives_the_check_values(intel):
     result = forecast(intel, replace(PAPER, limits=fixed(PUBLISHED_BETA)))
     assert result.predicted[[12, 26, 65, 119], [1, 2, 4, 8]] == pytest.approx([31626, 49482, 41949, 30924], abs=1)
-    assert result.fit.population.competitor[119] == pytest.approx(541935, abs=1)
+    assert result.fit.output(InstalledBase).competitor[119] == pytest.approx(541935, abs=1)
     score = result.fit_accuracy
     assert (score.observations, round(score.rmse), round(score.mae, -1)) == (377, 17645, 12180)
     assert (score.mape, score.mdape, score.r2) == pytest.approx((0.68, 0.42, 0.40), abs=0.005)
@@ -68,7 +70,7 @@ def test_the_optimum_and_its_report(intel):
     optimum = [0.00280, 0, 0.00091, 0.00031, 0.00117, 0.0160, 0.00116, 0.00522]
     assert list(estimates(result).values()) == pytest.approx(optimum, abs=1e-5)
     assert [c.name for c in result.fit.coefficients if c.status == "at bound"] == ["beta2"]
-    assert np.all(np.diff(result.fit.history) <= 0)
+    assert np.all(np.diff(result.fit.output(Search).history) <= 0)
     assert result.periods == 216
     assert (result.predicted[-1, -2:] > 0).all()
 
@@ -134,7 +136,7 @@ def test_kernel_agrees_with_the_plain_equations(market, beta, alpha):
 def test_population_is_conserved_and_never_negative(market, beta, substeps):
     settings = Settings(model="population", growth="none", limits=fixed(beta), substeps=substeps, horizon=30)
     result = forecast(market, settings)
-    pools = result.fit.population
+    pools = result.fit.output(InstalledBase)
     everyone = np.column_stack([pools.older, pools.products, pools.competitor])
     assert everyone.min() >= 0
     assert result.predicted.min() >= 0
@@ -161,7 +163,7 @@ def test_the_jacobian_is_the_derivative(intel):
 
 def test_sources_add_up_to_sales(intel):
     result = forecast(intel, replace(PAPER, growth="none"))
-    sources = result.fit.population
+    sources = result.fit.output(InstalledBase)
     assert sources.upgrades + sources.switchers == pytest.approx(result.predicted)
     assert not sources.expansion.any()
 
@@ -176,8 +178,8 @@ def test_the_market_curve_is_extended(intel):
 
 def test_best_and_mean_competitor(intel):
     market = replace(intel, competitors=(Competitor(0, 10, until=5), Competitor(3, 20), Competitor(8, 14)))
-    assert competitor_strengths(market, PAPER, 9).strength[[0, 4, 6, 8]].tolist() == [10, 20, 20, 14]
-    assert competitor_strengths(market, replace(PAPER, competitor="mean"), 9).strength[4] == 15
+    assert competitor_strengths(market, "performance", "best", 9).strength[[0, 4, 6, 8]].tolist() == [10, 20, 20, 14]
+    assert competitor_strengths(market, "performance", "mean", 9).strength[4] == 15
 
 
 def test_an_adjustment_is_extra_performance(intel):

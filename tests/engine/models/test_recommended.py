@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from engine import Settings, forecast, read_market
-from engine.market import Indicator
+from engine.core.market import Indicator
+from engine.models.population.outputs import InstalledBase
+from engine.models.recommended.outputs import Recommendation
+from engine.models.recommended.season import seasonal_factors
 from engine.models.rules import repeat_previous, stay_as_they_are
-from engine.recommended.season import seasonal_factors
 from tests.markets import INDICATORS, bass, codes, generations, one_product
 
 SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
@@ -44,7 +46,7 @@ def test_steady_sales_stay_steady():
 
 
 def test_it_explains_itself(intel):
-    told = forecast(intel).fit.recommendation
+    told = forecast(intel).fit.output(Recommendation)
     assert sum(member.weight or 0 for member in told.members) == pytest.approx(1)
     assert [member.label for member in told.members[-2:]] == [
         "Sales stay as they are",
@@ -90,7 +92,7 @@ def test_the_planners_lifetime_volume_is_used():
 
 
 def test_the_installed_base_is_conserved(intel):
-    pools = forecast(replace(intel, total_market=np.empty(0))).fit.population
+    pools = forecast(replace(intel, total_market=np.empty(0))).fit.output(InstalledBase)
     assert pools.older + pools.products.sum(axis=1) + pools.competitor == pytest.approx(7.5e6)
 
 

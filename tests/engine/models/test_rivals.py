@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine import FitError, InputError, Limit, Market, Settings, forecast
-from engine.estimators import genetic
-from engine.market import Product
-from engine.periods import Timeline
+from engine.core.market import Product
+from engine.core.periods import Timeline
+from engine.estimation import genetic
 from tests.markets import bass, codes, estimates, generations, one_product, reference_market, squared_error
 
 BASS = Settings(model="bass")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from engine import Change, InputError, Scenario, Settings, forecast, make_plan, run_scenario
-from engine.planning.bands import Spread
+from engine.analysis.studies.simulated_market import SETTINGS, simulated_market
+from engine.core.bands import Uncertainty
 from engine.planning.plan import ALL_PRODUCTS
-from engine.studies.simulated_market import SETTINGS, simulated_market
 from tests.markets import codes, generations
 
 
@@ -22,7 +22,7 @@ def differences(base, *changes):
 
 def test_paths_follow_the_bands():
     predicted = np.full((30, 1), 100.0)
-    spread = Spread(0.3 * predicted, 0.2 * predicted, streak=0.5)
+    spread = Uncertainty(0.3 * predicted, 0.2 * predicted, autocorrelation=0.5)
     ((_, _, sales, _),) = spread.paths(predicted, 0, 20_000, seed=0)
     lower, upper = spread.band(predicted, 80)
     assert np.mean((lower <= sales) & (sales <= upper)) == pytest.approx(0.8, abs=0.01)
@@ -58,7 +58,9 @@ def test_capacity_meets_the_service_level(base):
     low, high = (make_plan(base, level).capacities[0] for level in (80, 95))
     assert (high.production > low.production).all()
     assert high.peak_rate > low.peak_rate > base.predicted[base.cutoff :].sum(axis=1).max()
-    fresh = sum(sales.sum(axis=0) for _, _, sales, _ in base.fit.spread.paths(base.predicted, base.cutoff, 4000, 99))
+    fresh = sum(
+        sales.sum(axis=0) for _, _, sales, _ in base.fit.uncertainty.paths(base.predicted, base.cutoff, 4000, 99)
+    )
     assert np.mean(fresh <= high.production[-1]) == pytest.approx(0.95, abs=0.02)
 
 

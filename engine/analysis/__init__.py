@@ -1,0 +1,1 @@
+"""Questions answered by forecasting many times: comparison, sensitivity, replay and ranking."""

@@ -1,0 +1,1 @@
+"""What every layer shares: the market, periods, results, bands, error measures, notes, errors and progress."""

@@ -1,0 +1,81 @@
+"""The uncertainty around a forecast, and the bands and simulated paths that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from engine.core.arrays import Array, ratio
+
+# The share of the lasting error's variance that all products have in common, as when the market turns.
+_SHARED = 0.25
+# Beyond this coefficient of variation a gamma law puts most of its weight on zero.
+_MOST_SKEW = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Standard deviations in units of sales, periods by products.
+
+    `lasting` is the error in a product's level, from the parameters and the model; it does not average out.
+    `noise` is that of single periods, and `autocorrelation` its correlation from one period to the next.
+    """
+
+    lasting: Array
+    noise: Array
+    autocorrelation: float = 0.0
+
+    def band(self, predicted: Array, level: float) -> tuple[Array, Array]:
+        """The central prediction band that holds `level` percent, always around the forecast."""
+        z = NormalDist().inv_cdf(0.5 + level / 200)
+        deviation = np.hypot(self.lasting, self.noise)
+        lower, upper = _skewed(predicted, deviation, -z), _skewed(predicted, deviation, z)
+        return np.minimum(lower, predicted), np.maximum(upper, predicted)
+
+    def paths(self, predicted: Array, start: int, count: int, seed: int) -> Iterator[tuple[int, slice, Array, Array]]:
+        """For each product that sells from `start` on: its index, its periods, its sales and their noiseless level.
+
+        Sales and level are periods by paths. Each period follows the same law as `band`.
+        """
+        rng = np.random.default_rng(seed)
+        horizon = len(predicted) - start
+        shared = _wander(rng, horizon, count)
+        for product in range(predicted.shape[1]):
+            live = np.flatnonzero(predicted[start:, product] + self.noise[start:, product] > 0)
+            if not live.size:
+                continue
+            ahead = slice(live[0], live[-1] + 1)
+            span = slice(start + ahead.start, start + ahead.stop)
+            mean, lasting, noise = (values[span, product, None] for values in (predicted, self.lasting, self.noise))
+            drift = _SHARED**0.5 * shared[ahead] + (1 - _SHARED) ** 0.5 * _wander(rng, len(mean), count)
+            deviation = np.hypot(lasting, noise)
+            z = ratio(lasting * drift + noise * _streaks(rng, len(mean), count, self.autocorrelation), deviation)
+            yield product, span, _skewed(mean, deviation, z), _skewed(mean, lasting, drift)
+
+
+def band_percentiles(level: float) -> list[float]:
+    """The two ends of the central band that holds `level` percent."""
+    return [50 - level / 2, 50 + level / 2]
+
+
+def _skewed(mean: Array, deviation: Array, z: Array | float) -> Array:
+    """The value at normal score z of a gamma law (Wilson-Hilferty), which keeps the mean and stays above zero."""
+    base = np.maximum(mean, deviation / _MOST_SKEW)
+    third = ratio(deviation, base) / 3
+    return np.maximum(mean + base * (np.maximum(1 - third**2 + z * third, 0) ** 3 - 1), 0)
+
+
+def _wander(rng: np.random.Generator, periods: int, count: int) -> Array:
+    """A random walk scaled to unit variance: near periods err alike, far ones less so."""
+    walk = np.cumsum(rng.standard_normal((periods, count)), axis=0)
+    return walk / np.sqrt(np.arange(1, periods + 1))[:, None]
+
+
+def _streaks(rng: np.random.Generator, periods: int, count: int, autocorrelation: float) -> Array:
+    values = rng.standard_normal((periods, count))
+    for period in range(1, periods):
+        values[period] = autocorrelation * values[period - 1] + (1 - autocorrelation**2) ** 0.5 * values[period]
+    return values

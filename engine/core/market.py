@@ -1,0 +1,170 @@
+"""The validated, immutable input of every model. Periods are indexes on the timeline, from 0."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.notes import Note
+from engine.core.periods import Timeline
+
+NEVER = 10**6
+PHASES = ("pre-launch", "ramp-up", "ramp-down", "end of life")
+# The newest product must stand still for longer than this before it counts as ended.
+_LONGEST_PAUSE = 2
+
+
+@dataclass(frozen=True)
+class Product:
+    """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength."""
+
+    name: str
+    launch: int
+    end: int | None = None
+    performance: float | None = None
+    price: float | None = None
+    adjustment: float = 0.0
+    installed_base: float | None = None
+    lifetime_volume: float | None = None
+    similar_to: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Competitor:
+    """A competing product, on sale from `start` to `until`, or else until the next one starts."""
+
+    start: int
+    performance: float
+    price: float | None = None
+    until: int | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Indicator:
+    """An early signal of one product's sales.
+
+    The value dated t speaks of sales in t + `lead` (None: to be estimated), and is known from t - `known_ahead`.
+    """
+
+    product: str
+    name: str
+    periods: Array
+    values: Array
+    lead: int | None = None
+    known_ahead: int = 0
+    phases: tuple[str, ...] = PHASES
+
+    def known_after(self, periods: int) -> Indicator:
+        known = self.periods < periods + self.known_ahead
+        return replace(self, periods=self.periods[known], values=self.values[known])
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Products in order of launch, and their `sales` as periods by products, NaN where missing."""
+
+    timeline: Timeline
+    products: tuple[Product, ...]
+    sales: Array
+    competitors: tuple[Competitor, ...] = ()
+    total_market: Array = field(default_factory=lambda: np.empty(0))
+    indicators: tuple[Indicator, ...] = ()
+    competitor_base: float | None = None
+    older_base: float | None = None
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        order = sorted(range(len(self.products)), key=lambda i: self.products[i].launch)
+        sales = np.ascontiguousarray(np.asarray(self.sales, dtype=float)[:, order])
+        sales.flags.writeable = False
+        object.__setattr__(self, "products", tuple(self.products[i] for i in order))
+        object.__setattr__(self, "sales", sales)
+
+    @property
+    def periods(self) -> int:
+        return len(self.sales)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(product.name for product in self.products)
+
+    @cached_property
+    def launches(self) -> Array:
+        return np.array([product.launch for product in self.products], dtype=np.int64)
+
+    @cached_property
+    def ends(self) -> Array:
+        """Each product's last selling period: the planner's, else that of its last sale if sales have stopped."""
+        return np.array([self._stop(i) if p.end is None else p.end for i, p in enumerate(self.products)], np.int64)
+
+    def _stop(self, index: int) -> int:
+        sold = np.flatnonzero(self.sales[:, index] > 0)
+        if not sold.size:
+            return NEVER
+        replaced = np.any((self.launches > self.launches[index]) & (self.launches < self.periods))
+        if not replaced and sold.size <= _LONGEST_PAUSE:  # A first sample or two, ahead of the real ramp.
+            return NEVER
+        # A pause no longer than one that the product has come back from lately is not yet an end.
+        pause = max(np.diff(sold[-13:]).max(initial=1) - 1, 0 if replaced else _LONGEST_PAUSE)
+        return int(sold[-1]) if self.periods - 1 - sold[-1] > pause else NEVER
+
+    def on_sale(self, periods: int) -> Array:
+        time = np.arange(periods)[:, None]
+        return (time >= self.launches) & (time <= self.ends)
+
+    @cached_property
+    def observed(self) -> Array:
+        """Where a sales figure counts: inside the selling window, and not missing."""
+        return self.on_sale(self.periods) & np.isfinite(self.sales)
+
+    @cached_property
+    def has_sales(self) -> Array:
+        """Which products have any figure that counts."""
+        return np.asarray(self.observed.any(axis=0))
+
+    @cached_property
+    def actual(self) -> Array:
+        """The sales that count, NaN elsewhere."""
+        return np.where(self.observed, self.sales, np.nan)
+
+    @cached_property
+    def already_selling(self) -> Array:
+        """Which products were under way before the table begins, as told by their launch or their first sales."""
+        found = self.launches < 0
+        for index in np.flatnonzero((self.launches == 0) & ~np.isnan(self.actual).all(axis=0)):
+            sales = self.actual[self.observed[:, index], index]
+            shares_the_start = np.count_nonzero(self.launches <= 0) > 1
+            found[index] = shares_the_start and sales[:3].mean() > 0.4 * np.percentile(sales, 95)
+        return found
+
+    @property
+    def launch_gap(self) -> float:
+        """The usual number of periods between launches; with one launch, the length of the history."""
+        gaps = np.diff(np.unique(self.launches))
+        return float(np.median(gaps)) if gaps.size else float(max(self.periods, 1))
+
+    def sales_by_age(self, index: int) -> Array:
+        """One product's sales from its launch to its end or to now, NaN before the table begins."""
+        launch, stop = self.launches[index], min(self.ends[index] + 1, self.periods)
+        unrecorded = np.full(max(min(stop, 0) - launch, 0), np.nan)
+        return np.concatenate([unrecorded, self.actual[max(launch, 0) : max(stop, 0), index]])
+
+    def until(self, periods: int) -> Market:
+        """What was known after so many periods: later sales and indicators go, the roadmap stays."""
+        if periods >= self.periods:
+            return self
+        indicators = tuple(indicator.known_after(periods) for indicator in self.indicators)
+        return replace(self, sales=self.sales[:periods], indicators=indicators)
+
+    def since(self, first: int) -> Market:
+        """The same market with the sales before a period taken as missing."""
+        if not first:
+            return self
+        ends = [int(end) if end < NEVER else None for end in self.ends]
+        products = tuple(replace(product, end=end) for product, end in zip(self.products, ends, strict=True))
+        sales = np.where(np.arange(self.periods)[:, None] < first, np.nan, self.sales)
+        return replace(self, products=products, sales=sales)

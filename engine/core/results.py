@@ -1,0 +1,46 @@
+"""What a model returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from engine.core.arrays import Array
+from engine.core.bands import Uncertainty
+from engine.core.market import Market
+from engine.core.notes import Note
+
+# Predicts sales, periods by products, for the fitted market under another roadmap.
+Predictor = Callable[[Market, int], Array]
+Output = TypeVar("Output")
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficient:
+    """`status` is empty, `fixed`, `at bound` or `undetermined`. `repeats` are the genetic search's."""
+
+    name: str
+    label: str
+    estimate: float
+    std_error: float | None = None
+    white: float | None = None
+    newey_west: float | None = None
+    status: str = ""
+    repeats: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`predicted` covers history and horizon, periods by products, and is zero where a product is not on sale.
+
+    `outputs` holds whatever else the model found out, each as a class of the model's own.
+    """
+
+    predicted: Array
+    uncertainty: Uncertainty
+    notes: tuple[Note, ...] = ()
+    coefficients: tuple[Coefficient, ...] = ()
+    outputs: tuple[object, ...] = ()
+    predictor: Predictor | None = field(default=None, repr=False)
+
+    def output(self, kind: type[Output]) -> Output | None:
+        return next((output for output in self.outputs if isinstance(output, kind)), None)

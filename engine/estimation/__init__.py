@@ -1,0 +1,1 @@
+"""The curve protocol, and one file for each estimator; `registry` names them."""

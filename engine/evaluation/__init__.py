@@ -1,1 +1,0 @@
-"""Error measures, backtests, comparisons and sensitivity."""

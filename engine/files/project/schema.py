@@ -1,0 +1,278 @@
+"""Format 2 of the project file, key by key. docs/project-file.md says how it may grow.
+
+The keys are the file's own, and never change. When the program renames an attribute, `Held` maps the two.
+"""
+
+from functools import partial
+from typing import Any
+
+from engine.core import options
+from engine.core.arrays import Array
+from engine.core.bands import Uncertainty
+from engine.core.market import Competitor, Indicator, Market, Product
+from engine.core.notes import Note
+from engine.core.periods import Period, Timeline
+from engine.core.results import Coefficient, Fit
+from engine.estimation.base import Search
+from engine.estimation.options import Limit
+from engine.files.project.contents import Analysis, Project, Result, Source
+from engine.files.project.kinds import (
+    ARRAY,
+    CELLS,
+    REAL,
+    SWITCH,
+    TEXT,
+    WHOLE,
+    Attachments,
+    Held,
+    Kind,
+    in_order,
+    many,
+    optional,
+    record,
+)
+from engine.files.reading.choices import ImportChoices
+from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
+from engine.models.population.outputs import InstalledBase
+from engine.models.recommended.outputs import Member, Recommendation
+from engine.planning.result import Forecast
+from engine.planning.scenarios import Change, Scenario
+from engine.planning.settings import OPTIONS, Settings
+from engine.reports.base import Chart, Heading, Listing, Report, Series
+from engine.tables.cells import COLUMNS, Table, Tables
+
+NAMES = many(TEXT)
+NOTES = many(record(Note, code=TEXT, text=TEXT, warning=SWITCH))
+
+# What the planner entered.
+
+TABLE = record(Table, columns=Held("header", NAMES), rows=many(CELLS))
+
+
+def _read_table(name: str, found: Any, beside: Attachments) -> Table:
+    """Fixed columns are found by their headings, so that a table may gain some."""
+    table: Table = TABLE.read(found, beside)
+    if not table.header or any(len(row) != len(table.header) for row in table.rows):
+        raise ValueError(f"the table {name} is out of shape")
+    if name not in COLUMNS:
+        return table
+    header = Table.blank(name).header
+    beside.unread += [heading for heading in table.header if heading not in header]
+    by_heading = (dict(zip(table.header, row, strict=True)) for row in table.rows)
+    return Table(header, tuple(tuple(map(cells.get, header)) for cells in by_heading))
+
+
+def _table(name: str) -> Kind:
+    return Kind(TABLE.write, partial(_read_table, name))
+
+
+TABLES = record(
+    Tables,
+    sales=_table("sales"),
+    products=_table("products"),
+    competition=_table("competition"),
+    market=_table("market"),
+    indicators=_table("indicators"),
+    starting_base=Held("settings", _table("settings")),
+)
+_SETTING_KINDS = {
+    options.CHOICE: TEXT,
+    options.PERIOD: TEXT,
+    options.SWITCH: SWITCH,
+    options.WHOLE: WHOLE,
+    options.REAL: REAL,
+    options.NAMES: NAMES,
+    options.LIMITS: many(record(Limit, name=TEXT, fixed=optional(REAL), lower=optional(REAL), upper=optional(REAL))),
+}
+# These keys are the keywords of the public API, which cannot change either.
+SETTINGS = record(Settings, **{keyword: optional(_SETTING_KINDS[own.kind]) for keyword, own in OPTIONS.items()})
+CHANGE = record(Change, kind=TEXT, product=TEXT, period=TEXT, percent=optional(REAL))
+SCENARIO = record(Scenario, name=TEXT, changes=many(CHANGE))
+READING = record(
+    ImportChoices,
+    roles=many(in_order(TEXT, TEXT)),
+    sheet=optional(TEXT),
+    range=optional(TEXT),
+    periods=optional(TEXT),
+    decimal=optional(TEXT),
+    dates=optional(TEXT),
+    cumulative=optional(TEXT),
+    duplicates=optional(TEXT),
+    roll_up=optional(TEXT),
+    separator=optional(TEXT),
+    encoding=optional(TEXT),
+)
+SOURCE = record(Source, path=TEXT, reading=Held("choices", READING), notes=NOTES)
+
+# The market that a forecast was made from. It is kept because a later release may check the tables differently.
+
+TIMELINE = record(Timeline, first=record(Period, unit=TEXT, ordinal=WHOLE, style=TEXT), stride=WHOLE, heading=TEXT)
+PRODUCT = record(
+    Product,
+    name=TEXT,
+    launch=WHOLE,
+    end=optional(WHOLE),
+    performance=optional(REAL),
+    price=optional(REAL),
+    adjustment=REAL,
+    installed_base=optional(REAL),
+    lifetime_volume=optional(REAL),
+    similar_to=NAMES,
+)
+COMPETITOR = record(Competitor, start=WHOLE, performance=REAL, price=optional(REAL), until=optional(WHOLE), name=TEXT)
+INDICATOR = record(
+    Indicator,
+    product=TEXT,
+    name=TEXT,
+    periods=ARRAY,
+    values=ARRAY,
+    lead=optional(WHOLE),
+    known_ahead=WHOLE,
+    phases=NAMES,
+)
+MARKET = record(
+    Market,
+    timeline=TIMELINE,
+    products=many(PRODUCT),
+    sales=ARRAY,
+    competitors=many(COMPETITOR),
+    total_market=ARRAY,
+    indicators=many(INDICATOR),
+    competitor_base=optional(REAL),
+    older_base=optional(REAL),
+    notes=NOTES,
+)
+
+# What a model found.
+
+UNCERTAINTY = record(Uncertainty, lasting=ARRAY, noise=ARRAY, autocorrelation=REAL)
+COEFFICIENT = record(
+    Coefficient,
+    name=TEXT,
+    label=TEXT,
+    estimate=REAL,
+    std_error=optional(REAL),
+    white=optional(REAL),
+    newey_west=optional(REAL),
+    status=TEXT,
+    repeats=optional(ARRAY),
+)
+SEARCH = record(Search, estimator=TEXT, errors=Held("history", many(REAL)))
+INSTALLED_BASE = record(
+    InstalledBase, products=ARRAY, older=ARRAY, competitor=ARRAY, upgrades=ARRAY, switchers=ARRAY, expansion=ARRAY
+)
+INDICATOR_READING = record(
+    IndicatorReading,
+    name=TEXT,
+    lead=WHOLE,
+    correlation=optional(REAL),
+    bias=optional(REAL),
+    intercept=REAL,
+    slope=REAL,
+    status=TEXT,
+)
+LIFE_CYCLE = record(
+    LifeCycle,
+    product=TEXT,
+    phase=TEXT,
+    curves=many(record(CurveShare, label=TEXT, weight=REAL, sales=ARRAY, fit_error=optional(REAL))),
+    indicators=many(INDICATOR_READING),
+    prior=ARRAY,
+    prior_uncertainty=UNCERTAINTY,
+    peak=WHOLE,
+    remaining=REAL,
+)
+MEMBER = record(Member, label=TEXT, weight=optional(REAL), backtest_error=optional(REAL))
+
+
+def _output(kind: type, saved_as: Kind) -> Held:
+    return Held(lambda fit: fit.output(kind), optional(saved_as))
+
+
+def _fit(
+    predicted: Array,
+    uncertainty: Uncertainty,
+    notes: tuple[Note, ...],
+    coefficients: tuple[Coefficient, ...],
+    **outputs: object,
+) -> Fit:
+    return Fit(predicted, uncertainty, notes, coefficients, tuple(filter(None, outputs.values())))
+
+
+FIT = record(
+    _fit,
+    expected=Held("predicted", ARRAY),
+    uncertainty=UNCERTAINTY,
+    notes=NOTES,
+    coefficients=many(COEFFICIENT),
+    search=_output(Search, SEARCH),
+    recommendation=_output(Recommendation, record(Recommendation, members=many(MEMBER), recipe=NAMES, verdict=TEXT)),
+    installed_base=_output(InstalledBase, INSTALLED_BASE),
+    life_cycles=_output(LifeCycles, record(LifeCycles, products=many(LIFE_CYCLE))),
+)
+
+
+def _forecast(fits: tuple[Fit, ...], **parts: Any) -> Forecast:
+    (fit,) = fits
+    forecast = Forecast(fit=fit, **parts)
+    if forecast.lower.shape != forecast.actual.shape:
+        raise ValueError("the forecast is out of shape")
+    return forecast
+
+
+FORECAST = record(
+    _forecast,
+    market=MARKET,
+    settings=SETTINGS,
+    first_fitted=WHOLE,
+    cutoff=WHOLE,
+    fits=Held(lambda forecast: [forecast.fit], many(FIT)),
+    expected=Held("predicted", ARRAY),
+    uncertainty=UNCERTAINTY,
+    notes=Held("remarks", NOTES),
+)
+
+# Analyses, as the tables and charts that were shown.
+
+HEADING = record(Heading, label=TEXT, kind=TEXT, help=TEXT)
+LISTING = record(Listing, title=TEXT, headings=many(HEADING), rows=many(CELLS), remark=TEXT)
+CHART = record(
+    Chart,
+    title=TEXT,
+    series=many(record(Series, label=TEXT, x=ARRAY, y=ARRAY, colour=TEXT, style=TEXT, lower=optional(ARRAY))),
+    y_label=TEXT,
+    x_label=TEXT,
+    timeline=optional(TIMELINE),
+    boundary=optional(WHOLE),
+    marks=many(in_order(WHOLE, TEXT, TEXT)),
+    caption=TEXT,
+    categories=NAMES,
+)
+REPORT = record(Report, title=TEXT, listings=many(LISTING), charts=many(CHART), summary=TEXT)
+ANALYSIS = record(Analysis, key=TEXT, report=REPORT, stale=SWITCH)
+
+# The whole.
+
+
+def _forecast_inputs(project: Project) -> Tables | None:
+    """The tables behind the forecast, where they are no longer the current ones."""
+    return project.result.tables if project.result and project.result.tables != project.tables else None
+
+
+def _project(
+    tables: Tables, forecast: Forecast | None = None, forecast_inputs: Tables | None = None, **parts: Any
+) -> Project:
+    return Project(tables, result=Result(forecast, forecast_inputs or tables) if forecast else None, **parts)
+
+
+PROJECT = record(
+    _project,
+    inputs=Held("tables", TABLES),
+    settings=SETTINGS,
+    scenarios=many(SCENARIO),
+    service_level=REAL,
+    source=optional(SOURCE),
+    forecast=Held(lambda project: project.result and project.result.forecast, optional(FORECAST)),
+    forecast_inputs=Held(_forecast_inputs, optional(TABLES)),
+    analyses=many(ANALYSIS),
+)

@@ -1,0 +1,91 @@
+"""The project file: a zip of one JSON document and NumPy arrays. It holds data only."""
+
+import contextlib
+import io
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+
+from engine.core.errors import InputError, SaveError
+from engine.core.limits import MAX_UNPACKED_BYTES
+from engine.core.notes import listed
+from engine.files.atomic import write_atomically
+from engine.files.project.contents import Project
+from engine.files.project.kinds import Attachments
+from engine.files.project.migrations import upgraded
+from engine.files.project.schema import PROJECT
+from engine.files.reading.workbooks import read_bytes, refuse_if_too_big
+from engine.planning.settings import model_for, model_named
+
+ENDING = ".popgui"
+FORMAT, VERSION = "PopGUI project", 2
+_MOST_BYTES = 5 * MAX_UNPACKED_BYTES  # Results take more room than the sales that they come from.
+
+
+def save_project(project: Project, path: Path) -> None:
+    attachments = Attachments()
+    document = {"format": FORMAT, "version": VERSION, "project": PROJECT.write(project, attachments)}
+    buffer = io.BytesIO()
+    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        # Piece by piece, so that a large project does not hold up other threads.
+        archive.writestr("project.json", "".join(json.JSONEncoder(separators=(",", ":")).iterencode(document)))
+        for number, array in enumerate(attachments.arrays):
+            with archive.open(f"arrays/{number}.npy", "w") as member:
+                np.save(member, array, allow_pickle=False)
+        size = sum(member.file_size for member in archive.infolist())
+    if size > _MOST_BYTES:
+        raise SaveError(
+            "The results are too large to save. Shorten the horizon and forecast again. Nothing was changed."
+        )
+    write_atomically(path, buffer.getvalue())
+
+
+def open_project(path: Path) -> Project:
+    data = read_bytes(path)
+    with _as_damage(path):
+        archive = ZipFile(io.BytesIO(data))
+        refuse_if_too_big(path.name, sum(member.file_size for member in archive.infolist()), _MOST_BYTES)
+        document = json.loads(archive.read("project.json"))
+        if document["format"] != FORMAT:
+            raise ValueError("another program's file")
+        if document["version"] > VERSION:
+            raise _newer(path)
+        attachments = Attachments(lambda number: np.load(io.BytesIO(archive.read(f"arrays/{number}.npy"))))
+        try:
+            project: Project = PROJECT.read(upgraded(document["project"], document["version"]), attachments)
+            model_named(project.settings.model)
+            if project.result:
+                model_for(project.result.forecast.settings)
+        except InputError as unknown:  # A model, or a setting's value, that came after this release.
+            raise _newer(path, f" {unknown}") from None
+    return replace(project, unread=tuple(dict.fromkeys(attachments.unread)))
+
+
+def unread_warning(project: Project) -> str:
+    """What the user must know before saving this project again; empty if it was read in full."""
+    if not project.unread:
+        return ""
+    return (
+        f"This project holds parts that this PopGUI does not know, perhaps from a newer one: {listed(project.unread)}. "
+        "They are left out, so save it under another name if you need to keep them."
+    )
+
+
+def _newer(path: Path, sign: str = "") -> InputError:
+    return InputError(
+        f"{path.name} was saved by a newer PopGUI.{sign} Update PopGUI to open it. It has been left as it is."
+    )
+
+
+@contextlib.contextmanager
+def _as_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # Whatever a broken zip, JSON or array raises.
+        raise InputError(f"{path.name} is damaged, or is not a PopGUI project. It has been left as it is.") from error

@@ -1,0 +1,110 @@
+"""Read the Products, Competition, Market, Indicators and Settings sheets."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.notes import Note, warning
+from engine.files.reading import vocabulary
+from engine.files.reading.cell_values import NumberReader
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.grid import Grid, Raw, is_error
+from engine.files.reading.sales_sheet import SalesReading
+from engine.planning.settings import OPTIONS, Settings
+from engine.planning.settings_text import read_setting
+from engine.tables.cells import COLUMNS, COMPETITOR_BASE, NUMBER, OLDER_BASE, PERIOD, Cell, Table, name_key
+from engine.tables.number_text import is_nothing
+from engine.tables.period_series import cell_text, date_order, locate
+
+
+@dataclass(frozen=True, eq=False)
+class SheetReading:
+    """`rows` and `columns` say where each row and column of the table stands on the sheet."""
+
+    table: Table
+    grid: Grid
+    rows: list[int]
+    columns: list[int | None]
+    notes: tuple[Note, ...] = ()
+
+    def place(self, row: int, column: int) -> str:
+        index = self.columns[column]
+        return (
+            f"{self.grid.name}, row {self.rows[row] + 1}" if index is None else self.grid.place(self.rows[row], index)
+        )
+
+
+def _positions(name: str, headings: list[Raw]) -> list[int | None]:
+    keys = [name_key(cell_text(heading).split("(")[0].rstrip("*: ")) for heading in headings]
+    found = [keys.index(key) if (key := name_key(column.name)) in keys else None for column in COLUMNS[name]]
+    for position, column in enumerate(COLUMNS[name]):
+        if column.name == "Period" and found[position] is None:  # It may bear any name, such as Week.
+            spare = [index for index, key in enumerate(keys) if key and index not in found]
+            found[position] = min(spare, key=lambda index: not vocabulary.names_time(headings[index]), default=None)
+    return found
+
+
+def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
+    required = [position for position, column in enumerate(COLUMNS[name]) if column.required]
+    for row, cells in enumerate(grid.rows[:30]):
+        found = _positions(name, cells)
+        if all(found[position] is not None for position in required):
+            return row, found
+    needed = " and ".join(COLUMNS[name][position].name for position in required)
+    raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}.")
+
+
+def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoices) -> SheetReading:
+    top, columns = _header(name, grid)
+    used = [index for index in columns if index is not None]
+    rows = [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][index] is not None for index in used)]
+    kinds = [(column.kind, index) for column, index in zip(COLUMNS[name], columns, strict=True)]
+    numeric = [(row, index) for row in rows for kind, index in kinds if kind == NUMBER and index is not None]
+    number = NumberReader(grid, numeric, choices.decimal)
+    dates = [grid.rows[row][index] for row in rows for kind, index in kinds if kind == PERIOD and index is not None]
+    order = choices.dates or (sales.order if sales.order_known else date_order(dates))
+
+    def cell(row: int, kind: str, index: int | None) -> Cell:
+        raw = None if index is None else grid.rows[row][index]
+        if raw is None or index is None:
+            return None
+        if kind == NUMBER:
+            return number(row, index)
+        if kind == PERIOD and not is_error(raw):
+            try:
+                return None if is_nothing(cell_text(raw)) else sales.timeline.label(locate(sales.timeline, raw, order))
+            except InputError:
+                pass  # It stays as written, and validation names it.
+        return cell_text(raw)
+
+    table = Table.blank(name, [[cell(row, kind, index) for kind, index in kinds] for row in rows])
+    return SheetReading(table, grid, rows, columns, tuple(number.notes()))
+
+
+def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Settings | None]:
+    """The two installed bases, and the fit's settings if an export has written them."""
+    top, columns = _header("settings", grid)
+    label, value = (column or 0 for column in columns)
+    bases = {name_key(COMPETITOR_BASE): top, name_key(OLDER_BASE): top}
+    options = {name_key(key): name for name, option in OPTIONS.items() for key in (name, option.label)}
+    chosen: dict[str, Any] = {}
+    notes = []
+    for row in range(top + 1, len(grid.rows)):
+        name, raw = grid.rows[row][label], grid.rows[row][value]
+        try:
+            if name_key(name) in bases:
+                bases[name_key(name)] = row
+            elif name_key(name) in options and raw is not None:
+                chosen[options[name_key(name)]] = read_setting(options[name_key(name)], cell_text(raw))
+                replace(Settings(), **chosen)
+            elif name is not None and raw is not None:
+                notes.append(
+                    warning("unknown_setting", f"{grid.place(row, label)}: “{name}” is no setting, and is ignored.")
+                )
+        except InputError as error:
+            raise InputError(f"{grid.place(row, value)}: {error}") from None
+    rows = list(bases.values())
+    number = NumberReader(grid, [(row, value) for row in rows], choices.decimal)
+    given = [None if row == top else number(row, value) for row in rows]
+    table = Table.blank("settings", zip((COMPETITOR_BASE, OLDER_BASE), given, strict=True))
+    return SheetReading(table, grid, rows, columns, (*notes, *number.notes())), Settings(**chosen) if chosen else None

@@ -1,0 +1,67 @@
+"""Cells that are typed or pasted into a table. They follow the same rules as those of a file."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from engine.core.errors import InputError
+from engine.core.limits import MAX_PRODUCTS
+from engine.files.reading.cell_values import NumberReader
+from engine.files.reading.grid import Grid
+from engine.files.reading.text_files import text_grid
+from engine.files.writing.exporting import as_csv_text
+from engine.tables.cells import NUMBER, Table, column_kind, name_key
+from engine.tables.number_text import POINT, decimal_mark, plain
+from engine.tables.period_series import cell_text
+
+
+def typed(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
+    """A point is a decimal point, as the table shows it. Raises a `Question` for `1,234`."""
+    numeric = column_kind(name, column) == NUMBER
+    decimal = decimal or (decimal_mark([("The cell", text.strip())], POINT) if numeric else POINT)
+    return _entered(table, name, row, column, Grid.of("", [[text]]), decimal)
+
+
+def pasted(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
+    """A block from the clipboard. Sales grows sideways to take it, and a row of the table's own headings is dropped."""
+    grid = text_grid("The clipboard", text, "\t")
+    if (
+        grid.rows
+        and [name_key(cell) for cell in grid.rows[0]]
+        == [name_key(h) for h in table.header[column:]][: len(grid.rows[0])]
+    ):
+        grid = Grid(grid.name, grid.rows[1:])
+    width = column + len(grid.columns)
+    if width > (MAX_PRODUCTS + 1 if name == "sales" else len(table.header)):
+        raise InputError(f"The clipboard has {len(grid.columns)} columns, which do not fit from here.")
+    while len(table.header) < width:
+        table = table.with_column(unused_name(table))
+    return _entered(table, name, row, column, grid, decimal)
+
+
+def unused_name(sales: Table) -> str:
+    names = (f"Product {number}" for number in range(len(sales.header), 2 * len(sales.header) + 1))
+    return next(name for name in names if name_key(name) not in map(name_key, sales.header))
+
+
+def _entered(table: Table, name: str, row: int, column: int, grid: Grid, decimal: str | None) -> Table:
+    places = [(down, across) for down in range(len(grid.rows)) for across in range(len(grid.columns))]
+    numeric = {across for across in range(len(grid.columns)) if column_kind(name, column + across) == NUMBER}
+    number = NumberReader(grid, [place for place in places if place[1] in numeric], decimal)
+    cells = {}
+    for down, across in places:
+        raw = grid.rows[down][across]
+        # An error value stays as text, so that it is marked where it stands.
+        value = number(down, across) if across in numeric and cell_text(raw)[:1] not in "#=" else cell_text(raw) or None
+        cells[row + down, column + across] = value
+    return table.with_cells(cells)
+
+
+def clipboard_text(rows: Iterable[Iterable[object]], decimal_point: str = ".") -> str:
+    """Rows as a spreadsheet takes them, with the decimal mark that it expects."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        [plain(cell).replace(".", decimal_point) if isinstance(cell, float) else as_csv_text(cell) for cell in row]
+        for row in rows
+    )
+    return text.getvalue()

@@ -1,0 +1,154 @@
+"""Look through a zipped spreadsheet before it is loaded.
+
+calamine shows error cells and uncalculated formulas as blanks, and lays a sheet out in full however
+sparse it is. So each format is first scanned here for its extent and for those cells.
+"""
+
+import posixpath
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import IO
+from xml.etree import ElementTree
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from engine.files.reading.grid import UNCALCULATED, cell_position, refuse_if_too_large
+from engine.tables.cells import cell_address
+
+_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</)')
+_DOUBTFUL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*|[^>]*(?<!/)(?=>\s*<(?:\w+:)?f[ >/]))>(.*?)</(?:\w+:)?c>', re.S)
+_BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+
+
+@dataclass
+class SheetScan:
+    name: str
+    filled: int = 0
+    lowest: tuple[int, int] = (0, 0)
+    rightmost: tuple[int, int] = (0, 0)
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def add(self, row: int, column: int, count: int = 1) -> None:
+        self.filled += count
+        self.lowest = max(self.lowest, (row, column))
+        if column > self.rightmost[1]:
+            self.rightmost = (row, column)
+
+    def check(self) -> None:
+        rows, columns = self.lowest[0] + 1, self.rightmost[1] + 1
+        farthest = self.lowest if rows > columns else self.rightmost
+        refuse_if_too_large(self.name, rows, columns, self.filled, cell_address(*farthest))
+
+
+def error_text(code: int) -> str:
+    return _BINARY_ERRORS.get(code, "#ERROR!")
+
+
+def _targets(archive: ZipFile, workbook: str) -> dict[str, str]:
+    links = ElementTree.fromstring(archive.read(f"xl/_rels/{workbook}.rels"))
+    return {link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:] for link in links}
+
+
+def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
+    workbook = archive.read("xl/workbook.xml")
+    sheet = next(
+        e for e in ElementTree.fromstring(workbook).iter() if e.tag.endswith("sheet") and e.get("name") == name
+    )
+    link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
+    # Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.
+    placeholders = re.search(rb'fullCalcOnLoad="(1|true)"', workbook)
+    scan, formulas = SheetScan(name), {}
+    with archive.open(_targets(archive, "workbook.xml")[link]) as stream:
+        for chunk in _whole_rows(stream):
+            if cells := _CELL.findall(chunk):
+                for letters, digits in (cells[-1], max(cells, key=lambda cell: (len(cell[0]), cell[0]))):
+                    scan.add(*cell_position((letters + digits).decode()), count=0)
+                scan.filled += len(cells)
+            for attributes, content in _DOUBTFUL.findall(chunk) if re.search(rb't="e"|[<:]f[ >/]', chunk) else ():
+                address, value = re.search(rb'\br="(\w+)"', attributes), re.search(rb"[<:]v>([^<]+)<", content)
+                position = cell_position(address[1].decode()) if address else (0, 0)
+                if b't="e"' in attributes:
+                    scan.errors[position] = value[1].decode() if value else "#ERROR!"
+                elif not value and b't="str"' not in attributes:
+                    scan.errors[position] = UNCALCULATED
+                else:
+                    formulas[position] = value and value[1]
+    if placeholders and set(formulas.values()) == {b"0"}:
+        scan.errors |= dict.fromkeys(formulas, UNCALCULATED)
+    return scan
+
+
+def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
+    """Short pieces, so that other threads get their turn between them."""
+    rest = b""
+    while piece := stream.read(2**18):
+        whole, mark, rest = (rest + piece).rpartition(b"row>")
+        yield whole + mark
+        if len(rest) > 2**24:
+            yield rest
+            rest = b""
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """An xlsb part is a run of records, each with a type and a size in seven-bit groups."""
+    position = 0
+    while position < len(data):
+        numbers = []
+        for _ in range(2):
+            number = shift = 0
+            while True:
+                number |= (data[position] & 0x7F) << shift
+                position, shift = position + 1, shift + 7
+                if data[position - 1] < 0x80:
+                    break
+            numbers.append(number)
+        yield numbers[0], data[position : position + numbers[1]]
+        position += numbers[1]
+
+
+def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
+    sheet_record, row_record, value_records, error_records = 156, 0, range(2, 12), (3, 11)
+    links = {}
+    for kind, body in _records(archive.read("xl/workbook.bin")):
+        if kind == sheet_record:
+            end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]
+            links[body[end + 4 :].decode("utf-16-le")] = body[12:end].decode("utf-16-le")
+    scan, row = SheetScan(name), 0
+    for kind, body in _records(archive.read(_targets(archive, "workbook.bin")[links[name]])):
+        if kind == row_record:
+            row = struct.unpack_from("<I", body)[0]
+        elif kind in value_records:
+            column = struct.unpack_from("<I", body)[0]
+            scan.add(row, column)
+            if kind in error_records:
+                scan.errors[row, column] = error_text(body[8])
+    return scan
+
+
+def scan_ods(archive: ZipFile) -> dict[str, SheetScan]:
+    """All sheets at once, since calamine loads them all at once."""
+    scans: list[SheetScan] = []
+    row = column = repeats = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, repeats
+        if tag == "table:table":
+            scans.append(SheetScan(attributes.get("table:name", "")))
+            row = repeats = 0
+        elif tag == "table:table-row":
+            row, column, repeats = row + repeats, 0, int(attributes.get("table:number-rows-repeated", 1))
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            across, valued = int(attributes.get("table:number-columns-repeated", 1)), "office:value-type" in attributes
+            if valued or "table:formula" in attributes:
+                scans[-1].add(row + repeats - 1, column + across - 1, repeats * across)
+                if attributes.get("calcext:value-type") == "error":
+                    scans[-1].errors[row, column] = "#ERROR!"
+            column += across
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    with archive.open("content.xml") as stream:
+        parser.ParseFile(stream)
+    return {scan.name: scan for scan in scans}

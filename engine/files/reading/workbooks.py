@@ -1,0 +1,115 @@
+"""Open a file of any supported kind as sheets of raw cells. The content decides the kind, not the ending."""
+
+import contextlib
+import functools
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from zipfile import ZipFile
+
+from engine.core.errors import InputError
+from engine.core.limits import MAX_UNPACKED_BYTES
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.grid import Book, Grid
+from engine.files.reading.sheet_scan import SheetScan, error_text, scan_ods, scan_xlsb, scan_xlsx
+from engine.files.reading.text_files import text_book
+
+ENDINGS = ("xlsx", "xlsm", "xls", "xlsb", "ods", "csv", "tsv", "txt")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file.")
+        refuse_if_too_big(path.name, path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read(MAX_UNPACKED_BYTES + 1 if not path.is_file() else -1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+    if not data.strip():
+        raise InputError(f"{path.name} is empty.")
+    return data
+
+
+def refuse_if_too_big(name: str, size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"{name} holds {size / 2**20:,.0f} MiB, beyond the limit of {limit // 2**20:,} MiB.")
+
+
+def open_book(name: str, data: bytes, choices: ImportChoices) -> Book:
+    if data.startswith(b"PK\x03\x04"):
+        with _as_damage(name):
+            return _zipped_book(name, data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        with _as_damage(name):
+            return _xls_book(name, data)
+    return text_book(name, data, choices)
+
+
+@contextlib.contextmanager
+def _as_damage(name: str) -> Iterator[None]:
+    """The parsers raise many kinds of error for a broken file, and calamine can even panic."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"{name} is damaged, protected by a password, or not a spreadsheet.") from error
+
+
+def _zipped_book(name: str, data: bytes) -> Book:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    archive = ZipFile(io.BytesIO(data))
+    refuse_if_too_big(name, sum(member.file_size for member in archive.infolist()))
+    scans = scan_ods(archive) if "content.xml" in archive.namelist() else {}
+    for scan in scans.values():
+        scan.check()
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    scan_sheet = scan_xlsb if "xl/workbook.bin" in archive.namelist() else scan_xlsx
+
+    @functools.cache
+    def sheet(title: str) -> Grid:
+        with _as_damage(name):
+            scan = scans.get(title) or scan_sheet(archive, title)
+            scan.check()
+            rows: list[list] = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        for (row, column), text in scan.errors.items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [None] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+        return Grid.of(title, rows)
+
+    sheets = [meta for meta in workbook.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
+    shown = [meta for meta in sheets if meta.visible == SheetVisibleEnum.Visible]
+    return Book(tuple(meta.name for meta in shown or sheets), sheet)
+
+
+def _xls_book(name: str, data: bytes) -> Book:
+    """xlrd, because it keeps error cells and does not pad short rows."""
+    import xlrd
+
+    workbook = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
+
+    def value(kind: int, content: float) -> object:
+        if kind == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(content, workbook.datemode)
+        if kind == xlrd.XL_CELL_ERROR:
+            return error_text(int(content))
+        return bool(content) if kind == xlrd.XL_CELL_BOOLEAN else content
+
+    @functools.cache
+    def sheet(title: str) -> Grid:
+        cells, scan = workbook.sheet_by_name(title), SheetScan(title)
+        for row in range(cells.nrows):
+            if kinds := cells.row_types(row):
+                scan.add(row, len(kinds) - 1, len(kinds) - kinds.count(xlrd.XL_CELL_EMPTY))
+        scan.check()
+        with _as_damage(name):
+            return Grid.of(
+                title, (map(value, cells.row_types(row), cells.row_values(row)) for row in range(cells.nrows))
+            )
+
+    return Book(tuple(cells.name for cells in workbook.sheets() if not cells.visibility), sheet)

@@ -1,0 +1,1 @@
+"""The exported workbook and CSV file."""

@@ -1,0 +1,143 @@
+"""The exported workbook and CSV file, and the blank template."""
+
+import csv
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.core.errors import InputError
+from engine.core.progress import SILENT, Progress
+from engine.files.atomic import write_atomically
+from engine.files.writing.excel_writer import ExcelWriter
+from engine.planning.plan import ALL_PRODUCTS, Plan, make_plan, total_units
+from engine.planning.result import Forecast
+from engine.planning.scenarios import Scenario, run_scenario, with_predictor
+from engine.reports import diagnostics
+from engine.reports import forecast as views
+from engine.reports import plan as plans
+from engine.reports.base import Report
+from engine.reports.lifecycle import life_cycle_listings, life_cycles
+from engine.tables.cells import Table, Tables
+from engine.tables.from_market import tables_of
+
+_SUMMARY_WIDTHS = (26, 16, 18, 18, 20, 22, 18)
+
+
+def export(
+    forecast: Forecast,
+    path: str | os.PathLike[str],
+    *,
+    tables: Tables | None = None,
+    service_level: float = 95,
+    scenarios: Sequence[Scenario] = (),
+    reports: Sequence[Report] = (),
+    progress: Progress = SILENT,
+) -> None:
+    """Write a workbook, or for a `.csv` path the forecast alone. `tables` are the inputs as the user has them."""
+    path = Path(path)
+    if output_kind(path) == ".csv":
+        _write_csv(forecast, path)
+        return
+    plan = make_plan(forecast, service_level, progress.part(0, 0.2))
+    writer = ExcelWriter(progress)
+    _summary(writer, forecast, plan)
+    progress.advance(0.3, "Writing the workbook")
+    writer.data_sheet(views.forecast_listing(forecast))
+    totals = [plans.totals_listing(plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
+    diagnosis = [diagnostics.accuracy_listing(forecast), diagnostics.notes_listing(forecast)]
+    repeats = diagnostics.repeats_listing(forecast)
+    sheets = [
+        Report("Plan", (plans.products_listing(forecast, plan),)),
+        Report("Totals", tuple(totals[::-1])),
+        plans.capacity_report(forecast, plan),
+        *_scenario_reports(forecast, scenarios, progress),
+        views.installed_base_report(forecast),
+        views.sources_report(forecast),
+        Report("Life cycle", life_cycle_listings(forecast)) if life_cycles(forecast) else None,
+        Report("Coefficients", (diagnostics.coefficients_listing(forecast), *[repeats] * bool(repeats.rows))),
+        Report("Accuracy", tuple(diagnosis)),
+        *reports,
+    ]
+    for number, report in enumerate(sheets):
+        progress.advance(0.4 + 0.4 * number / len(sheets), "Writing the workbook")
+        if report:
+            writer.report_sheet(report)
+    # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
+    writer.inputs((tables or tables_of(forecast.market)).with_products_listed(), forecast.settings)
+    writer.save(path)
+
+
+def output_kind(path: Path, kinds: Sequence[str] = (".xlsx", ".csv")) -> str:
+    if path.suffix.lower() not in kinds:
+        raise InputError(f"{path.name} should end in {' or '.join(kinds)}.")
+    return path.suffix.lower()
+
+
+def export_report(report: Report, path: Path) -> None:
+    output_kind(path, [".xlsx"])
+    writer = ExcelWriter(SILENT)
+    writer.report_sheet(report)
+    writer.save(path)
+
+
+def write_tables(tables: Tables, path: Path) -> None:
+    output_kind(path, [".xlsx"])
+    writer = ExcelWriter(SILENT)
+    writer.inputs(tables)
+    writer.save(path)
+
+
+def write_template(path: Path) -> None:
+    write_tables(Tables(Table(("Period", "Product 1", "Product 2", "Product 3"))), path)
+
+
+def _scenario_reports(forecast: Forecast, scenarios: Sequence[Scenario], progress: Progress) -> list[Report]:
+    forecast, reports = with_predictor(forecast, progress.quiet()) if scenarios else forecast, []
+    for scenario in scenarios:
+        try:
+            reports.append(plans.scenario_report(forecast, run_scenario(forecast, scenario)))
+        except InputError as error:
+            reports.append(Report(f"Scenario: {scenario.name}", summary=f"This scenario could not be run. {error}"))
+    return reports
+
+
+def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:
+    sheet = writer.sheet("Summary")
+    sheet.hide_gridlines(2)
+    sheet.set_portrait()
+    for column, width in enumerate(_SUMMARY_WIDTHS):
+        sheet.set_column(column, column, width)
+
+    def paragraphs(row: int, texts: Sequence[str]) -> int:
+        for text in texts:
+            row = writer.paragraph(sheet, row, text, len(_SUMMARY_WIDTHS), sum(_SUMMARY_WIDTHS))
+        return row + 1
+
+    warnings = [note.text for note in forecast.notes if note.warning]
+    row = writer.title(sheet, writer.title(sheet, 0, "Sales forecast", 18), views.headline(forecast, plan))
+    row = paragraphs(row, list(dict.fromkeys([*views.verdict(forecast), *views.recipe(forecast), *warnings])))
+    for chart in (views.total_chart(forecast, plan), views.sales_chart(forecast))[: len(forecast.market.names)]:
+        writer.charts.draw(sheet, row, 0, chart, (1010, 340))
+        row += 18
+    unit = (total_units(forecast) or ["forecast"])[-1]
+    for table in (
+        plans.totals_listing(plan, unit, ALL_PRODUCTS),
+        plans.brief_products_listing(forecast, plan),
+    ):
+        row = writer.listing(sheet, writer.title(sheet, row, table.title), table) + 1
+    if assumed := [note.text for note in forecast.notes if not note.warning]:
+        paragraphs(writer.title(sheet, row, "What was assumed"), assumed)
+
+
+def as_csv_text(cell: object) -> object:
+    """A spreadsheet would run text that begins like a formula; a leading apostrophe keeps it text."""
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit()
+    return f"'{cell}" if risky else cell
+
+
+def _write_csv(forecast: Forecast, path: Path) -> None:
+    table, text = views.forecast_listing(forecast), io.StringIO()
+    rows = [[heading.label for heading in table.headings], *table.rows]
+    csv.writer(text).writerows([as_csv_text(cell) for cell in row] for row in rows)
+    write_atomically(path, text.getvalue().encode("utf-8-sig"))

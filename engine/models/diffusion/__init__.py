@@ -1,0 +1,1 @@
+"""The Bass model and its multi-generation relatives, one file each."""

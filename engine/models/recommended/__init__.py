@@ -1,0 +1,1 @@
+"""The recommended forecast: its members, their blend, the season and the bands."""

@@ -1,0 +1,59 @@
+"""A yearly pattern, where the calendar and two years of history show one."""
+
+import numpy as np
+
+from engine.core.arrays import Array, autocorrelation, ratio
+from engine.core.market import Market
+from engine.models.recommended.smoothing import local_line
+
+_MOST_SEASONS = 53
+_EVIDENCE = 3.0  # The t value with which other years must predict each year's pattern.
+
+
+def seasonal_factors(market: Market, periods: int) -> Array:
+    """A factor for each period, averaging 1 over a year; all 1 where no pattern is proven."""
+    year = market.timeline.per_year or 0
+    if not 2 <= year <= _MOST_SEASONS or market.observed.any(axis=1).sum() < 2 * round(year):
+        return np.ones(periods)
+    seasons = (np.arange(periods) % year * round(year) / year + 1e-9).astype(int)
+    past = seasons[: market.periods]
+    pattern, evidence = _pattern(*_swings(market.actual, market, 0.55 * year), past, round(year))
+    if evidence < _EVIDENCE:
+        return np.ones(periods)
+    # A trend that is stiff enough to pass through the seasons also misses the bend of a life cycle.
+    # With the season taken out, a closer trend can be drawn, and the season measured against that.
+    for _ in range(3):
+        swings, weights = _swings(market.actual / np.exp(pattern[past, None]), market, max(0.25 * year, 1.5))
+        pattern = _pattern(swings + pattern[past], weights, past, round(year))[0]
+    return (np.exp(pattern) / np.exp(pattern).mean())[seasons]
+
+
+def _pattern(swings: Array, weights: Array, seasons: Array, count: int) -> tuple[Array, float]:
+    """Each season's mean swing, shrunk as far as the other years predict each year, and the t value of that."""
+    totals, counts = (np.bincount(seasons, values, count) for values in (swings * weights, weights))
+    from_other_years = ratio(totals[seasons] - swings * weights, counts[seasons] - weights - 1e-9)
+    agreement, size = (swings * weights) @ from_other_years, (from_other_years * weights) @ from_other_years
+    if agreement <= 0:
+        return np.zeros(count), 0.0
+    correlation = agreement / np.sqrt(size * (swings * weights) @ swings)
+    persistence = autocorrelation(swings - from_other_years) * autocorrelation(from_other_years)
+    # Each pair of years is seen from both sides, so not all the periods count.
+    independent = weights.sum() ** 2 / (weights @ weights) * (1 - persistence) / (1 + persistence) * 0.6
+    evidence = correlation * np.sqrt(independent / max(1 - correlation**2, 1e-9))
+    return min(agreement / size, 1) * ratio(totals, counts), float(evidence)
+
+
+def _swings(actual: Array, market: Market, width: float) -> tuple[Array, Array]:
+    """How far each period's sales lie from their trend, on a log scale, and how much that period counts."""
+    year = market.timeline.per_year or 1
+    swings, weights = np.zeros((2, market.periods))
+    for index in np.flatnonzero(market.observed.sum(axis=0) > year):
+        sales = actual[:, index].copy()
+        # The rush of a launch is no season.
+        sales[: max(market.launches[index] + int(np.ceil(year / 4)), 0)] = np.nan
+        logs = np.log(np.where(sales > 0, sales, np.nan))
+        trend = local_line(logs, width)
+        seen = np.isfinite(logs - trend)
+        swings[seen] += ((logs - trend) * np.exp(trend))[seen]
+        weights[seen] += np.exp(trend)[seen]
+    return ratio(swings, weights), (weights > 0) * 0.8 ** ((market.periods - np.arange(market.periods)) / year)

@@ -1,0 +1,62 @@
+"""First stage: which periods are fitted and forecast, and the history that a model may see."""
+
+import math
+from typing import NamedTuple
+
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.planning.settings import Settings
+from engine.tables.period_series import locate
+
+
+class Window(NamedTuple):
+    """The fit runs from the period `first` up to `cutoff`, and the forecast from there up to `stop`."""
+
+    first: int
+    cutoff: int
+    stop: int
+
+
+def choose_window(market: Market, settings: Settings) -> Window:
+    first, cutoff = fit_window(market, settings)
+    return Window(first, cutoff, cutoff + (settings.horizon or default_horizon(market, cutoff)))
+
+
+def select_history(market: Market, window: Window) -> Market:
+    return market.until(window.cutoff).since(window.first)
+
+
+def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
+    """The first fitted period, and the first one after the fit."""
+    bounds = []
+    for label, text, default in (
+        ("Fit from", settings.fit_from, 0),
+        ("Fit until", settings.fit_until, market.periods - 1),
+    ):
+        try:
+            index = default if text is None else locate(market.timeline, text)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        if text is not None and not 0 <= index < market.periods:
+            span = f"{market.timeline.label(0)} to {market.timeline.label(market.periods - 1)}"
+            raise InputError(f"{label}: {text} is outside the sales, which run from {span}.")
+        bounds.append(index)
+    if bounds[0] > bounds[1] >= 0:
+        raise InputError("The fit window ends before it starts.")
+    return bounds[0], bounds[1] + 1
+
+
+def default_horizon(market: Market, cutoff: int) -> int:
+    """To the end of the Market table where it covers the roadmap; else far enough to see the last launch mature."""
+    planned = int(market.launches[-1]) - cutoff
+    if len(market.total_market) > max(market.periods, market.launches[-1] + 1):
+        return len(market.total_market) - cutoff
+    year = math.ceil(market.timeline.per_year or 0) if (market.timeline.per_year or 0) < 60 else 0
+    maturing = planned + max(round(min(2 * market.launch_gap, cutoff / 2)), 4) if planned >= 0 else 0
+    return max(
+        maturing,
+        market.periods - cutoff,
+        min(year, cutoff),
+        min(cutoff // 3, round(4 * market.launch_gap)),
+        5 if cutoff else 20,
+    )

@@ -1,1 +1,0 @@
-"""The parts of the recommended forecast: its members, seasonality and bands."""

@@ -1,1 +1,0 @@
-"""The papers' simulation studies and the simulated samples."""

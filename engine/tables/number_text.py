@@ -1,0 +1,126 @@
+"""Numbers as people write them. The rules are the same in every locale."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from engine.core.errors import InputError, Question
+
+POINT, COMMA = "point", "comma"
+
+_NOTHING = {"", "-", "--", "---", ".", "..", "...", "…", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "tbd", "?"}
+_DASHES = str.maketrans(dict.fromkeys("−–—‒‐", "-"))
+_FOOTNOTE = re.compile(r"(?:[*†‡¹²³]+|\[\w\])$")
+_UNIT = r"(?:usd|eur|gbp|chf|jpy|cny|inr|rub|cad|aud|sek|nok|dkk|pln|us|kr\.?|zł|руб\.?|units?|pcs\.?)"
+_UNITS = re.compile(rf"(?<![^\W\d]){_UNIT}(?![^\W\d])")
+_SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9, "%": 0.01}
+_SHAPE = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d+)? ?(k|mn?|million|bn|billion|%)? ?(-?)")
+_PLAIN = re.compile(r"-?\d{1,18}")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _digits(group: str, decimal: str) -> re.Pattern[str]:
+    """Groups of three, Indian groups of two, or no groups; then the decimals."""
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"({grouped}|\d*)(?:[{decimal}](\d*))?")
+
+
+_DIGITS = {POINT: _digits(",", "."), COMMA: _digits(".", ",")}
+
+
+def _cleaned(text: str) -> str:
+    text = unicodedata.normalize("NFKC", _FOOTNOTE.sub("", text.strip())).translate(_DASHES).lower()
+    text = "".join(c for c in text.replace("’", "'") if unicodedata.category(c) not in ("Sc", "Cf"))
+    text = " ".join(_UNITS.sub("", text).split()).lstrip("'")
+    return f"-{text[1:-1].strip()}" if text.startswith("(") and text.endswith(")") else text
+
+
+def is_nothing(text: str) -> bool:
+    """Whether the text is a blank, a dash or another usual way to write "no value"."""
+    return not any(c.isdigit() for c in text) and _cleaned(text) in _NOTHING
+
+
+def read_number(text: str, decimal: str) -> float | None:
+    """The value with the given decimal mark, or None where the text is no such number."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    shape = _SHAPE.fullmatch(_cleaned(text))
+    digits = shape and _DIGITS[decimal].fullmatch(shape[2].strip())
+    if not shape or not digits or (shape[1] and shape[5]):
+        return None
+    whole = re.sub(r"\D", "", digits[1])
+    value = float(f"{whole or 0}.{digits[2] or 0}{shape[3] or ''}") * _SCALES.get(shape[4], 1)
+    return (-value if "-" in (shape[1], shape[5]) else value) if math.isfinite(value) else None
+
+
+def looks_numeric(text: str) -> bool:
+    return read_number(text, POINT) is not None or read_number(text, COMMA) is not None
+
+
+def decimal_mark(texts: Iterable[tuple[str, str]], presumed: str | None = None) -> str:
+    """The decimal mark that a set of (place, text) pairs uses.
+
+    One `1,5` or `1,234.5` settles it for all. Where only values like `1,234` occur, `presumed` decides
+    those whose mark it names, and anything else is a `Question`.
+    """
+    votes = {POINT: 0, COMMA: 0}
+    doubtful: dict[str, tuple[str, str]] = {}
+    for place, text in texts:
+        if "," not in text and "." not in text:
+            continue
+        as_point, as_comma = read_number(text, POINT), read_number(text, COMMA)
+        if (as_point is None) != (as_comma is None):
+            votes[POINT if as_comma is None else COMMA] += 1
+            if max(votes.values()) > 200:
+                break
+        elif as_point != as_comma and _EITHER_WAY.search(text):
+            doubtful.setdefault(COMMA if "," in text else POINT, (place, text))
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark])
+    if not doubtful or set(doubtful) == {presumed}:
+        return presumed or POINT
+    place, text = next(iter(doubtful.values()))
+    point, comma = (plain(read_number(text, mark) or 0) for mark in (POINT, COMMA))
+    answers = {POINT: f"{text} means {point}", COMMA: f"{text} means {comma}"}
+    raise Question(f"{place} holds “{text}”, which can mean {point} or {comma}.", "decimal", answers)
+
+
+def mark_from_sizes(texts: list[str]) -> str | None:
+    """Beside an 850, a `1,234` is hardly one and a bit: the mark that makes such values thousands, if that shows."""
+    doubtful = [text for text in texts if _EITHER_WAY.search(text)]
+    commas = {"," in text for text in doubtful}
+    if len(doubtful) < 3 or len(commas) > 1:
+        return None
+    as_thousands, as_decimals = (POINT, COMMA) if True in commas else (COMMA, POINT)
+    unmarked = [abs(read_number(text, POINT) or 0) for text in texts if "," not in text and "." not in text]
+    largest = max(abs(read_number(text, as_decimals) or 0) for text in doubtful)
+    return as_thousands if max(largest, 99) < max(unmarked, default=0) < 1000 else None
+
+
+def typed_number(text: str) -> float | None:
+    """One number typed by hand. A point is a decimal point, as PopGUI shows it; `1,234` is a `Question`."""
+    return read_number(text, decimal_mark([("The entry", text)], POINT))
+
+
+def plain(value: float) -> str:
+    """A number in full, with no grouping and no needless `.0`."""
+    return f"{value:.15g}"
+
+
+def compact(value: float) -> str:
+    """`1.2 M`, for axes and sentences."""
+    for size, suffix in ((1e12, " T"), (1e9, " B"), (1e6, " M"), (1e3, " k")):
+        if abs(value) >= size * 0.9995:
+            return f"{value / size:.3g}{suffix}"
+    return f"{value:.3g}"
+
+
+def required_number(text: str, label: str) -> float:
+    try:
+        value = typed_number(text)
+    except InputError as error:
+        raise InputError(f"{label}: {error} Write it without a comma.") from None
+    if value is None:
+        raise InputError(f"{label} must be a number, not “{text}”.")
+    return value

@@ -1,0 +1,310 @@
+"""Check the tables, cell by cell, and make a `Market` of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Question
+from engine.core.limits import MAX_PRODUCTS, MAX_VALUE
+from engine.core.market import PHASES, Competitor, Indicator, Market, Product
+from engine.core.notes import Note, listed, warning
+from engine.core.periods import Timeline
+from engine.tables.cells import (
+    COLUMNS,
+    COMPETITOR_BASE,
+    OLDER_BASE,
+    Cell,
+    Table,
+    Tables,
+    cell_address,
+    name_key,
+    split_list,
+)
+from engine.tables.period_series import PeriodError, cell_text, locate, read_series
+
+HEADER = -1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A bad cell. `row` counts the table's rows from 0; the header is `HEADER`."""
+
+    table: str
+    row: int
+    column: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.table.title()}, cell {cell_address(self.row + 1, self.column)}: {self.reason}"
+
+
+def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
+    """The market, or else every problem that stands in its way."""
+    checker = _Checker(tables)
+    return checker.market(), checker.problems
+
+
+def build_market(tables: Tables) -> Market:
+    market, problems = check(tables)
+    if market is None:
+        more = f" There are {len(problems) - 1:,} more problems." if len(problems) > 2 else ""
+        raise InputError(f"{problems[0]}{more}")
+    return market
+
+
+@dataclass(frozen=True)
+class _Row:
+    """One row of a table with fixed columns. Reading a bad cell records a problem and gives None."""
+
+    checker: "_Checker"
+    table: str
+    index: int
+    cells: dict[str, Cell]
+
+    def reject(self, column: str, reason: str) -> None:
+        self.checker.problems.append(Problem(self.table, self.index, list(self.cells).index(column), reason))
+
+    def text(self, column: str) -> str:
+        return cell_text(self.cells[column]).strip()
+
+    def number(self, column: str, above: float | None = None, at_least: float | None = None) -> float | None:
+        value = self.cells[column]
+        if value is None:
+            return None
+        if isinstance(value, str) or not abs(value) < MAX_VALUE:
+            self.reject(column, _not_a_number(value))
+        elif above is not None and value <= above:
+            self.reject(column, f"{column} must be above {above:g}, not {value:g}.")
+        elif at_least is not None and value < at_least:
+            self.reject(column, f"{column} must be at least {at_least:g}, not {value:g}.")
+        else:
+            return float(value)
+        return None
+
+    def period(self, column: str) -> int | None:
+        try:
+            return None if self.cells[column] is None else locate(self.checker.timeline, self.cells[column])
+        except InputError as error:
+            self.reject(column, f"{error} Write it like 2024-03-31." if isinstance(error, Question) else str(error))
+            return None
+
+
+def _not_a_number(value: Cell) -> str:
+    return f"“{value}” is not a number." if isinstance(value, str) else f"{value:g} is too large."
+
+
+class _Checker:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.problems: list[Problem] = []
+        self.notes: list[Note] = []
+        self.timeline = Timeline(heading=tables.sales.header[0])
+
+    def market(self) -> Market | None:
+        sales = self._sales(self.tables.sales)
+        if sales is None:
+            return None
+        products, sales = self._products(sales)
+        competitors, total, bases = tuple(self._competitors()), self._total_market(), self._bases()
+        indicators = tuple(self._indicators(products, len(sales)))
+        if self.problems:
+            return None
+        market = Market(self.timeline, tuple(products), sales, competitors, total, indicators, *bases)
+        return replace(market, notes=(*self.notes, *_sales_notes(market)))
+
+    def _rows(self, name: str, value_optional: str = "") -> Iterator[_Row]:
+        """The rows that hold anything, and whose required cells are filled."""
+        table = self.tables.table(name)
+        for index, cells in enumerate(table.rows):
+            row = _Row(self, name, index, dict(zip(table.header, cells, strict=True)))
+            if all(cell is None for cell in cells) or (value_optional and row.cells[value_optional] is None):
+                continue
+            missing = [column.name for column in COLUMNS[name] if column.required and row.cells[column.name] is None]
+            if missing:
+                row.reject(missing[0], f"{missing[0]} is missing.")
+            else:
+                yield row
+
+    def _sales(self, table: Table) -> Array | None:
+        width = len(table.header) - 1
+        used = [number for number, row in enumerate(table.rows) if row.count(None) < len(row)]
+        if not used:
+            return np.empty((0, width))
+        values = np.full((len(used), width), np.nan)
+        for position, number in enumerate(used):
+            cells = table.rows[number][1:]
+            if str in set(map(type, cells)):
+                bad = [column for column, cell in enumerate(cells) if isinstance(cell, str)]
+                self.problems += [Problem("sales", number, column + 1, _not_a_number(cells[column])) for column in bad]
+            else:
+                values[position] = cells
+        for position, column in np.argwhere(np.abs(values) >= MAX_VALUE):
+            self.problems.append(Problem("sales", used[position], column + 1, _not_a_number(values[position, column])))
+        try:
+            series = read_series([table.rows[number][0] for number in used], table.header[0])
+        except InputError as error:
+            position = error.position if isinstance(error, PeriodError) else 0
+            self.problems.append(Problem("sales", used[position], 0, str(error)))
+            return None
+        self.timeline = series.timeline
+        seen: dict[int, int] = {}
+        for number, index in zip(used, series.indexes, strict=True):
+            if seen.setdefault(index, number) != number:
+                reason = f"{self.timeline.label(index)} is already in row {seen[index] + 2}."
+                self.problems.append(Problem("sales", number, 0, reason))
+        sales = np.full((series.length, width), np.nan)
+        sales[list(series.indexes)] = values
+        # Periods listed ahead of time, with nothing in them yet, are not history.
+        sales = sales[: np.flatnonzero(np.isfinite(sales).any(axis=1)).max(initial=-1) + 1]
+        if gaps := [self.timeline.label(index) for index in range(len(sales)) if index not in seen]:
+            self.notes.append(warning("gaps", f"There is no row for {listed(gaps)}. Those sales count as missing."))
+        return sales
+
+    def _products(self, sales: Array) -> tuple[list[Product], Array]:
+        names = self.tables.sales.header[1:]
+        columns: dict[str, int] = {}
+        for column, name in enumerate(names):
+            if not name.strip() or columns.setdefault(name_key(name), column) != column:
+                reason = f"Two products are named “{name}”." if name.strip() else "The product has no name."
+                self.problems.append(Problem("sales", HEADER, column + 1, reason))
+        rows: dict[str, _Row] = {}
+        for row in self._rows("products"):
+            if rows.setdefault(name_key(row.text("Product")), row) is not row:
+                row.reject("Product", f"“{row.text('Product')}” is listed twice.")
+        known = {key: row.text("Product") for key, row in rows.items()} | {k: names[c] for k, c in columns.items()}
+        products, series = [], []
+        for key in dict.fromkeys([*columns, *rows]):
+            sold = sales[:, columns[key]] if key in columns else np.full(len(sales), np.nan)
+            first = int(np.argmax(sold > 0)) if np.any(sold > 0) else None if len(sales) else 0
+            described = key in rows and any(cell is not None for cell in list(rows[key].cells.values())[1:])
+            if described:
+                product = self._product(rows[key], known[key], first, known)
+            else:
+                product = None if first is None else Product(known[key], first)
+            if product:
+                products.append(product)
+                series.append(sold)
+            elif not described:
+                text = f"{known[key]} has no sales and no launch, so it is left out. Give it a launch in Products."
+                self.notes.append(warning("no_sales", text))
+        if len(products) > MAX_PRODUCTS or not (products or self.problems):
+            reason = f"The limit is {MAX_PRODUCTS} products." if products else "No product has any sales."
+            self.problems.append(Problem("sales", HEADER, min(len(names), 1), reason))
+        return products, np.array(series).reshape(len(products), len(sales)).T
+
+    def _product(self, row: _Row, name: str, first_sale: int | None, known: dict[str, str]) -> Product | None:
+        launch = first_sale if row.cells["Launch"] is None else row.period("Launch")
+        end = row.period("End")
+        if launch is None and row.cells["Launch"] is None:
+            row.reject("Launch", f"{name} has no sales, so it needs a launch period.")
+        if launch is not None and end is not None and end < launch:
+            row.reject("End", f"{name} ends before its launch.")
+        similar = split_list(row.cells["Similar to"])
+        for other in similar:
+            if name_key(other) not in known:
+                row.reject("Similar to", f"There is no product “{other}”.")
+        adjustment = row.number("Adjustment", above=-1) or 0.0
+        if adjustment >= 5:
+            row.reject("Adjustment", f"{adjustment:g} would mean +{adjustment:.0%}. Write {adjustment:g}% if meant.")
+        product = Product(
+            name,
+            launch or 0,
+            end,
+            row.number("Performance", above=0),
+            row.number("Price", above=0),
+            adjustment,
+            row.number("Installed base", at_least=0),
+            row.number("Lifetime volume", above=0),
+            tuple(known.get(name_key(other), other) for other in similar),
+        )
+        if product.installed_base and product.launch > 0:
+            row.reject("Installed base", f"{name} launches later, so none can be in use in the first period.")
+        return None if launch is None else product
+
+    def _competitors(self) -> Iterator[Competitor]:
+        for row in self._rows("competition"):
+            start, until = row.period("From"), row.period("Until")
+            performance, price = row.number("Performance", above=0), row.number("Price", above=0)
+            if start is not None and until is not None and until < start:
+                row.reject("Until", "It ends before it starts.")
+            elif start is not None and performance is not None:
+                yield Competitor(start, performance, price, until, row.text("Name"))
+
+    def _total_market(self) -> Array:
+        totals: dict[int, float] = {}
+        for row in self._rows("market", value_optional="Total market"):
+            period, value = row.period("Period"), row.number("Total market", above=0)
+            if period in totals:
+                row.reject("Period", f"{self.timeline.label(period)} is listed twice.")
+            elif period is not None and value is not None and period >= 0:
+                totals[period] = value
+        return np.array([totals.get(period, np.nan) for period in range(max(totals, default=-1) + 1)])
+
+    def _bases(self) -> tuple[float | None, float | None]:
+        bases: dict[str, float | None] = {name_key(COMPETITOR_BASE): None, name_key(OLDER_BASE): None}
+        for row in self._rows("settings", value_optional="Value"):
+            if name_key(row.text("Setting")) in bases:
+                bases[name_key(row.text("Setting"))] = row.number("Value", at_least=0)
+            else:
+                row.reject("Setting", f"The settings are “{COMPETITOR_BASE}” and “{OLDER_BASE}”.")
+        competitor, older = bases.values()
+        return competitor, older
+
+    def _indicators(self, products: list[Product], periods: int) -> Iterator[Indicator]:
+        names = {name_key(product.name): product.name for product in products}
+        groups: dict[tuple[str, str], list[_Row]] = defaultdict(list)
+        for row in self._rows("indicators", value_optional="Value"):
+            if product := names.get(name_key(row.text("Product"))):
+                groups[product, name_key(row.text("Indicator"))].append(row)
+            else:
+                row.reject("Product", f"There is no product “{row.text('Product')}”.")
+        for (product, _), rows in groups.items():
+            values: dict[int, float] = {}
+            for row in rows:
+                period, value = row.period("Period"), row.number("Value")
+                if period in values:
+                    row.reject("Period", f"This indicator already has a value for {self.timeline.label(period)}.")
+                elif period is not None and value is not None:
+                    values[period] = value
+            lead, ahead = (_first_count(rows, column) for column in ("Lead", "Known ahead"))
+            dates = sorted(values)
+            if ahead is None:
+                ahead = max(max(dates, default=0) - periods + 1, 0)
+            series = np.array(dates, dtype=np.int64), np.array([values[date] for date in dates])
+            yield Indicator(product, rows[0].text("Indicator"), *series, lead, ahead, _phases(rows))
+
+
+def _first_count(rows: list[_Row], column: str) -> int | None:
+    """A whole number that describes an indicator need stand in only one of its rows."""
+    values = [value for row in rows if (value := row.number(column, at_least=0)) is not None]
+    return round(min(values[0], 1e6)) if values else None
+
+
+def _phases(rows: list[_Row]) -> tuple[str, ...]:
+    known = {name_key(phase.replace("-", "")): phase for phase in PHASES}
+    for row in rows:
+        keys = [name_key(name.replace("-", "")) for name in split_list(row.text("Phases").replace(",", ";"))]
+        if set(keys) - set(known):
+            row.reject("Phases", f"The phases are {listed(PHASES)}.")
+        elif keys:
+            return tuple(known[key] for key in keys)
+    return PHASES
+
+
+def _sales_notes(market: Market) -> Iterator[Note]:
+    def names(mask: Array | np.bool) -> str:
+        return listed([market.names[index] for index in np.flatnonzero(mask)])
+
+    on_sale = market.on_sale(market.periods)
+    if outside := names(((market.sales > 0) & ~on_sale).any(axis=0)):
+        yield warning("outside_window", f"{outside}: sales before the Launch or after the End are not fitted.")
+    if returns := names((market.sales < 0).any(axis=0)):
+        yield Note("returns", f"{returns}: negative sales are taken as returns.")
+    if missing := names((on_sale & np.isnan(market.sales)).any(axis=0) & market.has_sales):
+        yield Note("missing", f"{missing}: blanks inside the selling window count as missing, not as zero.")
+    overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~(market.sales > 0).any(axis=0)
+    if unsold := names(overdue):
+        yield warning("unsold", f"{unsold}: the launch has passed, but there are no sales. Check the name and launch.")

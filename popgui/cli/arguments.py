@@ -1,0 +1,128 @@
+"""The command line's flags."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from engine.analysis.sensitivity import TOPICS
+from engine.core.errors import InputError
+from engine.core.options import SWITCH
+from engine.estimation.registry import ESTIMATORS
+from engine.files.reading.choices import ANSWERS, ROLES
+from engine.models.diffusion.bass import BASS
+from engine.models.registry import MODELS
+from engine.planning.scenarios import KINDS
+from engine.planning.settings import OPTIONS
+from engine.version import __version__
+
+COMMANDS = {
+    "inspect": "say how a file is read",
+    "forecast": "fit a model and forecast",
+    "compare": "score models side by side",
+    "sensitivity": "vary the assumptions",
+    "estimators": "compare the estimators of the Bass model on one product",
+    "rank": "rank the life-cycle curves on finished products",
+    "replay": "forecast one product from each past period",
+    "study": "rerun a paper's simulation study",
+    "template": "write a blank workbook",
+}
+_READING = {
+    "sheet": "the sheet that holds the sales",
+    "range": "the cells that hold the table, such as B4:F20",
+    "periods": "the direction in which the periods run",
+    "decimal": "the decimal mark of numbers stored as text",
+    "dates": "the order of dates such as 03/04/2021",
+    "cumulative": "whether the values are running totals",
+    "duplicates": "what to do with a period that occurs twice",
+    "roll_up": "add the periods up into longer ones",
+    "separator": "what separates the cells of a text file",
+    "encoding": "the encoding of a text file, such as cp1252",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See: {self.prog} --help")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="popgui",
+        usage="popgui [FILE]\n       popgui COMMAND ...",
+        description="Forecast the sales of successive product generations. Without a command, open the window.",
+    )
+    top.add_argument("--version", action="version", version=f"PopGUI {__version__}")
+    group = top.add_subparsers(dest="command", metavar="COMMAND", prog="popgui", required=True)
+    # Abbreviated flags would stop working as soon as a longer one was added.
+    sub = {
+        name: group.add_parser(name, help=text, description=text, allow_abbrev=False) for name, text in COMMANDS.items()
+    }
+    sub["study"].add_argument("paper", choices=["2013", "2004"])
+    sub["study"].add_argument("--runs", type=int, help="data sets for each row")
+    sub["study"].add_argument("--seed", type=int, default=0)
+    sub["template"].add_argument("output", type=Path, metavar="OUT.xlsx")
+    for name, command in sub.items():
+        if name != "template":
+            command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        if name not in ("template", "inspect"):
+            kinds = "OUT.xlsx|OUT.csv|OUT.popgui" if name == "forecast" else "OUT.xlsx"
+            command.add_argument("-o", "--output", type=Path, metavar=kinds, help="write the result to this file")
+        if name not in ("template", "study"):
+            _add_reading(command)
+        if name not in ("template", "study", "inspect"):
+            _add_settings(command)
+
+    sub["forecast"].add_argument(
+        "--service-level", type=float, metavar="PERCENT", help="for the capacity plan; 95 by default"
+    )
+    sub["forecast"].add_argument(
+        "--change",
+        action="append",
+        default=[],
+        metavar="KIND,PRODUCT,PERIOD,PERCENT",
+        help=f"one change of a scenario, with blanks for what does not apply; KIND is {', '.join(KINDS)}",
+    )
+    sub["compare"].add_argument(
+        "--with",
+        dest="models",
+        action="append",
+        default=[],
+        metavar="MODEL[:SETTING=VALUE,...]",
+        help="all models by default",
+    )
+    sub["sensitivity"].add_argument("--vary", choices=TOPICS, default="populations")
+    for name in ("estimators", "replay"):
+        sub[name].add_argument("--product", help="by default, the one with the longest history")
+    sub["estimators"].add_argument("--test", nargs=2, choices=BASS.estimators, default=["genetic", "least-squares"])
+    sub["estimators"].add_argument("--samples", type=int, default=30, help="bootstrap resamples; 0 skips the test")
+    sub["estimators"].add_argument("--prior", nargs=3, type=float, default=[None] * 3, metavar=("P", "Q", "M"))
+    sub["replay"].add_argument("--leads", type=int, default=12, help="periods to look ahead")
+    sub["replay"].add_argument("--holding", type=float, default=1, help="cost of holding a unit for a period")
+    sub["replay"].add_argument("--shortage", type=float, default=4, help="cost of being a unit short for a period")
+    return top
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", type=Path, metavar="FILE", help="a workbook, a text table or a project")
+    group = command.add_argument_group("reading the file")
+    for name, text in _READING.items():
+        group.add_argument(flag(name), choices=ANSWERS.get(name), help=text)
+    roles = f"give a column, by heading or letter, a role: {', '.join(ROLES)}"
+    group.add_argument("--role", action="append", default=[], metavar="COLUMN=ROLE", help=roles)
+
+
+def _add_settings(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("settings (an export or a project supplies its own as defaults)")
+    registries = {"model": list(MODELS), "estimator": list(ESTIMATORS)}
+    for name, option in OPTIONS.items():
+        text = option.help.replace("%", "%%")
+        if name == "limits":
+            group.add_argument("--set", action="append", metavar="NAME=VALUE|NAME=LOWER:UPPER", dest=name, help=text)
+        elif option.kind == SWITCH:
+            group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
+        else:
+            group.add_argument(flag(name), choices=registries.get(name) or list(option.choices) or None, help=text)

@@ -1,0 +1,147 @@
+"""What each command does. Each returns the text to print."""
+
+import csv
+import json
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any
+
+from engine.analysis.comparison import compare
+from engine.analysis.sensitivity import sensitivity
+from engine.analysis.studies.genetic_study import genetic_study
+from engine.analysis.studies.population_study import population_study
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.core.notes import warning
+from engine.files.project.contents import Project, Result, Source
+from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.importing import import_file
+from engine.files.writing.exporting import export, export_report, output_kind, write_template
+from engine.planning.plan import make_plan
+from engine.planning.run import forecast
+from engine.planning.scenarios import Change, Scenario, run_scenario
+from engine.planning.settings import OPTIONS, Settings, with_model
+from engine.planning.settings_text import read_setting
+from engine.reports import as_json, diagnostics
+from engine.reports.base import Report, as_text
+from engine.reports.bass import estimators_report
+from engine.reports.comparison import comparison_report, sensitivity_report
+from engine.reports.forecast import headline, recipe, verdict
+from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
+from engine.reports.market import market_report
+from engine.reports.plan import products_listing, scenario_report
+from engine.reports.studies import genetic_study_report, population_study_report
+from engine.tables.number_text import required_number
+from engine.tables.validation import build_market
+
+
+def run_command(options: Namespace) -> str:
+    if options.command == "template":
+        write_template(options.output)
+        return f"Wrote {options.output}"
+    if getattr(options, "output", None):
+        output_kind(options.output, (".xlsx", ".csv", ENDING) if options.command == "forecast" else (".xlsx",))
+    if options.command == "study":
+        return _shown(_study(options), options)
+    project, market = _load(options)
+    if options.command == "inspect":
+        order = project.tables.sales.header[1:]
+        return _json(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
+    if (
+        options.output
+        and options.output.exists()
+        and options.output.samefile(options.file)
+        and options.file.suffix != ENDING
+    ):
+        raise InputError(f"{options.output} is the input file. Choose another name for the output.")
+    project = replace(project, settings=_settings(project.settings, options))
+    if options.command == "forecast":
+        return _forecast(project, market, options)
+    return _shown(_analysis(market, project.settings, options), options)
+
+
+def _study(options: Namespace) -> Report:
+    if (options.runs is not None and options.runs < 1) or options.seed < 0:
+        raise InputError("--runs must be at least 1, and --seed at least 0.")
+    if options.paper == "2013":
+        return population_study_report(population_study(options.runs, options.seed))
+    return genetic_study_report(genetic_study(options.runs, options.seed))
+
+
+def _json(content: dict[str, Any]) -> str:
+    return json.dumps(content, allow_nan=False)
+
+
+def _shown(report: Report, options: Namespace) -> str:
+    if options.output:
+        export_report(report, options.output)
+    return _json(as_json.report_json(report)) if options.json else as_text(report)
+
+
+def _load(options: Namespace) -> tuple[Project, Market]:
+    if options.file.suffix.lower() == ENDING:
+        project = open_project(options.file)
+        market = build_market(project.tables)
+        unread = [warning("unread", unread_warning(project))] if project.unread else []
+        return project, replace(market, notes=(*unread, *market.notes))
+    given = {field.name: getattr(options, field.name) for field in fields(ImportChoices) if field.name != "roles"}
+    roles = tuple((key, role.lower()) for key, _, role in (text.rpartition("=") for text in options.role))
+    choices = ImportChoices(roles=roles, **given)
+    imported = import_file(options.file, choices)
+    source = Source(str(options.file.resolve()), choices, imported.notes)
+    return Project(imported.tables, imported.settings or Settings(), source=source), imported.checked_market()
+
+
+def _settings(stored: Settings, options: Namespace) -> Settings:
+    given = {name: value for name in OPTIONS if (value := getattr(options, name)) is not None}
+    texts = {name: ";".join(value) if name == "limits" else value for name, value in given.items()}
+    changes = {name: read_setting(name, text) if isinstance(text, str) else text for name, text in texts.items()}
+    for name in given:  # A growth rate, say, implies constant growth.
+        if needed := OPTIONS[name].needs:
+            changes.setdefault(*needed)
+    return replace(with_model(stored, options.model) if options.model else stored, **changes)
+
+
+def _change(text: str) -> Change:
+    kind, product, period, percent = [part.strip() for part in [*next(csv.reader([text])), "", "", "", ""][:4]]
+    return Change(kind, product, period, required_number(percent.rstrip("%"), "--change") if percent else None)
+
+
+def _forecast(project: Project, market: Market, options: Namespace) -> str:
+    asked = [Scenario("What if", tuple(map(_change, options.change)))] * bool(options.change)
+    service_level = project.service_level if options.service_level is None else options.service_level
+    project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
+    result = forecast(market, project.settings)
+    scenarios = [scenario_report(result, run_scenario(result, scenario)) for scenario in asked]
+    if options.output and options.output.suffix.lower() == ENDING:
+        save_project(replace(project, result=Result(result, project.tables)), options.output)
+    elif options.output:
+        export(result, options.output, tables=project.tables, service_level=service_level, scenarios=project.scenarios)
+    if options.json:
+        return _json(as_json.forecast_json(result) | {"scenarios": list(map(as_json.report_json, scenarios))})
+    plan = make_plan(result, service_level)
+    listings = [
+        products_listing(result, plan, condensed=True),
+        diagnostics.coefficients_listing(result),
+        *life_cycle_listings(result),
+        diagnostics.repeats_listing(result),
+        diagnostics.accuracy_listing(result),
+        diagnostics.notes_listing(result),
+    ]
+    summary = "\n".join([headline(result, plan), *verdict(result), *recipe(result)])
+    reports = [Report("Forecast", tuple(table for table in listings if table.rows), summary=summary), *scenarios]
+    return "\n\n".join([*map(as_text, reports), *[f"Wrote {options.output}"] * bool(options.output)])
+
+
+def _analysis(market: Market, settings: Settings, options: Namespace) -> Report:
+    if options.command == "compare":
+        return comparison_report(compare(market, settings, options.models))
+    if options.command == "sensitivity":
+        return sensitivity_report(options.vary, sensitivity(market, settings, options.vary))
+    if options.command == "estimators":
+        pair, prior = tuple(options.test), tuple(options.prior)
+        return estimators_report(market, options.product, pair, max(options.samples, 0), prior, settings.seed)
+    if options.command == "rank":
+        return ranking_report(market)
+    return replay_report(market, settings, options.product, options.leads, (options.holding, options.shortage))

@@ -1,0 +1,125 @@
+"""The open project. Every edit goes through `Document.edit`, and can be undone."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from engine.core.market import Market
+from engine.files.project.contents import Analysis, Project, Result
+from engine.planning.plan import Plan
+from engine.planning.result import Forecast
+from engine.reports.base import Report
+from engine.tables.cells import Tables
+from engine.tables.validation import Problem, check
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: "Document", text: str, changes: dict[str, Any]) -> None:
+        super().__init__(text)
+        self._document, self._new = document, changes
+        self._old = {name: getattr(document.project, name) for name in changes}
+
+    def redo(self) -> None:
+        self._document.apply(**self._new)
+
+    def undo(self) -> None:
+        self._document.apply(**self._old)
+
+
+class Document(QObject):
+    """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project."""
+
+    changed = Signal()
+    opened = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.project = Project()
+        self.path: Path | None = None
+        self.name = ""
+        self.plan: Plan | None = None
+        self.market: Market | None = None
+        self.problems: list[Problem] = []
+        self._unsaved = False
+        self._analysed: dict[str, Tables | None] = {}
+
+    @property
+    def forecast(self) -> Forecast | None:
+        return self.project.result.forecast if self.project.result else None
+
+    @property
+    def modified(self) -> bool:
+        return self._unsaved or not self.undo_stack.isClean()
+
+    @property
+    def outdated_by(self) -> str:
+        """`data` or `settings` where they have changed since the forecast; else empty."""
+        result = self.project.result
+        if result and result.tables != self.project.tables:
+            return "data"
+        return "settings" if result and result.forecast.settings != self.project.settings else ""
+
+    def open(
+        self,
+        project: Project,
+        name: str,
+        path: Path | None = None,
+        plan: Plan | None = None,
+        unsaved: bool = False,
+        market: Market | None = None,
+    ) -> None:
+        """`market` spares checking the tables again, where an import has just done so."""
+        self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
+        self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
+        self.undo_stack.clear()
+        self.market, self.problems = market, []
+        if market is None:
+            self._validate()
+        self.opened.emit()
+        self.changed.emit()
+
+    def saved_as(self, path: Path) -> None:
+        self.path, self.name, self._unsaved = path, path.stem, False
+        self.undo_stack.setClean()
+        self.changed.emit()
+
+    def edit(self, text: str, **changes: Any) -> None:
+        """Change fields of the project as one step that the Undo menu calls `text`."""
+        if any(getattr(self.project, name) != value for name, value in changes.items()):
+            self.undo_stack.push(_Edit(self, text, changes))
+
+    def set_result(self, result: Result, plan: Plan) -> None:
+        # A forecast of an untouched sample is nothing to ask about on closing.
+        self._unsaved |= self.path is not None and result.forecast.predicted is not getattr(
+            self.forecast, "predicted", None
+        )
+        self.plan = plan
+        self.apply(result=result)
+
+    def analysis(self, key: str) -> Analysis | None:
+        return next((analysis for analysis in self.project.analyses if analysis.key == key), None)
+
+    def set_analysis(self, key: str, report: Report, tables: Tables) -> None:
+        self._analysed[key] = tables
+        self._unsaved |= self.path is not None
+        others = tuple(analysis for analysis in self.project.analyses if analysis.key != key)
+        self.apply(analyses=(*others, Analysis(key, report)))
+
+    def apply(self, **changes: Any) -> None:
+        """For undo commands and results only: edits go through `edit`."""
+        self.project = replace(self.project, **changes)
+        if changes.keys() & {"tables", "source"}:
+            self._validate()
+        if changes.keys() & {"tables", "analyses"}:
+            marked = (replace(a, stale=self._analysed[a.key] != self.project.tables) for a in self.project.analyses)
+            self.project = replace(self.project, analyses=tuple(marked))
+        self.changed.emit()
+
+    def _validate(self) -> None:
+        self.market, self.problems = check(self.project.tables)
+        if self.market and self.project.source:
+            self.market = replace(self.market, notes=(*self.project.source.notes, *self.market.notes))

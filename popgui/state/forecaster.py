@@ -1,0 +1,83 @@
+"""Run the fit for the document, and keep its plan up to date."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from engine.core.progress import Progress
+from engine.files.project.contents import Result
+from engine.planning.plan import Plan, make_plan
+from engine.planning.run import forecast
+from engine.planning.scenarios import with_predictor
+from engine.planning.settings import with_model
+from popgui.state.document import Document
+from popgui.state.tasks import Runner
+
+
+def finish_typing() -> None:
+    """A field or cell takes its text when it loses the focus, which a shortcut alone does not cause."""
+    if widget := QApplication.focusWidget():
+        parent = widget.parentWidget()
+        widget.clearFocus()
+        (widget if widget.isVisible() or not parent else parent).setFocus()
+
+
+class Forecaster(QObject):
+    """`blocked` is emitted instead of starting while the tables have problems; `finished` after each fit."""
+
+    blocked = Signal()
+    finished = Signal(bool)
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.settings_error = ""
+        self.runner, self._replanning = Runner(self), Runner(self)
+        self._replanning.failed.connect(self.runner.failed)
+        document.opened.connect(self.runner.cancel)
+        document.opened.connect(self._replanning.cancel)
+        document.changed.connect(self._follow_service_level)
+
+    def start(self, show: bool = False) -> None:
+        """`show` asks for the Forecast tab afterwards, whichever is open."""
+        finish_typing()
+        market, project = self._document.market, self._document.project
+        if market is None:
+            self.blocked.emit()
+            return
+        if self.settings_error:
+            self.runner.failed.emit(self.settings_error)
+            return
+
+        def work(progress: Progress) -> tuple[Result, Plan]:
+            result = forecast(market, project.settings, progress.part(0, 0.9))
+            return Result(result, project.tables), make_plan(result, project.service_level, progress.part(0.9, 1))
+
+        def done(outcome: tuple[Result, Plan]) -> None:
+            self._replanning.cancel()
+            self._document.set_result(*outcome)
+            self.finished.emit(show)
+
+        self.runner.start(work, done, "Starting")
+
+    def start_with(self, model: str, show: bool = False) -> None:
+        self._document.edit("Change Model", settings=with_model(self._document.project.settings, model))
+        self.start(show)
+
+    def prepare_for_scenarios(self) -> None:
+        """Fit the model of a forecast that was read from a project once more."""
+        self._replan(refit=True)
+
+    def _follow_service_level(self) -> None:
+        plan = self._document.plan
+        if plan and plan.service_level != self._document.project.service_level and not self._replanning.busy:
+            self._replan(refit=False)
+
+    def _replan(self, refit: bool) -> None:
+        result, level = self._document.project.result, self._document.project.service_level
+
+        def work(progress: Progress) -> tuple[Result, Plan]:
+            assert result
+            fitted = with_predictor(result.forecast, progress) if refit else result.forecast
+            return Result(fitted, result.tables), make_plan(fitted, level, progress)
+
+        self._replanning.start(work, lambda outcome: self._document.set_result(*outcome))

@@ -1,0 +1,59 @@
+"""Start the window, or say plainly why it cannot be started."""
+
+import gc
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from engine.core.errors import PopGUIError
+from engine.version import __version__
+
+_INSTEAD = "The command line needs no display: try “popgui forecast FILE”, or “popgui --help”."
+
+
+def run(path: Path | None) -> int:
+    has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    if sys.platform == "linux" and not has_display:
+        raise PopGUIError(f"There is no display to open the window on. {_INSTEAD}")
+    try:
+        from PySide6.QtCore import QTimer, qInstallMessageHandler
+        from PySide6.QtGui import QIcon
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise PopGUIError(f"The window needs a system library that is missing ({error}). {_INSTEAD}") from None
+
+    qInstallMessageHandler(_exit_if_fatal)
+    application = QApplication(sys.argv[:1])
+    qInstallMessageHandler(None)
+    application.setApplicationName("PopGUI")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("popgui")
+
+    from engine.planning.warm_up import warm_up
+    from popgui import assets
+    from popgui.state import tasks
+    from popgui.window import crash_report
+    from popgui.window.main_window import MainWindow
+
+    application.setWindowIcon(QIcon(str(assets.ICON)))
+    window = MainWindow()
+    crash_report.install(window, window.recovery.save_now)
+    tasks.share_the_interpreter(application)
+    window.show()
+    if path:
+        window.files.open(path)
+    warming = tasks.Runner(window)
+    # Freezing what has been loaded by then keeps later garbage collections short.
+    QTimer.singleShot(100, lambda: warming.start(warm_up, lambda _: gc.freeze()))
+    code = application.exec()
+    tasks.stop_all()
+    return code
+
+
+def _exit_if_fatal(kind: Any, _context: Any, _message: str) -> None:
+    """Qt aborts the process where it cannot reach the display."""
+    if kind.name == "QtFatalMsg":
+        cause = "The window cannot be opened: the display does not answer, or one of Qt's system libraries is missing."
+        print(f"popgui: {cause} {_INSTEAD}", file=sys.stderr, flush=True)
+        os._exit(2)

@@ -1,0 +1,255 @@
+"""The main window: it lays the parts out and connects them."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QTabWidget
+
+from engine.files.project.contents import Project
+from engine.reports.diagnostics import convergence_chart
+from popgui import preferences
+from popgui.dialogs.products import plan_product
+from popgui.file_actions import FileActions
+from popgui.panels.fitting import FittingPanel
+from popgui.panels.start import StartPage
+from popgui.plots.chart_view import ChartView
+from popgui.state import tasks
+from popgui.state.document import Document
+from popgui.state.forecaster import Forecaster
+from popgui.state.recovery import Recovery
+from popgui.views import compare, diagnostics, forecast, life_cycle, plan, scenarios
+from popgui.views.base import View, tabs
+from popgui.views.data import DataView
+from popgui.widgets import theme
+from popgui.widgets.controls import Notice, button, column, holder
+from popgui.window.menus import Commands, Menus
+
+_FRAME = QSize(8, 44)  # Room for the title bar and the borders.
+PAGES: dict[str, type[View] | dict[str, type[View]]] = {
+    "Data": DataView,
+    "Forecast": forecast.ForecastView,
+    "Plan": {
+        "Products": plan.ProductsView,
+        "Totals": plan.TotalsView,
+        "Capacity": plan.CapacityView,
+        "Scenarios": scenarios.ScenariosView,
+    },
+    "Installed base": forecast.InstalledBaseView,
+    "Sources of sales": forecast.SourcesView,
+    "Life cycle": {
+        "Explanation": life_cycle.ExplanationView,
+        "Curve ranking": life_cycle.RankingView,
+        "Replay": life_cycle.ReplayView,
+    },
+    "Compare": {
+        "Models": compare.ModelsView,
+        "Sensitivity": compare.SensitivityView,
+        "Bass estimators": compare.EstimatorsView,
+    },
+    "Diagnostics": {
+        "Coefficients": diagnostics.CoefficientsView,
+        "Convergence": diagnostics.ConvergenceView,
+        "Residuals": diagnostics.ResidualsView,
+        "Genetic repeats": diagnostics.RepeatsView,
+    },
+}
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.set_theme()
+        self.document = Document(self)
+        self.forecaster, self.recovery = Forecaster(self.document, self), Recovery(self.document, self)
+        self.files = FileActions(self, self.document, self.recovery)
+        self.views: dict[str, View] = {}
+        self._lay_out()
+        self._add_status_bar()
+        commands = Commands(
+            forecast=self.forecaster.start,
+            cancel=self.cancel,
+            plan_product=self.plan_product,
+            close_project=self.close_project,
+            copy_plot=partial(self.with_plot, "copy"),
+            save_plot=partial(self.with_plot, "save"),
+            set_theme=self.set_theme,
+        )
+        self._menus = Menus(self, self.tabs, self.document, self.files, commands)
+
+        self.document.opened.connect(self._show_opened)
+        self.document.changed.connect(self._show_state)
+        self.document.undo_stack.cleanChanged.connect(self._show_state)
+        self.forecaster.blocked.connect(self._show_problem)
+        self.forecaster.finished.connect(self._show_result)
+        self.forecaster.runner.busy_changed.connect(self._show_state)
+        self.tabs.currentChanged.connect(self._show_state)
+        self._data.paste_as_data.connect(self.files.paste_data)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        self.setAcceptDrops(True)
+        self._restore_layout()
+        self._show_opened()
+        self._show_state()
+        QTimer.singleShot(0, self, self.offer_recovery)
+        QTimer.singleShot(150, self, self.panel.prepare)
+        for turn, title in enumerate(("Data", "Forecast"), 1):  # While the user reads the start page.
+            QTimer.singleShot(50 * turn, self, partial(self._prepare, title))
+
+    def _lay_out(self) -> None:
+        def page(title: str, kind: type[View] | dict[str, type[View]]) -> View | QTabWidget:
+            if isinstance(kind, dict):
+                return tabs({name: page(name, own) for name, own in kind.items()})
+            return self.views.setdefault(title, kind(self.document, self.forecaster))
+
+        self.tabs = tabs({title: page(title, kind) for title, kind in PAGES.items()})
+        self.tabs.setProperty("role", "main")
+        data = self.views["Data"]
+        assert isinstance(data, DataView)
+        self._data, self.start, self._pages = data, StartPage(self.files), QStackedWidget()
+        self.recovery_notice, self.outdated_notice = Notice(), Notice()
+        self._pages.addWidget(self.start)
+        self._pages.addWidget(self.tabs)
+        self.setCentralWidget(holder(column(self.recovery_notice, self._pages, self.outdated_notice, grow=self._pages)))
+        self.panel = FittingPanel(self.document, self.forecaster, self.files.choose_export)
+        self.dock = QDockWidget("Fitting", self)
+        self.dock.setObjectName("fitting")
+        self.dock.setWidget(self.panel)
+        self.dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
+        self.dock.setAllowedAreas(Qt.DockWidgetArea.LeftDockWidgetArea | Qt.DockWidgetArea.RightDockWidgetArea)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+
+    def _add_status_bar(self) -> None:
+        bar, progress, cancel = self.statusBar(), QProgressBar(textVisible=False), button("Cancel", self.cancel)
+        progress.setAccessibleName("Progress")
+        progress.setRange(0, 0)
+        progress.setFixedSize(120, 14)
+        cancel.setFixedHeight(self.fontMetrics().height() + 4)
+
+        def show_busy(busy: bool) -> None:
+            progress.setVisible(busy)
+            cancel.setVisible(busy)
+            bar.clearMessage()
+
+        for widget in (progress, cancel):
+            bar.addPermanentWidget(widget)
+        show_busy(False)
+        for runner in (self.files.reading, self.files.exporting):
+            runner.busy_changed.connect(show_busy)
+            runner.advanced.connect(lambda _, doing: bar.showMessage(f"{doing}…"))
+        self.files.said.connect(lambda text: bar.showMessage(text, 20_000))
+        self.recovery.runner.failed.connect(lambda text: bar.showMessage(f"Autosave failed. {text}"))
+
+    def _restore_layout(self) -> None:
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1320, 820)))
+        geometry, state = (preferences.store().value(name) for name in ("geometry", "layout"))
+        if isinstance(geometry, QByteArray) and isinstance(state, QByteArray):
+            self.restoreGeometry(geometry)
+            self.restoreState(state)
+
+    def _prepare(self, title: str) -> None:
+        self.views[title].prepare()
+        for part in (self.views[title], self.dock):
+            part.grab()  # Painting it once unseen does the styling and the layout ahead of time.
+        for chart in self.views[title].findChildren(ChartView):
+            if chart.chart is None:
+                chart.show_chart(convergence_chart((2.0, 1.0)))
+                chart.grab()
+
+    def show_view(self, title: str) -> View:
+        view = self.views[title]
+        for group in (self.tabs, *self.tabs.findChildren(QTabWidget)):
+            for index in range(group.count()):
+                if (page := group.widget(index)) and (page is view or page.isAncestorOf(view)):
+                    group.setCurrentIndex(index)
+        return view
+
+    def set_theme(self, choice: str | None = None) -> None:
+        if choice:
+            preferences.store().setValue("theme", choice)
+        theme.apply(str(preferences.store().value("theme", "system")))
+
+    def _follow_system(self, _: object) -> None:
+        self.set_theme()
+
+    def with_plot(self, method: str) -> None:
+        """Copy or save the plot on the screen."""
+        if chart := next((own for own in self.tabs.findChildren(ChartView) if own.isVisible()), None):
+            getattr(chart, method)()
+            self.statusBar().showMessage("The plot is on the clipboard." * (method == "copy"), 5000)
+        else:
+            self.statusBar().showMessage("There is no plot on this page.", 5000)
+
+    def plan_product(self) -> None:
+        if plan_product(self, self.document):
+            self.forecaster.start()
+
+    def cancel(self) -> None:
+        analyses = (runner for view in self.views.values() for runner in view.findChildren(tasks.Runner))
+        for runner in (self.forecaster.runner, self.files.reading, self.files.exporting, *analyses):
+            runner.cancel()
+
+    def close_project(self) -> None:
+        if self.files.may_discard():
+            self.document.open(Project(), "")
+
+    def offer_recovery(self) -> None:
+        orphan = next(iter(self.recovery.orphans()), None)
+        if orphan is None:
+            self.recovery_notice.say("")
+            return
+
+        def discard() -> None:
+            orphan.discard()
+            self.offer_recovery()
+
+        actions = {"Recover": lambda: self.files.recover(orphan, self.offer_recovery), "Discard": discard}
+        self.recovery_notice.say(f"PopGUI closed unexpectedly, with unsaved changes to “{orphan.name}”.", actions)
+
+    def _show_opened(self) -> None:
+        is_open = bool(self.document.name)
+        if is_open:
+            self.show_view("Forecast" if self.document.forecast else "Data")
+        self._pages.setCurrentIndex(int(is_open))
+        self.dock.setVisible(is_open)
+        if is_open:
+            self.panel.forecast_button.setFocus()
+
+    def _show_state(self) -> None:
+        document = self.document
+        self.setWindowTitle(f"{document.name}[*] – PopGUI" if document.name else "PopGUI[*]")
+        self.setWindowModified(document.modified)
+        changed = "" if self.forecaster.runner.busy else document.outdated_by
+        text = f"The {changed} have changed since this forecast was made." * bool(changed)
+        if text != self.outdated_notice.text.text():
+            self.outdated_notice.say(text, {"Forecast Again": self.forecaster.start})
+
+    def _show_problem(self) -> None:
+        self.show_view("Data")
+        self._data.go_to(self.document.problems[0])
+
+    def _show_result(self, asked: bool) -> None:
+        # Someone who has gone on typing is left in peace.
+        if asked or (self._data.isVisible() and not self.document.outdated_by):
+            self.show_view("Forecast")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = Path(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile())
+        QTimer.singleShot(0, self, lambda: self.files.open(path))  # A dialog must not hold up the file manager.
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        preferences.store().setValue("geometry", self.saveGeometry())
+        preferences.store().setValue("layout", self.saveState())
+        self.files.exporting.wait()
+        self.cancel()
+        self.recovery.close()
+        self.hide()
+        tasks.stop_all()
+        event.accept()

@@ -1,0 +1,368 @@
+"""Sales sheets as people keep them. Unless a test says otherwise, each holds the same two products."""
+
+import struct
+import zipfile
+from datetime import date, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+
+from engine import ImportChoices, InputError, Question, read_market
+from engine.files.reading.importing import find_sales, import_file, refreshed, remembered
+from engine.files.reading.workbooks import open_book
+from tests.markets import INTEL, ROOT, codes, reference_file
+
+EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}
+ROWS = [
+    ["Quarter", "Alpha", "Beta"],
+    *map(list, zip(["2021 Q3", "2021 Q4", "2022 Q1", "2022 Q2"], *EXPECTED.values(), strict=True)),
+]
+LAYOUTS = {
+    "plain": "Quarter,Alpha,Beta|2021 Q3,1200.5,0|2021 Q4,900,50|2022 Q1,400,700|2022 Q2,100,1500",
+    "titles, notes, blanks and totals": "Report 2022||,Quarter,Alpha,,Beta,Total|,Q3 2021,1200.5,,-,1200.5|,Q4 2021,900,,50,950"
+    "|,Total 2021,2100.5,,50,2150.5||,Q1 2022,400,,700,1100|,Q2 2022*,100,,1500,1600|,Total,2600.5,,2250,4850.5||,* estimate",
+    "across, with an unnamed sum": "Units|Product,3Q21,4Q21,1Q22,2Q22,Total|Alpha,1200.5,900,400,100,2600.5"
+    "|Beta,,50,700,1500,2250|Both,1200.5,950,1100,1600,4850.5",
+    "newest first, with a counter": "No,Date,Alpha,Beta|1,2022-06-30,100,1500|2,2022-03-31,400,700|3,2021-12-31,900,50|4,2021-09-30,1200.5,0",
+    "year and quarter apart": "Year,Quarter,Alpha,Beta|2021,3,1200.5,0|2021,4,900,50|2022,1,400,700|2022,2,100,1500",
+    "years among the quarters": ",Q3 2021,Q4 2021,FY 2021,Q1 2022,Q2 2022|Alpha,1200.5,900,2100.5,400,100|Beta,0,50,50,700,1500",
+    "merged years across": ",2021,,2022,|,Q3,Q4,Q1,Q2|Alpha,1200.5,900,400,100|Beta,0,50,700,1500",
+    "two-row headings": "Quarter,Alpha,,Beta,|,Units,Revenue,Units,Revenue|2021Q3,1200.5,9,0,8|2021Q4,900,7,50,3|2022Q1,400,1,700,6|2022Q2,100,4,1500,2",
+    "a row of units": "Quarter,Alpha,Beta|,units,units|2021Q3,1200.5,0|2021Q4,900,50|2022Q1,400,700|2022Q2,100,1500",
+    "long, by region": "Region,Product,Period,Price,Units|EU,Alpha,2021Q3,9,1000|US,Alpha,2021Q3,9,200.5|EU,Alpha,2021Q4,8,900"
+    "|EU,Beta,2021Q4,7,50|EU,Alpha,2022Q1,5,400|EU,Beta,2022Q1,9,700|EU,Alpha,2022Q2,3,100|EU,Beta,2022Q2,9,1000|US,Beta,2022Q2,9,500",
+    "long, by store number": "Period,Store,Product,Units|2021Q3,7,Alpha,1000|2021Q3,R2,Alpha,200.5|2021Q4,7,Alpha,900|2021Q4,7,Beta,50|2022Q1,7,Alpha,400|2022Q1,7,Beta,700|2022Q2,7,Alpha,100|2022Q2,7,Beta,1500",
+    "long, periods written once": "Quarter,Item,Qty|2021Q3,Alpha,1200.5|2021Q4,Alpha,900|,Beta,50|2022Q1,Alpha,400|,Beta,700|2022Q2,Alpha,100|,Beta,1500",
+    "wide, by region": "Quarter,Region,Alpha,Beta|2021Q3,EU,1000,0|2021Q3,US,200.5,0|2021Q4,EU,900,25|2021Q4,US,0,25|2022Q1,EU,400,700|2022Q2,EU,100,1500",
+    "across, by region": "Region,Product,2021Q3,2021Q4,2022Q1,2022Q2|EU,Alpha,1000,900,400,100|EU,Beta,0,50,700,1000|US,Alpha,200.5,0,0,0|US,Beta,0,0,0,500",
+    "remarks, shares and running totals": "Quarter,Alpha,Cumulative,Beta,Share,Comment|2021Q3,1200.5,1200.5,0,0%,launch|2021Q4,900,2100.5,50,5%,"
+    "|2022Q1,400,2500.5,700,64%,price cut|2022Q2,100,2600.5,1500,94%,",
+    "semicolons and decimal commas": "Quartal;Alpha;Beta|Q3 2021;1.200,5;0|Q4 2021;900;50|Q1 2022;400;700|Q2 2022;100;1.500",
+    "currency in quotes": 'Quarter,Alpha,Beta|2021Q3,"$1,200.50",–|2021Q4,$900,$50|2022Q1,$400,$700|2022Q2,$100,"$1,500"',
+    "a declared separator": "sep=;|Quarter;Alpha;Beta|2021Q3;1200.5;0|2021Q4;900;50|2022Q1;400;700|2022Q2;100;1500",
+    "tabs": "Quarter\tAlpha\tBeta|2021Q3\t1 200,5\t|2021Q4\t900\t50|2022Q1\t400\t700|2022Q2\t100\t1 500",
+}  # fmt: skip
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", newline="\n", **choices):
+        path = tmp_path / "sales.csv"
+        path.write_bytes(text.replace("|", newline).encode(encoding))
+        return read_market(path, ImportChoices(**choices))
+
+    return read
+
+
+def columns(market):
+    return dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
+
+
+def write_xlsx(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(read, layout):
+    market = read(LAYOUTS[layout])
+    assert columns(market) == EXPECTED
+    assert (market.timeline.first.unit, market.timeline.first.first_day) == ("quarter", date(2021, 7, 1))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Béta", e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman")]
+    + [("Продажи телевизоров", "cp1251"), ("新しいテレビの販売", "cp932")],
+)
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings_and_line_ends(read, name, encoding, newline):
+    market = read(LAYOUTS["plain"].replace("Beta", name), encoding, newline)
+    assert columns(market) == {"Alpha": EXPECTED["Alpha"], name: EXPECTED["Beta"]}
+    assert ("encoding" in codes(market)) == (not encoding.startswith("utf"))
+
+
+@pytest.mark.parametrize(("separator", "thousands"), [(";", "."), ("\t", ","), (";", " "), ("\t", "'")])
+def test_the_csv_sample_saved_another_way(read, intel, separator, thousands):
+    header, *lines = (ROOT / "data" / "intel-extreme-sales.csv").read_text().splitlines()
+    body = [separator.join(f"{int(cell):,}".replace(",", thousands) for cell in line.split(",")) for line in lines]
+    market = read("|".join([header.upper().replace(",", separator), *body]))
+    assert np.array_equal(market.sales, intel.sales[:, :9])
+
+
+def test_names_stay_as_typed(read):
+    assert read("Year,NA,007,1E5,=1+1|2020,1,2,4,8|2021,5,3,9,1|2022,2,7,1,30").names == ("NA", "007", "1E5", "=1+1")
+    assert read("Year,SKU,Units|2020,007,1|2020,386,2|2021,007,5|2021,386,3").names == ("007", "386")
+
+
+def test_no_headings_no_periods_and_a_calendar_grid(read):
+    assert columns(read("2019,5|2020,9|2021,7")) == {"Sales": [5, 9, 7]}
+    assert "numbered" in codes(read("Sales|50|90|70|20"))
+    assert columns(read("Month,A|Nov,5|Dec,9|Jan,7|Feb,1")) == {"A": [5, 9, 7, 1]}
+    for grid in (
+        "Year,Q1,Q2,Q3,Q4,FY|2020,1,3,2,4,10|2021,9,6,7,5,27",
+        ",2020,2021|Q1,1,9|Q2,3,6|Q3,2,7|Q4,4,5",
+        "Quarter,2020,2021|1,1,9|2,3,6|3,2,7|4,4,5",
+    ):
+        assert columns(read(grid)) == {"Sales": [1, 3, 2, 4, 9, 6, 7, 5]}
+
+
+def test_returns_gaps_and_error_cells_are_reported(read):
+    market = read("Year,A|2018,50|2019,(4)|2021,#N/A|2022,30")
+    assert np.array_equal(market.sales[:, 0], [50, -4, np.nan, np.nan, 30], equal_nan=True)
+    assert {"returns", "gaps", "error_cells"} <= codes(market)
+
+
+def test_daily_sales_roll_up(read):
+    text = "|".join(f"{date(2021, 1, 1) + timedelta(day)},2" for day in range(100))
+    market = read(f"Day,A|{text}", roll_up="month", cumulative="no")
+    assert (columns(market), market.timeline.label(4)) == ({"A": [62, 56, 62, 20]}, "2021-05")
+    assert "partial" in codes(market)
+
+
+@pytest.mark.parametrize(
+    ("text", "choice", "answer", "expected"),
+    [
+        ("Year;A|2020;1,234|2021;2,345|2022;1,100", "decimal", "comma", [1.234, 2.345, 1.1]),
+        ("Year;A|2020;1.234|2021;2.345|2022;1.100", "decimal", "comma", [1234, 2345, 1100]),
+        ("Date,A|01/03/2021,5|01/04/2021,9|01/05/2021,7", "dates", "dmy", [5, 9, 7]),
+        ("Year,A|2020,5|2021,9|2021,7", "duplicates", "sum", [5, 16]),
+        ("Year,A|2020,5|2021,9|2021,7", "duplicates", "last", [5, 7]),
+        ("Year,Cumulative|2020,5|2021,9|2023,19", "cumulative", "yes", [5, 4, 5, 5]),
+        ("Year,A,,Year,B|2019,5,,2001,1|2020,9,,2002,8|2021,7,,2003,2", "range", "D1:E4", [1, 8, 2]),
+        ("Year,A|2019,5|2020,9|2021,7||Year,B|2019,1|2020,8|2021,2", "range", "A1:B4", [5, 9, 7]),
+    ],
+)
+def test_what_is_ambiguous_is_asked(read, text, choice, answer, expected):
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert asked.value.choice == choice
+    assert answer in asked.value.answers
+    assert list(columns(read(text, **{choice: answer})).values()) == [expected]
+
+
+def test_rising_sales_are_questioned_but_not_refused(read):
+    assert "looks_cumulative" in codes(read("Year,A|" + "|".join(f"{2000 + i},{i * i + 3}" for i in range(9))))
+
+
+def test_roles_can_be_chosen(read):
+    text = "Code,Year,Total,Price|7,2020,5,1|8,2021,9,3|9,2022,7,2"
+    assert columns(read(text, roles=(("Code", "period"), ("C", "sales"), ("price", "ignore")))) == {"Total": [5, 9, 7]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Title||Year,A|2020,5|2021,lots|2022,7", "cell B5: “lots” is not a number"),
+        ("Year,A|2019,5|2O20,6|2021,9|2022,7", "cell A3: “2O20” is not a period"),
+        ("Year,A|2O19,5|2020,6|2021,9|2022,7", "cell A2: “2O19” is not a period"),
+        ("Year,A,B|,5,1|2020,6,2|2021,9,8|2022,7,3", "cell A2: The year is missing"),
+        ("Week,A|1,5|2,6|3,9|999999,7", "cell A5: “999999” stretches the table"),
+        ("Year,A,B|2020,5,1|2021,1,200,4|2022,7,2", "cell D3 has no heading"),
+        ("Year,A,A|2020,5,1|2021,9,4|2022,7,2", "cell C1: Two products are named"),
+        ('Year,A|2020,"5|2021,6|2022,7|2023,1', "quotation mark is never closed"),
+        ("Dear all|the figures follow next week", "No table of sales"),
+        ("<html><table></table></html>", "web page"),
+        ("\x01\x02\x03binary", "neither a spreadsheet nor a text table"),
+        (" ", "is empty"),
+        (
+            "Year," + ",".join(f"Item {i}" for i in range(501)) + "|2020" + ",3" * 501 + "|2021" + ",5" * 501,
+            "more than 500 products",
+        ),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_input_names_the_cause_and_the_cell(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_the_sheet_is_found_and_names_match_loosely(tmp_path):
+    cover = [["Published", date(2022, 1, 1)], ["Contact", "the planning team"]]
+    assert columns(read_market(write_xlsx(tmp_path / "a.xlsm", Cover=cover, Figures=ROWS))) == EXPECTED
+    products = [
+        ["Roadmap"],
+        ["Colour", " launch ", "PRODUCT", "installed_base"],
+        ["red", date(2023, 2, 1), "gamma"],
+        [None, None, "ALPHA", "1,5"],
+    ]
+    market = read_market(write_xlsx(tmp_path / "b.xlsx", **{" sales": ROWS, "PRODUCTS": products}))
+    assert [(p.name, p.launch, p.installed_base) for p in market.products] == [
+        ("Alpha", 0, 1.5),
+        ("Beta", 1, None),
+        ("gamma", 6, None),
+    ]
+    products[2][1] = "soon"
+    with pytest.raises(InputError, match="Products, cell B3: “soon”"):
+        read_market(write_xlsx(tmp_path / "c.xlsx", Sales=ROWS, Products=products))
+
+
+def test_errors_and_uncalculated_formulas_in_xlsx(tmp_path):
+    rows = [*ROWS[:2], ["2021 Q4", "#DIV/0!", 50], ["2022 Q1", "=B2/3", 700], ROWS[4]]
+    market = read_market(write_xlsx(tmp_path / "a.xlsx", Sales=rows))
+    assert np.isnan(market.sales[1:3, 0]).all()
+    assert ("B3 (#DIV/0!)" in market.notes[0].text, "B4" in market.notes[1].text) == (True, True)
+    for result, expected in ((0, np.nan), (400, 400)):
+        with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(ROWS):
+                sheet.write_row(number, 0, row)
+            sheet.write_formula("B4", "=B2/3", value=result)
+        assert np.array_equal(read_market(tmp_path / "b.xlsx").sales[2, 0], expected, equal_nan=True)
+
+
+def write_xls(path, rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for r, row in enumerate(rows):
+        for c, cell in enumerate(row):
+            sheet.row(r).set_cell_error(c, "#N/A!") if cell == "#N/A" else sheet.write(r, c, cell)
+    book.save(path)
+
+
+def write_ods(path, rows, tail=""):
+    def cell(value):
+        if value == "#N/A":
+            return '<table:table-cell table:formula="of:=NA()" office:value-type="string" calcext:value-type="error"/>'
+        kind = 'string"' if isinstance(value, str) else f'float" office:value="{value}"'
+        return f'<table:table-cell office:value-type="{kind}><text:p>{value}</text:p></table:table-cell>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        table = f'<table:table table:name="Data">{body}{tail}</table:table>'
+        archive.writestr("content.xml", f"<office:document-content {spaces}>{table}</office:document-content>")
+
+
+def write_xlsb(path, rows):
+    def record(kind, body=b""):
+        return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    def cell(column, value):
+        kind, body = (
+            (3, b"\x2a")
+            if value == "#N/A"
+            else (6, text(value))
+            if isinstance(value, str)
+            else (5, struct.pack("<d", value))
+        )
+        return record(kind, struct.pack("<II", column, 0) + body)
+
+    cells = b"".join(
+        record(0, struct.pack("<I13x", r)) + b"".join(map(cell, range(9), row)) for r, row in enumerate(rows)
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        listed = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Data"))
+        archive.writestr(
+            "xl/workbook.bin", record(131) + record(143) + listed + record(144) + record(157, bytes(26)) + record(132)
+        )
+        archive.writestr(
+            "xl/_rels/workbook.bin.rels",
+            '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>',
+        )
+        archive.writestr(
+            "_rels/.rels",
+            '<Relationships><Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="xl/workbook.bin"/></Relationships>',
+        )
+        extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2))
+        archive.writestr(
+            "xl/worksheets/sheet1.bin", record(129) + extent + record(145) + cells + record(146) + record(130)
+        )
+
+
+@pytest.mark.parametrize(("ending", "write"), [("xls", write_xls), ("ods", write_ods), ("xlsb", write_xlsb)])
+def test_other_spreadsheet_formats(tmp_path, ending, write):
+    write(path := tmp_path / f"sales.{ending}", ROWS)
+    assert columns(read_market(path)) == EXPECTED
+    write(path, [*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
+    assert "errors in B3" in read_market(path).notes[0].text
+
+
+def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
+    book = openpyxl.load_workbook(write_xlsx(tmp_path / "a.xlsx", Sales=ROWS))
+    book.active["XFD1048576"] = 1
+    book.save(tmp_path / "a.xlsx")
+    far = '<table:table-row table:number-rows-repeated="900000"/><table:table-row><table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    write_ods(tmp_path / "a.ods", ROWS, far)
+    (tmp_path / "a.csv").write_text(LAYOUTS["plain"].replace("|", "\n") + "\n" * 500_000 + "x")
+    for name, cell in (("a.xlsx", "XFD1048576"), ("a.ods", "A900006"), ("a.csv", "A500005")):
+        with pytest.raises(InputError, match=f"cell {cell} lies far"):
+            read_market(tmp_path / name)
+
+
+def test_too_many_periods_are_refused(read):
+    for count in (5001, 50_000):
+        with pytest.raises(InputError, match="beyond the limit of 5,000"):
+            read("Week,A|" + "|".join(f"{week},{week % 97}" for week in range(1, count + 1)))
+
+
+def test_damaged_and_oversized_files_are_refused(tmp_path):
+    (tmp_path / "cut.xlsx").write_bytes(INTEL.read_bytes()[:3000])
+    with pytest.raises(InputError, match="damaged"):
+        read_market(tmp_path / "cut.xlsx")
+    with (
+        zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb,
+        bomb.open("a", "w") as part,
+    ):
+        for _ in range(201):
+            part.write(bytes(2**20))
+    with pytest.raises(InputError, match="beyond the limit of 200 MiB"):
+        read_market(tmp_path / "bomb.xlsx")
+
+
+@pytest.mark.parametrize(("cells", "open_ended"), [("A1:C5", "A1:C"), ("A1:C4", "A1:C4")])
+def test_a_range_that_took_in_the_last_period_stays_open(cells, open_ended):
+    choices = ImportChoices(range=cells)
+    book = open_book("a.csv", LAYOUTS["plain"].replace("|", "\n").encode(), choices)
+    assert remembered(book, find_sales(book, choices), choices).range == open_ended
+
+
+def test_refresh_keeps_the_planners_entries(tmp_path):
+    path = write_xlsx(tmp_path / "a.xlsx", Sales=ROWS, Products=[["Product", "Price"], ["Alpha", 5]])
+    edited = (
+        import_file(path, ImportChoices())
+        .tables.with_product_cell("Alpha", "Price", 6.0)
+        .with_product_cell("Next", "Launch", "2023 Q1")
+    )
+    write_xlsx(path, Sales=[*ROWS, ["2022 Q3", 10, 1800]], Products=[["Product", "Price"], ["Alpha", 5], ["Beta", 9]])
+    tables = refreshed(edited, import_file(path, ImportChoices()))
+    assert len(tables.sales.rows) == 5
+    assert [(row[0], row[1], row[4]) for row in tables.products.rows] == [
+        ("Alpha", None, 6),
+        ("Next", "2023 Q1", None),
+        ("Beta", None, 9),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "choices", "periods", "totals"),
+    [
+        ("tv-by-technology.xlsx", {}, 19, [1719, 4896, 9048, 119126]),
+        ("ebooks.xlsx", {}, 11, [2012]),
+        ("apple-quarters.csv", {}, 78, [208.804, 397.085, 403.648, 1379.954]),
+        ("years-across.xlsx", {}, 6, [5384.8, 18804.0]),
+        ("cumulative-irregular.csv", {"cumulative": "yes"}, 84, [116.3]),
+        ("several-tables.xlsx", {"sheet": "PS4 Sales", "range": "H4:K38"}, 34, [117.2]),
+    ],
+)
+def test_real_sheets(name, choices, periods, totals):
+    path = reference_file(f"sheets/{name}")
+    market = read_market(path, ImportChoices(**choices))
+    assert (market.periods, sorted(np.nansum(market.sales, axis=0))) == (periods, pytest.approx(totals))
+    if choices:
+        with pytest.raises(Question, match=r"cumulative, and the dates are unevenly|Several sheets"):
+            read_market(path)

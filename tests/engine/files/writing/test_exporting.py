@@ -1,0 +1,127 @@
+"""Exports, and writing any file safely."""
+
+import csv
+import errno
+import os
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+
+from engine import (
+    Change,
+    ImportChoices,
+    Limit,
+    SaveError,
+    Scenario,
+    Settings,
+    export,
+    forecast,
+    read_market,
+)
+from engine.files.project.contents import Project
+from engine.files.project.storage import save_project
+from engine.files.reading.importing import import_file
+from engine.files.writing.exporting import write_template
+from tests.markets import INDICATORS, INTEL, ROOT, generations
+
+SLIP = Scenario("Slip", (Change("launch", "Product 10", "163"),))
+
+
+def test_the_workbook_holds_the_forecast_and_native_charts(intel, tmp_path):
+    result = forecast(intel, Settings(model="population", fit_until="120"))
+    export(result, tmp_path / "out.xlsx", scenarios=[SLIP, SLIP])
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames[:2] == ["Summary", "Forecast"]
+    assert {
+        "Plan",
+        "Totals",
+        "Capacity",
+        "Scenario Slip 2",
+        "Installed base",
+        "Coefficients",
+        "Accuracy",
+        "Settings",
+    } <= set(book.sheetnames)
+    assert (len(book["Summary"]._charts), len(book["Installed base"]._charts)) == (2, 1)
+    *labels, predicted, lower, upper = list(book["Forecast"].values)[-1]
+    assert labels == ["216", "Product 11", "Forecast", None]
+    assert (predicted, lower, upper) == pytest.approx(
+        [values[-1, -1] for values in (result.predicted, result.lower, result.upper)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "settings"),
+    [
+        (INTEL, Settings()),
+        (
+            INTEL,
+            Settings(
+                model="population",
+                strength="weighted",
+                price_weight=0.125,
+                fit_until="110",
+                limits=(Limit("beta2", 0.001),),
+            ),
+        ),
+        (INDICATORS, Settings(model="lifecycle", curves=("bass", "floyd"), level=90, horizon=9)),
+    ],
+)
+def test_an_export_imports_to_the_same_forecast(tmp_path, path, settings):
+    result = forecast(read_market(path), settings)
+    export(result, tmp_path / "out.xlsx")
+    again = import_file(tmp_path / "out.xlsx", ImportChoices())
+    assert again.settings == settings
+    assert np.array_equal(forecast(again.market, again.settings).upper, result.upper)
+
+
+def test_users_text_stays_text(tmp_path):
+    names, market = ("=1+1", "Total", "007", "@SUM(A1)", "{=A1}"), generations()
+    result = forecast(
+        replace(market, products=tuple(replace(p, name=n) for p, n in zip(market.products, names, strict=True)))
+    )
+    export(result, tmp_path / "out.xlsx", scenarios=[Scenario("=2+2")])
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value in names} == {"s"}
+    assert "f" not in {cell.data_type for cell in cells}
+    assert read_market(tmp_path / "out.xlsx").names == names
+    export(result, tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
+        assert {row["Product"] for row in csv.DictReader(file)} == {"'=1+1", "Total", "007", "'@SUM(A1)", "{=A1}"}
+
+
+def test_the_template_can_be_filled_in(tmp_path):
+    write_template(path := tmp_path / "template.xlsx")
+    assert read_market(path).periods == 0
+    book = openpyxl.load_workbook(path)
+    for row in ([2020, 5], [2021, 9, 2], [2022, 4, 8]):
+        book["Sales"].append(row)
+    book.save(path)
+    assert read_market(path).names == ("Product 1", "Product 2")
+
+
+@pytest.mark.parametrize(
+    ("code", "reason"), [(errno.ENOSPC, "disk is full"), (errno.EACCES, "open in another program")]
+)
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+def test_a_failed_write_says_why_and_keeps_the_old_file(tmp_path, monkeypatch, code, reason, step):
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, step, fail)
+    result = forecast(generations(), Settings(model="flat"))
+    for name, write in (
+        ("a.xlsx", lambda path: export(result, path)),
+        ("a.popgui", lambda path: save_project(Project(), path)),
+    ):
+        (tmp_path / name).write_text("old")
+        with pytest.raises(SaveError, match=reason):
+            write(tmp_path / name)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.xlsx": "old", "a.popgui": "old"}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "data").glob("*.xlsx")), ids=lambda path: path.name)
+def test_the_samples_open_in_another_reader(path):
+    assert openpyxl.load_workbook(path)["Sales"].max_row == read_market(path).periods + 1

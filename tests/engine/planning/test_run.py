@@ -1,0 +1,39 @@
+"""The run of stages from a market to a forecast."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Settings, compare, forecast, make_plan
+from engine.planning import run
+from engine.planning.settings import options_that_apply, with_model
+from tests.markets import generations
+
+
+def test_what_a_stage_changes_reaches_the_bands_the_plan_and_the_backtest(monkeypatch):
+    market, settings = generations(), Settings(model="flat", horizon=6)
+    before = forecast(market, settings)
+    error_before = compare(market, settings, ["flat"]).contenders[0].backtest.rmse
+    monkeypatch.setattr(run, "STAGES_AFTER_FIT", (lambda result: replace(result, predicted=10 * result.predicted),))
+    after = forecast(market, settings)
+    assert np.array_equal(after.fit.predicted, before.predicted)
+    assert (after.upper >= 10 * before.predicted).all()
+    assert make_plan(after).capacities[0].demand == pytest.approx(10 * make_plan(before).capacities[0].demand)
+    assert compare(market, settings, ["flat"]).contenders[0].backtest.rmse > 5 * error_before
+
+
+def test_only_the_settings_that_count_are_offered():
+    def offered(**chosen):
+        return options_that_apply(Settings(**chosen))
+
+    assert set(offered()) == {"model", "fit_from", "fit_until", "horizon", "level", "seed"}
+    assert list(offered(model="bass")["strength"].choices) == ["performance", "performance-per-price"]
+    assert "strength" not in offered(model="bass", form="classic")
+    assert {"price_weight", "growth_rate", "repeats", "step_rule", "form"}.isdisjoint(offered(model="population"))
+    assert {"price_weight", "repeats"} <= set(offered(model="population", strength="weighted", estimator="genetic"))
+
+
+def test_changing_the_model_resets_what_it_cannot_use():
+    chosen = Settings(model="population", estimator="descent", strength="weighted", horizon=7, growth="none")
+    assert with_model(chosen, "bass") == Settings(model="bass", horizon=7, growth="none")
