@@ -13,7 +13,7 @@ KERNEL_MODULES = [
     ".".join(path.with_suffix("").parts) for path in Path("engine").rglob("*.py") if b"\n@kernel" in path.read_bytes()
 ]
 UNUSED_MODULES = [
-    *("pandas", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
+    *("pandas.tests", "pandas.plotting._matplotlib", "jinja2", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
     *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Test", "Sql", "Xml", "DBus", "UiTools", "Designer")),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
@@ -24,7 +24,7 @@ UNUSED_FILES = re.compile(
     r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|tbbpool|omppool"
     r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi)"
 )
-SHIPPED = "PySide6_Essentials pyqtgraph numpy scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
+SHIPPED = "PySide6_Essentials pyqtgraph numpy pandas python-dateutil six scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
 
 licences = [
     (str(file.locate()), f"licences/{name}/{file.parent.name}")

@@ -5,25 +5,32 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-# The matrices are small, so the linear algebra library's own threads would only compete with ours.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-from engine.core import parallel
-from engine.core.errors import PopGUIError
-from popgui.cli.arguments import COMMANDS
-from popgui.cli.terminal import run_command_line, say_error
-
-BAD_INPUT = 2
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # The matrices are small, so the linear algebra library's own threads would only compete with ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run(arguments: list[str]) -> int:
+    """The imports stand here so that Ctrl-C is caught while they load, and so that a command needs no Qt."""
+    from engine.core import parallel
+    from engine.core.errors import PopGUIError
+    from popgui.cli.arguments import COMMANDS
+    from popgui.cli.terminal import run_command_line, say_error
+
     parallel.allow_processes()
     names_a_file = len(arguments) == 1 and arguments[0] not in COMMANDS and not arguments[0].startswith("-")
     try:
         if arguments and not names_a_file:
-            return run_command_line(arguments)
-        from popgui.window.app import run  # Only now, since the command line must work without Qt.
+            run_command_line(arguments)
+            return 0
+        from popgui.window.app import run
 
         return run(Path(arguments[0]) if arguments else None)
     except PopGUIError as error:

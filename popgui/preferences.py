@@ -1,5 +1,6 @@
 """What is remembered between starts: the layout, the theme, the last folder and recent files."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -15,7 +16,8 @@ def store() -> QSettings:
 
 def recent_files() -> list[Path]:
     paths = [Path(line) for line in str(store().value("recent", "")).splitlines()]
-    return [path for path in paths if path.is_file()]
+    # Unlike Path.is_file, this does not raise for a folder that is closed to us or a drive that is gone.
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
 
 
 def remember_file(path: Path) -> None:

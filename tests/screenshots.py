@@ -12,17 +12,10 @@ from popgui.assets import DOCS, SAMPLES
 from popgui.dialogs.importing import ImportDialog
 from popgui.state.tasks import Runner
 from popgui.window.main_window import MainWindow
+from tests.markets import CASES
+from tests.popgui.driving import press
 
-MESSY = b"""Simulated scanner sales, units
-
-Product;Q1 2024;Q2 2024;Q3 2024;Q4 2024;Q1 2025;Q2 2025;Q3 2025;Q4 2025;Total
-Scan 100;4100;3600;2900;2100;1200;500;-;-;14400
-Scan 200;300;1400;3100;4600;5200;4900;3800;2700;26000
-Scan 300;;;;;;700;2600;4800;8100
-Total;4400;5000;6000;6700;6400;6100;6400;7500;48500
-
-Source: simulated
-"""
+MESSY = (CASES / "category-before-model.csv").read_bytes()
 
 
 def main():
@@ -42,7 +35,7 @@ def main():
         widget.grab().save(str(DOCS / "images" / f"{name}.png"))
 
     window.files.may_discard = lambda: True
-    window.files.open_sample(SAMPLES[0])
+    window.files.importer.open_sample(SAMPLES[0])
     settle()
     window.forecaster.start()
     take("forecast")
@@ -52,7 +45,7 @@ def main():
     take("scenario")
     window.show_view("Models").run()
     take("compare")
-    window.files.open_sample(SAMPLES[2])
+    window.files.importer.open_sample(SAMPLES[2])
     settle()
     window.set_theme("dark")
     window.forecaster.start_with("lifecycle")
@@ -62,6 +55,8 @@ def main():
     window.set_theme("light")
     dialog = ImportDialog(window, "sales.csv", MESSY, attempt("sales.csv", MESSY, ImportChoices()))
     dialog.show()
+    settle()
+    press("maker")(dialog)
     take("import", dialog)
     window.close()
 

@@ -57,7 +57,7 @@ def specification(text: str, settings: Settings) -> tuple[str, Settings]:
 def holdout_window(market: Market, settings: Settings) -> tuple[int, int]:
     """The user's fit window, or where that holds nothing out, the first four fifths of the history."""
     first, cutoff = fit_window(market, settings)
-    if cutoff == market.periods:
+    if cutoff >= market.complete_periods:
         cutoff -= max(round((cutoff - first) / 5), 1)
     if cutoff - first < 3:
         raise InputError("This needs at least four periods of sales, so that some can be held out.")
@@ -82,8 +82,8 @@ def compare(
     settings = settings or Settings()
     entries = [specification(text, settings) for text in dict.fromkeys([*(models or MODELS), *RULES])]
     first, cutoff = holdout_window(market, settings)
-    rolling = np.unique(np.round(first + (market.periods - first) * np.array(_BACKTEST_SHARES)).astype(int))
-    origins = [int(origin) for origin in rolling if first + 4 <= origin < market.periods] or [cutoff]
+    rolling = np.unique(np.round(first + (market.complete_periods - first) * np.array(_BACKTEST_SHARES)).astype(int))
+    origins = [int(origin) for origin in rolling if first + 4 <= origin < market.complete_periods] or [cutoff]
     cases = [(chosen, origin) for _, chosen in entries for origin in dict.fromkeys([cutoff, *origins])]
     results = dict(
         zip(cases, parallel_map(partial(scored_forecast, market, first), cases, progress, "Comparing"), strict=True)

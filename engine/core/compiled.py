@@ -1,9 +1,12 @@
 """Compile the few time-stepping kernels with numba, on first use and once per installation."""
 
+import contextlib
 import functools
+import hashlib
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar
 
 from platformdirs import user_cache_path
@@ -22,25 +25,89 @@ def kernel_part(function: Function) -> Function:
 
 def kernel(function: Callable[..., None]) -> Callable[..., None]:
     """Like `numba.njit`, releasing the GIL, but numba itself is imported only by the first call."""
+    return functools.wraps(function)(_Kernel(function))
 
-    @functools.cache
-    def dispatcher() -> Any:
-        import numba
 
-        # Left alone, numba writes beside the source, which an installed program may not do.
-        numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or str(user_cache_path("PopGUI", False) / "kernels")
-        options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
-        while _parts:
-            numba.extending.register_jitable(forceinline=True, _nrt=False, **options)(_parts.pop())
-        try:
-            return numba.njit(function, cache=True, **options)
-        except RuntimeError:  # No folder can be written: compile at every start instead.
-            return numba.njit(function, **options)
+class _Kernel:
+    """The cache only saves time. Where it is damaged or cannot be written, the kernel is compiled without it."""
 
-    @functools.wraps(function)
-    def call(*arguments: Any) -> None:
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._function = function
+        self._compiled: Any = None
+        self._cache: _Cache | None = None
+        self._sealed = 0
+
+    def __call__(self, *arguments: Any) -> None:
         with _compiling:
-            compiled = dispatcher()
-        compiled(*arguments)
+            self._compiled = compiled = self._compiled or self._cached()
+            cache = self._cache
+        try:
+            compiled(*arguments)
+        except Exception:  # Kernels raise nothing themselves, and numba raises many things for a bad cache.
+            if cache is None:
+                raise
+            with _compiling:
+                cache.clear()
+                self._compiled, self._cache = _njit(self._function, cache=False), None
+            self._compiled(*arguments)
+            return
+        if cache and len(compiled.overloads) > self._sealed:
+            self._sealed = len(compiled.overloads)
+            cache.seal()
 
-    return call
+    def _cached(self) -> Any:
+        try:
+            compiled = _njit(self._function, cache=True)
+            cache = _Cache(Path(compiled.stats.cache_path), self._function)
+            if cache.is_intact() or cache.clear():
+                self._cache = cache
+                return compiled
+        except (RuntimeError, OSError):  # No folder can be written.
+            pass
+        return _njit(self._function, cache=False)
+
+
+def _njit(function: Callable[..., None], cache: bool) -> Any:
+    import numba
+
+    # Left alone, numba writes beside the source, which an installed program may not do.
+    numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or str(user_cache_path("PopGUI", False) / "kernels")
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+    while _parts:
+        numba.extending.register_jitable(forceinline=True, _nrt=False, **options)(_parts.pop())
+    return numba.njit(function, cache=cache, **options)
+
+
+class _Cache:
+    """One kernel's cached files, each with a checksum beside it. numba would run damaged machine code, and crash."""
+
+    def __init__(self, folder: Path, function: Callable[..., None]) -> None:
+        self._folder, self._pattern = (
+            folder,
+            f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}-*.nb[ic]",
+        )
+
+    def _checksums(self) -> Iterator[tuple[Path, bytes]]:
+        for path in self._folder.glob(self._pattern):
+            yield path.with_name(f"{path.name}.sha256"), hashlib.sha256(path.read_bytes()).digest()
+
+    def is_intact(self) -> bool:
+        try:
+            return all(beside.read_bytes() == checksum for beside, checksum in self._checksums())
+        except OSError:
+            return False
+
+    def seal(self) -> None:
+        with contextlib.suppress(OSError):
+            for beside, checksum in self._checksums():
+                if not beside.exists() or beside.read_bytes() != checksum:
+                    beside.write_bytes(checksum)
+
+    def clear(self) -> bool:
+        """Whether all of it could be removed."""
+        try:
+            for path in self._folder.glob(self._pattern):
+                path.unlink(missing_ok=True)
+        except OSError:
+            return False
+        return True

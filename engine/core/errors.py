@@ -11,6 +11,14 @@ class InputError(PopGUIError):
     """A file, a cell or a setting cannot be used."""
 
 
+class UnreadableTable(InputError):
+    """A table cannot be read as it stands, but the import `choices` that are named may get past the cause."""
+
+    def __init__(self, cause: str, *choices: str) -> None:
+        super().__init__(cause)
+        self.choices = choices
+
+
 class FitError(PopGUIError):
     """A model cannot be fitted to these data."""
 

@@ -65,7 +65,10 @@ class Indicator:
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Products in order of launch, and their `sales` as periods by products, NaN where missing."""
+    """Products in order of launch, and their `sales` as periods by products, NaN where missing.
+
+    The sales of `incomplete` periods cover only a part of them, and do not count.
+    """
 
     timeline: Timeline
     products: tuple[Product, ...]
@@ -76,6 +79,7 @@ class Market:
     competitor_base: float | None = None
     older_base: float | None = None
     notes: tuple[Note, ...] = ()
+    incomplete: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         order = sorted(range(len(self.products)), key=lambda i: self.products[i].launch)
@@ -118,8 +122,17 @@ class Market:
 
     @cached_property
     def observed(self) -> Array:
-        """Where a sales figure counts: inside the selling window, and not missing."""
-        return self.on_sale(self.periods) & np.isfinite(self.sales)
+        """Where a sales figure counts: inside the selling window, and neither missing nor incomplete."""
+        complete = ~np.isin(np.arange(self.periods), self.incomplete)
+        return self.on_sale(self.periods) & np.isfinite(self.sales) & complete[:, None]
+
+    @property
+    def complete_periods(self) -> int:
+        """The length of the history, less any incomplete periods at its end."""
+        count = self.periods
+        while count - 1 in self.incomplete:
+            count -= 1
+        return count
 
     @cached_property
     def has_sales(self) -> Array:

@@ -1,7 +1,15 @@
 """Things that the user should know about a reading or a fit."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Other ways to read a file: an import choice, and its values in plain words."""
+
+    choice: str
+    answers: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -11,10 +19,11 @@ class Note:
     code: str
     text: str
     warning: bool = False
+    offer: Offer | None = field(default=None, compare=False)
 
 
-def warning(code: str, text: str) -> Note:
-    return Note(code, text, warning=True)
+def warning(code: str, text: str, offer: Offer | None = None) -> Note:
+    return Note(code, text, True, offer)
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

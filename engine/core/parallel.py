@@ -5,11 +5,13 @@ process re-imports the main script, which an unguarded script or a notebook may 
 program opts in with `allow_processes`. Results do not depend on where a job ran.
 """
 
+import contextlib
 import multiprocessing
 import os
+import signal
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
@@ -61,11 +63,28 @@ def parallel_map(
         pool, stop = ThreadPoolExecutor(CORES), threading.Event()
         shared = stop
     try:
-        futures = [pool.submit(_run, job, item, shared) for item in rest]
+        with _deaf_to_interrupts():
+            futures = [pool.submit(_run, job, item, shared) for item in rest]
         return results + _collect(futures, progress.part(len(results) / len(items), 1), doing)
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal.
+
+    Workers that start meanwhile inherit the block, and leave it to us.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _collect(futures: list[Future[Result]], progress: Progress, doing: str) -> list[Result]:
@@ -84,6 +103,7 @@ def _run(job: Callable[[Item, Progress], Result], item: Item, stop: Any) -> Resu
 def _start_worker(stop: Any) -> None:
     global _stop_worker
     _stop_worker = stop
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

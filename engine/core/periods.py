@@ -9,6 +9,9 @@ from datetime import date, timedelta
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 NUMBER, YEAR, HALF, QUARTER, MONTH, WEEK, DAY = "number", "year", "half-year", "quarter", "month", "week", "day"
 PARTS_OF_YEAR = {YEAR: 1, HALF: 2, QUARTER: 4, MONTH: 12}
+# Calendars that count days from the start of a year of their own: the most parts in a year, and the days in each.
+FOUR_WEEKS, RETAIL_WEEK = "four-week period", "retail week"
+COUNTED_PARTS = {FOUR_WEEKS: (13, 28), RETAIL_WEEK: (53, 7)}
 STANDARD_STYLES = {
     NUMBER: "{n}",
     YEAR: "{Y}",
@@ -16,9 +19,13 @@ STANDARD_STYLES = {
     QUARTER: "{Y} Q{n}",
     MONTH: "{Y}-{nn}",
     WEEK: "{Y}-W{nn}",
+    RETAIL_WEEK: "{Y}-W{nn}",
+    FOUR_WEEKS: "{Y} P{nn}",
     DAY: "{date}",
 }
-_PER_YEAR: dict[str, float] = {**PARTS_OF_YEAR, WEEK: 365.25 / 7, DAY: 365.25}
+_PER_YEAR: dict[str, float] = {**PARTS_OF_YEAR, FOUR_WEEKS: 13, WEEK: 365.25 / 7, DAY: 365.25}
+# A period that straddles two longer ones belongs where its middle falls: an ISO week, where its Thursday does.
+_DAYS_TO_MIDDLE = {WEEK: 3, FOUR_WEEKS: 14}
 _UNIT_WORDS = {
     WEEK: r"week|\bwk|\bww?\b|woche|\bkw|semaine|semana|недел",
     MONTH: r"month|monat|\bmois|\bmes\b|месяц",
@@ -47,6 +54,10 @@ class Period:
         if unit in PARTS_OF_YEAR:
             parts = PARTS_OF_YEAR[unit]
             return Period(unit, day.year * parts + (day.month - 1) * parts // 12)
+        if unit in COUNTED_PARTS:
+            parts, days = COUNTED_PARTS[unit]
+            days_gone = min((day - date(day.year, 1, 1)).days, 52 * 7 - 1)
+            return Period(unit, day.year * parts + days_gone // days)
         return Period(unit, (day.toordinal() - 1) // 7 if unit == WEEK else day.toordinal())
 
     @property
@@ -55,36 +66,63 @@ class Period:
         if self.unit in PARTS_OF_YEAR:
             year, part = divmod(self.ordinal, PARTS_OF_YEAR[self.unit])
             return date(min(max(year, 1), 9999), 1 + part * 12 // PARTS_OF_YEAR[self.unit], 1)
+        if self.unit in COUNTED_PARTS:
+            year, part = self.year_and_part
+            return date(min(max(year, 1), 9998), 1, 1) + timedelta((part - 1) * COUNTED_PARTS[self.unit][1])
         day = self.ordinal * 7 + 1 if self.unit == WEEK else self.ordinal
         return date.fromordinal(min(max(day, 1), date.max.toordinal() - 7))
 
     @property
+    def year_and_part(self) -> tuple[int, int]:
+        """The year, and the number of the half, quarter, month or week in it. Not for days."""
+        if self.unit == NUMBER:
+            return 0, self.ordinal
+        if self.unit == WEEK:
+            return self.first_day.isocalendar()[:2]
+        parts = PARTS_OF_YEAR.get(self.unit) or COUNTED_PARTS[self.unit][0]
+        year, before = divmod(self.ordinal, parts)
+        return year, before + 1
+
+    @property
     def label(self) -> str:
-        style = self.style or STANDARD_STYLES[self.unit]
         if self.unit == DAY:
             return self.first_day.isoformat()
-        if self.unit == NUMBER:
-            year, part = 0, self.ordinal
-        elif self.unit == WEEK:
-            year, part, _ = self.first_day.isocalendar()
-        else:
-            year, part = divmod(self.ordinal, PARTS_OF_YEAR[self.unit])
-            part += 1
-        month = MONTHS[(part - 1) % 12]
+        year, part = self.year_and_part
+        month, style = MONTHS[(part - 1) % 12], self.style or STANDARD_STYLES[self.unit]
         years = {"Y": year, "y": f"{year % 100:02}", "Z": year + 1, "z": f"{(year + 1) % 100:02}"}
         return style.format(**years, n=part, nn=f"{part:02}", mon=month[:3], month=month)
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Index 0 is `first`, and each index lies `stride` units after the one before, without end."""
+    """Index 0 is `first`, and each index lies `stride` units after the one before, without end.
+
+    Of retail years, only the `long_years` have a week 53.
+    """
 
     first: Period = Period(NUMBER, 1)
     stride: int = 1
     heading: str = "Period"
+    long_years: tuple[int, ...] = ()
+
+    def _position(self, ordinal: int) -> int:
+        """A period's place in an unbroken count. Only the ordinals of retail weeks have holes."""
+        if self.first.unit != RETAIL_WEEK:
+            return ordinal
+        year, weeks_before = divmod(ordinal, 53)
+        return 52 * year + sum(long < year for long in self.long_years) + weeks_before
+
+    def _ordinal(self, position: int) -> int:
+        if self.first.unit != RETAIL_WEEK:
+            return position
+        year = position // 52
+        while self._position(53 * year) > position:
+            year -= 1
+        return 53 * year + position - self._position(53 * year)
 
     def period(self, index: int) -> Period:
-        return replace(self.first, ordinal=self.first.ordinal + int(index) * self.stride)
+        position = self._position(self.first.ordinal) + int(index) * self.stride
+        return replace(self.first, ordinal=self._ordinal(position))
 
     def label(self, index: int) -> str:
         return self.period(index).label
@@ -100,15 +138,14 @@ class Timeline:
         if period.unit != unit and {period.unit, unit} != {NUMBER, YEAR}:
             if NUMBER in (period.unit, unit):
                 return None
-            # An ISO week belongs where its Thursday falls.
-            period = Period.containing(period.first_day + timedelta(3 if period.unit == WEEK else 0), unit)
-        return (period.ordinal - self.first.ordinal) // self.stride
+            period = Period.containing(period.first_day + timedelta(_DAYS_TO_MIDDLE.get(period.unit, 0)), unit)
+        return (self._position(period.ordinal) - self._position(self.first.ordinal)) // self.stride
 
     @property
     def unit(self) -> str | None:
         """The unit of time, which for numbered periods only the heading or the labels can tell."""
         if self.first.unit != NUMBER:
-            return self.first.unit
+            return WEEK if self.first.unit == RETAIL_WEEK else self.first.unit
         return unit_named(f"{self.heading} {self.first.style.split('{')[0]}")
 
     @property
@@ -132,5 +169,7 @@ class Timeline:
             return f"Year {year + 1}" + {YEAR: "", QUARTER: f" Q{part + 1}", MONTH: f" month {part + 1}"}[unit]
         if period.unit == unit:
             return period.label
-        middle = period.first_day + timedelta(3 if self.noun == WEEK else 0)
+        middle = period.first_day + timedelta(
+            3 if (self.noun, period.unit) == (WEEK, DAY) else _DAYS_TO_MIDDLE.get(period.unit, 0)
+        )
         return ("FY" if "fy" in period.style.lower() else "") + Period.containing(middle, unit).label

@@ -5,6 +5,7 @@ import errno
 import os
 import secrets
 import shutil
+import time
 from pathlib import Path
 
 from engine.core.errors import SaveError
@@ -18,6 +19,8 @@ _REASONS = {
     errno.EROFS: "the disk is read-only",
     errno.EACCES: "there is no permission to write it, or it is open in another program such as Excel",
 }
+# Seconds to wait before each further try.
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -35,10 +38,24 @@ def write_atomically(path: Path, data: bytes) -> None:
             shutil.copymode(target, draft)
         elif target.exists() and not target.is_dir():
             raise OSError(errno.EINVAL, "it is not an ordinary file")
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
-        reason = _REASONS.get(errno.EACCES if isinstance(error, PermissionError) else error.errno or 0, error.strerror)
-        raise SaveError(f"{path} could not be written: {reason}. Nothing was changed.") from error
+        raise SaveError(f"{path} could not be written: {reason_for(error)}. Nothing was changed.") from error
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def reason_for(error: OSError) -> str:
+    code = errno.EACCES if isinstance(error, PermissionError) else error.errno
+    return _REASONS.get(code or 0) or error.strerror or str(error)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """On Windows a sync client or a virus scanner holds a new file for a moment, and the replace is denied."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    draft.replace(target)

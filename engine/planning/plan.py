@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.bands import band_percentiles
 from engine.core.errors import InputError
-from engine.core.periods import MONTH, PARTS_OF_YEAR, QUARTER, YEAR
+from engine.core.periods import FOUR_WEEKS, MONTH, PARTS_OF_YEAR, QUARTER, YEAR
 from engine.core.progress import SILENT, Progress
 from engine.planning.result import Forecast
 
@@ -106,7 +106,8 @@ def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress 
 def total_units(forecast: Forecast) -> list[str]:
     """The calendar units into which these periods can be added."""
     per_year = forecast.market.timeline.per_year or 0
-    return [unit for unit in (MONTH, QUARTER, YEAR) if per_year >= PARTS_OF_YEAR[unit]]
+    units = (QUARTER, YEAR) if forecast.market.timeline.unit == FOUR_WEEKS else (MONTH, QUARTER, YEAR)
+    return [unit for unit in units if per_year >= PARTS_OF_YEAR[unit]]
 
 
 class _Planner:

@@ -7,7 +7,7 @@ from engine.core.errors import InputError
 from engine.core.options import CHOICE, LIMITS, NAMES, PERIOD, SWITCH
 from engine.estimation.options import Limit
 from engine.planning.settings import OPTIONS
-from engine.tables.number_text import plain, required_number
+from engine.tables.number_text import POINT, plain, required_number
 
 _SWITCHES = {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}
 
@@ -23,7 +23,7 @@ def setting_text(name: str, value: Any) -> str:
     return "" if value is None else _exact(value) if isinstance(value, float) else str(value)
 
 
-def read_setting(name: str, text: str) -> Any:
+def read_setting(name: str, text: str, usual_mark: str = POINT) -> Any:
     """The value for `Settings`, which checks its range."""
     if name not in OPTIONS:
         raise InputError(f"There is no setting “{name}”.")
@@ -40,7 +40,7 @@ def read_setting(name: str, text: str) -> Any:
         if text.lower() not in _SWITCHES:
             raise InputError(f"{option.label} must be yes or no, not “{text}”.")
         return _SWITCHES[text.lower()]
-    return required_number(text.rstrip("% ") if name == "level" else text, option.label)
+    return required_number(text.rstrip("% ") if name == "level" else text, option.label, usual_mark)
 
 
 def _exact(value: float | None) -> str:

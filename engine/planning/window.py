@@ -31,7 +31,7 @@ def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
     bounds = []
     for label, text, default in (
         ("Fit from", settings.fit_from, 0),
-        ("Fit until", settings.fit_until, market.periods - 1),
+        ("Fit until", settings.fit_until, market.complete_periods - 1),
     ):
         try:
             index = default if text is None else locate(market.timeline, text)

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.core.market import PHASES, Market
 from engine.tables.cells import COMPETITOR_BASE, OLDER_BASE, Cell, Table, Tables
+from engine.tables.period_text import INCOMPLETE
 
 
 def tables_of(market: Market) -> Tables:
@@ -13,7 +14,11 @@ def tables_of(market: Market) -> Tables:
     def number(value: float | None) -> float | None:
         return None if value is None or np.isnan(value) else float(value)
 
-    sales = tuple((label(index), *map(number, row)) for index, row in enumerate(market.sales.tolist()))
+    marks = dict.fromkeys(market.incomplete, f" {INCOMPLETE}")
+    sales = tuple(
+        (market.timeline.label(index) + marks.get(index, ""), *map(number, row))
+        for index, row in enumerate(market.sales.tolist())
+    )
     products = [
         (
             p.name,

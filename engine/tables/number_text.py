@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from engine.core.errors import InputError, Question
 
@@ -12,11 +12,12 @@ POINT, COMMA = "point", "comma"
 _NOTHING = {"", "-", "--", "---", ".", "..", "...", "…", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "tbd", "?"}
 _DASHES = str.maketrans(dict.fromkeys("−–—‒‐", "-"))
 _FOOTNOTE = re.compile(r"(?:[*†‡¹²³]+|\[\w\])$")
-_UNIT = r"(?:usd|eur|gbp|chf|jpy|cny|inr|rub|cad|aud|sek|nok|dkk|pln|us|kr\.?|zł|руб\.?|units?|pcs\.?)"
-_UNITS = re.compile(rf"(?<![^\W\d]){_UNIT}(?![^\W\d])")
+_UNIT = r"(?:usd|eur|gbp|chf|jpy|cny|inr|rub|cad|aud|sek|nok|dkk|pln|us|kr\.?|zł|руб\.?)"
+_UNITS = re.compile(rf"(?<![^\W\d]){_UNIT}(?![^\W\d])|(?<![^\W\d])(?:units?|pcs\.?)$")
 _SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9, "%": 0.01}
 _SHAPE = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d+)? ?(k|mn?|million|bn|billion|%)? ?(-?)")
 _PLAIN = re.compile(r"-?\d{1,18}")
+_PLAIN_DECIMAL = re.compile(r"-?\d{1,18}\.\d{1,18}")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -43,7 +44,7 @@ def is_nothing(text: str) -> bool:
 
 def read_number(text: str, decimal: str) -> float | None:
     """The value with the given decimal mark, or None where the text is no such number."""
-    if _PLAIN.fullmatch(text):
+    if _PLAIN.fullmatch(text) or (decimal == POINT and _PLAIN_DECIMAL.fullmatch(text)):
         return float(text)
     shape = _SHAPE.fullmatch(_cleaned(text))
     digits = shape and _DIGITS[decimal].fullmatch(shape[2].strip())
@@ -58,15 +59,17 @@ def looks_numeric(text: str) -> bool:
     return read_number(text, POINT) is not None or read_number(text, COMMA) is not None
 
 
-def decimal_mark(texts: Iterable[tuple[str, str]], presumed: str | None = None) -> str:
-    """The decimal mark that a set of (place, text) pairs uses.
+def decimal_mark(
+    texts: Iterable[str], presumed: str | None = None, place: Callable[[str], str] = lambda _: "The entry"
+) -> str:
+    """The decimal mark that a set of texts uses. `place` says where one of them stands.
 
     One `1,5` or `1,234.5` settles it for all. Where only values like `1,234` occur, `presumed` decides
     those whose mark it names, and anything else is a `Question`.
     """
     votes = {POINT: 0, COMMA: 0}
-    doubtful: dict[str, tuple[str, str]] = {}
-    for place, text in texts:
+    doubtful: dict[str, str] = {}
+    for text in texts:
         if "," not in text and "." not in text:
             continue
         as_point, as_comma = read_number(text, POINT), read_number(text, COMMA)
@@ -75,32 +78,51 @@ def decimal_mark(texts: Iterable[tuple[str, str]], presumed: str | None = None) 
             if max(votes.values()) > 200:
                 break
         elif as_point != as_comma and _EITHER_WAY.search(text):
-            doubtful.setdefault(COMMA if "," in text else POINT, (place, text))
+            doubtful.setdefault(COMMA if "," in text else POINT, text)
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     if not doubtful or set(doubtful) == {presumed}:
         return presumed or POINT
-    place, text = next(iter(doubtful.values()))
+    text = next(text for mark, text in doubtful.items() if mark != presumed)
     point, comma = (plain(read_number(text, mark) or 0) for mark in (POINT, COMMA))
     answers = {POINT: f"{text} means {point}", COMMA: f"{text} means {comma}"}
-    raise Question(f"{place} holds “{text}”, which can mean {point} or {comma}.", "decimal", answers)
+    raise Question(f"{place(text)} holds “{text}”, which can mean {point} or {comma}.", "decimal", answers)
 
 
-def mark_from_sizes(texts: list[str]) -> str | None:
-    """Beside an 850, a `1,234` is hardly one and a bit: the mark that makes such values thousands, if that shows."""
-    doubtful = [text for text in texts if _EITHER_WAY.search(text)]
+def mark_from_neighbours(texts: list[str], presumed: str | None = None) -> str | None:
+    """The mark that makes values like `1,234` thousands, where the values beside them or the file's format show that.
+
+    Whoever wrote 4.21 as `4,210` would write 23 as `23,000`; and beside an 850, a `1,234` is hardly one and a bit.
+    """
+    doubtful = [match[0] for text in texts if (match := _EITHER_WAY.search(text))]
     commas = {"," in text for text in doubtful}
-    if len(doubtful) < 3 or len(commas) > 1:
+    if len(commas) != 1:
         return None
     as_thousands, as_decimals = (POINT, COMMA) if True in commas else (COMMA, POINT)
-    unmarked = [abs(read_number(text, POINT) or 0) for text in texts if "," not in text and "." not in text]
-    largest = max(abs(read_number(text, as_decimals) or 0) for text in doubtful)
-    return as_thousands if max(largest, 99) < max(unmarked, default=0) < 1000 else None
+    unmarked = max((abs(read_number(text, POINT) or 0) for text in texts if not set(text) & {",", "."}), default=0)
+    if unmarked >= 1000:  # Then thousands are written without a mark.
+        return None
+    padded = unmarked > 0 and any(text.endswith("0") for text in doubtful)
+    dwarfed = len(doubtful) >= 3 and unmarked > max(99, *(read_number(text, as_decimals) or 0 for text in doubtful))
+    return as_thousands if padded or dwarfed or presumed == as_thousands else None
 
 
-def typed_number(text: str) -> float | None:
-    """One number typed by hand. A point is a decimal point, as PopGUI shows it; `1,234` is a `Question`."""
-    return read_number(text, decimal_mark([("The entry", text)], POINT))
+def typed_mark(text: str, usual: str = POINT) -> str:
+    """The decimal mark in one typed number.
+
+    `1,234` is a `Question`, and so is `1.234` where the `usual` mark is a comma.
+    """
+    return decimal_mark([text.strip()], POINT if usual == POINT else None)
+
+
+def typed_number(text: str, usual: str = POINT) -> float | None:
+    return read_number(text, typed_mark(text, usual))
+
+
+def for_editing(value: float | None) -> str:
+    """A number that reads back the same in every locale: 1.234 is written `1.2340`."""
+    text = "" if value is None else plain(value)
+    return f"{text}0" if _EITHER_WAY.fullmatch(text.lstrip("-")) else text
 
 
 def plain(value: float) -> str:
@@ -116,11 +138,12 @@ def compact(value: float) -> str:
     return f"{value:.3g}"
 
 
-def required_number(text: str, label: str) -> float:
+def required_number(text: str, label: str, usual: str = POINT) -> float:
     try:
-        value = typed_number(text)
-    except InputError as error:
-        raise InputError(f"{label}: {error} Write it without a comma.") from None
+        value = typed_number(text, usual)
+    except Question as question:
+        spellings = sorted({for_editing(read_number(text, mark)) for mark in question.answers})
+        raise InputError(f"{label}: {question} Write {' or '.join(spellings)}.") from None
     if value is None:
         raise InputError(f"{label} must be a number, not “{text}”.")
     return value

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
-from engine.core.errors import InputError, Question
+import numpy as np
+
+from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.limits import MAX_PERIODS
 from engine.core.periods import (
     DAY,
@@ -17,6 +19,7 @@ from engine.core.periods import (
     NUMBER,
     PARTS_OF_YEAR,
     QUARTER,
+    RETAIL_WEEK,
     WEEK,
     YEAR,
     Period,
@@ -26,9 +29,13 @@ from engine.core.periods import (
 from engine.tables.number_text import plain
 from engine.tables.period_text import CENTURY_PIVOT, DATE_ORDERS, read_period
 
-_EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_EPOCH = date(1899, 12, 30)
 _PIVOTS = (CENTURY_PIVOT, 30, 100)  # Two-digit years lie in whichever century keeps them together.
-_SERIALS = range(18_000, 75_000)  # 1949 to 2105
+SERIALS = range(18_000, 75_000)  # 1949 to 2105
+
+
+class TooManyDays(InputError):
+    """Daily sales that exceed the limit, but would not if they were added up."""
 
 
 class PeriodError(InputError):
@@ -51,28 +58,58 @@ class PeriodSeries:
         return max(self.indexes) + 1
 
 
+def read_periods(cells: Sequence[object], heading: str = "", order: str | None = None) -> list[Period]:
+    """The cells as periods of one kind, with dates still as days."""
+    return _with_own_long_years(_decoded(_read_all(cells, order or date_order(cells), heading), heading))
+
+
 def read_series(
     cells: Sequence[object], heading: str = "", order: str | None = None, roll_up: str | None = None
 ) -> PeriodSeries:
     """Put the cells on one evenly spaced timeline, optionally a coarser one than they are written in."""
-    periods = _decoded(_read_all(cells, order or date_order(cells), heading), heading)
+    periods = read_periods(cells, heading, order)
     if roll_up:
         periods = _rolled_up(periods, roll_up)
     elif periods[0].unit == DAY:
-        periods = _at_their_frequency(periods)
-    ordinals = sorted({period.ordinal for period in periods})
-    gaps = [after - before for before, after in pairwise(ordinals)]
-    stride = math.gcd(*gaps) if len(gaps) > 1 or periods[0].unit == DAY else 1
-    stride = 7 if periods[0].unit == DAY and stride % 7 == 0 and len(gaps) < 2 else stride or 1
-    if (ordinals[-1] - ordinals[0]) // stride >= MAX_PERIODS:
-        middle = statistics.median(ordinals)
-        position = max(range(len(periods)), key=lambda i: abs(periods[i].ordinal - middle))
-        advice = " Add the days up into weeks or months." * (periods[0].unit == DAY and len(ordinals) > MAX_PERIODS / 2)
+        periods = at_their_frequency(periods)
+    unit = periods[0].unit
+    first = Period(unit, min(period.ordinal for period in periods), _usual_style(periods))
+    long_years = {
+        period.year_and_part[0] for period in periods if unit == RETAIL_WEEK and period.year_and_part[1] == 53
+    }
+    timeline = Timeline(first, 1, heading or "Period", tuple(sorted(long_years)))
+    offsets = [timeline.index(period) or 0 for period in periods]
+    stride = 1 if roll_up else _stride(offsets, unit)
+    if max(offsets) // stride >= MAX_PERIODS:
+        middle = statistics.median(offsets)
+        position = max(range(len(offsets)), key=lambda i: abs(offsets[i] - middle))
+        if unit == DAY and np.percentile(offsets, 90) - np.percentile(offsets, 10) > MAX_PERIODS / 2:
+            raise TooManyDays(f"The sales span more days than the limit of {MAX_PERIODS:,} periods.")
         beyond = f"stretches the table beyond the limit of {MAX_PERIODS:,} periods"
-        raise PeriodError(position, f"“{cell_text(cells[position])}” {beyond}.{advice}")
-    first = Period(periods[0].unit, ordinals[0], _usual_style(periods))
-    indexes = tuple((period.ordinal - first.ordinal) // stride for period in periods)
-    return PeriodSeries(Timeline(first, stride, heading or "Period"), indexes)
+        raise PeriodError(position, f"“{cell_text(cells[position])}” {beyond}.")
+    return PeriodSeries(replace(timeline, stride=stride), tuple(offset // stride for offset in offsets))
+
+
+def _stride(offsets: list[int], unit: str) -> int:
+    """The step between periods. One gap alone shows none, except that two days whole weeks apart are weeks."""
+    gaps = [after - before for before, after in pairwise(sorted(set(offsets)))]
+    if len(gaps) > 1:
+        return math.gcd(*gaps)
+    if unit == DAY:
+        return gaps[0] if gaps and gaps[0] % 7 else 7
+    return 1
+
+
+def _with_own_long_years(periods: list[Period]) -> list[Period]:
+    """Weeks that go from 52 to 1 where ISO has a week 53 follow a calendar of their own."""
+    if periods[0].unit != WEEK:
+        return periods
+    ordinals = {period.ordinal for period in periods}
+    lone_holes = {ordinal + 1 for ordinal in ordinals if ordinal + 2 in ordinals} - ordinals
+    if not any(Period(WEEK, hole).year_and_part[1] == 53 for hole in lone_holes):
+        return periods
+    named = [(period.year_and_part, period.style) for period in periods]
+    return [Period(RETAIL_WEEK, 53 * year + week - 1, style) for (year, week), style in named]
 
 
 def locate(timeline: Timeline, cell: object, order: str | None = None) -> int:
@@ -154,8 +191,8 @@ def _decoded(periods: list[Period], heading: str) -> list[Period]:
     if periods[0].unit != NUMBER:
         return periods
     numbers = [period.ordinal for period in periods]
-    if all(number in _SERIALS for number in numbers):
-        return [Period.containing(_EXCEL_EPOCH + timedelta(number), DAY) for number in numbers]
+    if all(number in SERIALS for number in numbers):
+        return [Period.containing(EXCEL_EPOCH + timedelta(number), DAY) for number in numbers]
     weekly = unit_named(heading) == WEEK or any(number % 100 > 12 for number in numbers)
     spellings: dict[int, Callable[[str], str]] = {
         5: lambda text: f"{text[:4]} Q{text[4:]}",
@@ -170,14 +207,16 @@ def _decoded(periods: list[Period], heading: str) -> list[Period]:
 
 
 def _rolled_up(periods: list[Period], unit: str) -> list[Period]:
+    if Timeline(periods[0]).unit == unit:
+        return periods
     coarse = Timeline(Period(unit, 0))
     fine = Timeline(periods[0])
     if periods[0].unit == NUMBER or (fine.per_year or 0) < (coarse.per_year or 0):
-        raise InputError(f"Periods such as {periods[0].label} cannot be added up into {unit}s.")
+        raise UnreadableTable(f"Periods such as {periods[0].label} cannot be added up into {unit}s.", "roll_up")
     return [Period(unit, coarse.index(period) or 0) for period in periods]
 
 
-def _at_their_frequency(periods: list[Period]) -> list[Period]:
+def at_their_frequency(periods: list[Period]) -> list[Period]:
     """Dates a month apart are months, and so on; weekly dates that a holiday shifted are put back."""
     days = sorted({period.ordinal for period in periods})
     gaps = [after - before for before, after in pairwise(days)]

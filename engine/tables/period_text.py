@@ -5,7 +5,21 @@ import re
 import unicodedata
 from datetime import date, datetime
 
-from engine.core.periods import DAY, HALF, MONTH, MONTHS, NUMBER, PARTS_OF_YEAR, QUARTER, WEEK, YEAR, Period
+from engine.core.periods import (
+    COUNTED_PARTS,
+    DAY,
+    FOUR_WEEKS,
+    HALF,
+    MONTH,
+    MONTHS,
+    NUMBER,
+    PARTS_OF_YEAR,
+    QUARTER,
+    RETAIL_WEEK,
+    WEEK,
+    YEAR,
+    Period,
+)
 from engine.tables.number_text import plain
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -33,7 +47,11 @@ _FOOTNOTE = re.compile(
 _LEAD_IN = re.compile(
     r"^(?:w/[ec]|week (?:of|ending|beginning|commencing|starting)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)\s+", re.I
 )
-_TIME = re.compile(r"[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?$", re.I)
+_CLOCK = re.compile(
+    r"(?:T|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]m)?\s?(?:z|[a-z]{3,4}|[+-]\d\d(?::?\d\d)?)?$", re.I
+)
+INCOMPLETE = "(incomplete)"
+_INCOMPLETE = re.compile(r"\s*(?:\((?:incomplete|partial|part|to date|[mqy]td)\)|(?<= )[mqy]td)$", re.I)
 
 _GAP = r"[ ./_,'-]{0,2}"
 _PREFIX = r"(?:[fc]y|fiscal(?: year)?|year|gj)"
@@ -47,7 +65,10 @@ _PARTS = {
     QUARTER: (r"(?:f?q|qtr\.?|quarter|quartal|t|k|кв\.?|квартал)", r"(?P<n>0?[1-4]|iv|i{1,3})"),
     HALF: (r"(?:h|half|hj)", r"(?P<n>[12])"),
     WEEK: (r"(?:ww?|wk|week|kw|cw|woche)", r"(?P<n>\d\d?)"),
-    MONTH: (r"(?:m|p|month)", r"(?P<n>\d\d?)"),
+    MONTH: (r"(?:m|p|month|period)", r"(?P<n>\d\d?)"),
+    # These two are tried last, so they are read only where a period 13, or a week 53 that ISO lacks, calls for them.
+    FOUR_WEEKS: (r"(?:p|period)", r"(?P<n>\d\d?)"),
+    RETAIL_WEEK: (r"(?:ww?|wk|week|kw|cw|woche)", r"(?P<n>\d\d?)"),
 }
 
 
@@ -56,7 +77,7 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     patterns = []
     for unit, (word, count) in _PARTS.items():
         for part in (rf"{word}[ -]?{count}", rf"{count}{_ORDINAL} ?{word}"):
-            gap = r"[ ./_,'-]{1,2}" if unit in (WEEK, MONTH) else _GAP
+            gap = r"[ ./_,'-]{1,2}" if unit not in (QUARTER, HALF) else _GAP
             patterns += [(unit, rf"{_YEAR}(?:{_SPLIT})?{_GAP}{part}"), (unit, rf"{part}{gap}{_YEAR}(?:{_SPLIT})?")]
     patterns += [
         (MONTH, rf"{_NAME}{_GAP}{_YEAR}"),
@@ -74,8 +95,20 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     return [(unit, re.compile(pattern + _YEAR_WORD, re.I)) for unit, pattern in patterns]
 
 
+def without_clock(text: str) -> str:
+    return _CLOCK.sub("", text) if ":" in text else text
+
+
+def is_incomplete(cell: object) -> bool:
+    """Whether a period is marked as not yet over, like `2024-03 (incomplete)`."""
+    return isinstance(cell, str) and bool(_INCOMPLETE.search(cell))
+
+
+@functools.lru_cache(maxsize=1000)
 def month_number(name: str) -> int | None:
     name = name.strip().rstrip(".").lower()
+    if not name.isalpha():
+        return None
     return next((number for number, names in enumerate(_MONTH_NAMES, 1) if re.fullmatch(names, name)), None)
 
 
@@ -85,7 +118,7 @@ def _full_year(digits: str, pivot: int) -> int:
 
 
 def _read_date(text: str, order: str, pivot: int) -> date | None:
-    text = _TIME.sub("", _LEAD_IN.sub("", text))
+    text = without_clock(_LEAD_IN.sub("", text))
     parts = re.split(r"[ ./,年月-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|日", "", text).rstrip("."))
     if len(parts) != 3:
         return None
@@ -136,7 +169,7 @@ def _from_match(unit: str, match: re.Match[str], pivot: int) -> Period | None:
             return Period(unit, Period.containing(date.fromisocalendar(year, part, 1), WEEK).ordinal, _style(match))
         except ValueError:
             return None
-    parts = PARTS_OF_YEAR[unit]
+    parts = PARTS_OF_YEAR.get(unit) or COUNTED_PARTS[unit][0]
     return Period(unit, year * parts + part - 1, _style(match)) if 1 <= part <= parts else None
 
 
@@ -149,7 +182,7 @@ def read_period(cell: object, order: str = "dmy", pivot: int = CENTURY_PIVOT, on
         cell = plain(cell) if float(cell).is_integer() else None
     if not isinstance(cell, str) or len(cell) > 60 or not any(c.isdigit() for c in cell):
         return None
-    text = unicodedata.normalize("NFKC", _FOOTNOTE.sub("", cell.strip())).replace("’", "'")
+    text = unicodedata.normalize("NFKC", _FOOTNOTE.sub("", _INCOMPLETE.sub("", cell.strip()))).replace("’", "'")
     text = " ".join(re.sub("[–—‑]", "-", text).split())
     if only in (None, DAY) and (day := _read_date(text, order, pivot)):
         return Period.containing(day, DAY)

@@ -24,6 +24,7 @@ from engine.tables.cells import (
     split_list,
 )
 from engine.tables.period_series import PeriodError, cell_text, locate, read_series
+from engine.tables.period_text import INCOMPLETE, is_incomplete
 
 HEADER = -1
 
@@ -101,6 +102,7 @@ class _Checker:
         self.tables = tables
         self.problems: list[Problem] = []
         self.notes: list[Note] = []
+        self.incomplete: list[int] = []
         self.timeline = Timeline(heading=tables.sales.header[0])
 
     def market(self) -> Market | None:
@@ -112,7 +114,16 @@ class _Checker:
         indicators = tuple(self._indicators(products, len(sales)))
         if self.problems:
             return None
-        market = Market(self.timeline, tuple(products), sales, competitors, total, indicators, *bases)
+        market = Market(
+            self.timeline,
+            tuple(products),
+            sales,
+            competitors,
+            total,
+            indicators,
+            *bases,
+            incomplete=tuple(self.incomplete),
+        )
         return replace(market, notes=(*self.notes, *_sales_notes(market)))
 
     def _rows(self, name: str, value_optional: str = "") -> Iterator[_Row]:
@@ -150,6 +161,7 @@ class _Checker:
             self.problems.append(Problem("sales", used[position], 0, str(error)))
             return None
         self.timeline = series.timeline
+        self.incomplete = [i for row, i in zip(used, series.indexes, strict=True) if is_incomplete(table.rows[row][0])]
         seen: dict[int, int] = {}
         for number, index in zip(used, series.indexes, strict=True):
             if seen.setdefault(index, number) != number:
@@ -298,6 +310,11 @@ def _sales_notes(market: Market) -> Iterator[Note]:
     def names(mask: Array | np.bool) -> str:
         return listed([market.names[index] for index in np.flatnonzero(mask)])
 
+    if partial := [market.timeline.named(index) for index in sorted(market.incomplete)]:
+        undo = f"To fit it all the same, delete “{INCOMPLETE}” after the period in the Sales table."
+        yield warning(
+            "partial", f"The sales cover only a part of {listed(partial)}, so the fit leaves that out. {undo}"
+        )
     on_sale = market.on_sale(market.periods)
     if outside := names(((market.sales > 0) & ~on_sale).any(axis=0)):
         yield warning("outside_window", f"{outside}: sales before the Launch or after the End are not fitted.")

@@ -35,6 +35,8 @@ _READING = {
     "cumulative": "whether the values are running totals",
     "duplicates": "what to do with a period that occurs twice",
     "roll_up": "add the periods up into longer ones",
+    "absent": "what it means where a product has no row for a period",
+    "year_start": "the month, 1 to 12, in which the fiscal years of the table begin",
     "separator": "what separates the cells of a text file",
     "encoding": "the encoding of a text file, such as cp1252",
 }
@@ -46,7 +48,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--role" if name == "roles" else "--" + name.replace("_", "-")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -86,6 +88,12 @@ def parser() -> argparse.ArgumentParser:
         metavar="KIND,PRODUCT,PERIOD,PERCENT",
         help=f"one change of a scenario, with blanks for what does not apply; KIND is {', '.join(KINDS)}",
     )
+    sub["forecast"].add_argument(
+        "--csv-decimal",
+        choices=ANSWERS["decimal"],
+        default="point",
+        help="comma also separates the cells by semicolons",
+    )
     sub["compare"].add_argument(
         "--with",
         dest="models",
@@ -110,9 +118,13 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE", help="a workbook, a text table or a project")
     group = command.add_argument_group("reading the file")
     for name, text in _READING.items():
-        group.add_argument(flag(name), choices=ANSWERS.get(name), help=text)
+        group.add_argument(
+            flag(name), choices=ANSWERS.get(name), help=text, metavar="MONTH" if name == "year_start" else None
+        )
     roles = f"give a column, by heading or letter, a role: {', '.join(ROLES)}"
     group.add_argument("--role", action="append", default=[], metavar="COLUMN=ROLE", help=roles)
+    only = "read only the rows that hold this value; * adds all of them up"
+    group.add_argument("--only", action="append", default=[], metavar="COLUMN=VALUE", help=only)
 
 
 def _add_settings(command: argparse.ArgumentParser) -> None:

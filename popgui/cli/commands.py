@@ -13,9 +13,10 @@ from engine.analysis.studies.population_study import population_study
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.notes import warning
+from engine.files.guards import refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result, Source
 from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
-from engine.files.reading.choices import ImportChoices
+from engine.files.reading.choices import ImportChoices, pairs_in
 from engine.files.reading.importing import import_file
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.plan import make_plan
@@ -34,10 +35,12 @@ from engine.reports.plan import products_listing, scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.number_text import required_number
 from engine.tables.validation import build_market
+from popgui.cli.advice import with_offers
 
 
 def run_command(options: Namespace) -> str:
     if options.command == "template":
+        refuse_to_blank(options.output)
         write_template(options.output)
         return f"Wrote {options.output}"
     if getattr(options, "output", None):
@@ -48,13 +51,9 @@ def run_command(options: Namespace) -> str:
     if options.command == "inspect":
         order = project.tables.sales.header[1:]
         return _json(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
-    if (
-        options.output
-        and options.output.exists()
-        and options.output.samefile(options.file)
-        and options.file.suffix != ENDING
-    ):
-        raise InputError(f"{options.output} is the input file. Choose another name for the output.")
+    if options.output:
+        sheets = [] if options.file.suffix.lower() == ENDING else [options.file]
+        refuse_to_replace(options.output, [*sheets, *project.source_files])
     project = replace(project, settings=_settings(project.settings, options))
     if options.command == "forecast":
         return _forecast(project, market, options)
@@ -85,12 +84,19 @@ def _load(options: Namespace) -> tuple[Project, Market]:
         market = build_market(project.tables)
         unread = [warning("unread", unread_warning(project))] if project.unread else []
         return project, replace(market, notes=(*unread, *market.notes))
-    given = {field.name: getattr(options, field.name) for field in fields(ImportChoices) if field.name != "roles"}
-    roles = tuple((key, role.lower()) for key, _, role in (text.rpartition("=") for text in options.role))
-    choices = ImportChoices(roles=roles, **given)
+    given = {
+        field.name: getattr(options, field.name)
+        for field in fields(ImportChoices)
+        if field.name not in ("roles", "only")
+    }
+    roles = tuple(pair for text in options.role for pair in pairs_in("roles", text))
+    only = tuple(pair for text in options.only for pair in pairs_in("only", text))
+    choices = ImportChoices(roles=roles, only=only, **given)
     imported = import_file(options.file, choices)
     source = Source(str(options.file.resolve()), choices, imported.notes)
-    return Project(imported.tables, imported.settings or Settings(), source=source), imported.checked_market()
+    return Project(imported.tables, imported.settings or Settings(), source=source), with_offers(
+        imported.checked_market()
+    )
 
 
 def _settings(stored: Settings, options: Namespace) -> Settings:
@@ -117,7 +123,14 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
     if options.output and options.output.suffix.lower() == ENDING:
         save_project(replace(project, result=Result(result, project.tables)), options.output)
     elif options.output:
-        export(result, options.output, tables=project.tables, service_level=service_level, scenarios=project.scenarios)
+        export(
+            result,
+            options.output,
+            tables=project.tables,
+            service_level=service_level,
+            scenarios=project.scenarios,
+            decimal=options.csv_decimal,
+        )
     if options.json:
         return _json(as_json.forecast_json(result) | {"scenarios": list(map(as_json.report_json, scenarios))})
     plan = make_plan(result, service_level)

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.planning.result import Forecast
 from engine.planning.scenarios import KINDS, Change, Scenario, run_scenario
-from engine.tables.number_text import plain, required_number
-from popgui.widgets.controls import Choice, entry
+from engine.tables.number_text import for_editing
+from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 
 # For each kind: what it does, and the labels of its period and its percentage, where it has them.
@@ -35,7 +35,7 @@ class ChangeDialog(FormDialog):
             self.product.value = change.product
             self.name.setText(change.product)
             self.period.setText(change.period)
-            self.percent.setText("" if change.percent is None else plain(change.percent))
+            self.percent.setText(for_editing(change.percent))
         self.kind.activated.connect(self._show_kind)
         self.product.activated.connect(self._suggest)
 
@@ -74,6 +74,6 @@ class ChangeDialog(FormDialog):
             kind,
             "" if kind in ("competitor", "growth") else named,
             self.period.text().strip() if period else "",
-            required_number(typed, "The change") if percent and typed else None,
+            number_in(typed, "The change") if percent and typed else None,
         )
         run_scenario(self._forecast, Scenario("", (*self._earlier, self.change)))

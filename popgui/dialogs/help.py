@@ -13,6 +13,7 @@ from popgui.widgets.controls import STRETCH, button, column, label, row
 PAGES = {
     "getting-started": "Getting started",
     "data": "Preparing data",
+    "importing": "Importing",
     "models": "Choosing a model",
     "recommended": "The recommended forecast",
     "plan": "The plan and scenarios",

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidg
 
 from engine.estimation.options import Limit
 from engine.estimation.parameters import Parameter, with_limits
-from engine.tables.number_text import required_number
-from engine.tables.period_series import cell_text
+from engine.tables.number_text import for_editing
+from popgui.widgets.controls import number_in
 from popgui.widgets.form_dialog import FormDialog
 
 _HINT = "Leave a row blank to have it estimated. With every parameter fixed, the curve is drawn without any sales."
@@ -28,7 +28,7 @@ class ParametersDialog(FormDialog):
             usual = f"{parameter.lower:,.4g} to {parameter.upper:,.4g}".replace("-inf to inf", "free")
             usual = usual.replace("to inf", "or more") if parameter.fixed is None else f"fixed at {parameter.fixed:g}"
             for column, text in enumerate(
-                [parameter.label, *map(cell_text, (limit.fixed, limit.lower, limit.upper)), usual]
+                [parameter.label, *map(for_editing, (limit.fixed, limit.lower, limit.upper)), usual]
             ):
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
                 if column in (0, 4):
@@ -44,8 +44,6 @@ class ParametersDialog(FormDialog):
         for row, parameter in enumerate(self._parameters):
             texts = [item.text().strip() for column in (1, 2, 3) if (item := self.table.item(row, column))]
             if any(texts):
-                limits.append(
-                    Limit(parameter.name, *(required_number(t, parameter.label) if t else None for t in texts))
-                )
+                limits.append(Limit(parameter.name, *(number_in(t, parameter.label) if t else None for t in texts)))
         with_limits(self._parameters, limits)
         self.limits = tuple(limits)

@@ -5,17 +5,17 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from engine.core.errors import InputError
 from engine.models.lifecycle.model import has_own_curve, suggested_analogues
 from engine.tables.cells import Cell, name_key
-from engine.tables.number_text import required_number
-from engine.tables.period_series import cell_text, locate
+from engine.tables.number_text import for_editing
+from engine.tables.period_series import locate
 from engine.tables.validation import check
 from popgui.dialogs.checklist import ChecklistDialog
 from popgui.state.document import Document
-from popgui.widgets.controls import entry, tell
+from popgui.widgets.controls import entry, number_in, tell
 from popgui.widgets.form_dialog import FormDialog
 
 
 def _number(field: QLineEdit) -> float | None:
-    return required_number(field.text(), field.accessibleName()) if field.text().strip() else None
+    return number_in(field.text(), field.accessibleName()) if field.text().strip() else None
 
 
 def _set_cells(document: Document, text: str, product: str, cells: dict[str, Cell]) -> None:
@@ -74,7 +74,7 @@ class AnaloguesDialog(ChecklistDialog):
         self._document, self._product = document, product
         self.volume = entry(
             "Lifetime volume",
-            cell_text(market.products[index].lifetime_volume),
+            for_editing(market.products[index].lifetime_volume),
             "Blank: from indicators, or like theirs",
         )
         self.add(self.volume)

@@ -16,10 +16,11 @@ from engine.models.registry import MODELS
 from engine.planning.settings import OPTIONS, Settings, options_that_apply, with_model
 from engine.planning.settings_text import read_setting, setting_text
 from engine.planning.window import default_horizon, fit_window
+from engine.tables.number_text import for_editing
 from popgui.dialogs.checklist import pick
 from popgui.dialogs.parameters import ParametersDialog
 from popgui.state.document import Document
-from popgui.widgets.controls import Choice, button, column, entry, holder, label, tell, tip
+from popgui.widgets.controls import Choice, button, column, decimal_mark_here, entry, holder, label, tell, tip
 
 _ALWAYS_SHOWN = ("model", "estimator", "fit_from", "fit_until", "horizon")
 
@@ -88,7 +89,7 @@ class SettingsForm(QWidget):
     def set(self, name: str, value: Any, typed: bool = False) -> None:
         self._errors.pop(name, None)
         try:
-            value = read_setting(name, value) if typed else value
+            value = read_setting(name, value, decimal_mark_here()) if typed else value
             if name == "model":
                 settings = with_model(self._settings, value)
             else:  # The classic and linked forms have different parameters.
@@ -125,7 +126,7 @@ class SettingsForm(QWidget):
         elif isinstance(field, QCheckBox):
             field.setChecked(value)
         elif isinstance(field, QLineEdit):
-            field.setText(setting_text(name, value))
+            field.setText(for_editing(value) if isinstance(value, float) else setting_text(name, value))
         elif isinstance(field, QPushButton) and option.kind == NAMES:
             field.setText(f"{len(value)} of {len(option.choices)}…")
         elif isinstance(field, QPushButton):
@@ -149,7 +150,7 @@ class SettingsForm(QWidget):
             timeline = market.timeline
             defaults = {
                 "fit_from": f"{timeline.label(0)} (first)",
-                "fit_until": f"{timeline.label(market.periods - 1)} (last)",
+                "fit_until": f"{timeline.label(market.complete_periods - 1)} (last)",
             }
             for name, text in (defaults | {"horizon": counted(horizon, timeline.noun)}).items():
                 self.fields[name].setProperty("placeholderText", text)

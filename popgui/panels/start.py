@@ -8,9 +8,9 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from popgui import preferences
+from popgui.actions.projects import FileActions
 from popgui.assets import SAMPLES
 from popgui.dialogs.help import icon
-from popgui.file_actions import FileActions
 from popgui.widgets.controls import STRETCH, button, column, holder, label, row
 
 _MOST_RECENT = 4
@@ -41,13 +41,17 @@ class StartPage(QWidget):
             _card(
                 "Import your sales…",
                 "An Excel or CSV file, laid out as you keep it. Or drop it here.",
-                files.choose_import,
+                files.importer.choose_file,
             ),
             _card("Open a project…", "Go on with saved data, settings, scenarios and results.", files.choose_project),
             _card("Start from a blank table", "Type your sales in, or paste them from Excel.", files.new),
-            _card("Save a blank template…", "A workbook to fill in, with a hint on each heading.", files.save_template),
+            _card(
+                "Save a blank template…",
+                "A workbook to fill in, with a hint on each heading.",
+                files.exporter.save_template,
+            ),
         ]
-        self.samples = [_card(s.title, s.description, partial(files.open_sample, s)) for s in SAMPLES]
+        self.samples = [_card(s.title, s.description, partial(files.importer.open_sample, s)) for s in SAMPLES]
         tagline = label(
             "Forecast how each product generation will ramp, peak and give way to the next.", "muted", wrap=False
         )

@@ -30,7 +30,10 @@ class _Edit(QUndoCommand):
 
 
 class Document(QObject):
-    """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project."""
+    """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project.
+
+    `fingerprint` is that of the file at `path` when this window last read or wrote it.
+    """
 
     changed = Signal()
     opened = Signal()
@@ -40,6 +43,7 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.project = Project()
         self.path: Path | None = None
+        self.fingerprint: str | None = None
         self.name = ""
         self.plan: Plan | None = None
         self.market: Market | None = None
@@ -50,6 +54,10 @@ class Document(QObject):
     @property
     def forecast(self) -> Forecast | None:
         return self.project.result.forecast if self.project.result else None
+
+    @property
+    def is_blank(self) -> bool:
+        return not any(map(any, self.project.tables.sales.rows))
 
     @property
     def modified(self) -> bool:
@@ -71,9 +79,11 @@ class Document(QObject):
         plan: Plan | None = None,
         unsaved: bool = False,
         market: Market | None = None,
+        fingerprint: str | None = None,
     ) -> None:
         """`market` spares checking the tables again, where an import has just done so."""
         self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
+        self.fingerprint = fingerprint
         self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
         self.undo_stack.clear()
         self.market, self.problems = market, []
@@ -82,7 +92,8 @@ class Document(QObject):
         self.opened.emit()
         self.changed.emit()
 
-    def saved_as(self, path: Path) -> None:
+    def saved_as(self, path: Path, fingerprint: str | None) -> None:
+        self.fingerprint = fingerprint
         self.path, self.name, self._unsaved = path, path.stem, False
         self.undo_stack.setClean()
         self.changed.emit()

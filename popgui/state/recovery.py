@@ -6,6 +6,7 @@ lock no living process holds was left by a crash.
 
 import contextlib
 import json
+import os
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,11 +24,12 @@ _DELAY_MS = 1500
 
 @dataclass(frozen=True)
 class Orphan:
-    """`original` is where the project had been saved, if anywhere."""
+    """`original` is where the project had been saved, if anywhere, and `fingerprint` that of the file then."""
 
     copy: Path
     name: str
     original: Path | None
+    fingerprint: str | None = None
 
     def discard(self) -> None:
         _remove(self.copy)
@@ -45,6 +47,14 @@ def _remove(copy: Path) -> None:
         copy.with_suffix(".json").unlink(missing_ok=True)
 
 
+def _described(copy: Path) -> Orphan:
+    try:
+        name, original, *fingerprint = json.loads(copy.with_suffix(".json").read_bytes())
+        return Orphan(copy, str(name), Path(original) if original else None, *fingerprint[:1])
+    except (OSError, ValueError, TypeError):
+        return Orphan(copy, "Untitled", None)
+
+
 class Recovery(QObject):
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,25 +70,23 @@ class Recovery(QObject):
         document.changed.connect(self._schedule)
 
     def orphans(self) -> list[Orphan]:
-        """Newest first."""
+        """Newest first. A copy that cannot be looked at must not keep PopGUI from starting."""
         found = []
-        for copy in sorted(self._folder.glob(f"*{ENDING}"), key=lambda path: -path.stat().st_mtime):
-            lock = _lock(copy)
-            if copy != self._copy and lock.tryLock(0):
-                lock.unlock()
-                try:
-                    name, original = json.loads(copy.with_suffix(".json").read_bytes())
-                except (OSError, ValueError):
-                    name, original = "Untitled", None
-                found.append(Orphan(copy, name, Path(original) if original else None))
-        return found
+        with contextlib.suppress(OSError):
+            for copy in self._folder.glob(f"*{ENDING}"):
+                lock = _lock(copy)
+                if copy != self._copy and lock.tryLock(0):
+                    lock.unlock()
+                    with contextlib.suppress(OSError):
+                        found.append((copy.stat().st_mtime, _described(copy)))
+        return [orphan for _, orphan in sorted(found, key=lambda entry: -entry[0])]
 
     def save_now(self) -> bool:
         """Bring the copy up to date before going on, and say whether there is one."""
         self.runner.wait()
         self._autosave()
         self.runner.wait()
-        return self._copy.exists()
+        return os.path.exists(self._copy)  # noqa: PTH110
 
     def close(self) -> None:
         self._timer.stop()
@@ -96,7 +104,7 @@ class Recovery(QObject):
         if self.runner.busy:
             self._timer.start()
         elif document.modified:
-            about = json.dumps([document.name, document.path and str(document.path)]).encode()
+            about = json.dumps([document.name, document.path and str(document.path), document.fingerprint]).encode()
 
             def write(_: object) -> None:
                 write_atomically(self._copy.with_suffix(".json"), about)

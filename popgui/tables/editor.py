@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QWidget
 from engine.core.errors import InputError, Question
 from engine.files.reading.pasting import pasted, typed, unused_name
 from engine.tables.cells import COLUMNS, NUMBER, Table, column_kind, name_key
+from engine.tables.number_text import for_editing
 from engine.tables.period_series import cell_text
 from popgui.state.document import Document
 from popgui.tables.grid_view import ROOT, GridModel, GridView, Index, Role
 from popgui.widgets import theme
-from popgui.widgets.controls import ask, tell, tip
+from popgui.widgets.controls import ask, decimal_mark_here, tell, tip
 from popgui.widgets.form_dialog import ask_name
 
 _SPARE_ROWS = 30
@@ -50,7 +51,8 @@ class TableModel(GridModel):
 
     def cell_data(self, row: int, column: int, role: int) -> Any:
         if role == Role.EditRole:
-            return cell_text(self.value(row, column))
+            value = self.value(row, column)
+            return for_editing(value) if isinstance(value, float) else cell_text(value)
         if reason := self.problems.get((row, column)):
             if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
                 return tip(reason) if role == Role.ToolTipRole else reason
@@ -126,11 +128,14 @@ class TableEditor(GridView):
         self.fit_columns(least=88)
 
     def enter(self, row: int, column: int, text: str) -> None:
-        self._change("Typing", lambda mark: typed(self.table, self._name, row, column, text, mark), self._typed_mark)
+        def change(mark: str | None) -> Table:
+            return typed(self.table, self._name, row, column, text, mark, decimal_mark_here())
+
+        self._change("Typing", change, self._typed_mark)
 
     def paste(self) -> None:
         text, (rows, columns) = QGuiApplication.clipboard().text(), self.selected_block()
-        if self._name == "sales" and not any(map(any, self.table.rows)) and text.count("\n") > 1:
+        if self._name == "sales" and self._document.is_blank and text.count("\n") > 1:
             self.paste_as_data.emit()
         elif text:
             self._change(

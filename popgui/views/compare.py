@@ -13,10 +13,9 @@ from engine.models.registry import MODELS, RULES
 from engine.planning.settings import Settings
 from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, sensitivity_report
-from engine.tables.number_text import required_number
 from popgui.dialogs.checklist import pick
 from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
-from popgui.widgets.controls import Choice, button, captioned, entry, tip
+from popgui.widgets.controls import Choice, button, captioned, entry, number_in, tip
 
 
 class ModelsView(AnalysisView):
@@ -96,6 +95,6 @@ class EstimatorsView(AnalysisView):
 
     def job(self, market: Market, settings: Settings) -> Job:
         product, pair = self.product.value, (self._one.value, self._other.value)
-        samples = min(max(round(required_number(self.samples.text(), "Resamples")), 0), 10_000)
-        p, q, m = (required_number(own.text(), own.accessibleName()) if own.text() else None for own in self._prior)
+        samples = min(max(round(number_in(self.samples.text(), "Resamples")), 0), 10_000)
+        p, q, m = (number_in(own.text(), own.accessibleName()) if own.text() else None for own in self._prior)
         return lambda progress: estimators_report(market, product, pair, samples, (p, q, m), settings.seed, progress)

@@ -62,6 +62,12 @@ class DataView(View):
         editor.setCurrentIndex(editor.cells.index(max(problem.row, 0), problem.column))
         editor.setFocus()
 
+    def start_typing(self) -> None:
+        self.prepare()
+        editor = self.editors["sales"]
+        editor.setCurrentIndex(editor.cells.index(0, 0))
+        editor.setFocus()
+
     def plan_product(self) -> None:
         if plan_product(self, self.document):
             self.tabs.setCurrentWidget(self.editors["products"])

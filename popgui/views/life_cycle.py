@@ -11,12 +11,11 @@ from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
 from engine.reports.lifecycle import best_curves, life_cycle_report, life_cycles, ranking_report, replay_report
-from engine.tables.number_text import required_number
 from popgui.dialogs.products import choose_analogues
 from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
 from popgui.views.base import ReportView, ResultView
 from popgui.views.forecast import product_choices
-from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, entry, row, tip
+from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, entry, number_in, row, tip
 
 
 class ExplanationView(ResultView):
@@ -90,5 +89,5 @@ class ReplayView(AnalysisView):
 
     def job(self, market: Market, settings: Settings) -> Job:
         product = self.product.value
-        leads, holding, shortage = (required_number(own.text(), own.accessibleName()) for own in self._numbers)
+        leads, holding, shortage = (number_in(own.text(), own.accessibleName()) for own in self._numbers)
         return lambda progress: replay_report(market, settings, product, round(leads), (holding, shortage), progress)

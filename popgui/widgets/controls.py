@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QLocale, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.core.errors import Question
+from engine.tables.number_text import COMMA, POINT, required_number
 from popgui import preferences
 
 STRETCH = None
@@ -59,6 +60,16 @@ def entry(name: str, text: str = "", placeholder: str = "", width: int = 0) -> Q
     if width:
         widget.setFixedWidth(width)
     return widget
+
+
+def decimal_mark_here() -> str:
+    """That of the user's locale, which is also that of their Excel."""
+    return COMMA if QLocale().decimalPoint() == "," else POINT
+
+
+def number_in(text: str, label: str) -> float:
+    """A number that the user typed. Where a point may mark thousands, `1.500` is refused as ambiguous."""
+    return required_number(text, label, decimal_mark_here())
 
 
 def _filled(layout: QBoxLayout, parts: Sequence[Part], margin: int, grow: Part) -> None:

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -38,8 +39,15 @@ def run(path: Path | None) -> int:
 
     application.setWindowIcon(QIcon(str(assets.ICON)))
     window = MainWindow()
+
+    def interrupt() -> None:
+        """Ctrl-C in the terminal ends the program. Unsaved work is offered again at the next start."""
+        window.recovery.save_now()
+        application.exit(128 + signal.SIGINT)
+
     crash_report.install(window, window.recovery.save_now)
     tasks.share_the_interpreter(application)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, interrupt))
     window.show()
     if path:
         window.files.open(path)

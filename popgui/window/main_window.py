@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWi
 from engine.files.project.contents import Project
 from engine.reports.diagnostics import convergence_chart
 from popgui import preferences
+from popgui.actions.projects import FileActions
 from popgui.dialogs.products import plan_product
-from popgui.file_actions import FileActions
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.start import StartPage
 from popgui.plots.chart_view import ChartView
@@ -85,7 +85,7 @@ class MainWindow(QMainWindow):
         self.forecaster.finished.connect(self._show_result)
         self.forecaster.runner.busy_changed.connect(self._show_state)
         self.tabs.currentChanged.connect(self._show_state)
-        self._data.paste_as_data.connect(self.files.paste_data)
+        self._data.paste_as_data.connect(self.files.importer.paste)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self.setAcceptDrops(True)
         self._restore_layout()
@@ -111,7 +111,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.start)
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(holder(column(self.recovery_notice, self._pages, self.outdated_notice, grow=self._pages)))
-        self.panel = FittingPanel(self.document, self.forecaster, self.files.choose_export)
+        self.panel = FittingPanel(self.document, self.forecaster, self.files.exporter.choose_export)
         self.dock = QDockWidget("Fitting", self)
         self.dock.setObjectName("fitting")
         self.dock.setWidget(self.panel)
@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
         for widget in (progress, cancel):
             bar.addPermanentWidget(widget)
         show_busy(False)
-        for runner in (self.files.reading, self.files.exporting):
+        for runner in (self.files.reading, self.files.exporter.runner):
             runner.busy_changed.connect(show_busy)
             runner.advanced.connect(lambda _, doing: bar.showMessage(f"{doing}…"))
         self.files.said.connect(lambda text: bar.showMessage(text, 20_000))
@@ -186,7 +186,7 @@ class MainWindow(QMainWindow):
 
     def cancel(self) -> None:
         analyses = (runner for view in self.views.values() for runner in view.findChildren(tasks.Runner))
-        for runner in (self.forecaster.runner, self.files.reading, self.files.exporting, *analyses):
+        for runner in (self.forecaster.runner, self.files.reading, self.files.exporter.runner, *analyses):
             runner.cancel()
 
     def close_project(self) -> None:
@@ -212,7 +212,9 @@ class MainWindow(QMainWindow):
             self.show_view("Forecast" if self.document.forecast else "Data")
         self._pages.setCurrentIndex(int(is_open))
         self.dock.setVisible(is_open)
-        if is_open:
+        if is_open and self.document.is_blank and not self.document.forecast:
+            self._data.start_typing()
+        elif is_open:
             self.panel.forecast_button.setFocus()
 
     def _show_state(self) -> None:
@@ -247,7 +249,7 @@ class MainWindow(QMainWindow):
             return
         preferences.store().setValue("geometry", self.saveGeometry())
         preferences.store().setValue("layout", self.saveState())
-        self.files.exporting.wait()
+        self.files.exporter.runner.wait()
         self.cancel()
         self.recovery.close()
         self.hide()

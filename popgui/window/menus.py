@@ -8,9 +8,9 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
 from popgui import preferences
+from popgui.actions.projects import FileActions
 from popgui.assets import SAMPLES
 from popgui.dialogs.help import AboutDialog, HelpDialog
-from popgui.file_actions import FileActions
 from popgui.state.document import Document
 from popgui.widgets import theme
 
@@ -63,13 +63,13 @@ class Menus:
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         samples = menu.addMenu("Open Sa&mple")
         for sample in SAMPLES:
-            _add(samples, sample.title, partial(files.open_sample, sample))
+            _add(samples, sample.title, partial(files.importer.open_sample, sample))
         menu.addSeparator()
-        _add(menu, "&Import Sales…", files.choose_import, "Ctrl+I")
+        _add(menu, "&Import Sales…", files.importer.choose_file, "Ctrl+I")
         self._need_project += [
-            _add(menu, "Re&fresh Sales", files.refresh, "Ctrl+R"),
-            _add(menu, "Refresh from Another Fi&le…", files.refresh_from),
-            _add(menu, "C&hange How the File Is Read…", partial(files.refresh, ask=True)),
+            _add(menu, "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
+            _add(menu, "Refresh from Another Fi&le…", files.importer.refresh_from),
+            _add(menu, "C&hange How the File Is Read…", partial(files.importer.refresh, ask=True)),
         ]
         menu.addSeparator()
         self._need_project += [
@@ -78,11 +78,11 @@ class Menus:
         ]
         menu.addSeparator()
         self._need_forecast += [
-            _add(menu, "&Export Workbook…", files.choose_export, "Ctrl+E"),
-            _add(menu, "Export CS&V…", partial(files.choose_export, ".csv")),
+            _add(menu, "&Export Workbook…", files.exporter.choose_export, "Ctrl+E"),
+            _add(menu, "Export CS&V…", partial(files.exporter.choose_export, ".csv")),
         ]
         self._need_project.append(_add(menu, "Save &Plot as PNG…", self._commands.save_plot))
-        _add(menu, "Save Blank &Template…", files.save_template)
+        _add(menu, "Save Blank &Template…", files.exporter.save_template)
         menu.addSeparator()
         self._need_project.append(_add(menu, "&Close Project", self._commands.close_project, "Ctrl+W"))
         _add(menu, "&Quit", self._window.close, "Ctrl+Q")
@@ -107,14 +107,14 @@ class Menus:
             ("&Paste", "paste", Key.Paste),
         ):
             _add(menu, text, partial(self._on_focus, method), key)
-        _add(menu, "Paste as New &Sales…", self._files.paste_data, "Ctrl+Shift+V")
+        _add(menu, "Paste as New &Sales…", self._files.importer.paste, "Ctrl+Shift+V")
         self._need_project.append(_add(menu, "Copy P&lot", self._commands.copy_plot, "Ctrl+Shift+C"))
 
     def _on_focus(self, method: str) -> None:
         if action := getattr(QApplication.focusWidget(), method, None):
             action()
-        elif method == "paste" and not self._document.name:
-            self._files.paste_data()
+        elif method == "paste" and self._document.is_blank:
+            self._files.importer.paste()
         elif method == "copy":
             self._commands.copy_plot()
 

@@ -59,7 +59,7 @@ def main(folder):
         steps = {
             "import": lambda path=path: window.files.open(path),
             "fit": window.forecaster.start,
-            "export": lambda: window.files.export_to(folder / "out.xlsx"),
+            "export": lambda: window.files.exporter.export_to(folder / "out.xlsx"),
         }
         stalls = ", ".join(f"{step} {longest_stall(window, action):.3f} s" for step, action in steps.items())
         print(f"| Longest stall, {name} | {stalls} | | 0.1 s |")

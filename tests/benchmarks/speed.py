@@ -7,11 +7,9 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -24,24 +22,12 @@ from engine.planning.warm_up import warm_up
 from engine.reports.bass import estimators_report
 from engine.reports.plan import scenario_report
 from tests import reference
+from tests.benchmarks.order_lists import order_lists
+from tests.benchmarks.timing import seconds, show
 from tests.markets import INTEL, PUBLISHED_BETA, ROOT, bass, one_product, squared_error, tenfold
 
 PAPER = Settings(model="population", fit_until="120")
 SERIES = one_product(bass(0.0094, 0.375, 18_700, 13) * np.random.default_rng(0).lognormal(0, 0.12, 13))
-
-
-def seconds(work, repeats=5):
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
-
-
-def show(what, ours, target, baseline=None, against=""):
-    beside = f"{baseline:.3g} s {against}, ratio {max(baseline / ours, ours / baseline):,.1f}" if baseline else ""
-    print(f"| {what} | {ours:.3g} s | {beside} | {target} |", flush=True)
 
 
 def intel_inputs():
@@ -171,7 +157,7 @@ def window():
         "w = pyqtgraph.PlotWidget(); w.show(); app.processEvents(); os._exit(0)"
     )
     ours = (
-        "import os; from PySide6.QtWidgets import QApplication as A; from popgui.cli import main;"
+        "import os; from PySide6.QtWidgets import QApplication as A; from popgui.launch import main;"
         "A.exec = lambda app: (app.processEvents(), os._exit(0)); main([])"
     )
     with tempfile.TemporaryDirectory() as home:
@@ -189,5 +175,6 @@ def window():
 if __name__ == "__main__":
     warm_up()
     print("| What | PopGUI | Baseline | Target |\n|---|---|---|---|")
-    for name in sys.argv[1:] or ["kernel", "fit", "genetic", "recommended", "window", "cores"]:
-        globals()[name]()
+    usual = {own.__name__: own for own in (kernel, fit, genetic, recommended, window, cores, order_lists)}
+    for name in sys.argv[1:] or usual:
+        (usual | {"protocol": protocol})[name]()

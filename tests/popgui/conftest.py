@@ -31,7 +31,7 @@ def idle(qtbot, window):
 
 @pytest.fixture
 def sample(window, idle):
-    window.files.open_sample(SAMPLES[0])
+    window.files.importer.open_sample(SAMPLES[0])
     idle()
     return window
 

@@ -1,6 +1,7 @@
 """Everything that a project holds."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from engine.core.notes import Note
 from engine.files.reading.choices import ImportChoices
@@ -49,3 +50,7 @@ class Project:
     result: Result | None = None
     analyses: tuple[Analysis, ...] = ()
     unread: tuple[str, ...] = ()
+
+    @property
+    def source_files(self) -> list[Path]:
+        return [Path(self.source.path)] if self.source else []

@@ -101,12 +101,21 @@ READING = record(
     roll_up=optional(TEXT),
     separator=optional(TEXT),
     encoding=optional(TEXT),
+    only=many(in_order(TEXT, TEXT)),
+    absent=optional(TEXT),
+    year_start=optional(TEXT),
 )
 SOURCE = record(Source, path=TEXT, reading=Held("choices", READING), notes=NOTES)
 
 # The market that a forecast was made from. It is kept because a later release may check the tables differently.
 
-TIMELINE = record(Timeline, first=record(Period, unit=TEXT, ordinal=WHOLE, style=TEXT), stride=WHOLE, heading=TEXT)
+TIMELINE = record(
+    Timeline,
+    first=record(Period, unit=TEXT, ordinal=WHOLE, style=TEXT),
+    stride=WHOLE,
+    heading=TEXT,
+    long_years=many(WHOLE),
+)
 PRODUCT = record(
     Product,
     name=TEXT,
@@ -141,6 +150,7 @@ MARKET = record(
     competitor_base=optional(REAL),
     older_base=optional(REAL),
     notes=NOTES,
+    incomplete=many(WHOLE),
 )
 
 # What a model found.

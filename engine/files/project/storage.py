@@ -45,7 +45,7 @@ def save_project(project: Project, path: Path) -> None:
 
 
 def open_project(path: Path) -> Project:
-    data = read_bytes(path)
+    data = read_bytes(path, _MOST_BYTES)
     with _as_damage(path):
         archive = ZipFile(io.BytesIO(data))
         refuse_if_too_big(path.name, sum(member.file_size for member in archive.infolist()), _MOST_BYTES)

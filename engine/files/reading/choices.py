@@ -1,6 +1,14 @@
 """How a file is to be read. Whatever is left at None is worked out from the file."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.periods import MONTHS
 
 PERIOD, PART, PRODUCT, SALES, IGNORE = "period", "part", "product", "sales", "ignore"
 ROLES = {
@@ -16,23 +24,29 @@ ANSWERS = {
     "decimal": {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"},
     "dates": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "cumulative": {"no": "Sales in each period", "yes": "Running totals"},
-    "duplicates": {"sum": "Add them up", "last": "Keep the last"},
-    "roll_up": {"week": "Weeks", "month": "Months", "quarter": "Quarters", "year": "Years"},
+    "duplicates": {"sum": "Add them up", "last": "Keep the last", "apart": "Keep them apart"},
+    "roll_up": {"month": "Months", "week": "Weeks", "quarter": "Quarters", "year": "Years", "day": "Single days"},
+    "absent": {"zero": "Nothing was sold", "missing": "The sales are unknown"},
+    "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
+Pairs = tuple[tuple[str, str], ...]
+_ROLE_IN_TEXT = re.compile(rf"(.*?)=({'|'.join(ROLES)})(?:;|$)", re.S)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ImportChoices:
     """`range` is like `B4:F20`, or `B4:F` or `B4:9` to leave one end open for later periods.
 
-    `roles` pairs a heading, or a column's letter (a row's number where periods run across), with one of `ROLES`.
+    `roles` pairs a heading, a product's name, a column's letter or a row's number with one of `ROLES`.
+    `only` pairs a column with a value, and keeps the rows that hold it. Either may also be given as the text of a
+    question's answer, such as `maker=product`.
     """
 
     sheet: str | None = None
     range: str | None = None
     periods: str | None = None
-    roles: tuple[tuple[str, str], ...] = ()
+    roles: Pairs = ()
     decimal: str | None = None
     dates: str | None = None
     cumulative: str | None = None
@@ -40,3 +54,40 @@ class ImportChoices:
     roll_up: str | None = None
     separator: str | None = None
     encoding: str | None = None
+    only: Pairs = ()
+    absent: str | None = None
+    year_start: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("roles", "only"):
+            if isinstance(text := getattr(self, name), str):
+                object.__setattr__(self, name, pairs_in(name, text))
+
+    def answered(self, choice: str, answer: str, rivals: Iterable[str] = ()) -> ImportChoices:
+        """These choices with an answer added. It replaces what was said of the same column, and its `rivals`."""
+        value: Any = answer
+        if choice in ("roles", "only"):
+            new = pairs_in(choice, answer)
+            replaced = {pair for rival in rivals for pair in pairs_in(choice, rival)}
+            value = (
+                *(pair for pair in getattr(self, choice) if pair[0] not in dict(new) and pair not in replaced),
+                *new,
+            )
+        return replace(self, **{choice: value})
+
+    def check(self) -> None:
+        for name, answers in ANSWERS.items():
+            if getattr(self, name) not in (None, *answers):
+                raise InputError(f"The choice {name} must be one of {', '.join(answers)}.")
+        for _, role in self.roles:
+            if role not in ROLES:
+                raise InputError(f"There is no role “{role}”. The roles are {', '.join(ROLES)}.")
+
+
+def pairs_in(choice: str, text: str) -> Pairs:
+    """`COLUMN=VALUE` for `only`; for `roles`, one `COLUMN=ROLE` or several with semicolons between."""
+    if choice == "only":
+        column, _, value = text.partition("=")
+        return ((column, value),)
+    column, _, role = text.rpartition("=")
+    return tuple(_ROLE_IN_TEXT.findall(text)) if role in ROLES else ((column, role.lower()),)

@@ -3,21 +3,22 @@
 import contextlib
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.core.errors import InputError, Question
+from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.market import Market
 from engine.core.notes import Note, listed
 from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import ANSWERS, PART, PERIOD, ImportChoices
-from engine.files.reading.detection import find_layouts, substance, without_periods
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.detection import Area, find_areas, without_periods
 from engine.files.reading.grid import UNCALCULATED, Book, Grid
-from engine.files.reading.layout import Layout
 from engine.files.reading.other_sheets import SheetReading, read_settings, read_table
 from engine.files.reading.period_runs import is_period
 from engine.files.reading.sales_sheet import SalesReading, read_sales
+from engine.files.reading.surroundings import around_the_table, sheets_passed_over
 from engine.files.reading.workbooks import open_book, read_bytes
 from engine.planning.settings import Settings
 from engine.tables.cells import COLUMNS, TABLE_NAMES, Table, Tables, name_key
@@ -38,6 +39,7 @@ class Imported:
     notes: tuple[Note, ...]
     sheets: tuple[str, ...]
     settings: Settings | None
+    sales: SalesReading
 
     def checked_market(self) -> Market:
         if self.market is None:
@@ -53,24 +55,24 @@ class Attempt:
     choices: ImportChoices
     book: Book | None = None
     sheet: Grid | None = None
-    layout: Layout | None = None
+    area: Area | None = None
     imported: Imported | None = None
     error: InputError | None = None
 
 
 def attempt(name: str, data: bytes, choices: ImportChoices, book: Book | None = None) -> Attempt:
     """Read as far as possible. `book` is the file as opened by an earlier attempt."""
-    sheet = layout = None
+    sheet = area = None
     try:
         book = book or open_book(name, data, choices)
-        layout = find_sales(book, choices)
-        sheet = book.sheet(layout.grid.name) if layout else None
-        return Attempt(choices, book, sheet, layout, read_book(book, layout, choices))
+        area = find_sales(book, choices)
+        sheet = book.sheet(area.grid.name) if area else None
+        return Attempt(choices, book, sheet, area, read_book(book, area, choices))
     except InputError as error:
         if book and book.names and not sheet:
             with contextlib.suppress(InputError):
                 sheet = book.sheet(choices.sheet if choices.sheet in book.names else book.names[0])
-        return Attempt(choices, book, sheet, layout, error=error)
+        return Attempt(choices, book, sheet, area, error=error)
 
 
 def read_market(path: str | os.PathLike[str], choices: ImportChoices | None = None) -> Market:
@@ -85,66 +87,97 @@ def import_file(path: Path, choices: ImportChoices) -> Imported:
 
 def _named_sheets(book: Book) -> dict[str, str]:
     """The sheets of the workbook layout, by table. A lone sheet is Sales whatever its name."""
-    titles = {name_key(title): title for title in reversed(book.names)}
-    return {name: titles[name] for name in TABLE_NAMES if name in titles and len(book.names) > 1}
+    visible = [title for title in book.names if title not in book.hidden]
+    titles = {name_key(title): title for title in [*book.hidden, *reversed(visible)]}
+    named = {name: titles[name] for name in TABLE_NAMES if name in titles and len(book.names) > 1}
+    return {name: title for name, title in named.items() if [title] != visible or name == "sales"}
 
 
-def find_sales(book: Book, choices: ImportChoices) -> Layout | None:  # noqa: C901
+def find_sales(book: Book, choices: ImportChoices) -> Area | None:
     """The one table of sales; None for a template with nothing in it yet."""
-    for name, answers in ANSWERS.items():
-        if getattr(choices, name) not in (None, *answers):
-            raise InputError(f"The choice {name} must be one of {', '.join(answers)}.")
-    named = _named_sheets(book)
-    titles = [named["sales"]] if "sales" in named else [title for title in book.names if title not in named.values()]
-    if choices.sheet:
-        titles = [title for title in book.names if name_key(title) == name_key(choices.sheet)][:1]
-        if not titles:
-            raise InputError(f"There is no sheet “{choices.sheet}”. The sheets are {listed(book.names, 20)}.")
-    products = set()
-    if "sales" in named and "products" in named:
-        products = {name_key(cell_text(row[0])) for row in book.sheet(named["products"]).rows[1:] if row and row[0]}
-    found = {title: layouts for title in titles if (layouts := find_layouts(book.sheet(title), choices, products))}
-    most = max((substance(layout) for layouts in found.values() for layout in layouts), default=0)
-    found = {title: kept for title, all_ in found.items() if (kept := [own for own in all_ if substance(own) == most])}
+    choices.check()
+    titles = _sheets_to_search(book, choices)
+    found = {title: find_areas(book.sheet(title), choices) for title in titles}
+    most = max((area.substance for areas in found.values() for area in areas), default=0)
+    found = {
+        title: kept for title, areas in found.items() if (kept := [area for area in areas if area.substance == most])
+    }
     if len(found) > 1:
         raise Question(
             f"Several sheets hold tables: {listed(list(found), 8)}.", "sheet", {title: title for title in found}
         )
-    for title, layouts in found.items():
-        if len(layouts) > 1:
-            ranges = {
-                layout.range: f"{layout.range}: {listed([c.heading for c in layout.columns if c.heading], 4)}"
-                for layout in layouts
-            }
+    for title, areas in found.items():
+        if len(areas) > 1:
+            ranges = {area.range: f"{area.range}: {listed(list(filter(None, area.headings)), 4)}" for area in areas}
             raise Question(f"{title} holds several tables: {listed(list(ranges))}.", "range", ranges)
-        return layouts[0]
+        return areas[0]
+    return _table_without_periods(book, titles, choices)
+
+
+def _sheets_to_search(book: Book, choices: ImportChoices) -> list[str]:
+    named = _named_sheets(book)
+    if choices.sheet:
+        if titles := [title for title in book.names if name_key(title) == name_key(choices.sheet)]:
+            return titles[:1]
+        raise Question(f"There is no sheet “{choices.sheet}”.", "sheet", {title: title for title in book.names})
+    if "sales" in named:
+        return [named["sales"]]
+    unnamed = [title for title in book.names if title not in named.values()]
+    return [title for title in unnamed if title not in book.hidden] or unnamed
+
+
+def _table_without_periods(book: Book, titles: list[str], choices: ImportChoices) -> Area | None:
     for title in titles:
-        if layout := without_periods(book.sheet(title), choices):
-            return layout
         lines = [row for row in book.sheet(title).rows if any(row)]
-        if len(lines) == 1 and vocabulary.names_time(lines[0][0]) and any(lines[0][1:]) and title == named.get("sales"):
+        only_headings = len(lines) == 1 and vocabulary.names_time(lines[0][0]) and any(lines[0][1:])
+        if only_headings and title == _named_sheets(book).get("sales"):
             return None
+        if area := without_periods(book.sheet(title), choices):
+            return area
         if any(UNCALCULATED in row for row in lines):
             raise InputError(
                 f"{title} holds formulas that were never calculated. Open it in a spreadsheet and save it."
             )
     where = listed(titles) + (f", {choices.range}" if choices.range else "") or "the file"
-    raise InputError(f"No table of sales was found in {where}. It needs periods, with numbers beside or below them.")
+    hidden = f" Hidden sheets were not searched: {listed(book.hidden)}." if set(book.hidden) - set(titles) else ""
+    cause = f"No table of sales was found in {where}. It needs periods, with numbers beside or below them.{hidden}"
+    raise UnreadableTable(cause, "separator" if book.is_text else "sheet", "range", "roles")
 
 
-def read_book(book: Book, layout: Layout | None, choices: ImportChoices) -> Imported:
+def _listed_products(book: Book) -> set[str]:
     named = _named_sheets(book)
-    if layout:
-        sales = read_sales(layout, choices)
+    if "sales" not in named or "products" not in named:
+        return set()
+    return {name_key(cell_text(row[0])) for row in book.sheet(named["products"]).rows[1:] if row and row[0]}
+
+
+def _passed_over(book: Book, area: Area | None, read: set[str], is_export: bool) -> Iterator[Note]:
+    """An export's other sheets are its own results."""
+    unread = [title for title in book.names if title not in read and title not in book.hidden and not is_export]
+    with_tables = []
+    for title in unread:
+        with contextlib.suppress(InputError):
+            with_tables += (
+                [title] if any(own.substance > 2 for own in find_areas(book.sheet(title), ImportChoices())) else []
+            )
+    yield from sheets_passed_over(book, read, with_tables)
+    if area:
+        yield from around_the_table(book.sheet(area.grid.name), area)
+
+
+def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported:
+    named = _named_sheets(book)
+    if area:
+        sales = read_sales(area, choices, _listed_products(book))
     else:
         header = tuple(cell_text(cell) for row in book.sheet(named["sales"]).rows for cell in row if cell is not None)
-        sales = SalesReading(Table(header), Timeline(heading=header[0]), "dmy", False, {}, ())
+        sales = SalesReading(Table(header), Timeline(heading=header[0]))
     tables, settings, notes = Tables(sales.table), None, [*book.notes, *sales.notes]
     readings: dict[str, SheetReading] = {}
     for name in COLUMNS:
         if (
             name in named
-            and (not layout or named[name] != layout.grid.name)
+            and (not area or named[name] != area.grid.name)
             and any(map(any, book.sheet(named[name]).rows))
         ):
             if name == "settings":
@@ -153,6 +186,8 @@ def read_book(book: Book, layout: Layout | None, choices: ImportChoices) -> Impo
                 readings[name] = read_table(name, book.sheet(named[name]), sales, choices)
             tables = tables.with_table(name, readings[name].table)
             notes += readings[name].notes
+    read = {named[name] for name in readings} | {area.grid.name if area else named["sales"]}
+    notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
     market, problems = check(tables)
     messages = []
     for problem in problems:
@@ -163,35 +198,19 @@ def read_book(book: Book, layout: Layout | None, choices: ImportChoices) -> Impo
         market = replace(market, notes=(*notes, *market.notes))
     elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells")]:
         messages[0] += f" {unread[0]}"
-    return Imported(tables, market, tuple(messages), tuple(notes), ("sales", *readings), settings)
+    return Imported(tables, market, tuple(messages), tuple(notes), ("sales", *readings), settings, sales)
 
 
-def remembered(book: Book, layout: Layout | None, choices: ImportChoices) -> ImportChoices:
+def remembered(book: Book, area: Area | None, choices: ImportChoices) -> ImportChoices:
     """The choices to repeat next month: this sheet, and a range left open where it took in the last period."""
-    if layout is None:
+    if area is None:
         return choices
-    sheet = book.sheet(layout.grid.name)
-    grid, stamps = sheet.turn() if layout.grid.turned else sheet, layout.having(PART) or layout.having(PERIOD)
-    following = grid.rows[layout.last + 1][stamps[0].index] if stamps and layout.last + 1 < len(grid.rows) else None
+    sheet = book.sheet(area.grid.name)
     cells = choices.range and choices.range.replace("$", "").strip()
-    if cells and not (is_period(following) or vocabulary.part_of_year(following)):
-        cells = re.sub(r":[A-Za-z]+", ":", cells) if layout.grid.turned else re.sub(r"\d+$", "", cells)
-    return replace(choices, sheet=layout.grid.name if len(book.names) > 1 else None, range=cells)
-
-
-def refreshed(current: Tables, imported: Imported) -> Tables:
-    """New sales, with what the planner has entered kept. The file's other sheets add rows and fill blanks."""
-    tables = replace(current, sales=imported.tables.sales)
-    for name in imported.sheets[1:]:
-        width = {"indicators": 3}.get(name, 1)
-        keyed = name in ("products", "settings", "market", "indicators")
-        rows = {
-            tuple(map(name_key, row[:width] if keyed else row[:2])): row for row in current.table(name).rows if any(row)
-        }
-        for row in imported.tables.table(name).rows:
-            key = tuple(map(name_key, row[:width] if keyed else row[:2]))
-            # Series are the file's to correct; descriptions of products are the planner's.
-            first, second = (row, rows.get(key, row)) if name in ("market", "indicators") else (rows.get(key, row), row)
-            rows[key] = tuple(other if cell is None else cell for cell, other in zip(first, second, strict=True))
-        tables = tables.with_table(name, Table.blank(name, rows.values()))
-    return tables
+    if cells and area.axis:
+        grid, end = (sheet.turn(), area.period_columns[-1]) if area.across else (sheet, area.last)
+        line = grid.encoded(area.axis.column if area.axis.part is None else area.axis.part, slice(end + 1, end + 2))
+        following = line.cell(0) if len(line) else None
+        if not (is_period(following) or vocabulary.part_of_year(following)):
+            cells = re.sub(r":[A-Za-z]+", ":", cells) if area.across else re.sub(r"\d+$", "", cells)
+    return replace(choices, sheet=area.grid.name if len(book.names) > 1 else None, range=cells)

@@ -8,8 +8,10 @@ from engine.core.notes import Note, warning
 from engine.files.reading import vocabulary
 from engine.files.reading.cell_values import NumberReader
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.grid import Grid, Raw, is_error
+from engine.files.reading.encoded import Raw
+from engine.files.reading.grid import Grid, is_error
 from engine.files.reading.sales_sheet import SalesReading
+from engine.files.reading.surroundings import hidden_lines
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import read_setting
 from engine.tables.cells import COLUMNS, COMPETITOR_BASE, NUMBER, OLDER_BASE, PERIOD, Cell, Table, name_key
@@ -51,16 +53,17 @@ def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
         if all(found[position] is not None for position in required):
             return row, found
     needed = " and ".join(COLUMNS[name][position].name for position in required)
-    raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}.")
+    raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}. Add them, or rename the sheet.")
 
 
 def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoices) -> SheetReading:
+    grid = grid.in_full()
     top, columns = _header(name, grid)
     used = [index for index in columns if index is not None]
     rows = [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][index] is not None for index in used)]
     kinds = [(column.kind, index) for column, index in zip(COLUMNS[name], columns, strict=True)]
     numeric = [(row, index) for row in rows for kind, index in kinds if kind == NUMBER and index is not None]
-    number = NumberReader(grid, numeric, choices.decimal)
+    number = NumberReader.of_cells(grid, numeric, choices.decimal)
     dates = [grid.rows[row][index] for row in rows for kind, index in kinds if kind == PERIOD and index is not None]
     order = choices.dates or (sales.order if sales.order_known else date_order(dates))
 
@@ -78,7 +81,7 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
         return cell_text(raw)
 
     table = Table.blank(name, [[cell(row, kind, index) for kind, index in kinds] for row in rows])
-    return SheetReading(table, grid, rows, columns, tuple(number.notes()))
+    return SheetReading(table, grid, rows, columns, (*number.notes(), *hidden_lines(grid, rows, used)))
 
 
 def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Settings | None]:
@@ -104,7 +107,7 @@ def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Set
         except InputError as error:
             raise InputError(f"{grid.place(row, value)}: {error}") from None
     rows = list(bases.values())
-    number = NumberReader(grid, [(row, value) for row in rows], choices.decimal)
+    number = NumberReader.of_cells(grid, [(row, value) for row in rows], choices.decimal)
     given = [None if row == top else number(row, value) for row in rows]
     table = Table.blank("settings", zip((COMPETITOR_BASE, OLDER_BASE), given, strict=True))
     return SheetReading(table, grid, rows, columns, (*notes, *number.notes())), Settings(**chosen) if chosen else None

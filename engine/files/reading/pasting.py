@@ -6,25 +6,29 @@ from collections.abc import Iterable
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PRODUCTS
-from engine.files.reading.cell_values import NumberReader
-from engine.files.reading.grid import Grid
+from engine.files.reading.cell_values import NumberReader, is_placeholder
+from engine.files.reading.grid import Grid, is_error
 from engine.files.reading.text_files import text_grid
 from engine.files.writing.exporting import as_csv_text
 from engine.tables.cells import NUMBER, Table, column_kind, name_key
-from engine.tables.number_text import POINT, decimal_mark, plain
+from engine.tables.number_text import POINT, plain, typed_mark
 from engine.tables.period_series import cell_text
 
 
-def typed(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
-    """A point is a decimal point, as the table shows it. Raises a `Question` for `1,234`."""
+def typed(
+    table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None, usual: str = POINT
+) -> Table:
+    """Unless the `decimal` mark is given, `1,234` is a `Question`, and so is `1.234` where the `usual` mark is a
+    comma.
+    """
     numeric = column_kind(name, column) == NUMBER
-    decimal = decimal or (decimal_mark([("The cell", text.strip())], POINT) if numeric else POINT)
+    decimal = decimal or (typed_mark(text, usual) if numeric else POINT)
     return _entered(table, name, row, column, Grid.of("", [[text]]), decimal)
 
 
 def pasted(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
     """A block from the clipboard. Sales grows sideways to take it, and a row of the table's own headings is dropped."""
-    grid = text_grid("The clipboard", text, "\t")
+    grid = text_grid("The clipboard", text, "\t").in_full()
     if (
         grid.rows
         and [name_key(cell) for cell in grid.rows[0]]
@@ -47,12 +51,13 @@ def unused_name(sales: Table) -> str:
 def _entered(table: Table, name: str, row: int, column: int, grid: Grid, decimal: str | None) -> Table:
     places = [(down, across) for down in range(len(grid.rows)) for across in range(len(grid.columns))]
     numeric = {across for across in range(len(grid.columns)) if column_kind(name, column + across) == NUMBER}
-    number = NumberReader(grid, [place for place in places if place[1] in numeric], decimal)
+    number = NumberReader.of_cells(grid, [place for place in places if place[1] in numeric], decimal)
     cells = {}
     for down, across in places:
         raw = grid.rows[down][across]
-        # An error value stays as text, so that it is marked where it stands.
-        value = number(down, across) if across in numeric and cell_text(raw)[:1] not in "#=" else cell_text(raw) or None
+        # Errors and stray letters stay as text, so that they are marked where they stand.
+        readable = across in numeric and not is_error(raw) and not is_placeholder(raw)
+        value = number(down, across) if readable else cell_text(raw) or None
         cells[row + down, column + across] = value
     return table.with_cells(cells)
 

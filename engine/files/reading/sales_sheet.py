@@ -1,188 +1,263 @@
 """Read a table that has been found into the Sales layout: one row a period, one column a product."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+import itertools
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.core.errors import InputError
-from engine.core.notes import Note, listed, warning
-from engine.core.periods import HALF, MONTH, QUARTER, WEEK, YEAR, Timeline, unit_named
+from engine.core.arrays import Array
+from engine.core.errors import Question
+from engine.core.limits import MAX_PRODUCTS
+from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.core.periods import DAY, Timeline
 from engine.files.reading import vocabulary
-from engine.files.reading.aggregation import Collector, Record
+from engine.files.reading.aggregation import absent_periods, repeat_numbers, totals, with_absent_as_zero
 from engine.files.reading.cell_values import NumberReader
-from engine.files.reading.choices import IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
-from engine.files.reading.grid import Raw
-from engine.files.reading.layout import Column, Layout
-from engine.files.reading.period_runs import is_period, is_value, is_year
+from engine.files.reading.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
+from engine.files.reading.dating import SPARSE
+from engine.files.reading.detection import Area
+from engine.files.reading.encoded import BLANK, Encoded, combined
+from engine.files.reading.grid import is_error
+from engine.files.reading.interpretation import Interpretation, examples_of, interpret
+from engine.files.reading.placement import Placement, roll_up_question
+from engine.files.reading.product_series import Figures, ProductSeries, duplicates_note, numbered_name
+from engine.files.reading.profiles import printed_as
 from engine.files.reading.running_totals import without_running_totals
-from engine.tables.cells import Table
-from engine.tables.period_series import PeriodError, PeriodSeries, cell_text, date_order, read_series
-from engine.tables.period_text import read_period
+from engine.tables.cells import Table, cell_address, name_key
+from engine.tables.period_series import cell_text
+from engine.tables.period_text import INCOMPLETE
+
+# Daily sales over more days than this are seldom planned by the day.
+_MANY_DAYS = 120
+
+
+@dataclass(frozen=True)
+class Line:
+    """A column or row of the sheet: how a role names it, and the role that it was read with."""
+
+    key: str
+    role: str
 
 
 @dataclass(frozen=True, eq=False)
 class SalesReading:
-    """`places` gives the file's address of each cell that is not a number, and of each name (row -1)."""
+    """`places` gives the file's address of each cell that is not a number.
+
+    `columns` and `rows` are the sheet's, by index.
+    """
 
     table: Table
     timeline: Timeline
-    order: str
-    order_known: bool
-    places: dict[tuple[int, int], str]
-    notes: tuple[Note, ...]
+    order: str = "dmy"
+    order_known: bool = False
+    places: dict[tuple[int, int], str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    columns: dict[int, Line] = field(default_factory=dict)
+    rows: dict[int, Line] = field(default_factory=dict)
 
 
-def read_sales(layout: Layout, choices: ImportChoices) -> SalesReading:
-    grid, sales = layout.grid, layout.having(SALES)
-    if not sales:
-        raise InputError(f"{grid.name}: no column of {layout.range} has the role Sales.")
-    notes = [Note("ignored", f"{_title(layout, c)} is left out: {c.why}.") for c in layout.having(IGNORE) if c.why]
-    rows = list(_data_rows(layout, notes))
-    records = _without_subtotals(list(_records(layout, rows, notes)), notes)
-    if not records:
-        raise InputError(f"{grid.name}: there are no periods in {layout.range}.")
-    order = choices.dates or date_order([record.period for record in records])
-    order_known = any(read_period(record.period, "dmy") != read_period(record.period, "mdy") for record in records[:60])
-    series = _timeline(layout, records, order, choices.roll_up, notes)
-    number = NumberReader(grid, ((row, column.index) for row in rows for column in sales), choices.decimal)
+def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = ()) -> SalesReading:
+    """`products` are names that a Products sheet vouches for."""
+    meant = interpret(area, choices, products)
+    series = ProductSeries(meant, choices)
+    names, sources, naming_notes = _named(meant, series, choices)
+    if len(names) > MAX_PRODUCTS:
+        raise series.too_many_products(len(names))
+    figures = _read_figures(meant, sources, len(names), choices)
+    notes = [*meant.notes, *series.notes, *naming_notes, *figures.notes, *_not_units(meant, series)]
 
-    collector = Collector(layout, series, choices)
-    for record, index in zip(records, series.indexes, strict=True):
-        collector.add(record, index, [number(record.row, column) for column in record.columns])
-    notes += [*number.notes(), *collector.notes()]
-    cumulative = any(vocabulary.RUNNING_TOTAL.search(column.heading) for column in sales)
-    values = without_running_totals(collector.values(), choices.cumulative, cumulative, notes)
-    kept = sorted(values)
-    position = {index: row for row, index in enumerate(kept)} | {-1: -1}
-    table = Table(
-        (series.timeline.heading, *collector.names),
-        tuple((series.timeline.label(index), *values[index]) for index in kept),
+    sales, has_row = figures.sales, figures.has_row
+    if not figures.bad_cells:
+        said = map(vocabulary.meaning, _headings(meant, sources, names))
+        announced = any(own.kind == vocabulary.RUNNING and own.strength >= vocabulary.LIKELY for own in said)
+        sales, running_notes = without_running_totals(sales, choices.cumulative, announced)
+        notes += running_notes
+    if choices.cumulative != "yes":
+        notes += _on_single_days(meant.placement, has_row, choices)
+        sales, absent_notes = _with_absent_periods(meant, sales, has_row, choices)
+        notes += absent_notes
+
+    placement = meant.placement
+    shown = np.flatnonzero(has_row.any(axis=1) | np.isfinite(sales).any(axis=1)).tolist()
+    cells = np.where(np.isfinite(sales), sales, None)  # type: ignore[call-overload]
+    row_of, places = {index: row for row, index in enumerate(shown)}, {}
+    for (index, column), (text, address) in figures.bad_cells.items():
+        cells[index, column] = text
+        places[row_of[index], column + 1] = f"{area.grid.name}, cell {address}"
+    marks = dict.fromkeys(placement.incomplete, f" {INCOMPLETE}")
+    rows = tuple((placement.timeline.label(index) + marks.get(index, ""), *cells[index].tolist()) for index in shown)
+    table = Table((placement.timeline.heading, *names), rows)
+    return SalesReading(
+        table, placement.timeline, placement.order, placement.order_known, places, tuple(notes), *_lines(meant, sources)
     )
-    places = {(position[index], column + 1): place for (index, column), place in collector.places.items()}
-    return SalesReading(table, series.timeline, order, order_known, places, tuple(notes))
 
 
-def _title(layout: Layout, column: Column) -> str:
-    line = f"{'Row' if layout.grid.turned else 'Column'} {layout.grid.line(column.index)}"
-    return f"{line} (“{column.heading}”)" if column.heading else line
+def _named(
+    meant: Interpretation, series: ProductSeries, choices: ImportChoices
+) -> tuple[list[str], list[Figures], list[Note]]:
+    """A name of its own for each product.
 
-
-def _data_rows(layout: Layout, notes: list[Note]) -> Iterator[int]:
-    """The rows that hold a period's sales. Totals are passed over, and figures just below the table are reported."""
-    grid, skipped = layout.grid, []
-    labels = [column.index for column in layout.columns if column.role != SALES]
-    stamps = [column.index for column in layout.having(PART) or layout.having(PERIOD)]
-    values = [column.index for column in layout.having(SALES)]
-    for row in range(layout.first, min(layout.last + 4, len(grid.rows))):
-        cells = grid.rows[row]
-        dated = any(is_period(cells[i]) or vocabulary.part_of_year(cells[i]) for i in stamps)
-        total = next(
-            (i for i in labels if vocabulary.says(vocabulary.TOTAL, cells[i]) and not (dated and i in stamps)), None
-        )
-        if not dated and not any(is_value(cells[index]) for index in values):
-            continue
-        if total is not None:
-            skipped.append(grid.address(row, total))
-        elif row > layout.last:
-            place = grid.place(row, (stamps or values)[0])
-            notes.append(warning("unread_row", f"{place} is not a period, so the figures beside it are left out."))
-        else:
-            if grid.lengths and layout.top < layout.first:
-                _refuse_surplus_cells(layout, row)
-            yield row
-    if skipped:
-        notes.append(Note("total_rows", f"The totals at {listed(skipped)} are left out."))
-
-
-def _refuse_surplus_cells(layout: Layout, row: int) -> None:
-    """In a text file, figures beyond the headings mean that a separator stands inside a number."""
-    grid = layout.grid
-    headed = max(grid.lengths[layout.top : layout.first])
-    if any(column.index >= headed and is_value(grid.rows[row][column.index]) for column in layout.having(SALES)):
-        raise InputError(f"{grid.place(row, headed)} has no heading above it. Is there a separator inside a number?")
-
-
-def _spelt(year: Raw, part: tuple[str, int]) -> str:
-    unit, number = part
-    period = read_period(year)
-    prefix = "FY" * ("fy" in cell_text(year).lower())
-    suffix = {HALF: f" H{number}", QUARTER: f" Q{number}", MONTH: f"-{number:02}", WEEK: f"-W{number:02}"}[unit]
-    return f"{prefix * (unit != MONTH)}{period.ordinal if period else cell_text(year)}{suffix}"
-
-
-def _records(layout: Layout, rows: list[int], notes: list[Note]) -> Iterator[Record]:
-    grid, sales = layout.grid, layout.having(SALES)
-    period, part, product = (next(iter(layout.having(role)), None) for role in (PERIOD, PART, PRODUCT))
-    columns = [column.index for column in sales]
-    names = [c.heading or ("Sales" if len(sales) == 1 else f"Product {i}") for i, c in enumerate(sales, 1)]
-    if not all(column.heading for column in sales) and not product:
-        unnamed = [name for name, column in zip(names, sales, strict=True) if not column.heading]
-        notes.append(Note("unnamed", f"Figures with no heading are named {listed([f'“{name}”' for name in unnamed])}."))
-    # Years down the side and quarters or months across the top are one series.
-    across = [
-        parts
-        for column in sales
-        if (parts := vocabulary.part_of_year(column.heading, period.heading if period else None))
+    Columns with the same heading are added up or kept apart, as the user says.
+    """
+    products, notes = series.products, []
+    names = [
+        own.name or ("Sales" if len(products) == 1 else f"Product {number}") for number, own in enumerate(products, 1)
     ]
-    crossed = period and not part and len(across) == len(sales) > 1 and is_year(grid.rows[rows[0]][period.index])
-    crossed = crossed and all(re.match(r"(?i)[^\W\d]{3}|[qh]|\d", column.heading) for column in sales)
-    if not period:
-        notes.append(warning("numbered", "No years or periods were found, so the rows are numbered in their order."))
-    stamp: Raw = None
-    name, count, previous = "Sales", 0, None
-    for row in rows:
-        cells = grid.rows[row]
-        if period and (cells[period.index] is not None or not (part or product)):
-            stamp = cells[period.index]
-        if product and cells[product.index] is not None:
-            name = cell_text(cells[product.index])
-        if product or crossed:
-            names = [name] * len(sales)
-        if crossed:
-            yield from (Record(row, _spelt(stamp, p), [c], [name]) for c, p in zip(columns, across, strict=True))
-            continue
-        parts = vocabulary.part_of_year(cells[part.index], part.heading) if part else None
-        if part and not parts:
-            raise InputError(
-                f"{grid.place(row, part.index)}: “{cell_text(cells[part.index])}” is no quarter, month or week."
-            )
-        count, previous = count + (not parts or parts != previous), parts
-        yield Record(row, float(count) if not period else _spelt(stamp, parts) if parts else stamp, columns, names)
-
-
-def _without_subtotals(records: list[Record], notes: list[Note]) -> list[Record]:
-    """A year among quarters, or a quarter among months, is their sum."""
-    units = {stamp: period.unit for stamp in {record.period for record in records} if (period := read_period(stamp))}
-    finest = next((unit for unit in (WEEK, MONTH, QUARTER, HALF) if unit in units.values()), None)
-    sums = {stamp for stamp, unit in units.items() if unit != finest and unit in (QUARTER, HALF, YEAR)}
-    # `2011/12` among fiscal years is no month, hence the need for a majority.
-    if finest is None or not 0 < len(sums) < len(units) / 2:
-        return records
-    notes.append(warning("subtotals", f"{listed(sorted(map(cell_text, sums)))}: taken for subtotals, and left out."))
-    return [record for record in records if record.period not in sums]
-
-
-def _timeline(
-    layout: Layout, records: list[Record], order: str, roll_up: str | None, notes: list[Note]
-) -> PeriodSeries:
-    column = (layout.having(PART) or layout.having(PERIOD) or layout.having(SALES))[0]
-    heading = column.heading if column.role != SALES and vocabulary.names_time(column.heading) else "Period"
-    if column.role == PART and not unit_named(heading):
-        heading = (vocabulary.part_of_year(layout.grid.rows[records[0].row][column.index]) or ("period",))[0].title()
-    cells = [record.period for record in records]
-    try:
-        series = read_series(cells, heading, order, roll_up)
-    except PeriodError as error:
-        raise InputError(f"{layout.grid.place(records[error.position].row, column.index)}: {error}") from None
-    if roll_up or unit_named(heading) not in (None, series.timeline.unit):
-        series = PeriodSeries(
-            Timeline(series.timeline.first, series.timeline.stride, series.timeline.noun.title()), series.indexes
+    unnamed = [f"“{name}”" for name, own in zip(names, products, strict=True) if not own.name]
+    if unnamed and meant.records.columns is None:
+        notes.append(Note("unnamed", f"Figures with no heading are named {listed(unnamed)}."))
+    keys = Encoded.of(map(name_key, names))
+    repeats = repeat_numbers(keys.codes)
+    if not repeats.any():
+        return names, series.sources, notes
+    twins = [own.title for own, repeat in zip(products, repeats, strict=True) if repeat]
+    if choices.duplicates is None:
+        second, area = int(np.argmax(repeats > 0)), meant.records.area
+        address = cell_address(max(area.first - 1, 0), series.sources[second].field.column or 0)
+        cause = f"{area.grid.name}, cell {address}: Two products are named “{names[second]}”."
+        raise Question(cause, "duplicates", ANSWERS["duplicates"])
+    notes.append(duplicates_note(twins, choices.duplicates))
+    if choices.duplicates == "apart":
+        return (
+            [numbered_name(name, repeat + 1) for name, repeat in zip(names, repeats, strict=True)],
+            series.sources,
+            notes,
         )
-    if roll_up:
-        pairs = set(zip(series.indexes, cells, strict=True))
-        sizes = np.bincount([index for index, _ in pairs])
-        if short := [series.timeline.label(i) for i in {0, len(sizes) - 1} if sizes[i] < 0.85 * np.median(sizes)]:
-            notes.append(warning("partial", f"{listed(sorted(short))}: incomplete, so leave it out of the fit window."))
-    return series
+    is_last = repeat_numbers(keys.codes[::-1])[::-1] == 0
+    merged = np.append(np.where(is_last | (choices.duplicates == "sum"), keys.codes - 1, -1), -1)
+    return (
+        list(itertools.compress(names, repeats == 0)),
+        [Figures(own.field, merged[own.series]) for own in series.sources],
+        notes,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _ReadFigures:
+    """Periods by products. `bad_cells` holds the text and the address of what is neither a number nor missing."""
+
+    sales: Array
+    has_row: Array
+    bad_cells: dict[tuple[int, int], tuple[str, str]]
+    notes: list[Note]
+
+
+def _read_figures(meant: Interpretation, sources: list[Figures], products: int, choices: ImportChoices) -> _ReadFigures:
+    periods, shape = meant.placement.indexes, (meant.placement.periods, products)
+    records = replace(
+        meant.records, cells={own.field: meant.records[own.field].blanked(own.series < 0) for own in sources}
+    )
+    try:
+        reader = NumberReader(records.area.grid, examples_of(records, list(records.cells)), choices.decimal)
+    except Question:
+        if not meant.numbers.settled:
+            raise
+        reader = meant.numbers  # The other columns show the decimal mark.
+    sales, has_row, unknown, bad_cells = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool), {}
+    for source in sources:
+        counted, cells = source.series >= 0, records[source.field]
+        values = reader.numbers(cells)
+        # A column of a wide table is one product, and needs no more than its own column of the result.
+        first, last = (source.series[counted].min(), source.series[counted].max()) if counted.any() else (0, 0)
+        own = totals(periods, source.series - first, values, (shape[0], last - first + 1))
+        block = sales[:, first : last + 1]
+        block[:] = np.where(np.isnan(block), own, block + np.nan_to_num(own))
+        has_row[periods[counted], source.series[counted]] = True
+        for record in _first_of_each(
+            np.flatnonzero(np.isnan(values) & (cells.codes != BLANK)), cells, periods, source.series
+        ):
+            at, address = (int(periods[record]), int(source.series[record])), records.address(record, source.field)
+            unknown[at] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
+            if text := reader.other(cells.cell(record), address):
+                bad_cells[at] = text, address
+    return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()))
+
+
+def _first_of_each(records: Array, cells: Encoded, periods: Array, series: Array) -> list[int]:
+    """One record for each text in each period and product."""
+    keys = combined([cells.codes[records], periods[records], series[records]], len(records))
+    return np.sort(records[np.unique(keys, return_index=True)[1]]).tolist()
+
+
+def _headings(meant: Interpretation, sources: list[Figures], names: list[str]) -> list[str]:
+    return [source.field.heading for source in sources] + (names if meant.records.area.across else [])
+
+
+def _not_units(meant: Interpretation, series: ProductSeries) -> Iterator[Note]:
+    """Say so where there is nothing better to forecast than money or shares."""
+    for own in meant.evidence.figures:
+        if any(source.field is own.field for source in series.sources) and own.field not in meant.evidence.given.fields:
+            kind = printed_as(own.sample) or (own.meaning.kind if own.meaning.strength == vocabulary.SURE else None)
+            if kind not in (None, vocabulary.RUNNING, vocabulary.TOTAL):
+                yield warning(
+                    "not_units",
+                    f"The figures seem to be {kind}, not units sold. The forecast will be in the same terms.",
+                )
+                return
+
+
+def _on_single_days(placement: Placement, has_row: Array, choices: ImportChoices) -> Iterator[Note]:
+    """Offer to add days up; insist on it where most of them have no row, as in a list of orders."""
+    if choices.roll_up or placement.timeline.unit != DAY or placement.timeline.stride % 7 == 0:
+        return
+    absent = np.count_nonzero(absent_periods(has_row, to_the_end=False))
+    if np.count_nonzero(has_row) < SPARSE * (np.count_nonzero(has_row) + absent):
+        raise roll_up_question("The sales are dated on scattered days, as orders are.")
+    if placement.periods > _MANY_DAYS:
+        text = (
+            f"The sales are read day by day, {placement.periods:,} days in all. "
+            "They can be added up into longer periods."
+        )
+        yield warning("daily", text, Offer("roll_up", ANSWERS["roll_up"]))
+
+
+def _with_absent_periods(
+    meant: Interpretation, sales: Array, has_row: Array, choices: ImportChoices
+) -> tuple[Array, list[Note]]:
+    """Orders that were added up leave no doubt: a period without any sold nothing."""
+    of_orders = (
+        bool(choices.roll_up)
+        and meant.placement.from_days
+        and (meant.evidence.is_list or meant.dating.has_scattered_days)
+    )
+    as_zero = choices.absent == "zero" or (choices.absent is None and of_orders)
+    offer, noun = Offer("absent", ANSWERS["absent"]), meant.placement.timeline.noun
+    count = int(absent_periods(has_row, to_the_end=False).sum())
+    if as_zero:
+        note = Note("absent", f"A {noun} in which a product has no row counts as one without sales.", offer=offer)
+        return with_absent_as_zero(sales, has_row), [note] if count else []
+    if count and choices.absent is None and meant.reading.product:
+        text = (
+            f"In {counted(count, 'case')} a product has no row for a {noun}. Those sales count as unknown, not as zero."
+        )
+        return sales, [warning("absent", text, offer)]
+    return sales, []
+
+
+def _lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int, Line], dict[int, Line]]:
+    """The role of each column of the sheet, and of each row that has one of its own."""
+    records, dated_by = meant.records, meant.dating.fields
+    roles = {own.field: SALES for own in sources} | dict.fromkeys(dated_by, PERIOD)
+    roles |= {dated_by[0]: PART} if len(dated_by) > 1 else {}
+    roles |= {meant.reading.product: PRODUCT} if meant.reading.product else {}
+    lines = {
+        own: Line(records.key(own), roles.get(own, IGNORE)) for own in sorted(records.cells, key=roles.__contains__)
+    }
+    columns = {own.column: line for own, line in lines.items() if own.column is not None}
+    rows = {own.row: line for own, line in lines.items() if own.row is not None}
+    if records.columns is not None:
+        read = sources[0].series >= 0
+        columns |= {
+            column: Line(cell_address(0, column)[:-1], SALES) for column in np.unique(records.columns[read]).tolist()
+        }
+    if records.area.across:
+        names, read_rows = meant.reading.product and records[meant.reading.product], set(records.rows[read].tolist())
+        body, firsts = np.unique(records.rows, return_index=True)
+        labels = [cell_text(names.cell(first)) if names else "" for first in firsts.tolist()]
+        counts = Counter(labels)
+        for row, label in zip(body.tolist(), labels, strict=True):
+            key = label if label and counts[label] == 1 and "=" not in label else str(row + 1)
+            rows[row] = Line(key, SALES if row in read_rows else IGNORE)
+    return columns, rows

@@ -1,24 +1,26 @@
 """Look through a zipped spreadsheet before it is loaded.
 
 calamine shows error cells and uncalculated formulas as blanks, and lays a sheet out in full however
-sparse it is. So each format is first scanned here for its extent and for those cells.
+sparse it is. So each format is first scanned here for its extent, for those cells, and for what is hidden.
 """
 
 import posixpath
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from engine.files.reading.grid import UNCALCULATED, cell_position, refuse_if_too_large
+from engine.files.reading.grid import LONG_SHEET, UNCALCULATED, Grid, cell_position, refuse_if_too_large
 from engine.tables.cells import cell_address
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</)')
 _DOUBTFUL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*|[^>]*(?<!/)(?=>\s*<(?:\w+:)?f[ >/]))>(.*?)</(?:\w+:)?c>', re.S)
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
+_XLSB_ROW_HIDDEN, _XLSB_COLUMNS_RECORD, _MOST_COLUMNS = 0x10, 60, 16_384
 _BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -29,6 +31,11 @@ class SheetScan:
     lowest: tuple[int, int] = (0, 0)
     rightmost: tuple[int, int] = (0, 0)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+    def marked(self, grid: Grid) -> Grid:
+        return replace(grid, hidden_rows=frozenset(self.hidden_rows), hidden_columns=frozenset(self.hidden_columns))
 
     def add(self, row: int, column: int, count: int = 1) -> None:
         self.filled += count
@@ -62,6 +69,7 @@ def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
     scan, formulas = SheetScan(name), {}
     with archive.open(_targets(archive, "workbook.xml")[link]) as stream:
         for chunk in _whole_rows(stream):
+            _note_hidden(scan, chunk)
             if cells := _CELL.findall(chunk):
                 for letters, digits in (cells[-1], max(cells, key=lambda cell: (len(cell[0]), cell[0]))):
                     scan.add(*cell_position((letters + digits).decode()), count=0)
@@ -78,6 +86,15 @@ def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
     if placeholders and set(formulas.values()) == {b"0"}:
         scan.errors |= dict.fromkeys(formulas, UNCALCULATED)
     return scan
+
+
+def _note_hidden(scan: SheetScan, chunk: bytes) -> None:
+    for tag, attributes in _HIDDEN.findall(chunk) if re.search(rb'hidden="[1t]', chunk) else ():
+        numbers = {key: int(value) for key, value in re.findall(rb'\b(r|min|max)="(\d{1,7})"', attributes)}
+        if tag == b"row" and b"r" in numbers:
+            scan.hidden_rows.add(numbers[b"r"] - 1)
+        elif tag == b"col":
+            scan.hidden_columns.update(range(numbers.get(b"min", 1) - 1, numbers.get(b"max", 0)))
 
 
 def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
@@ -119,6 +136,11 @@ def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
     for kind, body in _records(archive.read(_targets(archive, "workbook.bin")[links[name]])):
         if kind == row_record:
             row = struct.unpack_from("<I", body)[0]
+            if body[11] & _XLSB_ROW_HIDDEN:
+                scan.hidden_rows.add(row)
+        elif kind == _XLSB_COLUMNS_RECORD and body[16] & 1:
+            first, last = struct.unpack_from("<II", body)
+            scan.hidden_columns.update(range(first, min(last + 1, _MOST_COLUMNS)))
         elif kind in value_records:
             column = struct.unpack_from("<I", body)[0]
             scan.add(row, column)
@@ -130,15 +152,21 @@ def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
 def scan_ods(archive: ZipFile) -> dict[str, SheetScan]:
     """All sheets at once, since calamine loads them all at once."""
     scans: list[SheetScan] = []
-    row = column = repeats = 0
+    row = column = repeats = declared_columns = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column, repeats
+        nonlocal row, column, repeats, declared_columns
+        hidden = attributes.get("table:visibility", "visible") != "visible"
         if tag == "table:table":
             scans.append(SheetScan(attributes.get("table:name", "")))
-            row = repeats = 0
+            row = repeats = declared_columns = 0
+        elif tag == "table:table-column":
+            first = declared_columns
+            declared_columns += int(attributes.get("table:number-columns-repeated", 1))
+            scans[-1].hidden_columns.update(range(first, min(declared_columns, _MOST_COLUMNS)) if hidden else ())
         elif tag == "table:table-row":
             row, column, repeats = row + repeats, 0, int(attributes.get("table:number-rows-repeated", 1))
+            scans[-1].hidden_rows.update(range(row, row + min(repeats, LONG_SHEET)) if hidden else ())
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             across, valued = int(attributes.get("table:number-columns-repeated", 1)), "office:value-type" in attributes
             if valued or "table:formula" in attributes:

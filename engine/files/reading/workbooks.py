@@ -8,7 +8,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from engine.core.errors import InputError
-from engine.core.limits import MAX_UNPACKED_BYTES
+from engine.core.limits import MAX_TEXT_BYTES, MAX_UNPACKED_BYTES
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.grid import Book, Grid
 from engine.files.reading.sheet_scan import SheetScan, error_text, scan_ods, scan_xlsb, scan_xlsx
@@ -17,25 +17,27 @@ from engine.files.reading.text_files import text_book
 ENDINGS = ("xlsx", "xlsm", "xls", "xlsb", "ods", "csv", "tsv", "txt")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, not a file.")
-        refuse_if_too_big(path.name, path.stat().st_size)
+        refuse_if_too_big(path.name, path.stat().st_size, limit)
         with path.open("rb") as file:
-            data = file.read(MAX_UNPACKED_BYTES + 1 if not path.is_file() else -1)
+            data = file.read(limit + 1 if not path.is_file() else -1)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
-    if not data.strip():
-        raise InputError(f"{path.name} is empty.")
+    refuse_if_too_big(path.name, len(data), limit)  # A pipe does not tell its size beforehand.
+    if not data or data.isspace():
+        raise InputError(f"{path.name} is empty. Choose the file that holds your sales.")
     return data
 
 
 def refuse_if_too_big(name: str, size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
     if size > limit:
-        raise InputError(f"{name} holds {size / 2**20:,.0f} MiB, beyond the limit of {limit // 2**20:,} MiB.")
+        excess = f"{name} holds {size / 2**20:,.0f} MiB, beyond the limit of {limit // 2**20:,} MiB."
+        raise InputError(f"{excess} Save a copy with only the sheets, columns and years that are needed.")
 
 
 def open_book(name: str, data: bytes, choices: ImportChoices) -> Book:
@@ -56,7 +58,8 @@ def _as_damage(name: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise InputError(f"{name} is damaged, protected by a password, or not a spreadsheet.") from error
+        advice = "Open it in a spreadsheet, and save it as xlsx with no password."
+        raise InputError(f"{name} is damaged, protected by a password, or not a spreadsheet. {advice}") from error
 
 
 def _zipped_book(name: str, data: bytes) -> Book:
@@ -80,18 +83,20 @@ def _zipped_book(name: str, data: bytes) -> Book:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [None] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-        return Grid.of(title, rows)
+        return scan.marked(Grid.of(title, rows))
 
     sheets = [meta for meta in workbook.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
-    shown = [meta for meta in sheets if meta.visible == SheetVisibleEnum.Visible]
-    return Book(tuple(meta.name for meta in shown or sheets), sheet)
+    hidden = tuple(meta.name for meta in sheets if meta.visible != SheetVisibleEnum.Visible)
+    return Book(tuple(meta.name for meta in sheets), sheet, hidden=hidden)
 
 
 def _xls_book(name: str, data: bytes) -> Book:
     """xlrd, because it keeps error cells and does not pad short rows."""
     import xlrd
 
-    workbook = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
+    workbook = xlrd.open_workbook(file_contents=data, ragged_rows=True, formatting_info=True, logfile=io.StringIO())
+
+    blanks = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
 
     def value(kind: int, content: float) -> object:
         if kind == xlrd.XL_CELL_DATE:
@@ -104,12 +109,16 @@ def _xls_book(name: str, data: bytes) -> Book:
     def sheet(title: str) -> Grid:
         cells, scan = workbook.sheet_by_name(title), SheetScan(title)
         for row in range(cells.nrows):
-            if kinds := cells.row_types(row):
-                scan.add(row, len(kinds) - 1, len(kinds) - kinds.count(xlrd.XL_CELL_EMPTY))
+            if filled := [column for column, kind in enumerate(cells.row_types(row)) if kind not in blanks]:
+                scan.add(row, filled[-1], len(filled))
         scan.check()
+        scan.hidden_rows.update(row for row, info in cells.rowinfo_map.items() if info.hidden)
+        scan.hidden_columns.update(column for column, info in cells.colinfo_map.items() if info.hidden)
         with _as_damage(name):
-            return Grid.of(
-                title, (map(value, cells.row_types(row), cells.row_values(row)) for row in range(cells.nrows))
+            used = range(min(scan.lowest[0] + 1, cells.nrows))
+            return scan.marked(
+                Grid.of(title, (map(value, cells.row_types(row), cells.row_values(row)) for row in used))
             )
 
-    return Book(tuple(cells.name for cells in workbook.sheets() if not cells.visibility), sheet)
+    hidden = tuple(cells.name for cells in workbook.sheets() if cells.visibility)
+    return Book(tuple(workbook.sheet_names()), sheet, hidden=hidden)

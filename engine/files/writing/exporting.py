@@ -20,6 +20,7 @@ from engine.reports.base import Report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.tables.cells import Table, Tables
 from engine.tables.from_market import tables_of
+from engine.tables.number_text import COMMA, POINT
 
 _SUMMARY_WIDTHS = (26, 16, 18, 18, 20, 22, 18)
 
@@ -32,12 +33,16 @@ def export(
     service_level: float = 95,
     scenarios: Sequence[Scenario] = (),
     reports: Sequence[Report] = (),
+    decimal: str = POINT,
     progress: Progress = SILENT,
 ) -> None:
-    """Write a workbook, or for a `.csv` path the forecast alone. `tables` are the inputs as the user has them."""
+    """Write a workbook, or for a `.csv` path the forecast alone, with the `decimal` mark.
+
+    `tables` are the inputs as the user has them.
+    """
     path = Path(path)
     if output_kind(path) == ".csv":
-        _write_csv(forecast, path)
+        _write_csv(forecast, path, decimal)
         return
     plan = make_plan(forecast, service_level, progress.part(0, 0.2))
     writer = ExcelWriter(progress)
@@ -136,8 +141,15 @@ def as_csv_text(cell: object) -> object:
     return f"'{cell}" if risky else cell
 
 
-def _write_csv(forecast: Forecast, path: Path) -> None:
+def _write_csv(forecast: Forecast, path: Path, decimal: str) -> None:
+    """Where the decimal mark is a comma, Excel expects semicolons between the cells."""
+    if decimal not in (POINT, COMMA):
+        raise InputError(f"The decimal mark must be {POINT} or {COMMA}, not “{decimal}”.")
+
+    def written(cell: object) -> object:
+        return repr(cell).replace(".", ",") if decimal == COMMA and isinstance(cell, float) else as_csv_text(cell)
+
     table, text = views.forecast_listing(forecast), io.StringIO()
     rows = [[heading.label for heading in table.headings], *table.rows]
-    csv.writer(text).writerows([as_csv_text(cell) for cell in row] for row in rows)
+    csv.writer(text, delimiter=";" if decimal == COMMA else ",").writerows(map(written, row) for row in rows)
     write_atomically(path, text.getvalue().encode("utf-8-sig"))

@@ -30,8 +30,8 @@ def test_typed_numbers(text, value):
 def test_an_ambiguous_number_is_asked_about_unless_its_neighbours_tell():
     with pytest.raises(Question, match=r"1234 or 1\.234"):
         typed_number("1,234")
-    assert decimal_mark([("", "1,234"), ("", "2,5")]) == COMMA
-    assert decimal_mark([("", "1,234"), ("", "1,000,000")]) == POINT
+    assert decimal_mark(["1,234", "2,5"]) == COMMA
+    assert decimal_mark(["1,234", "1,000,000"]) == POINT
 
 
 @given(
@@ -41,7 +41,7 @@ def test_an_ambiguous_number_is_asked_about_unless_its_neighbours_tell():
 )
 def test_any_spelling_of_a_number_reads_back(cents, marks, frame):
     text = frame.format(f"{cents / 100:,.2f}".translate(str.maketrans(",.", marks)))
-    assert read_number(text, decimal_mark([("", text)])) == cents / 100
+    assert read_number(text, decimal_mark([text])) == cents / 100
 
 
 @given(st.text(max_size=12) | st.text("0123456789QWFY/-., e%()", max_size=12))

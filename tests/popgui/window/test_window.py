@@ -8,7 +8,6 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QAbstractItemView,
     QApplication,
     QComboBox,
@@ -26,31 +25,12 @@ from popgui.plots.chart_view import ChartView
 from popgui.widgets import theme
 from popgui.window import crash_report
 from tests.markets import INTEL
+from tests.popgui.driving import pick, press, type_into
 
 MESSY = (
     "Sales report\n\nProduct;Q1 2021;Q2 2021;Q3 2021;Q4 2021;Q1 2022{}\n"
     "Old;900;800;500;300;100{}\nNew;;150;400;700;900{}\n\nSource: ERP\n"
 )
-
-
-def press(text):
-    return lambda dialog: next(
-        b for b in dialog.findChildren(QAbstractButton) if text in b.text() and b.isVisible()
-    ).click()
-
-
-def pick(choice, value):
-    choice.value = value
-    choice.activated.emit(choice.currentIndex())
-
-
-def type_into(qtbot, editor, row, column, text):
-    editor.setCurrentIndex(editor.cells.index(row, column))
-    editor.edit(editor.currentIndex())
-    field = editor.indexWidget(editor.currentIndex())
-    qtbot.keyClicks(field, text)
-    qtbot.keyClick(field, Qt.Key.Key_Return)
-    qtbot.wait(5)
 
 
 def start_endless_fit(window):
@@ -104,7 +84,7 @@ def test_every_view_draws_for_every_model(window, idle, model):
 
 def test_a_second_project_shows_its_own_table(sample, idle):
     sample.close_project()
-    sample.files.open_sample(SAMPLES[2])
+    sample.files.importer.open_sample(SAMPLES[2])
     idle()
     assert sample.views["Data"].editors["sales"].cells.index(0, 0).data() == "Jan 2022"
 
@@ -234,7 +214,7 @@ def test_from_a_messy_sheet_to_next_months_refresh(window, idle, qtbot, answer, 
     idle()
     assert "total sales" in scenarios.report.summary.text()
     assert not window.document.modified
-    window.files.refresh()
+    window.files.importer.refresh()
     idle()
     assert (window.document.market.periods, window.document.market.names) == (6, ("Old", "New", "Next"))
     assert (len(window.document.project.scenarios), window.document.outdated_by) == (1, "data")
@@ -250,11 +230,11 @@ def test_the_import_dialog_asks_and_takes_roles(window, idle, answer):
         dialog.runner.wait()
         dialog.import_button.click()
 
-    QApplication.clipboard().setText("Year\tA\tB\n2020\t1,234\t4\n2021\t2,345\t9\n2022\t1,100\t5\n")
+    QApplication.clipboard().setText("Year\tA\tB\n2020\t1,234\t4\n2021\t2,345\t9\n2022\t1,101\t5\n")
     answer(settle)
-    window.files.paste_data()
+    window.files.importer.paste()
     idle()
-    assert window.document.market.sales.tolist() == [[1234], [2345], [1100]]
+    assert window.document.market.sales.tolist() == [[1234], [2345], [1101]]
 
 
 @pytest.mark.parametrize(
@@ -276,7 +256,7 @@ def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, titl
     view.run_button.click()
     idle()
     assert expected in view.report.summary.text()
-    forecasted.files.export_to(tmp_path / "out.xlsx")
+    forecasted.files.exporter.export_to(tmp_path / "out.xlsx")
     idle()
     assert (
         view.report.report.title.replace(":", "")[:28]
@@ -317,7 +297,7 @@ def test_a_curve_can_be_drawn_with_no_data(window, idle, answer):
 
 
 def test_analogues_can_be_chosen(window, idle, answer):
-    window.files.open_sample(SAMPLES[2])
+    window.files.importer.open_sample(SAMPLES[2])
     idle()
     window.forecaster.start_with("lifecycle")
     idle()

@@ -11,7 +11,8 @@ import xlsxwriter
 import xlwt
 
 from engine import ImportChoices, InputError, Question, read_market
-from engine.files.reading.importing import find_sales, import_file, refreshed, remembered
+from engine.files.reading.importing import find_sales, import_file, remembered
+from engine.files.reading.refreshing import refreshed
 from engine.files.reading.workbooks import open_book
 from tests.markets import INTEL, ROOT, codes, reference_file
 
@@ -45,16 +46,6 @@ LAYOUTS = {
     "a declared separator": "sep=;|Quarter;Alpha;Beta|2021Q3;1200.5;0|2021Q4;900;50|2022Q1;400;700|2022Q2;100;1500",
     "tabs": "Quarter\tAlpha\tBeta|2021Q3\t1 200,5\t|2021Q4\t900\t50|2022Q1\t400\t700|2022Q2\t100\t1 500",
 }  # fmt: skip
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", newline="\n", **choices):
-        path = tmp_path / "sales.csv"
-        path.write_bytes(text.replace("|", newline).encode(encoding))
-        return read_market(path, ImportChoices(**choices))
-
-    return read
 
 
 def columns(market):

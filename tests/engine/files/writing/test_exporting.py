@@ -20,6 +20,7 @@ from engine import (
     forecast,
     read_market,
 )
+from engine.files.atomic import write_atomically
 from engine.files.project.contents import Project
 from engine.files.project.storage import save_project
 from engine.files.reading.importing import import_file
@@ -125,3 +126,16 @@ def test_a_failed_write_says_why_and_keeps_the_old_file(tmp_path, monkeypatch, c
 @pytest.mark.parametrize("path", sorted((ROOT / "data").glob("*.xlsx")), ids=lambda path: path.name)
 def test_the_samples_open_in_another_reader(path):
     assert openpyxl.load_workbook(path)["Sales"].max_row == read_market(path).periods + 1
+
+
+def test_a_replace_that_is_blocked_for_a_moment_is_tried_again(tmp_path, monkeypatch):
+    real, denials = os.replace, [PermissionError(errno.EACCES, "held by a scanner")] * 3
+
+    def held(*paths):
+        if denials:
+            raise denials.pop()
+        real(*paths)
+
+    monkeypatch.setattr(os, "replace", held)
+    write_atomically(tmp_path / "a.txt", b"new")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "new"}

@@ -1,0 +1,150 @@
+"""Bring sales in: from a file, a sample or the clipboard, and again each month."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from engine.core.errors import Question, UnreadableTable
+from engine.core.progress import Progress
+from engine.files.project.contents import Project, Source
+from engine.files.reading.choices import ImportChoices
+from engine.files.reading.importing import Attempt, Imported, attempt, remembered
+from engine.files.reading.refreshing import refreshed, what_changed
+from engine.files.reading.workbooks import ENDINGS, read_bytes
+from engine.planning.settings import Settings
+from popgui import preferences
+from popgui.assets import Sample
+from popgui.dialogs.importing import ImportDialog
+from popgui.state.document import Document
+from popgui.state.tasks import Runner
+from popgui.widgets.controls import choose_file, tell
+
+SHEETS = f"Spreadsheets and text tables ({' '.join(f'*.{ending}' for ending in ENDINGS)});;All files (*)"
+
+
+class Importer(QObject):
+    """`said` carries a line for the status bar. `may_discard` asks whether the open project may be replaced."""
+
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, runner: Runner, may_discard: Callable[[], bool]) -> None:
+        super().__init__(window)
+        self._window, self._document, self._runner, self._may_discard = window, document, runner, may_discard
+
+    def choose_file(self) -> None:
+        if path := choose_file(self._window, "Import Sales", SHEETS):
+            self.import_file(path)
+
+    def import_file(self, path: Path) -> None:
+        self._read(
+            path.name,
+            partial(read_bytes, path),
+            ImportChoices(),
+            partial(self._adopt, path.stem, path),
+            self._is_plain_workbook,
+        )
+
+    def open_sample(self, sample: Sample) -> None:
+        adopt = partial(self._adopt, sample.title, None, unsaved=False)
+        self._read(sample.path.name, partial(read_bytes, sample.path), ImportChoices(), adopt, lambda _: True)
+
+    def paste(self) -> None:
+        """Into a blank table, a clean paste needs no dialog: nothing can be lost, and Undo takes it back."""
+        text, into_blank = QGuiApplication.clipboard().text(), self._document.is_blank
+        if not text.strip():
+            tell(self._window, "Copy a table of sales in Excel first, with its headings.")
+            return
+        take = partial(self._merge, None) if self._document.name else partial(self._adopt, "Pasted sales", None)
+        self._read("the clipboard", text.encode, ImportChoices(), take, lambda read: into_blank and not _warnings(read))
+
+    def refresh(self, ask: bool = False) -> None:
+        """Read the source again as before, keeping everything else. `ask` opens the import dialog in any case."""
+        path: Path | None = next(iter(self._document.project.source_files), None)
+        if not (path and os.path.isfile(path)):  # noqa: PTH113
+            path = choose_file(self._window, f"Where is {path.name} now?" if path else "Take New Sales From", SHEETS)
+        if path:
+            self._refresh(path, lambda read: not ask and self._has_nothing_new(read))
+
+    def refresh_from(self) -> None:
+        if path := choose_file(self._window, "Take New Sales From", SHEETS):
+            self._refresh(path, self._is_plain_workbook)
+
+    def _refresh(self, path: Path, needs_no_look: Callable[[Imported], bool]) -> None:
+        source = self._document.project.source
+        choices = source.choices if source else ImportChoices()
+        self._read(path.name, partial(read_bytes, path), choices, partial(self._merge, path), needs_no_look)
+
+    def _is_plain_workbook(self, imported: Imported) -> bool:
+        return len(imported.sheets) > 1 and not _warnings(imported)
+
+    def _has_nothing_new(self, imported: Imported) -> bool:
+        """Whether the planner has seen each of its warnings before, word for word."""
+        return _warnings(imported) <= {
+            note.text for note in (self._document.market.notes if self._document.market else ())
+        }
+
+    def _read(
+        self,
+        name: str,
+        load: Callable[[], bytes],
+        choices: ImportChoices,
+        then: Callable[[Attempt], None],
+        needs_no_look: Callable[[Imported], bool],
+    ) -> None:
+        def work(_: Progress) -> tuple[bytes, Attempt]:
+            data = load()
+            return data, attempt(name, data, choices)
+
+        def done(outcome: tuple[bytes, Attempt]) -> None:
+            data, read = outcome
+            if (
+                read.sheet is None
+                and not isinstance(read.error, Question | UnreadableTable)
+                and choices == ImportChoices()
+            ):
+                tell(self._window, str(read.error))
+            elif read.imported and read.imported.market and needs_no_look(read.imported):
+                then(read)
+            else:
+                dialog = ImportDialog(self._window, name, data, read)
+                accepted, read = dialog.exec(), dialog.attempt
+                dialog.deleteLater()
+                if accepted:
+                    then(read)
+
+        self._runner.start(work, done, f"Reading {name}")
+
+    def _adopt(self, name: str, path: Path | None, read: Attempt, unsaved: bool = True) -> None:
+        assert read.imported
+        if self._may_discard():
+            tables, settings = read.imported.tables.with_products_listed(), read.imported.settings or Settings()
+            project = Project(tables, settings, source=_source(read, path))
+            self._document.open(project, name, unsaved=unsaved, market=read.imported.market)
+            if path:
+                preferences.remember_file(path)
+
+    def _merge(self, path: Path | None, read: Attempt) -> None:
+        assert read.imported
+        old, was_blank = self._document.project.tables, self._document.is_blank
+        if was_blank:  # The placeholder product of a blank table goes.
+            old = replace(old, products=old.without_products(old.sales.header[1:]).products)
+        tables = refreshed(old, read.imported).with_products_listed()
+        self._document.edit("Refresh" if path else "Paste", tables=tables, source=_source(read, path))
+        self.said.emit("" if was_blank else what_changed(old, tables))
+
+
+def _warnings(imported: Imported) -> set[str]:
+    return {note.text for note in (imported.market.notes if imported.market else imported.notes) if note.warning}
+
+
+def _source(read: Attempt, path: Path | None) -> Source | None:
+    assert read.book and read.imported
+    if path is None:
+        return None
+    return Source(str(path.resolve()), remembered(read.book, read.area, read.choices), read.imported.notes)
