@@ -169,6 +169,7 @@ class ImportDialog(QDialog):
     def _show(self, result: Attempt) -> None:
         self.attempt, imported = result, result.imported
         self.sheet.offer({name: name for name in (result.book.names if result.book else ())})
+        self.sheet.setVisible(self.sheet.count() > 1)
         self.sheet.value = result.sheet and result.sheet.name
         self.range.setText(result.choices.range or "")
         self.range.setPlaceholderText(result.area.range if result.area else "Such as B4:F20")
