@@ -19,11 +19,15 @@ class Sample:
     path: Path
 
 
-SAMPLES = (
-    Sample("Intel processors", "Real weekly sales of nine generations, and two to come", DATA / "intel-extreme.xlsx"),
-    Sample("Simulated generations", "Ten generations and a competitor", DATA / "simulated-generations.xlsx"),
-    Sample("Simulated indicators", "Monthly life cycles with early signals", DATA / "simulated-indicators.xlsx"),
+COMPANY = Sample("Simulated company", "Four families in three regions, with prices", DATA / "simulated-company.xlsx")
+INTEL = Sample(
+    "Intel processors", "Real weekly sales of nine generations, and two to come", DATA / "intel-extreme.xlsx"
 )
+GENERATIONS = Sample("Simulated generations", "Ten generations and a competitor", DATA / "simulated-generations.xlsx")
+INDICATORS = Sample(
+    "Simulated indicators", "Monthly life cycles with early signals", DATA / "simulated-indicators.xlsx"
+)
+SAMPLES = (COMPANY, INTEL, GENERATIONS, INDICATORS)
 
 
 def state_folder() -> Path:

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 INTEL = ROOT / "data" / "intel-extreme.xlsx"
 INDICATORS = ROOT / "data" / "simulated-indicators.xlsx"
 CASES = ROOT / "tests" / "cases"
+COMPANY = CASES / "company.csv"
 REFERENCE = Path(os.environ.get("POPGUI_REFERENCE_DATA", ROOT.parent / "shared"))
 PUBLISHED_BETA = (0.0034, 0, 0.00045, 0, 0.0037, 0.0089, 0.00091, 0.0022)
 

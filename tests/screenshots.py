@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QApplication
 
 from engine import Change, ImportChoices, Scenario
 from engine.files.reading.importing import attempt
-from popgui.assets import DOCS, SAMPLES
+from engine.planning.result import Scope
+from popgui import assets
+from popgui.assets import DOCS
 from popgui.dialogs.importing import ImportDialog
 from popgui.state.tasks import Runner
 from popgui.window.main_window import MainWindow
@@ -35,7 +37,13 @@ def main():
         widget.grab().save(str(DOCS / "images" / f"{name}.png"))
 
     window.files.may_discard = lambda: True
-    window.files.importer.open_sample(SAMPLES[0])
+    window.files.importer.open_sample(assets.COMPANY)
+    settle()
+    window.forecaster.start()
+    take("company")
+    window.document.look_at(Scope("Thermostat", revenue=True))
+    take("portfolio")
+    window.files.importer.open_sample(assets.INTEL)
     settle()
     window.forecaster.start()
     take("forecast")
@@ -45,7 +53,7 @@ def main():
     take("scenario")
     window.show_view("Models").run()
     take("compare")
-    window.files.importer.open_sample(SAMPLES[2])
+    window.files.importer.open_sample(assets.INDICATORS)
     settle()
     window.set_theme("dark")
     window.forecaster.start_with("lifecycle")

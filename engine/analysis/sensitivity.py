@@ -1,6 +1,7 @@
 """How far the answer depends on the analyst's guesses (the 2013 paper's tables 12 to 17)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from engine.analysis.comparison import holdout_window, scored_forecast
 from engine.core.errors import InputError
@@ -10,9 +11,10 @@ from engine.core.progress import SILENT, Progress
 from engine.models.population.model import POPULATION
 from engine.models.population.outputs import InstalledBase
 from engine.models.strength import has_competition, strength_notes
-from engine.planning.result import Forecast
+from engine.planning.result import Forecast, Scope
 from engine.planning.run import forecast_in
-from engine.planning.settings import Settings, with_model
+from engine.planning.scoping import market_in
+from engine.planning.settings import Settings, settings_for, with_model
 from engine.planning.window import Window
 from engine.tables.number_text import compact
 
@@ -42,8 +44,16 @@ class Case:
     outcome: Forecast | str = ""
 
 
-def sensitivity(market: Market, settings: Settings, topic: str, progress: Progress = SILENT) -> list[Case]:
+def sensitivity(
+    market: Market, settings: Settings, topic: str, progress: Progress = SILENT, scope: Scope | None = None
+) -> list[Case]:
     """The windows are varied for the chosen model, the other two for the population model."""
+    scope = scope or Scope()
+    market = market_in(scope, market)
+    if topic in ("populations", "price-weight"):
+        market = market.without_own_models()
+    elif len(market.columns_of) == 1:
+        settings = settings_for(settings, market.own_model(market.products[0].family))
     first, cutoff = holdout_window(market, settings)
     base, label, left = Case("", 0, market, settings, first, cutoff), market.timeline.label, market.periods - cutoff
     if topic == "populations":
@@ -71,15 +81,19 @@ def sensitivity(market: Market, settings: Settings, topic: str, progress: Progre
             )
             for n in sorted({max(round(left * fifths / 5), 1) for fifths in range(1, 6)})
         ]
-    return parallel_map(_run, cases, progress, "Varying the assumptions")
+    return parallel_map(partial(_run, scope), cases, progress, "Varying the assumptions")
 
 
-def _run(case: Case, progress: Progress) -> Case:
-    return replace(case, outcome=scored_forecast(case.market, case.first, (case.settings, case.cutoff), progress))
+def _run(scope: Scope, case: Case, progress: Progress) -> Case:
+    outcome = scored_forecast(case.market, case.first, scope, (case.settings, case.cutoff), progress)
+    return replace(case, outcome=outcome)
 
 
 def _population_cases(base: Case, progress: Progress) -> list[Case]:
     """Vary the given or estimated populations, held fixed in each refit."""
+    if len(base.market.columns_of) > 1:
+        raise InputError("Each family has a starting base of its own. Choose one family to vary it.")
+    base = replace(base, market=base.market.family(base.market.products[0].family))
     window = Window(base.first, base.cutoff, base.cutoff + 1)
     found = forecast_in(base.market, base.settings, window, progress.quiet()).fit.output(InstalledBase)
     if found is None:

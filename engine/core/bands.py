@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -10,8 +11,10 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 
-# The share of the lasting error's variance that all products have in common, as when the market turns.
+# The share of the lasting error's variance that a family's products have in common, as when the market turns.
 _SHARED = 0.25
+# Of that, the share that a company's families have in common too.
+_COMPANY_WIDE = 0.2
 # Beyond this coefficient of variation a gamma law puts most of its weight on zero.
 _MOST_SKEW = 0.8
 
@@ -28,6 +31,9 @@ class Uncertainty:
     noise: Array
     autocorrelation: float = 0.0
 
+    def scaled(self, factors: Array | float) -> Uncertainty:
+        return Uncertainty(self.lasting * factors, self.noise * factors, self.autocorrelation)
+
     def band(self, predicted: Array, level: float) -> tuple[Array, Array]:
         """The central prediction band that holds `level` percent, always around the forecast."""
         z = NormalDist().inv_cdf(0.5 + level / 200)
@@ -35,14 +41,20 @@ class Uncertainty:
         lower, upper = _skewed(predicted, deviation, -z), _skewed(predicted, deviation, z)
         return np.minimum(lower, predicted), np.maximum(upper, predicted)
 
-    def paths(self, predicted: Array, start: int, count: int, seed: int) -> Iterator[tuple[int, slice, Array, Array]]:
+    def paths(
+        self, predicted: Array, start: int, count: int, seed: int, family: str = ""
+    ) -> Iterator[tuple[int, slice, Array, Array]]:
         """For each product that sells from `start` on: its index, its periods, its sales and their noiseless level.
 
         Sales and level are periods by paths. Each period follows the same law as `band`.
+        A named `family` draws its own random numbers, so that no other family's change can alter its paths.
         """
         rng = np.random.default_rng(seed)
         horizon = len(predicted) - start
         shared = _wander(rng, horizon, count)
+        if family:
+            rng = np.random.default_rng([seed, zlib.crc32(family.encode(errors="replace"))])
+            shared = _COMPANY_WIDE**0.5 * shared + (1 - _COMPANY_WIDE) ** 0.5 * _wander(rng, horizon, count)
         for product in range(predicted.shape[1]):
             live = np.flatnonzero(predicted[start:, product] + self.noise[start:, product] > 0)
             if not live.size:
@@ -65,7 +77,8 @@ def _skewed(mean: Array, deviation: Array, z: Array | float) -> Array:
     """The value at normal score z of a gamma law (Wilson-Hilferty), which keeps the mean and stays above zero."""
     base = np.maximum(mean, deviation / _MOST_SKEW)
     third = ratio(deviation, base) / 3
-    return np.maximum(mean + base * (np.maximum(1 - third**2 + z * third, 0) ** 3 - 1), 0)
+    root = np.maximum(1 - third**2 + z * third, 0)
+    return np.maximum(mean + base * (root**3 - 1), 0)
 
 
 def _wander(rng: np.random.Generator, periods: int, count: int) -> Array:

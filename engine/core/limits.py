@@ -1,6 +1,10 @@
 """The largest input that PopGUI accepts. Anything beyond is refused before it is loaded."""
 
-MAX_PRODUCTS = 500
+MAX_PRODUCTS = 5_000
+MAX_IN_FAMILY = 500
+MAX_REGIONS = 100
+# Periods times products times regions.
+MAX_REGIONAL_CELLS = 20_000_000
 MAX_PERIODS = 5_000
 MAX_VALUE = 1e18
 # A workbook.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.periods import Timeline
 
@@ -30,6 +32,7 @@ class Product:
     installed_base: float | None = None
     lifetime_volume: float | None = None
     similar_to: tuple[str, ...] = ()
+    family: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,29 @@ class Indicator:
 
 
 @dataclass(frozen=True, eq=False)
+class Family:
+    """What is known of a line of products that replace each other, beside the products. `model` is its own, if any."""
+
+    name: str
+    model: str = ""
+    competitors: tuple[Competitor, ...] = ()
+    total_market: Array = field(default_factory=lambda: np.empty(0))
+    competitor_base: float | None = None
+    older_base: float | None = None
+
+
+def natural_order(name: str) -> tuple[tuple[int, str], ...]:
+    """A key that sorts `Gen 9` before `Gen 10`."""
+    return tuple((int(number or -1), text) for number, text in re.findall(r"(\d{1,18})|(\D+)", name.casefold()))
+
+
+@dataclass(frozen=True, eq=False)
 class Market:
     """Products in order of launch, and their `sales` as periods by products, NaN where missing.
 
-    The sales of `incomplete` periods cover only a part of them, and do not count.
+    The sales of `incomplete` periods cover only a part of them, and do not count. `regional_sales` are periods
+    by products by `regions`, and add up to `sales`. `prices` are periods by products, and may run on as a plan.
+    The competitors, total market and bases here are those given for no family; `families` holds the others.
     """
 
     timeline: Timeline
@@ -80,13 +102,24 @@ class Market:
     older_base: float | None = None
     notes: tuple[Note, ...] = ()
     incomplete: tuple[int, ...] = ()
+    families: tuple[Family, ...] = ()
+    regions: tuple[str, ...] = ()
+    regional_sales: Array | None = None
+    prices: Array | None = None
 
     def __post_init__(self) -> None:
-        order = sorted(range(len(self.products)), key=lambda i: self.products[i].launch)
+        def place(product: Product) -> tuple[object, ...]:
+            """Launched together, a family's products go by their names, and those of no family stay as listed."""
+            return product.launch, product.family, natural_order(product.name) if product.family else ()
+
+        order = sorted(range(len(self.products)), key=lambda i: place(self.products[i]))
         sales = np.ascontiguousarray(np.asarray(self.sales, dtype=float)[:, order])
         sales.flags.writeable = False
         object.__setattr__(self, "products", tuple(self.products[i] for i in order))
         object.__setattr__(self, "sales", sales)
+        for name in ("regional_sales", "prices"):
+            if (values := getattr(self, name)) is not None and order != sorted(order):
+                object.__setattr__(self, name, values[:, order])
 
     @property
     def periods(self) -> int:
@@ -95,6 +128,78 @@ class Market:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(product.name for product in self.products)
+
+    @cached_property
+    def columns_of(self) -> dict[str, Array]:
+        """The indexes of each family's products, with the families in order of name.
+
+        Those of no family are under "".
+        """
+        members: dict[str, list[int]] = {}
+        for index, product in enumerate(self.products):
+            members.setdefault(product.family, []).append(index)
+        ordered = sorted(members, key=lambda name: (not name, natural_order(name), name))
+        return {name: np.array(members[name]) for name in ordered}
+
+    @cached_property
+    def _described(self) -> dict[str, Family]:
+        return {family.name: family for family in self.families}
+
+    def family(self, name: str) -> Market:
+        """One family as a market of its own.
+
+        What was given for no family holds for the products with none, or for a sole family. The total market
+        only sets growth, so it serves every family that lacks its own.
+        """
+        own = self._described.get(name, Family(name))
+        shared = self if not name or len(self.columns_of) == 1 else Family(name)
+        return replace(
+            self.only(self.columns_of[name]),
+            competitors=own.competitors or shared.competitors,
+            total_market=own.total_market if own.total_market.size else self.total_market,
+            competitor_base=shared.competitor_base if own.competitor_base is None else own.competitor_base,
+            older_base=shared.older_base if own.older_base is None else own.older_base,
+            families=(Family(name, own.model),) if own.model else (),
+        )
+
+    def own_model(self, family: str) -> str:
+        return self._described[family].model if family in self._described else ""
+
+    def without_own_models(self) -> Market:
+        return (
+            replace(self, families=tuple(replace(family, model="") for family in self.families))
+            if self.families
+            else self
+        )
+
+    @cached_property
+    def has_prices(self) -> bool:
+        return self.prices is not None or any(product.price is not None for product in self.products)
+
+    @property
+    def has_families(self) -> bool:
+        return any(self.columns_of)
+
+    def family_of(self, product: str) -> str:
+        if product not in self.names:
+            raise InputError(f"There is no product “{product}”.")
+        return self.products[self.names.index(product)].family
+
+    def only(self, columns: Array) -> Market:
+        """These products alone, with no mention left of the others."""
+        names = {self.names[index] for index in columns.tolist()}
+        products = [self.products[index] for index in columns.tolist()]
+        return replace(
+            self,
+            products=tuple(
+                replace(p, similar_to=tuple(filter(names.__contains__, p.similar_to))) if p.similar_to else p
+                for p in products
+            ),
+            sales=self.sales[:, columns],
+            indicators=tuple(indicator for indicator in self.indicators if indicator.product in names),
+            regional_sales=None if self.regional_sales is None else self.regional_sales[:, columns],
+            prices=None if self.prices is None else self.prices[:, columns],
+        )
 
     @cached_property
     def launches(self) -> Array:
@@ -109,7 +214,8 @@ class Market:
         sold = np.flatnonzero(self.sales[:, index] > 0)
         if not sold.size:
             return NEVER
-        replaced = np.any((self.launches > self.launches[index]) & (self.launches < self.periods))
+        relatives = self.launches[self.columns_of[self.products[index].family]]
+        replaced = np.any((relatives > self.launches[index]) & (relatives < self.periods))
         if not replaced and sold.size <= _LONGEST_PAUSE:  # A first sample or two, ahead of the real ramp.
             return NEVER
         # A pause no longer than one that the product has come back from lately is not yet an end.
@@ -171,7 +277,8 @@ class Market:
         if periods >= self.periods:
             return self
         indicators = tuple(indicator.known_after(periods) for indicator in self.indicators)
-        return replace(self, sales=self.sales[:periods], indicators=indicators)
+        regional = None if self.regional_sales is None else self.regional_sales[:periods]
+        return replace(self, sales=self.sales[:periods], indicators=indicators, regional_sales=regional)
 
     def since(self, first: int) -> Market:
         """The same market with the sales before a period taken as missing."""

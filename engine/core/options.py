@@ -7,6 +7,7 @@ from typing import Any
 from engine.core.errors import InputError
 
 CHOICE, SWITCH, WHOLE, REAL, PERIOD, NAMES, LIMITS = "choice", "switch", "whole", "real", "period", "names", "limits"
+WORDS = "words"
 
 
 @dataclass(frozen=True)

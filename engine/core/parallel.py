@@ -36,9 +36,16 @@ def allow_processes() -> None:
 
 
 def parallel_map(
-    job: Callable[[Item, Progress], Result], items: Sequence[Item], progress: Progress, doing: str
+    job: Callable[[Item, Progress], Result],
+    items: Sequence[Item],
+    progress: Progress,
+    doing: str,
+    threads_only: bool = False,
 ) -> list[Result]:
-    """`job(item, progress)` for every item, in order. The job and its results must be picklable."""
+    """`job(item, progress)` for every item, in order.
+
+    Unless it is for `threads_only`, it and its results must be picklable.
+    """
     results: list[Result] = []
     alone = CORES == 1 or getattr(_inside_job, "active", False)
     # The first job runs here, since its time tells where the rest should. It may have spent that
@@ -49,7 +56,10 @@ def parallel_map(
         began = time.perf_counter()
         results.append(job(items[len(results)], progress.quiet()))
         expected = (time.perf_counter() - began) * (len(items) - len(results))
-        brief, long = expected < _SECONDS_WORTH_THREADS, _processes_allowed and expected > _SECONDS_WORTH_PROCESSES
+        brief, long = (
+            expected < _SECONDS_WORTH_THREADS,
+            _processes_allowed and not threads_only and expected > _SECONDS_WORTH_PROCESSES,
+        )
     rest = items[len(results) :]
     if not rest:
         return results

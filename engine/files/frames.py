@@ -7,7 +7,7 @@ from engine.files.reading.choices import ImportChoices
 from engine.files.reading.grid import Book, Grid
 from engine.files.reading.importing import find_sales, read_book
 from engine.planning.result import Forecast
-from engine.reports.forecast import rows
+from engine.reports.forecast import Row, further_columns, rows
 
 
 def market_from_frames(sales: Any, **others: Any) -> Market:
@@ -26,4 +26,5 @@ def to_frame(forecast: Forecast) -> Any:
 
     label = forecast.market.timeline.label
     records = [(time + 1, label(time), *rest) for time, *rest in rows(forecast)]
-    return pandas.DataFrame(records, columns=["step", "period", "product", "actual", "predicted", "lower", "upper"])
+    frame = pandas.DataFrame(records, columns=["step", "period", *Row._fields[1:]])
+    return frame[["step", "period", "product", "actual", "predicted", "lower", "upper", *further_columns(forecast)]]

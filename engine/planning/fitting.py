@@ -1,17 +1,154 @@
-"""Second stage: fit the chosen model to the history."""
+"""Second stage: fit each family on its own, across the cores."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from engine.core.errors import FitError
+from engine.core.arrays import Array
+from engine.core.bands import Uncertainty
+from engine.core.errors import FitError, PopGUIError
 from engine.core.market import Market
+from engine.core.notes import Note, counted
+from engine.core.parallel import parallel_map
 from engine.core.progress import Progress
-from engine.core.results import Fit
-from engine.planning.settings import Settings, model_for
+from engine.core.results import Fit, Predictor
+from engine.planning.families import FamilyFit, family_label
+from engine.planning.settings import Settings, model_for, settings_for, with_names_of
+from engine.planning.window import Window, select_history
 
 
-def fit_model(history: Market, settings: Settings, periods: int, progress: Progress) -> Fit:
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that one family's fit depends on.
+
+    `borrowers` are its products that follow another family's, each with those.
+    """
+
+    family: str
+    history: Market
+    borrowers: dict[str, Market]
+    settings: Settings
+    periods: int
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for jobs that would give the same fit."""
+        settings = replace(with_names_of(self.settings, Settings()), level=Settings().level)
+        described = [_described(market) for market in (self.history, *self.borrowers.values())]
+        return repr((self.family, settings, self.periods, described))
+
+
+def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
+    bare = replace(market, regions=(), regional_sales=None, prices=None, notes=())
+    return [
+        Job(name, select_history(bare.family(name), window), _borrowers(bare, name, window), settings, window.stop)
+        for name in market.columns_of
+    ]
+
+
+def fit_families(jobs: list[Job], done: Mapping[str, FamilyFit], progress: Progress) -> tuple[FamilyFit, ...]:
+    """`done` holds earlier fits by their jobs' fingerprints. A family that fails stops no other, unless all fail."""
+    known = [done.get(job.fingerprint) if done else None for job in jobs]
+    waiting = [job for job, fit in zip(jobs, known, strict=True) if fit is None]
+    if len(jobs) == 1:
+        return (known[0] or _fit_family(jobs[0], progress),)
+    new = iter(parallel_map(_fit_or_fail, waiting, progress, f"Fitting {counted(len(waiting), 'family', 'families')}"))
+    fits = tuple(fit or next(new) for fit in known)
+    if not any(own.fit for own in fits):
+        raise FitError(f"No family could be forecast. {family_label(fits[0].family)}: {fits[0].failure}")
+    return fits
+
+
+def _fit_or_fail(job: Job, progress: Progress) -> FamilyFit:
+    try:
+        return _fit_family(job, progress)
+    except PopGUIError as error:
+        failure = str(error)
+    except (ArithmeticError, ValueError) as error:  # Such as a matrix that these sales make singular.
+        failure = f"The model breaks down on these sales ({error}). Try another."
+    return FamilyFit(job.family, job.history.own_model(job.family) or job.settings.model, None, failure)
+
+
+def _fit_family(job: Job, progress: Progress) -> FamilyFit:
+    settings = settings_for(job.settings, job.history.own_model(job.family))
+    if len(job.borrowers) == len(job.history.names):
+        nothing = np.zeros((job.periods, len(job.borrowers)))
+        fit = Fit(nothing, Uncertainty(nothing, nothing), predictor=_no_sales)
+    else:
+        fit = _fit_model(job.history, settings, job.periods, progress)
+    for name, market in job.borrowers.items():
+        borrowed = _fit_model(market, Settings(seed=settings.seed), job.periods, progress.quiet())
+        fit = _with_column(fit, job.history.names.index(name), name, borrowed, market)
+    return FamilyFit(job.family, settings.model, fit)
+
+
+def _no_sales(market: Market, periods: int) -> Array:
+    return np.zeros((periods, len(market.names)))
+
+
+def _fit_model(history: Market, settings: Settings, periods: int, progress: Progress) -> Fit:
     model = model_for(settings)
     if not (np.any(history.actual > 0) or model.parameters or model.works_without_sales(history)):
-        raise FitError("There are no sales in the fit window. Enter or import some first.")
+        advice = "Enter or import some first" + (", or name similar products." if history.products[0].family else ".")
+        raise FitError(f"There are no sales in the fit window. {advice}")
     progress.advance(0, f"Fitting: {model.label}")
     return model.fit(history, settings, periods, progress)
+
+
+def _borrowers(market: Market, family: str, window: Window) -> dict[str, Market]:
+    """Products yet to sell whose similar products lie in other families."""
+    found = {}
+    for index in market.columns_of[family].tolist():
+        product = market.products[index]
+        similar = [market.names.index(name) for name in product.similar_to if name in market.names]
+        if (
+            any(market.products[other].family != family for other in similar)
+            and not market.observed[: window.cutoff, index].any()
+        ):
+            together = replace(market.only(np.unique([index, *similar])), competitors=(), families=())
+            found[product.name] = select_history(together, window)
+    return found
+
+
+def _with_column(fit: Fit, column: int, name: str, other: Fit, other_market: Market) -> Fit:
+    other_column = other_market.names.index(name)
+    launch = int(other_market.launches[other_column])
+
+    def taken(own: Array, others: Array) -> Array:
+        values = own.copy()
+        values[:, column] = others[:, other_column]
+        return values
+
+    mine, theirs = fit.uncertainty, other.uncertainty
+    uncertainty = replace(mine, lasting=taken(mine.lasting, theirs.lasting), noise=taken(mine.noise, theirs.noise))
+    note = Note("borrowed", f"{name} follows its similar products, and takes no sales from them.")
+    predictor = fit.predictor and partial(
+        _following, fit.predictor, name, other.predicted[max(launch, 0) :, other_column]
+    )
+    predicted = taken(fit.predicted, other.predicted)
+    return replace(fit, predicted=predicted, uncertainty=uncertainty, notes=(*fit.notes, note), predictor=predictor)
+
+
+def _following(predictor: Predictor, name: str, by_age: Array, market: Market, periods: int) -> Array:
+    """In a scenario, a borrowed life cycle moves with its product's launch."""
+    predicted, index = predictor(market, periods), market.names.index(name)
+    launch = int(np.clip(market.launches[index], 0, periods))
+    predicted[:, index] = np.append(
+        np.zeros(launch), np.pad(by_age, (0, periods), "edge" if by_age.size else "constant")[: periods - launch]
+    )
+    return predicted
+
+
+def _described(market: Market) -> tuple[object, ...]:
+    series = [
+        market.sales,
+        market.total_market,
+        *(part for own in market.indicators for part in (own.periods, own.values)),
+    ]
+    digest = hashlib.sha256(b"|".join(values.tobytes() for values in series)).hexdigest()
+    indicators = [(own.product, own.name, own.lead, own.known_ahead, own.phases) for own in market.indicators]
+    described = market.competitors, market.competitor_base, market.older_base, [own.model for own in market.families]
+    return market.timeline, market.products, market.incomplete, indicators, described, digest

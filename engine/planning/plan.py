@@ -1,18 +1,23 @@
 """What a planner needs from a forecast: peaks, volumes, totals and capacity, with ranges from simulated paths."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.bands import band_percentiles
 from engine.core.errors import InputError
+from engine.core.parallel import parallel_map
 from engine.core.periods import FOUR_WEEKS, MONTH, PARTS_OF_YEAR, QUARTER, YEAR
 from engine.core.progress import SILENT, Progress
 from engine.planning.result import Forecast
 
 ALL_PRODUCTS = "All products"
 PATHS = 1000
+_FAMILIES_AT_A_TIME = 50
+_DOING = "Simulating the plan"
 
 
 @dataclass(frozen=True)
@@ -64,42 +69,64 @@ class Capacity:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`capacities` begins with all products together. `total_band` is that of their sales in each period."""
+    """`capacities` begins with all products together. `total_band` is that of their sales in each period.
+
+    Where there are several families, each has a plan of its own in `families`.
+    """
 
     service_level: float
     products: tuple[ProductPlan, ...]
     totals: tuple[Total, ...]
     capacities: tuple[Capacity, ...]
     total_band: tuple[Array, Array]
+    families: dict[str, "Plan"] = field(default_factory=dict)
 
 
 def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress = SILENT) -> Plan:
     """`service_level` is the chance, in percent, that production covers demand."""
     if not 50 <= service_level <= 99.9:
         raise InputError("The service level must be from 50 to 99.9 percent.")
-    planner = _Planner(forecast, service_level)
-    now, names = forecast.cutoff, forecast.market.names
-    horizon = forecast.periods - now
-    everything = np.zeros((horizon, PATHS))
-    nothing = np.zeros((1, 1))
-    products = {index: planner.product(index, now, nothing, nothing) for index in range(len(names))}
-    totals, capacities = [], []
-    for index, span, sales, level in forecast.uncertainty.paths(forecast.predicted, now, PATHS, forecast.settings.seed):
-        progress.advance(index / len(names), "Simulating the plan")
-        everything[span.start - now : span.stop - now] += sales
-        products[index] = planner.product(index, span.start, sales, level)
-        totals += planner.totals(
-            names[index], planner.past[:, index], forecast.predicted[now:, index], sales, span.start
-        )
-        capacities.append(planner.capacity(names[index], forecast.predicted[now:, index], sales, span.start))
-    expected = forecast.predicted[now:].sum(axis=1)
-    lower, upper = np.percentile(everything, planner.band, axis=1)
+    groups = _calendar_groups(forecast)
+    if len(forecast.fits) == 1:
+        return _Planner(forecast, service_level, groups).simulate(progress)[0]
+    plans, everything, members = (
+        {},
+        np.zeros((forecast.periods - forecast.cutoff, PATHS)),
+        list(forecast.families.items()),
+    )
+
+    def simulate(member: tuple[str, Forecast], progress: Progress) -> tuple[Plan, Array]:
+        return _Planner(member[1], service_level, groups).simulate(progress)
+
+    for first in range(0, len(members), _FAMILIES_AT_A_TIME):  # So that only a few families' paths are held at once.
+        batch = members[first : first + _FAMILIES_AT_A_TIME]
+        part = progress.part(first / len(members), (first + len(batch)) / len(members))
+        for (name, _), (plan, paths) in zip(
+            batch, parallel_map(simulate, batch, part, _DOING, threads_only=True), strict=True
+        ):
+            plans[name] = plan
+            everything += paths
+    order = {name: index for index, name in enumerate(forecast.market.names)}
+    products = sorted(
+        (product for plan in plans.values() for product in plan.products), key=lambda own: order[own.product]
+    )
+    totals = [total for plan in plans.values() for total in plan.totals if total.product != ALL_PRODUCTS]
+    capacities = [capacity for plan in plans.values() for capacity in plan.capacities[1:]]
+    return replace(
+        _Planner(forecast, service_level, groups).whole(everything, products, totals, capacities), families=plans
+    )
+
+
+def plan_of_product(forecast: Forecast, plan: Plan, product: str) -> Plan:
+    """A family's plan, narrowed to one of its products, which then stands first in place of all."""
+    index, nothing = forecast.market.names.index(product), np.zeros(forecast.periods - forecast.cutoff)
+    ended = Capacity(product, nothing, nothing, nothing, nothing, 0.0)
     return Plan(
-        service_level,
-        tuple(plan for plan in products.values() if plan.launch < forecast.periods),
-        (*planner.totals(ALL_PRODUCTS, planner.past.sum(axis=1), expected, everything, now), *totals),
-        (planner.capacity(ALL_PRODUCTS, expected, everything, now), *capacities),
-        (np.minimum(lower, expected), np.maximum(upper, expected)),
+        plan.service_level,
+        tuple(own for own in plan.products if own.product == product),
+        tuple(total for total in plan.totals if total.product == product),
+        (next((own for own in plan.capacities[1:] if own.product == product), ended),),
+        (forecast.lower[forecast.cutoff :, index], forecast.upper[forecast.cutoff :, index]),
     )
 
 
@@ -110,26 +137,81 @@ def total_units(forecast: Forecast) -> list[str]:
     return [unit for unit in units if per_year >= PARTS_OF_YEAR[unit]]
 
 
+class _Group(NamedTuple):
+    """A month, quarter or year that reaches into the forecast, from the period `first` up to `stop`."""
+
+    unit: str
+    label: str
+    first: int
+    stop: int
+    partial: bool
+
+
+def _calendar_groups(forecast: Forecast) -> list[_Group]:
+    now, groups = forecast.cutoff, []
+    for unit in total_units(forecast):
+        earliest = max(now - 366, 0)
+        labels = [forecast.market.timeline.group(index, unit) for index in range(earliest, forecast.periods + 1)]
+        for label in dict.fromkeys(labels[now - earliest : -1]):
+            first = earliest + labels.index(label)
+            groups.append(
+                _Group(unit, label, first, min(first + labels.count(label), forecast.periods), labels[-1] == label)
+            )
+    return groups or [_Group("forecast", "Whole forecast", now, forecast.periods, False)]
+
+
+def _percentiles(paths: Array, levels: Sequence[float]) -> Array:
+    """Like `np.percentile` along the last axis, and several times quicker for so few paths."""
+    ordered, places = np.sort(paths), np.array(levels) / 100 * (paths.shape[-1] - 1)
+    below = places.astype(int)
+    low, high = ordered[..., below], ordered[..., np.minimum(below + 1, paths.shape[-1] - 1)]
+    return (low + (high - low) * (places - below)).T
+
+
 class _Planner:
     """Paths are periods by paths, and begin at the period `start`."""
 
-    def __init__(self, forecast: Forecast, service_level: float) -> None:
-        self.forecast, self.service_level, self.now = forecast, service_level, forecast.cutoff
+    def __init__(self, forecast: Forecast, service_level: float, groups: list[_Group]) -> None:
+        self.forecast, self.service_level, self.now, self._groups = forecast, service_level, forecast.cutoff, groups
         self.band = band_percentiles(forecast.settings.level)
-        self.past = np.nan_to_num(forecast.known.actual)
-        self._groups: list[tuple[str, str, int, int, bool]] = []
-        for unit in total_units(forecast):
-            first = max(self.now - 366, 0)
-            labels = [forecast.market.timeline.group(index, unit) for index in range(first, forecast.periods + 1)]
-            for label in dict.fromkeys(labels[self.now - first : -1]):
-                start = first + labels.index(label)
-                stop = min(start + labels.count(label), forecast.periods)
-                self._groups.append((unit, label, start, stop, labels[-1] == label))
-        if not self._groups:
-            self._groups.append(("forecast", "Whole forecast", self.now, forecast.periods, False))
+        self.past = np.nan_to_num(forecast.known_actual[: self.now])
+
+    def simulate(self, progress: Progress) -> tuple[Plan, Array]:
+        """The plan of one family, and the paths of its total."""
+        forecast, now, names = self.forecast, self.now, self.forecast.market.names
+        everything, nothing = np.zeros((forecast.periods - now, PATHS)), np.zeros((1, 1))
+        products, totals, capacities = {}, {}, []
+        paths = forecast.uncertainty.paths(
+            forecast.predicted, now, PATHS, forecast.settings.seed, forecast.fits[0].family
+        )
+        for index, span, sales, level in paths:
+            progress.advance(index / len(names), _DOING)
+            everything[span.start - now : span.stop - now] += sales
+            expected = forecast.predicted[now:, index]
+            products[index] = self.product(index, span.start, sales, level)
+            totals[index] = self.totals(names[index], self.past[:, index], expected, sales, span.start)
+            capacities.append(self.capacity(names[index], expected, sales, span.start))
+        for index in set(range(len(names))) - set(products):  # One that has ended still counts in the year under way.
+            products[index] = self.product(index, now, nothing, nothing)
+            totals[index] = self.totals(names[index], self.past[:, index], nothing[:0, 0], nothing[:0], now)
+        launched = [products[index] for index in sorted(products) if products[index].launch < forecast.periods]
+        return self.whole(
+            everything, launched, [total for index in sorted(totals) for total in totals[index]], capacities
+        ), everything
+
+    def whole(self, paths: Array, products: list[ProductPlan], totals: list[Total], capacities: list[Capacity]) -> Plan:
+        expected = self.forecast.predicted[self.now :].sum(axis=1)
+        lower, upper = _percentiles(paths, self.band)
+        return Plan(
+            self.service_level,
+            tuple(products),
+            (*self.totals(ALL_PRODUCTS, self.past.sum(axis=1), expected, paths, self.now), *totals),
+            (self.capacity(ALL_PRODUCTS, expected, paths, self.now), *capacities),
+            (np.minimum(lower, expected), np.maximum(upper, expected)),
+        )
 
     def _range(self, value: float, draws: Array) -> Range:
-        lower, upper = np.percentile(draws, self.band) if np.size(draws) > 1 else (value, value)
+        lower, upper = _percentiles(draws, self.band) if np.size(draws) > 1 else (value, value)
         return Range(float(value), float(min(lower, value)), float(max(upper, value)))
 
     def product(self, index: int, start: int, sales: Array, level: Array) -> ProductPlan:
@@ -152,18 +234,28 @@ class _Planner:
         )
 
     def totals(self, name: str, past: Array, expected: Array, paths: Array, start: int) -> list[Total]:
+        """For the groups in which it sells, or has sold."""
+        ahead = range(start, start + len(paths))
+        groups = [
+            own
+            for own in self._groups
+            if (ahead and own.stop > start and own.first < ahead.stop) or past[own.first :].any()
+        ]
+        draws = [paths[max(own.first - start, 0) : max(own.stop - start, 0)].sum(axis=0) for own in groups]
         totals = []
-        for unit, label, first, stop, partial in self._groups:
-            if stop > start and first < start + len(paths):
-                sold = float(past[first:stop].sum())
-                value = sold + expected[max(first - self.now, 0) : stop - self.now].sum()
-                draws = sold + paths[max(first - start, 0) : stop - start].sum(axis=0)
-                totals.append(Total(unit, label, name, sold, self._range(value, draws), partial))
+        for group, (lower, upper) in zip(
+            groups, _percentiles(np.array(draws), self.band).T.tolist() if groups else [], strict=True
+        ):
+            sold = float(past[group.first :].sum())
+            to_come = float(expected[max(group.first - self.now, 0) : group.stop - self.now].sum())
+            total = Range(sold + to_come, sold + min(lower, to_come), sold + max(upper, to_come))
+            totals.append(Total(group.unit, group.label, name, sold, total, group.partial))
         return totals
 
     def capacity(self, name: str, expected: Array, paths: Array, start: int) -> Capacity:
-        levels = np.percentile(np.cumsum(paths, axis=0), [*self.band, self.service_level], axis=1)
-        before, after = start - self.now, len(expected) - (start - self.now) - len(paths)
-        lower, upper, production = np.pad(np.pad(levels, [(0, 0), (0, after)], mode="edge"), [(0, 0), (before, 0)])
-        demand, peak_rate = np.cumsum(expected), float(np.percentile(paths.max(axis=0), self.service_level))
+        levels = _percentiles(np.cumsum(paths, axis=0), [*self.band, self.service_level])
+        # Nothing is needed before it sells, and no more after it has ended.
+        sold_for = np.arange(len(expected)) - (start - self.now)
+        lower, upper, production = np.where(sold_for >= 0, levels[:, sold_for.clip(0, len(paths) - 1)], 0)
+        demand, peak_rate = np.cumsum(expected), float(_percentiles(paths.max(axis=0), [self.service_level])[0])
         return Capacity(name, demand, np.minimum(lower, demand), np.maximum(upper, demand), production, peak_rate)

@@ -1,6 +1,8 @@
 """The forecast that the user gets."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,29 +13,100 @@ from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
 from engine.core.notes import Note
 from engine.core.results import Fit
+from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.settings import Settings
+from engine.planning.window import Window, select_history
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What is looked at: everything, a family or one of its products; in all regions or one; in units or in revenue."""
+
+    family: str | None = None
+    product: str | None = None
+    region: str | None = None
+    revenue: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class RegionShares:
+    """Each region's share of a product's sales, periods by products by regions, and the errors in it as standard
+    deviations.
+    """
+
+    shares: Array
+    lasting: Array
+    noise: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """A fit on the periods from `first_fitted` up to `cutoff`, and the forecast from `cutoff` on.
+    """Fits on the periods from `first_fitted` up to `cutoff`, one for each family, and the forecast from `cutoff` on.
 
-    `fit` stays as the model made it. `predicted`, `uncertainty` and `remarks` begin as the fit's, and are
-    what the stages after it change. Bands, plans, scenarios and reports all read those.
+    The `fits` stay as the models made them. `predicted` and `uncertainty` begin as theirs, and are what the later
+    stages change; those also add `regions`, `prices` (periods by products) and their own `remarks`. Bands, plans,
+    scenarios and reports all read these. A forecast that is seen through a `scope` has its figures in those terms.
     """
 
     market: Market
     settings: Settings
     first_fitted: int
     cutoff: int
-    fit: Fit
+    fits: tuple[FamilyFit, ...]
     predicted: Array
     uncertainty: Uncertainty
-    remarks: tuple[Note, ...]
+    remarks: tuple[Note, ...] = ()
+    regions: RegionShares | None = None
+    prices: Array | None = None
+    scope: Scope = field(default_factory=Scope)
 
     @property
     def periods(self) -> int:
         return len(self.predicted)
+
+    @cached_property
+    def fit(self) -> Fit:
+        """That of the sole family, or those of all side by side."""
+        return as_one_fit(self.market, self.fits, self.periods)
+
+    @property
+    def model(self) -> str:
+        return self.fits[0].model if len(self.fits) == 1 else self.settings.model
+
+    @cached_property
+    def families(self) -> dict[str, Forecast]:
+        """Each family that could be forecast, as a forecast of its own."""
+        if len(self.fits) == 1:
+            return {self.fits[0].family: self}
+        return {own.family: self._of_family(own) for own in self.fits if own.fit}
+
+    def _of_family(self, own: FamilyFit) -> Forecast:
+        assert own.fit
+        columns, regions, errors = self.market.columns_of[own.family], self.regions, self.uncertainty
+        return replace(
+            self,
+            market=self.market.family(own.family),
+            fits=(own,),
+            predicted=self.predicted[:, columns],
+            uncertainty=Uncertainty(
+                errors.lasting[:, columns], errors.noise[:, columns], own.fit.uncertainty.autocorrelation
+            ),
+            regions=regions
+            and RegionShares(regions.shares[:, columns], regions.lasting[:, columns], regions.noise[:, columns]),
+            prices=None if self.prices is None else self.prices[:, columns],
+        )
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return {own.family: own.failure for own in self.fits if own.fit is None}
+
+    @cached_property
+    def _covered(self) -> Array:
+        """Which products are in the scope. Those of a family that failed are in none, so that totals compare."""
+        failures = self.failures
+        return np.array(
+            [p.family not in failures and self.scope.product in (None, p.name) for p in self.market.products]
+        )
 
     @cached_property
     def known(self) -> Market:
@@ -41,17 +114,60 @@ class Forecast:
         return self.market.until(self.cutoff)
 
     @property
+    def window(self) -> Window:
+        return Window(self.first_fitted, self.cutoff, self.periods)
+
+    @property
     def fitted(self) -> Market:
-        """The market as the model saw it."""
-        return self.known.since(self.first_fitted)
+        """The market as the models saw it."""
+        return select_history(self.market, self.window)
+
+    @cached_property
+    def sales(self) -> Array:
+        """Every figure of the Sales table, whether it counts or not, in the terms of the scope."""
+        market, sales = self.market, self.market.sales
+        if self.scope.region is not None and market.regional_sales is not None:
+            sales = market.regional_sales[:, :, market.regions.index(self.scope.region)]
+        return padded(sales, self.periods) * self.value_of_a_unit
+
+    @property
+    def value_of_a_unit(self) -> Array | float:
+        """Periods by products. In revenue, a product with no price counts for nothing."""
+        return np.nan_to_num(self.prices) if self.scope.revenue and self.prices is not None else 1.0
+
+    @property
+    def factors(self) -> Array:
+        """What turns a product's units into the terms of the scope, periods by products."""
+        shares = np.ones_like(self.predicted)
+        if self.scope.region is not None and self.regions:
+            shares = self.regions.shares[:, :, self.market.regions.index(self.scope.region)]
+        return shares * self.value_of_a_unit
+
+    @cached_property
+    def shown(self) -> Array:
+        """The indexes of the products in the scope."""
+        return np.flatnonzero(self._covered)
+
+    @property
+    def baseline(self) -> Array:
+        """What the models predicted, in the terms of the scope."""
+        return self.fit.predicted * self.factors
 
     @cached_property
     def actual(self) -> Array:
-        return padded(self.market.actual, self.periods)
+        return self._where(self.market.observed)
+
+    @cached_property
+    def known_actual(self) -> Array:
+        """The sales that counted at the cut-off."""
+        return self._where(self.known.observed)
+
+    def _where(self, observed: Array) -> Array:
+        return np.where((padded(observed, self.periods) == 1) & self._covered, self.sales, np.nan)
 
     @cached_property
     def on_sale(self) -> Array:
-        return self.fitted.on_sale(self.periods)
+        return self.fitted.on_sale(self.periods) & self._covered
 
     @cached_property
     def _band(self) -> tuple[Array, Array]:
@@ -68,12 +184,12 @@ class Forecast:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Warnings first, then assumptions."""
-        return tuple(sorted(dict.fromkeys(self.market.notes + self.remarks), key=lambda note: not note.warning))
+        notes = dict.fromkeys(self.market.notes + self.fit.notes + self.remarks)
+        return tuple(sorted(notes, key=lambda note: not note.warning))
 
     @cached_property
     def fit_accuracy(self) -> Accuracy | None:
-        actual = padded(self.known.actual, self.periods)
-        return accuracy(actual, self.predicted, self.first_fitted, self.cutoff)
+        return accuracy(self.known_actual, self.predicted, self.first_fitted, self.cutoff)
 
     @cached_property
     def holdout_accuracy(self) -> Accuracy | None:

@@ -16,6 +16,6 @@ def review(forecast: Forecast) -> Forecast:
 def _planned_but_unsold(forecast: Forecast) -> Iterator[Note]:
     market = forecast.market
     planned = (market.launches >= forecast.cutoff) & (market.launches < forecast.periods)
-    unsold = planned & ~forecast.predicted.any(axis=0)
+    unsold = planned & forecast.on_sale.any(axis=0) & ~forecast.predicted.any(axis=0)
     if names := [market.names[index] for index in np.flatnonzero(unsold)]:
         yield warning("planned_unsold", f"This model leaves no market for {listed(names)}. Try another model.")

@@ -4,27 +4,46 @@ from collections.abc import Callable
 
 from engine.core.market import Market
 from engine.core.progress import SILENT, Progress
-from engine.planning.fitting import fit_model
+from engine.planning.families import FamilyFit, as_one_fit
+from engine.planning.fitting import fit_families, jobs_for
+from engine.planning.pricing import apply_prices
+from engine.planning.regions import split_by_region
 from engine.planning.result import Forecast
 from engine.planning.review import review
-from engine.planning.settings import Settings
-from engine.planning.window import Window, choose_window, select_history
+from engine.planning.settings import Settings, model_for
+from engine.planning.window import Window, choose_window
 
-# What happens between the fit and the result, in order.
-STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (review,)
+# What happens between the fits and the result, in order.
+STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (split_by_region, apply_prices, review)
 
 
-def forecast(market: Market, settings: Settings | None = None, progress: Progress = SILENT) -> Forecast:
-    """Fit the chosen model on the fit window, and forecast to the horizon."""
+def forecast(
+    market: Market, settings: Settings | None = None, progress: Progress = SILENT, *, previous: Forecast | None = None
+) -> Forecast:
+    """Fit each family on the fit window, and forecast to the horizon.
+
+    Families for which nothing has changed since a `previous` forecast keep their fits.
+    """
     settings = settings or Settings()
-    return forecast_in(market, settings, choose_window(market, settings), progress)
+    return forecast_in(market, settings, choose_window(market, settings), progress, previous)
 
 
-def forecast_in(market: Market, settings: Settings, window: Window, progress: Progress) -> Forecast:
+def forecast_in(
+    market: Market, settings: Settings, window: Window, progress: Progress, previous: Forecast | None = None
+) -> Forecast:
     """Like `forecast`, in a window that is given. Backtests come this way, so they score what a user would get."""
-    history = select_history(market, window)
-    fit = fit_model(history, settings, window.stop, progress)
-    result = Forecast(market, settings, window.first, window.cutoff, fit, fit.predicted, fit.uncertainty, fit.notes)
+    model_for(settings)
+    fits = fit_families(jobs_for(market, settings, window), _fits_of(previous), progress)
+    whole = as_one_fit(market, fits, window.stop)
+    result = Forecast(market, settings, window.first, window.cutoff, fits, whole.predicted, whole.uncertainty)
     for stage in STAGES_AFTER_FIT:
         result = stage(result)
     return result
+
+
+def _fits_of(previous: Forecast | None) -> dict[str, FamilyFit]:
+    """A sole family is always fitted anew, since asking for a forecast again can mean nothing else."""
+    if previous is None or len(previous.fits) == 1:
+        return {}
+    jobs = jobs_for(previous.market, previous.settings, previous.window)
+    return {job.fingerprint: fit for job, fit in zip(jobs, previous.fits, strict=True) if fit.fit}

@@ -1,18 +1,20 @@
 """What-if questions, answered by the fitted model without a refit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, ratio
 from engine.core.errors import InputError
 from engine.core.market import Market, Product
-from engine.core.notes import Note, warning
+from engine.core.notes import Note, listed, warning
 from engine.core.progress import SILENT, Progress
+from engine.models.registry import MODELS
 from engine.models.strength import competitor_ends, performances, usual_step, with_assumed_values
-from engine.planning.result import Forecast
-from engine.planning.run import forecast as make_forecast
-from engine.planning.settings import model_for
+from engine.planning.families import family_label, family_named
+from engine.planning.fitting import fit_families, jobs_for
+from engine.planning.result import Forecast, Scope
 from engine.tables.cells import name_key
 from engine.tables.period_series import locate
 
@@ -33,16 +35,19 @@ class Change:
     add: `product`, `period`, and optionally its gain on the product before it. launch: `product` and the
     new `period`. performance and price: `product` and `percent`. competitor: `percent` from `period` on.
     growth: `percent` a year (a period, where the calendar is unknown), from `period` on.
+    `family` is that of an added product; a competitor or growth concerns all families unless one is named.
     """
 
     kind: str
     product: str = ""
     period: str = ""
     percent: float | None = None
+    family: str = ""
 
     def __str__(self) -> str:
         amount = "" if self.percent is None else f"{self.percent:+g}%"
         since = f" from {self.period}" if self.period else ""
+        since += f" for {self.family}" if self.family else ""
         return {
             "add": f"Add {self.product} in {self.period}" + (f", {amount} on the one before" if amount else ""),
             "launch": f"Launch {self.product} in {self.period}",
@@ -59,50 +64,153 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The base and the scenario, forecast periods by `products`. Added products come last."""
+    """The base and the scenario, forecast periods by `products`. Added products come last.
+
+    `like` gives for each the index, in the forecast, of the product whose family, regions and price it has: its own,
+    or for an added one its predecessor's. `price_factors` are the scenario's prices over the base's.
+    """
 
     scenario: Scenario
     products: tuple[str, ...]
     base: Array
     predicted: Array
     notes: tuple[Note, ...]
+    like: Array
+    price_factors: Array
+
+
+def can_answer(forecast: Forecast) -> bool:
+    """A forecast read from a project holds data only, so its models are fitted once more before any scenario."""
+    return all(own.fit.predictor for own in forecast.fits if own.fit)
 
 
 def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
-    """A forecast read from a project holds data only, so its model is fitted once more before any scenario."""
-    if forecast.fit.predictor:
+    if can_answer(forecast):
         return forecast
-    predictor = make_forecast(forecast.market, forecast.settings, progress).fit.predictor
-    return replace(forecast, fit=replace(forecast.fit, predictor=predictor))
+    again = fit_families(jobs_for(forecast.market, forecast.settings, forecast.window), {}, progress)
+    fits = tuple(
+        replace(own, fit=replace(own.fit, predictor=new.fit.predictor)) if own.fit and new.fit else own
+        for own, new in zip(forecast.fits, again, strict=True)
+    )
+    return replace(forecast, fits=fits)
 
 
 def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
-    predict, now, periods = with_predictor(forecast).fit.predictor, forecast.cutoff, forecast.periods
-    assert predict
-    before = after = with_assumed_values(forecast.fitted)
-    growth = np.ones(periods)
+    """Each change is put to the model of its own family. The other families stay as they are."""
+    forecast, now = with_predictor(forecast), forecast.cutoff
+    index_of = {name: index for index, name in enumerate(forecast.market.names)}
+    answers: dict[str, Array] = {}
+    for family, changes in _by_family(forecast, scenario.changes).items():
+        answers |= _answer(forecast.families[family], changes)
+    added = [name for name in answers if name not in index_of]
+    products = (*index_of, *added)
+    base = np.pad(forecast.predicted[now:], [(0, 0), (0, len(added))])
+    predicted = np.column_stack(
+        [answers[name][now:] if name in answers else base[:, i] for i, name in enumerate(products)]
+    )
+    notes = []
+    if scenario.changes and np.allclose(predicted, base, rtol=1e-9, atol=0):
+        text = "This model does not respond to these changes. The recommended forecast may."
+        notes.append(
+            warning(
+                "no_effect", "These changes have no effect." if MODELS[forecast.model].answers_every_change else text
+            )
+        )
+    like = [*index_of.values(), *(_predecessor(forecast, scenario, name) for name in added)]
+    price_factors = np.ones(len(products))
     for change in scenario.changes:
+        if change.kind == "price":
+            price_factors[list(map(name_key, products)).index(name_key(change.product))] *= _factor(change)
+    return Outcome(scenario, products, base, predicted, tuple(notes), np.array(like), price_factors)
+
+
+def outcome_through(outcome: Outcome, forecast: Forecast, scope: Scope) -> Outcome:
+    """An outcome of the whole forecast, for the products of a scope and in its terms."""
+    families = [forecast.market.products[index].family for index in outcome.like.tolist()]
+    kept = [
+        i
+        for i, name in enumerate(outcome.products)
+        if scope.family in (None, families[i]) and scope.product in (None, name)
+    ]
+    like, price_factors = outcome.like[kept], outcome.price_factors[kept]
+    factors = replace(forecast, scope=replace(scope, family=None, product=None)).factors[forecast.cutoff :, like]
+    if scope.revenue and forecast.prices is not None:  # An added product has its predecessor's price at launch.
+        prices, is_added = forecast.prices, np.array(kept, dtype=int) >= len(forecast.market.names)
+        at_launch = prices[forecast.market.launches[like].clip(0, forecast.periods - 1), like]
+        factors = factors * np.where(is_added, np.nan_to_num(ratio(at_launch, prices[forecast.cutoff :, like])), 1)
+    predicted = outcome.predicted[:, kept] * factors * (price_factors if scope.revenue else 1)
+    products = tuple(outcome.products[index] for index in kept)
+    return Outcome(
+        outcome.scenario, products, outcome.base[:, kept] * factors, predicted, outcome.notes, like, price_factors
+    )
+
+
+def _by_family(forecast: Forecast, changes: Sequence[Change]) -> dict[str, list[Change]]:
+    family_of = {name_key(product.name): product.family for product in forecast.market.products}
+    grouped: dict[str, list[Change]] = {}
+    for change in changes:
         if change.kind not in KINDS:
             raise InputError(f"There is no kind of change “{change.kind}”. The kinds are {', '.join(KINDS)}.")
+        key = name_key(change.product)
+        if change.kind == "add":
+            if not key or key in family_of:
+                raise InputError("Give the added product a name of its own.")
+            family_of[key] = _family_to_add_to(forecast, change)
+        if change.kind in ("competitor", "growth"):
+            families = _families_concerned(forecast, change)
+        elif key in family_of:
+            families = [family_of[key]]
+        else:
+            raise InputError(f"There is no product “{change.product}”.")
+        for family in families:
+            if family in forecast.failures:
+                raise InputError(f"The family {family_label(family)} has no forecast to change.")
+            grouped.setdefault(family, []).append(change)
+    return grouped
+
+
+def _family_to_add_to(forecast: Forecast, change: Change) -> str:
+    families = list(forecast.market.columns_of)
+    if change.family:
+        return family_named(forecast.market, change.family)
+    if len(families) > 1 and "" not in families:
+        raise InputError(f"Give the family of {change.product}: {listed(families, 8)}.")
+    return families[-1]
+
+
+def _families_concerned(forecast: Forecast, change: Change) -> list[str]:
+    if change.family:
+        return [family_named(forecast.market, change.family)]
+    competing = [name for name, own in forecast.families.items() if own.market.family(name).competitors]
+    return competing if change.kind == "competitor" and competing else list(forecast.families)
+
+
+def _predecessor(forecast: Forecast, scenario: Scenario, name: str) -> int:
+    change = next(own for own in scenario.changes if own.kind == "add" and own.product.strip() == name)
+    columns = forecast.market.columns_of[_family_to_add_to(forecast, change)]
+    earlier = int(np.searchsorted(forecast.market.launches[columns], _start(forecast.known, change), side="right"))
+    return int(columns[max(earlier - 1, 0)])
+
+
+def _answer(forecast: Forecast, changes: Sequence[Change]) -> dict[str, Array]:
+    """The sales of each product of one family after its changes."""
+    predict, periods = forecast.fit.predictor, forecast.periods
+    assert predict
+    before = after = with_assumed_values(forecast.fitted.family(forecast.fits[0].family))
+    growth = np.ones(periods)
+    for change in changes:
         if change.kind == "growth":
             years = np.maximum(np.arange(periods) - _start(after, change) + 1, 0) / (after.timeline.per_year or 1)
             growth *= np.exp(np.minimum(np.log(_factor(change)) * years, 20))
         else:
             after = _changed(after, change, periods)
-
     products = (*before.names, *(name for name in after.names if name not in before.names))
     added = [(0, 0), (0, len(products) - len(before.names))]
     base, order = np.pad(forecast.predicted, added), [after.names.index(name) for name in products]
-    # Adding the model's difference to the base keeps an empty scenario exactly on it.
+    # Adding the model's difference to the base keeps what a change does not touch exactly on it.
     shift = predict(after, periods)[:, order] - np.pad(predict(before, periods), added)
     predicted = np.maximum(base + shift, 0) * after.on_sale(periods)[:, order] * growth[:, None]
-    notes = []
-    if scenario.changes and np.allclose(predicted[now:], base[now:], rtol=1e-9, atol=0):
-        text = "This model does not respond to these changes. The recommended forecast may."
-        if model_for(forecast.settings).answers_every_change:
-            text = "These changes have no effect."
-        notes.append(warning("no_effect", text))
-    return Outcome(scenario, products, base[now:], predicted[now:], tuple(notes))
+    return dict(zip(products, predicted.T, strict=True))
 
 
 def _factor(change: Change) -> float:
@@ -126,11 +234,7 @@ def _changed(market: Market, change: Change, periods: int) -> Market:
     if change.kind == "competitor":
         return _with_jump(market, _start(market, change), _factor(change))
     if change.kind == "add":
-        if not change.product.strip() or name_key(change.product) in keys:
-            raise InputError("Give the added product a name of its own.")
         return _with_product(market, change, periods)
-    if name_key(change.product) not in keys:
-        raise InputError(f"There is no product “{change.product}”.")
     index = keys.index(name_key(change.product))
     product = market.products[index]
     if change.kind == "launch":
@@ -154,7 +258,11 @@ def _with_product(market: Market, change: Change, periods: int) -> Market:
     previous = market.products[max(int(np.searchsorted(market.launches, launch, side="right")) - 1, 0)]
     gain = usual_step(performances(market)) if change.percent is None else _factor(change)
     product = Product(
-        change.product.strip(), launch, performance=(previous.performance or 1) * gain, price=previous.price
+        change.product.strip(),
+        launch,
+        performance=(previous.performance or 1) * gain,
+        price=previous.price,
+        family=previous.family,
     )
     sales = np.column_stack([market.sales, np.full(market.periods, np.nan)])
     return replace(market, products=(*market.products, product), sales=sales)

@@ -6,11 +6,12 @@ from typing import Any
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
 from engine.core.notes import listed
-from engine.core.options import CHOICE, PERIOD, REAL, WHOLE, Option, Options, declared, option
+from engine.core.options import CHOICE, PERIOD, REAL, WHOLE, WORDS, Option, Options, declared, option
 from engine.estimation.options import DEFAULT_ESTIMATOR, EstimationOptions
 from engine.estimation.registry import ESTIMATORS
 from engine.models.base import Model
 from engine.models.registry import DEFAULT_MODEL, MODELS, ModelOptions
+from engine.tables.cells import name_key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,10 @@ class RunOptions(Options):
         blank="Automatic",
     )
     level: float = option(80.0, "Band (%)", REAL, "How often sales should fall inside the band.", span=(1, 99.9))
+    unit: str | None = option(
+        None, "Unit", WORDS, "What sales are counted in, such as cases or tonnes.", blank="Such as pieces"
+    )
+    currency: str | None = option(None, "Currency", WORDS, "What prices and revenue are in.", blank="Such as EUR")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +46,7 @@ class Settings(ModelOptions, RunOptions):
 def _in_reading_order() -> dict[str, Option]:
     """What to forecast, then with which assumptions, then how to search."""
     everything = declared(Settings)
-    leading = ["model", "estimator", "fit_from", "fit_until", "horizon", "level"]
+    leading = ["model", "estimator", "fit_from", "fit_until", "horizon", "level", "unit", "currency"]
     of_the_search = declared(EstimationOptions)
     rest = sorted((name for name in everything if name not in leading), key=lambda name: name in of_the_search)
     return {name: everything[name] for name in leading + rest}
@@ -87,3 +92,20 @@ def options_that_apply(settings: Settings) -> dict[str, Option]:
         for name, own in offered.items()
         if name not in of_other_estimators and (own.needs is None or getattr(settings, own.needs[0]) == own.needs[1])
     }
+
+
+def with_names_of(settings: Settings, other: Settings) -> Settings:
+    """The settings with the other's unit and currency, which only label a forecast."""
+    return replace(settings, unit=other.unit, currency=other.currency)
+
+
+def name_of_model(text: str) -> str:
+    """A family's own model may be given by name or by label."""
+    named = {name_key(key): name for name, model in MODELS.items() for key in (name, model.label)}
+    return named.get(name_key(text), text)
+
+
+def settings_for(settings: Settings, own_model: str) -> Settings:
+    """Those of a family."""
+    name = name_of_model(own_model)
+    return with_model(settings, name) if name not in ("", settings.model) else settings

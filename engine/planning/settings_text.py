@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from engine.core.errors import InputError
-from engine.core.options import CHOICE, LIMITS, NAMES, PERIOD, SWITCH
+from engine.core.options import CHOICE, LIMITS, NAMES, PERIOD, SWITCH, WORDS
 from engine.estimation.options import Limit
 from engine.planning.settings import OPTIONS
 from engine.tables.number_text import POINT, plain, required_number
@@ -34,7 +34,7 @@ def read_setting(name: str, text: str, usual_mark: str = POINT) -> Any:
         return tuple(_read_limit(part) for part in text.split(";") if part.strip())
     if not text:
         return None
-    if option.kind in (CHOICE, PERIOD):
+    if option.kind in (CHOICE, PERIOD, WORDS):
         return text.lower() if option.kind == CHOICE else text
     if option.kind == SWITCH:
         if text.lower() not in _SWITCHES:

@@ -1,7 +1,10 @@
 """First stage: which periods are fitted and forecast, and the history that a model may see."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.market import Market
@@ -23,7 +26,8 @@ def choose_window(market: Market, settings: Settings) -> Window:
 
 
 def select_history(market: Market, window: Window) -> Market:
-    return market.until(window.cutoff).since(window.first)
+    """Regions and prices by period are for the later stages, and no model sees them."""
+    return replace(market, regions=(), regional_sales=None, prices=None).until(window.cutoff).since(window.first)
 
 
 def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
@@ -47,6 +51,21 @@ def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
 
 
 def default_horizon(market: Market, cutoff: int) -> int:
+    """For several families: whole years, until each planned product has had the usual time to the next launch.
+
+    Whole years seldom change with an edit, so the other families' fits can be kept.
+    """
+    if len(market.columns_of) == 1:
+        return _family_horizon(market.family(next(iter(market.columns_of))), cutoff)
+    year = round(market.timeline.per_year or 0) if 1 < (market.timeline.per_year or 0) < 60 else 5
+    planning = map(
+        market.family, {market.products[index].family for index in np.flatnonzero(market.launches >= cutoff)}
+    )
+    maturing = [int(own.launches[-1]) - cutoff + max(min(own.launch_gap, cutoff / 2), 4) for own in planning]
+    return year * math.ceil(max([market.periods - cutoff, 1, *maturing]) / year)
+
+
+def _family_horizon(market: Market, cutoff: int) -> int:
     """To the end of the Market table where it covers the roadmap; else far enough to see the last launch mature."""
     planned = int(market.launches[-1]) - cutoff
     if len(market.total_market) > max(market.periods, market.launches[-1] + 1):

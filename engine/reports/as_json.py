@@ -8,27 +8,34 @@ from engine.core.market import Market
 from engine.models.recommended.outputs import Recommendation
 from engine.planning.result import Forecast
 from engine.reports.base import Report
-from engine.reports.forecast import estimator_used, recipe, rows, verdict
+from engine.reports.forecast import Row, estimator_used, recipe, rows, verdict
 from engine.reports.market import products
+from engine.reports.portfolio import region_rows
 
 
 def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
     """Products stand in the `order` of the sales table's headings, and the others after them."""
-    found = sorted(products(market), key=lambda row: [*order, row[0]].index(row[0]))
+    position = {name: index for index, name in enumerate(order)}
+    found = sorted(products(market), key=lambda row: position.get(row[0], len(order)))
     return {
         "periods": [market.timeline.label(index) for index in range(market.periods)],
-        "products": [dict(zip(("name", "launch", "end", "total"), row, strict=True)) for row in found],
+        "products": [dict(zip(("name", "launch", "end", "total", "family"), row, strict=True)) for row in found],
+        "regions": list(market.regions),
         "warnings": [note.text for note in market.notes],
     }
 
 
 def forecast_json(forecast: Forecast) -> dict[str, Any]:
-    fit, keys = forecast.fit, ("product", "actual", "predicted", "lower", "upper")
+    fit, region_keys = forecast.fit, ("product", "region", "predicted", "lower", "upper")
     labels = [forecast.market.timeline.label(index) for index in range(forecast.periods)]
     recommendation = fit.output(Recommendation)
     fields = ("estimate", "std_error", "white", "newey_west", "status")
+
+    def dated(time: int, keys: Sequence[str], values: Sequence[object]) -> dict[str, object]:
+        return {"step": time + 1, "period": labels[time], **dict(zip(keys, values, strict=True))}
+
     return {
-        "model": forecast.settings.model,
+        "model": forecast.model,
         "estimator": estimator_used(forecast),
         "warnings": [note.text for note in forecast.notes],
         "explanation": [*verdict(forecast), *recipe(forecast)],
@@ -36,9 +43,11 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "members": [asdict(member) for member in recommendation.members] if recommendation else None,
         "fit": forecast.fit_accuracy and asdict(forecast.fit_accuracy),
         "holdout": forecast.holdout_accuracy and asdict(forecast.holdout_accuracy),
-        "rows": [
-            {"step": t + 1, "period": labels[t], **dict(zip(keys, rest, strict=True))} for t, *rest in rows(forecast)
+        "families": [
+            {"family": own.family or None, "model": own.model, "failure": own.failure or None} for own in forecast.fits
         ],
+        "rows": [dated(time, Row._fields[1:], rest) for time, *rest in rows(forecast)],
+        "regions": [dated(time, region_keys, rest) for time, *rest in region_rows(forecast)],
     }
 
 

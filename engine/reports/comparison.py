@@ -1,15 +1,15 @@
 """The comparison of models, and the sensitivity to assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from engine.analysis.comparison import Comparison, Contender
 from engine.analysis.sensitivity import TOPICS, Case
-from engine.core.notes import counted
+from engine.core.notes import counted, listed
 from engine.models.registry import MODELS, RULES
-from engine.planning.plan import ALL_PRODUCTS
-from engine.planning.result import Forecast
+from engine.planning.families import family_label
+from engine.planning.result import Forecast, Scope
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -19,6 +19,7 @@ from engine.reports.base import (
     MEASURES,
     Chart,
     Heading,
+    Listing,
     Report,
     Series,
     colour,
@@ -26,6 +27,8 @@ from engine.reports.base import (
     measures,
 )
 from engine.reports.forecast import series_where
+from engine.reports.parts import Part, parts_of
+from engine.reports.terms import axis_label, scope_sentence, subject
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -53,10 +56,37 @@ def comparison_report(comparison: Comparison) -> Report:
             for c, score, why in zip(ranked, scores, failed, strict=True)
         ]
         listings.append(listing(title, ["Model", *MEASURES.values(), *["Status"] * any(failed)], rows, remark))
-    selling = np.flatnonzero(comparison.market.observed[cutoff:].any(axis=0))
-    charts = [_overlay(comparison, ALL_PRODUCTS, slice(None))]
-    charts += [_overlay(comparison, comparison.market.names[index], slice(index, index + 1)) for index in selling]
-    return Report("Comparison", tuple(listings), tuple(charts), _verdict(ranked))
+    if len(comparison.market.columns_of) > 1:
+        listings.append(_by_family(comparison, ranked))
+    summary = scope_sentence(comparison.scope) + _verdict(ranked)
+    return Report(comparison_title(comparison.scope.family), tuple(listings), tuple(_overlays(comparison)), summary)
+
+
+def comparison_title(family: str | None) -> str:
+    return "Comparison" if family is None else f"Comparison: {family_label(family)}"
+
+
+def _by_family(comparison: Comparison, ranked: Sequence[Contender]) -> Listing:
+    rows = []
+    for family in comparison.market.columns_of:
+        errors = {own.label: score.rmse for own in ranked if (score := own.by_family.get(family))}
+        best = min(errors, key=errors.__getitem__, default="None could be tested")
+        rows.append((family_label(family), best, *(errors.get(own.label) for own in ranked)))
+    headings = ["Family", "Best", *(Heading(own.label, AMOUNT) for own in ranked)]
+    return listing(
+        "By family", headings, rows, "Backtest RMSE, blank where the model failed. A family can have its own model."
+    )
+
+
+def _overlays(comparison: Comparison) -> Iterator[Chart]:
+    """The whole, then those of its parts that have held-out sales."""
+    forecast = next((own.forecast for own in comparison.contenders if own.forecast), None)
+    if forecast is None:
+        return
+    yield _overlay(comparison, forecast, Part(subject(comparison.scope), forecast.shown, GREY))
+    for part in parts_of(forecast) if comparison.scope.product is None else ():
+        if np.isfinite(part.total(forecast.actual)[comparison.cutoff :]).any():
+            yield _overlay(comparison, forecast, part)
 
 
 def _verdict(ranked: Sequence[Contender]) -> str:
@@ -72,22 +102,22 @@ def _verdict(ranked: Sequence[Contender]) -> str:
     return f"“{best}” forecast your history best: it erred {margin}, “{rule}”."
 
 
-def _overlay(comparison: Comparison, title: str, products: slice) -> Chart:
-    market = comparison.market
-    seen = market.observed[:, products]
-    shown = seen.any(axis=1)
-    series = [
-        series_where(
-            "Actual", np.where(shown, np.nansum(market.actual[:, products], axis=1), np.nan), shown, GREY, ACTUAL
-        )
-    ]
+def _overlay(comparison: Comparison, any_forecast: Forecast, part: Part) -> Chart:
+    actual = part.total(any_forecast.actual)
+    series = [series_where("Actual", actual, np.isfinite(actual), GREY, ACTUAL)]
     for index, contender in enumerate(comparison.contenders):
         if forecast := contender.forecast:
-            scored = seen[: forecast.periods]
-            sales = np.where(scored.any(axis=1), (forecast.predicted[:, products] * scored).sum(axis=1), np.nan)
-            style = DASHED if forecast.settings.model in RULES else LINE
+            sales = part.total(np.where(np.isfinite(forecast.actual), forecast.predicted, np.nan))
+            style = DASHED if forecast.model in RULES else LINE
             series.append(series_where(contender.label, sales, np.isfinite(sales), colour(index), style))
-    return Chart(title, tuple(series), f"Sales per {market.timeline.noun}", "", market.timeline, comparison.cutoff)
+    timeline = comparison.market.timeline
+    return Chart(part.label, tuple(series), axis_label(any_forecast), "", timeline, comparison.cutoff)
+
+
+def _status(outcome: Forecast | str) -> str:
+    if isinstance(outcome, str):
+        return f"Failed. {outcome}"
+    return f"Failed, and left out: {listed(list(map(family_label, outcome.failures)))}." if outcome.failures else ""
 
 
 def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
@@ -98,8 +128,11 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
     title, listings = f"Sensitivity: {TOPICS[topic].lower()}", []
     series: list[Series] = []
     for name, part in (("Held out", "holdout_accuracy"), ("Fit", "fit_accuracy")):
-        failed = [f"Failed. {case.outcome}" if isinstance(case.outcome, str) else "" for case in cases]
-        totals = [c.outcome.predicted[c.cutoff :].sum() if isinstance(c.outcome, Forecast) else None for c in cases]
+        failed = [_status(case.outcome) for case in cases]
+        totals = [
+            c.outcome.predicted[c.cutoff :, c.outcome.shown].sum() if isinstance(c.outcome, Forecast) else None
+            for c in cases
+        ]
         rows = [
             (case.label, *measures(getattr(case.outcome, part, None)), total, *[why] * any(failed))
             for case, total, why in zip(cases, totals, failed, strict=True)
@@ -111,7 +144,8 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
             label, shade = ", ".join(filter(None, [name, group])), colour(len(series) // 2)
             series += [Series(label, x, y, shade), Series(label, x, y, shade, ACTUAL)]
     held_out = [rmse for case in cases if np.isfinite(rmse := error(case, "holdout_accuracy"))]
-    summary = f"Model: {MODELS[cases[0].settings.model].label}."
+    scope = next((case.outcome.scope for case in cases if isinstance(case.outcome, Forecast)), Scope())
+    summary = f"{scope_sentence(scope)}Model: {MODELS[cases[0].settings.model].label}."
     if min(held_out, default=0) > 0:
         summary += f" The worst held-out error is {max(held_out) / min(held_out) - 1:.0%} above the best."
     x_label = TOPICS[topic] + (" (periods)" if topic.endswith("window") else "")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.models.recommended.outputs import Recommendation
+from engine.planning.families import family_label
 from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
@@ -20,20 +21,35 @@ from engine.reports.base import (
     measures,
 )
 from engine.reports.forecast import chart_over_time, series_where
+from engine.reports.parts import parts_of
+
+
+def _recommendations(forecast: Forecast) -> dict[str, Recommendation]:
+    return {own.family: found for own in forecast.fits if own.fit and (found := own.fit.output(Recommendation))}
 
 
 def coefficients_listing(forecast: Forecast) -> Listing:
     """For the recommended forecast, which has no coefficients, its members."""
-    if recommendation := forecast.fit.output(Recommendation):
+    recommendations = _recommendations(forecast)
+    if recommendations and not forecast.fit.coefficients:
         error = Heading(
-            "Backtest RMSE", AMOUNT, "The typical miss when forecasting from earlier periods of your history."
+            "Backtest RMSE",
+            AMOUNT,
+            "The typical miss, in units, when forecasting from earlier periods of your history.",
         )
-        members = [(member.label, member.weight, member.backtest_error) for member in recommendation.members]
+        several = len(forecast.fits) > 1
+        members = [
+            (*[family_label(family)] * several, member.label, member.weight, member.backtest_error)
+            for family, recommendation in recommendations.items()
+            for member in recommendation.members
+        ]
         remark = (
-            "A smaller error is better; the last two rows are yardsticks. This test uses recent cut-offs. "
+            "A smaller error is better; the rows with no weight are yardsticks. This test uses recent cut-offs. "
             "That of the Compare tab starts earlier and looks further ahead, so its errors are larger."
         )
-        return listing("What was combined", ["Forecast", Heading("Weight", PERCENT), error], members, remark)
+        return listing(
+            "What was combined", [*["Family"] * several, "Forecast", Heading("Weight", PERCENT), error], members, remark
+        )
     headings = [
         "Parameter",
         Heading("Estimate", NUMBER),
@@ -52,7 +68,7 @@ def accuracy_listing(forecast: Forecast) -> Listing:
     remarks = (
         [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
     )
-    if forecast.fit.output(Recommendation):
+    if _recommendations(forecast):
         remarks.insert(0, "The recommended forecast's fit is only the smoothed history: judge it by its backtest.")
     return listing("Accuracy", ["Periods", *MEASURES.values(), Heading("Figures", AMOUNT)], rows, " ".join(remarks))
 
@@ -68,11 +84,8 @@ def convergence_chart(history: tuple[float, ...]) -> Chart:
 
 
 def residuals_chart(forecast: Forecast) -> Chart:
-    residuals = forecast.actual - forecast.predicted
-    series = [
-        series_where(name, residuals[:, index], np.isfinite(residuals[:, index]), colour(index), ACTUAL)
-        for index, name in enumerate(forecast.market.names)
-    ]
+    residuals = {part: part.total(forecast.actual - forecast.predicted) for part in parts_of(forecast)}
+    series = [series_where(part.label, own, np.isfinite(own), part.colour, ACTUAL) for part, own in residuals.items()]
     caption = "Long runs on one side of zero mean that the model misses something."
     return chart_over_time(forecast, "Residuals", series, "Actual less predicted", caption)
 

@@ -1,37 +1,50 @@
-"""The forecast itself, the installed base and the sources of sales."""
+"""The forecast itself: in sentences, rows and charts."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Array, padded
-from engine.core.notes import counted
+from engine.core.arrays import Array
+from engine.core.notes import counted, listed
 from engine.estimation.base import Search
 from engine.estimation.registry import ESTIMATORS
-from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
-from engine.planning.plan import ALL_PRODUCTS, Plan
+from engine.planning.families import family_label
+from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
     BAND,
     GREY,
-    LIGHT_GREY,
-    PERCENT,
-    STACK,
     Chart,
     Heading,
     Listing,
-    Report,
     Series,
     colour,
-    listing,
 )
+from engine.reports.parts import Part, parts_of
+from engine.reports.terms import amount, axis_label, measure, subject, whose
 from engine.tables.number_text import compact
 
-Row = tuple[int, str, float | None, float | None, float | None, float | None]
+# With more launches than this, only those to come are marked.
+_MOST_MARKS = 24
+Band = tuple[Array, Array]
+
+
+class Row(NamedTuple):
+    time: int
+    product: str
+    actual: float | None
+    predicted: float
+    lower: float
+    upper: float
+    family: str | None
+    baseline: float
+    revenue: float | None
 
 
 def estimator_used(forecast: Forecast) -> str | None:
@@ -40,7 +53,7 @@ def estimator_used(forecast: Forecast) -> str | None:
 
 
 def method(forecast: Forecast) -> str:
-    label, estimator = MODELS[forecast.settings.model].label, estimator_used(forecast)
+    label, estimator = MODELS[forecast.model].label, estimator_used(forecast)
     return f"{label}, by {ESTIMATORS[estimator].label.lower().replace('ols', 'OLS')}" if estimator else label
 
 
@@ -48,7 +61,8 @@ def headline(forecast: Forecast, plan: Plan) -> str:
     timeline, total = forecast.market.timeline, plan.capacities[0]
     span = f"{counted(forecast.periods - forecast.cutoff, timeline.noun)} to {timeline.named(forecast.periods - 1)}"
     band = f"{compact(total.lower[-1])} to {compact(total.upper[-1])}"
-    return f"Expected sales: {compact(total.demand[-1])} in the {span} ({forecast.settings.level:g}% band: {band})."
+    expected = f"Expected {measure(forecast)}{whose(forecast.scope)}: {amount(forecast, total.demand[-1])}"
+    return f"{expected} in the {span} ({forecast.settings.level:g}% band: {band})."
 
 
 def recipe(forecast: Forecast) -> list[str]:
@@ -59,51 +73,104 @@ def recipe(forecast: Forecast) -> list[str]:
 
 def verdict(forecast: Forecast) -> list[str]:
     """How far the forecast can be trusted."""
-    score, held_out = forecast.fit_accuracy, forecast.holdout_accuracy
-    if recommendation := forecast.fit.output(Recommendation):
-        sentences = [recommendation.verdict]
+    score, held_out, scope = forecast.fit_accuracy, forecast.holdout_accuracy, forecast.scope
+    if len(forecast.fits) > 1:
+        sentences = [_on_the_families(forecast)]
+    elif recommendation := forecast.fit.output(Recommendation):
+        is_narrower = scope.product is not None or scope.region is not None or scope.revenue
+        family = forecast.fits[0].family
+        sentences = [f"For the units of {family or 'all products'} as a whole:"] * is_narrower + [
+            recommendation.verdict
+        ]
     else:
-        explained = f" It explains {max(score.r2, 0):.0%} of the variation in past sales." if score and score.r2 else ""
+        explained = (
+            f" It explains {max(score.r2, 0):.0%} of the variation in past {measure(forecast)}."
+            if score and score.r2
+            else ""
+        )
         sentences = [f"{method(forecast)}.{explained}"]
     if held_out:
         inside = f"{forecast.holdout_coverage:.0%} fell inside the band"
-        sentences.append(f"On the held-out sales the typical miss is {compact(held_out.rmse)}, and {inside}.")
+        sentences.append(f"On the held-out sales the typical miss is {amount(forecast, held_out.rmse)}, and {inside}.")
     return sentences
 
 
+def _on_the_families(forecast: Forecast) -> str:
+    failed = [family_label(name) for name in forecast.failures]
+    made = f"{counted(len(forecast.fits) - len(failed), 'family is', 'families are')} forecast separately."
+    if failed:
+        return f"{made} Left out, since no forecast could be made: {listed(failed)}."
+    return f"{made} Choose one to see how far its forecast can be trusted."
+
+
 def rows(forecast: Forecast) -> Iterator[Row]:
-    """Index, product, actual, predicted, lower and upper, wherever a product is on sale or has sold."""
-    shown = forecast.on_sale | np.isfinite(forecast.actual)
-    columns = (forecast.actual, forecast.predicted, forecast.lower, forecast.upper)
-    names = forecast.market.names
-    for (time, index), actual, predicted, lower, upper in zip(
-        np.argwhere(shown).tolist(), *(values[shown].tolist() for values in columns), strict=True
+    """Wherever a product is on sale or has sold."""
+    shown, products = forecast.on_sale | np.isfinite(forecast.actual), forecast.market.products
+    prices = 1 if forecast.scope.revenue else np.nan if forecast.prices is None else forecast.prices
+    columns = (forecast.actual, forecast.predicted, forecast.lower, forecast.upper, forecast.baseline)
+    for (time, index), actual, predicted, lower, upper, baseline, revenue in zip(
+        np.argwhere(shown).tolist(),
+        *(values[shown].tolist() for values in (*columns, forecast.predicted * prices)),
+        strict=True,
     ):
-        yield time, names[index], actual if actual == actual else None, predicted, lower, upper
+        name, family = products[index].name, products[index].family or None
+        yield Row(time, name, _known(actual), predicted, lower, upper, family, baseline, _known(revenue))
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def further_columns(forecast: Forecast) -> list[str]:
+    """The fields of a `Row` that a table has only for a portfolio."""
+    has_revenue = forecast.market.prices is not None and not forecast.scope.revenue
+    return ["family"] * forecast.market.has_families + ["revenue"] * has_revenue
 
 
 def forecast_listing(forecast: Forecast) -> Listing:
     level, timeline = f"{forecast.settings.level:g}%", forecast.market.timeline
-    amounts = [Heading(label, AMOUNT) for label in ("Actual", "Predicted", f"Lower {level}", f"Upper {level}")]
-    labels = [timeline.label(index) for index in range(forecast.periods)]
+    figures = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
+    amounts = [Heading(label, AMOUNT) for label in (*figures, f"Lower {level}", f"Upper {level}")]
+    labels, further = [timeline.label(index) for index in range(forecast.periods)], further_columns(forecast)
     body = (
-        (labels[time], product, "Fit" if time < forecast.cutoff else "Forecast", *values)
-        for time, product, *values in rows(forecast)
+        (
+            labels[row.time],
+            row.product,
+            "Fit" if row.time < forecast.cutoff else "Forecast",
+            *(row.actual, row.predicted, row.lower, row.upper),
+            *(getattr(row, name) for name in further),
+        )
+        for row in rows(forecast)
     )
-    return listing("Forecast", [timeline.heading, "Product", "Part", *amounts], body)
+    more = {"family": Heading("Family"), "revenue": Heading("Revenue", AMOUNT, "The predicted units at their price.")}
+    headings = (
+        Heading(timeline.heading),
+        Heading("Product"),
+        Heading("Part"),
+        *amounts,
+        *map(more.__getitem__, further),
+    )
+    return Listing("Forecast", headings, tuple(body))
 
 
 def chart_over_time(
     forecast: Forecast, title: str, series: list[Series], y_label: str = "", caption: str = ""
 ) -> Chart:
-    market = forecast.market
-    marks = tuple(
-        (int(launch), name, colour(index))
-        for index, (launch, name) in enumerate(zip(market.launches, market.names, strict=True))
-        if 0 < launch < forecast.periods
+    timeline = forecast.market.timeline
+    return Chart(
+        title, tuple(series), y_label or axis_label(forecast), "", timeline, forecast.cutoff, _marks(forecast), caption
     )
-    y_label = y_label or f"Sales per {market.timeline.noun}"
-    return Chart(title, tuple(series), y_label, "", market.timeline, forecast.cutoff, marks, caption)
+
+
+def _marks(forecast: Forecast) -> tuple[tuple[int, str, str], ...]:
+    """Launches, in the colour of their part. A single product is shown with those of its family."""
+    market = forecast.market
+    shades = {index: part.colour for part in parts_of(forecast) for index in part.columns.tolist()}
+    for earliest in (1, max(forecast.cutoff, 1)):
+        launched = np.flatnonzero((market.launches >= earliest) & (market.launches < forecast.periods)).tolist()
+        if len(launched) <= _MOST_MARKS:
+            return tuple((int(market.launches[at]), market.names[at], shades.get(at, GREY)) for at in launched)
+    return ()
 
 
 def series_where(
@@ -115,70 +182,43 @@ def series_where(
     return Series(label, x, values[x], shade, style, None if lower is None else lower[x])
 
 
-def sales_chart(forecast: Forecast) -> Chart:
-    series, ahead = [], np.arange(forecast.periods) >= forecast.cutoff
-    for index, name in enumerate(forecast.market.names):
-        on_sale, actual, shade = forecast.on_sale[:, index], forecast.actual[:, index], colour(index)
-        series += [
-            series_where(name, forecast.upper[:, index], on_sale & ahead, shade, BAND, forecast.lower[:, index]),
-            series_where(name, actual, np.isfinite(actual), shade, ACTUAL),
-            series_where(name, forecast.predicted[:, index], on_sale, shade),
-        ]
-    return chart_over_time(forecast, "Sales by product", series, caption=_key(forecast))
+def drawn(part: Part, actual: Array, predicted: Array, on_sale: Array | np.bool, band: Band | None) -> list[Series]:
+    """A part's band, sales and forecast. The `band` covers the periods after the cut-off."""
+    series = [
+        series_where(part.label, actual, np.isfinite(actual), part.colour, ACTUAL),
+        series_where(part.label, predicted, on_sale, part.colour),
+    ]
+    if band is None:
+        return series
+    lower, upper = (np.append(np.full(len(predicted) - len(end), np.nan), end) for end in band)
+    return [series_where(part.label, upper, on_sale & np.isfinite(upper), part.colour, BAND, lower), *series]
+
+
+def _part_series(forecast: Forecast, part: Part, band: Band | None) -> list[Series]:
+    on_sale = forecast.on_sale[:, part.columns].any(axis=1)
+    return drawn(part, part.total(forecast.actual), part.total(forecast.predicted), on_sale, band)
+
+
+def sales_chart(forecast: Forecast, plan: Plan | None = None) -> Chart:
+    """By family where there are several, whose bands are in the `plan`; or else by product."""
+
+    def band(part: Part) -> Band | None:
+        if len(part.columns) == 1:
+            return forecast.lower[forecast.cutoff :, part.columns[0]], forecast.upper[
+                forecast.cutoff :, part.columns[0]
+            ]
+        return plan.families[part.family].total_band if plan and part.family is not None else None
+
+    series = [own for part in parts_of(forecast) for own in _part_series(forecast, part, band(part))]
+    title = f"{measure(forecast).title()} by {'family' if len(forecast.fits) > 1 else 'product'}"
+    return chart_over_time(forecast, title, series, caption=chart_key(forecast))
 
 
 def total_chart(forecast: Forecast, plan: Plan) -> Chart:
-    times, seen = np.arange(forecast.periods), np.isfinite(forecast.actual).any(axis=1)
-    lower, upper = plan.total_band
-    series = [
-        Series(ALL_PRODUCTS, times[forecast.cutoff :], upper, colour(0), BAND, lower),
-        series_where(ALL_PRODUCTS, np.where(seen, np.nansum(forecast.actual, axis=1), np.nan), seen, colour(0), ACTUAL),
-        Series(ALL_PRODUCTS, times, forecast.predicted.sum(axis=1), colour(0)),
-    ]
-    return chart_over_time(forecast, "Total sales", series, caption=_key(forecast))
+    series = _part_series(forecast, Part(subject(forecast.scope), forecast.shown, colour(0)), plan.total_band)
+    return chart_over_time(forecast, f"Total {measure(forecast)}", series, caption=chart_key(forecast))
 
 
-def _key(forecast: Forecast) -> str:
-    return f"Dots: actual. Lines: fit and forecast. Shading: {forecast.settings.level:g}% band. Triangles: launches."
-
-
-def installed_base_report(forecast: Forecast) -> Report | None:
-    population, market = forecast.fit.output(InstalledBase), forecast.market
-    if population is None:
-        return None
-    pools = [
-        ("Older products", population.older, LIGHT_GREY),
-        *((name, population.products[:, index], colour(index)) for index, name in enumerate(market.names)),
-        ("Competitor", population.competitor, GREY),
-    ]
-    pools = [pool for pool in pools if pool[1].any()]
-    caption = "Estimated by the population model, since only sales are observed."
-    return _stacked(forecast, "Installed base", pools, "Units in use", caption)
-
-
-def sources_report(forecast: Forecast, product: str | None = None) -> Report | None:
-    population = forecast.fit.output(InstalledBase)
-    if population is None:
-        return None
-    chosen = [index for index, name in enumerate(forecast.market.names) if product in (None, name)]
-    sources = {"Upgrades": population.upgrades, "Switchers": population.switchers, "Expansion": population.expansion}
-    parts = [(name, sales[:, chosen].sum(axis=1), colour(index)) for index, (name, sales) in enumerate(sources.items())]
-    caption = "Upgrades come from older products, switchers from the competitor, expansion from market growth."
-    report = _stacked(forecast, "Sources of sales", parts, "", caption)
-    totals = np.array([sales[forecast.cutoff :].sum(axis=0) for sales in sources.values()]).T
-    shares = [
-        (name, row.sum(), *row / row.sum())
-        for name, row in zip(forecast.market.names, totals, strict=True)
-        if row.sum() > 0
-    ]
-    headings = ["Product", Heading("Forecast sales", AMOUNT), *(Heading(name, PERCENT) for name in sources)]
-    return Report(report.title, (listing("Sources by product", headings, shares), *report.listings), report.charts)
-
-
-def _stacked(forecast: Forecast, title: str, parts: list[tuple[str, Array, str]], y_label: str, caption: str) -> Report:
-    times, timeline = np.arange(forecast.periods), forecast.market.timeline
-    series = [Series(name, times, padded(values, len(times)), shade, STACK) for name, values, shade in parts]
-    headings = (Heading(timeline.heading), *(Heading(name, AMOUNT) for name, _, _ in parts))
-    values = np.reshape([values for _, values, _ in parts], (len(parts), len(times))).T.tolist()
-    table = Listing(title, headings, tuple((timeline.label(time), *row) for time, row in enumerate(values)))
-    return Report(title, (table,), (chart_over_time(forecast, title, series, y_label, caption),))
+def chart_key(forecast: Forecast) -> str:
+    key = f"Dots: actual. Lines: fit and forecast. Shading: {forecast.settings.level:g}% band."
+    return f"{key} Triangles: launches." if _marks(forecast) else key

@@ -34,15 +34,18 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.forecast import series_where
+from engine.reports.terms import axis_label, measure, with_unit
 from engine.tables.number_text import compact
 
 _PHASE_MEANS = {"ramp-up": " (the first 40% of its life)", "ramp-down": " (40% to 90% through its life)"}
 
 
 def life_cycles(forecast: Forecast) -> tuple[LifeCycle, ...]:
-    """Empty under a model that does not explain life cycles."""
-    found = forecast.fit.output(LifeCycles)
-    return found.products if found else ()
+    """Those of the products in the scope whose model explains life cycles."""
+    found = (own.fit.output(LifeCycles) for own in forecast.fits if own.fit)
+    return tuple(
+        life for own in found if own for life in own.products if forecast.scope.product in (None, life.product)
+    )
 
 
 def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple[Listing, ...]:
@@ -72,8 +75,10 @@ def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple
 
 
 def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False) -> Report:
+    forecast = forecast.families[forecast.market.family_of(product)]
     index, now, timeline = forecast.market.names.index(product), forecast.cutoff, forecast.market.timeline
-    life, uncertainty = life_cycles(forecast)[index], forecast.uncertainty
+    life = next(own for own in life_cycles(forecast) if own.product == product)
+    uncertainty, factors = forecast.uncertainty, forecast.factors[:, index]
     on_sale, actual, predicted = forecast.on_sale[:, index], forecast.actual[:, index], forecast.predicted[:, index]
     ahead = on_sale & (np.arange(forecast.periods) >= now)
 
@@ -94,23 +99,27 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
             series_where(label, drawn(sales), on_sale, shade),
         ]
 
-    informed = not np.array_equal(life.prior, predicted)
-    series = band("Before indicators", life.prior, life.prior_uncertainty, LIGHT_GREY) if informed else []
+    informed = not np.array_equal(life.prior, forecast.fit.predicted[:, index])
+    prior = life.prior * factors, life.prior_uncertainty.scaled(factors)
+    series = band("Before indicators", *prior, LIGHT_GREY) if informed else []
     own = Uncertainty(uncertainty.lasting[:, index], uncertainty.noise[:, index], uncertainty.autocorrelation)
     series += band("After indicators" if informed else "Combined", predicted, own, colour(index))
     for number, curve in enumerate(life.curves, index + 1):
         series.append(
-            series_where(f"{curve.label} {curve.weight:.0%}", drawn(curve.sales), on_sale, colour(number), DASHED)
+            series_where(
+                f"{curve.label} {curve.weight:.0%}", drawn(curve.sales * factors), on_sale, colour(number), DASHED
+            )
         )
     series.append(
         series_where("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL)
     )
-    chart = Chart(
-        product, tuple(series), "Sales to date" if cumulative else f"Sales per {timeline.noun}", "", timeline, now
-    )
+    y_label = with_unit(forecast, f"{measure(forecast).title()} to date") if cumulative else axis_label(forecast)
+    chart = Chart(product, tuple(series), y_label, "", timeline, now)
     peak = f"{'peaked' if life.peak < now else 'peaks'} in {timeline.named(life.peak)}"
+    left = f"{compact(life.remaining)} {forecast.settings.unit or 'units' * forecast.scope.revenue}".rstrip()
+    everywhere = "" if forecast.scope.region is None else " in all regions together"
     stage = life.phase + _PHASE_MEANS.get(life.phase, "")
-    summary = f"{product} is in {stage}. It {peak}, and has {compact(life.remaining)} left to sell."
+    summary = f"{product} is in {stage}. It {peak}, and has {left} left to sell{everywhere}."
     return Report("Life cycle", life_cycle_listings(forecast, product)[1:], (chart,), summary)
 
 
@@ -144,8 +153,7 @@ def replay_report(
 ) -> Report:
     """`costs` are those of holding a unit, and of being one short, for a period."""
     product = product or market.names[int(market.observed.sum(axis=0).argmax())]
-    if product not in market.names:
-        raise InputError(f"There is no product “{product}”.")
+    market = market.family(market.family_of(product))
     if not 1 <= leads <= 500 or min(costs) < 0:
         raise InputError("Look 1 to 500 periods ahead, with costs that are not negative.")
     result = replay(market, settings, product, leads, progress)

@@ -1,16 +1,16 @@
-"""The plan and the scenarios."""
+"""The plan: products, totals and capacity."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Array
-from engine.planning.plan import ALL_PRODUCTS, Plan, Range, total_units
+from engine.planning.families import family_label
+from engine.planning.plan import ALL_PRODUCTS, Plan, Range
 from engine.planning.result import Forecast
-from engine.planning.scenarios import Outcome
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
     BAND,
-    CHANGE,
     DASHED,
     Chart,
     Heading,
@@ -20,7 +20,7 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import series_where
+from engine.reports.terms import axis_label, measure, subject, unit_name, with_unit
 from engine.tables.number_text import compact
 
 
@@ -37,7 +37,7 @@ def _three(values: Range) -> tuple[float, float, float]:
 
 def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) -> Listing:
     """`condensed` puts each range in one cell, which suits a screen better than a spreadsheet."""
-    label = forecast.market.timeline.label
+    label, volume = forecast.market.timeline.label, "revenue" if forecast.scope.revenue else "volume"
 
     def cells(values: Range, time: bool = False) -> list:
         value, lower, upper = ((label(int(v)) if time else compact(v) if condensed else v) for v in _three(values))
@@ -46,10 +46,10 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) ->
         return [value, lower, upper]
 
     ranges = [
-        _ranged("Launch sales", "Sales in its first period."),
-        _ranged("Peak time", "When its sales are highest.", "text"),
-        _ranged("Peak volume", "Its highest sales in one period."),
-        _ranged("Lifetime volume", "Sales so far plus those forecast."),
+        _ranged(f"Launch {measure(forecast)}", "In its first period."),
+        _ranged("Peak time", "Its best period.", "text"),
+        _ranged(f"Peak {volume}", "In its best period."),
+        _ranged(f"Lifetime {volume}", "So far, plus what is forecast."),
     ]
     headings = [Heading(group[0].label, help=group[0].help) for group in ranges] if condensed else sum(ranges, [])  # noqa: RUF017
     rows = [
@@ -79,26 +79,44 @@ def brief_products_listing(forecast: Forecast, plan: Plan) -> Listing:
     )
 
 
-def totals_listing(plan: Plan, unit: str, product: str | None = None) -> Listing:
-    totals = [total for total in plan.totals if total.unit == unit and product in (None, total.product)]
-    rows: list[tuple] = [(t.label + " (part)" * t.partial, t.product, *_three(t.total), t.sold or None) for t in totals]
-    headings = [unit.title(), "Product", *_ranged("Sales"), Heading("Of which already sold", AMOUNT)]
+def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True) -> Listing:
+    """The whole of the scope, then its families, then its products; or unless `deep`, only the first two levels."""
+    whole = plan.capacities[0].product
+    named = [(subject(forecast.scope), total) for total in plan.totals if total.product == whole]
+    for family, own in plan.families.items():
+        named += [(f"{family_label(family)}, all", total) for total in own.totals if total.product == ALL_PRODUCTS]
+    if deep or not plan.families:
+        named += [(total.product, total) for total in plan.totals if total.product != whole]
+    rows: list[tuple] = [
+        (t.label + " (part)" * t.partial, name, *_three(t.total), t.sold or None) for name, t in named if t.unit == unit
+    ]
+    figures = _ranged(with_unit(forecast, measure(forecast).title()))
+    headings = [unit.title(), "Product", *figures, Heading("Of which already sold", AMOUNT)]
     remark = "Bands come from simulated paths, so they do not add up across rows."
-    if not any(total.sold for total in totals):
+    if not any(row[-1] for row in rows):
         headings, rows = headings[:-1], [row[:-1] for row in rows]
     return listing(f"Totals by {unit}" if unit != "forecast" else "Totals", headings, rows, remark)
 
 
-def totals_chart(plan: Plan, unit: str, product: str) -> Chart:
-    totals = [total for total in plan.totals if (total.unit, total.product) == (unit, product)]
+def brief_totals_listing(forecast: Forecast, plan: Plan, unit: str) -> Listing:
+    """Only the whole of the scope."""
+    whole = tuple(total for total in plan.totals if total.product == plan.capacities[0].product)
+    return totals_listing(forecast, replace(plan, totals=whole, families={}), unit)
+
+
+def totals_chart(forecast: Forecast, plan: Plan, unit: str) -> Chart:
+    product = subject(forecast.scope)
+    totals = [total for total in plan.totals if (total.unit, total.product) == (unit, plan.capacities[0].product)]
     totals = [total for total in totals if not total.partial] or totals
     x, (value, lower, upper) = np.arange(len(totals)), np.reshape([_three(total.total) for total in totals], (-1, 3)).T
     styles = [Series(product, x, upper, colour(0), BAND, lower), Series(product, x, value, colour(0))]
     series = (*styles, Series(product, x, value, colour(0), ACTUAL))
-    return Chart(f"Totals by {unit}", series, f"Sales per {unit}", categories=tuple(total.label for total in totals))
+    return Chart(
+        f"Totals by {unit}", series, axis_label(forecast, unit), categories=tuple(total.label for total in totals)
+    )
 
 
-def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS) -> Report:
+def capacity_report(forecast: Forecast, plan: Plan) -> Report:
     timeline, level = forecast.market.timeline, f"{plan.service_level:g}%"
     headings = [
         "Product",
@@ -108,80 +126,26 @@ def capacity_report(forecast: Forecast, plan: Plan, product: str = ALL_PRODUCTS)
             f"Peak rate for {level}", AMOUNT, "The output per period that covers the busiest one with this chance."
         ),
     ]
+    chosen = replace(plan.capacities[0], product=subject(forecast.scope))
+    families = [replace(own.capacities[0], product=f"{family_label(name)}, all") for name, own in plan.families.items()]
+    capacities = [chosen, *families, *plan.capacities[1:]]
     summary = listing(
-        "Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in plan.capacities]
+        "Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in capacities]
     )
     times = np.arange(forecast.cutoff, forecast.periods)
     by_period = listing(
         f"Cumulative production for {level} service",
-        [timeline.heading, *(Heading(c.product, AMOUNT) for c in plan.capacities)],
-        zip(map(timeline.label, times.tolist()), *(c.production for c in plan.capacities), strict=True),
+        [timeline.heading, *(Heading(c.product, AMOUNT) for c in capacities)],
+        zip(map(timeline.label, times.tolist()), *(c.production for c in capacities), strict=True),
     )
-    chosen = next((c for c in plan.capacities if c.product == product), plan.capacities[0])
+    y_label = (
+        with_unit(forecast, "Value at selling prices") if forecast.scope.revenue else unit_name(forecast) or "Units"
+    )
     series = (
         Series("Cumulative demand", times, chosen.upper, colour(0), BAND, chosen.lower),
         Series("Cumulative demand", times, chosen.demand, colour(0)),
         Series(f"Production for {level} service", times, chosen.production, colour(5), DASHED),
     )
     return Report(
-        "Capacity", (summary, by_period), (Chart(f"Capacity: {chosen.product}", series, "Units", "", timeline),)
+        "Capacity", (summary, by_period), (Chart(f"Capacity: {chosen.product}", series, y_label, "", timeline),)
     )
-
-
-def scenario_report(forecast: Forecast, outcome: Outcome) -> Report:
-    base, changed = outcome.base.sum(axis=0), outcome.predicted.sum(axis=0)
-    totals = [(ALL_PRODUCTS, base.sum(), changed.sum()), *zip(outcome.products, base, changed, strict=True)]
-    rows = [
-        (name, old, new, _noticeable(new - old, outcome), new / old - 1 if old else None)
-        for name, old, new in totals
-        if old or new
-    ]
-    amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
-    changes = "; ".join(map(str, outcome.scenario.changes))
-    table = listing(
-        f"Scenario: {outcome.scenario.name}", ["Product", *amounts, Heading("Change", CHANGE)], rows, changes
-    )
-
-    series, before = [], np.zeros(forecast.cutoff)
-    for index, name in enumerate(outcome.products):
-        for sales, style in ((outcome.base, DASHED), (outcome.predicted, "line")):
-            values = np.append(before, sales[:, index])
-            series.append(series_where(name, values, values > 0, colour(index), style))
-    timeline = forecast.market.timeline
-    caption = "Solid: the scenario. Dashed: the base forecast."
-    chart = Chart(table.title, tuple(series), f"Sales per {timeline.noun}", "", timeline, caption=caption)
-    sentences = [*_effects(forecast, outcome), *(note.text for note in outcome.notes)]
-    by_time = [_differences(forecast, outcome, unit) for unit in total_units(forecast)[-2:]]
-    return Report(table.title, (table, *by_time), (chart,), " ".join(sentences))
-
-
-def _noticeable(differences: Array, outcome: Outcome) -> Array:
-    """Specks that no planner could see become zero."""
-    return np.where(np.abs(differences) > 1e-5 * outcome.base.sum(), differences, 0)
-
-
-def _differences(forecast: Forecast, outcome: Outcome, unit: str) -> Listing:
-    groups = np.array(
-        [forecast.market.timeline.group(index, unit) for index in range(forecast.cutoff, forecast.periods)]
-    )
-    labels, changes = list(dict.fromkeys(groups.tolist())), outcome.predicted - outcome.base
-    sums = _noticeable(np.array([changes[groups == label].sum(axis=0) for label in labels]), outcome)
-    moved = np.flatnonzero(sums.any(axis=0))
-    headings = [
-        unit.title(),
-        *(Heading(name, AMOUNT) for name in (ALL_PRODUCTS, *(outcome.products[i] for i in moved))),
-    ]
-    rows = [(label, row.sum(), *row[moved]) for label, row in zip(labels, sums, strict=True)]
-    return listing(f"Difference by {unit}", headings, rows, "The scenario less the base forecast.")
-
-
-def _effects(forecast: Forecast, outcome: Outcome) -> list[str]:
-    changes = _noticeable((outcome.predicted - outcome.base).sum(axis=0), outcome)
-    if not changes.any():
-        return []
-    most = int(np.abs(changes).argmax())
-    total, others = changes.sum(), changes.sum() - changes[most]
-    until = forecast.market.timeline.named(forecast.periods - 1)
-    own = f"{outcome.products[most]} {'gains' if changes[most] > 0 else 'loses'} {compact(abs(changes[most]))}"
-    rest = f", and the other products {'gain' if others > 0 else 'lose'} {compact(abs(others))}" * bool(others)
-    return [f"Up to {until}, total sales {'rise' if total > 0 else 'fall'} by {compact(abs(total))}: {own}{rest}."]

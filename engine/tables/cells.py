@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Array
 
 Cell = float | str | None
 TEXT, NUMBER, PERIOD = "text", "number", "period"
@@ -21,6 +26,7 @@ class Column:
 COLUMNS = {
     "products": (
         Column("Product", TEXT, "The name, as in the Sales table.", required=True),
+        Column("Family", TEXT, "Products of a family replace each other. Blank: with all others that have none."),
         Column("Launch", PERIOD, "First period on sale. Blank: its first sale. A future period plans a product."),
         Column("End", PERIOD, "Last period on sale, past or planned. Blank: when its sales stop."),
         Column("Performance", NUMBER, "Any score where more is better, on the same scale as the competition."),
@@ -36,10 +42,12 @@ COLUMNS = {
         Column("Name", TEXT, "For your own reference."),
         Column("Until", PERIOD, "Last period on sale. Blank: until the next one starts."),
         Column("Price", NUMBER, "In the same currency as your own products."),
+        Column("Family", TEXT, "The family that this row is for. Blank: the products that have none."),
     ),
     "market": (
         Column("Period", PERIOD, "Past or future.", required=True),
         Column("Total market", NUMBER, "Sales of the whole market, competitors included.", required=True),
+        Column("Family", TEXT, "The family whose market it is. Blank: every family that has none of its own."),
     ),
     "indicators": (
         Column("Product", TEXT, "The product whose sales it signals.", required=True),
@@ -53,14 +61,23 @@ COLUMNS = {
     "settings": (
         Column("Setting", TEXT, "Competitor installed base, or Older products installed base.", required=True),
         Column("Value", NUMBER, "Units in use at the start of the first period. Blank: estimated.", required=True),
+        Column("Family", TEXT, "The family that this row is for. Blank: the products that have none."),
+    ),
+    "families": (
+        Column("Family", TEXT, "The name, as in the Products table.", required=True),
+        Column("Model", TEXT, "Its own model, such as bass or flat. Blank: the one chosen for the forecast."),
     ),
 }
+# Tables with a period, then a column for each product.
+BY_PRODUCT = ("sales", "prices")
+REGION_LABELS = ("Product", "Region")
+_PRODUCT_FIRST = ("products", "indicators", "regions")
 COMPETITOR_BASE, OLDER_BASE = "Competitor installed base", "Older products installed base"
 
 
 def name_key(name: object) -> str:
     """Names match whatever their case and spacing."""
-    return re.sub(r"[\s_]+", "", str(name)).casefold()
+    return "".join(str(name).split()).replace("_", "").casefold()
 
 
 def cell_address(row: int, column: int) -> str:
@@ -85,6 +102,23 @@ class Table:
         header = tuple(column.name for column in COLUMNS[name])
         return Table(header, tuple((*row, *[None] * (len(header) - len(row))) for row in rows))
 
+    @cached_property
+    def figures(self) -> Array:
+        """Every cell as a number, NaN for blanks and text.
+
+        It is kept, since most edits leave most tables as they are.
+        """
+        values = np.full((len(self.rows), len(self.header)), np.nan)
+        for number, row in enumerate(self.rows):
+            values[number] = [None if isinstance(cell, str) else cell for cell in row]
+        return values
+
+    @cached_property
+    def texts(self) -> list[tuple[int, int]]:
+        """The row and column of every cell that holds text."""
+        unknown = np.argwhere(np.isnan(self.figures)).tolist()
+        return [(row, column) for row, column in unknown if self.rows[row][column] is not None]
+
     def with_cells(self, cells: dict[tuple[int, int], Cell]) -> Table:
         """A copy with the given (row, column) cells set, grown downward as needed."""
         rows = list(self.rows)
@@ -107,12 +141,17 @@ class Table:
 
 @dataclass(frozen=True)
 class Tables:
+    """`regions` has a row for each product and region, and a column for each period."""
+
     sales: Table = Table(("Period", "Product 1"))
     products: Table = field(default_factory=lambda: Table.blank("products"))
     competition: Table = field(default_factory=lambda: Table.blank("competition"))
     market: Table = field(default_factory=lambda: Table.blank("market"))
     indicators: Table = field(default_factory=lambda: Table.blank("indicators"))
     settings: Table = field(default_factory=lambda: Table.blank("settings", [[COMPETITOR_BASE], [OLDER_BASE]]))
+    families: Table = field(default_factory=lambda: Table.blank("families"))
+    prices: Table = Table(("Period",))
+    regions: Table = Table(REGION_LABELS)
 
     def table(self, name: str) -> Table:
         found: Table = getattr(self, name)
@@ -121,54 +160,80 @@ class Tables:
     def with_table(self, name: str, table: Table) -> Tables:
         return replace(self, **{name: table})
 
+    @property
+    def product_names(self) -> list[str]:
+        """Those in Sales, then those that are only planned."""
+        listed = [str(row[0]) for row in self.products.rows if row[0] is not None]
+        return list({name_key(name): name for name in [*reversed(listed), *self.sales.header[1:]]}.values())
+
     def with_product_renamed(self, old: str, new: str) -> Tables:
         """Rename a product in every table that names it."""
 
         def renamed(cell: Cell) -> Cell:
             return new if cell is not None and name_key(cell) == name_key(old) else cell
 
-        header = (self.sales.header[0], *(str(renamed(name)) for name in self.sales.header[1:]))
-        products = tuple(
-            (renamed(row[0]), *row[1:-1], row[-1] and "; ".join(str(renamed(name)) for name in split_list(row[-1])))
-            for row in self.products.rows
-        )
-        indicators = tuple((renamed(row[0]), *row[1:]) for row in self.indicators.rows)
-        return replace(
-            self,
-            sales=replace(self.sales, header=header),
-            products=replace(self.products, rows=products),
-            indicators=replace(self.indicators, rows=indicators),
-        )
+        tables = self
+        for name in BY_PRODUCT:
+            period, *products = self.table(name).header
+            tables = tables.with_table(
+                name, replace(self.table(name), header=(period, *map(str, map(renamed, products))))
+            )
+        for name in _PRODUCT_FIRST:
+            rows = tuple((renamed(row[0]), *row[1:]) for row in self.table(name).rows)
+            tables = tables.with_table(name, replace(self.table(name), rows=rows))
+        at = self.products.header.index("Similar to")
+        similar: dict[tuple[int, int], Cell] = {
+            (number, at): "; ".join(str(renamed(name)) for name in split_list(row[at]))
+            for number, row in enumerate(self.products.rows)
+            if row[at]
+        }
+        return replace(tables, products=tables.products.with_cells(similar))
 
     def without_products(self, names: Iterable[str]) -> Tables:
-        keys = set(map(name_key, names))
-        columns = [index for index, name in enumerate(self.sales.header) if index and name_key(name) in keys]
-        products, indicators = (
-            table.without(rows=[number for number, row in enumerate(table.rows) if name_key(row[0]) in keys])
-            for table in (self.products, self.indicators)
-        )
-        return replace(self, sales=self.sales.without(columns=columns), products=products, indicators=indicators)
+        keys, tables = set(map(name_key, names)), self
+        for name in BY_PRODUCT:
+            columns = [index for index, own in enumerate(self.table(name).header) if index and name_key(own) in keys]
+            tables = tables.with_table(name, self.table(name).without(columns=columns))
+        for name in _PRODUCT_FIRST:
+            rows = [number for number, row in enumerate(self.table(name).rows) if name_key(row[0]) in keys]
+            tables = tables.with_table(name, self.table(name).without(rows=rows))
+        return tables
 
     def with_products_listed(self) -> Tables:
-        """Give every product of the Sales table a row in Products."""
+        """Give every product of the Sales table a row in Products, and every product a column in Prices."""
         listed = {name_key(row[0]) for row in self.products.rows}
         more = Table.blank("products", [[name] for name in self.sales.header[1:] if name_key(name) not in listed])
-        return replace(self, products=Table(more.header, self.products.rows + more.rows))
+        tables = replace(self, products=Table(more.header, self.products.rows + more.rows))
+        priced = set(map(name_key, self.prices.header[1:]))
+        unpriced = [
+            str(row[0]) for row in tables.products.rows if row[0] is not None and name_key(row[0]) not in priced
+        ]
+        rows = tuple((*row, *[None] * len(unpriced)) for row in self.prices.rows)
+        return replace(tables, prices=Table((*self.prices.header, *unpriced), rows)) if unpriced else tables
 
     def with_product_cell(self, product: str, column: str, value: Cell) -> Tables:
-        """Set one cell of a product's row in Products, adding the row if there is none."""
-        keys = [name_key(row[0]) for row in self.products.rows]
-        row = keys.index(name_key(product)) if name_key(product) in keys else len(keys)
-        cells = {(row, 0): product, (row, self.products.header.index(column)): value}
-        return replace(self, products=self.products.with_cells(cells))
+        return self.with_named_cells("products", column, {product: value})
+
+    def with_named_cells(self, name: str, column: str, values: Mapping[str, Cell]) -> Tables:
+        """Set one column in the rows that begin with the given names, adding those that are not there."""
+        table = self.table(name)
+        rows = {name_key(row[0]): number for number, row in reversed(list(enumerate(table.rows)))}
+        new_rows = itertools.count(len(table.rows))
+        cells: dict[tuple[int, int], Cell] = {}
+        for key, value in values.items():
+            row = rows[name_key(key)] if name_key(key) in rows else next(new_rows)
+            cells[row, 0], cells[row, table.header.index(column)] = key, value
+        return self.with_table(name, table.with_cells(cells))
 
 
-TABLE_NAMES = tuple(table.name for table in fields(Tables))
+TABLE_NAMES = ("sales", "products", "families", "prices", "regions", "competition", "market", "indicators", "settings")
 
 
 def column_kind(table: str, column: int) -> str:
-    if table == "sales":
+    if table in BY_PRODUCT:
         return NUMBER if column else PERIOD
+    if table == "regions":
+        return TEXT if column < len(REGION_LABELS) else NUMBER
     return COLUMNS[table][column].kind
 
 

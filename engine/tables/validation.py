@@ -1,50 +1,33 @@
 """Check the tables, cell by cell, and make a `Market` of them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.errors import InputError, Question
-from engine.core.limits import MAX_PRODUCTS, MAX_VALUE
-from engine.core.market import PHASES, Competitor, Indicator, Market, Product
+from engine.core.errors import InputError
+from engine.core.limits import MAX_IN_FAMILY, MAX_PRODUCTS
+from engine.core.market import PHASES, Indicator, Market, Product
 from engine.core.notes import Note, listed, warning
-from engine.core.periods import Timeline
 from engine.tables.cells import (
-    COLUMNS,
-    COMPETITOR_BASE,
-    OLDER_BASE,
-    Cell,
     Table,
     Tables,
-    cell_address,
     name_key,
     split_list,
 )
-from engine.tables.period_series import PeriodError, cell_text, locate, read_series
+from engine.tables.family_tables import read_families
+from engine.tables.grouping import unrelated_warning
+from engine.tables.period_series import PeriodError, read_series
 from engine.tables.period_text import INCOMPLETE, is_incomplete
-
-HEADER = -1
-
-
-@dataclass(frozen=True)
-class Problem:
-    """A bad cell. `row` counts the table's rows from 0; the header is `HEADER`."""
-
-    table: str
-    row: int
-    column: int
-    reason: str
-
-    def __str__(self) -> str:
-        return f"{self.table.title()}, cell {cell_address(self.row + 1, self.column)}: {self.reason}"
+from engine.tables.problems import HEADER, Checker, Problem, Row
+from engine.tables.series_tables import read_prices, read_regions
 
 
 def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
     """The market, or else every problem that stands in its way."""
-    checker = _Checker(tables)
+    checker = _MarketChecker(tables)
     return checker.market(), checker.problems
 
 
@@ -56,104 +39,58 @@ def build_market(tables: Tables) -> Market:
     return market
 
 
-@dataclass(frozen=True)
-class _Row:
-    """One row of a table with fixed columns. Reading a bad cell records a problem and gives None."""
-
-    checker: "_Checker"
-    table: str
-    index: int
-    cells: dict[str, Cell]
-
-    def reject(self, column: str, reason: str) -> None:
-        self.checker.problems.append(Problem(self.table, self.index, list(self.cells).index(column), reason))
-
-    def text(self, column: str) -> str:
-        return cell_text(self.cells[column]).strip()
-
-    def number(self, column: str, above: float | None = None, at_least: float | None = None) -> float | None:
-        value = self.cells[column]
-        if value is None:
-            return None
-        if isinstance(value, str) or not abs(value) < MAX_VALUE:
-            self.reject(column, _not_a_number(value))
-        elif above is not None and value <= above:
-            self.reject(column, f"{column} must be above {above:g}, not {value:g}.")
-        elif at_least is not None and value < at_least:
-            self.reject(column, f"{column} must be at least {at_least:g}, not {value:g}.")
-        else:
-            return float(value)
-        return None
-
-    def period(self, column: str) -> int | None:
-        try:
-            return None if self.cells[column] is None else locate(self.checker.timeline, self.cells[column])
-        except InputError as error:
-            self.reject(column, f"{error} Write it like 2024-03-31." if isinstance(error, Question) else str(error))
-            return None
-
-
-def _not_a_number(value: Cell) -> str:
-    return f"“{value}” is not a number." if isinstance(value, str) else f"{value:g} is too large."
-
-
-class _Checker:
+class _MarketChecker(Checker):
     def __init__(self, tables: Tables) -> None:
-        self.tables = tables
-        self.problems: list[Problem] = []
-        self.notes: list[Note] = []
+        super().__init__(tables)
         self.incomplete: list[int] = []
-        self.timeline = Timeline(heading=tables.sales.header[0])
+        self._family_names: dict[str, str] = {}
 
     def market(self) -> Market | None:
         sales = self._sales(self.tables.sales)
         if sales is None:
             return None
         products, sales = self._products(sales)
-        competitors, total, bases = tuple(self._competitors()), self._total_market(), self._bases()
+        self._refuse_large_families(products)
+        common, families = read_families(self, products)
         indicators = tuple(self._indicators(products, len(sales)))
+        prices, (regions, regional_sales) = read_prices(self, products), read_regions(self, products, sales)
         if self.problems:
             return None
         market = Market(
             self.timeline,
             tuple(products),
             sales,
-            competitors,
-            total,
+            common.competitors,
+            common.total_market,
             indicators,
-            *bases,
+            common.competitor_base,
+            common.older_base,
             incomplete=tuple(self.incomplete),
+            families=families,
+            regions=regions,
+            regional_sales=regional_sales,
+            prices=prices,
         )
-        return replace(market, notes=(*self.notes, *_sales_notes(market)))
+        return replace(market, notes=(*self.notes, *_sales_notes(market), *unrelated_warning(market)))
 
-    def _rows(self, name: str, value_optional: str = "") -> Iterator[_Row]:
-        """The rows that hold anything, and whose required cells are filled."""
-        table = self.tables.table(name)
-        for index, cells in enumerate(table.rows):
-            row = _Row(self, name, index, dict(zip(table.header, cells, strict=True)))
-            if all(cell is None for cell in cells) or (value_optional and row.cells[value_optional] is None):
-                continue
-            missing = [column.name for column in COLUMNS[name] if column.required and row.cells[column.name] is None]
-            if missing:
-                row.reject(missing[0], f"{missing[0]} is missing.")
-            else:
-                yield row
+    def _refuse_large_families(self, products: list[Product]) -> None:
+        for family, count in Counter(product.family for product in products).items():
+            if count > MAX_IN_FAMILY:
+                members = (
+                    f"The family {family} has {count:,} products" if family else f"{count:,} products have no family"
+                )
+                reason = (
+                    f"{members}, and one family can hold {MAX_IN_FAMILY}. Give them families, "
+                    "or forecast each on its own."
+                )
+                self.problems.append(Problem("products", HEADER, 1, reason))
 
     def _sales(self, table: Table) -> Array | None:
         width = len(table.header) - 1
         used = [number for number, row in enumerate(table.rows) if row.count(None) < len(row)]
         if not used:
             return np.empty((0, width))
-        values = np.full((len(used), width), np.nan)
-        for position, number in enumerate(used):
-            cells = table.rows[number][1:]
-            if str in set(map(type, cells)):
-                bad = [column for column, cell in enumerate(cells) if isinstance(cell, str)]
-                self.problems += [Problem("sales", number, column + 1, _not_a_number(cells[column])) for column in bad]
-            else:
-                values[position] = cells
-        for position, column in np.argwhere(np.abs(values) >= MAX_VALUE):
-            self.problems.append(Problem("sales", used[position], column + 1, _not_a_number(values[position, column])))
+        values = self.figures("sales", 1)[used]
         try:
             series = read_series([table.rows[number][0] for number in used], table.header[0])
         except InputError as error:
@@ -182,8 +119,8 @@ class _Checker:
             if not name.strip() or columns.setdefault(name_key(name), column) != column:
                 reason = f"Two products are named “{name}”." if name.strip() else "The product has no name."
                 self.problems.append(Problem("sales", HEADER, column + 1, reason))
-        rows: dict[str, _Row] = {}
-        for row in self._rows("products"):
+        rows: dict[str, Row] = {}
+        for row in self.rows("products"):
             if rows.setdefault(name_key(row.text("Product")), row) is not row:
                 row.reject("Product", f"“{row.text('Product')}” is listed twice.")
         known = {key: row.text("Product") for key, row in rows.items()} | {k: names[c] for k, c in columns.items()}
@@ -191,23 +128,25 @@ class _Checker:
         for key in dict.fromkeys([*columns, *rows]):
             sold = sales[:, columns[key]] if key in columns else np.full(len(sales), np.nan)
             first = int(np.argmax(sold > 0)) if np.any(sold > 0) else None if len(sales) else 0
-            described = key in rows and any(cell is not None for cell in list(rows[key].cells.values())[1:])
+            described = key in rows and any(cell is not None for cell in list(rows[key].cells.values())[2:])
+            family = rows[key].text("Family") if key in rows else ""
+            family = self._family_names.setdefault(name_key(family), family)
             if described:
                 product = self._product(rows[key], known[key], first, known)
             else:
                 product = None if first is None else Product(known[key], first)
             if product:
-                products.append(product)
+                products.append(replace(product, family=family) if family else product)
                 series.append(sold)
             elif not described:
                 text = f"{known[key]} has no sales and no launch, so it is left out. Give it a launch in Products."
                 self.notes.append(warning("no_sales", text))
         if len(products) > MAX_PRODUCTS or not (products or self.problems):
-            reason = f"The limit is {MAX_PRODUCTS} products." if products else "No product has any sales."
+            reason = f"The limit is {MAX_PRODUCTS:,} products." if products else "No product has any sales."
             self.problems.append(Problem("sales", HEADER, min(len(names), 1), reason))
         return products, np.array(series).reshape(len(products), len(sales)).T
 
-    def _product(self, row: _Row, name: str, first_sale: int | None, known: dict[str, str]) -> Product | None:
+    def _product(self, row: Row, name: str, first_sale: int | None, known: dict[str, str]) -> Product | None:
         launch = first_sale if row.cells["Launch"] is None else row.period("Launch")
         end = row.period("End")
         if launch is None and row.cells["Launch"] is None:
@@ -236,39 +175,10 @@ class _Checker:
             row.reject("Installed base", f"{name} launches later, so none can be in use in the first period.")
         return None if launch is None else product
 
-    def _competitors(self) -> Iterator[Competitor]:
-        for row in self._rows("competition"):
-            start, until = row.period("From"), row.period("Until")
-            performance, price = row.number("Performance", above=0), row.number("Price", above=0)
-            if start is not None and until is not None and until < start:
-                row.reject("Until", "It ends before it starts.")
-            elif start is not None and performance is not None:
-                yield Competitor(start, performance, price, until, row.text("Name"))
-
-    def _total_market(self) -> Array:
-        totals: dict[int, float] = {}
-        for row in self._rows("market", value_optional="Total market"):
-            period, value = row.period("Period"), row.number("Total market", above=0)
-            if period in totals:
-                row.reject("Period", f"{self.timeline.label(period)} is listed twice.")
-            elif period is not None and value is not None and period >= 0:
-                totals[period] = value
-        return np.array([totals.get(period, np.nan) for period in range(max(totals, default=-1) + 1)])
-
-    def _bases(self) -> tuple[float | None, float | None]:
-        bases: dict[str, float | None] = {name_key(COMPETITOR_BASE): None, name_key(OLDER_BASE): None}
-        for row in self._rows("settings", value_optional="Value"):
-            if name_key(row.text("Setting")) in bases:
-                bases[name_key(row.text("Setting"))] = row.number("Value", at_least=0)
-            else:
-                row.reject("Setting", f"The settings are “{COMPETITOR_BASE}” and “{OLDER_BASE}”.")
-        competitor, older = bases.values()
-        return competitor, older
-
     def _indicators(self, products: list[Product], periods: int) -> Iterator[Indicator]:
         names = {name_key(product.name): product.name for product in products}
-        groups: dict[tuple[str, str], list[_Row]] = defaultdict(list)
-        for row in self._rows("indicators", value_optional="Value"):
+        groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
+        for row in self.rows("indicators", value_optional="Value"):
             if product := names.get(name_key(row.text("Product"))):
                 groups[product, name_key(row.text("Indicator"))].append(row)
             else:
@@ -289,13 +199,13 @@ class _Checker:
             yield Indicator(product, rows[0].text("Indicator"), *series, lead, ahead, _phases(rows))
 
 
-def _first_count(rows: list[_Row], column: str) -> int | None:
+def _first_count(rows: list[Row], column: str) -> int | None:
     """A whole number that describes an indicator need stand in only one of its rows."""
     values = [value for row in rows if (value := row.number(column, at_least=0)) is not None]
     return round(min(values[0], 1e6)) if values else None
 
 
-def _phases(rows: list[_Row]) -> tuple[str, ...]:
+def _phases(rows: list[Row]) -> tuple[str, ...]:
     known = {name_key(phase.replace("-", "")): phase for phase in PHASES}
     for row in rows:
         keys = [name_key(name.replace("-", "")) for name in split_list(row.text("Phases").replace(",", ";"))]

@@ -35,13 +35,14 @@ class Exporter(QObject):
             if box.exec() != Button.Yes:
                 return
         kind = "Excel workbook" if ending == ".xlsx" else "CSV file"
-        if path := choose_target(self._window, "Export Forecast", f"{self._document.name} forecast", kind, ending):
+        name = f"{self._document.name}{' revenue' * self._document.scope.revenue} forecast"
+        if path := choose_target(self._window, "Export Forecast", name, kind, ending):
             self.export_to(path)
 
     def export_to(self, path: Path) -> None:
         project, result = self._document.project, self._document.project.result
         assert result
-        decimal = decimal_mark_here()
+        decimal, revenue = decimal_mark_here(), self._document.scope.revenue and result.forecast.prices is not None
         reports = [analysis.report for analysis in project.analyses if not analysis.stale]
 
         def work(progress: Progress) -> None:
@@ -54,6 +55,7 @@ class Exporter(QObject):
                 scenarios=project.scenarios,
                 reports=reports,
                 decimal=decimal,
+                revenue=revenue,
                 progress=progress,
             )
 

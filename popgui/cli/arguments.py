@@ -37,6 +37,7 @@ _READING = {
     "roll_up": "add the periods up into longer ones",
     "absent": "what it means where a product has no row for a period",
     "year_start": "the month, 1 to 12, in which the fiscal years of the table begin",
+    "families": "group the products that have no family by their names, or forecast each on its own",
     "separator": "what separates the cells of a text file",
     "encoding": "the encoding of a text file, such as cp1252",
 }
@@ -77,6 +78,9 @@ def parser() -> argparse.ArgumentParser:
             _add_reading(command)
         if name not in ("template", "study", "inspect"):
             _add_settings(command)
+            command.add_argument("--family", metavar="NAME", help="only this family")
+    for name in ("forecast", "compare", "sensitivity"):
+        sub[name].add_argument("--revenue", action="store_true", help="give the figures in revenue, not in units")
 
     sub["forecast"].add_argument(
         "--service-level", type=float, metavar="PERCENT", help="for the capacity plan; 95 by default"
@@ -85,7 +89,7 @@ def parser() -> argparse.ArgumentParser:
         "--change",
         action="append",
         default=[],
-        metavar="KIND,PRODUCT,PERIOD,PERCENT",
+        metavar="KIND,PRODUCT,PERIOD,PERCENT,FAMILY",
         help=f"one change of a scenario, with blanks for what does not apply; KIND is {', '.join(KINDS)}",
     )
     sub["forecast"].add_argument(

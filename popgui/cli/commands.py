@@ -6,22 +6,26 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any
 
-from engine.analysis.comparison import compare
+from engine.analysis.comparison import compare_in
 from engine.analysis.sensitivity import sensitivity
 from engine.analysis.studies.genetic_study import genetic_study
 from engine.analysis.studies.population_study import population_study
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.notes import warning
+from engine.core.progress import SILENT
 from engine.files.guards import refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result, Source
 from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
 from engine.files.reading.choices import ImportChoices, pairs_in
 from engine.files.reading.importing import import_file
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
+from engine.planning.families import family_named
 from engine.planning.plan import make_plan
+from engine.planning.result import Scope
 from engine.planning.run import forecast
 from engine.planning.scenarios import Change, Scenario, run_scenario
+from engine.planning.scoping import market_in, through
 from engine.planning.settings import OPTIONS, Settings, with_model
 from engine.planning.settings_text import read_setting
 from engine.reports import as_json, diagnostics
@@ -31,7 +35,9 @@ from engine.reports.comparison import comparison_report, sensitivity_report
 from engine.reports.forecast import headline, recipe, verdict
 from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
 from engine.reports.market import market_report
-from engine.reports.plan import products_listing, scenario_report
+from engine.reports.plan import products_listing
+from engine.reports.portfolio import families_listing
+from engine.reports.scenarios import scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.number_text import required_number
 from engine.tables.validation import build_market
@@ -110,31 +116,41 @@ def _settings(stored: Settings, options: Namespace) -> Settings:
 
 
 def _change(text: str) -> Change:
-    kind, product, period, percent = [part.strip() for part in [*next(csv.reader([text])), "", "", "", ""][:4]]
-    return Change(kind, product, period, required_number(percent.rstrip("%"), "--change") if percent else None)
+    kind, product, period, percent, family = [part.strip() for part in [*next(csv.reader([text])), *[""] * 5][:5]]
+    return Change(kind, product, period, required_number(percent.rstrip("%"), "--change") if percent else None, family)
+
+
+def _scope(market: Market, options: Namespace) -> Scope:
+    family = None if options.family is None else family_named(market, options.family)
+    return Scope(family, revenue=getattr(options, "revenue", False))
 
 
 def _forecast(project: Project, market: Market, options: Namespace) -> str:
     asked = [Scenario("What if", tuple(map(_change, options.change)))] * bool(options.change)
     service_level = project.service_level if options.service_level is None else options.service_level
     project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
-    result = forecast(market, project.settings)
-    scenarios = [scenario_report(result, run_scenario(result, scenario)) for scenario in asked]
+    scope, whole = _scope(market, options), forecast(market, project.settings)
+    result = through(whole, scope)
+    scenarios = [scenario_report(whole, run_scenario(whole, scenario), scope) for scenario in asked]
     if options.output and options.output.suffix.lower() == ENDING:
-        save_project(replace(project, result=Result(result, project.tables)), options.output)
+        save_project(replace(project, result=Result(whole, project.tables)), options.output)
     elif options.output:
         export(
-            result,
+            whole,
             options.output,
             tables=project.tables,
             service_level=service_level,
             scenarios=project.scenarios,
             decimal=options.csv_decimal,
+            revenue=scope.revenue,
+            family=options.family,
         )
     if options.json:
-        return _json(as_json.forecast_json(result) | {"scenarios": list(map(as_json.report_json, scenarios))})
+        in_units = through(whole, replace(scope, revenue=False))  # Its rows hold the revenue too.
+        return _json(as_json.forecast_json(in_units) | {"scenarios": list(map(as_json.report_json, scenarios))})
     plan = make_plan(result, service_level)
     listings = [
+        *([families_listing(result, plan)] if plan.families else []),
         products_listing(result, plan, condensed=True),
         diagnostics.coefficients_listing(result),
         *life_cycle_listings(result),
@@ -148,10 +164,12 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
 
 
 def _analysis(market: Market, settings: Settings, options: Namespace) -> Report:
+    scope = _scope(market, options)
+    market = market_in(scope, market)
     if options.command == "compare":
-        return comparison_report(compare(market, settings, options.models))
+        return comparison_report(compare_in(scope, market, settings, options.models, SILENT))
     if options.command == "sensitivity":
-        return sensitivity_report(options.vary, sensitivity(market, settings, options.vary))
+        return sensitivity_report(options.vary, sensitivity(market, settings, options.vary, scope=scope))
     if options.command == "estimators":
         pair, prior = tuple(options.test), tuple(options.prior)
         return estimators_report(market, options.product, pair, max(options.samples, 0), prior, settings.seed)

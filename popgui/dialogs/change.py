@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.planning.result import Forecast
+from engine.planning.families import NO_FAMILY
+from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios import KINDS, Change, Scenario, run_scenario
 from engine.tables.number_text import for_editing
 from popgui.widgets.controls import Choice, entry, number_in
@@ -17,22 +18,25 @@ _FIELDS = {
     "competitor": ("The competitor's products get stronger.", "From", "Jump (%)"),
     "growth": ("The whole market grows faster or slower than forecast.", "From", "Extra growth a year (%)"),
 }
+_OF_A_FAMILY = ("add", "competitor", "growth")
 
 
 class ChangeDialog(FormDialog):
-    """`earlier` are the scenario's changes before this one."""
+    """`earlier` are the scenario's changes before this one. It starts from the family and product of the `scope`."""
 
-    def __init__(self, parent: QWidget, forecast: Forecast, earlier: tuple[Change, ...], change: Change | None) -> None:
+    def __init__(
+        self, parent: QWidget, forecast: Forecast, earlier: tuple[Change, ...], change: Change | None, scope: Scope
+    ) -> None:
         super().__init__(parent, "What If…")
-        self._forecast, self._earlier = forecast, earlier
-        self.kind, self.product = Choice("What if we", KINDS), Choice("Product")
+        self._forecast, self._earlier, self._scope = forecast, earlier, scope
+        self.kind, self.family, self.product = Choice("What if we", KINDS), Choice("Family"), Choice("Product")
         self.name, self.period, self.percent = entry("Name", "New product"), entry("Period"), entry("Percent")
-        self.add(self.kind, self.product, self.name, self.period, self.percent)
+        self.add(self.kind, self.family, self.product, self.name, self.period, self.percent)
         self.change = change or Change("launch" if forecast.market.launches[-1] >= forecast.cutoff else "add")
         self.kind.value = self.change.kind
         self._show_kind()
         if change:
-            self.product.value = change.product
+            self.product.value, self.family.value = change.product, change.family
             self.name.setText(change.product)
             self.period.setText(change.period)
             self.percent.setText(for_editing(change.percent))
@@ -49,6 +53,14 @@ class ChangeDialog(FormDialog):
         names = [name for name, listed in zip(market.names, ahead, strict=True) if listed]
         self.product.offer({name: name for name in [*names, *(c.product for c in self._earlier if c.kind == "add")]})
         self.form.setRowVisible(self.product, kind in ("launch", "performance", "price"))
+        self.product.value = self._scope.product or next(
+            (name for name in names if market.family_of(name) == self._scope.family), None
+        )
+        families = {name: name for name in self._forecast.families if name}
+        unnamed = NO_FAMILY * ("" in self._forecast.families) if kind == "add" else "All families"
+        self.family.offer({"": unnamed} | families if unnamed else families)
+        self.family.value = self._scope.family
+        self.form.setRowVisible(self.family, len(self._forecast.fits) > 1 and kind in _OF_A_FAMILY)
         self.form.setRowVisible(self.name, kind == "add")
         for field, text in ((self.period, period), (self.percent, percent)):
             self.form.setRowVisible(field, bool(text))
@@ -75,5 +87,6 @@ class ChangeDialog(FormDialog):
             "" if kind in ("competitor", "growth") else named,
             self.period.text().strip() if period else "",
             number_in(typed, "The change") if percent and typed else None,
+            self.family.value if len(self._forecast.fits) > 1 and kind in _OF_A_FAMILY else "",
         )
         run_scenario(self._forecast, Scenario("", (*self._earlier, self.change)))

@@ -14,6 +14,7 @@ PAGES = {
     "getting-started": "Getting started",
     "data": "Preparing data",
     "importing": "Importing",
+    "portfolio": "Families, regions, revenue",
     "models": "Choosing a model",
     "recommended": "The recommended forecast",
     "plan": "The plan and scenarios",

@@ -32,6 +32,7 @@ _OPTIONS = {
     "roll_up": ("Add up into", "Turn days into weeks or months, for example."),
     "absent": ("No row means", "What it means where a product has no row for a period."),
     "year_start": ("Year begins in", "For fiscal years whose months have calendar names."),
+    "families": ("Families", "For products that the file gives no family. Automatic: they form one."),
     "separator": ("Separator", "What stands between the cells of a text file."),
     "encoding": ("Encoding", "Change it if accented or non-Latin names look wrong."),
 }

@@ -1,16 +1,18 @@
 """Guided edits of the Products table: plan a product, and choose the products that it should follow."""
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from engine.core.errors import InputError
 from engine.models.lifecycle.model import has_own_curve, suggested_analogues
+from engine.planning.families import NO_FAMILY, family_label
+from engine.planning.pricing import launch_price
 from engine.tables.cells import Cell, name_key
 from engine.tables.number_text import for_editing
 from engine.tables.period_series import locate
 from engine.tables.validation import check
-from popgui.dialogs.checklist import ChecklistDialog
+from popgui.dialogs.checklist import Checklist, ChecklistDialog
 from popgui.state.document import Document
-from popgui.widgets.controls import entry, number_in, tell
+from popgui.widgets.controls import Choice, entry, number_in, tell, tip
 from popgui.widgets.form_dialog import FormDialog
 
 
@@ -24,39 +26,65 @@ def _set_cells(document: Document, text: str, product: str, cells: dict[str, Cel
         tables = tables.with_product_cell(product, column, value)
     if problems := check(tables)[1]:
         raise InputError(problems[0].reason)
-    document.edit(text, tables=tables)
+    document.edit(text, tables=tables.with_products_listed())
 
 
 class PlannedProductDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document) -> None:
-        super().__init__(parent, "Plan a Product", "It will be forecast from the way your earlier products sold.")
+        hint = "It will be forecast from the way the earlier products of its family sold, or from those that you tick."
+        super().__init__(parent, "Plan a Product", hint)
         assert document.market
         self._document, self._market = document, document.market
-        timeline, newest = self._market.timeline, self._market.products[-1]
+        timeline = self._market.timeline
         self.name = entry("Name")
+        self.family = Choice("Family", {name: family_label(name) for name in self._market.columns_of})
+        self.family.setEditable(True)
+        self.family.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.family.setToolTip(tip("The products that it will replace. Type a name to begin a new family."))
+        self.family.value = document.scope.family
         self.launch = entry("Launch", timeline.label(self._market.periods + round(min(timeline.per_year or 4, 53))))
-        self._optional = [
-            entry(
-                "Performance",
-                placeholder=f"Optional; {newest.name} has {newest.performance:g}"
-                if newest.performance
-                else "Optional, if earlier products have scores",
-            ),
-            entry("Lifetime volume", placeholder="Optional: the units you expect it to sell"),
-        ]
-        self.add(self.name, self.launch, *self._optional)
+        self.price, self.performance = entry("Price"), entry("Performance")
+        self.volume = entry("Lifetime volume", placeholder="Optional: the units you expect it to sell")
+        self.similar = Checklist("Similar to", most_rows=5)
+        self.add(self.name, self.family, self.launch, self.price, self.performance, self.volume, self.similar)
+        self.family.currentTextChanged.connect(self._follow_family)
+        self._follow_family()
+
+    @property
+    def _family(self) -> str:
+        typed = self.family.currentText().strip()
+        known = {name_key(family_label(name)): name for name in self._market.columns_of}
+        return known.get(name_key(typed), "" if name_key(typed) == name_key(NO_FAMILY) else typed)
+
+    def _follow_family(self) -> None:
+        """The family's own products come first, the newest on top."""
+        market, family = self._market, self._family
+        members = market.columns_of[family].tolist() if family in market.columns_of else []
+        newest = market.products[members[-1]] if members else None
+        price, performance = (launch_price(market, members[-1]), newest.performance) if newest else (None, None)
+        for field, value in ((self.price, price), (self.performance, performance)):
+            field.setPlaceholderText(f"Optional; {newest.name} began at {value:,g}" if newest and value else "Optional")
+        order = dict.fromkeys([*members[::-1], *range(len(market.names) - 1, -1, -1)])
+        names = [market.names[index] for index in order if market.has_sales[index]]
+        self.similar.offer({name: name for name in names}, self.similar.chosen)
 
     def take(self) -> None:
-        name, timeline = self.name.text().strip(), self._market.timeline
-        if not name or name_key(name) in map(name_key, self._market.names):
+        name, market = self.name.text().strip(), self._market
+        if not name or name_key(name) in map(name_key, market.names):
             raise InputError("Give the product a name of its own.")
-        launch = locate(timeline, self.launch.text())
-        if launch < self._market.periods:
-            raise InputError(
-                f"The launch must come after the last sales, in {timeline.named(self._market.periods)} or later."
-            )
-        cells: dict[str, Cell] = {field.accessibleName(): _number(field) for field in self._optional}
-        _set_cells(self._document, "Plan a Product", name, {"Launch": timeline.label(launch), **cells})
+        launch = locate(market.timeline, self.launch.text())
+        if launch < market.periods:
+            first = market.timeline.named(market.periods)
+            raise InputError(f"The launch must come after the last sales, in {first} or later.")
+        if self._family not in market.columns_of and not self.similar.chosen:
+            raise InputError("The first product of a family has no earlier ones to follow. Tick some similar ones.")
+        cells: dict[str, Cell] = {
+            "Family": self._family or None,
+            "Launch": market.timeline.label(launch),
+            "Similar to": "; ".join(self.similar.chosen) or None,
+            **{field.accessibleName(): _number(field) for field in (self.price, self.performance, self.volume)},
+        }
+        _set_cells(self._document, "Plan a Product", name, cells)
 
 
 class AnaloguesDialog(ChecklistDialog):
@@ -67,7 +95,8 @@ class AnaloguesDialog(ChecklistDialog):
         offered = {
             name: name for other, name in enumerate(market.names) if other != index and has_own_curve(market, other)
         }
-        chosen = market.products[index].similar_to or suggested_analogues(market, index)
+        family = market.family(market.products[index].family)
+        chosen = market.products[index].similar_to or suggested_analogues(family, family.names.index(product))
         super().__init__(
             parent, "Similar Products", f"{product} will follow the mean life cycle of these.", offered, chosen
         )

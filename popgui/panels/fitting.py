@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QSizePolicy, QWidget
 
 from engine.reports.diagnostics import convergence_chart
 from engine.reports.forecast import recipe, verdict
+from engine.tables.grouping import GROUPINGS
+from popgui.actions.grouping import Grouper
 from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
@@ -18,7 +21,9 @@ _NEXT = "Check the data, then press Forecast. To forecast a product that has not
 
 
 class FittingPanel(QWidget):
-    def __init__(self, document: Document, forecaster: Forecaster, export: Callable[[], object]) -> None:
+    def __init__(
+        self, document: Document, forecaster: Forecaster, grouper: Grouper, export: Callable[[], object]
+    ) -> None:
         super().__init__()
         self._document, self._forecaster, runner = document, forecaster, forecaster.runner
         self.form, self.error = SettingsForm(document), label(role="error")
@@ -37,13 +42,17 @@ class FittingPanel(QWidget):
             label(role="muted"),
         )
 
+        self.groupings = {
+            grouping: button(text, partial(grouper.regroup, grouping, everyone=False))
+            for grouping, text in GROUPINGS.items()
+        }
+        said = (self.warnings, *self.groupings.values(), self._assumed_title, self.assumed)
+
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(
-            holder(column(self.form, self.warnings, self._assumed_title, self.assumed, STRETCH, margin=10))
-        )
+        scroll.setWidget(holder(column(self.form, *said, STRETCH, margin=10)))
         actions = column(self.error, self._while_running, self.forecast_button, self.export_button, margin=10)
         self.setLayout(column(scroll, actions, grow=scroll))
         self.setMinimumWidth(22 * self.fontMetrics().horizontalAdvance("0") + 130)
@@ -54,6 +63,7 @@ class FittingPanel(QWidget):
         runner.improved.connect(self._show_convergence)
         runner.failed.connect(lambda text: show_text(self.error, f"No new forecast. {text}"))
         document.changed.connect(self._show_notes)
+        forecaster.viewpoint.changed.connect(self._show_notes)
         self._show_busy(False)
         self.error.hide()
 
@@ -87,10 +97,14 @@ class FittingPanel(QWidget):
         self.prepare().show_chart(replace(convergence_chart(errors), y_label="Fit error"))
 
     def _show_notes(self) -> None:
-        forecast, market = self._document.forecast, self._document.market
+        seen, market = self._forecaster.viewpoint.seen, self._document.market
+        forecast = seen[0] if seen else self._document.forecast
         notes = forecast.notes if forecast else market.notes if market else ()
         headlined = verdict(forecast) if forecast else []
         self.warnings.say("\n\n".join(note.text for note in notes if note.warning and note.text not in headlined))
+        offers = [note.offer for note in (market.notes if market else ()) if note.offer]
+        for grouping, own in self.groupings.items():
+            own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))
         lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
         show_text(self.assumed, "\n\n".join(lines))
         show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))

@@ -10,10 +10,13 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from engine.core.market import Market
 from engine.files.project.contents import Analysis, Project, Result
 from engine.planning.plan import Plan
-from engine.planning.result import Forecast
+from engine.planning.result import Forecast, Scope
+from engine.planning.scoping import available
+from engine.planning.settings import with_names_of
 from engine.reports.base import Report
 from engine.tables.cells import Tables
-from engine.tables.validation import Problem, check
+from engine.tables.problems import Problem
+from engine.tables.validation import check
 
 
 class _Edit(QUndoCommand):
@@ -32,11 +35,13 @@ class _Edit(QUndoCommand):
 class Document(QObject):
     """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project.
 
-    `fingerprint` is that of the file at `path` when this window last read or wrote it.
+    `fingerprint` is that of the file at `path` when this window last read or wrote it. `scope` is what the user
+    has chosen to look at, which is no part of the project.
     """
 
     changed = Signal()
     opened = Signal()
+    scope_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -48,6 +53,7 @@ class Document(QObject):
         self.plan: Plan | None = None
         self.market: Market | None = None
         self.problems: list[Problem] = []
+        self.scope = Scope()
         self._unsaved = False
         self._analysed: dict[str, Tables | None] = {}
 
@@ -83,7 +89,7 @@ class Document(QObject):
     ) -> None:
         """`market` spares checking the tables again, where an import has just done so."""
         self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
-        self.fingerprint = fingerprint
+        self.fingerprint, self.scope = fingerprint, Scope()
         self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
         self.undo_stack.clear()
         self.market, self.problems = market, []
@@ -102,6 +108,11 @@ class Document(QObject):
         """Change fields of the project as one step that the Undo menu calls `text`."""
         if any(getattr(self.project, name) != value for name, value in changes.items()):
             self.undo_stack.push(_Edit(self, text, changes))
+
+    def look_at(self, scope: Scope) -> None:
+        if scope != self.scope:
+            self.scope = scope
+            self.scope_changed.emit()
 
     def set_result(self, result: Result, plan: Plan) -> None:
         # A forecast of an untouched sample is nothing to ask about on closing.
@@ -125,12 +136,24 @@ class Document(QObject):
         self.project = replace(self.project, **changes)
         if changes.keys() & {"tables", "source"}:
             self._validate()
+        if changes.keys() & {"settings", "result"}:
+            self._relabel()
         if changes.keys() & {"tables", "analyses"}:
             marked = (replace(a, stale=self._analysed[a.key] != self.project.tables) for a in self.project.analyses)
             self.project = replace(self.project, analyses=tuple(marked))
         self.changed.emit()
 
+    def _relabel(self) -> None:
+        """A new unit or currency needs no new forecast."""
+        if result := self.project.result:
+            named = with_names_of(result.forecast.settings, self.project.settings)
+            if named != result.forecast.settings:
+                relabelled = replace(result, forecast=replace(result.forecast, settings=named))
+                self.project = replace(self.project, result=relabelled)
+
     def _validate(self) -> None:
         self.market, self.problems = check(self.project.tables)
         if self.market and self.project.source:
             self.market = replace(self.market, notes=(*self.project.source.notes, *self.market.notes))
+        if self.market:
+            self.scope = available(self.scope, self.market)

@@ -9,8 +9,10 @@ from engine.planning.plan import Plan, make_plan
 from engine.planning.run import forecast
 from engine.planning.scenarios import with_predictor
 from engine.planning.settings import with_model
+from engine.tables.grouping import with_own_model
 from popgui.state.document import Document
 from popgui.state.tasks import Runner
+from popgui.state.viewpoint import Viewpoint
 
 
 def finish_typing() -> None:
@@ -32,6 +34,7 @@ class Forecaster(QObject):
         self._document = document
         self.settings_error = ""
         self.runner, self._replanning = Runner(self), Runner(self)
+        self.viewpoint = Viewpoint(document, self)
         self._replanning.failed.connect(self.runner.failed)
         document.opened.connect(self.runner.cancel)
         document.opened.connect(self._replanning.cancel)
@@ -48,8 +51,10 @@ class Forecaster(QObject):
             self.runner.failed.emit(self.settings_error)
             return
 
+        previous = self._document.forecast
+
         def work(progress: Progress) -> tuple[Result, Plan]:
-            result = forecast(market, project.settings, progress.part(0, 0.9))
+            result = forecast(market, project.settings, progress.part(0, 0.9), previous=previous)
             return Result(result, project.tables), make_plan(result, project.service_level, progress.part(0.9, 1))
 
         def done(outcome: tuple[Result, Plan]) -> None:
@@ -60,7 +65,12 @@ class Forecaster(QObject):
         self.runner.start(work, done, "Starting")
 
     def start_with(self, model: str, show: bool = False) -> None:
-        self._document.edit("Change Model", settings=with_model(self._document.project.settings, model))
+        """With one of several families in view, the model becomes that family's own."""
+        document, family = self._document, self._document.scope.family
+        if family and document.market and len(document.market.columns_of) > 1:
+            document.edit("Change Model", tables=with_own_model(document.project.tables, family, model))
+        else:
+            document.edit("Change Model", settings=with_model(document.project.settings, model))
         self.start(show)
 
     def prepare_for_scenarios(self) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QWidget
 
 from engine.core.errors import InputError, Question
 from engine.files.reading.pasting import pasted, typed, unused_name
-from engine.tables.cells import COLUMNS, NUMBER, Table, column_kind, name_key
+from engine.tables.cells import BY_PRODUCT, COLUMNS, NUMBER, Table, column_kind, name_key
 from engine.tables.number_text import for_editing
 from engine.tables.period_series import cell_text
 from popgui.state.document import Document
@@ -20,6 +20,12 @@ from popgui.widgets.controls import ask, decimal_mark_here, tell, tip
 from popgui.widgets.form_dialog import ask_name
 
 _SPARE_ROWS = 30
+_PERIOD_HELP = "Such as 12, 2024 Q1 or Mar 2024."
+_FIGURES = {
+    "sales": "Units sold in each period. Blank is missing, not zero.",
+    "prices": "The price of one unit from this period on.",
+    "regions": "Units sold in this period and region.",
+}
 
 
 class TableModel(GridModel):
@@ -42,9 +48,7 @@ class TableModel(GridModel):
     def explanation(self, column: int) -> str:
         if self.name in COLUMNS:
             return tip(COLUMNS[self.name][column].help)
-        return tip(
-            "Units sold in each period. Blank is missing, not zero." if column else "Such as 12, 2024 Q1 or Mar 2024."
-        )
+        return tip(_FIGURES[self.name] if self.is_numeric(column) else _PERIOD_HELP * (self.name in BY_PRODUCT))
 
     def row_heading(self, row: int) -> str:
         return str(row + 2)  # As in the workbook, whose first row holds the headings.
@@ -89,16 +93,15 @@ class TableEditor(GridView):
         self._model = _EditableModel(name)
         super().__init__(f"{name.title()} table", self._model)
         self._document, self._name = document, name
-        self._model.spare_rows = 0 if name == "settings" else _SPARE_ROWS
+        self._model.spare_rows = _SPARE_ROWS
         self._typed_mark: dict[str, str] = {}  # What someone means by 1,234 is asked once.
         self._tabbed: tuple[int, int] | None = None
         self._model.entered.connect(self.enter)
         self.addAction("Cut", self.cut)
         self.addAction("Paste", self.paste)
         self.addAction("Clear", self.clear_cells)
-        if name != "settings":
-            self.addAction("Insert Row", self.insert_row)
-            self.addAction("Delete Rows", self.delete_rows)
+        self.addAction("Insert Row", self.insert_row)
+        self.addAction("Delete Rows", self.delete_rows)
         if name == "sales":
             self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
             self.addAction("Delete Products", self.delete_products)
@@ -126,6 +129,14 @@ class TableEditor(GridView):
             return
         model.show_rows(table.header, table.rows)
         self.fit_columns(least=88)
+
+    def find_product(self, name: str) -> None:
+        """Go to its column or its first row, if this table has one."""
+        across = self._name in BY_PRODUCT
+        names = list(map(name_key, self._model.headings if across else (row[0] for row in self._model.rows)))
+        if name_key(name) in names:
+            at = names.index(name_key(name))
+            self.setCurrentIndex(self._model.index(max(self.rowAt(0), 0), at) if across else self._model.index(at, 0))
 
     def enter(self, row: int, column: int, text: str) -> None:
         def change(mark: str | None) -> Table:

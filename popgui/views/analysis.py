@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLayout, QProgressBar, QStackedWidget, QWidget
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.progress import Progress
+from engine.planning.scoping import market_in
 from engine.planning.settings import Settings
 from engine.reports.base import Report
 from popgui.state.forecaster import finish_typing
@@ -27,11 +28,17 @@ class AnalysisView(View):
         return [[]]
 
     def job(self, market: Market, settings: Settings) -> Job:
-        """Read the controls now, for work that runs on another thread."""
+        """Read the controls now, for work that runs on another thread. `market` is the family in view, if any."""
         raise NotImplementedError
 
     def offer(self, market: Market) -> None:
         """Fill the controls that depend on the data."""
+
+    def offer_products_with_sales(self, choice: Choice, market: Market) -> None:
+        """Those in the scope, newest first."""
+        sold = [name for name, seen in zip(market.names, market.has_sales, strict=True) if seen]
+        chosen = self.document.scope.product
+        choice.offer(product_choices([chosen] if chosen in sold else sold[::-1]))
 
     def build(self) -> QLayout:
         self.runner, self.report, self.notice = Runner(self), ReportView(), Notice()
@@ -60,12 +67,12 @@ class AnalysisView(View):
         return column(*rows, self.notice, self._stack, grow=self._stack)
 
     def depends_on(self) -> tuple:
-        return self.document.analysis(self.key), self.document.market
+        return self.document.analysis(self.key), self.document.market, self.document.scope
 
     def draw(self) -> None:
         analysis = self.document.analysis(self.key)
         if self.document.market:
-            self.offer(self.document.market)
+            self.offer(market_in(self.document.scope, self.document.market))
         self._stack.setCurrentIndex(int(analysis is not None))
         if analysis and analysis.report is not self.report.report:
             self.report.show_report(analysis.report)
@@ -78,7 +85,7 @@ class AnalysisView(View):
             self.forecaster.blocked.emit()
             return
         try:
-            job = self.job(market, project.settings)
+            job = self.job(market_in(self.document.scope, market), project.settings)
         except InputError as error:
             self.notice.say(str(error))
             return
@@ -89,9 +96,3 @@ class AnalysisView(View):
         self.run_button.setVisible(not busy)
         self._progress.setVisible(busy)
         self._cancel.setVisible(busy)
-
-
-def offer_products_with_sales(choice: Choice, market: Market) -> None:
-    """Newest first."""
-    sold = [name for name, seen in zip(market.names, market.has_sales, strict=True) if seen]
-    choice.offer(product_choices(sold[::-1]))

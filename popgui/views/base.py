@@ -26,6 +26,8 @@ class View(QWidget):
         self._pages = QStackedLayout(self)
         self._action: Callable[[], object] = bool
         document.changed.connect(self._update)
+        document.scope_changed.connect(self._update)
+        forecaster.viewpoint.changed.connect(self._update)
 
     def build(self) -> QLayout:
         raise NotImplementedError
@@ -35,7 +37,7 @@ class View(QWidget):
 
     def depends_on(self) -> tuple:
         """Objects that are replaced, never changed, so that their identity tells whether to redraw."""
-        return self.document.project.result, self.document.plan
+        return self.forecaster.viewpoint.seen, self.forecaster.viewpoint.obstacle, self.document.project.result
 
     def show_empty(self, text: str, action: str = "", run: Callable[[], object] = bool) -> None:
         """Say what to do next, in place of the content."""
@@ -74,14 +76,21 @@ class View(QWidget):
 
 
 class ResultView(View):
-    """A page that shows the forecast."""
+    """A page that shows the forecast, through the scope that is chosen in the tree."""
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         raise NotImplementedError
 
     def draw(self) -> None:
-        if self.document.forecast and self.document.plan:
-            self.draw_result(self.document.forecast, self.document.plan)
+        viewpoint = self.forecaster.viewpoint
+        if viewpoint.seen:
+            self.draw_result(*viewpoint.seen)
+        elif viewpoint.obstacle:
+            self.show_empty(
+                viewpoint.obstacle, "Forecast Again" * bool(self.document.outdated_by), self.forecaster.start
+            )
+        elif self.document.forecast:
+            self.show_empty("Working out the bands…")
         else:
             self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from engine.analysis.comparison import VARIANTS, compare, specification
+from engine.analysis.comparison import VARIANTS, compare_in, specification
 from engine.analysis.sensitivity import TOPICS, sensitivity
 from engine.core.market import Market
 from engine.estimation.registry import ESTIMATORS
@@ -12,9 +12,10 @@ from engine.models.diffusion.bass import BASS
 from engine.models.registry import MODELS, RULES
 from engine.planning.settings import Settings
 from engine.reports.bass import estimators_report
-from engine.reports.comparison import comparison_report, sensitivity_report
+from engine.reports.comparison import comparison_report, comparison_title, sensitivity_report
+from engine.tables.grouping import with_own_model
 from popgui.dialogs.checklist import pick
-from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
+from popgui.views.analysis import AnalysisView, Job
 from popgui.widgets.controls import Choice, button, captioned, entry, number_in, tip
 
 
@@ -35,9 +36,16 @@ class ModelsView(AnalysisView):
         self.use.setVisible(self.document.analysis(self.key) is not None)
 
     def _use(self) -> None:
-        offered = dict(specification(text, self.document.project.settings) for text in (*MODELS, *VARIANTS))
-        if settings := offered.get(str(self.report.report.listings[0].rows[0][0])):
-            self.document.edit("Change Model", settings=settings)
+        """A comparison of one family among several gives that family its own model."""
+        document, report = self.document, self.report.report
+        offered = dict(specification(text, document.project.settings) for text in (*MODELS, *VARIANTS))
+        families = list(document.market.columns_of) if document.market else []
+        family = next((name for name in families if len(families) > 1 and comparison_title(name) == report.title), "")
+        if settings := offered.get(str(report.listings[0].rows[0][0])):
+            if family:
+                document.edit("Change Model", tables=with_own_model(document.project.tables, family, settings.model))
+            else:
+                document.edit("Change Model", settings=settings)
             self.forecaster.start(show=True)
 
     def _choose(self) -> None:
@@ -46,8 +54,8 @@ class ModelsView(AnalysisView):
         self.chosen = pick(self, "Models to Compare", hint, offered, self.chosen) or self.chosen
 
     def job(self, market: Market, settings: Settings) -> Job:
-        models = list(self.chosen)
-        return lambda progress: comparison_report(compare(market, settings, models, progress))
+        models, scope = list(self.chosen), self.document.scope
+        return lambda progress: comparison_report(compare_in(scope, market, settings, models, progress))
 
 
 class SensitivityView(AnalysisView):
@@ -62,8 +70,8 @@ class SensitivityView(AnalysisView):
         return [captioned(self.topic)]
 
     def job(self, market: Market, settings: Settings) -> Job:
-        topic = self.topic.value
-        return lambda progress: sensitivity_report(topic, sensitivity(market, settings, topic, progress))
+        topic, scope = self.topic.value, self.document.scope
+        return lambda progress: sensitivity_report(topic, sensitivity(market, settings, topic, progress, scope))
 
 
 class EstimatorsView(AnalysisView):
@@ -91,7 +99,7 @@ class EstimatorsView(AnalysisView):
         return [[part for control in line for part in captioned(control)] for line in lines]
 
     def offer(self, market: Market) -> None:
-        offer_products_with_sales(self.product, market)
+        self.offer_products_with_sales(self.product, market)
 
     def job(self, market: Market, settings: Settings) -> Job:
         product, pair = self.product.value, (self._one.value, self._other.value)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLayout
 
 from engine.reports.market import extent
 from engine.tables.cells import TABLE_NAMES
-from engine.tables.validation import Problem
+from engine.tables.problems import Problem
 from popgui.dialogs.products import plan_product
 from popgui.tables.editor import TableEditor
 from popgui.views.base import View, tabs
@@ -14,6 +14,9 @@ from popgui.widgets.controls import Notice, button, column, label, row
 _HINTS = {
     "sales": "Type or paste periods down the first column, and each product's sales beside them.",
     "products": "All optional. A product with a future Launch gets a forecast. Hover over a heading for more.",
+    "families": "Optional: a model of its own for a family. Products get their Family in the Products table.",
+    "prices": "Optional: prices by period, for revenue. Each holds until the next, and future rows are the price plan.",
+    "regions": "Optional: each product's sales by region. Import a list with a Region column to fill it.",
     "competition": "Optional: the competitor's products, scored like your own. It lets customers switch brands.",
     "market": "Optional: sales of the whole market, past and future. The population model takes its growth from it.",
     "indicators": "Optional: early signals of a product's sales, such as design wins, one value a row.",
@@ -35,6 +38,8 @@ class DataView(View):
         self.tabs.currentChanged.connect(self.draw)
         self.editors["sales"].paste_as_data.connect(self.paste_as_data)
         self.document.opened.connect(self._start_afresh)
+        self.document.scope_changed.connect(self._find_scope)
+        self.tabs.currentChanged.connect(self._find_scope)
         return column(self.tabs, self.notice, row(self._hint, self._add, planned, grow=self._hint), grow=self.tabs)
 
     def depends_on(self) -> tuple:
@@ -61,6 +66,13 @@ class DataView(View):
         self.tabs.setCurrentWidget(editor)
         editor.setCurrentIndex(editor.cells.index(max(problem.row, 0), problem.column))
         editor.setFocus()
+
+    def _find_scope(self) -> None:
+        """The tables always show everything, so that no edit can reach a hidden cell."""
+        scope, market = self.document.scope, self.document.market
+        if market and scope.family in market.columns_of:
+            product = scope.product or market.names[market.columns_of[scope.family][0]]
+            self.editors[TABLE_NAMES[self.tabs.currentIndex()]].find_product(product)
 
     def start_typing(self) -> None:
         self.prepare()

@@ -45,6 +45,8 @@ class ConvergenceView(_ChartsView):
         search = forecast.fit.output(Search)
         if search and len(search.history) > 1:
             self.report.show_report(Report("", charts=(diagnostics.convergence_chart(search.history),)))
+        elif len(forecast.fits) > 1:
+            self.show_empty("Each family is fitted on its own. Choose one in the tree to see its search.")
         else:
             self.show_empty(
                 "This forecast does not come from a single search.\nThe population model and its rivals do."

@@ -5,12 +5,14 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLayout
 
 from engine.models.population.model import POPULATION
-from engine.planning.plan import ALL_PRODUCTS, Plan
+from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.reports import forecast as reports
 from engine.reports.base import Report
+from engine.reports.installed_base import installed_base_report, sources_report
+from engine.reports.portfolio import families_listing, regions_chart
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets.controls import STRETCH, Choice, captioned, column, label, row
+from popgui.widgets.controls import Choice, captioned, column, label, row
 
 _NO_OWNERS = "This model does not follow who owns what. The recommended forecast and the population model do."
 
@@ -19,10 +21,22 @@ def product_choices(names: list[str] | tuple[str, ...]) -> dict[str, str]:
     return {name: name for name in names}
 
 
+def _ways_to_show(forecast: Forecast) -> dict[str, str]:
+    several = len(forecast.fits) > 1
+    ways = {
+        "products": "By family" if several else "By product" if forecast.scope.product is None else "Chart",
+        "regions": "By region" * bool(forecast.regions and forecast.scope.region is None),
+        "total": "Total" * (forecast.scope.product is None),
+        "families": "Table of families" * several,
+        "table": "Table",
+    }
+    return {way: text for way, text in ways.items() if text}
+
+
 class ForecastView(ResultView):
     def build(self) -> QLayout:
         self.headline, self.verdict, self.report = label(role="heading"), label(role="muted"), ReportView()
-        self.shown = Choice("Show", {"products": "By product", "total": "Total", "table": "Table"})
+        self.shown = Choice("Show")
         self.shown.activated.connect(self.redraw)
         return column(
             row(self.headline, *captioned(self.shown), grow=self.headline), self.verdict, self.report, grow=self.report
@@ -31,13 +45,16 @@ class ForecastView(ResultView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         self.headline.setText(reports.headline(forecast, plan))
         self.verdict.setText(" ".join(reports.verdict(forecast)))
-        if self.shown.value == "table":
-            self.report.show_report(Report("", (reports.forecast_listing(forecast),)))
+        self.shown.offer(_ways_to_show(forecast))
+        if self.shown.value in ("table", "families"):
+            by_family = self.shown.value == "families"
+            table = families_listing(forecast, plan) if by_family else reports.forecast_listing(forecast)
+            self.report.show_report(Report("", (table,)))
+        elif self.shown.value == "regions":
+            self.report.show_report(Report("", charts=(regions_chart(forecast),)))
         else:
-            chart = (
-                reports.total_chart(forecast, plan) if self.shown.value == "total" else reports.sales_chart(forecast)
-            )
-            self.report.show_report(Report("", charts=(chart,)))
+            chart = reports.total_chart if self.shown.value == "total" else reports.sales_chart
+            self.report.show_report(Report("", charts=(chart(forecast, plan),)))
 
 
 class InstalledBaseView(ResultView):
@@ -48,7 +65,7 @@ class InstalledBaseView(ResultView):
         return column(row(heading, *captioned(self.shown), grow=heading), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if report := reports.installed_base_report(forecast):
+        if report := installed_base_report(forecast):
             self.report.show_report(
                 replace(report, listings=()) if self.shown.value == "chart" else replace(report, charts=())
             )
@@ -58,15 +75,12 @@ class InstalledBaseView(ResultView):
 
 class SourcesView(ResultView):
     def build(self) -> QLayout:
-        self.report, self.product = ReportView(), Choice("Product")
-        self.product.activated.connect(self.redraw)
+        self.report = ReportView()
         self.report.share_height(3, 2)
-        heading = label("Where the buyers come from", "heading", wrap=False)
-        return column(row(heading, STRETCH, *captioned(self.product)), self.report, grow=self.report)
+        return column(label("Where the buyers come from", "heading"), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.product.offer({None: ALL_PRODUCTS} | product_choices(forecast.market.names))
-        if report := reports.sources_report(forecast, self.product.value):
+        if report := sources_report(forecast):
             self.report.show_report(replace(report, listings=report.listings[:1]))
         else:
             self.needs_model(_NO_OWNERS, POPULATION.name, "Use the Population Model")

@@ -12,7 +12,7 @@ from engine.planning.result import Forecast
 from engine.planning.settings import Settings
 from engine.reports.lifecycle import best_curves, life_cycle_report, life_cycles, ranking_report, replay_report
 from popgui.dialogs.products import choose_analogues
-from popgui.views.analysis import AnalysisView, Job, offer_products_with_sales
+from popgui.views.analysis import AnalysisView, Job
 from popgui.views.base import ReportView, ResultView
 from popgui.views.forecast import product_choices
 from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, entry, number_in, row, tip
@@ -40,6 +40,7 @@ class ExplanationView(ResultView):
         # Products with indicators first, then those on sale, then the rest, the newest first.
         lives = sorted(newest_first, key=lambda life: (not life.indicators, life.phase == "pre-launch"))
         self.product.offer(product_choices([life.product for life in lives]))
+        self.product.setEnabled(len(lives) > 1)
         self.analogues.setVisible(not has_own_curve(forecast.known, forecast.market.names.index(self.product.value)))
         self.report.show_report(life_cycle_report(forecast, self.product.value, self.shown.value))
 
@@ -85,7 +86,7 @@ class ReplayView(AnalysisView):
         return [[part for control in (self.product, *self._numbers) for part in captioned(control)]]
 
     def offer(self, market: Market) -> None:
-        offer_products_with_sales(self.product, market)
+        self.offer_products_with_sales(self.product, market)
 
     def job(self, market: Market, settings: Settings) -> Job:
         product = self.product.value

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
-from engine.planning.plan import ALL_PRODUCTS, Plan, total_units
+from engine.planning.plan import Plan, total_units
 from engine.planning.result import Forecast
 from engine.reports import plan as reports
 from engine.reports.base import Report
 from engine.reports.forecast import total_chart
+from engine.reports.terms import measure
 from popgui.views.base import ReportView, ResultView
-from popgui.views.forecast import product_choices
 from popgui.widgets.controls import STRETCH, Choice, captioned, column, row
 
 _SERVICE_LEVELS = (50.0, 70.0, 80.0, 85.0, 90.0, 95.0, 97.5, 98.0, 99.0, 99.5)
@@ -25,41 +25,41 @@ class ProductsView(ResultView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         table = reports.products_listing(forecast, plan, condensed=True)
         # Those still to be planned for come first.
-        rows, chart = table.rows[::-1], replace(total_chart(forecast, plan), y_label="Total sales", caption="")
+        rows, chart = (
+            table.rows[::-1],
+            replace(total_chart(forecast, plan), y_label=measure(forecast).title(), caption=""),
+        )
         self.report.show_report(Report("", (replace(table, rows=rows),), (chart,)))
 
 
 class TotalsView(ResultView):
     def build(self) -> QLayout:
-        self.report, self.unit, self.product = ReportView(), Choice("Totals by"), Choice("Product")
-        for choice in (self.unit, self.product):
-            choice.activated.connect(self.redraw)
-        return column(row(*captioned(self.unit), *captioned(self.product), STRETCH), self.report, grow=self.report)
+        self.report, self.unit = ReportView(), Choice("Totals by")
+        self.unit.activated.connect(self.redraw)
+        return column(row(*captioned(self.unit), STRETCH), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         units = sorted(total_units(forecast), key=lambda unit: unit != "quarter")
         self.unit.offer({unit: unit.title() for unit in units} or {"forecast": "Whole forecast"})
-        self.product.offer(product_choices([capacity.product for capacity in plan.capacities]))
         hint = (
             ""
             if units
             else "For totals by quarter and year, use dates, or rename the first column of Sales to Week or Month."
         )
-        product = self.product.value or ALL_PRODUCTS
-        charts = (reports.totals_chart(plan, self.unit.value, product),) * bool(units)
-        self.report.show_report(Report("", (reports.totals_listing(plan, self.unit.value, product),), charts, hint))
+        charts = (reports.totals_chart(forecast, plan, self.unit.value),) * bool(units)
+        self.report.show_report(
+            Report("", (reports.totals_listing(forecast, plan, self.unit.value, deep=False),), charts, hint)
+        )
 
 
 class CapacityView(ResultView):
     def build(self) -> QLayout:
-        self.report, self.product = ReportView(), Choice("Product")
+        self.report = ReportView()
         self.level = Choice("Service level", explanation="The chance that production covers the demand so far.")
-        self.product.activated.connect(self.redraw)
         self.level.activated.connect(lambda: self.document.edit("Service Level", service_level=self.level.value))
-        return column(row(*captioned(self.level), *captioned(self.product), STRETCH), self.report, grow=self.report)
+        return column(row(*captioned(self.level), STRETCH), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         self.level.offer({level: f"{level:g}%" for level in sorted({*_SERVICE_LEVELS, plan.service_level})})
         self.level.value = plan.service_level
-        self.product.offer(product_choices([capacity.product for capacity in plan.capacities]))
-        self.report.show_report(reports.capacity_report(forecast, plan, self.product.value))
+        self.report.show_report(reports.capacity_report(forecast, plan))

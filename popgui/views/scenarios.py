@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLayout, QListWidget
 from engine.core.errors import InputError
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
-from engine.planning.scenarios import Change, Scenario, run_scenario
+from engine.planning.scenarios import Change, Scenario, can_answer, run_scenario
 from engine.reports.base import Report
-from engine.reports.plan import scenario_report
+from engine.reports.scenarios import scenario_report
 from popgui.dialogs.change import ChangeDialog
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, row
@@ -38,14 +38,16 @@ class ScenariosView(ResultView):
         return column(row(controls, self.changes, grow=self.changes), self.report, grow=self.report)
 
     def depends_on(self) -> tuple:
-        return self.document.project.result, self.document.project.scenarios
+        return *super().depends_on(), self.document.project.scenarios
 
     @property
     def scenario(self) -> Scenario:
         return self.document.project.scenarios[self.which.value]
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if forecast.fit.predictor is None:
+        whole = self.document.forecast
+        assert whole
+        if not can_answer(whole):
             self.show_empty("Preparing the saved forecast for scenarios…")
             self.forecaster.prepare_for_scenarios()
             return
@@ -57,7 +59,7 @@ class ScenariosView(ResultView):
         self.changes.addItems([str(change) for change in self.scenario.changes])
         self.changes.setCurrentRow(self.changes.count() - 1)
         try:
-            report = scenario_report(forecast, run_scenario(forecast, self.scenario))
+            report = scenario_report(whole, run_scenario(whole, self.scenario), forecast.scope)
             totals = replace(report.listings[0], title="By product", remark="")  # The controls above name the changes.
             self.report.show_report(replace(report, listings=(totals, *report.listings[1:])))
         except InputError as error:
@@ -94,7 +96,7 @@ class ScenariosView(ResultView):
 
     def _asked(self, earlier: tuple[Change, ...], change: Change | None = None) -> Change | None:
         assert self.document.forecast
-        dialog = ChangeDialog(self, self.document.forecast, earlier, change)
+        dialog = ChangeDialog(self, self.document.forecast, earlier, change, self.document.scope)
         return dialog.change if dialog.exec() else None
 
     def _replace(self, text: str, *new: Scenario) -> None:

@@ -5,14 +5,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QTabWidget, QWidget
 
 from engine.files.project.contents import Project
 from engine.reports.diagnostics import convergence_chart
 from popgui import preferences
+from popgui.actions.grouping import Grouper
 from popgui.actions.projects import FileActions
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
+from popgui.panels.portfolio import PortfolioPanel
 from popgui.panels.start import StartPage
 from popgui.plots.chart_view import ChartView
 from popgui.state import tasks
@@ -27,6 +29,7 @@ from popgui.widgets.controls import Notice, button, column, holder
 from popgui.window.menus import Commands, Menus
 
 _FRAME = QSize(8, 44)  # Room for the title bar and the borders.
+_TREE_WIDTH = 180
 PAGES: dict[str, type[View] | dict[str, type[View]]] = {
     "Data": DataView,
     "Forecast": forecast.ForecastView,
@@ -75,6 +78,8 @@ class MainWindow(QMainWindow):
             copy_plot=partial(self.with_plot, "copy"),
             save_plot=partial(self.with_plot, "save"),
             set_theme=self.set_theme,
+            find=self.portfolio.search.setFocus,
+            families=self.portfolio.menu,
         )
         self._menus = Menus(self, self.tabs, self.document, self.files, commands)
 
@@ -111,13 +116,21 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.start)
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(holder(column(self.recovery_notice, self._pages, self.outdated_notice, grow=self._pages)))
-        self.panel = FittingPanel(self.document, self.forecaster, self.files.exporter.choose_export)
-        self.dock = QDockWidget("Fitting", self)
-        self.dock.setObjectName("fitting")
-        self.dock.setWidget(self.panel)
-        self.dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
-        self.dock.setAllowedAreas(Qt.DockWidgetArea.LeftDockWidgetArea | Qt.DockWidgetArea.RightDockWidgetArea)
-        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        grouper = Grouper(self, self.document, self.forecaster)
+        self.portfolio = PortfolioPanel(self.document, grouper)
+        self.panel = FittingPanel(self.document, self.forecaster, grouper, self.files.exporter.choose_export)
+        self._tree_dock = self._docked("Portfolio", self.portfolio, Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.dock = self._docked("Fitting", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
+        self.resizeDocks([self._tree_dock], [_TREE_WIDTH], Qt.Orientation.Horizontal)
+
+    def _docked(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title.lower())
+        dock.setWidget(panel)
+        dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetMovable)
+        dock.setAllowedAreas(Qt.DockWidgetArea.LeftDockWidgetArea | Qt.DockWidgetArea.RightDockWidgetArea)
+        self.addDockWidget(side, dock)
+        return dock
 
     def _add_status_bar(self) -> None:
         bar, progress, cancel = self.statusBar(), QProgressBar(textVisible=False), button("Cancel", self.cancel)
@@ -211,7 +224,8 @@ class MainWindow(QMainWindow):
         if is_open:
             self.show_view("Forecast" if self.document.forecast else "Data")
         self._pages.setCurrentIndex(int(is_open))
-        self.dock.setVisible(is_open)
+        for dock in (self._tree_dock, self.dock):
+            dock.setVisible(is_open)
         if is_open and self.document.is_blank and not self.document.forecast:
             self._data.start_typing()
         elif is_open:

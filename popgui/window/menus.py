@@ -28,6 +28,8 @@ class Commands:
     copy_plot: Callable[[], object]
     save_plot: Callable[[], object]
     set_theme: Callable[[str], object]
+    find: Callable[[], object]
+    families: QMenu
 
 
 class Menus:
@@ -109,6 +111,7 @@ class Menus:
             _add(menu, text, partial(self._on_focus, method), key)
         _add(menu, "Paste as New &Sales…", self._files.importer.paste, "Ctrl+Shift+V")
         self._need_project.append(_add(menu, "Copy P&lot", self._commands.copy_plot, "Ctrl+Shift+C"))
+        self._need_project.append(_add(menu, "&Find a Product", self._commands.find, Key.Find))
 
     def _on_focus(self, method: str) -> None:
         if action := getattr(QApplication.focusWidget(), method, None):
@@ -123,6 +126,7 @@ class Menus:
             _add(menu, "&Forecast", self._commands.forecast, "F5"),
             _add(menu, "&Cancel", self._commands.cancel, "Esc"),
             _add(menu, "&Plan a Product…", self._commands.plan_product),
+            menu.addMenu(self._commands.families),
         ]
 
     def _view(self, menu: QMenu) -> None:

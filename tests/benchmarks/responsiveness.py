@@ -13,10 +13,12 @@ from PySide6.QtWidgets import QApplication
 
 from engine.core import parallel
 from engine.files.writing.exporting import write_tables
+from engine.planning.result import Scope
 from engine.planning.warm_up import warm_up
 from engine.tables.from_market import tables_of
 from popgui.state import tasks
 from popgui.window.main_window import MainWindow
+from tests.benchmarks.portfolio import company, write_list
 from tests.markets import INTEL, tenfold
 
 
@@ -48,6 +50,7 @@ def main(folder):
     application = QApplication([])
     parallel.allow_processes()
     write_tables(tables_of(tenfold()), folder / "tenfold.xlsx")
+    write_list(company(200), folder / "company.csv")
     window = MainWindow()
     window.files.may_discard = lambda: True
     tasks.share_the_interpreter(application)
@@ -55,10 +58,12 @@ def main(folder):
     warm_up()
     gc.freeze()
     longest_stall(window, bool, 0.5)  # The start page is on the screen for a moment.
-    for name, path in (("Intel", INTEL), ("ten times the size", folder / "tenfold.xlsx")):
+    files = {"Intel": INTEL, "ten times the size": folder / "tenfold.xlsx", "2,000 products": folder / "company.csv"}
+    for name, path in files.items():
         steps = {
             "import": lambda path=path: window.files.open(path),
             "fit": window.forecaster.start,
+            "revenue": lambda: window.document.look_at(Scope(revenue=window.document.market.has_prices)),
             "export": lambda: window.files.exporter.export_to(folder / "out.xlsx"),
         }
         stalls = ", ".join(f"{step} {longest_stall(window, action):.3f} s" for step, action in steps.items())
@@ -80,7 +85,7 @@ def main(folder):
         import resource
 
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print(f"| Peak memory of all that | {peak:.0f} MiB | | 1 GiB |")
+        print(f"| Peak memory of all that | {peak:.0f} MiB | | 1.5 GiB |")
     window.close()
 
 

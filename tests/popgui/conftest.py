@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from popgui.assets import SAMPLES
+from popgui import assets
 from popgui.state.tasks import Runner
 from popgui.window.main_window import MainWindow
 
@@ -31,7 +31,7 @@ def idle(qtbot, window):
 
 @pytest.fixture
 def sample(window, idle):
-    window.files.importer.open_sample(SAMPLES[0])
+    window.files.importer.open_sample(assets.INTEL)
     idle()
     return window
 

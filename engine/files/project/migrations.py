@@ -41,12 +41,8 @@ def _format_1_forecast(forecast: Json) -> Json:
     for life in fit["life_cycles"]:
         life["prior_uncertainty"] = _renamed(life.pop("prior_spread"), streak="autocorrelation")
     fit["life_cycles"] = {"products": fit["life_cycles"]} if fit["life_cycles"] else None
-    return forecast | {
-        "fits": [fit],
-        "expected": fit["expected"],
-        "uncertainty": fit["uncertainty"],
-        "notes": fit["notes"],
-    }
+    family = {"family": "", "model": forecast["settings"]["model"], "fit": fit}
+    return forecast | {"families": [family], "expected": fit["expected"], "uncertainty": fit["uncertainty"]}
 
 
 # Entry n turns format n into format n + 1.

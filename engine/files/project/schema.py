@@ -9,7 +9,7 @@ from typing import Any
 from engine.core import options
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
-from engine.core.market import Competitor, Indicator, Market, Product
+from engine.core.market import Competitor, Family, Indicator, Market, Product
 from engine.core.notes import Note
 from engine.core.periods import Period, Timeline
 from engine.core.results import Coefficient, Fit
@@ -35,7 +35,8 @@ from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Member, Recommendation
-from engine.planning.result import Forecast
+from engine.planning.families import FamilyFit
+from engine.planning.result import Forecast, RegionShares
 from engine.planning.scenarios import Change, Scenario
 from engine.planning.settings import OPTIONS, Settings
 from engine.reports.base import Chart, Heading, Listing, Report, Series
@@ -74,10 +75,14 @@ TABLES = record(
     market=_table("market"),
     indicators=_table("indicators"),
     starting_base=Held("settings", _table("settings")),
+    families=_table("families"),
+    prices=_table("prices"),
+    regions=_table("regions"),
 )
 _SETTING_KINDS = {
     options.CHOICE: TEXT,
     options.PERIOD: TEXT,
+    options.WORDS: TEXT,
     options.SWITCH: SWITCH,
     options.WHOLE: WHOLE,
     options.REAL: REAL,
@@ -86,7 +91,7 @@ _SETTING_KINDS = {
 }
 # These keys are the keywords of the public API, which cannot change either.
 SETTINGS = record(Settings, **{keyword: optional(_SETTING_KINDS[own.kind]) for keyword, own in OPTIONS.items()})
-CHANGE = record(Change, kind=TEXT, product=TEXT, period=TEXT, percent=optional(REAL))
+CHANGE = record(Change, kind=TEXT, product=TEXT, period=TEXT, percent=optional(REAL), family=TEXT)
 SCENARIO = record(Scenario, name=TEXT, changes=many(CHANGE))
 READING = record(
     ImportChoices,
@@ -104,6 +109,7 @@ READING = record(
     only=many(in_order(TEXT, TEXT)),
     absent=optional(TEXT),
     year_start=optional(TEXT),
+    families=optional(TEXT),
 )
 SOURCE = record(Source, path=TEXT, reading=Held("choices", READING), notes=NOTES)
 
@@ -127,6 +133,7 @@ PRODUCT = record(
     installed_base=optional(REAL),
     lifetime_volume=optional(REAL),
     similar_to=NAMES,
+    family=TEXT,
 )
 COMPETITOR = record(Competitor, start=WHOLE, performance=REAL, price=optional(REAL), until=optional(WHOLE), name=TEXT)
 INDICATOR = record(
@@ -138,6 +145,15 @@ INDICATOR = record(
     lead=optional(WHOLE),
     known_ahead=WHOLE,
     phases=NAMES,
+)
+FAMILY = record(
+    Family,
+    name=TEXT,
+    model=TEXT,
+    competitors=many(COMPETITOR),
+    total_market=ARRAY,
+    competitor_base=optional(REAL),
+    older_base=optional(REAL),
 )
 MARKET = record(
     Market,
@@ -151,6 +167,10 @@ MARKET = record(
     older_base=optional(REAL),
     notes=NOTES,
     incomplete=many(WHOLE),
+    families=many(FAMILY),
+    regions=NAMES,
+    regional_sales=optional(ARRAY),
+    prices=optional(ARRAY),
 )
 
 # What a model found.
@@ -222,10 +242,11 @@ FIT = record(
 )
 
 
-def _forecast(fits: tuple[Fit, ...], **parts: Any) -> Forecast:
-    (fit,) = fits
-    forecast = Forecast(fit=fit, **parts)
-    if forecast.lower.shape != forecast.actual.shape:
+def _forecast(**parts: Any) -> Forecast:
+    forecast = Forecast(**parts)
+    if forecast.lower.shape != forecast.actual.shape or [own.family for own in forecast.fits] != [
+        *forecast.market.columns_of
+    ]:
         raise ValueError("the forecast is out of shape")
     return forecast
 
@@ -236,10 +257,12 @@ FORECAST = record(
     settings=SETTINGS,
     first_fitted=WHOLE,
     cutoff=WHOLE,
-    fits=Held(lambda forecast: [forecast.fit], many(FIT)),
+    families=Held("fits", many(record(FamilyFit, family=TEXT, model=TEXT, fit=optional(FIT), failure=TEXT))),
     expected=Held("predicted", ARRAY),
     uncertainty=UNCERTAINTY,
     notes=Held("remarks", NOTES),
+    regions=optional(record(RegionShares, shares=ARRAY, lasting=ARRAY, noise=ARRAY)),
+    prices=optional(ARRAY),
 )
 
 # Analyses, as the tables and charts that were shown.

@@ -19,7 +19,7 @@ from engine.files.project.kinds import Attachments
 from engine.files.project.migrations import upgraded
 from engine.files.project.schema import PROJECT
 from engine.files.reading.workbooks import read_bytes, refuse_if_too_big
-from engine.planning.settings import model_for, model_named
+from engine.planning.settings import model_named
 
 ENDING = ".popgui"
 FORMAT, VERSION = "PopGUI project", 2
@@ -59,7 +59,8 @@ def open_project(path: Path) -> Project:
             project: Project = PROJECT.read(upgraded(document["project"], document["version"]), attachments)
             model_named(project.settings.model)
             if project.result:
-                model_for(project.result.forecast.settings)
+                for fitted in project.result.forecast.families.values():
+                    model_named(fitted.model)
         except InputError as unknown:  # A model, or a setting's value, that came after this release.
             raise _newer(path, f" {unknown}") from None
     return replace(project, unread=tuple(dict.fromkeys(attachments.unread)))

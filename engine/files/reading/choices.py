@@ -9,13 +9,18 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.periods import MONTHS
+from engine.tables.grouping import GROUPINGS
 
 PERIOD, PART, PRODUCT, SALES, IGNORE = "period", "part", "product", "sales", "ignore"
+FAMILY, REGION, PRICE = "family", "region", "price"
 ROLES = {
     PERIOD: "Period",
     PART: "Quarter, month or week",
     PRODUCT: "Product names",
     SALES: "Sales",
+    FAMILY: "Family",
+    REGION: "Region",
+    PRICE: "Price",
     IGNORE: "Ignore",
 }
 # The values that each choice can take, in plain words. The command line has a flag of each name.
@@ -27,6 +32,7 @@ ANSWERS = {
     "duplicates": {"sum": "Add them up", "last": "Keep the last", "apart": "Keep them apart"},
     "roll_up": {"month": "Months", "week": "Weeks", "quarter": "Quarters", "year": "Years", "day": "Single days"},
     "absent": {"zero": "Nothing was sold", "missing": "The sales are unknown"},
+    "families": GROUPINGS,
     "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
@@ -57,6 +63,7 @@ class ImportChoices:
     only: Pairs = ()
     absent: str | None = None
     year_start: str | None = None
+    families: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("roles", "only"):

@@ -9,20 +9,23 @@ from pathlib import Path
 
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.market import Market
-from engine.core.notes import Note, listed
+from engine.core.notes import Note, listed, warning
 from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
+from engine.files.reading.assembling import assembled
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.detection import Area, find_areas, without_periods
 from engine.files.reading.grid import UNCALCULATED, Book, Grid
 from engine.files.reading.other_sheets import SheetReading, read_settings, read_table
 from engine.files.reading.period_runs import is_period
+from engine.files.reading.portfolio_sheets import LAYOUTS, read_portfolio_sheet
 from engine.files.reading.sales_sheet import SalesReading, read_sales
 from engine.files.reading.surroundings import around_the_table, sheets_passed_over
 from engine.files.reading.workbooks import open_book, read_bytes
 from engine.planning.settings import Settings
-from engine.tables.cells import COLUMNS, TABLE_NAMES, Table, Tables, name_key
+from engine.tables.cells import TABLE_NAMES, Table, Tables, name_key
 from engine.tables.period_series import cell_text
+from engine.tables.problems import Problem
 from engine.tables.validation import check
 
 
@@ -98,6 +101,9 @@ def find_sales(book: Book, choices: ImportChoices) -> Area | None:
     choices.check()
     titles = _sheets_to_search(book, choices)
     found = {title: find_areas(book.sheet(title), choices) for title in titles}
+    if not (any(found.values()) or choices.sheet or "sales" in _named_sheets(book)):
+        spare = [title for name, title in _named_sheets(book).items() if name in LAYOUTS]
+        found = {title: find_areas(book.sheet(title), choices) for title in spare}
     most = max((area.substance for areas in found.values() for area in areas), default=0)
     found = {
         title: kept for title, areas in found.items() if (kept := [area for area in areas if area.substance == most])
@@ -172,33 +178,51 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     else:
         header = tuple(cell_text(cell) for row in book.sheet(named["sales"]).rows for cell in row if cell is not None)
         sales = SalesReading(Table(header), Timeline(heading=header[0]))
-    tables, settings, notes = Tables(sales.table), None, [*book.notes, *sales.notes]
-    readings: dict[str, SheetReading] = {}
-    for name in COLUMNS:
-        if (
-            name in named
-            and (not area or named[name] != area.grid.name)
-            and any(map(any, book.sheet(named[name]).rows))
-        ):
-            if name == "settings":
-                readings[name], settings = read_settings(book.sheet(named[name]), choices)
-            else:
-                readings[name] = read_table(name, book.sheet(named[name]), sales, choices)
-            tables = tables.with_table(name, readings[name].table)
-            notes += readings[name].notes
-    read = {named[name] for name in readings} | {area.grid.name if area else named["sales"]}
+    sales_title = area.grid.name if area else named["sales"]
+    others = {name: title for name, title in named.items() if name != "sales" and title != sales_title}
+    readings, settings, sheet_notes = _other_sheets(book, others, sales, choices)
+    tables = assembled(sales, {name: own.table for name, own in readings.items()}, choices.families)
+    notes = [*book.notes, *sales.notes, *sheet_notes]
+    read = {sales_title, *(others[name] for name in others if name in readings or name in LAYOUTS)}
     notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
     market, problems = check(tables)
-    messages = []
-    for problem in problems:
-        at = problem.row, problem.column
-        place = readings[problem.table].place(*at) if problem.table in readings else sales.places.get(at)
-        messages.append(f"{place}: {problem.reason}" if place else str(problem))
+    messages = [_placed(problem, readings, sales) for problem in problems]
     if market:
         market = replace(market, notes=(*notes, *market.notes))
     elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells")]:
         messages[0] += f" {unread[0]}"
-    return Imported(tables, market, tuple(messages), tuple(notes), ("sales", *readings), settings, sales)
+    supplied = [name for name in TABLE_NAMES[1:] if name in readings or tables.table(name) != Tables().table(name)]
+    return Imported(tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales)
+
+
+def _other_sheets(
+    book: Book, titles: dict[str, str], sales: SalesReading, choices: ImportChoices
+) -> tuple[dict[str, SheetReading], Settings | None, list[Note]]:
+    readings: dict[str, SheetReading] = {}
+    settings, notes, products = None, [], [*sales.table.header[1:], *_listed_products(book)]
+    for name, title in titles.items():
+        grid = book.sheet(title)
+        if not any(map(any, grid.rows)):
+            continue
+        if name == "settings":
+            readings[name], settings = read_settings(grid, choices)
+        elif name not in LAYOUTS:
+            readings[name] = read_table(name, grid, sales, choices)
+        elif reading := read_portfolio_sheet(name, grid, sales, products, choices):
+            readings[name] = reading
+        else:
+            notes.append(warning("unread_sheet", f"The sheet {title} is not read. It would need {LAYOUTS[name]}."))
+    return readings, settings, [*notes, *(note for reading in readings.values() for note in reading.notes)]
+
+
+def _placed(problem: Problem, readings: dict[str, SheetReading], sales: SalesReading) -> str:
+    """A problem, named by its cell in the file where it has one."""
+    reading, at = readings.get(problem.table), (problem.row, problem.column)
+    if reading and problem.row < len(reading.rows) and problem.column < len(reading.columns):
+        return f"{reading.place(*at)}: {problem.reason}"
+    if problem.table == "sales" and at in sales.places:
+        return f"{sales.places[at]}: {problem.reason}"
+    return str(problem)
 
 
 def remembered(book: Book, area: Area | None, choices: ImportChoices) -> ImportChoices:

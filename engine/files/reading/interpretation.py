@@ -12,7 +12,7 @@ from engine.core.errors import Question, UnreadableTable
 from engine.core.notes import Note
 from engine.files.reading import vocabulary
 from engine.files.reading.cell_values import NumberReader
-from engine.files.reading.choices import IGNORE, PERIOD, SALES, ImportChoices
+from engine.files.reading.choices import IGNORE, PERIOD, PRICE, SALES, ImportChoices
 from engine.files.reading.dating import Dating, DatingChoice
 from engine.files.reading.detection import Area
 from engine.files.reading.encoded import BLANK, Encoded, Raw, combined, count_distinct, evenly_spaced
@@ -20,6 +20,7 @@ from engine.files.reading.given_roles import GivenRoles, apply_roles, only_rows
 from engine.files.reading.measures import MOST_MEASURES, choose_measure, is_measure_field
 from engine.files.reading.nesting import unnested
 from engine.files.reading.placement import Placement, dated_records, place
+from engine.files.reading.portfolio_fields import PortfolioFields, choose_portfolio_fields
 from engine.files.reading.profiles import Profile, is_coded_label, profile
 from engine.files.reading.readings import Evidence, Reading, choose_reading
 from engine.files.reading.records import Field, Records, records_of
@@ -38,6 +39,7 @@ class Interpretation:
 
     evidence: Evidence
     reading: Reading
+    portfolio: PortfolioFields
     dating: Dating
     placement: Placement
     numbers: NumberReader
@@ -63,7 +65,7 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
     rest = [
         own
         for field, own in profiles.items()
-        if field not in {*time.time_fields, *dating.fields} or given.fields.get(field) == SALES
+        if field not in {*time.time_fields, *dating.fields, *given.having(PRICE)} or given.fields.get(field) == SALES
     ]
     is_list = int(np.count_nonzero(dating.stamps.codes)) >= _LIST_ROWS * len(dating.stamps.used)
     labels, figures = _labels_and_figures(rest, given, dating.stamps, is_list)
@@ -90,7 +92,9 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
         records, current(labels), current(figures), given, is_list, _sum_field(records, figures, numbers)
     )
     notes = (*nesting_notes, *filter_notes, *dating.notes, *row_notes, *measure_notes, *time_notes)
-    return Interpretation(evidence, choose_reading(evidence), dating, placement, numbers, notes)
+    reading = choose_reading(evidence)
+    portfolio = choose_portfolio_fields(evidence, reading)
+    return Interpretation(evidence, reading, portfolio, dating, placement, numbers, notes)
 
 
 def _refuse_surplus_cells(records: Records, profiles: dict[Field, Profile]) -> None:

@@ -1,5 +1,6 @@
-"""Read the Products, Competition, Market, Indicators and Settings sheets."""
+"""Read the sheets with fixed columns: Products, Families, Competition, Market, Indicators and Settings."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from engine.planning.settings_text import read_setting
 from engine.tables.cells import COLUMNS, COMPETITOR_BASE, NUMBER, OLDER_BASE, PERIOD, Cell, Table, name_key
 from engine.tables.number_text import is_nothing
 from engine.tables.period_series import cell_text, date_order, locate
+from engine.tables.problems import HEADER
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class SheetReading:
 
     def place(self, row: int, column: int) -> str:
         index = self.columns[column]
+        if row == HEADER:
+            return self.grid.name
         return (
             f"{self.grid.name}, row {self.rows[row] + 1}" if index is None else self.grid.place(self.rows[row], index)
         )
@@ -56,6 +60,21 @@ def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
     raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}. Add them, or rename the sheet.")
 
 
+def period_reader(dates: list[Raw], sales: SalesReading, choices: ImportChoices) -> Callable[[Raw], str | None]:
+    """Spells periods as the sales do. One that cannot be read stays as written, and validation names it."""
+    order = choices.dates or (sales.order if sales.order_known else date_order(dates))
+
+    def period(raw: Raw) -> str | None:
+        if is_error(raw):
+            return cell_text(raw)
+        try:
+            return None if is_nothing(cell_text(raw)) else sales.timeline.label(locate(sales.timeline, raw, order))
+        except InputError:
+            return cell_text(raw)
+
+    return period
+
+
 def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoices) -> SheetReading:
     grid = grid.in_full()
     top, columns = _header(name, grid)
@@ -65,7 +84,7 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
     numeric = [(row, index) for row in rows for kind, index in kinds if kind == NUMBER and index is not None]
     number = NumberReader.of_cells(grid, numeric, choices.decimal)
     dates = [grid.rows[row][index] for row in rows for kind, index in kinds if kind == PERIOD and index is not None]
-    order = choices.dates or (sales.order if sales.order_known else date_order(dates))
+    period = period_reader(dates, sales, choices)
 
     def cell(row: int, kind: str, index: int | None) -> Cell:
         raw = None if index is None else grid.rows[row][index]
@@ -73,30 +92,26 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
             return None
         if kind == NUMBER:
             return number(row, index)
-        if kind == PERIOD and not is_error(raw):
-            try:
-                return None if is_nothing(cell_text(raw)) else sales.timeline.label(locate(sales.timeline, raw, order))
-            except InputError:
-                pass  # It stays as written, and validation names it.
-        return cell_text(raw)
+        return period(raw) if kind == PERIOD else cell_text(raw)
 
     table = Table.blank(name, [[cell(row, kind, index) for kind, index in kinds] for row in rows])
     return SheetReading(table, grid, rows, columns, (*number.notes(), *hidden_lines(grid, rows, used)))
 
 
 def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Settings | None]:
-    """The two installed bases, and the fit's settings if an export has written them."""
+    """The installed bases, and the fit's settings if an export has written them."""
     top, columns = _header("settings", grid)
-    label, value = (column or 0 for column in columns)
-    bases = {name_key(COMPETITOR_BASE): top, name_key(OLDER_BASE): top}
+    label, value, family = columns[0] or 0, columns[1] or 0, columns[2]
+    base_names = {name_key(name): name for name in (COMPETITOR_BASE, OLDER_BASE)}
+    bases = {(name, ""): top for name in base_names.values()}
     options = {name_key(key): name for name, option in OPTIONS.items() for key in (name, option.label)}
     chosen: dict[str, Any] = {}
     notes = []
     for row in range(top + 1, len(grid.rows)):
         name, raw = grid.rows[row][label], grid.rows[row][value]
         try:
-            if name_key(name) in bases:
-                bases[name_key(name)] = row
+            if name_key(name) in base_names:
+                bases[base_names[name_key(name)], "" if family is None else cell_text(grid.rows[row][family])] = row
             elif name_key(name) in options and raw is not None:
                 chosen[options[name_key(name)]] = read_setting(options[name_key(name)], cell_text(raw))
                 replace(Settings(), **chosen)
@@ -108,6 +123,6 @@ def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Set
             raise InputError(f"{grid.place(row, value)}: {error}") from None
     rows = list(bases.values())
     number = NumberReader.of_cells(grid, [(row, value) for row in rows], choices.decimal)
-    given = [None if row == top else number(row, value) for row in rows]
-    table = Table.blank("settings", zip((COMPETITOR_BASE, OLDER_BASE), given, strict=True))
-    return SheetReading(table, grid, rows, columns, (*notes, *number.notes())), Settings(**chosen) if chosen else None
+    given = [(name, None if row == top else number(row, value), whose or None) for (name, whose), row in bases.items()]
+    reading = SheetReading(Table.blank("settings", given), grid, rows, columns, (*notes, *number.notes()))
+    return reading, Settings(**chosen) if chosen else None

@@ -61,15 +61,25 @@ class ProductSeries:
         self.sources = [source for source in sources if (source.series >= 0).any()]
 
     def _product_labels(self) -> Encoded:
-        """Names that differ only in case or spacing are one product, spelt as it first is."""
         if self._product is None:
             return Encoded(np.ones(len(self._records), dtype=np.int32), [None, ""])
-        cells, spellings = self._records[self._product], {}  # type: ignore[var-annotated]
+        cells = self._records[self._product]
         if len(cells.used) > 4 * MAX_PRODUCTS:
             raise self.too_many_products(len(cells.used))
-        return cells.mapped(
-            lambda cell: spellings.setdefault(name_key(cell_text(cell)), " ".join(cell_text(cell).split()))
-        )
+        labels, family = as_names(cells), self._meant.portfolio.family
+        if family is None or determines(labels, families := as_names(self._records[family])):
+            return labels
+        # A name that two families use at once, like Gen 2, is two products. One that moves is still one.
+        named = labels.paired(families)
+        both = named.codes != BLANK
+        at_once = [
+            count_distinct(combined([self._periods[both], own.codes[both]], both.sum())) for own in (labels, named)
+        ]
+        if at_once[0] == at_once[1]:
+            return labels
+        self.notes.append(Note("qualified", "Families share names of products, so each name begins with its family."))
+        either = Encoded(families.codes + 1, [None, "", *families.values[1:]])
+        return labels.paired(either).mapped(lambda pair: _with_family_name(*pair))
 
     def too_many_products(self, count: int) -> InputError:
         evidence = self._meant.evidence
@@ -218,7 +228,8 @@ class ProductSeries:
 
     def _left_out_fields(self) -> Iterator[Note]:
         evidence, sales = self._meant.evidence, self._meant.reading.sales
-        unused = [own.field for own in evidence.figures if own.field not in sales]
+        portfolio = self._meant.portfolio
+        unused = [own.field for own in evidence.figures if own.field not in (*sales, portfolio.price)]
         if unused:
             text = (
                 f"The sales are taken from {listed([field.title for field in sales])}. "
@@ -226,7 +237,7 @@ class ProductSeries:
             )
             offer = Offer("roles", sales_answers(evidence, [sales, *((field,) for field in unused)]))
             yield Note("ignored", text, not evidence.given.having(SALES), offer)
-        used = {self._product, *evidence.given.fields, *(own.field for own in self._splitting)}
+        used = {self._product, *portfolio.roles, *evidence.given.fields, *(own.field for own in self._splitting)}
         unread = [own for own in evidence.labels if own.field not in used and own.field.column is not None]
         if not evidence.is_list and (titles := [own.field.title for own in unread]):
             maybe_sales = any(own.numbers.size for own in unread) or any(map(is_placeholder, unread[0].sample))
@@ -246,7 +257,7 @@ class ProductSeries:
         ]
 
     def _summed(self) -> Iterator[Note]:
-        if splitting := self._splitting:
+        if splitting := [own for own in self._splitting if own.field is not self._meant.portfolio.region]:
             named = [f"{own.field.heading or own.field.title} ({own.examples(3)})" for own in splitting]
             text = f"The figures for the same period and product are added up over {listed(named, 4)}."
             others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
@@ -256,6 +267,16 @@ class ProductSeries:
                 else None
             )
             yield warning("summed", text, offer)
+
+
+def as_names(cells: Encoded) -> Encoded:
+    """Names that differ only in case or spacing are one, spelt as it first is."""
+    spellings: dict[str, str] = {}
+    return cells.mapped(lambda cell: spellings.setdefault(name_key(cell_text(cell)), " ".join(cell_text(cell).split())))
+
+
+def _with_family_name(product: str, family: str) -> str:
+    return product if name_key(product).startswith(name_key(family)) else f"{family} {product}"
 
 
 def _names(labels: Encoded, codes: Array) -> list[str]:

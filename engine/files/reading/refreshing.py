@@ -4,24 +4,22 @@ from dataclasses import replace
 
 from engine.core.notes import counted, listed
 from engine.files.reading.importing import Imported
-from engine.tables.cells import Table, Tables, name_key
+from engine.tables.cells import Tables, name_key
+from engine.tables.merging import merged, merged_prices
 
 
 def refreshed(current: Tables, imported: Imported) -> Tables:
     """New sales, with what the planner has entered kept. The file's other sheets add rows and fill blanks."""
-    tables = replace(current, sales=imported.tables.sales)
+    new = imported.tables
+    tables = replace(current, sales=new.sales)
     for name in imported.sheets[1:]:
-        width = {"indicators": 3}.get(name, 1)
-        keyed = name in ("products", "settings", "market", "indicators")
-        rows = {
-            tuple(map(name_key, row[:width] if keyed else row[:2])): row for row in current.table(name).rows if any(row)
-        }
-        for row in imported.tables.table(name).rows:
-            key = tuple(map(name_key, row[:width] if keyed else row[:2]))
-            # Series are the file's to correct; descriptions of products are the planner's.
-            first, second = (row, rows.get(key, row)) if name in ("market", "indicators") else (rows.get(key, row), row)
-            rows[key] = tuple(other if cell is None else cell for cell, other in zip(first, second, strict=True))
-        tables = tables.with_table(name, Table.blank(name, rows.values()))
+        if name == "regions":
+            table = new.regions if new.regions.rows else current.regions
+        elif name == "prices":
+            table = merged_prices(current.prices, new.prices)
+        else:  # Series are the file's to correct; descriptions of products are the planner's.
+            table = merged(name, current.table(name), new.table(name), new_wins=name in ("market", "indicators"))
+        tables = tables.with_table(name, table)
     return tables
 
 

@@ -22,6 +22,7 @@ from engine.files.reading.encoded import BLANK, Encoded, combined
 from engine.files.reading.grid import is_error
 from engine.files.reading.interpretation import Interpretation, examples_of, interpret
 from engine.files.reading.placement import Placement, roll_up_question
+from engine.files.reading.portfolio_tables import Entries, PortfolioTables, read_portfolio
 from engine.files.reading.product_series import Figures, ProductSeries, duplicates_note, numbered_name
 from engine.files.reading.profiles import printed_as
 from engine.files.reading.running_totals import without_running_totals
@@ -56,6 +57,7 @@ class SalesReading:
     notes: tuple[Note, ...] = ()
     columns: dict[int, Line] = field(default_factory=dict)
     rows: dict[int, Line] = field(default_factory=dict)
+    portfolio: PortfolioTables = field(default_factory=PortfolioTables)
 
 
 def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = ()) -> SalesReading:
@@ -89,8 +91,23 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = (
     marks = dict.fromkeys(placement.incomplete, f" {INCOMPLETE}")
     rows = tuple((placement.timeline.label(index) + marks.get(index, ""), *cells[index].tolist()) for index in shown)
     table = Table((placement.timeline.heading, *names), rows)
+    fields = meant.portfolio
+    wanted = fields.roles or fields.revenue
+    portfolio = (
+        read_portfolio(meant, _entries(meant, sources, figures), names, choices) if wanted else PortfolioTables()
+    )
+    columns, own_rows = _lines(meant, sources)
+    all_notes = (*notes, *portfolio.notes)
     return SalesReading(
-        table, placement.timeline, placement.order, placement.order_known, places, tuple(notes), *_lines(meant, sources)
+        table,
+        placement.timeline,
+        placement.order,
+        placement.order_known,
+        places,
+        all_notes,
+        columns,
+        own_rows,
+        portfolio,
     )
 
 
@@ -136,12 +153,16 @@ def _named(
 
 @dataclass(frozen=True, eq=False)
 class _ReadFigures:
-    """Periods by products. `bad_cells` holds the text and the address of what is neither a number nor missing."""
+    """Periods by products. `bad_cells` holds the text and the address of what is neither a number nor missing.
+
+    `values` are each source's figures, record by record.
+    """
 
     sales: Array
     has_row: Array
     bad_cells: dict[tuple[int, int], tuple[str, str]]
     notes: list[Note]
+    values: list[Array]
 
 
 def _read_figures(meant: Interpretation, sources: list[Figures], products: int, choices: ImportChoices) -> _ReadFigures:
@@ -156,9 +177,11 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
             raise
         reader = meant.numbers  # The other columns show the decimal mark.
     sales, has_row, unknown, bad_cells = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool), {}
+    read = []
     for source in sources:
         counted, cells = source.series >= 0, records[source.field]
         values = reader.numbers(cells)
+        read.append(values)
         # A column of a wide table is one product, and needs no more than its own column of the result.
         first, last = (source.series[counted].min(), source.series[counted].max()) if counted.any() else (0, 0)
         own = totals(periods, source.series - first, values, (shape[0], last - first + 1))
@@ -172,7 +195,15 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
             unknown[at] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
             if text := reader.other(cells.cell(record), address):
                 bad_cells[at] = text, address
-    return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()))
+    return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()), read)
+
+
+def _entries(meant: Interpretation, sources: list[Figures], figures: _ReadFigures) -> Entries:
+    counted = [np.flatnonzero(source.series >= 0) for source in sources]
+    records = np.concatenate(counted)
+    products = np.concatenate([source.series[own] for source, own in zip(sources, counted, strict=True)])
+    units = np.concatenate([values[own] for values, own in zip(figures.values, counted, strict=True)])
+    return Entries(records, meant.placement.indexes[records], products, units)
 
 
 def _first_of_each(records: Array, cells: Encoded, periods: Array, series: Array) -> list[int]:
@@ -242,6 +273,7 @@ def _lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int, Lin
     roles = {own.field: SALES for own in sources} | dict.fromkeys(dated_by, PERIOD)
     roles |= {dated_by[0]: PART} if len(dated_by) > 1 else {}
     roles |= {meant.reading.product: PRODUCT} if meant.reading.product else {}
+    roles |= meant.portfolio.roles
     lines = {
         own: Line(records.key(own), roles.get(own, IGNORE)) for own in sorted(records.cells, key=roles.__contains__)
     }

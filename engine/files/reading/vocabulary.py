@@ -78,6 +78,9 @@ _PRODUCT = _set(
 _PRODUCT |= _set("generation gen part material format version продукт товар модель")
 _NAMING = _set("name names description desc title bezeichnung")
 _GROUP = _set("family category line group class type range series segment subcategory familie kategorie gruppe")
+_FAMILY = _set("family familie produktfamilie famille familia")
+_GROUP |= _FAMILY
+_REVENUE = _set("revenue revenues turnover umsatz erlös erlöse ingresos fatturato omzet выручка")
 _PLACE = _set("region regions country channel store shop branch territory market site plant warehouse location area")
 _PLACE |= _set("state city zone district geo geography land filiale kanal pays país регион")
 _PARTY = _set("customer client account order invoice transaction salesperson rep person contact address status comment")
@@ -187,6 +190,15 @@ def names_product(cell: Raw) -> bool:
 
 def names_group(cell: Raw) -> bool:
     return _names(cell, _GROUP)
+
+
+def names_family(cell: Raw) -> bool:
+    """Unlike a category or a type, this can only mean a line of products."""
+    return _names(cell, _FAMILY) or words_of(cell) == ("product", "line")
+
+
+def names_revenue(cell: Raw) -> bool:
+    return meaning(cell).kind == MONEY and not meaning(cell).subject and bool(_REVENUE.intersection(words_of(cell)))
 
 
 def names_place(cell: Raw) -> bool:

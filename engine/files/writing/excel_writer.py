@@ -130,7 +130,7 @@ class ExcelWriter:
                 chosen = [
                     (option.label, setting_text(key, getattr(settings, key)) or None) for key, option in OPTIONS.items()
                 ]
-                table = Table(table.header, (*table.rows, *chosen))
+                table = Table.blank(name, (*table.rows, *chosen))
             self._input_sheet(name, table)
 
     def _input_sheet(self, name: str, table: Table) -> None:

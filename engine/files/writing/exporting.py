@@ -10,14 +10,21 @@ from engine.core.errors import InputError
 from engine.core.progress import SILENT, Progress
 from engine.files.atomic import write_atomically
 from engine.files.writing.excel_writer import ExcelWriter
-from engine.planning.plan import ALL_PRODUCTS, Plan, make_plan, total_units
-from engine.planning.result import Forecast
+from engine.planning.families import family_named
+from engine.planning.plan import Plan, make_plan, total_units
+from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios import Scenario, run_scenario, with_predictor
+from engine.planning.scoping import through
+from engine.planning.settings import Settings
 from engine.reports import diagnostics
 from engine.reports import forecast as views
 from engine.reports import plan as plans
 from engine.reports.base import Report
+from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
+from engine.reports.portfolio import families_listing, regions_listing
+from engine.reports.scenarios import scenario_report
+from engine.reports.terms import measure
 from engine.tables.cells import Table, Tables
 from engine.tables.from_market import tables_of
 from engine.tables.number_text import COMMA, POINT
@@ -34,13 +41,17 @@ def export(
     scenarios: Sequence[Scenario] = (),
     reports: Sequence[Report] = (),
     decimal: str = POINT,
+    revenue: bool = False,
+    family: str | None = None,
     progress: Progress = SILENT,
 ) -> None:
     """Write a workbook, or for a `.csv` path the forecast alone, with the `decimal` mark.
 
-    `tables` are the inputs as the user has them.
+    `tables` are the inputs as the user has them. The figures may be in `revenue`, and for one `family`.
     """
-    path = Path(path)
+    path, whole = Path(path), forecast
+    scope = Scope(None if family is None else family_named(whole.market, family), revenue=revenue)
+    forecast = through(whole, scope)
     if output_kind(path) == ".csv":
         _write_csv(forecast, path, decimal)
         return
@@ -49,16 +60,19 @@ def export(
     _summary(writer, forecast, plan)
     progress.advance(0.3, "Writing the workbook")
     writer.data_sheet(views.forecast_listing(forecast))
-    totals = [plans.totals_listing(plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
+    if forecast.regions:
+        writer.data_sheet(regions_listing(forecast))
+    totals = [plans.totals_listing(forecast, plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
     diagnosis = [diagnostics.accuracy_listing(forecast), diagnostics.notes_listing(forecast)]
     repeats = diagnostics.repeats_listing(forecast)
     sheets = [
+        Report("By family", (families_listing(forecast, plan),)) if plan.families else None,
         Report("Plan", (plans.products_listing(forecast, plan),)),
         Report("Totals", tuple(totals[::-1])),
         plans.capacity_report(forecast, plan),
-        *_scenario_reports(forecast, scenarios, progress),
-        views.installed_base_report(forecast),
-        views.sources_report(forecast),
+        *_scenario_reports(whole, scenarios, scope, progress),
+        installed_base_report(forecast),
+        sources_report(forecast),
         Report("Life cycle", life_cycle_listings(forecast)) if life_cycles(forecast) else None,
         Report("Coefficients", (diagnostics.coefficients_listing(forecast), *[repeats] * bool(repeats.rows))),
         Report("Accuracy", tuple(diagnosis)),
@@ -69,7 +83,7 @@ def export(
         if report:
             writer.report_sheet(report)
     # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
-    writer.inputs((tables or tables_of(forecast.market)).with_products_listed(), forecast.settings)
+    writer.inputs((tables or tables_of(whole.market)).with_products_listed(), forecast.settings)
     writer.save(path)
 
 
@@ -86,10 +100,10 @@ def export_report(report: Report, path: Path) -> None:
     writer.save(path)
 
 
-def write_tables(tables: Tables, path: Path) -> None:
+def write_tables(tables: Tables, path: Path, settings: Settings | None = None) -> None:
     output_kind(path, [".xlsx"])
     writer = ExcelWriter(SILENT)
-    writer.inputs(tables)
+    writer.inputs(tables, settings)
     writer.save(path)
 
 
@@ -97,11 +111,13 @@ def write_template(path: Path) -> None:
     write_tables(Tables(Table(("Period", "Product 1", "Product 2", "Product 3"))), path)
 
 
-def _scenario_reports(forecast: Forecast, scenarios: Sequence[Scenario], progress: Progress) -> list[Report]:
+def _scenario_reports(
+    forecast: Forecast, scenarios: Sequence[Scenario], scope: Scope, progress: Progress
+) -> list[Report]:
     forecast, reports = with_predictor(forecast, progress.quiet()) if scenarios else forecast, []
     for scenario in scenarios:
         try:
-            reports.append(plans.scenario_report(forecast, run_scenario(forecast, scenario)))
+            reports.append(scenario_report(forecast, run_scenario(forecast, scenario), scope))
         except InputError as error:
             reports.append(Report(f"Scenario: {scenario.name}", summary=f"This scenario could not be run. {error}"))
     return reports
@@ -120,15 +136,17 @@ def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:
         return row + 1
 
     warnings = [note.text for note in forecast.notes if note.warning]
-    row = writer.title(sheet, writer.title(sheet, 0, "Sales forecast", 18), views.headline(forecast, plan))
+    row = writer.title(
+        sheet, writer.title(sheet, 0, f"{measure(forecast).title()} forecast", 18), views.headline(forecast, plan)
+    )
     row = paragraphs(row, list(dict.fromkeys([*views.verdict(forecast), *views.recipe(forecast), *warnings])))
-    for chart in (views.total_chart(forecast, plan), views.sales_chart(forecast))[: len(forecast.market.names)]:
+    for chart in (views.total_chart(forecast, plan), views.sales_chart(forecast, plan))[: len(forecast.market.names)]:
         writer.charts.draw(sheet, row, 0, chart, (1010, 340))
         row += 18
     unit = (total_units(forecast) or ["forecast"])[-1]
     for table in (
-        plans.totals_listing(plan, unit, ALL_PRODUCTS),
-        plans.brief_products_listing(forecast, plan),
+        plans.brief_totals_listing(forecast, plan, unit),
+        families_listing(forecast, plan) if plan.families else plans.brief_products_listing(forecast, plan),
     ):
         row = writer.listing(sheet, writer.title(sheet, row, table.title), table) + 1
     if assumed := [note.text for note in forecast.notes if not note.warning]:

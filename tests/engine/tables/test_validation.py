@@ -20,7 +20,7 @@ def with_rows(name, *rows):
 
 
 def test_launches_ends_and_missing_values():
-    market = build_market(with_rows("products", ["c", "9"], ["  b ", None, None, 7.0]))
+    market = build_market(with_rows("products", ["c", None, "9"], ["  b ", None, None, None, 7.0]))
     assert (market.names, market.launches.tolist(), market.ends.tolist()) == (
         ("A", "B", "c"),
         [0, 2, 8],
@@ -44,10 +44,10 @@ def test_an_end_is_judged_from_what_was_known():
         (Tables(SALES.with_cells({(1, 0): "1"})), "Sales, cell A3: 1 is already in row 2"),
         (Tables(SALES.with_cells({(2, 0): None})), "Sales, cell A4: The week is missing"),
         (Tables(Table(("Week", "A", "a"), SALES.rows)), "Sales, cell C1: Two products are named"),
-        (with_rows("products", ["A", "4", "2"]), "Products, cell C2: A ends before its launch"),
-        (with_rows("products", ["A", None, None, -1.0]), "Products, cell D2: Performance must be above 0"),
-        (with_rows("products", ["C", None, None, 3.0]), "Products, cell B2: C has no sales"),
-        (with_rows("products", ["A", None, None, None, None, 30.0]), "Write 30% if meant"),
+        (with_rows("products", ["A", None, "4", "2"]), "Products, cell D2: A ends before its launch"),
+        (with_rows("products", ["A", None, None, None, -1.0]), "Products, cell E2: Performance must be above 0"),
+        (with_rows("products", ["C", None, None, None, 3.0]), "Products, cell C2: C has no sales"),
+        (with_rows("products", ["A", None, None, None, None, None, 30.0]), "Write 30% if meant"),
         (with_rows("competition", ["1"]), "Competition, cell B2: Performance is missing"),
         (with_rows("market", ["1", 0.0]), "Market, cell B2: Total market must be above 0"),
         (with_rows("indicators", ["Z", "Wins", "1", 3.0]), "Indicators, cell A2: There is no product “Z”"),

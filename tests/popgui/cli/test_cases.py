@@ -53,6 +53,7 @@ def test_a_hidden_products_sheet_still_plans_its_product(capsys):
         "launch": "2022-06",
         "end": None,
         "total": 0,
+        "family": None,
     }
 
 

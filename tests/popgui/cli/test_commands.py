@@ -3,13 +3,14 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import openpyxl
 import pytest
 
 from popgui.cli.arguments import COMMANDS, parser
 from popgui.launch import main
-from tests.markets import INDICATORS, INTEL, ROOT, bass
+from tests.markets import COMPANY, INDICATORS, INTEL, ROOT, bass
 
 
 @pytest.fixture
@@ -33,8 +34,8 @@ def single(tmp_path):
 def test_inspect(run):
     found = run("inspect", INTEL)
     assert (found["periods"][:2], len(found["periods"]), found["warnings"]) == (["1", "2"], 136, [])
-    assert found["products"][0] == {"name": "Product 1", "launch": "1", "end": "26", "total": 164824}
-    assert found["products"][-1] == {"name": "Product 11", "launch": "180", "end": None, "total": 0}
+    assert found["products"][0] == {"name": "Product 1", "launch": "1", "end": "26", "total": 164824, "family": None}
+    assert found["products"][-1] == {"name": "Product 11", "launch": "180", "end": None, "total": 0, "family": None}
 
 
 def test_forecast(run):
@@ -46,7 +47,18 @@ def test_forecast(run):
         64,
     )
     assert {"estimate", "std_error", "white", "newey_west"} <= found["parameters"]["beta1"].keys()
-    assert found["rows"][0].keys() == {"step", "period", "product", "actual", "predicted", "lower", "upper"}
+    assert list(found["rows"][0]) == [
+        "step",
+        "period",
+        "product",
+        "actual",
+        "predicted",
+        "lower",
+        "upper",
+        "family",
+        "baseline",
+        "revenue",
+    ]
     assert [(row["step"], row["actual"]) for row in (found["rows"][0], found["rows"][-1])] == [(1, 7825), (160, None)]
 
 
@@ -136,3 +148,17 @@ def test_the_manual_names_every_command_and_flag():
     commands = parser()._subparsers._group_actions[0].choices.values()
     flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", command.format_usage())}
     assert [name for name in (*COMMANDS, *flags) if name not in page] == []
+
+
+def test_a_portfolio(run):
+    read = run("inspect", COMPANY)
+    assert (read["regions"], read["products"][0]["family"]) == (["APAC", "EMEA", "NA"], "Router")
+    whole, cameras = run("forecast", COMPANY), run("forecast", COMPANY, "--family", "camera")
+    assert cameras["rows"] == [row for row in whole["rows"] if row["family"] == "Camera"]
+    by_region = Counter()
+    for row in whole["regions"]:
+        by_region[row["step"], row["product"]] += row["predicted"]
+    assert by_region == pytest.approx({(row["step"], row["product"]): row["predicted"] for row in whole["rows"]})
+    assert all(row["baseline"] == row["predicted"] <= row["revenue"] for row in whole["rows"])
+    added = run("forecast", COMPANY, "--change", "add,Camera G5,2027-03,,Camera", "--revenue")["scenarios"][0]
+    assert "total revenue" in added["summary"]

@@ -15,7 +15,7 @@ from popgui.window.main_window import MainWindow
 application, path = QApplication([]), Path(sys.argv[1])
 window = MainWindow()
 window.show()
-window.files.importer.open_sample(SAMPLES[0])
+window.files.importer.open_sample(SAMPLES[1])
 window.files.reading.wait()
 window.files.save_to(path)
 window.views["Data"].editors["sales"].enter(0, 1, "4242")

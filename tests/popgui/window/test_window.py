@@ -19,7 +19,8 @@ from PySide6.QtWidgets import (
 from engine import Change, Limit, Scenario
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.registry import MODELS
-from popgui.assets import DOCS, SAMPLES
+from popgui import assets
+from popgui.assets import DOCS
 from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
 from popgui.widgets import theme
@@ -84,7 +85,7 @@ def test_every_view_draws_for_every_model(window, idle, model):
 
 def test_a_second_project_shows_its_own_table(sample, idle):
     sample.close_project()
-    sample.files.importer.open_sample(SAMPLES[2])
+    sample.files.importer.open_sample(assets.INDICATORS)
     idle()
     assert sample.views["Data"].editors["sales"].cells.index(0, 0).data() == "Jan 2022"
 
@@ -104,7 +105,7 @@ def test_only_the_options_that_apply_are_shown(sample):
     def shown():
         return {name for name, field in form.fields.items() if field.isVisible()}
 
-    assert shown() == {"model", "fit_from", "fit_until", "horizon", "level", "seed"}
+    assert shown() == {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
     pick(form.fields["model"], "bass")
     pick(form.fields["estimator"], "genetic")
     assert {"form", "protocol", "limits"} <= shown()
@@ -297,7 +298,7 @@ def test_a_curve_can_be_drawn_with_no_data(window, idle, answer):
 
 
 def test_analogues_can_be_chosen(window, idle, answer):
-    window.files.importer.open_sample(SAMPLES[2])
+    window.files.importer.open_sample(assets.INDICATORS)
     idle()
     window.forecaster.start_with("lifecycle")
     idle()

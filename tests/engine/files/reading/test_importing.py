@@ -167,7 +167,7 @@ def test_roles_can_be_chosen(read):
         (" ", "is empty"),
         (
             "Year," + ",".join(f"Item {i}" for i in range(501)) + "|2020" + ",3" * 501 + "|2021" + ",5" * 501,
-            "more than 500 products",
+            "501 products have no family, and one family can hold 500. Give a coarser column",
         ),
     ],
     ids=lambda value: value[:30],
@@ -332,7 +332,7 @@ def test_refresh_keeps_the_planners_entries(tmp_path):
     write_xlsx(path, Sales=[*ROWS, ["2022 Q3", 10, 1800]], Products=[["Product", "Price"], ["Alpha", 5], ["Beta", 9]])
     tables = refreshed(edited, import_file(path, ImportChoices()))
     assert len(tables.sales.rows) == 5
-    assert [(row[0], row[1], row[4]) for row in tables.products.rows] == [
+    assert [(row[0], row[2], row[5]) for row in tables.products.rows] == [
         ("Alpha", None, 6),
         ("Next", "2023 Q1", None),
         ("Beta", None, 9),

@@ -1,0 +1,109 @@
+"""Put products into families: as their names and launches suggest, each on its own, or as the planner chooses."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from engine.core.market import Market, Product, natural_order
+from engine.core.notes import Note, Offer, listed, warning
+from engine.tables.cells import Tables, name_key
+
+GROUPINGS = {"suggested": "Group them by name", "separate": "Forecast each on its own"}
+_FEWEST_UNRELATED = 3
+_FEWEST_PERIODS = 8
+_MOSTLY = 0.6
+
+
+def with_family(tables: Tables, products: Iterable[str], family: str | None) -> Tables:
+    return tables.with_named_cells("products", "Family", dict.fromkeys(products, family))
+
+
+def without_family(tables: Tables) -> list[str]:
+    at = tables.products.header.index("Family")
+    placed = {name_key(row[0]) for row in tables.products.rows if row[at] is not None}
+    in_order = {name_key(name): name for name in [*tables.sales.header[1:], *tables.product_names]}
+    return [name for key, name in in_order.items() if key not in placed]
+
+
+def regrouped(tables: Tables, grouping: str, everyone: bool = False) -> Tables:
+    """Give a family to the products that have none, or to `everyone`, by one of `GROUPINGS`.
+
+    By name, a newcomer joins the family of the products that are named like it.
+    """
+    names = tables.product_names if everyone else without_family(tables)
+    families = {name: name for name in names}
+    if grouping == "suggested":
+        stems, at = by_name(tables.product_names), tables.products.header.index("Family")
+        placed = [] if everyone else [row for row in tables.products.rows if row[at] is not None]
+        joined = {stems.get(str(row[0])): str(row[at]) for row in placed}
+        families = {name: joined.get(stems[name], stems[name]) for name in names}
+    return tables.with_products_listed().with_named_cells("products", "Family", families)
+
+
+def with_own_model(tables: Tables, family: str, model: str | None) -> Tables:
+    return tables.with_named_cells("families", "Model", {family: model})
+
+
+def by_name(names: Sequence[str]) -> dict[str, str]:
+    """Each product's family: its name up to the first word that not all share, less any model number.
+
+    `Acme Router G1` and `Acme Router Max` are of `Acme Router`, and `PS4` is of `PS`. A name with no like keeps to
+    itself.
+    """
+    words = {name: re.findall(r"[^\W\d_]+|\d+", name) for name in names}
+    shared = 0
+    while (
+        all(len(own) > shared + 1 for own in words.values())
+        and len({own[shared].casefold() for own in words.values()}) == 1
+    ):
+        shared += 1
+    stems = {name: " ".join(word for word in own[: shared + 1] if not word.isdigit()) for name, own in words.items()}
+    spellings = {stem.casefold(): stem for stem in sorted(stems.values(), reverse=True)}
+    sizes = Counter(stem.casefold() for stem in stems.values())
+    return {
+        name: spellings[stem.casefold()] if stem and sizes[stem.casefold()] > 1 else name
+        for name, stem in stems.items()
+    }
+
+
+def unrelated_warning(market: Market) -> Iterator[Note]:
+    """Products with no family are forecast as one succession, which is wrong for several lines or steady neighbours."""
+    columns = market.columns_of.get("", np.empty(0, dtype=int))
+    if market.has_families and len(columns):
+        strays = listed([market.names[index] for index in columns.tolist()])
+        text = f"{strays}: no family is given. All that have none are forecast as one line, apart from the families."
+        yield warning("without_family", text, Offer("families", GROUPINGS))
+        return
+    if len(columns) < _FEWEST_UNRELATED:
+        return
+    as_one = "but are forecast as one line in which each replaces the last"
+    if lines := _lines_side_by_side([market.products[index] for index in columns]):
+        yield warning(
+            "unrelated",
+            f"The products look like several families ({listed(lines)}), {as_one}.",
+            Offer("families", GROUPINGS),
+        )
+    elif (
+        market.periods >= _FEWEST_PERIODS
+        and np.mean((market.launches[columns] <= 0) & (market.ends[columns] >= market.periods)) > _MOSTLY
+    ):
+        offer = Offer("families", {"separate": GROUPINGS["separate"]})
+        yield warning(
+            "unrelated", f"Most products have sold side by side all along and look unrelated, {as_one}.", offer
+        )
+
+
+def _lines_side_by_side(products: list[Product]) -> list[str]:
+    """The families that the names suggest, if their launches interleave. One name after another is a renamed line."""
+    families = by_name([product.name for product in products])
+    launches: dict[str, list[int]] = {}
+    for product in products:
+        launches.setdefault(families[product.name], []).append(product.launch)
+    spans = {family: (min(own), max(own)) for family, own in launches.items() if len(own) > 1}
+    ordered = sorted(spans.values())
+    interleave = any(later[0] <= earlier[1] for earlier, later in itertools.pairwise(ordered))
+    covered = sum(len(launches[family]) for family in spans)
+    return sorted(spans, key=natural_order) if interleave and covered >= len(products) / 2 else []

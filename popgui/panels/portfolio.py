@@ -1,0 +1,88 @@
+"""The portfolio panel: what every view shows, in units or revenue, and how the products are grouped."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from engine.models.registry import MODELS
+from engine.planning.result import Scope
+from engine.planning.settings import name_of_model
+from popgui.actions.grouping import Grouper
+from popgui.panels.portfolio_tree import PortfolioTree
+from popgui.state.document import Document
+from popgui.widgets.controls import Choice, column, entry, tip
+
+
+class PortfolioPanel(QWidget):
+    def __init__(self, document: Document, grouper: Grouper) -> None:
+        super().__init__()
+        self._document, self._grouper = document, grouper
+        self._listed: tuple = ()
+        self.search, self.tree = entry("Search", placeholder="Search"), PortfolioTree()
+        self.search.setClearButtonEnabled(True)
+        self.measure = Choice("Show units or revenue", {False: "In units", True: "In revenue"})
+        self.menu, families = self._families_menu(), QPushButton("Families")
+        families.setMenu(self.menu)
+        self.setLayout(column(self.search, self.tree, self.measure, families, margin=6, grow=self.tree))
+        self.setMinimumWidth(14 * self.fontMetrics().horizontalAdvance("0"))
+
+        self.search.textChanged.connect(self._follow_document)
+        self.search.returnPressed.connect(self.tree.choose_first_match)
+        self.tree.chosen.connect(self._choose)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_menu)
+        self.measure.activated.connect(lambda: self._choose(document.scope))
+        document.opened.connect(self.search.clear)
+        document.changed.connect(self._follow_document)
+        document.scope_changed.connect(self._follow_scope)
+
+    def _families_menu(self) -> QMenu:
+        menu, grouper = QMenu("Fa&milies", self), self._grouper
+        menu.addAction("&Group the Selected Products…", lambda: grouper.group(self.tree.selected_products))
+        menu.addAction("Group All by &Name", partial(grouper.regroup, "suggested"))
+        menu.addAction("&Each Product on Its Own", partial(grouper.regroup, "separate"))
+        menu.addAction("&Remove All Families", grouper.ungroup)
+        menu.addSeparator()
+        self.models = menu.addMenu("&Model of This Family")
+        menu.aboutToShow.connect(self.list_models)
+        return menu
+
+    def list_models(self) -> None:
+        family, market = self._document.scope.family, self._document.market
+        self.models.clear()
+        self.models.setEnabled(bool(family and market))
+        if not (family and market):
+            return
+        current = name_of_model(market.own_model(family)) or None
+        group = QActionGroup(self.models)
+        for name, text in [(None, "As in the Fitting Panel"), *((name, model.label) for name, model in MODELS.items())]:
+            action = self.models.addAction(text, partial(self._grouper.set_model, family, name))
+            action.setCheckable(True)
+            action.setChecked(name == current)
+            group.addAction(action)
+
+    def _show_menu(self, at: QPoint) -> None:
+        self.menu.popup(self.tree.viewport().mapToGlobal(at))
+
+    def _choose(self, scope: Scope) -> None:
+        self._document.look_at(replace(scope, revenue=self.measure.value))
+
+    def _follow_document(self) -> None:
+        """While the tables have problems, the tree stays as it was."""
+        market, forecast = self._document.market, self._document.forecast
+        if market:
+            failed = list(forecast.failures) if forecast else []
+            listed = ([(own.name, own.family) for own in market.products], market.regions, failed, self.search.text())
+            if listed != self._listed:
+                self._listed = listed
+                self.tree.show_market(market, self.search.text(), failed)
+            self.measure.setEnabled(market.has_prices)
+            self.measure.setToolTip(tip("" if market.has_prices else "For revenue, enter prices under Data."))
+        self._follow_scope()
+
+    def _follow_scope(self) -> None:
+        self.tree.go_to(self._document.scope)
+        self.measure.value = self._document.scope.revenue

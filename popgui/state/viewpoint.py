@@ -1,0 +1,66 @@
+"""The forecast and its plan as the views show them: through the scope that the user has chosen."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.core.errors import PopGUIError
+from engine.planning.plan import Plan
+from engine.planning.result import Forecast, Scope
+from engine.planning.scoping import ScopedPlans, available
+from popgui.state.document import Document
+from popgui.state.tasks import Runner
+
+Seen = tuple[Forecast, Plan]
+
+
+class Viewpoint(QObject):
+    """Where nothing is `seen` although there is a forecast, `obstacle` says why, unless it is being worked out."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self.runner = document, Runner(self)
+        self.seen: Seen | None = None
+        self.obstacle = ""
+        self._plans: ScopedPlans | None = None
+        self._plan: Plan | None = None
+        self._scope = Scope()
+        self.runner.failed.connect(partial(self._show, None))
+        document.changed.connect(self._follow)
+        document.scope_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        forecast, plan, scope = self._document.forecast, self._document.plan, self._document.scope
+        same_result = plan is self._plan and forecast is (self._plans and self._plans.forecast)
+        if same_result and scope == self._scope:
+            return
+        self.runner.cancel()
+        self._plan, self._scope = plan, scope
+        if not same_result:
+            self._plans = ScopedPlans(forecast, plan) if forecast and plan else None
+        if self._plans:
+            self._look(self._plans, scope)
+        else:
+            self._show(None)
+
+    def _look(self, plans: ScopedPlans, wanted: Scope) -> None:
+        """The data may have changed since the forecast, so that the scope is not in it."""
+        scope = available(wanted, plans.forecast.market)
+        if scope.revenue != wanted.revenue:
+            self._show(None, "This forecast was made without prices.")
+        elif (scope.product or scope.family, scope.region) != (wanted.product or wanted.family, wanted.region):
+            self._show(None, "This was not yet there when the forecast was made.")
+        elif not plans.ready(scope):
+            self._show(None)
+            self.runner.start(partial(plans.seen_through, scope), self._show)
+        else:
+            try:
+                self._show(plans.seen_through(scope))
+            except PopGUIError as error:
+                self._show(None, str(error))
+
+    def _show(self, seen: Seen | None, obstacle: str = "") -> None:
+        self.seen, self.obstacle = seen, obstacle
+        self.changed.emit()

@@ -1,0 +1,75 @@
+"""A simulated company of 2,000 products, beside one of 200 and beside statsforecast's AutoETS."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+from engine import Settings, forecast, make_plan
+from engine.analysis.studies.simulated_company import simulated_company
+from engine.core import parallel
+from tests.benchmarks.timing import peak_memory, seconds, show
+from tests.markets import ROOT
+
+HORIZON = 12
+# statsforecast needs an older pandas than ours, so it gets an environment of its own.
+RIVAL = ROOT / "build" / "statsforecast"
+AUTO_ETS = """
+import sys, time, pandas
+from statsforecast import StatsForecast
+from statsforecast.models import AutoETS, Naive
+
+if __name__ == "__main__":
+    path, horizon, cores = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
+    sales = pandas.read_csv(path).groupby(["Product", "Month"], as_index=False).Units.sum()
+    sales = pandas.DataFrame({"unique_id": sales.Product, "ds": pandas.to_datetime(sales.Month), "y": sales.Units})
+    rival = StatsForecast([AutoETS(season_length=12)], "MS", cores, fallback_model=Naive())
+    rival.forecast(horizon, sales[sales.unique_id.isin(sales.unique_id.unique()[:4])])
+    began = time.perf_counter()
+    rival.forecast(horizon, sales, level=[80])
+    print(time.perf_counter() - began)
+"""
+
+
+def company(families):
+    return simulated_company({f"Line {number:03}": 10 for number in range(families)}, list("ABCDE"))
+
+
+def write_list(market, path):
+    """A row for each month, product and region, from the product's launch on."""
+    launched = np.arange(market.periods)[:, None] >= market.launches
+    months, products, regions = np.nonzero(np.broadcast_to(launched[:, :, None], market.regional_sales.shape))
+    pandas.DataFrame(
+        {
+            "Month": (np.datetime64("2021-01") + months).astype(str),
+            "Family": np.array([product.family for product in market.products])[products],
+            "Product": np.array(market.names)[products],
+            "Region": np.array(market.regions)[regions],
+            "Units": np.nan_to_num(market.regional_sales[months, products, regions]).astype(int),
+            "Price": market.prices[months, products],
+        }
+    ).to_csv(path, index=False)
+
+
+def auto_ets_seconds(path):
+    python = RIVAL / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", RIVAL], check=True)
+    subprocess.run([python, "-m", "pip", "install", "-q", "statsforecast"], check=True, stdout=sys.stderr)
+    return float(subprocess.check_output([python, "-c", AUTO_ETS, path, str(HORIZON), str(parallel.CORES)]))
+
+
+def portfolio():
+    parallel.allow_processes()
+    small, large, settings = company(20), company(200), Settings(horizon=HORIZON)
+    times = [seconds(lambda own=own: make_plan(forecast(own, settings)), 3) for own in (large, small)]
+    show("Forecast and plan of 2,000 products", times[0], "at most 10× as long", times[1], "200 products")
+    with tempfile.TemporaryDirectory() as folder:
+        write_list(large, path := Path(folder, "company.csv"))
+        taken, mebibytes = peak_memory(["forecast", path, "-o", Path(folder, "out.xlsx")])
+        show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken, "under 1.5 GiB")
+        ours = seconds(lambda: forecast(large, settings).upper, 3)
+        show("Their forecast with bands", ours, "8× faster", auto_ets_seconds(path), "AutoETS")

@@ -1,0 +1,182 @@
+"""Families, regions and prices, from a list and from sheets of their own."""
+
+import numpy as np
+import openpyxl
+import pandas
+import pytest
+
+import engine
+from engine import ImportChoices, InputError, Question
+from engine.files.reading.importing import import_file
+from engine.files.reading.refreshing import refreshed
+from engine.planning.result import Scope
+from engine.planning.scoping import through
+from engine.tables.grouping import by_name, regrouped, with_family
+from engine.tables.validation import build_market
+from tests.markets import CASES, COMPANY, INTEL, codes
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **choices):
+        (tmp_path / "a.csv").write_text(text.replace("|", "\n"))
+        return engine.read_market(tmp_path / "a.csv", ImportChoices(**choices))
+
+    return read
+
+
+@pytest.fixture
+def read_workbook(tmp_path):
+    def read(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "a.xlsx")
+        return engine.read_market(tmp_path / "a.xlsx")
+
+    return read
+
+
+def families(market):
+    return {product.name: product.family for product in market.products}
+
+
+def test_a_companys_list_keeps_its_families_regions_and_revenue():
+    market, frame = engine.read_market(COMPANY), pandas.read_csv(COMPANY, keep_default_na=False)
+    assert families(market) == dict(zip(frame.Product, frame.Family, strict=True))
+    by_region = dict(zip(market.regions, np.nansum(market.regional_sales, axis=(0, 1)), strict=True))
+    assert by_region == frame.groupby("Region").Units.sum().to_dict()
+    revenue = through(engine.forecast(market), Scope(revenue=True)).actual
+    assert np.nansum(revenue) == pytest.approx((frame.Units * frame.Price).sum())
+    assert not [note.text for note in market.notes if note.warning]
+
+
+LIST = "|2021,X,A,1,10,2|2021,X,A,2,30,4|2021,Y,B,1,5,7|2022,X,A,1,20,3|2022,Y,B,2,8,7|2022,Y,B,1,1,7"
+
+
+def test_roles_name_the_columns_whatever_their_headings(read):
+    market = read("Year,Eins,Product,Zwei,Units,Drei" + LIST, roles="Eins=family;Zwei=region;Drei=price")
+    assert (families(market), market.regions) == ({"A": "X", "B": "Y"}, ("1", "2"))
+    assert market.prices.tolist() == [[3.5, 7], [3, 7]], "weighted by the units"
+
+
+def test_ignoring_them_reads_plain_sales(read):
+    market = read("Year,Family,Product,Region,Units,Price" + LIST, roles="Family=ignore;Region=ignore;Price=ignore")
+    assert (market.has_families, market.regions, market.prices) == (False, (), None)
+    assert market.sales.tolist() == [[40, 5], [20, 9]]
+
+
+def test_prices_follow_from_revenue(read):
+    assert read("Year,Product,Units,Revenue|2021,A,10,250|2021,B,4,8|2022,A,20,400").prices[:, 0].tolist() == [25, 20]
+
+
+def test_a_price_that_is_no_number_is_named(read):
+    market = read("Year,Product,Units,Price|2021,A,10,2.5|2022,A,20,on request|2023,A,9,3|2024,A,9,4")
+    assert "cell D3: “on request” is no price" in next(note.text for note in market.notes if note.warning)
+
+
+def test_families_that_share_names_stay_apart(read):
+    market = read("Year,Family,Product,Units|2021,Cam,Gen 1,5|2021,Hub,Gen 1,70|2022,Cam,Gen 2,6|2022,Hub,Gen 1,80")
+    assert families(market) == {"Cam Gen 1": "Cam", "Hub Gen 1": "Hub", "Cam Gen 2": "Cam"}
+
+
+def test_a_product_that_changes_family_stays_one(read):
+    market = read("Year,Family,Product,Units|2021,Old,A,5|2021,Old,B,7|2022,New,A,6|2022,Old,B,8")
+    assert (families(market), "moved" in codes(market)) == ({"A": "New", "B": "Old"}, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Region,Kestrel,Merlin|2021,East,1,20|2021,West,3,40|2022,East,5,60|2022,West,7,80",
+        "Product,Region,2021,2022|Kestrel,East,1,5|Kestrel,West,3,7|Merlin,East,20,60|Merlin,West,40,80",
+    ],
+)
+def test_regions_in_wide_tables(read, text):
+    assert read(text).regional_sales.tolist() == [[[1, 3], [20, 40]], [[5, 7], [60, 80]]]
+
+
+SALES = [["Year", "A", "B"], [2021, 5, None], [2022, 6, 2], [2023, 4, 7]]
+
+
+def test_the_prices_sheet_holds_a_plan(read_workbook):
+    market = read_workbook(Sales=SALES, Prices=[["Year", "B", "A"], [2022, 9, 3.5], [2025, 8, None]])
+    assert engine.forecast(market).prices[3:5].tolist() == [[3.5, 9], [3.5, 8]]
+    with pytest.raises(InputError, match="Prices, cell B2: “dear” is not a number"):
+        read_workbook(Sales=SALES, Prices=[["Year", "B", "A"], [2022, "dear", 3.5]])
+
+
+@pytest.mark.parametrize("title", ["Prices", "Regions", "Families"])
+def test_a_sheet_that_only_bears_the_name_is_passed_over_with_a_warning(read_workbook, title):
+    market = read_workbook(Sales=SALES, **{title: [["Code", "Manager"], ["A", "North desk"]]})
+    assert f"The sheet {title} is not read" in " ".join(note.text for note in market.notes if note.warning)
+    assert read_workbook(**{title: SALES}, Notes=[["Nothing"]]).names == ("A", "B")
+
+
+@pytest.mark.parametrize("revenue", [False, True])
+def test_an_export_imports_as_the_same_portfolio(tmp_path, revenue):
+    tables = import_file(COMPANY, ImportChoices()).tables.with_named_cells("families", "Model", {"Router": "flat"})
+    result = engine.forecast(build_market(tables))
+    engine.export(result, tmp_path / "a.xlsx", revenue=revenue)
+    again = engine.forecast(engine.read_market(tmp_path / "a.xlsx"))
+    scope = Scope(region="APAC", revenue=True)
+    assert through(again, scope).predicted == pytest.approx(through(result, scope).predicted)
+    assert not [note.text for note in again.market.notes if note.warning]
+    sheets = pandas.read_excel(tmp_path / "a.xlsx", sheet_name=["Forecast", "By region"])
+    expected = through(result, Scope(revenue=revenue)).predicted[result.cutoff :].sum()
+    column = "Predicted revenue" if revenue else "Predicted"
+    assert sheets["By region"][column].sum() == pytest.approx(expected)
+    assert sheets["Forecast"].query("Part == 'Forecast'")[column].sum() == pytest.approx(expected)
+
+
+def test_a_refresh_keeps_the_planners_families_and_price_plan():
+    tables = with_family(import_file(COMPANY, ImportChoices()).tables, ["Router G1"], "Legacy")
+    now, column = build_market(tables), tables.prices.header.index("Camera G4")
+    plan = {(len(tables.prices.rows), 0): now.timeline.label(now.periods + 6), (len(tables.prices.rows), column): 99.0}
+    tables = tables.with_table("prices", tables.prices.with_cells(plan))
+    later = import_file(CASES / "company-three-months-later.csv", ImportChoices())
+    market = build_market(refreshed(tables, later))
+    assert (market.periods, market.family_of("Router G1")) == (now.periods + 3, "Legacy")
+    assert market.prices[now.periods + 6, market.names.index("Camera G4")] == 99
+    assert np.nansum(market.regional_sales) == np.nansum(later.market.sales)
+    assert "regions_scaled" not in codes(market)
+
+
+def test_unrelated_products_get_a_warning_and_a_suggestion():
+    plain = import_file(COMPANY, ImportChoices(roles="Family=ignore"))
+    warning = next(note for note in plain.market.notes if note.code == "unrelated")
+    assert "Camera, Router and Speaker" in warning.text
+    assert families(build_market(regrouped(plain.tables, "suggested"))) == families(engine.read_market(COMPANY))
+    assert len(build_market(regrouped(plain.tables, "separate")).columns_of) == len(plain.market.names)
+    assert "unrelated" not in codes(engine.read_market(INTEL))
+
+
+def test_a_newcomer_joins_the_family_of_its_namesakes():
+    tables = with_family(import_file(COMPANY, ImportChoices()).tables, [f"Router G{n}" for n in range(1, 6)], "Net")
+    tables = tables.without_products(["Router G5"]).with_product_cell("Router G9", "Launch", "2030-01")
+    assert "without_family" in codes(build_market(tables))
+    assert build_market(regrouped(tables, "suggested")).family_of("Router G9") == "Net"
+
+
+def test_names_suggest_families():
+    names = ["Acme Hub 1", "Acme Hub Max", "Acme PS4", "Acme PS5", "Acme Kettle"]
+    assert list(by_name(names).values()) == ["Acme Hub", "Acme Hub", "Acme PS", "Acme PS", "Acme Kettle"]
+
+
+def order_list(products, families):
+    lines = (
+        f"{year},L{number % families},P{number},{number + year}" for number in range(products) for year in (2021, 2022)
+    )
+    return "|".join(["Year,Family,Product,Units", *lines])
+
+
+def test_the_limits(read):
+    assert len(read(order_list(5000, 10)).names) == 5000
+    with pytest.raises(Question, match="more than 5,000 products") as asked:
+        read(order_list(5001, 20))
+    assert list(asked.value.answers) == ["Family=product"]
+    with pytest.raises(InputError, match="The family L0 has 501 products, and one family can hold 500"):
+        read(order_list(1001, 2))

@@ -1,0 +1,153 @@
+"""The tree, the switch to revenue, and grouping, in the window."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTreeWidgetItemIterator
+
+from engine.files.project.storage import open_project
+from engine.planning.result import Scope
+from popgui import assets
+from tests.popgui.driving import pick, press
+
+
+@pytest.fixture
+def company(window, idle):
+    window.start.samples[0].click()
+    idle()
+    window.panel.forecast_button.click()
+    idle()
+    return window
+
+
+def rows(window):
+    found, walker = [], QTreeWidgetItemIterator(window.portfolio.tree, QTreeWidgetItemIterator.IteratorFlag.NotHidden)
+    while walker.value():
+        found.append(walker.value())
+        walker += 1
+    return found
+
+
+def go_to(window, text):
+    window.portfolio.tree.setCurrentItem(next(row for row in rows(window) if row.text(0) == text))
+
+
+def choose(menu, text):
+    next(action for action in menu.actions() if text in action.text().replace("&", "")).trigger()
+
+
+def test_the_first_sample_is_a_simulated_company(company):
+    assert company.document.name == assets.COMPANY.title == "Simulated company"
+    assert not [note.text for note in company.document.forecast.notes if note.warning]
+    labels = {series.label for series in company.views["Forecast"].report.chart.chart.series}
+    assert labels == {"Doorbell", "Hub", "Lock", "Thermostat"}
+
+
+@pytest.mark.parametrize("model", ["auto", "lifecycle"])
+def test_every_view_draws_in_every_kind_of_scope(company, idle, answer, model):
+    company.forecaster.start_with(model)
+    idle()
+    answer(press("OK"))
+    company.show_view("Scenarios").new_scenario()
+    scopes = [Scope(), Scope(region="Asia"), Scope("Hub", revenue=True), Scope("Doorbell", "Doorbell 5", "Asia", True)]
+    for scope in [*scopes, Scope("Hub", "Hub 1")]:
+        company.document.look_at(scope)
+        idle()
+        assert company.forecaster.viewpoint.seen[0].scope == scope
+        for title in company.views:
+            view = company.show_view(title)
+            for way in range(view.shown.count() if hasattr(view, "shown") else 0):
+                view.shown.setCurrentIndex(way)
+                view.redraw()
+            assert not view.grab().isNull()
+
+
+def test_the_search_finds_a_product_and_the_switch_shows_its_revenue(company, qtbot, idle):
+    qtbot.keyClicks(company.portfolio.search, "lock 4")
+    assert [row.text(0) for row in rows(company)] == ["All products", "Lock", "Lock 4"]
+    qtbot.keyClick(company.portfolio.search, Qt.Key.Key_Return)
+    view = company.views["Forecast"]
+    assert view.headline.text().startswith("Expected sales of Lock 4: ")
+    pick(company.portfolio.measure, True)
+    idle()
+    assert view.headline.text().startswith("Expected revenue of Lock 4: ")
+    assert view.report.chart.chart.y_label == "Revenue per month (USD)"
+    assert {row[1] for row in company.show_view("Totals").report.listing.listing.rows} == {"Lock 4"}
+
+
+def test_naming_the_unit_needs_no_new_forecast(company, qtbot):
+    field = company.panel.form.fields["unit"]
+    field.selectAll()
+    qtbot.keyClicks(field, "crates\r")
+    assert " crates in the " in company.views["Forecast"].headline.text()
+    assert not company.document.outdated_by
+
+
+def test_products_are_grouped_from_the_tree_and_it_can_be_undone(company, idle, answer, qtbot):
+    before = company.document.forecast
+    company.portfolio.tree.clearSelection()
+    for row in rows(company):
+        row.setSelected(row.text(0) in ("Lock 1", "Lock 2"))
+    answer(lambda dialog: (qtbot.keyClicks(dialog.focusWidget(), "Old locks"), dialog.accept()))
+    choose(company.portfolio.menu, "Group the Selected")
+    idle()
+    after = company.document.forecast
+    assert after.families["Old locks"].market.names == ("Lock 1", "Lock 2")
+    assert after.families["Hub"].fit is before.families["Hub"].fit
+    company.document.undo_stack.undo()
+    assert "Old locks" not in [row.text(0) for row in rows(company)]
+
+
+def test_without_families_the_panel_offers_to_group(company, idle):
+    assert not company.panel.groupings["suggested"].isVisible()
+    choose(company.portfolio.menu, "Remove All")
+    idle()
+    assert "look like several families" in company.panel.warnings.text.text()
+    company.panel.groupings["suggested"].click()
+    idle()
+    assert list(company.document.forecast.families) == ["Doorbell", "Hub", "Lock", "Thermostat"]
+    choose(company.portfolio.menu, "Each Product")
+    idle()
+    assert len(company.document.forecast.families) == 16, "the two that are only planned have nothing to follow"
+    go_to(company, "Doorbell 5 (failed)")
+    assert "Doorbell 5 could not be forecast" in company.views["Forecast"].empty_text.text()
+
+
+def test_a_family_gets_its_own_model_which_is_saved(company, idle, tmp_path):
+    go_to(company, "Hub")
+    company.portfolio.list_models()
+    choose(company.portfolio.models, "Sales stay as they are")
+    idle()
+    company.files.save_to(tmp_path / "a.popgui")
+    saved = open_project(tmp_path / "a.popgui").result.forecast
+    assert [own.model for own in saved.fits] == ["auto", "flat", "auto", "auto"]
+    assert saved.regions.shares.tolist() == company.document.forecast.regions.shares.tolist()
+
+
+def test_plan_a_product_asks_for_family_price_and_similar_products(company, idle, answer):
+    def fill(dialog):
+        assert dialog.family.currentText() == "Hub"
+        dialog.name.setText("Hub 4")
+        dialog.price.setText("199")
+        dialog.similar.item(1).setCheckState(Qt.CheckState.Checked)
+        dialog.accept()
+
+    go_to(company, "Hub")
+    answer(fill)
+    company.plan_product()
+    idle()
+    hubs = company.document.forecast.families["Hub"]
+    planned = hubs.market.products[-1]
+    assert (planned.name, planned.price, planned.similar_to) == ("Hub 4", 199, ("Hub 2",))
+    assert hubs.predicted[-1, -1] > 0
+
+
+def test_a_comparison_follows_the_tree(company, idle):
+    go_to(company, "Lock")
+    view = company.show_view("Models")
+    view.chosen = ["auto"]
+    view.run()
+    idle()
+    assert view.report.report.summary.startswith("Lock. ")
+    view.use.click()
+    idle()
+    assert company.document.market.own_model("Lock") == "auto"
