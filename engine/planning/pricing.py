@@ -20,14 +20,14 @@ def apply_prices(forecast: Forecast) -> Forecast:
         return forecast
     given = padded(np.empty((0, len(market.names))) if market.prices is None else market.prices, forecast.periods)
     year = max(round(market.timeline.per_year or _YEAR_WITHOUT_CALENDAR), 1)
-    prices, drifting, inherited = np.full_like(given, np.nan), [], []
+    prices, drifting, inherited = np.full_like(given, np.nan), False, []
     for columns in market.columns_of.values():
         launch_price = np.nan  # That of the family's latest product that has one.
         for index in columns.tolist():
             product = market.products[index]
             if np.isfinite(given[:, index]).any():
                 prices[:, index], drifts = _continued(given[:, index], now, year)
-                drifting += [product.name] * (drifts and bool(forecast.on_sale[now:, index].any()))
+                drifting |= drifts and bool(forecast.on_sale[now:, index].any())
             elif product.price is not None:
                 prices[:, index] = product.price
             elif not market.has_sales[index] and np.isfinite(launch_price):
@@ -60,10 +60,10 @@ def _continued(given: Array, now: int, year: int) -> tuple[Array, bool]:
     return prices, abs(pace) > 1e-9
 
 
-def _notes(drifting: list[str], inherited: list[str], unpriced: list[str]) -> Iterator[Note]:
+def _notes(drifting: bool, inherited: list[str], unpriced: list[str]) -> Iterator[Note]:
     if drifting:
-        rule = "the price goes on changing as over its last year, at a pace that halves each year"
-        yield Note("prices_continued", f"{listed(drifting)}: with no price plan, {rule}. Other prices hold.")
+        rule = "goes on changing as over its last year, at a pace that halves each year"
+        yield Note("prices_continued", f"Planned prices hold until the next. A price with no plan {rule}.")
     else:
         yield Note("prices_held", "For revenue, each price holds until the next one that is given.")
     if inherited:

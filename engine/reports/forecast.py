@@ -1,7 +1,7 @@
 """The forecast itself: in sentences, rows and charts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -158,14 +158,23 @@ def chart_over_time(
 ) -> Chart:
     timeline = forecast.market.timeline
     return Chart(
-        title, tuple(series), y_label or axis_label(forecast), "", timeline, forecast.cutoff, _marks(forecast), caption
+        title,
+        tuple(series),
+        y_label or axis_label(forecast),
+        "",
+        timeline,
+        forecast.cutoff,
+        _marks(forecast, {own.label for own in series}),
+        caption,
     )
 
 
-def _marks(forecast: Forecast) -> tuple[tuple[int, str, str], ...]:
-    """Launches, in the colour of their part. A single product is shown with those of its family."""
+def _marks(forecast: Forecast, labels: Collection[str] = ()) -> tuple[tuple[int, str, str], ...]:
+    """Launches, in the colour of their part if it is among the `labels` drawn. A product is shown with its family's."""
     market = forecast.market
-    shades = {index: part.colour for part in parts_of(forecast) for index in part.columns.tolist()}
+    shades = {
+        index: part.colour for part in parts_of(forecast) if part.label in labels for index in part.columns.tolist()
+    }
     for earliest in (1, max(forecast.cutoff, 1)):
         launched = np.flatnonzero((market.launches >= earliest) & (market.launches < forecast.periods)).tolist()
         if len(launched) <= _MOST_MARKS:

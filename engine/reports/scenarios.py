@@ -20,7 +20,7 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.forecast import series_where
-from engine.reports.parts import Part, largest_few
+from engine.reports.parts import MOST_PARTS, Part, largest_few
 from engine.reports.terms import amount, axis_label, measure, subject, whose
 from engine.tables.number_text import compact
 
@@ -32,7 +32,7 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
     base, changed = outcome.base.sum(axis=0), outcome.predicted.sum(axis=0)
     totals = [(subject(scope), base.sum(), changed.sum())]
     if scope.product is None:
-        totals += zip(outcome.products, base, changed, strict=True)
+        totals += [(outcome.products[at], base[at], changed[at]) for at in _concerned(forecast, outcome)]
     rows = [
         (name, old, new, _noticeable(new - old, outcome), new / old - 1 if old else None)
         for name, old, new in totals
@@ -57,17 +57,19 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
     return Report(table.title, (table, *by_time), (chart,), " ".join(sentences))
 
 
-def _parts(forecast: Forecast, outcome: Outcome) -> list[Part]:
-    """Of several families, those that the scenario leaves as they are would only crowd the plot."""
-    moved = np.abs(outcome.predicted - outcome.base).sum(axis=0)
+def _concerned(forecast: Forecast, outcome: Outcome) -> list[int]:
+    """The products that sell, less the families that the scenario leaves as they are, unless it leaves all."""
+    moved = (outcome.predicted != outcome.base).any(axis=0)
     families = np.array([forecast.market.products[index].family for index in outcome.like.tolist()])
-    concerned = np.isin(families, families[moved > 0]) if moved.any() else np.ones(len(families), dtype=bool)
-    selling = np.flatnonzero(concerned & (outcome.predicted + outcome.base).any(axis=0)).tolist()
-    # In a sole family every product has the colour that it has elsewhere.
-    shades = selling if len(forecast.fits) == 1 else range(len(selling))
-    parts = [
-        Part(outcome.products[at], np.array([at]), colour(shade)) for at, shade in zip(selling, shades, strict=True)
-    ]
+    concerned = np.isin(families, families[moved]) | ~moved.any()
+    return np.flatnonzero(concerned & (outcome.predicted + outcome.base).any(axis=0)).tolist()
+
+
+def _parts(forecast: Forecast, outcome: Outcome) -> list[Part]:
+    """In a sole family, every product has the colour that it has elsewhere."""
+    shown, moved = _concerned(forecast, outcome), np.abs(outcome.predicted - outcome.base).sum(axis=0)
+    shades = shown if len(forecast.fits) == 1 and len(outcome.products) <= MOST_PARTS else range(len(shown))
+    parts = [Part(outcome.products[at], np.array([at]), colour(shade)) for at, shade in zip(shown, shades, strict=True)]
     return largest_few(parts, moved if moved.any() else outcome.base.sum(axis=0), "products")
 
 

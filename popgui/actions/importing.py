@@ -81,7 +81,7 @@ class Importer(QObject):
         self._read(path.name, partial(read_bytes, path), choices, partial(self._merge, path), needs_no_look)
 
     def _is_plain_workbook(self, imported: Imported) -> bool:
-        return len(imported.sheets) > 1 and not _warnings(imported)
+        return imported.is_workbook and not _warnings(imported)
 
     def _has_nothing_new(self, imported: Imported) -> bool:
         """Whether the planner has seen each of its warnings before, word for word."""

@@ -63,7 +63,7 @@ class PlannedProductDialog(FormDialog):
         newest = market.products[members[-1]] if members else None
         price, performance = (launch_price(market, members[-1]), newest.performance) if newest else (None, None)
         for field, value in ((self.price, price), (self.performance, performance)):
-            field.setPlaceholderText(f"Optional; {newest.name} began at {value:,g}" if newest and value else "Optional")
+            field.setPlaceholderText(f"Optional; {value:,g} for {newest.name}" if newest and value else "Optional")
         order = dict.fromkeys([*members[::-1], *range(len(market.names) - 1, -1, -1)])
         names = [market.names[index] for index in order if market.has_sales[index]]
         self.similar.offer({name: name for name in names}, self.similar.chosen)

@@ -27,7 +27,7 @@ class PortfolioPanel(QWidget):
         self.menu, families = self._families_menu(), QPushButton("Families")
         families.setMenu(self.menu)
         self.setLayout(column(self.search, self.tree, self.measure, families, margin=6, grow=self.tree))
-        self.setMinimumWidth(14 * self.fontMetrics().horizontalAdvance("0"))
+        self.setMinimumWidth(13 * self.fontMetrics().horizontalAdvance("0"))
 
         self.search.textChanged.connect(self._follow_document)
         self.search.returnPressed.connect(self.tree.choose_first_match)

@@ -39,6 +39,7 @@ class PortfolioTree(QTreeWidget):
         self.setHeaderHidden(True)
         self.setUniformRowHeights(True)
         self.setIndentation(14)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # Generations differ at the end of their names.
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self._market: Market | None = None
         self._nodes: dict[Scope, _Node] = {}

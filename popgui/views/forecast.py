@@ -22,15 +22,19 @@ def product_choices(names: list[str] | tuple[str, ...]) -> dict[str, str]:
 
 
 def _ways_to_show(forecast: Forecast) -> dict[str, str]:
-    several = len(forecast.fits) > 1
-    ways = {
-        "products": "By family" if several else "By product" if forecast.scope.product is None else "Chart",
-        "regions": "By region" * bool(forecast.regions and forecast.scope.region is None),
-        "total": "Total" * (forecast.scope.product is None),
-        "families": "Table of families" * several,
-        "table": "Table",
-    }
-    return {way: text for way, text in ways.items() if text}
+    """The first is shown unless the user has picked another that is still on offer."""
+    regions = {"regions": "By region"} if forecast.regions and forecast.scope.region is None else {}
+    if len(forecast.fits) > 1:
+        return {
+            "whole": "Total",
+            "by family": "By family",
+            **regions,
+            "families": "Table of families",
+            "table": "Table",
+        }
+    if forecast.scope.product is None:
+        return {"products": "By product", **regions, "total": "Total", "table": "Table"}
+    return {"products": "Chart", **regions, "table": "Table"}
 
 
 class ForecastView(ResultView):
@@ -53,7 +57,7 @@ class ForecastView(ResultView):
         elif self.shown.value == "regions":
             self.report.show_report(Report("", charts=(regions_chart(forecast),)))
         else:
-            chart = reports.total_chart if self.shown.value == "total" else reports.sales_chart
+            chart = reports.total_chart if self.shown.value in ("total", "whole") else reports.sales_chart
             self.report.show_report(Report("", charts=(chart(forecast, plan),)))
 
 

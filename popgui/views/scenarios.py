@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QLayout, QListWidget
+from PySide6.QtWidgets import QLayout, QListWidget, QSizePolicy
 
 from engine.core.errors import InputError
 from engine.planning.plan import Plan
@@ -26,6 +26,7 @@ class ScenariosView(ResultView):
         self.report, self.which, self.changes = ReportView(), Choice("Scenario"), QListWidget()
         self.changes.setAccessibleName("Changes in this scenario")
         self.changes.setFixedHeight(3 * self.fontMetrics().height() + 12)
+        self.changes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.changes.itemActivated.connect(lambda: self.edit_change())
         self.which.activated.connect(self.redraw)
         managing = [button("New…", self.new_scenario), button("Rename…", self.rename), button("Delete", self.delete)]

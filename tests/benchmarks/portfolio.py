@@ -59,7 +59,9 @@ def auto_ets_seconds(path):
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", RIVAL], check=True)
     subprocess.run([python, "-m", "pip", "install", "-q", "statsforecast"], check=True, stdout=sys.stderr)
-    return float(subprocess.check_output([python, "-c", AUTO_ETS, path, str(HORIZON), str(parallel.CORES)]))
+    return float(
+        subprocess.check_output([python, "-W", "ignore", "-c", AUTO_ETS, path, str(HORIZON), str(parallel.CORES)])
+    )
 
 
 def portfolio():

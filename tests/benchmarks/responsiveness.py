@@ -18,7 +18,7 @@ from engine.planning.warm_up import warm_up
 from engine.tables.from_market import tables_of
 from popgui.state import tasks
 from popgui.window.main_window import MainWindow
-from tests.benchmarks.portfolio import company, write_list
+from tests.benchmarks.portfolio import company
 from tests.markets import INTEL, tenfold
 
 
@@ -50,7 +50,7 @@ def main(folder):
     application = QApplication([])
     parallel.allow_processes()
     write_tables(tables_of(tenfold()), folder / "tenfold.xlsx")
-    write_list(company(200), folder / "company.csv")
+    write_tables(tables_of(company(200)), folder / "company.xlsx")
     window = MainWindow()
     window.files.may_discard = lambda: True
     tasks.share_the_interpreter(application)
@@ -58,7 +58,7 @@ def main(folder):
     warm_up()
     gc.freeze()
     longest_stall(window, bool, 0.5)  # The start page is on the screen for a moment.
-    files = {"Intel": INTEL, "ten times the size": folder / "tenfold.xlsx", "2,000 products": folder / "company.csv"}
+    files = {"Intel": INTEL, "ten times the size": folder / "tenfold.xlsx", "2,000 products": folder / "company.xlsx"}
     for name, path in files.items():
         steps = {
             "import": lambda path=path: window.files.open(path),
@@ -68,6 +68,10 @@ def main(folder):
         }
         stalls = ", ".join(f"{step} {longest_stall(window, action):.3f} s" for step, action in steps.items())
         print(f"| Longest stall, {name} | {stalls} | | 0.1 s |")
+        tables = window.document.project.tables
+        edited = tables.with_table("sales", tables.sales.with_cells({(1, 1): 5000.0}))
+        edit = longest_stall(window, lambda edited=edited: window.document.edit("Typing", tables=edited))
+        print(f"| An edit, {name} | {edit:.3f} s | | |")
         views = {
             title: longest_stall(window, lambda title=title: window.show_view(title), 0.05) for title in window.views
         }

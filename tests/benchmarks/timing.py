@@ -19,7 +19,8 @@ def seconds(work, repeats=5):
 
 
 def show(what, ours, target, baseline=None, against=""):
-    beside = f"{baseline:.3g} s {against}, ratio {max(baseline / ours, ours / baseline):,.1f}" if baseline else ""
+    ratio = baseline and f"{max(baseline / ours, ours / baseline):,.1f}× {'faster' if ours < baseline else 'as long'}"
+    beside = f"{baseline:.3g} s {against}: {ratio}" if baseline else ""
     print(f"| {what} | {ours:.3g} s | {beside} | {target} |", flush=True)
 
 

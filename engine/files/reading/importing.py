@@ -33,7 +33,8 @@ from engine.tables.validation import check
 class Imported:
     """`market` is None where there are `problems`; the tables then still hold the bad cells, to be mended.
 
-    `sheets` names the tables that the file supplied, and `settings` are those of an export.
+    `sheets` names the tables that the file supplied, and `settings` are those of an export. A file `is_workbook` if it
+    has further sheets of the workbook layout.
     """
 
     tables: Tables
@@ -43,6 +44,7 @@ class Imported:
     sheets: tuple[str, ...]
     settings: Settings | None
     sales: SalesReading
+    is_workbook: bool
 
     def checked_market(self) -> Market:
         if self.market is None:
@@ -192,7 +194,9 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells")]:
         messages[0] += f" {unread[0]}"
     supplied = [name for name in TABLE_NAMES[1:] if name in readings or tables.table(name) != Tables().table(name)]
-    return Imported(tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales)
+    return Imported(
+        tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales, bool(readings)
+    )
 
 
 def _other_sheets(

@@ -38,6 +38,7 @@ def choose(menu, text):
 def test_the_first_sample_is_a_simulated_company(company):
     assert company.document.name == assets.COMPANY.title == "Simulated company"
     assert not [note.text for note in company.document.forecast.notes if note.warning]
+    pick(company.views["Forecast"].shown, "by family")
     labels = {series.label for series in company.views["Forecast"].report.chart.chart.series}
     assert labels == {"Doorbell", "Hub", "Lock", "Thermostat"}
 
