@@ -20,7 +20,7 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.terms import axis_label, measure, subject, unit_name, with_unit
+from engine.reports.terms import axis_label, measure, subject, with_unit
 from engine.tables.number_text import compact
 
 
@@ -138,9 +138,7 @@ def capacity_report(forecast: Forecast, plan: Plan) -> Report:
         [timeline.heading, *(Heading(c.product, AMOUNT) for c in capacities)],
         zip(map(timeline.label, times.tolist()), *(c.production for c in capacities), strict=True),
     )
-    y_label = (
-        with_unit(forecast, "Value at selling prices") if forecast.scope.revenue else unit_name(forecast) or "Units"
-    )
+    y_label = with_unit(forecast, "Value at selling prices" if forecast.scope.revenue else "Cumulative volume")
     series = (
         Series("Cumulative demand", times, chosen.upper, colour(0), BAND, chosen.lower),
         Series("Cumulative demand", times, chosen.demand, colour(0)),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -76,8 +77,8 @@ COMPETITOR_BASE, OLDER_BASE = "Competitor installed base", "Older products insta
 
 
 def name_key(name: object) -> str:
-    """Names match whatever their case and spacing."""
-    return "".join(str(name).split()).replace("_", "").casefold()
+    """Names match whatever their case, their spacing and the way that their accents are stored."""
+    return unicodedata.normalize("NFC", "".join(str(name).split())).replace("_", "").casefold()
 
 
 def cell_address(row: int, column: int) -> str:

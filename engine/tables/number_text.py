@@ -11,7 +11,8 @@ POINT, COMMA = "point", "comma"
 
 _NOTHING = {"", "-", "--", "---", ".", "..", "...", "…", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "tbd", "?"}
 _DASHES = str.maketrans(dict.fromkeys("−–—‒‐", "-"))
-_FOOTNOTE = re.compile(r"(?:[*†‡¹²³]+|\[\w\])$")
+# Statistics offices flag a figure as estimated, provisional and so on with a small letter or two.
+_FOOTNOTE = re.compile(r"(?:[*†‡¹²³]+|\[\w\]|(?<=\d) (?:[bdepru]{1,2}|\([bdepru]\)))$")
 _UNIT = r"(?:usd|eur|gbp|chf|jpy|cny|inr|rub|cad|aud|sek|nok|dkk|pln|us|kr\.?|zł|руб\.?)"
 _UNITS = re.compile(rf"(?<![^\W\d]){_UNIT}(?![^\W\d])|(?<![^\W\d])(?:units?|pcs\.?)$")
 _SCALES = {"k": 1e3, "m": 1e6, "mn": 1e6, "million": 1e6, "bn": 1e9, "billion": 1e9, "%": 0.01}

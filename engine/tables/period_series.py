@@ -201,6 +201,8 @@ def _decoded(periods: list[Period], heading: str) -> list[Period]:
     }
     if spell := spellings.get(len(str(numbers[0]))):
         decoded = [read_period(spell(str(number))) for number in numbers]
+        if any(period and period.unit == RETAIL_WEEK for period in decoded):
+            decoded = [read_period(spell(str(number)), only=RETAIL_WEEK) for number in numbers]
         if all(decoded):
             return [period for period in decoded if period]
     return periods

@@ -45,7 +45,9 @@ _FOOTNOTE = re.compile(
     re.I,
 )
 _LEAD_IN = re.compile(
-    r"^(?:w/[ec]|week (?:of|ending|beginning|commencing|starting)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)\s+", re.I
+    r"^(?:w/[ec]|(?:\d+ )?weeks? (?:of|ending|beginning|commencing|starting)"
+    r"|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)\s+",
+    re.I,
 )
 _CLOCK = re.compile(
     r"(?:T|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]m)?\s?(?:z|[a-z]{3,4}|[+-]\d\d(?::?\d\d)?)?$", re.I
@@ -84,12 +86,15 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
         (MONTH, rf"{_YEAR}{_GAP}{_NAME}"),
         (MONTH, rf"{_FULL_YEAR}[ ./年-](?P<n>\d\d?)月?"),
         (MONTH, rf"(?P<n>\d\d?)[./-]{_FULL_YEAR}"),
+        (MONTH, rf"0(?P<n>\d\d)[./]{_FULL_YEAR}"),
         (MONTH, r"(?P<n>\d\d?)/(?P<y>\d\d)"),
+        (YEAR, rf"{_FULL_YEAR}\.0"),
         (YEAR, rf"(?:{_PREFIX} ?)?{_FULL_YEAR}(?:{_SPLIT})?"),
         (YEAR, rf"(?:[fc]y ?'?|')(?P<y>\d\d)(?:{_SPLIT})?"),
         (
             NUMBER,
-            r"(?:(?:period|week|wk|ww|kw|month|quarter|year|yr|day|[pwmqyt])[ ._-]?)?(?P<n>-?\d{1,9})(?:[.,]0+)?",
+            r"(?:(?:period|week|wk|ww|kw|month|quarter|year|yr|day|d(?=_)|[pwmqyt])[ ._-]?)?"
+            r"(?P<n>-?\d{1,9})(?:[.,]0+)?",
         ),
     ]
     return [(unit, re.compile(pattern + _YEAR_WORD, re.I)) for unit, pattern in patterns]
@@ -106,7 +111,7 @@ def is_incomplete(cell: object) -> bool:
 
 @functools.lru_cache(maxsize=1000)
 def month_number(name: str) -> int | None:
-    name = name.strip().rstrip(".").lower()
+    name = _FOOTNOTE.sub("", name.strip()).rstrip(".").lower()
     if not name.isalpha():
         return None
     return next((number for number, names in enumerate(_MONTH_NAMES, 1) if re.fullmatch(names, name)), None)

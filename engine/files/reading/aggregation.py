@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import Note, Offer, listed
+from engine.core.notes import Note, Offer, listed, warning
 from engine.files.reading import vocabulary
-from engine.files.reading.encoded import BLANK, Encoded, combined
+from engine.files.reading.encoded import BLANK, Encoded, Raw, combined
 from engine.files.reading.records import Field, Records
 from engine.files.reading.relations import sums_among
 from engine.tables.period_series import cell_text
@@ -35,16 +35,30 @@ def total_rows(
     labels = records[field]
     if not 1 < len(labels.used) <= _MOST_PARTS_COMPARED:
         return np.zeros(len(records), dtype=bool), []
-    sums = [labels.distinct[column] for column in sums_among(totals_by_label(periods, labels, values))]
-    marked = labels.evaluate(lambda label: label in sums or vocabulary.says_total(label), False)
+    by_label = totals_by_label(periods, labels, values)
+    sums = [labels.distinct[column] for column in sums_among(by_label)]
+    largest = labels.distinct[int(np.nansum(by_label, axis=0).argmax())]
+
+    def overlaps(label: Raw) -> bool:
+        named_so = vocabulary.says_total(label) or vocabulary.says_part_of_another(label)
+        return label in sums or named_so or (label == largest and "total" in vocabulary.words_of(label))
+
+    marked = labels.evaluate(overlaps, False)
     if not marked.any():
-        return marked, []
+        text = f"“{largest}” in {field.title} is added to the others. If it includes them, leave either out."
+        offer = Offer("only", {f"{records.key(field)}={largest}": f"Read only “{largest}”"})
+        return marked, [warning("bloc", text, offer)] if vocabulary.names_a_bloc(largest) else []
     # A product that is only ever reported as "Worldwide" keeps those figures.
     cells = combined([periods, products.codes], len(records))
     marked &= np.isin(cells, cells[~marked & ~np.isnan(values)]) | (products.codes == BLANK)
     names = [cell_text(label) for label in labels.take(marked).distinct]
-    text = f"The rows with {listed([f'“{name}”' for name in names])} in {field.title} are totals, and are left out."
-    unproven = [name for name in names if name not in sums and not vocabulary.meaning(name).subject]
+    quoted = listed([f"“{name}”" for name in names])
+    text = f"The rows with {quoted} in {field.title} overlap with the others, as totals do, and are left out."
+    unproven = [
+        name
+        for name in names
+        if name not in sums and not (vocabulary.says_total(name) and vocabulary.meaning(name).subject)
+    ]
     offer = Offer("only", {f"{records.key(field)}={name}": f"Read only “{name}”" for name in unproven})
     return marked, [Note("total_rows", text, bool(unproven), offer if unproven else None)] if names else []
 

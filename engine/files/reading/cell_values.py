@@ -108,5 +108,7 @@ class NumberReader:
             yield warning("uncalculated", f"{text} Open the file in a spreadsheet and save it.")
         if cells := self._unread["placeholders"]:
             firsts = {cell.partition(" (first")[0]: cell for cell in reversed(cells)}
-            text = f"{sheet}: {listed(list(firsts.values()))} is taken to mean “unavailable”, and counts as missing."
+            text = (
+                f"{sheet}: cells with {listed(list(firsts.values()))} are taken as unavailable, and count as missing."
+            )
             yield warning("placeholders", text)

@@ -180,13 +180,15 @@ class DatingChoice:
             vocabulary.says_fiscal(year.heading) or vocabulary.says_fiscal(years.cell(0)) or "/" in str(years.cell(0))
         )
         named = any(map(vocabulary.month_named, self._profiles[part].sample))
-        return self._from_pieces((part, year), years, parts_in(self._records[part], heading), fiscal and named)
+        return self._from_pieces((part, year), years, parts_in(self._records[part], heading), fiscal, named)
 
-    def _from_pieces(self, fields: tuple[Field, ...], years: Encoded, parts: Encoded, fiscal: bool) -> Dating:
+    def _from_pieces(
+        self, fields: tuple[Field, ...], years: Encoded, parts: Encoded, fiscal: bool, named: bool = True
+    ) -> Dating:
         unit = next((part[0] for part in parts.distinct if isinstance(part, tuple)), "period")
         notes: list[Note] = []
         if unit == MONTH and any(map(is_year, years.distinct)):
-            years, notes = in_calendar_years(years, parts, self._groups(), fiscal, self._choices.year_start)
+            years, notes = in_calendar_years(years, parts, self._groups(), fiscal, named, self._choices.year_start)
         stamps = with_years(years, parts)
         if unit == MONTH and self._days and is_year(years.cell(0)):
             days = stamps.paired(self._records[self._days[0]])

@@ -19,6 +19,7 @@ from engine.files.reading.encoded import BLANK, Encoded, Raw, combined, count_di
 from engine.files.reading.given_roles import GivenRoles, apply_roles, only_rows
 from engine.files.reading.measures import MOST_MEASURES, choose_measure, is_measure_field
 from engine.files.reading.nesting import unnested
+from engine.files.reading.outlines import with_subtotals_as_a_field, with_titles_as_a_field
 from engine.files.reading.placement import Placement, dated_records, place
 from engine.files.reading.portfolio_fields import PortfolioFields, choose_portfolio_fields
 from engine.files.reading.profiles import Profile, is_coded_label, profile
@@ -52,7 +53,8 @@ class Interpretation:
 
 def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> Interpretation:
     """`products` are names that a Products sheet vouches for."""
-    records, nesting_notes = unnested(records_of(area))
+    records, nesting_notes = unnested(with_titles_as_a_field(records_of(area)))
+    records, outline_notes = with_subtotals_as_a_field(records)
     records, given = apply_roles(records, choices, products)
     records, filter_notes = only_rows(records, choices)
     if not len(records):
@@ -91,7 +93,7 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
     evidence = Evidence(
         records, current(labels), current(figures), given, is_list, _sum_field(records, figures, numbers)
     )
-    notes = (*nesting_notes, *filter_notes, *dating.notes, *row_notes, *measure_notes, *time_notes)
+    notes = (*nesting_notes, *outline_notes, *filter_notes, *dating.notes, *row_notes, *measure_notes, *time_notes)
     reading = choose_reading(evidence)
     portfolio = choose_portfolio_fields(evidence, reading)
     return Interpretation(evidence, reading, portfolio, dating, placement, numbers, notes)

@@ -4,6 +4,7 @@ These are never added up.
 """
 
 import itertools
+import math
 from collections import Counter
 
 import numpy as np
@@ -25,6 +26,8 @@ def is_measure_field(own: Profile) -> bool:
     """Whether its labels name measures: by its heading, or because they differ only in such words."""
     if not 2 <= own.distinct <= MOST_MEASURES:
         return False
+    if vocabulary.version_as_it_was(own.cells.distinct):
+        return True
     if vocabulary.names_product(own.field.heading) and any(
         vocabulary.meaning(label).subject for label in own.cells.distinct
     ):
@@ -46,12 +49,16 @@ def _tells_measures_apart(own: Profile, least: int) -> bool:
         return False
     if least == 1:
         return bool(measures) or vocabulary.meaning(own.field.heading).units > 0
+    if any(each.is_plain_sales for each in measures) and any(each.strength == vocabulary.SURE for each in measures):
+        return True
     return any(each.units and not each.kind and subjects[each.subject] >= least for each in measures)
 
 
 def choose_measure(records: Records, own: Profile) -> tuple[Array, Note]:
     """Which records hold units sold, and what to say of the others."""
     scores = {cell_text(label): _as_sales(label) for label in own.cells.distinct}
+    if real := vocabulary.version_as_it_was(own.cells.distinct):
+        scores[cell_text(real)] = math.inf
     ranked = sorted(scores, key=lambda label: -scores[label])
     answers = {f"{records.key(own.field)}={label}": label for label in ranked}
     if scores[ranked[0]] <= max(scores[ranked[1]], 0):

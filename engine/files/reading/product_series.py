@@ -28,6 +28,7 @@ from engine.tables.cells import name_key
 from engine.tables.period_series import cell_text
 
 UNNAMED = "Unnamed"
+_MOST_OFFERED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,11 +262,12 @@ class ProductSeries:
             named = [f"{own.field.heading or own.field.title} ({own.examples(3)})" for own in splitting]
             text = f"The figures for the same period and product are added up over {listed(named, 4)}."
             others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
-            offer = (
-                Offer("roles", product_question(self._meant.evidence, "", others).answers)
-                if others and not self._product
-                else None
-            )
+            coarsest = min(splitting, key=lambda own: own.distinct)
+            labels = map(cell_text, coarsest.cells.distinct if coarsest.distinct <= _MOST_OFFERED else ())
+            answers = {f"{self._records.key(coarsest.field)}={label}": f"Read only “{label}”" for label in labels}
+            offer = Offer("only", answers) if answers else None
+            if others and not self._product:
+                offer = Offer("roles", product_question(self._meant.evidence, "", others).answers)
             yield warning("summed", text, offer)
 
 

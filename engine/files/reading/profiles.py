@@ -71,10 +71,10 @@ class Profile:
 def profile(records: Records, field: Field) -> Profile:
     cells = records[field]
     sample = [cell for cell in cells.sample(_SAMPLE) if not (is_words(cell) and vocabulary.says_total(cell))]
-    return Profile(field, cells, sample, np.array([_figure(cell) for cell in sample if is_value(cell)]))
+    return Profile(field, cells, sample, np.array([rough_figure(cell) for cell in sample if is_value(cell)]))
 
 
-def _figure(cell: Raw) -> float:
+def rough_figure(cell: Raw) -> float:
     """The decimal mark is not settled yet, so `1,234` and `1.234` both count as whole."""
     if isinstance(cell, float):
         return cell

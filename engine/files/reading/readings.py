@@ -23,6 +23,7 @@ from engine.tables.cells import name_key
 # Readings that score within this of the best are asked about.
 _CLOSE = 2.0
 _MOST_ANSWERS = 8
+_YES_OR_NO = frozenset(["true", "false", "yes", "no"])
 # What speaks for or against a field of labels being the product.
 _HEADED_PRODUCT, _HEADED_GROUP, _HEADED_PLACE, _HEADED_PARTY, _HEADED_CODE = 5.0, -0.5, -5.0, -7.0, -2.0
 _FINER_THAN_ANOTHER, _NAMES_THE_ROWS, _ONE_AFTER_ANOTHER, _TELLS_NOTHING = 1.0, 1.0, -1.0, -7.0
@@ -156,6 +157,7 @@ def _by_values(evidence: Evidence, own: Profile) -> float:
         return finer
     if (
         own.distinct == 1
+        or _YES_OR_NO.issuperset(map(name_key, own.sample))
         or own.distinct > max(len(codes) / 2, 3)
         or own.distinct > 4 * MAX_PRODUCTS
         or np.mean(codes == BLANK) > 0.5
@@ -194,7 +196,7 @@ def _as_units(evidence: Evidence, own: Profile) -> float:
         score = _PER_UNITS_WORD * said.units - (said.kind is not None) / 2
     recurring = [label for label in evidence.labels if label.distinct <= len(own.cells) / 3]
     fixed = said.units < 2 and any(determines(label.cells, own.cells) for label in recurring)
-    return score + _FRACTIONS * own.has_fractions + _FIXED_BY_A_LABEL * fixed
+    return score + _FRACTIONS * (own.has_fractions and said.units < 2) + _FIXED_BY_A_LABEL * fixed
 
 
 def _is_code(own: Profile) -> bool:

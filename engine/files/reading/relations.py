@@ -14,9 +14,11 @@ _LEAST_PRICE = 3.0
 
 def is_sum(total: Array, parts: Array) -> bool:
     """Whether the total is the sum of the columns of `parts`, to rounding, in enough periods for that to be no
-    chance.
+    chance. Where a part has a gap, the total may be more.
     """
-    known = np.isfinite(total)
+    figures = np.isfinite(parts)
+    gaps = np.logical_or.accumulate(figures) & np.logical_or.accumulate(figures[::-1])[::-1] & ~figures
+    known = np.isfinite(total) & ~(gaps.any(axis=1) & (total > np.nansum(parts, axis=1)))
     total, parts = total[known], np.nan_to_num(parts[known])
     telling = np.count_nonzero(np.count_nonzero(parts, axis=1) > 1)
     if telling < min(_FEWEST_PERIODS, max(len(total), 2)) or not _beyond_chance(total):

@@ -32,6 +32,7 @@ from engine.tables.period_text import INCOMPLETE
 
 # Daily sales over more days than this are seldom planned by the day.
 _MANY_DAYS = 120
+_LEDGER_MAJORITY = 9
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = (
     names, sources, naming_notes = _named(meant, series, choices)
     if len(names) > MAX_PRODUCTS:
         raise series.too_many_products(len(names))
-    figures = _read_figures(meant, sources, len(names), choices)
+    figures = _with_sales_positive(_read_figures(meant, sources, len(names), choices))
     notes = [*meant.notes, *series.notes, *naming_notes, *figures.notes, *_not_units(meant, series)]
 
     sales, has_row = figures.sales, figures.has_row
@@ -196,6 +197,15 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
             if text := reader.other(cells.cell(record), address):
                 bad_cells[at] = text, address
     return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()), read)
+
+
+def _with_sales_positive(figures: _ReadFigures) -> _ReadFigures:
+    """A stock ledger books a sale as a negative quantity."""
+    if np.count_nonzero(figures.sales < 0) <= _LEDGER_MAJORITY * np.count_nonzero(figures.sales > 0):
+        return figures
+    note = warning("negated", "Nearly all quantities are negative, as in a stock ledger, so their signs are reversed.")
+    values = [0 - own for own in figures.values]
+    return replace(figures, sales=0 - figures.sales, values=values, notes=[*figures.notes, note])
 
 
 def _entries(meant: Interpretation, sources: list[Figures], figures: _ReadFigures) -> Entries:

@@ -16,9 +16,11 @@ from engine.files.reading.relations import counts_periods, is_priced, is_running
 from engine.files.reading.vocabulary import (
     AVERAGE,
     COUNTER,
+    EARLIER,
     LIKELY,
     MONEY,
     OTHER,
+    PLAN,
     PRICE,
     RUNNING,
     SHARE,
@@ -28,7 +30,7 @@ from engine.files.reading.vocabulary import (
 )
 from engine.tables.number_text import plain
 
-SUM = "the sum of others"
+SUM, PART, INDEX = "the sum of others", "a part of another", "an index"
 # Comparing every pair of series is for small tables; in large ones only names that speak of a measure are followed up.
 _MOST_COMPARED = 60
 _MOST_ASKED_SINGLY = 3
@@ -84,7 +86,7 @@ def products_among(candidates: list[Candidate], declared: bool) -> tuple[list[Ca
     verdicts = {own: verdict for own in live if (verdict := table.verdict(own, declared))}
     verdicts = {own: verdict for own, verdict in _with_sums(live, verdicts).items() if not own.given}
     if len(verdicts) == len(live):  # With no units anywhere, what most columns hold is what is to be forecast.
-        kinds = Counter(verdict.kind for verdict in verdicts.values() if verdict.kind not in (SUM, COUNTER))
+        kinds = Counter(verdict.kind for verdict in verdicts.values() if verdict.kind not in (SUM, COUNTER, INDEX))
         best = max(
             kinds, key=lambda kind: (kind not in (TOTAL, PRICE, AVERAGE), kinds[kind]), default=verdicts[live[-1]].kind
         )
@@ -122,6 +124,10 @@ class _Comparison:
     def verdict(self, own: Candidate, declared: bool) -> Verdict | None:
         if own.printed and self._unprinted:
             return Verdict(own.printed, True)
+        if vocabulary.says_part_of_another(own.name):
+            return Verdict(PART, True)
+        if vocabulary.names_a_bloc(own.name) and self._exceeds_the_rest(own):
+            return Verdict(TOTAL, False)
         if own.said.kind and own.known.size and (own.said.kind == TOTAL or not declared or not own.said.subject):
             return self._by_name(own, declared)
         return None if declared else self._by_values(own)
@@ -132,17 +138,27 @@ class _Comparison:
         if own.said.kind in (TOTAL, MONEY) and self._has_source(own):
             return Verdict(MONEY, own.said.strength >= LIKELY)
         case = own.said.strength + self._bears_out(own)
-        if case >= SURE:  # A best seller may be called Global, though hardly Total.
-            return Verdict(own.said.kind, own.said.kind != TOTAL or not vocabulary.may_name_a_product(own.name))
+        if case >= SURE:
+            return Verdict(own.said.kind, not self._may_be_a_name(own))
         if declared:
             return None
         return Verdict(own.said.kind, False) if case == LIKELY else self._by_values(own)
 
+    def _may_be_a_name(self, own: Candidate) -> bool:
+        """A best seller may be called Global, though hardly Total; a program Forecast Pro, and a yoghurt 0%."""
+        if own.said.kind == TOTAL:
+            return vocabulary.may_name_a_product(own.name)
+        is_of_nothing_else = bool(own.said.subject) and len(self._by_subject[own.said.subject]) == 1
+        beyond_a_percentage = own.said.kind == SHARE and own.known.max() > 100 and not own.has_fractions
+        return is_of_nothing_else and (own.said.kind in (PLAN, EARLIER) or beyond_a_percentage)
+
+    def _exceeds_the_rest(self, own: Candidate) -> bool:
+        return self._largest is not None and not np.any(own.values < self._largest)
+
     def _bears_out(self, own: Candidate) -> bool:
         kind = own.said.kind
         if kind == TOTAL:
-            exceeds_the_rest = self._largest is not None and not np.any(own.values < self._largest)
-            return exceeds_the_rest and vocabulary.says_total(own.name)
+            return self._exceeds_the_rest(own) and vocabulary.says_total(own.name)
         if kind == RUNNING:
             return bool(np.all(np.diff(own.known) >= 0))
         if own.has_fractions and self._whole_elsewhere:
@@ -170,6 +186,8 @@ class _Comparison:
             unnamed or own.before_periods or (own.known.min() <= 1 and len(own.known) > 5)
         ):
             return Verdict(COUNTER, True)
+        if own.before_periods and not own.name and all(other.name for other in self._candidates if other is not own):
+            return Verdict(INDEX, True)
         if len(self._candidates) > _MOST_COMPARED:
             return None
         if any(is_running_total(own.values, other.values) for other in self._candidates if other is not own):

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.core.periods import HALF, MONTH, QUARTER, WEEK, unit_named
@@ -11,6 +12,7 @@ from engine.tables.period_text import month_number
 # What a column of figures may hold instead of units sold, as it is said in a sentence.
 MONEY, PRICE, AVERAGE, SHARE, STOCK = "money", "a price", "an average", "a share or a rate", "stock"
 RUNNING, PLAN, OTHER, TOTAL, COUNTER = "a running total", "a plan", "another measure", "a total", "a counter or a code"
+EARLIER = "an earlier year's figures"
 # How firmly a heading says so: it only contains the word, it ends in it, or it can mean nothing else.
 HINT, LIKELY, SURE = 1, 2, 3
 
@@ -44,6 +46,7 @@ _MEASURE_WORDS = {
         _set("forecast forecasts forecasted fcst projection projected prognose"),
         _set("plan planned target budget"),
     ),
+    EARLIER: (_set("ly py lastyear prioryear previousyear vorjahr vorjahresmonat vorjahreszeitraum"), _set("")),
     OTHER: (
         _set("cpi gdp co2"),
         _set("returns returned refunds cancelled rank rating score index temperature weight flag"),
@@ -52,7 +55,7 @@ _MEASURE_WORDS = {
         _set("subtotal zwischensumme insgesamt итого всего 合計 合计 总计"),
         _set(
             "total totals totale totaal sum summe gesamt gesamtergebnis suma all overall world worldwide "
-            "global combined"
+            "global combined result ergebnis"
         ),
     ),
 }
@@ -91,7 +94,12 @@ _MEASURE_COLUMN = _set(
 
 _WORD = re.compile(r"[%$€£¥₹#№]|[^\W_]+")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_PHRASE = re.compile(r"\b(to) (date)\b|\b(on) (hand)\b|\b(in) (use)\b|\b(installed) (base)\b")
+_PHRASE = re.compile(r"\b(?:to date|on hand|in use|installed base|(?:last|prior|previous) year)\b")
+_PART_OF_ANOTHER = re.compile(r"\W*(?:of which|thereof|davon|darunter|в том числе)\b", re.I)
+_BLOC = re.compile(r"\b(?:european union|eu[- ]?\d\d|euro ?(?:area|zone)|oecd)\b", re.I)
+# What controllers and statistics offices call the figures as they were, and their other versions.
+_AS_THEY_WERE = re.compile(r"^(?:ac|act|ist|nsa)$|\b(?:un|not (?:seasonally )?)adjusted", re.I)
+_OTHER_VERSION = re.compile(r"^(?:bu|bud|fc|pl|plan|py|sa|sca)$|\badjusted", re.I)
 # Databases write QUANTITYORDERED. Such a heading is split only if all its pieces are known words.
 _GLUED = sorted(
     (w for w in _KNOWN | _TIME | _IDENTIFIER | _PRODUCT | _NAMING | _GROUP | _PARTY | {"ship"} if len(w) > 1), key=len
@@ -245,12 +253,28 @@ def may_name_a_product(total: Raw) -> bool:
     }
 
 
+def says_part_of_another(cell: Raw) -> bool:
+    return isinstance(cell, str) and bool(_PART_OF_ANOTHER.match(cell))
+
+
+def names_a_bloc(cell: Raw) -> bool:
+    """A group of countries, which a table may list beside its members."""
+    return isinstance(cell, str) and bool(_BLOC.search(cell))
+
+
+def version_as_it_was(labels: Sequence[Raw]) -> Raw:
+    """Of labels like AC, BU and FC, or unadjusted and adjusted, the one for the real figures; None for other labels."""
+    real = [label for label in labels if _AS_THEY_WERE.search(str(label))]
+    others = all(_OTHER_VERSION.search(str(label)) for label in labels if label not in real)
+    return real[0] if len(real) == 1 and others else None
+
+
 def says_fiscal(cell: Raw) -> bool:
     return isinstance(cell, str) and bool(re.search(r"(?<![a-z])(?:fy|gj)(?![a-z])|fiscal|financial", cell, re.I))
 
 
 def month_named(cell: Raw) -> int | None:
-    return month_number(cell.rstrip("*")) if isinstance(cell, str) else None
+    return month_number(cell) if isinstance(cell, str) else None
 
 
 def part_of_year(cell: Raw, heading: Raw = None) -> tuple[str, int] | None:

@@ -52,23 +52,24 @@ def with_years(years: Encoded, parts: Encoded) -> Encoded:
 
 
 def in_calendar_years(
-    years: Encoded, months: Encoded, groups: Array, called_fiscal: bool, given_start: str | None
+    years: Encoded, months: Encoded, groups: Array, called_fiscal: bool, named: bool, given_start: str | None
 ) -> tuple[Encoded, list[Note]]:
     """The calendar year of each month, where the `years` are fiscal ones that do not begin in January.
 
     `groups` tells the table's series apart. A year like 2022/23 is named for its start, and FY2023 for its end.
+    Months that are numbered, not `named`, may be the fiscal year's own.
     """
     year = years.evaluate(lambda cell: period.ordinal if (period := as_period(cell)) else 0, 0)
     month = _numbers(months)
     dated = (year > 0) & (month > 0)
     start = int(given_start) if given_start else _first_month(year[dated], month[dated], groups[dated])
     offer = Offer("year_start", ANSWERS["year_start"])
-    if start is None and called_fiscal:
+    if start is None and called_fiscal and named:
         cause = "The years are fiscal, and the order of the rows does not show in which month they begin."
         raise Question(cause, offer.choice, dict(offer.answers))
     if start in (None, 1):
         text = "The fiscal year is taken to begin in January, as its months do in the table."
-        return years, [warning("fiscal_year", text, offer)] if called_fiscal and not given_start else []
+        return years, [warning("fiscal_year", text, offer)] if called_fiscal and named and not given_start else []
     assert start
     example = cell_text(years.cell(int(np.argmax(dated))))
     named_for_end = called_fiscal and not re.search(r"\d[/-]\d", example)
@@ -95,7 +96,7 @@ def _first_month(year: Array, month: Array, groups: Array) -> int | None:
         within = steps[same_year]
         if np.all(within >= 0) or np.all(within <= 0):
             consecutive[start] = np.count_nonzero(np.abs(within) == 1) + np.count_nonzero(steps[next_year] == 1)
-    return max(consecutive, key=lambda start: consecutive[start], default=None)
+    return max(consecutive, key=lambda start: (consecutive[start], start == 1, start in month[:1]), default=None)
 
 
 def without_years(parts: Encoded, groups: Array) -> Encoded:

@@ -30,6 +30,17 @@ def across(name, values):
     return f"{name},{','.join(map(str, values))}"
 
 
+def versions(heading, real, other):
+    def row(i):
+        return "|".join(f"{2019 + i},{n},{real},{s[i]}|{2019 + i},{n},{other},{s[i] + 13}" for n, s in BOTH.items())
+
+    return table(f"Year,Product,{heading},Units", row)
+
+
+def rows_across(heading, *rows):
+    return "|".join([f"{heading},{YEARS}", *(across(name, values) for name, values in rows)])
+
+
 YEARS = across("", range(2019, 2025))[1:]
 READ_AS_BOTH = {
     "money named after each product": table("Year,Alpha,Beta,Alpha sales,Beta sales", lambda i: f"{2019 + i},{A[i]},{B[i]},{A[i] * 251},{B[i] * 99}"),
@@ -56,6 +67,22 @@ READ_AS_BOTH = {
     "year, month and day apart": table("Year,Month,Day,Alpha,Beta", lambda i: f"2021,3,{i + 1},{A[i]},{B[i]}"),
     "unix seconds": table("timestamp,Alpha,Beta", lambda i: f"{1_600_000_000 + 7 * 86_400 * i},{A[i]},{B[i]}"),
     "a week finer than its month": table("Month,Week ending,Alpha,Beta", lambda i: f"2021-{1 + i // 4:02},{date(2021, 1, 9) + timedelta(7 * i)},{A[i]},{B[i]}"),
+    "days numbered across": f"item,d_1,d_2,d_3,d_4,d_5,d_6|{across('Alpha', A)}|{across('Beta', B)}",
+    "groups of one in a compact pivot": rows_across("Row Labels", ("Birds", A), ("Alpha", A), ("Fish", B), ("Beta", B), ("Grand Total", np.add(A, B))),
+    "a row that is a part of another": rows_across("Product", ("Alpha", A), ("of which: electric", [7, 9, 8, 30, 41, 50]), ("Beta", B)),
+    "last year beside this": table("Monat,Alpha,Beta,Vorjahresmonat", lambda i: f"2021-0{i + 1},{A[i]},{B[i]},{A[5 - i] + 11}"),
+    "last year in a list": table("Month,Product,Qty,Qty LY", lambda i: f"2021-0{i + 1},Alpha,{A[i]},{A[5 - i]}|2021-0{i + 1},Beta,{B[i]},7"),
+    "a coded week 53": table("Week,Alpha,Beta", lambda i: f"{[202350, 202351, 202352, 202353, 202401, 202402][i]},{A[i]},{B[i]}"),
+    "flagged figures": table("Year,Alpha,Beta", lambda i: f"{2019 + i},{A[i]}{' e' * (i == 2)},{B[i]}{' (p)' * (i > 3)}"),
+    "posting periods and their result": table("Fiscal year/period,Alpha,Beta", lambda i: f"00{i + 1}.2021,{A[i]},{B[i]}") + "|Overall Result,2005,1375",
+    "a stock ledger": table("Year,Item,Quantity", lambda i: f"{2019 + i},Alpha,{-A[i]}|{2019 + i},Beta,{-B[i]}"),
+    "coded versions": versions("Version", "AC", "BU"),
+    "adjusted figures": versions("s_adj", "Unadjusted", "Seasonally adjusted"),
+    "history and projections": versions("category", "Historical", "Projection-STEPS"),
+    "an index that starts again": table(",Year,Alpha,Beta", lambda i: f"{i % 3},{2019 + i},{A[i]},{B[i]}"),
+    "a total of more than the regions listed": table("Year,Product,Region,Units", lambda i: "|".join(f"{2019 + i},{n},Albany,{s[i] - 9}|{2019 + i},{n},Boston,9|{2019 + i},{n},TotalUS,{4 * s[i] + i}" for n, s in BOTH.items())),
+    "a provisional month": table("Year,Month,Alpha,Beta", lambda i: f"2021,{['June', 'July', 'August', 'September', 'October', 'November (p)'][i]},{A[i]},{B[i]}"),
+    "four weeks ending": table("Time,Alpha,Beta", lambda i: f"4 Weeks Ending {date(2021, 1, 31) + timedelta(28 * i):%m-%d-%y},{A[i]},{B[i]}"),
 }  # fmt: skip
 
 
@@ -75,6 +102,10 @@ def test_tables_that_need_no_question(read, name):
         (table("Sprint,Alpha,Beta", lambda i: f"{['Ash', 'Box', 'Cork', 'Dust', 'Elm', 'Fir'][i]},{A[i]},{B[i]}"), "roles", "Sprint=period", BOTH),
         (table("Year,Alpha,Beta", lambda i: f"{2019 + i},{A[i]},{B[i]}" + "|oops,1,2" * (i == 2)), "roles", "5=ignore", BOTH),
         (table("Year,Alpha,Beta,Beta", lambda i: f"{2019 + i},{A[i]},{B[i] - A[i] % 9},{A[i] % 9}"), "duplicates", "sum", BOTH),
+        (rows_across("Row Labels", ("East", np.add(A, B) - 9), ("Alpha", np.subtract(A, 4)), ("Beta", np.subtract(B, 5)), ("West", [9] * 6), ("Alpha", [4] * 6), ("Beta", [5] * 6)), "roles", "Inner level=product", BOTH),
+        (",Type,Date,Name,Qty|" + "|".join(table(f"{n},,,,", lambda i, s=s: f",Invoice,{2019 + i}-03-01,C{i},{s[i]}") + f"|Total {n},,,,{sum(s)}" for n, s in BOTH.items()), "roles", "Section item=product", BOTH),
+        (rows_across("Country", ("EU-27", 3 * np.add(A, B) + 7), ("Alpha", A), ("Beta", B)), "roles", "EU-27=ignore", BOTH),
+        (rows_across("Product", ("Forecast Pro", A), ("Beta", B)), "roles", "Forecast Pro=sales", {"Forecast Pro": A, "Beta": B}),
         ("Fiscal year,Month,Alpha|FY22,Feb,456|FY22,Oct,260|FY22,Jan,417|FY22,Dec,235|FY22,Mar,321|FY22,Nov,316", "year_start", "4", {"Alpha": A}),
     ],
 )  # fmt: skip
@@ -196,3 +227,25 @@ def test_what_is_hidden_or_beside_the_table_is_named(tmp_path):
         part for part in ("“Secret”", "“Last year”", "row 3 is hidden", "column B is hidden", "C2") if part not in said
     ] == []
     assert columns(read_market(path, ImportChoices(sheet="Secret"))) == BOTH
+
+
+def test_a_gap_in_a_part_does_not_hide_its_total(read):
+    market = read(
+        table("Year,Alpha,Beta,Europe", lambda i: f"{2019 + i},{A[i]},{'n/a' if i == 2 else B[i]},{A[i] + B[i]}")
+    )
+    assert market.names == ("Alpha", "Beta")
+
+
+@pytest.mark.parametrize(
+    ("heading", "year", "first"), [("Fiscal Year", "2022", "2021-10"), ("Year", "2022.0", "2022-10")]
+)
+def test_numbered_months_beside_a_year(read, heading, year, first):
+    count = 6 if "Fiscal" in heading else 3
+    assert (
+        labels(read(table(f"{heading},Month,Alpha", lambda i: f"{year},{(9 + i) % 12 + 1},{A[i]}", count)))[0] == first
+    )
+
+
+def test_an_accent_is_the_same_however_it_is_stored(read):
+    spellings = ["Caf\u00e9", "Cafe\u0301"]
+    assert columns(read(table("Year,Product,Units", lambda i: f"{2019 + i},{spellings[i % 2]},{A[i]}"))) == {"Café": A}
