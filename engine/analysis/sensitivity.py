@@ -92,7 +92,7 @@ def _run(scope: Scope, case: Case, progress: Progress) -> Case:
 def _population_cases(base: Case, progress: Progress) -> list[Case]:
     """Vary the given or estimated populations, held fixed in each refit."""
     if len(base.market.columns_of) > 1:
-        raise InputError("Each family has a starting base of its own. Choose one family to vary it.")
+        raise InputError("Each family has a starting base of its own. Choose one, in the tree or with --family.")
     base = replace(base, market=base.market.family(base.market.products[0].family))
     window = Window(base.first, base.cutoff, base.cutoff + 1)
     found = forecast_in(base.market, base.settings, window, progress.quiet()).fit.output(InstalledBase)

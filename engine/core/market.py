@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError
-from engine.core.notes import Note
+from engine.core.notes import Note, listed
 from engine.core.periods import Timeline
 
 NEVER = 10**6
@@ -182,7 +182,7 @@ class Market:
 
     def family_of(self, product: str) -> str:
         if product not in self.names:
-            raise InputError(f"There is no product “{product}”.")
+            raise InputError(f"There is no product “{product}” among {listed(self.names)}.")
         return self.products[self.names.index(product)].family
 
     def only(self, columns: Array) -> Market:
@@ -244,6 +244,11 @@ class Market:
     def has_sales(self) -> Array:
         """Which products have any figure that counts."""
         return np.asarray(self.observed.any(axis=0))
+
+    @cached_property
+    def has_sold(self) -> Array:
+        """Which products have sold anything."""
+        return np.asarray(np.any(self.actual > 0, axis=0))
 
     @cached_property
     def actual(self) -> Array:

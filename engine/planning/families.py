@@ -78,6 +78,6 @@ def _notes_of_all(fits: Sequence[FamilyFit]) -> Iterator[Note]:
             yield replace(note, text=f"{whose}: {note.text}")
         if rest := list(itertools.islice(notes.items(), in_full, None)):
             names = list(dict.fromkeys(name for _, own in rest for name in own))
-            yield Note(
-                code, f"Such a note also stands under {listed(names)}, each with its own details.", rest[0][0].warning
-            )
+            first = next(iter(notes.values()))[0]
+            text = f"{listed(names)}: as for {first}, with other figures. Choose a family to read its own."
+            yield Note(code, text, rest[0][0].warning)

@@ -9,14 +9,15 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
-from engine.core.errors import FitError, PopGUIError
+from engine.core.errors import FitError, InputError, PopGUIError
 from engine.core.market import Market
-from engine.core.notes import Note, counted
+from engine.core.notes import Note, counted, listed
 from engine.core.parallel import parallel_map
 from engine.core.progress import Progress
 from engine.core.results import Fit, Predictor
+from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, family_label
-from engine.planning.settings import Settings, model_for, settings_for, with_names_of
+from engine.planning.settings import Settings, model_for, name_of_model, settings_for, with_names_of
 from engine.planning.window import Window, select_history
 
 
@@ -42,6 +43,10 @@ class Job:
 
 
 def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
+    for family in market.families:
+        if family.model and name_of_model(family.model) not in MODELS:
+            models = listed(list(MODELS), 20)
+            raise InputError(f"Families, {family.name}: there is no model “{family.model}”. The models are {models}.")
     bare = replace(market, regions=(), regional_sales=None, prices=None, notes=())
     return [
         Job(name, select_history(bare.family(name), window), _borrowers(bare, name, window), settings, window.stop)

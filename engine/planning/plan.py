@@ -194,7 +194,7 @@ class _Planner:
         for index in set(range(len(names))) - set(products):  # One that has ended still counts in the year under way.
             products[index] = self.product(index, now, nothing, nothing)
             totals[index] = self.totals(names[index], self.past[:, index], nothing[:0, 0], nothing[:0], now)
-        launched = [products[index] for index in sorted(products) if products[index].launch < forecast.periods]
+        launched = [products[index] for index in forecast.shown.tolist() if products[index].launch < forecast.periods]
         return self.whole(
             everything, launched, [total for index in sorted(totals) for total in totals[index]], capacities
         ), everything

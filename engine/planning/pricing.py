@@ -25,15 +25,15 @@ def apply_prices(forecast: Forecast) -> Forecast:
         launch_price = np.nan  # That of the family's latest product that has one.
         for index in columns.tolist():
             product = market.products[index]
-            if np.isfinite(given[:, index]).any():
-                prices[:, index], drifts = _continued(given[:, index], now, year)
+            if np.any(given[:, index] > 0):
+                prices[:, index], drifts = _continued(given[:, index], product.price, now, year)
                 drifting |= drifts and bool(forecast.on_sale[now:, index].any())
             elif product.price is not None:
                 prices[:, index] = product.price
             elif not market.has_sales[index] and np.isfinite(launch_price):
                 prices[:, index] = launch_price
                 inherited.append(product.name)
-            if np.isfinite(prices[0, index]):
+            if prices[np.clip(product.launch, 0, forecast.periods - 1), index] > 0:
                 launch_price = prices[np.clip(product.launch, 0, forecast.periods - 1), index]
     unpriced = [market.names[index] for index in np.flatnonzero(np.isnan(prices[0]) & forecast.on_sale.any(axis=0))]
     return replace(forecast, prices=prices, remarks=(*forecast.remarks, *_notes(drifting, inherited, unpriced)))
@@ -45,14 +45,17 @@ def launch_price(market: Market, index: int) -> float | None:
     return float(given[0]) if given.size else market.products[index].price
 
 
-def _continued(given: Array, now: int, year: int) -> tuple[Array, bool]:
+def _continued(given: Array, at_first: float | None, now: int, year: int) -> tuple[Array, bool]:
     """Each price holds until the next. With none planned, the last goes on changing at a pace that halves each year.
 
-    That pace is the median step of the last year's prices, so a promotion or a single cut sets none.
+    That pace is the median step of the last year's prices, so a promotion or a single cut sets none. A price of zero
+    holds for its own period only.
     """
-    known = np.flatnonzero(np.isfinite(given))
+    known = np.flatnonzero(given > 0)
     prices = given[known[np.maximum(np.searchsorted(known, np.arange(len(given)), side="right") - 1, 0)]]
-    recent = known[(known >= now - max(year, _FEWEST_PRICES) - 1) & (given[known] > 0)]
+    prices[: known[0]] = at_first or prices[0]
+    prices[given == 0] = 0
+    recent = known[known >= now - max(year, _FEWEST_PRICES) - 1]
     if known[-1] >= now or len(recent) < _FEWEST_PRICES:
         return prices, False
     pace = float(np.median(np.diff(np.log(given[recent])) / np.diff(recent)))

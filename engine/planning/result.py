@@ -104,9 +104,15 @@ class Forecast:
     def _covered(self) -> Array:
         """Which products are in the scope. Those of a family that failed are in none, so that totals compare."""
         failures = self.failures
-        return np.array(
-            [p.family not in failures and self.scope.product in (None, p.name) for p in self.market.products]
-        )
+        chosen = [p.family not in failures and self.scope.product in (None, p.name) for p in self.market.products]
+        return np.array(chosen) & ~self.unpriced
+
+    @property
+    def unpriced(self) -> Array:
+        """Which products a forecast in revenue leaves out."""
+        if self.scope.revenue and self.prices is not None:
+            return np.asarray(np.isnan(self.prices).all(axis=0))
+        return np.zeros(len(self.market.names), dtype=bool)
 
     @cached_property
     def known(self) -> Market:

@@ -174,7 +174,7 @@ def _family_to_add_to(forecast: Forecast, change: Change) -> str:
     if change.family:
         return family_named(forecast.market, change.family)
     if len(families) > 1 and "" not in families:
-        raise InputError(f"Give the family of {change.product}: {listed(families, 8)}.")
+        raise InputError(f"Give the family of {change.product}. The families are {listed(families, 8)}.")
     return families[-1]
 
 
@@ -238,7 +238,7 @@ def _changed(market: Market, change: Change, periods: int) -> Market:
     index = keys.index(name_key(change.product))
     product = market.products[index]
     if change.kind == "launch":
-        if product.launch < market.periods:
+        if market.has_sold[index]:
             raise InputError(f"{product.name} has already launched.")
         shift = _start(market, change) - product.launch
         product = replace(

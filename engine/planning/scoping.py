@@ -22,6 +22,10 @@ def through(forecast: Forecast, scope: Scope) -> Forecast:
         return forecast
     narrowed = forecast if scope.family is None else forecast.families[scope.family]
     narrowed = replace(narrowed, scope=replace(scope, region=None))
+    if not narrowed.shown.size:
+        raise InputError(
+            f"There is no price for {scope.product or scope.family}. Enter one under Data, or look at units."
+        )
     if scope.revenue:
         value = narrowed.value_of_a_unit
         narrowed = replace(

@@ -12,7 +12,6 @@ from engine.estimation.base import Search
 from engine.estimation.registry import ESTIMATORS
 from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
-from engine.planning.families import family_label
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.reports.base import (
@@ -27,7 +26,7 @@ from engine.reports.base import (
     colour,
 )
 from engine.reports.parts import Part, parts_of
-from engine.reports.terms import amount, axis_label, measure, subject, whose
+from engine.reports.terms import amount, axis_label, item, measure, subject, whose
 from engine.tables.number_text import compact
 
 # With more launches than this, only those to come are marked.
@@ -74,7 +73,9 @@ def recipe(forecast: Forecast) -> list[str]:
 def verdict(forecast: Forecast) -> list[str]:
     """How far the forecast can be trusted."""
     score, held_out, scope = forecast.fit_accuracy, forecast.holdout_accuracy, forecast.scope
-    if len(forecast.fits) > 1:
+    if not forecast.on_sale[forecast.cutoff :].any():
+        sentences = [f"{item(scope)}: nothing is on sale in the periods forecast."]
+    elif len(forecast.fits) > 1:
         sentences = [_on_the_families(forecast)]
     elif recommendation := forecast.fit.output(Recommendation):
         is_narrower = scope.product is not None or scope.region is not None or scope.revenue
@@ -89,6 +90,8 @@ def verdict(forecast: Forecast) -> list[str]:
             else ""
         )
         sentences = [f"{method(forecast)}.{explained}"]
+    if scope.product is None and (unpriced := [forecast.market.names[at] for at in np.flatnonzero(forecast.unpriced)]):
+        sentences.append(f"Left out for want of a price: {listed(unpriced)}.")
     if held_out:
         inside = f"{forecast.holdout_coverage:.0%} fell inside the band"
         sentences.append(f"On the held-out sales the typical miss is {amount(forecast, held_out.rmse)}, and {inside}.")
@@ -96,11 +99,10 @@ def verdict(forecast: Forecast) -> list[str]:
 
 
 def _on_the_families(forecast: Forecast) -> str:
-    failed = [family_label(name) for name in forecast.failures]
-    made = f"{counted(len(forecast.fits) - len(failed), 'family is', 'families are')} forecast separately."
-    if failed:
-        return f"{made} Left out, since no forecast could be made: {listed(failed)}."
-    return f"{made} Choose one to see how far its forecast can be trusted."
+    market = forecast.market
+    if failed := [name or listed(market.family("").names) for name in forecast.failures]:
+        return f"Each family is forecast on its own. Left out, since no forecast could be made: {listed(failed)}."
+    return f"Each of {len(forecast.fits):,} families is forecast on its own. Choose one to see how far to trust it."
 
 
 def rows(forecast: Forecast) -> Iterator[Row]:

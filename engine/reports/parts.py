@@ -55,8 +55,7 @@ def market_parts(market: Market, sizes: Array, left_out: Sequence[str] = ()) -> 
         return product_parts(market.names, sizes)
     parts = [
         Part(family_label(name), columns, colour(index), name)
-        for index, (name, columns) in enumerate(market.columns_of.items())
-        if name not in left_out
+        for index, (name, columns) in enumerate(own for own in market.columns_of.items() if own[0] not in left_out)
     ]
     return largest_few(parts, sizes, "families" if len(market.columns_of) < len(market.names) else "products")
 

@@ -96,7 +96,7 @@ def _differences(forecast: Forecast, outcome: Outcome, unit: str) -> Listing:
 def _effects(forecast: Forecast, outcome: Outcome) -> list[str]:
     changes = _noticeable((outcome.predicted - outcome.base).sum(axis=0), outcome)
     if not changes.any():
-        return []
+        return [] if outcome.notes else [f"This scenario leaves {subject(forecast.scope)} unchanged."]
     most = int(np.abs(changes).argmax())
     total, others = changes.sum(), changes.sum() - changes[most]
     until = forecast.market.timeline.named(forecast.periods - 1)

@@ -1,6 +1,7 @@
 """Check the Prices and Regions tables, which give each product further figures by period."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,11 +9,14 @@ from engine.core.arrays import Array
 from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
 from engine.core.market import Product, natural_order
 from engine.core.notes import Note, listed, warning
+from engine.core.periods import Timeline
 from engine.tables.cells import REGION_LABELS, name_key
 from engine.tables.period_series import cell_text
+from engine.tables.period_text import INCOMPLETE
 from engine.tables.problems import HEADER, Checker, Problem
 
 NO_REGION = "No region"
+_STEADY_PERIODS = 4
 
 
 def read_prices(checker: Checker, products: list[Product]) -> Array | None:
@@ -69,14 +73,36 @@ def read_regions(checker: Checker, products: list[Product], sales: Array) -> tup
     regional = np.zeros((*sales.shape, len(regions)))
     cells = periods[inside], positions[known, None], region_of[known, None]
     np.add.at(regional, cells, np.nan_to_num(figures[used[known]][:, inside]))
+    sold = np.nansum(sales, axis=0) > 0
+    if unplaced := [products[index].name for index in np.flatnonzero(sold & ~regional.any(axis=(0, 2))).tolist()]:
+        text = (
+            f"{listed(unplaced)}: the Regions table has no figures, so the other products' mix of regions is assumed."
+        )
+        checker.notes.append(warning("no_regions", text))
+    checker.notes += _late_regions(regions, regional.sum(axis=1), checker.timeline)
     return regions, _adding_up_to(sales, regional, products, checker)
+
+
+def _late_regions(regions: tuple[str, ...], totals: Array, timeline: Timeline) -> Iterator[Note]:
+    """`totals` are periods by regions. One that always sells, and then has nothing, has probably not reported yet."""
+    if len(totals) <= _STEADY_PERIODS or not totals[-1].any():
+        return
+    silent = (totals[-1] == 0) & (totals[-1 - _STEADY_PERIODS : -1] > 0).all(axis=0)
+    if late := list(itertools.compress(regions, silent)):
+        text = (
+            f"{listed(late)}: there are no sales in {timeline.named(len(totals) - 1)}, which pulls the forecast down."
+        )
+        advice = f"If they are still to be reported, write “{INCOMPLETE}” after that period in the Sales table."
+        yield warning("late_region", f"{text} {advice}")
 
 
 def _positions(checker: Checker, table: str, names: list[str], products: list[Product], matters: Array) -> Array:
     """Each name's place among the products, or -1."""
     known = {name_key(product.name): index for index, product in enumerate(products)}
     positions = np.array([known.get(name_key(name), -1) for name in names], dtype=int)
-    if unknown := list(dict.fromkeys(itertools.compress(names, (positions < 0) & matters))):
+    left_out = set(map(name_key, checker.tables.product_names))  # Those have a warning of their own.
+    strays = dict.fromkeys(itertools.compress(names, (positions < 0) & matters))
+    if unknown := [name for name in strays if name_key(name) not in left_out]:
         text = f"{table}: the figures for {listed(unknown)} are not used, since there is no such product."
         checker.notes.append(warning("unknown_product", text))
     return positions

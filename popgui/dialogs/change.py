@@ -49,7 +49,7 @@ class ChangeDialog(FormDialog):
         if kind == "growth" and not market.timeline.per_year:
             percent = "Extra growth a period (%)"
         self.hint.setText(hint)
-        ahead = market.launches >= market.periods if kind == "launch" else market.ends >= market.periods
+        ahead = ~market.has_sold if kind == "launch" else market.ends >= market.periods
         names = [name for name, listed in zip(market.names, ahead, strict=True) if listed]
         self.product.offer({name: name for name in [*names, *(c.product for c in self._earlier if c.kind == "add")]})
         self.form.setRowVisible(self.product, kind in ("launch", "performance", "price"))
@@ -74,7 +74,7 @@ class ChangeDialog(FormDialog):
         market, start = self._forecast.known, self._forecast.cutoff
         if self.kind.value == "launch" and self.product.value in market.names:
             launch = market.products[market.names.index(self.product.value)].launch
-            start = launch + max(round((market.timeline.per_year or 0) / 4), 1)
+            start = max(launch, start) + max(round((market.timeline.per_year or 0) / 4), 1)
             self.hint.setText(f"{self.product.value} is planned for {market.timeline.named(launch)}.")
         self.period.setText(market.timeline.label(start))
 

@@ -22,6 +22,8 @@ from engine.tables.cells import Table, Tables
 from engine.tables.from_market import prices_table, regions_table
 from engine.tables.series_tables import NO_REGION
 
+_REGIONAL_TOLERANCE = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class Entries:
@@ -72,7 +74,12 @@ class _Reader:
         latest = np.zeros(len(self._names), dtype=np.int64)
         np.maximum.at(latest, products, entries.periods[named].astype(np.int64) * len(labels.values) + codes)
         latest %= len(labels.values)
-        if moved := [self._names[index] for index in np.unique(products[codes != latest[products]]).tolist()]:
+        earlier = codes != latest[products]
+        was = dict(zip(products[earlier].tolist(), codes[earlier].tolist(), strict=True))
+        if moved := [
+            f"{self._names[at]} ({labels.values[old]}, then {labels.values[int(latest[at])]})"
+            for at, old in was.items()
+        ]:
             self.notes.append(warning("moved", f"{listed(moved)}: the family changes, and the latest one is taken."))
         self._say("families", f"The families are those of {field.title}.", field, "Do not group by it")
         return {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
@@ -125,7 +132,21 @@ class _Reader:
             revenue, units = added(money * both), added(entries.units * both)
             prices = np.where((units > 0) & (revenue >= 0), ratio(revenue, units), np.nan)
             self._say("prices_read", f"The prices are {field.title} over the units.", field, "Leave the prices out")
+        self._warn_of_regional_prices(money * entries.units if fields.price else money, prices)
         return prices_table(self._timeline, self._names, _without_specks(prices))
+
+    def _warn_of_regional_prices(self, revenue: Array, prices: Array) -> None:
+        """A product has one price in a period, so a region's revenue is only as right as its prices are usual."""
+        field, entries = self._meant.portfolio.region, self._entries
+        if field is None:
+            return
+        at_mean_prices = entries.units * prices[entries.periods, entries.products]
+        known, regions = np.isfinite(revenue + at_mean_prices), self._meant.records[field].codes[entries.records]
+        real, taken = (np.bincount(regions[known], own[known]) for own in (revenue, at_mean_prices))
+        error = float(np.abs(ratio(taken, real, 1) - 1).max(initial=0))
+        if error > _REGIONAL_TOLERANCE:
+            text = "Prices differ by region, but one mean price serves all. Totals are right; a region's revenue is"
+            self.notes.append(warning("regional_prices", f"{text} off by up to {error:.0%}."))
 
     def _money(self, field: Field) -> Array | None:
         records, rough = self._meant.records, self._meant.numbers

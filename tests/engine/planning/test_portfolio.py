@@ -256,3 +256,32 @@ def test_a_plot_of_many_families_shows_the_largest_and_the_rest_as_one():
     assert sum(lines.values()) == pytest.approx(result.predicted[-1].sum())
     largest = max(result.families, key=lambda name: result.families[name].predicted[-1].sum())
     assert {largest, "22 other families"} <= set(lines)
+
+
+def test_a_plan_does_not_reach_back_and_a_giveaway_does_not_last():
+    planned = priced([*[np.nan] * 14, 80])
+    market = replace(planned.market, products=(replace(planned.market.products[0], price=100),))
+    assert engine.forecast(market, Settings(horizon=4)).prices[12:, 0].tolist() == [100, 100, 80, 80]
+    assert priced([*[10] * 11, 0]).prices[10:13, 0].tolist() == [10, 0, 10]
+
+
+def test_revenue_names_what_it_leaves_out(tables):
+    without = [index for index, name in enumerate(tables.prices.header) if name.startswith("Speaker")]
+    result = engine.forecast(build_market(replace(tables, prices=tables.prices.without(columns=without))))
+    revenue = through(result, Scope(revenue=True))
+    assert "for want of a price: Speaker G1" in verdict(revenue)[-1]
+    assert not [own for own in engine.make_plan(revenue).products if own.product.startswith("Speaker")]
+    with pytest.raises(InputError, match="no price for Speaker"):
+        through(result, Scope("Speaker", revenue=True))
+
+
+def test_a_misspelt_model_is_refused(tables):
+    with pytest.raises(InputError, match="Families, Router: there is no model “bas”"):
+        engine.forecast(build_market(with_own_model(tables, "Router", "bas")))
+
+
+def test_a_launch_that_is_overdue_can_still_be_moved(tables):
+    result = engine.forecast(build_market(with_camera(tables, -2)), TWO_YEARS)
+    slip = Change("launch", "Camera G5", result.market.timeline.label(result.cutoff + 3))
+    outcome = engine.run_scenario(result, Scenario("Slip", (slip,)))
+    assert np.flatnonzero(outcome.predicted[:, outcome.products.index("Camera G5")])[0] == 3

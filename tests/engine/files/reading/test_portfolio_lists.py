@@ -180,3 +180,10 @@ def test_the_limits(read):
     assert list(asked.value.answers) == ["Family=product"]
     with pytest.raises(InputError, match="The family L0 has 501 products, and one family can hold 500"):
         read(order_list(1001, 2))
+
+
+def test_a_region_that_has_not_reported_and_regional_prices_get_warnings(read):
+    rows = [f"{year},A,{region},10,{price}" for year in range(2018, 2025) for region, price in (("N", 5), ("S", 10))]
+    heading = "Year,Product,Region,Units,Price"
+    assert "late_region" in codes(read("|".join([heading, *rows[:-1]])))
+    assert [note.text[-17:] for note in read("|".join([heading, *rows])).notes if note.warning] == ["off by up to 50%."]
