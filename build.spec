@@ -12,6 +12,7 @@ VERSION = runpy.run_path("engine/version.py")["__version__"]
 KERNEL_MODULES = [
     ".".join(path.with_suffix("").parts) for path in Path("engine").rglob("*.py") if b"\n@kernel" in path.read_bytes()
 ]
+WEIGHTS = ("engine/models/recommended/weights.npz", "engine/models/recommended")
 UNUSED_MODULES = [
     *("pandas.tests", "pandas.plotting._matplotlib", "jinja2", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
     *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
@@ -34,7 +35,7 @@ licences = [
 ]
 analysis = Analysis(
     ["main.py"],
-    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), ("LICENSE", "."), *licences],
+    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), ("LICENSE", "."), WEIGHTS, *licences],
     excludes=UNUSED_MODULES,
     # numba keys its cache on a kernel's source file. From the archive that name is relative to the
     # working folder, so the modules with kernels ship as real files.

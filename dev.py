@@ -6,6 +6,7 @@ python dev.py test-newest         run the engine's tests on the newest Python he
 python dev.py check               run ruff, mypy and import-linter
 python dev.py build               make the executable and its archive in dist/
 python dev.py benchmark [NAME]    measure speed against baselines
+python dev.py train               make the recommended forecast's weights again
 """
 
 import ctypes.util
@@ -145,7 +146,14 @@ def test_newest() -> int:
 
 
 def main(command: str = "", *arguments: str) -> int:
-    extras = {"run": "", "test": "[dev]", "check": "[dev]", "build": "[dev]", "benchmark": "[dev,benchmark]"}
+    extras = {
+        "run": "",
+        "test": "[dev]",
+        "check": "[dev]",
+        "build": "[dev]",
+        "benchmark": "[dev,benchmark]",
+        "train": "[train]",
+    }
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("PopGUI needs Python 3.11 or newer.")
     if command == "test-newest":
@@ -155,7 +163,9 @@ def main(command: str = "", *arguments: str) -> int:
         return 0 if command in ("", "-h", "--help") else 2
     install(extras[command])
     # The commands of the command line all take further arguments, and need no Qt.
-    if command != "check" and (command != "run" or (len(arguments) < 2 and not "".join(arguments).startswith("-"))):
+    if command not in ("check", "train") and (
+        command != "run" or (len(arguments) < 2 and not "".join(arguments).startswith("-"))
+    ):
         install_qt_libraries()
     if command == "run":
         return subprocess.call([PYTHON, ROOT / "main.py", *arguments])
@@ -171,6 +181,7 @@ def main(command: str = "", *arguments: str) -> int:
             [*module, "mypy"],
             [str(ENVIRONMENT / PROGRAMS / "lint-imports"), "--no-cache", "--no-logo"],
         ],
+        "train": [[*module, "engine.models.recommended.training", *arguments]],
         "benchmark": [[*module, "tests.benchmarks.speed", *arguments]],
     }
     return max(subprocess.call(step, cwd=ROOT) for step in steps[command])

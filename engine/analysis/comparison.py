@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-
-import numpy as np
+from typing import NamedTuple
 
 from engine.core.errors import InputError, PopGUIError
 from engine.core.market import Market
@@ -12,6 +11,7 @@ from engine.core.measures import Accuracy, average
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS, RULES
+from engine.planning.backtest import backtest_windows
 from engine.planning.families import family_label
 from engine.planning.result import Forecast, Scope
 from engine.planning.run import forecast_in
@@ -21,7 +21,13 @@ from engine.planning.settings_text import read_setting
 from engine.planning.window import Window, fit_window
 
 VARIANTS = tuple(f"{name}:{variant}" for name, model in MODELS.items() for variant in model.variants)
-_BACKTEST_SHARES = (0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+class _Trial(NamedTuple):
+    """The papers' held-out test is given the whole market's later sales. A backtest is not."""
+
+    window: Window
+    knows_totals: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,24 +77,27 @@ def holdout_window(market: Market, settings: Settings) -> tuple[int, int]:
     return first, cutoff
 
 
+def window_from(market: Market, settings: Settings, first: int, cutoff: int) -> Window:
+    """Over the rest of the history, or the horizon if that is shorter."""
+    return Window(first, cutoff, min(market.periods, cutoff + (settings.horizon or market.periods)))
+
+
 def scored_forecast(
-    market: Market, first: int, scope: Scope, case: tuple[Settings, int], progress: Progress
+    market: Market, settings: Settings, window: Window, scope: Scope, progress: Progress
 ) -> Forecast | str:
-    """A forecast from the cut-off over the rest of the history, or why there is none."""
-    settings, cutoff = case
-    horizon = min(market.periods - cutoff, settings.horizon or market.periods)
+    """A forecast that holds data only, or why there is none."""
     try:
-        result = forecast_in(market, settings, Window(first, cutoff, cutoff + horizon), progress)
+        result = forecast_in(market, settings, window, progress)
+        fits = tuple(replace(own, fit=own.fit and replace(own.fit, predictor=None)) for own in result.fits)
+        return through(replace(result, fits=fits), scope)
     except PopGUIError as error:
         return str(error)
-    fits = tuple(replace(own, fit=own.fit and replace(own.fit, predictor=None)) for own in result.fits)
-    return through(replace(result, fits=fits), scope)
 
 
 def compare(
     market: Market, settings: Settings | None = None, models: Sequence[str] = (), progress: Progress = SILENT
 ) -> Comparison:
-    """Score the given specifications (all models by default), and always the planner's two rules."""
+    """Score the given specifications (all models by default), and always the planner's rules."""
     return compare_in(Scope(), market, settings or Settings(), models, progress)
 
 
@@ -99,44 +108,55 @@ def compare_in(
     market = market_in(scope, market).without_own_models()
     entries = [specification(text, settings) for text in dict.fromkeys([*(models or MODELS), *RULES])]
     first, cutoff = holdout_window(market, settings)
-    rolling = np.unique(np.round(first + (market.complete_periods - first) * np.array(_BACKTEST_SHARES)).astype(int))
-    origins = [int(origin) for origin in rolling if first + 4 <= origin < market.complete_periods] or [cutoff]
-    cases = [(chosen, origin) for _, chosen in entries for origin in dict.fromkeys([cutoff, *origins])]
-    outcomes = parallel_map(partial(scored_forecast, market, first, scope), cases, progress, "Comparing")
-    results = dict(zip(cases, outcomes, strict=True))
+    held_out = _Trial(window_from(market, settings, first, cutoff), knows_totals=True)
+    backtests = [_Trial(window, knows_totals=False) for window in backtest_windows(market, settings, first)] or [
+        held_out
+    ]
+    cases = [(chosen, trial) for _, chosen in entries for trial in dict.fromkeys([held_out, *backtests])]
+    results = dict(zip(cases, parallel_map(partial(_tried, market, scope), cases, progress, "Comparing"), strict=True))
     # A family that no model can forecast from a cut-off, as before its first sale, counts against none of them.
-    possible: dict[int, set[str]] = {origin: set() for _, origin in cases}
-    for (_, origin), result in results.items():
-        possible[origin] |= set() if isinstance(result, str) else set(result.families)
+    possible: dict[_Trial, set[str]] = {trial: set() for _, trial in cases}
+    for (_, trial), result in results.items():
+        possible[trial] |= set() if isinstance(result, str) else set(result.families)
+    backtests = [trial for trial in backtests if possible[trial]] or backtests
     contenders = (
-        _contender(label, {origin: results[chosen, origin] for origin in possible}, cutoff, origins, possible, market)
+        _contender(label, {trial: results[chosen, trial] for trial in possible}, held_out, backtests, possible, market)
         for label, chosen in entries
     )
-    return Comparison(market, cutoff, tuple(origins), tuple(contenders), scope)
+    return Comparison(market, cutoff, tuple(trial.window.cutoff for trial in backtests), tuple(contenders), scope)
+
+
+def _tried(market: Market, scope: Scope, case: tuple[Settings, _Trial], progress: Progress) -> Forecast | str:
+    settings, (window, knows_totals) = case
+    return scored_forecast(
+        market if knows_totals else market.without_totals_from(window.cutoff), settings, window, scope, progress
+    )
 
 
 def _contender(
     label: str,
-    results: dict[int, Forecast | str],
-    cutoff: int,
-    origins: list[int],
-    possible: dict[int, set[str]],
+    results: dict[_Trial, Forecast | str],
+    held_out: _Trial,
+    backtests: list[_Trial],
+    possible: dict[_Trial, set[str]],
     market: Market,
 ) -> Contender:
     """Errors that leave out a family would not compare with the others', so then only its families are scored."""
-    failures = {origin: _failure(result, possible[origin]) for origin, result in results.items()}
-    trials = {origin: result for origin in origins if isinstance(result := results[origin], Forecast)}
+    failures = {trial: _failure(result, possible[trial]) for trial, result in results.items()}
+    made = {trial: result for trial in backtests if isinstance(result := results[trial], Forecast)}
     by_family = {
-        family: _backtest(trial.families[family] for trial in trials.values() if family in trial.families)
+        family: _backtest(own.families[family] for own in made.values() if family in own.families)
         for family in market.columns_of
         if len(market.columns_of) > 1
-        if all(at in trials and family in trials[at].families for at in origins if family in possible[at])
+        if all(own in made and family in made[own].families for own in backtests if family in possible[own])
     }
-    main = results[cutoff]
-    if isinstance(main, str) or failures[cutoff]:
-        return Contender(label, None, None, failures[cutoff], by_family)
-    failed = next((f"From {market.timeline.named(at - 1)}: {failures[at]}" for at in origins if failures[at]), "")
-    return Contender(label, main, None if failed else _backtest(trials.values()), failed, by_family)
+    main = results[held_out]
+    if isinstance(main, str) or failures[held_out]:
+        return Contender(label, None, None, failures[held_out], by_family)
+    failed = [
+        f"From {market.timeline.named(own.window.cutoff - 1)}: {failures[own]}" for own in backtests if failures[own]
+    ]
+    return Contender(label, main, None if failed else _backtest(made.values()), "".join(failed[:1]), by_family)
 
 
 def _failure(result: Forecast | str, possible: set[str]) -> str:

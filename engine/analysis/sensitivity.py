@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from engine.analysis.comparison import holdout_window, scored_forecast
+from engine.analysis.comparison import holdout_window, scored_forecast, window_from
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.parallel import parallel_map
@@ -85,7 +85,8 @@ def sensitivity(
 
 
 def _run(scope: Scope, case: Case, progress: Progress) -> Case:
-    outcome = scored_forecast(case.market, case.first, scope, (case.settings, case.cutoff), progress)
+    window = window_from(case.market, case.settings, case.first, case.cutoff)
+    outcome = scored_forecast(case.market, case.settings, window, scope, progress)
     return replace(case, outcome=outcome)
 
 

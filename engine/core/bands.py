@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -25,20 +26,31 @@ class Uncertainty:
 
     `lasting` is the error in a product's level, from the parameters and the model; it does not average out.
     `noise` is that of single periods, and `autocorrelation` its correlation from one period to the next.
+    `skew` is a sixth of the skewness. Where it is missing or NaN, it is that of a gamma law which starts at zero.
     """
 
     lasting: Array
     noise: Array
     autocorrelation: float = 0.0
+    skew: Array | None = None
+
+    @property
+    def skews(self) -> Array:
+        return np.full_like(self.lasting, np.nan, dtype=float) if self.skew is None else self.skew
 
     def scaled(self, factors: Array | float) -> Uncertainty:
-        return Uncertainty(self.lasting * factors, self.noise * factors, self.autocorrelation)
+        return replace(self, lasting=self.lasting * factors, noise=self.noise * factors)
+
+    def of(self, products: Array | int) -> Uncertainty:
+        return Uncertainty(
+            self.lasting[:, products], self.noise[:, products], self.autocorrelation, self.skews[:, products]
+        )
 
     def band(self, predicted: Array, level: float) -> tuple[Array, Array]:
         """The central prediction band that holds `level` percent, always around the forecast."""
         z = NormalDist().inv_cdf(0.5 + level / 200)
         deviation = np.hypot(self.lasting, self.noise)
-        lower, upper = _skewed(predicted, deviation, -z), _skewed(predicted, deviation, z)
+        lower, upper = (_skewed(predicted, deviation, self.skews, score) for score in (-z, z))
         return np.minimum(lower, predicted), np.maximum(upper, predicted)
 
     def paths(
@@ -55,17 +67,20 @@ class Uncertainty:
         if family:
             rng = np.random.default_rng([seed, zlib.crc32(family.encode(errors="replace"))])
             shared = _COMPANY_WIDE**0.5 * shared + (1 - _COMPANY_WIDE) ** 0.5 * _wander(rng, horizon, count)
+        skews = self.skews
         for product in range(predicted.shape[1]):
             live = np.flatnonzero(predicted[start:, product] + self.noise[start:, product] > 0)
             if not live.size:
                 continue
             ahead = slice(live[0], live[-1] + 1)
             span = slice(start + ahead.start, start + ahead.stop)
-            mean, lasting, noise = (values[span, product, None] for values in (predicted, self.lasting, self.noise))
+            mean, lasting, noise, skew = (
+                own[span, product, None] for own in (predicted, self.lasting, self.noise, skews)
+            )
             drift = _SHARED**0.5 * shared[ahead] + (1 - _SHARED) ** 0.5 * _wander(rng, len(mean), count)
             deviation = np.hypot(lasting, noise)
             z = ratio(lasting * drift + noise * _streaks(rng, len(mean), count, self.autocorrelation), deviation)
-            yield product, span, _skewed(mean, deviation, z), _skewed(mean, lasting, drift)
+            yield product, span, _skewed(mean, deviation, skew, z), _skewed(mean, lasting, skew, drift)
 
 
 def band_percentiles(level: float) -> list[float]:
@@ -73,12 +88,18 @@ def band_percentiles(level: float) -> list[float]:
     return [50 - level / 2, 50 + level / 2]
 
 
-def _skewed(mean: Array, deviation: Array, z: Array | float) -> Array:
-    """The value at normal score z of a gamma law (Wilson-Hilferty), which keeps the mean and stays above zero."""
-    base = np.maximum(mean, deviation / _MOST_SKEW)
-    third = ratio(deviation, base) / 3
-    root = np.maximum(1 - third**2 + z * third, 0)
-    return np.maximum(mean + base * (root**3 - 1), 0)
+def standard_value(z: Any, skew: Any) -> Any:
+    """The value at normal score z of a gamma law with mean 0 and variance 1 (Wilson-Hilferty).
+
+    With u = z - k it is ((1 + k u)^3 - 1) / 3k, written so that the skew k may be zero or negative.
+    """
+    u = z - skew
+    return u + skew * u**2 + skew**2 * u**3 / 3
+
+
+def _skewed(mean: Array, deviation: Array, skew: Array, z: Array | float) -> Array:
+    from_zero = ratio(deviation, np.maximum(mean, deviation / _MOST_SKEW)) / 3
+    return np.maximum(mean + deviation * standard_value(z, np.where(np.isnan(skew), from_zero, skew)), 0)
 
 
 def _wander(rng: np.random.Generator, periods: int, count: int) -> Array:

@@ -21,7 +21,10 @@ _LONGEST_PAUSE = 2
 
 @dataclass(frozen=True)
 class Product:
-    """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength."""
+    """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength.
+
+    `price_moves` is set for a fit: from the first forecast period on, the planned price over the one with no plan.
+    """
 
     name: str
     launch: int
@@ -33,6 +36,7 @@ class Product:
     lifetime_volume: float | None = None
     similar_to: tuple[str, ...] = ()
     family: str = ""
+    price_moves: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -284,6 +288,11 @@ class Market:
         indicators = tuple(indicator.known_after(periods) for indicator in self.indicators)
         regional = None if self.regional_sales is None else self.regional_sales[:periods]
         return replace(self, sales=self.sales[:periods], indicators=indicators, regional_sales=regional)
+
+    def without_totals_from(self, period: int) -> Market:
+        """For a backtest, in which the whole market's later sales must be as unknown as one's own."""
+        families = tuple(replace(family, total_market=family.total_market[:period]) for family in self.families)
+        return replace(self, total_market=self.total_market[:period], families=families)
 
     def since(self, first: int) -> Market:
         """The same market with the sales before a period taken as missing."""

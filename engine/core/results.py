@@ -29,6 +29,14 @@ class Coefficient:
 
 
 @dataclass(frozen=True, eq=False)
+class LaterLife:
+    """For each product: the units that it sells after the horizon, NaN with no end in sight; and if it peaks then."""
+
+    remaining: Array
+    peaks_later: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """`predicted` covers history and horizon, periods by products, and is zero where a product is not on sale.
 

@@ -13,15 +13,17 @@ from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.population.model import POPULATION
 from engine.models.population.options import PopulationOptions
 from engine.models.recommended.model import RECOMMENDED
-from engine.models.rules import FLAT, REPEAT
+from engine.models.recommended.options import RecommendedOptions
+from engine.models.rules import FLAT, LAST_YEAR, REPEAT
 
 MODELS: dict[str, Model[Any]] = {
-    model.name: model for model in (RECOMMENDED, POPULATION, BASS, NORTON_BASS, JUN_PARK, LIFECYCLE, FLAT, REPEAT)
+    model.name: model
+    for model in (RECOMMENDED, POPULATION, BASS, NORTON_BASS, JUN_PARK, LIFECYCLE, FLAT, REPEAT, LAST_YEAR)
 }
 DEFAULT_MODEL = RECOMMENDED
 RULES = tuple(name for name, model in MODELS.items() if model.is_rule)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelOptions(LifeCycleOptions, PopulationOptions, DiffusionOptions):
+class ModelOptions(RecommendedOptions, LifeCycleOptions, PopulationOptions, DiffusionOptions):
     """The options of all models. Where two declare the same keyword, the one with more choices stands first."""

@@ -1,4 +1,4 @@
-"""Two rules that planners use, as ordinary models and as yardsticks for the rest."""
+"""Rules that planners use, as ordinary models and as yardsticks for the rest."""
 
 from collections.abc import Callable
 from functools import partial
@@ -56,6 +56,19 @@ def repeat_previous(market: Market, periods: int) -> Array:
     return np.maximum(predicted, 0) * market.on_sale(periods)
 
 
+def same_period_last_year(market: Market, periods: int) -> Array:
+    """A product repeats its last year. With less than a year of sales, or no calendar, they stay as they are."""
+    predicted, year = stay_as_they_are(market, periods), round(market.timeline.per_year or 0)
+    times = np.arange(periods)
+    source = np.where(
+        times < market.periods, times - year, market.periods - year + (times - market.periods) % max(year, 1)
+    )
+    for index in np.flatnonzero(market.observed.sum(axis=0) >= year) if year else ():
+        on_sale_then = source >= market.observed[:, index].argmax()
+        predicted[on_sale_then, index] = interpolated(market.actual[:, index])[source[on_sale_then]]
+    return np.maximum(predicted, 0) * market.on_sale(periods)
+
+
 def _fit(rule: Callable[[Market, int], Array], market: Market, options: Options, periods: int, _: Progress) -> Fit:
     predicted = rule(market, periods)
     return Fit(predicted, residual_uncertainty(market, predicted), predictor=rule)
@@ -74,6 +87,16 @@ REPEAT = Model(
     "Repeat the previous generation",
     "A planner's rule: each product follows the one before it, scaled to its own sales so far.",
     partial(_fit, repeat_previous),
+    Options,
+    is_rule=True,
+)
+
+
+LAST_YEAR = Model(
+    "last-year",
+    "Same period last year",
+    "A planner's rule: each product sells what it sold a year before.",
+    partial(_fit, same_period_last_year),
     Options,
     is_rule=True,
 )

@@ -46,22 +46,19 @@ def as_one_fit(market: Market, fits: Sequence[FamilyFit], periods: int) -> Fit:
     """The families' fits side by side. One that failed predicts nothing."""
     if len(fits) == 1 and fits[0].fit:
         return fits[0].fit
-    predicted, lasting, noise = np.zeros((3, periods, len(market.names)))
+    predicted, lasting, noise, skew = np.zeros((4, periods, len(market.names)))
     fitted = {own.family: own.fit for own in fits if own.fit}
     for family, fit in fitted.items():
         columns = market.columns_of[family]
-        predicted[:, columns], lasting[:, columns], noise[:, columns] = (
-            fit.predicted,
-            fit.uncertainty.lasting,
-            fit.uncertainty.noise,
-        )
+        predicted[:, columns], skew[:, columns] = fit.predicted, fit.uncertainty.skews
+        lasting[:, columns], noise[:, columns] = fit.uncertainty.lasting, fit.uncertainty.noise
     coefficients = tuple(
         replace(own, name=f"{family_label(family)}: {own.name}", label=f"{family_label(family)}: {own.label}")
         for family, fit in fitted.items()
         for own in fit.coefficients
     )
     autocorrelation = float(np.mean([fit.uncertainty.autocorrelation for fit in fitted.values()]))
-    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation), tuple(_notes_of_all(fits)), coefficients)
+    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation, skew), tuple(_notes_of_all(fits)), coefficients)
 
 
 def _notes_of_all(fits: Sequence[FamilyFit]) -> Iterator[Note]:

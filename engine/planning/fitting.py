@@ -47,7 +47,7 @@ def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
         if family.model and name_of_model(family.model) not in MODELS:
             models = listed(list(MODELS), 20)
             raise InputError(f"Families, {family.name}: there is no model “{family.model}”. The models are {models}.")
-    bare = replace(market, regions=(), regional_sales=None, prices=None, notes=())
+    bare = replace(market, regions=(), regional_sales=None, notes=())
     return [
         Job(name, select_history(bare.family(name), window), _borrowers(bare, name, window), settings, window.stop)
         for name in market.columns_of
@@ -128,7 +128,12 @@ def _with_column(fit: Fit, column: int, name: str, other: Fit, other_market: Mar
         return values
 
     mine, theirs = fit.uncertainty, other.uncertainty
-    uncertainty = replace(mine, lasting=taken(mine.lasting, theirs.lasting), noise=taken(mine.noise, theirs.noise))
+    uncertainty = replace(
+        mine,
+        lasting=taken(mine.lasting, theirs.lasting),
+        noise=taken(mine.noise, theirs.noise),
+        skew=taken(mine.skews, theirs.skews),
+    )
     note = Note("borrowed", f"{name} follows its similar products, and takes no sales from them.")
     predictor = fit.predictor and partial(
         _following, fit.predictor, name, other.predicted[max(launch, 0) :, other_column]

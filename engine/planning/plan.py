@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.arrays import Array
-from engine.core.bands import band_percentiles
+from engine.core.arrays import Array, ratio
+from engine.core.bands import Uncertainty, band_percentiles
 from engine.core.errors import InputError
 from engine.core.parallel import parallel_map
 from engine.core.periods import FOUR_WEEKS, MONTH, PARTS_OF_YEAR, QUARTER, YEAR
 from engine.core.progress import SILENT, Progress
+from engine.core.results import LaterLife
 from engine.planning.result import Forecast
+from engine.planning.settings import Settings
 
 ALL_PRODUCTS = "All products"
 PATHS = 1000
+# Sales below this share of their peak count as over.
+_FADED = 0.02
 _FAMILIES_AT_A_TIME = 50
 _DOING = "Simulating the plan"
 
@@ -31,7 +35,9 @@ class Range:
 
 @dataclass(frozen=True)
 class ProductPlan:
-    """Times are indexes. The lifetime volume runs to the end of the forecast; `ends_later` says that it sells on."""
+    """Times are indexes. The lifetime volume runs to the end of life, or if it `ends_later` than the model can see, to
+    the horizon. For one that `peaks_later`, the peak is only its highest point up to the horizon.
+    """
 
     product: str
     launch: int
@@ -41,6 +47,7 @@ class ProductPlan:
     sold: float
     lifetime_volume: Range
     ends_later: bool
+    peaks_later: bool = False
 
 
 @dataclass(frozen=True)
@@ -128,6 +135,20 @@ def plan_of_product(forecast: Forecast, plan: Plan, product: str) -> Plan:
         (next((own for own in plan.capacities[1:] if own.product == product), ended),),
         (forecast.lower[forecast.cutoff :, index], forecast.upper[forecast.cutoff :, index]),
     )
+
+
+def total_bands(
+    predicted: Array, uncertainty: Uncertainty, families: Sequence[str], settings: Settings
+) -> tuple[Array, Array]:
+    """For sales that all lie ahead: the band of each product's total, and that of the total of all."""
+    ends, labels = band_percentiles(settings.level), np.array(families)
+    bands, everything = np.zeros((len(families), 2)), np.zeros(PATHS)
+    for family in dict.fromkeys(families):
+        columns = np.flatnonzero(labels == family)
+        for index, _, sales, _ in uncertainty.of(columns).paths(predicted[:, columns], 0, PATHS, settings.seed, family):
+            bands[columns[index]] = _percentiles(sales.sum(axis=0), ends)
+            everything += sales.sum(axis=0)
+    return bands, _percentiles(everything, ends)
 
 
 def total_units(forecast: Forecast) -> list[str]:
@@ -222,6 +243,12 @@ class _Planner:
         times = np.where(heights > best, start + level.argmax(axis=0), np.append(past, 0).argmax())
         peak_time = self._range(int(expected.argmax()), times)
         first_sales = expected[np.clip(launch, 0, len(expected) - 1)]
+        sells_on = bool(forecast.known.ends[index] >= forecast.periods and expected[-1] > _FADED * expected.max())
+        later = forecast.fit.output(LaterLife)
+        remaining = later.remaining[index] * forecast.factors[-1, index] if later else np.nan
+        at_the_edge = expected.argmax() >= self.now and expected[-1] >= (1 - _FADED) * expected.max()
+        # What comes after the horizon errs as the level at its end does.
+        to_come = np.nan_to_num(remaining) * (ratio(level[-1], level[-1].mean(), 1) if sells_on else 1)
         return ProductPlan(
             forecast.market.names[index],
             launch,
@@ -229,8 +256,9 @@ class _Planner:
             Range(peak_time.value, round(peak_time.lower), round(peak_time.upper)),
             self._range(expected.max(), np.maximum(heights, best)),
             float(past.sum()),
-            self._range(expected.sum(), past.sum() + sales.sum(axis=0)),
-            bool(forecast.known.ends[index] >= forecast.periods and expected[-1] > 0.02 * expected.max()),
+            self._range(expected.sum() + np.nan_to_num(remaining), past.sum() + sales.sum(axis=0) + to_come),
+            sells_on and bool(np.isnan(remaining)),
+            sells_on and bool(at_the_edge or (later and later.peaks_later[index] and expected.argmax() >= self.now)),
         )
 
     def totals(self, name: str, past: Array, expected: Array, paths: Array, start: int) -> list[Total]:

@@ -88,9 +88,7 @@ class Forecast:
             market=self.market.family(own.family),
             fits=(own,),
             predicted=self.predicted[:, columns],
-            uncertainty=Uncertainty(
-                errors.lasting[:, columns], errors.noise[:, columns], own.fit.uncertainty.autocorrelation
-            ),
+            uncertainty=replace(errors.of(columns), autocorrelation=own.fit.uncertainty.autocorrelation),
             regions=regions
             and RegionShares(regions.shares[:, columns], regions.lasting[:, columns], regions.noise[:, columns]),
             prices=None if self.prices is None else self.prices[:, columns],
@@ -141,7 +139,7 @@ class Forecast:
         """Periods by products. In revenue, a product with no price counts for nothing."""
         return np.nan_to_num(self.prices) if self.scope.revenue and self.prices is not None else 1.0
 
-    @property
+    @cached_property
     def factors(self) -> Array:
         """What turns a product's units into the terms of the scope, periods by products."""
         shares = np.ones_like(self.predicted)
@@ -173,7 +171,7 @@ class Forecast:
 
     @cached_property
     def on_sale(self) -> Array:
-        return self.fitted.on_sale(self.periods) & self._covered
+        return self.known.since(self.first_fitted).on_sale(self.periods) & self._covered
 
     @cached_property
     def _band(self) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from engine.core.market import Market
 from engine.core.progress import SILENT, Progress
+from engine.planning.backtest import MOST_TESTED_AT_ONCE, backtested
 from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.fitting import fit_families, jobs_for
 from engine.planning.pricing import apply_prices
@@ -20,18 +21,20 @@ STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (split_by_region,
 def forecast(
     market: Market, settings: Settings | None = None, progress: Progress = SILENT, *, previous: Forecast | None = None
 ) -> Forecast:
-    """Fit each family on the fit window, and forecast to the horizon.
+    """Fit each family on the fit window, forecast to the horizon, and test that on the history.
 
     Families for which nothing has changed since a `previous` forecast keep their fits.
     """
     settings = settings or Settings()
-    return forecast_in(market, settings, choose_window(market, settings), progress, previous)
+    result = forecast_in(market, settings, choose_window(market, settings), progress.part(0, 0.7), previous)
+    tested = market.columns_of if len(market.columns_of) <= MOST_TESTED_AT_ONCE else ()
+    return backtested(result, tested, progress.part(0.7, 1))
 
 
 def forecast_in(
     market: Market, settings: Settings, window: Window, progress: Progress, previous: Forecast | None = None
 ) -> Forecast:
-    """Like `forecast`, in a window that is given. Backtests come this way, so they score what a user would get."""
+    """The forecast itself, in a window that is given. Comparisons come this way, to score what a user would get."""
     model_for(settings)
     fits = fit_families(jobs_for(market, settings, window), _fits_of(previous), progress)
     whole = as_one_fit(market, fits, window.stop)

@@ -1,65 +1,26 @@
 """What-if questions, answered by the fitted model without a refit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from engine.core.arrays import Array, ratio
+from engine.core.arrays import Array, interpolated, ratio
+from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
-from engine.core.market import Market, Product
 from engine.core.notes import Note, listed, warning
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS
-from engine.models.strength import competitor_ends, performances, usual_step, with_assumed_values
+from engine.models.strength import product_strengths, with_assumed_values
+from engine.planning.changes import KINDS, Change, Scenario, changed_market, factor_of, start_of
 from engine.planning.families import family_label, family_named
 from engine.planning.fitting import fit_families, jobs_for
 from engine.planning.result import Forecast, Scope
 from engine.tables.cells import name_key
-from engine.tables.period_series import locate
 
-KINDS = {
-    "add": "Add a product",
-    "launch": "Move a launch",
-    "performance": "Change performance",
-    "price": "Change price",
-    "competitor": "Competitor jumps",
-    "growth": "Change market growth",
-}
-
-
-@dataclass(frozen=True)
-class Change:
-    """One of `KINDS`. `percent` is the change in percent.
-
-    add: `product`, `period`, and optionally its gain on the product before it. launch: `product` and the
-    new `period`. performance and price: `product` and `percent`. competitor: `percent` from `period` on.
-    growth: `percent` a year (a period, where the calendar is unknown), from `period` on.
-    `family` is that of an added product; a competitor or growth concerns all families unless one is named.
-    """
-
-    kind: str
-    product: str = ""
-    period: str = ""
-    percent: float | None = None
-    family: str = ""
-
-    def __str__(self) -> str:
-        amount = "" if self.percent is None else f"{self.percent:+g}%"
-        since = f" from {self.period}" if self.period else ""
-        since += f" for {self.family}" if self.family else ""
-        return {
-            "add": f"Add {self.product} in {self.period}" + (f", {amount} on the one before" if amount else ""),
-            "launch": f"Launch {self.product} in {self.period}",
-            "competitor": f"Competitor performance {amount}{since}",
-            "growth": f"Market growth {amount}{since}",
-        }.get(self.kind, f"{self.product}: {self.kind} {amount}")
-
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    changes: tuple[Change, ...] = ()
+_MOST_RELATIVE_ERROR, _NEW_PRODUCT_ERROR = 2.0, 0.5
+_SPECK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +28,8 @@ class Outcome:
     """The base and the scenario, forecast periods by `products`. Added products come last.
 
     `like` gives for each the index, in the forecast, of the product whose family, regions and price it has: its own,
-    or for an added one its predecessor's. `price_factors` are the scenario's prices over the base's.
+    or for an added one its predecessor's. `price_factors` are the scenario's prices over the base's, and
+    `uncertainty` is that of `predicted`.
     """
 
     scenario: Scenario
@@ -77,6 +39,7 @@ class Outcome:
     notes: tuple[Note, ...]
     like: Array
     price_factors: Array
+    uncertainty: Uncertainty
 
 
 def can_answer(forecast: Forecast) -> bool:
@@ -108,20 +71,75 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
     predicted = np.column_stack(
         [answers[name][now:] if name in answers else base[:, i] for i, name in enumerate(products)]
     )
-    notes = []
-    if scenario.changes and np.allclose(predicted, base, rtol=1e-9, atol=0):
-        text = "This model does not respond to these changes. The recommended forecast may."
-        notes.append(
-            warning(
-                "no_effect", "These changes have no effect." if MODELS[forecast.model].answers_every_change else text
-            )
-        )
-    like = [*index_of.values(), *(_predecessor(forecast, scenario, name) for name in added)]
-    price_factors = np.ones(len(products))
+    like = np.array([*index_of.values(), *(_predecessor(forecast, scenario, name) for name in added)])
+    price_factors = np.ones_like(predicted)
     for change in scenario.changes:
         if change.kind == "price":
-            price_factors[list(map(name_key, products)).index(name_key(change.product))] *= _factor(change)
-    return Outcome(scenario, products, base, predicted, tuple(notes), np.array(like), price_factors)
+            column = list(map(name_key, products)).index(name_key(change.product))
+            price_factors[start_of(forecast.known, change) - now :, column] *= factor_of(change)
+    notes = tuple(_doubts(forecast, scenario, base, predicted))
+    return Outcome(
+        scenario, products, base, predicted, notes, like, price_factors, _uncertainty(forecast, predicted, like)
+    )
+
+
+def _uncertainty(forecast: Forecast, predicted: Array, like: Array) -> Uncertainty:
+    """Sales err by the same share as in the base. Where the base has none, by the share of its nearest period."""
+    now, errors = forecast.cutoff, forecast.uncertainty.of(like)
+    base = forecast.predicted[now:, like]
+
+    def carried(values: Array) -> Array:
+        return np.column_stack([interpolated(own) for own in np.where(base > 0, values, np.nan).T])
+
+    lasting, noise = (
+        carried(ratio(own[now:], base).clip(0, _MOST_RELATIVE_ERROR)) for own in (errors.lasting, errors.noise)
+    )
+    is_added = np.arange(len(like)) >= len(forecast.market.names)
+    lasting = np.where(is_added, np.maximum(lasting, _NEW_PRODUCT_ERROR), lasting)
+    same = predicted == base
+    return Uncertainty(
+        np.where(same, errors.lasting[now:], lasting * predicted),
+        np.where(same, errors.noise[now:], noise * predicted),
+        errors.autocorrelation,
+        errors.skews[now:],
+    )
+
+
+def _doubts(forecast: Forecast, scenario: Scenario, base: Array, predicted: Array) -> Iterator[Note]:
+    answers_all = all(MODELS[own.model].answers_every_change for own in forecast.fits)
+    if scenario.changes and np.allclose(predicted, base, rtol=1e-9, atol=0):
+        text = "This model does not respond to these changes. The recommended forecast may."
+        yield warning("no_effect", "These changes have no effect." if answers_all else text)
+        return
+    for change in scenario.changes:
+        names = [name for name in forecast.market.names if name_key(name) == name_key(change.product)]
+        if names and change.kind in ("price", "performance"):
+            family = forecast.families[forecast.market.family_of(names[0])]
+            if not MODELS[family.model].answers_every_change and (
+                reason := _broken_assumption(family, change, names[0])
+            ):
+                yield warning(
+                    "assumption_broken", f"{reason} Do not rely on this; the recommended forecast can answer it."
+                )
+
+
+def _broken_assumption(family: Forecast, change: Change, name: str) -> str:
+    """The published models take each product to be stronger than the one before, and can go astray where it is not."""
+    before = with_assumed_values(family.fitted.family(family.fits[0].family))
+    strengths = (
+        product_strengths(own, family.settings.strength)
+        for own in (before, changed_market(before, change, family.periods))
+    )
+    old, new = (np.diff(own.strength) > 0 for own in strengths)
+    if np.any(old & ~new):
+        return f"This change to {name} makes a product no stronger than the one before it, which this model rules out."
+    answer, now = _answer(family, [change]), family.cutoff
+    gains = [answer[own][now:].sum() - family.predicted[now:, at].sum() for at, own in enumerate(family.market.names)]
+    direction = (factor_of(change) - 1) * (-1 if change.kind == "price" else 1)
+    speck = _SPECK * family.predicted[now:].sum()
+    if min(np.sign(direction) * gain for gain in (gains[family.market.names.index(name)], sum(gains))) < -speck:
+        return f"Under this model, the change to {name} moves sales the wrong way."
+    return ""
 
 
 def outcome_through(outcome: Outcome, forecast: Forecast, scope: Scope) -> Outcome:
@@ -132,16 +150,27 @@ def outcome_through(outcome: Outcome, forecast: Forecast, scope: Scope) -> Outco
         for i, name in enumerate(outcome.products)
         if scope.family in (None, families[i]) and scope.product in (None, name)
     ]
-    like, price_factors = outcome.like[kept], outcome.price_factors[kept]
+    like, price_factors = outcome.like[kept], outcome.price_factors[:, kept]
     factors = replace(forecast, scope=replace(scope, family=None, product=None)).factors[forecast.cutoff :, like]
     if scope.revenue and forecast.prices is not None:  # An added product has its predecessor's price at launch.
         prices, is_added = forecast.prices, np.array(kept, dtype=int) >= len(forecast.market.names)
         at_launch = prices[forecast.market.launches[like].clip(0, forecast.periods - 1), like]
         factors = factors * np.where(is_added, np.nan_to_num(ratio(at_launch, prices[forecast.cutoff :, like])), 1)
-    predicted = outcome.predicted[:, kept] * factors * (price_factors if scope.revenue else 1)
+    changed = factors * (price_factors if scope.revenue else 1)
+    predicted, uncertainty = (
+        outcome.predicted[:, kept] * changed,
+        outcome.uncertainty.of(np.array(kept, dtype=int)).scaled(changed),
+    )
     products = tuple(outcome.products[index] for index in kept)
     return Outcome(
-        outcome.scenario, products, outcome.base[:, kept] * factors, predicted, outcome.notes, like, price_factors
+        outcome.scenario,
+        products,
+        outcome.base[:, kept] * factors,
+        predicted,
+        outcome.notes,
+        like,
+        price_factors,
+        uncertainty,
     )
 
 
@@ -188,7 +217,7 @@ def _families_concerned(forecast: Forecast, change: Change) -> list[str]:
 def _predecessor(forecast: Forecast, scenario: Scenario, name: str) -> int:
     change = next(own for own in scenario.changes if own.kind == "add" and own.product.strip() == name)
     columns = forecast.market.columns_of[_family_to_add_to(forecast, change)]
-    earlier = int(np.searchsorted(forecast.market.launches[columns], _start(forecast.known, change), side="right"))
+    earlier = int(np.searchsorted(forecast.market.launches[columns], start_of(forecast.known, change), side="right"))
     return int(columns[max(earlier - 1, 0)])
 
 
@@ -197,86 +226,23 @@ def _answer(forecast: Forecast, changes: Sequence[Change]) -> dict[str, Array]:
     predict, periods = forecast.fit.predictor, forecast.periods
     assert predict
     before = after = with_assumed_values(forecast.fitted.family(forecast.fits[0].family))
-    growth = np.ones(periods)
+    growth, dated = np.ones(periods), []
     for change in changes:
-        if change.kind == "growth":
-            years = np.maximum(np.arange(periods) - _start(after, change) + 1, 0) / (after.timeline.per_year or 1)
-            growth *= np.exp(np.minimum(np.log(_factor(change)) * years, 20))
+        if change.kind == "price" and start_of(after, change) > after.periods:
+            dated.append(change)
+        elif change.kind == "growth":
+            years = np.maximum(np.arange(periods) - start_of(after, change) + 1, 0) / (after.timeline.per_year or 1)
+            growth *= np.exp(np.minimum(np.log(factor_of(change)) * years, 20))
         else:
-            after = _changed(after, change, periods)
+            after = changed_market(after, change, periods)
     products = (*before.names, *(name for name in after.names if name not in before.names))
     added = [(0, 0), (0, len(products) - len(before.names))]
     base, order = np.pad(forecast.predicted, added), [after.names.index(name) for name in products]
     # Adding the model's difference to the base keeps what a change does not touch exactly on it.
-    shift = predict(after, periods)[:, order] - np.pad(predict(before, periods), added)
+    answer = predict(after, periods)
+    for change in sorted(dated, key=partial(start_of, after)):
+        start, after = start_of(after, change), changed_market(after, change, periods)
+        answer[start:] = predict(after, periods)[start:]
+    shift = answer[:, order] - np.pad(predict(before, periods), added)
     predicted = np.maximum(base + shift, 0) * after.on_sale(periods)[:, order] * growth[:, None]
     return dict(zip(products, predicted.T, strict=True))
-
-
-def _factor(change: Change) -> float:
-    if change.percent is None or not -100 < change.percent <= 10_000:
-        raise InputError(f"{KINDS[change.kind]}: give a change above -100% and up to 10,000%.")
-    return 1 + change.percent / 100
-
-
-def _start(market: Market, change: Change) -> int:
-    if not change.period and change.kind in ("add", "launch"):
-        raise InputError(f"{KINDS[change.kind]}: give the launch period.")
-    period = locate(market.timeline, change.period) if change.period else market.periods
-    if period < market.periods:
-        first = market.timeline.named(market.periods)
-        raise InputError(f"{KINDS[change.kind]}: {change.period} is in the past. The forecast begins in {first}.")
-    return period
-
-
-def _changed(market: Market, change: Change, periods: int) -> Market:
-    keys = [name_key(name) for name in market.names]
-    if change.kind == "competitor":
-        return _with_jump(market, _start(market, change), _factor(change))
-    if change.kind == "add":
-        return _with_product(market, change, periods)
-    index = keys.index(name_key(change.product))
-    product = market.products[index]
-    if change.kind == "launch":
-        if market.has_sold[index]:
-            raise InputError(f"{product.name} has already launched.")
-        shift = _start(market, change) - product.launch
-        product = replace(
-            product, launch=product.launch + shift, end=None if product.end is None else product.end + shift
-        )
-    else:
-        product = replace(product, **{change.kind: getattr(product, change.kind) * _factor(change)})
-    return replace(market, products=(*market.products[:index], product, *market.products[index + 1 :]))
-
-
-def _with_product(market: Market, change: Change, periods: int) -> Market:
-    launch = _start(market, change)
-    if launch >= periods:
-        raise InputError(
-            f"The forecast ends in {market.timeline.named(periods - 1)}, before that. Lengthen the horizon."
-        )
-    previous = market.products[max(int(np.searchsorted(market.launches, launch, side="right")) - 1, 0)]
-    gain = usual_step(performances(market)) if change.percent is None else _factor(change)
-    product = Product(
-        change.product.strip(),
-        launch,
-        performance=(previous.performance or 1) * gain,
-        price=previous.price,
-        family=previous.family,
-    )
-    sales = np.column_stack([market.sales, np.full(market.periods, np.nan)])
-    return replace(market, products=(*market.products, product), sales=sales)
-
-
-def _with_jump(market: Market, start: int, factor: float) -> Market:
-    if not market.competitors:
-        raise InputError("There is no competitor yet. Fill in the Competition table and your own Performance scores.")
-    rivals = []
-    for rival, end in zip(market.competitors, competitor_ends(market), strict=True):
-        if rival.start < start:
-            rivals.append(replace(rival, until=min(end, start - 1)))
-        if end >= start:
-            rivals.append(
-                replace(rival, start=max(rival.start, start), until=end, performance=rival.performance * factor)
-            )
-    return replace(market, competitors=tuple(rivals))

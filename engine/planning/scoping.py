@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.errors import FitError, InputError
 from engine.core.market import Market
 from engine.core.progress import SILENT, Progress
+from engine.planning.backtest import backtested, is_untested
 from engine.planning.families import family_label
 from engine.planning.plan import Plan, make_plan, plan_of_product
 from engine.planning.result import Forecast, Scope
@@ -77,10 +78,12 @@ class ScopedPlans:
 
     def __init__(self, forecast: Forecast, plan: Plan) -> None:
         self.forecast, self.service_level = forecast, plan.service_level
-        self._plans = {Scope(): plan}
+        self._plans, self._tested = {Scope(): plan}, forecast
 
     def ready(self, scope: Scope) -> bool:
-        return scope.family in self.forecast.failures or self._known(scope) is not None
+        """Whether seeing it takes no time."""
+        is_tested = not any(own.family == scope.family and is_untested(own) for own in self._tested.fits)
+        return scope.family in self.forecast.failures or (is_tested and self._known(scope) is not None)
 
     def _known(self, scope: Scope) -> Plan | None:
         whole = self._plans.get(replace(scope, family=None, product=None))
@@ -89,7 +92,8 @@ class ScopedPlans:
         return whole or self._plans.get(replace(scope, product=None))
 
     def seen_through(self, scope: Scope, progress: Progress = SILENT) -> tuple[Forecast, Plan]:
-        forecast, plan = through(self.forecast, scope), self._known(scope)
+        self._tested = backtested(self._tested, [scope.family], progress)
+        forecast, plan = through(self._tested, scope), self._known(scope)
         if plan is None:
             wider = replace(scope, product=None)
             plan = self._plans[wider] = make_plan(through(self.forecast, wider), self.service_level, progress)

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.market import Market
+from engine.planning.price_paths import with_price_plans
 from engine.planning.settings import Settings
 from engine.tables.period_series import locate
 
@@ -26,8 +27,10 @@ def choose_window(market: Market, settings: Settings) -> Window:
 
 
 def select_history(market: Market, window: Window) -> Market:
-    """Regions and prices by period are for the later stages, and no model sees them."""
-    return replace(market, regions=(), regional_sales=None, prices=None).until(window.cutoff).since(window.first)
+    """Regions and prices by period are for the later stages. A model sees only launch prices and the price plan."""
+    products = with_price_plans(market, window.cutoff, window.stop)
+    bare = replace(market, products=products, regions=(), regional_sales=None, prices=None)
+    return bare.until(window.cutoff).since(window.first)
 
 
 def fit_window(market: Market, settings: Settings) -> tuple[int, int]:

@@ -36,7 +36,7 @@ def comparison_report(comparison: Comparison) -> Report:
     ranked = sorted(
         comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf
     )
-    origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, from half-way on, each forecasting all the rest"
+    origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, from half-way on"
     tables: dict[str, tuple[list, str]] = {
         "Backtest": ([c.backtest for c in ranked], f"The mean over {origins}. This is the one to trust."),
         "Held out": (
@@ -98,7 +98,7 @@ def _verdict(ranked: Sequence[Contender]) -> str:
     if best in rules or not rules[rule]:
         return f"No model beat the planner's rule “{rule}” in the backtest. Treat every forecast here with care."
     gain = 1 - errors[best] / rules[rule]
-    margin = f"{gain:.0%} less than the better of two planner's rules"
+    margin = f"{gain:.0%} less than the best planner's rule"
     return f"“{best}” forecast your history best: it erred {margin}, “{rule}”."
 
 

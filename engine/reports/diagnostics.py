@@ -11,7 +11,6 @@ from engine.reports.base import (
     BARS,
     MEASURES,
     NUMBER,
-    PERCENT,
     Chart,
     Heading,
     Listing,
@@ -29,7 +28,7 @@ def _recommendations(forecast: Forecast) -> dict[str, Recommendation]:
 
 
 def coefficients_listing(forecast: Forecast) -> Listing:
-    """For the recommended forecast, which has no coefficients, its members."""
+    """For the recommended forecast, which has no coefficients, its backtest."""
     recommendations = _recommendations(forecast)
     if recommendations and not forecast.fit.coefficients:
         error = Heading(
@@ -39,17 +38,12 @@ def coefficients_listing(forecast: Forecast) -> Listing:
         )
         several = len(forecast.fits) > 1
         members = [
-            (*[family_label(family)] * several, member.label, member.weight, member.backtest_error)
+            (*[family_label(family)] * several, member.label, member.backtest_error)
             for family, recommendation in recommendations.items()
             for member in recommendation.members
         ]
-        remark = (
-            "A smaller error is better; the rows with no weight are yardsticks. This test uses recent cut-offs. "
-            "That of the Compare tab starts earlier and looks further ahead, so its errors are larger."
-        )
-        return listing(
-            "What was combined", [*["Family"] * several, "Forecast", Heading("Weight", PERCENT), error], members, remark
-        )
+        remark = "A smaller error is better. The Compare tab makes the same test of every model."
+        return listing("Test on your history", [*["Family"] * several, "Forecast", error], members, remark)
     headings = [
         "Parameter",
         Heading("Estimate", NUMBER),

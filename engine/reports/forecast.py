@@ -12,6 +12,7 @@ from engine.estimation.base import Search
 from engine.estimation.registry import ESTIMATORS
 from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
+from engine.planning.backtest import beats_the_rules
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.reports.base import (
@@ -25,6 +26,7 @@ from engine.reports.base import (
     Series,
     colour,
 )
+from engine.reports.explanation import explanation
 from engine.reports.parts import Part, parts_of
 from engine.reports.terms import amount, axis_label, item, measure, subject, whose
 from engine.tables.number_text import compact
@@ -65,8 +67,10 @@ def headline(forecast: Forecast, plan: Plan) -> str:
 
 
 def recipe(forecast: Forecast) -> list[str]:
-    """How the forecast was made."""
+    """How the forecast was made; for a single product, what lies behind its figures."""
     recommendation = forecast.fit.output(Recommendation)
+    if recommendation and forecast.scope.product is not None:
+        return explanation(forecast, forecast.scope.product)
     return list(recommendation.recipe) if recommendation else []
 
 
@@ -80,9 +84,7 @@ def verdict(forecast: Forecast) -> list[str]:
     elif recommendation := forecast.fit.output(Recommendation):
         is_narrower = scope.product is not None or scope.region is not None or scope.revenue
         family = forecast.fits[0].family
-        sentences = [f"For the units of {family or 'all products'} as a whole:"] * is_narrower + [
-            recommendation.verdict
-        ]
+        sentences = [f"{family or 'All products'} as a whole, in units."] * is_narrower + [recommendation.verdict]
     else:
         explained = (
             f" It explains {max(score.r2, 0):.0%} of the variation in past {measure(forecast)}."
@@ -102,7 +104,13 @@ def _on_the_families(forecast: Forecast) -> str:
     market = forecast.market
     if failed := [name or listed(market.family("").names) for name in forecast.failures]:
         return f"Each family is forecast on its own. Left out, since no forecast could be made: {listed(failed)}."
-    return f"Each of {len(forecast.fits):,} families is forecast on its own. Choose one to see how far to trust it."
+    found = [own.fit.output(Recommendation) for own in forecast.fits if own.fit]
+    tested = [own.members for own in found if own and own.members and own.members[0].backtest_error is not None]
+    made = f"Each of {len(forecast.fits):,} families is forecast on its own."
+    if len(tested) < len(forecast.fits):
+        return f"{made} Choose one to see how far to trust it."
+    better = sum(map(beats_the_rules, tested))
+    return f"{made} On your own history, the forecast beat every simple rule for {better} of them."
 
 
 def rows(forecast: Forecast) -> Iterator[Row]:

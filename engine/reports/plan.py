@@ -49,25 +49,23 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) ->
         _ranged(f"Launch {measure(forecast)}", "In its first period."),
         _ranged("Peak time", "Its best period.", "text"),
         _ranged(f"Peak {volume}", "In its best period."),
-        _ranged(f"Lifetime {volume}", "So far, plus what is forecast."),
+        _ranged(f"Lifetime {volume}", "So far, plus what is forecast to the end of its life."),
     ]
     headings = [Heading(group[0].label, help=group[0].help) for group in ranges] if condensed else sum(ranges, [])  # noqa: RUF017
+    no_peak_yet = ["Not within the horizon", *[None] * (1 if condensed else 5)]
     rows = [
         (
             p.product + " *" * p.ends_later,
             label(p.launch),
             *cells(p.launch_sales),
-            *cells(p.peak_time, time=True),
-            *cells(p.peak_volume),
+            *(no_peak_yet if p.peaks_later else [*cells(p.peak_time, time=True), *cells(p.peak_volume)]),
             *cells(p.lifetime_volume),
         )
         for p in plan.products
     ]
     remark = f"Ranges are {forecast.settings.level:g}% bands."
     if any(p.ends_later for p in plan.products):
-        remark += (
-            f" * Still selling in {forecast.market.timeline.named(forecast.periods - 1)}: later sales are not counted."
-        )
+        remark += f" * No end is in sight, so sales after {label(forecast.periods - 1)} are not counted."
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
 
 

@@ -1,60 +1,139 @@
 """A scenario beside the base forecast."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.planning.plan import total_units
+from engine.planning.changes import Scenario
+from engine.planning.plan import total_bands, total_units
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios import Outcome, outcome_through
+from engine.planning.scenarios import Outcome, outcome_through, run_scenario
 from engine.reports.base import (
     AMOUNT,
+    BAND,
     CHANGE,
     DASHED,
+    GREY,
+    LINE,
     Chart,
     Heading,
     Listing,
     Report,
+    Series,
     colour,
     listing,
 )
 from engine.reports.forecast import series_where
 from engine.reports.parts import MOST_PARTS, Part, largest_few
-from engine.reports.terms import amount, axis_label, measure, subject, whose
+from engine.reports.terms import amount, axis_label, measure, subject, whose, with_unit
 from engine.tables.number_text import compact
 
 
 def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = None) -> Report:
     """`outcome` is that of the `whole` forecast, and is reported for the `scope`."""
     scope = scope or Scope()
+    on_revenue = _on_revenue(whole, outcome, scope)
     forecast, outcome = replace(whole, scope=scope), outcome_through(outcome, whole, scope)
     base, changed = outcome.base.sum(axis=0), outcome.predicted.sum(axis=0)
-    totals = [(subject(scope), base.sum(), changed.sum())]
+    bands, total_band = _bands(forecast, outcome)
+    totals = [(subject(scope), base.sum(), changed.sum(), total_band)]
     if scope.product is None:
-        totals += [(outcome.products[at], base[at], changed[at]) for at in _concerned(forecast, outcome)]
+        totals += [(outcome.products[at], base[at], changed[at], bands[at]) for at in _concerned(forecast, outcome)]
     rows = [
-        (name, old, new, _noticeable(new - old, outcome), new / old - 1 if old else None)
-        for name, old, new in totals
+        (name, old, new, _noticeable(new - old, outcome), new / old - 1 if old else None, *band)
+        for name, old, new, band in totals
         if old or new
     ]
     amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
     changes = "; ".join(map(str, outcome.scenario.changes))
     table = listing(
-        f"Scenario: {outcome.scenario.name}", ["Product", *amounts, Heading("Change", CHANGE)], rows, changes
+        f"Scenario: {outcome.scenario.name}",
+        ["Product", *amounts, Heading("Change", CHANGE), *_band_headings(forecast)],
+        rows,
+        changes,
     )
 
     series, before = [], np.zeros(forecast.cutoff)
+    lower, upper = (
+        np.vstack([np.zeros((forecast.cutoff, len(base))), end])
+        for end in outcome.uncertainty.band(outcome.predicted, forecast.settings.level)
+    )
+    most_moved = int(np.abs(changed - base).argmax())
     for part in _parts(forecast, outcome):
+        if part.columns.tolist() == [most_moved]:
+            series.append(
+                series_where(
+                    part.label, upper[:, most_moved], upper[:, most_moved] > 0, part.colour, BAND, lower[:, most_moved]
+                )
+            )
         for sales, style in ((outcome.base, DASHED), (outcome.predicted, "line")):
             values = np.append(before, part.total(sales))
             series.append(series_where(part.label, values, values > 0, part.colour, style))
     timeline = forecast.market.timeline
-    caption = "Solid: the scenario. Dashed: the base forecast."
+    caption = "Solid: the scenario. Dashed: the base forecast. Shading: the band of the product that changes most."
     chart = Chart(table.title, tuple(series), axis_label(forecast), "", timeline, caption=caption)
-    sentences = [*_effects(forecast, outcome), *(note.text for note in outcome.notes)]
+    sentences = [*_effects(forecast, outcome), *on_revenue, *(note.text for note in outcome.notes)]
     by_time = [_differences(forecast, outcome, unit) for unit in total_units(forecast)[-2:]]
     return Report(table.title, (table, *by_time), (chart,), " ".join(sentences))
+
+
+def side_by_side(whole: Forecast, outcomes: Sequence[Outcome], scope: Scope) -> Report:
+    """The total of the scope under the base forecast and under each scenario."""
+    forecast, base = replace(whole, scope=scope), run_scenario(whole, Scenario("Base forecast"))
+    with_revenue = whole.prices is not None and not scope.revenue
+    rows, series, times = [], [], np.arange(whole.cutoff, whole.periods)
+    for number, outcome in enumerate([base, *outcomes]):
+        own, name = outcome_through(outcome, whole, scope), outcome.scenario.name
+        total, usual = own.predicted.sum(), own.base.sum()
+        revenue = (
+            [outcome_through(outcome, whole, replace(scope, revenue=True)).predicted.sum()] if with_revenue else []
+        )
+        rows.append((name, total, *_bands(forecast, own)[1], total / usual - 1 if number and usual else None, *revenue))
+        series.append(
+            Series(
+                name,
+                times,
+                own.predicted.sum(axis=1),
+                colour(number - 1) if number else GREY,
+                LINE if number else DASHED,
+            )
+        )
+    headings = [
+        "Scenario",
+        Heading(with_unit(forecast, measure(forecast).title()), AMOUNT),
+        *_band_headings(forecast),
+        Heading("Change", CHANGE),
+        *[Heading("Revenue", AMOUNT)] * with_revenue,
+    ]
+    timeline = whole.market.timeline
+    chart = Chart("Scenarios", tuple(series), axis_label(forecast), "", timeline)
+    summary = f"Total {measure(forecast)}{whose(scope)} up to {timeline.named(whole.periods - 1)}, under each scenario."
+    return Report("Scenarios", (listing("Scenarios", headings, rows),), (chart,), summary)
+
+
+def _band_headings(forecast: Forecast) -> list[Heading]:
+    explanation = f"An end of the {forecast.settings.level:g}% band under the scenario."
+    return [Heading(end, AMOUNT, explanation) for end in ("Low", "High")]
+
+
+def _bands(forecast: Forecast, outcome: Outcome) -> tuple[Array, tuple[float, float]]:
+    """Of each product's total over the forecast, and of the total of all."""
+    families = [forecast.market.products[index].family for index in outcome.like.tolist()]
+    bands, total = total_bands(outcome.predicted, outcome.uncertainty, families, forecast.settings)
+    return bands, (total[0], total[1])
+
+
+def _on_revenue(whole: Forecast, outcome: Outcome, scope: Scope) -> list[str]:
+    """A change of price is judged by revenue as much as by units."""
+    if scope.revenue or whole.prices is None or (outcome.price_factors == 1).all():
+        return []
+    in_revenue = replace(scope, revenue=True)
+    own = outcome_through(outcome, whole, in_revenue)
+    change = float(own.predicted.sum() - own.base.sum())
+    moved = amount(replace(whole, scope=in_revenue), abs(change))
+    return [f"Revenue {'rises' if change > 0 else 'falls'} by {moved}."] if change else []
 
 
 def _concerned(forecast: Forecast, outcome: Outcome) -> list[int]:

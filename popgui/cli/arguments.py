@@ -11,7 +11,7 @@ from engine.estimation.registry import ESTIMATORS
 from engine.files.reading.choices import ANSWERS, ROLES
 from engine.models.diffusion.bass import BASS
 from engine.models.registry import MODELS
-from engine.planning.scenarios import KINDS
+from engine.planning.changes import KINDS
 from engine.planning.settings import OPTIONS
 from engine.version import __version__
 

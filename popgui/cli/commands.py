@@ -20,11 +20,13 @@ from engine.files.project.storage import ENDING, open_project, save_project, unr
 from engine.files.reading.choices import ImportChoices, pairs_in
 from engine.files.reading.importing import import_file
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
+from engine.planning.backtest import backtested
+from engine.planning.changes import Change, Scenario
 from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Scope
 from engine.planning.run import forecast
-from engine.planning.scenarios import Change, Scenario, run_scenario
+from engine.planning.scenarios import run_scenario
 from engine.planning.scoping import market_in, through
 from engine.planning.settings import OPTIONS, Settings, with_model
 from engine.planning.settings_text import read_setting
@@ -130,6 +132,7 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
     service_level = project.service_level if options.service_level is None else options.service_level
     project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
     scope, whole = _scope(market, options), forecast(market, project.settings)
+    whole = backtested(whole, [scope.family])
     result = through(whole, scope)
     scenarios = [scenario_report(whole, run_scenario(whole, scenario), scope) for scenario in asked]
     if options.output and options.output.suffix.lower() == ENDING:

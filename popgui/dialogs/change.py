@@ -2,9 +2,10 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.planning.changes import KINDS, Change, Scenario
 from engine.planning.families import NO_FAMILY
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios import KINDS, Change, Scenario, run_scenario
+from engine.planning.scenarios import run_scenario
 from engine.tables.number_text import for_editing
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
@@ -14,7 +15,7 @@ _FIELDS = {
     "add": ("A new product, and what it takes from the others.", "Launch", "Gain on the one before (%)"),
     "launch": ("A planned product launches earlier or later.", "New launch", ""),
     "performance": ("A product turns out stronger or weaker.", "", "Change (%)"),
-    "price": ("A product costs more or less.", "", "Change (%)"),
+    "price": ("A product costs more or less.", "From", "Change (%)"),
     "competitor": ("The competitor's products get stronger.", "From", "Jump (%)"),
     "growth": ("The whole market grows faster or slower than forecast.", "From", "Extra growth a year (%)"),
 }

@@ -23,7 +23,7 @@ class ModelsView(AnalysisView):
     key, action = "comparison", "Compare"
     invitation = (
         "Which model should you trust on these data?\n"
-        "Each is shown only part of your history and scored on the rest, beside two planner's rules."
+        "Each is shown only part of your history and scored on the rest, beside three planner's rules."
     )
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
@@ -50,7 +50,7 @@ class ModelsView(AnalysisView):
 
     def _choose(self) -> None:
         offered = {text: specification(text, Settings())[0] for text in (*MODELS, *VARIANTS) if text not in RULES}
-        hint = "The planner's two rules are always included. Other settings come from the fitting panel."
+        hint = "The planner's rules are always included. Other settings come from the fitting panel."
         self.chosen = pick(self, "Models to Compare", hint, offered, self.chosen) or self.chosen
 
     def job(self, market: Market, settings: Settings) -> Job:

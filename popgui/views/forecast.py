@@ -14,7 +14,10 @@ from engine.reports.portfolio import families_listing, regions_chart
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets.controls import Choice, captioned, column, label, row
 
-_NO_OWNERS = "This model does not follow who owns what. The recommended forecast and the population model do."
+_NO_OWNERS = (
+    "Sales alone do not tell who owns what. The recommended forecast estimates it only if two products have sold,\n"
+    "and you give performance scores or a starting base. The population model assumes what is missing."
+)
 
 
 def product_choices(names: list[str] | tuple[str, ...]) -> dict[str, str]:

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QLayout, QListWidget, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QSizePolicy
 
 from engine.core.errors import InputError
+from engine.planning.changes import Change, Scenario
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
-from engine.planning.scenarios import Change, Scenario, can_answer, run_scenario
+from engine.planning.scenarios import can_answer, run_scenario
 from engine.reports.base import Report
-from engine.reports.scenarios import scenario_report
+from engine.reports.scenarios import scenario_report, side_by_side
 from popgui.dialogs.change import ChangeDialog
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets.controls import STRETCH, Choice, button, captioned, column, row
@@ -29,13 +30,15 @@ class ScenariosView(ResultView):
         self.changes.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.changes.itemActivated.connect(lambda: self.edit_change())
         self.which.activated.connect(self.redraw)
+        self.together = QCheckBox("Side by side")
+        self.together.toggled.connect(self.redraw)
         managing = [button("New…", self.new_scenario), button("Rename…", self.rename), button("Delete", self.delete)]
         editing = [
             button("Add Change…", self.add_change),
             button("Edit…", self.edit_change),
             button("Remove", self.remove_change),
         ]
-        controls = column(row(*captioned(self.which), *managing, STRETCH), row(STRETCH, *editing))
+        controls = column(row(*captioned(self.which), *managing, STRETCH), row(self.together, STRETCH, *editing))
         return column(row(controls, self.changes, grow=self.changes), self.report, grow=self.report)
 
     def depends_on(self) -> tuple:
@@ -60,11 +63,15 @@ class ScenariosView(ResultView):
         self.changes.addItems([str(change) for change in self.scenario.changes])
         self.changes.setCurrentRow(self.changes.count() - 1)
         try:
+            if self.together.isChecked():
+                outcomes = [run_scenario(whole, scenario) for scenario in self.document.project.scenarios]
+                self.report.show_report(side_by_side(whole, outcomes, forecast.scope))
+                return
             report = scenario_report(whole, run_scenario(whole, self.scenario), forecast.scope)
             totals = replace(report.listings[0], title="By product", remark="")  # The controls above name the changes.
             self.report.show_report(replace(report, listings=(totals, *report.listings[1:])))
         except InputError as error:
-            self.report.show_report(Report("", summary=f"This scenario no longer fits the forecast. {error}"))
+            self.report.show_report(Report("", summary=f"A scenario no longer fits the forecast. {error}"))
 
     def new_scenario(self) -> None:
         if change := self._asked(()):

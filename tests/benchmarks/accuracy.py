@@ -1,96 +1,130 @@
-"""Every model on every real market, by the reference folder's `score.py`, run in this process for speed.
+"""The tables of docs/accuracy.md, by the reference folder's `benchmark.py` and `score.py`.
 
-python -m tests.benchmarks.accuracy                every model
-python -m tests.benchmarks.accuracy leave-one-out  how much the tuned constants owe to each market
+python -m tests.benchmarks.accuracy [MODEL ...]    by source, then on the papers' markets; `ets` is AutoETS
+python -m tests.benchmarks.accuracy totals         how often the plan's ranges hold
 """
 
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import functools
 import importlib
+import json
 import sys
 import tempfile
-from dataclasses import asdict, replace
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
-from engine import Settings, forecast, read_market
-from engine.core.progress import SILENT
-from engine.models.recommended.model import fit_tuned
-from engine.models.recommended.tuning import Tuning
-from engine.models.registry import MODELS
+import engine
+from tests.benchmarks.rival import run_with_statsforecast
 from tests.markets import REFERENCE
 
 sys.path.insert(0, str(REFERENCE))
-score = importlib.import_module("score")
-MARKETS = {market.name: market for market in score.all_markets()}
-SCORED = list(MARKETS)
-DELL = pd.read_csv(REFERENCE / "data" / "dell" / "life-cycles.csv")
-OTHER_DELL = [score.single_product(f"dell-{i}", DELL.iloc[:, [0, i]]) for i in range(1, 61) if i % 10]
-MARKETS |= {market.name: market for market in OTHER_DELL}
+benchmark, score = importlib.import_module("benchmark"), importlib.import_module("score")
+
+MODELS = ["auto", "ets", "population", "bass", "norton-bass", "jun-park", "lifecycle"]
+AUTO_ETS = """
+import json, sys, numpy
+from statsforecast.models import AutoETS
+
+def forecast(sales, year, horizon):
+    try:
+        made = AutoETS(season_length=year).forecast(numpy.array(sales), horizon, level=[80])
+        return [made[key].tolist() for key in ("mean", "lo-80", "hi-80")]
+    except Exception:  # Too few periods.
+        return [sales[-1:] * horizon] * 3
+
+print(json.dumps([forecast(*job) for job in json.load(sys.stdin)]))
+"""
 
 
-@functools.cache
-def cell_text(name, cutoff):
+def auto_ets_measures(cases):
+    """Each product on its own. One that has not launched repeats the previous generation."""
+    cuts = [(case, cutoff) for case in cases for cutoff in case.cutoffs]
+    selling = [
+        np.flatnonzero((case.launches < cutoff) & case.scored(cutoff).any(axis=0)).tolist() for case, cutoff in cuts
+    ]
+    jobs = [
+        (
+            case.past(cutoff)[case.launches[index] :, index].tolist(),
+            benchmark.CALENDARS[case.frequency][1],
+            case.horizon,
+        )
+        for (case, cutoff), indexes in zip(cuts, selling, strict=True)
+        for index in indexes
+    ]
+    answers = iter(json.loads(run_with_statsforecast(AUTO_ETS, given=json.dumps(jobs))))
+    for (case, cutoff), indexes in zip(cuts, selling, strict=True):
+        bands = np.array([benchmark.planners_rules(case, cutoff)[1]] * 3)
+        ahead = bands[:, cutoff : cutoff + case.horizon]
+        for index in indexes:
+            ahead[:, :, index] = np.nan_to_num(next(answers)).clip(0)[:, : ahead.shape[1]]
+        yield benchmark.measure(case, cutoff, bands) | {"failed": 0.0}
+
+
+def by_source(model):
+    cases = list(benchmark.cases())
+    with ProcessPoolExecutor() as pool:
+        parts = [auto_ets_measures(cases)] if model == "ets" else pool.map(partial(benchmark.score_case, model), cases)
+        return benchmark.summary(benchmark.by_market([found for own in parts for found in own]))
+
+
+def forecast_in_process(market, cutoff, model, _options):
+    """In place of the `run_forecast` of score.py, which starts a process."""
     with tempfile.TemporaryDirectory() as folder:
-        score.write_workbook(MARKETS[name], cutoff, Path(folder, "market.xlsx"))
-        return read_market(Path(folder, "market.xlsx"))
-
-
-def run_forecast(market, cutoff, method, _options):
-    """In place of the script's own, which starts a process. `method` is a model's name, or a `Tuning`."""
-    known = cell_text(market.name, cutoff)
-    if isinstance(method, Tuning):
-        fit = fit_tuned(method, known, Settings(), known.periods + market.horizon, SILENT)
-    else:
-        fit = forecast(known, Settings(model=method, horizon=market.horizon)).fit
+        score.write_workbook(market, cutoff, Path(folder, "market.xlsx"))
+        known = engine.read_market(Path(folder, "market.xlsx"))
+    result = engine.forecast(known, engine.Settings(model=model, horizon=market.horizon))
     columns = [known.names.index(name) for name in market.sales.columns[1:]]
-    bands = np.zeros((3, max(len(market.units), len(fit.predicted)), len(columns)))
-    bands[:, : len(fit.predicted)] = np.array([fit.predicted, *fit.uncertainty.band(fit.predicted, 80)])[:, :, columns]
+    bands = np.zeros((3, max(len(market.units), result.periods), len(columns)))
+    bands[:, : result.periods] = np.nan_to_num([result.predicted, result.lower, result.upper])[:, :, columns]
     return bands[:, : len(market.units)]
 
 
-score.run_forecast = run_forecast
+def on_the_papers_markets(model):
+    with mock.patch.object(score, "run_forecast", forecast_in_process):
+        scores = {market.name: score.score(market, model) for market in score.all_markets()}
+    return pd.DataFrame(
+        {name: (own.ratio, own.coverage, own.rmse) for name, own in scores.items()}, ["error", "holds", "rmse"]
+    ).T
 
 
-@functools.cache
-def scored(name, method):
-    return score.score(MARKETS[name], method)
+def ranges_held(case):
+    """The family's total over the horizon, or up to the first period with an unknown figure."""
+    found, forecast = [], engine.forecast
+    for cutoff in case.cutoffs:
+        with mock.patch.object(engine, "forecast", wraps=forecast) as spy:
+            benchmark.run_model(case, cutoff, "auto")
+        result = forecast(*spy.call_args.args)
+        whole, scored = engine.make_plan(result).capacities[0], case.scored(cutoff)
+        sold = np.cumsum(case.units[cutoff : result.periods, scored.any(axis=0)].sum(axis=1))
+        if known := np.isfinite(sold).sum():
+            low, high, made, total = (own[known - 1] for own in (whole.lower, whole.upper, whole.production, sold))
+            found.append((case.kind, case.source, case.name, low <= total <= high, total <= made))
+    return found
 
 
-def mean_ratio(names, method):
-    return score.geometric_mean(scored(name, method).ratio for name in names)
+def totals():
+    """Weighted as benchmark.py does: a source counts as the square root of its number of markets."""
+    with ProcessPoolExecutor() as pool:
+        cuts = [cut for own in pool.map(ranges_held, benchmark.cases()) for cut in own]
+    columns = ["kind", "source", "market", "80% band holds", "95% service level met"]
+    sources = pd.DataFrame(cuts, columns=columns).groupby(columns[:3]).mean().groupby(columns[:2])
+    weights = np.sqrt(sources.size())
+    print(sources.mean().mul(weights, axis=0).groupby("kind").sum().div(weights.groupby("kind").sum(), axis=0).round(3))
 
 
-def every_model():
-    models = [name for name in MODELS if name not in ("flat", "repeat")]
-    groups = {name: [name] for name in SCORED} | {"**All 14**": SCORED, "54 other Dell": [m.name for m in OTHER_DELL]}
-    print("| Market |", *(f"`{name}` |" for name in models), "\n|---|" + "---|" * len(models))
-    for title, names in groups.items():
-        coverage = [np.mean([scored(name, model).coverage for name in names]) for model in models]
-        print(
-            f"| {title} |", *(f"{mean_ratio(names, m):.2f} ({c:.0%}) |" for m, c in zip(models, coverage, strict=True))
-        )
-    print("intel-extreme RMSE:", {model: round(scored("intel-extreme", model).rmse) for model in models})
-
-
-def leave_one_out():
-    """Choose each constant from half, once and twice its value on the other markets; score the one left out."""
-    base, ratios = Tuning(), []
-    constants = {name: value for name, value in asdict(base).items() if name not in ("drift", "new_error")}
-    for left_out in SCORED:
-        others, chosen = [name for name in SCORED if name != left_out], {}
-        for name, value in constants.items():
-            choices = (value, value / 2, min(2 * value, 1) if name == "recency" else 2 * value)
-            chosen[name] = min(choices, key=lambda own, name=name: mean_ratio(others, replace(base, **{name: own})))
-        ratios.append(scored(left_out, replace(base, **chosen)).ratio)
-        print(f"| {left_out} | {scored(left_out, base).ratio:.2f} | {ratios[-1]:.2f} |", flush=True)
-    print(f"| All 14 | {mean_ratio(SCORED, base):.2f} | {score.geometric_mean(ratios):.2f} |")
+def main(models):
+    for model in models:
+        print(f"\n{model}\n{by_source(model).round(3).to_string()}", flush=True)
+        if model != "ets":
+            print(on_the_papers_markets(model).round(2).to_string(), flush=True)
 
 
 if __name__ == "__main__":
-    leave_one_out() if sys.argv[1:] == ["leave-one-out"] else every_model()
+    totals() if sys.argv[1:] == ["totals"] else main(sys.argv[1:] or MODELS)

@@ -1,7 +1,5 @@
 """A simulated company of 2,000 products, beside one of 200 and beside statsforecast's AutoETS."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -11,12 +9,10 @@ import pandas
 from engine import Settings, forecast, make_plan
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core import parallel
+from tests.benchmarks.rival import run_with_statsforecast
 from tests.benchmarks.timing import peak_memory, seconds, show
-from tests.markets import ROOT
 
 HORIZON = 12
-# statsforecast needs an older pandas than ours, so it gets an environment of its own.
-RIVAL = ROOT / "build" / "statsforecast"
 AUTO_ETS = """
 import sys, time, pandas
 from statsforecast import StatsForecast
@@ -55,13 +51,7 @@ def write_list(market, path):
 
 
 def auto_ets_seconds(path):
-    python = RIVAL / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
-    if not python.exists():
-        subprocess.run([sys.executable, "-m", "venv", RIVAL], check=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", "statsforecast"], check=True, stdout=sys.stderr)
-    return float(
-        subprocess.check_output([python, "-W", "ignore", "-c", AUTO_ETS, path, str(HORIZON), str(parallel.CORES)])
-    )
+    return float(run_with_statsforecast(AUTO_ETS, path, HORIZON, parallel.CORES))
 
 
 def portfolio():

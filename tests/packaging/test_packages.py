@@ -49,7 +49,14 @@ def test_the_command_line_works_and_compiles_once_whatever_the_folder(tmp_path):
 
 def test_worker_processes_and_the_other_models_work(tmp_path):
     tables = json.loads(run(EXECUTABLE, "compare", INTEL, "--estimator", "genetic", "--json", cwd=tmp_path))["tables"]
-    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 8
+    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 9
+
+
+def test_a_long_order_list_is_read(tmp_path):
+    lines = [f"2025-{1 + line % 12:02}-{1 + line % 23:02},Item {line % 5},2" for line in range(60_000)]
+    (tmp_path / "orders.csv").write_text("\n".join(["Date,Product,Units", *lines]))
+    found = json.loads(run(EXECUTABLE, "inspect", "orders.csv", "--duplicates", "sum", "--json", cwd=tmp_path))
+    assert [product["total"] for product in found["products"]] == [24_000] * 5
 
 
 @pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
@@ -98,7 +105,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     code = (
         "from popgui.assets import *; from popgui.launch import main;"
         "assert 'site' in ICON.parts and ICON.exists() and (DOCS / 'data.md').exists();"
-        "main(['forecast', str(SAMPLES[0].path), '--json'])"
+        "main(['forecast', str(INTEL.path), '--json'])"
     )
     found = run(sys.executable, "-c", code, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
     assert json.loads(found)["rows"][-1]["step"] == 216

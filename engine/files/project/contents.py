@@ -5,8 +5,8 @@ from pathlib import Path
 
 from engine.core.notes import Note
 from engine.files.reading.choices import ImportChoices
+from engine.planning.changes import Scenario
 from engine.planning.result import Forecast
-from engine.planning.scenarios import Scenario
 from engine.planning.settings import Settings
 from engine.reports.base import Report
 from engine.tables.cells import Tables

@@ -12,7 +12,7 @@ from engine.core.bands import Uncertainty
 from engine.core.market import Competitor, Family, Indicator, Market, Product
 from engine.core.notes import Note
 from engine.core.periods import Period, Timeline
-from engine.core.results import Coefficient, Fit
+from engine.core.results import Coefficient, Fit, LaterLife
 from engine.estimation.base import Search
 from engine.estimation.options import Limit
 from engine.files.project.contents import Analysis, Project, Result, Source
@@ -35,9 +35,9 @@ from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Member, Recommendation
+from engine.planning.changes import Change, Scenario
 from engine.planning.families import FamilyFit
 from engine.planning.result import Forecast, RegionShares
-from engine.planning.scenarios import Change, Scenario
 from engine.planning.settings import OPTIONS, Settings
 from engine.reports.base import Chart, Heading, Listing, Report, Series
 from engine.tables.cells import COLUMNS, Table, Tables
@@ -175,7 +175,7 @@ MARKET = record(
 
 # What a model found.
 
-UNCERTAINTY = record(Uncertainty, lasting=ARRAY, noise=ARRAY, autocorrelation=REAL)
+UNCERTAINTY = record(Uncertainty, lasting=ARRAY, noise=ARRAY, autocorrelation=REAL, skew=optional(ARRAY))
 COEFFICIENT = record(
     Coefficient,
     name=TEXT,
@@ -237,6 +237,7 @@ FIT = record(
     coefficients=many(COEFFICIENT),
     search=_output(Search, SEARCH),
     recommendation=_output(Recommendation, record(Recommendation, members=many(MEMBER), recipe=NAMES, verdict=TEXT)),
+    later_life=_output(LaterLife, record(LaterLife, remaining=ARRAY, peaks_later=ARRAY)),
     installed_base=_output(InstalledBase, INSTALLED_BASE),
     life_cycles=_output(LifeCycles, record(LifeCycles, products=many(LIFE_CYCLE))),
 )

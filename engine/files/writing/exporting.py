@@ -10,10 +10,12 @@ from engine.core.errors import InputError
 from engine.core.progress import SILENT, Progress
 from engine.files.atomic import write_atomically
 from engine.files.writing.excel_writer import ExcelWriter
+from engine.planning.backtest import backtested
+from engine.planning.changes import Scenario
 from engine.planning.families import family_named
 from engine.planning.plan import Plan, make_plan, total_units
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios import Scenario, run_scenario, with_predictor
+from engine.planning.scenarios import run_scenario, with_predictor
 from engine.planning.scoping import through
 from engine.planning.settings import Settings
 from engine.reports import diagnostics
@@ -23,7 +25,7 @@ from engine.reports.base import Report
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.portfolio import families_listing, regions_listing
-from engine.reports.scenarios import scenario_report
+from engine.reports.scenarios import scenario_report, side_by_side
 from engine.reports.terms import measure
 from engine.tables.cells import Table, Tables
 from engine.tables.from_market import tables_of
@@ -51,7 +53,7 @@ def export(
     """
     path, whole = Path(path), forecast
     scope = Scope(None if family is None else family_named(whole.market, family), revenue=revenue)
-    forecast = through(whole, scope)
+    forecast = through(backtested(whole, [scope.family]), scope)
     if output_kind(path) == ".csv":
         _write_csv(forecast, path, decimal)
         return
@@ -115,12 +117,14 @@ def _scenario_reports(
     forecast: Forecast, scenarios: Sequence[Scenario], scope: Scope, progress: Progress
 ) -> list[Report]:
     forecast, reports = with_predictor(forecast, progress.quiet()) if scenarios else forecast, []
+    outcomes = []
     for scenario in scenarios:
         try:
-            reports.append(scenario_report(forecast, run_scenario(forecast, scenario), scope))
+            outcomes.append(run_scenario(forecast, scenario))
+            reports.append(scenario_report(forecast, outcomes[-1], scope))
         except InputError as error:
             reports.append(Report(f"Scenario: {scenario.name}", summary=f"This scenario could not be run. {error}"))
-    return reports
+    return [side_by_side(forecast, outcomes, scope), *reports] if len(outcomes) > 1 else reports
 
 
 def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:

@@ -134,4 +134,5 @@ POPULATION = Model(
         "strength=performance-per-price,constrained=no",
     ),
     parameters=lambda market, options: PopulationCurve(market, options).parameters,
+    warm_up=PopulationOptions(),
 )

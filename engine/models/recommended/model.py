@@ -1,119 +1,104 @@
-"""The recommended forecast: unlike members, weighted by a backtest on the user's own history."""
+"""The recommended forecast: a network that has learned from simulated markets, and then what the planner knows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from engine.core.arrays import Array, autocorrelation, padded, ratio
+from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
 from engine.core.market import Market
-from engine.core.options import Options
-from engine.core.parallel import parallel_map
+from engine.core.notes import Note, listed
 from engine.core.progress import Progress
 from engine.core.results import Fit
 from engine.models.base import Model
-from engine.models.population.model import assumptions
-from engine.models.recommended import band_width
-from engine.models.recommended.backtest import cutoffs, run_trial
-from engine.models.recommended.blend import blend, member_forecasts, weights_from
-from engine.models.recommended.explanation import explain
-from engine.models.recommended.history import History
+from engine.models.recommended.later_life import later_life
+from engine.models.recommended.learned import learned
+from engine.models.recommended.options import RecommendedOptions
+from engine.models.recommended.outputs import Recommendation
+from engine.models.recommended.owners import has_ground, owners
 from engine.models.recommended.planner_knowledge import with_planner_knowledge
-from engine.models.recommended.population_member import PopulationMember
-from engine.models.recommended.tuning import Tuning
-from engine.models.strength import strength_notes, with_assumed_values
+from engine.models.recommended.record import Record
+from engine.models.recommended.response import responded
+from engine.models.recommended.season import seasonal_factors
+from engine.models.recommended.smoothing import local_line
+from engine.models.strength import with_assumed_values
 
-
-def _product_weights(weights: Array, market: Market) -> Array:
-    """Members by one period by products."""
-    return weights[:, None, (~market.has_sales).astype(int)]
+# Real sales surprise more than simulated ones. This factor was set on real markets.
+_WIDENING = 1.15
+# Of a period's error, noise is at most this part; the rest lasts.
+_MOST_NOISE = 0.7
+_NOISE_AUTOCORRELATION = 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class _Predictor:
-    """The members answer for a changed roadmap, and the population model for changed strengths.
+class _Forecast:
+    """`planned` includes the response to prices and scores, which `plain` does not."""
 
-    `corrections` keeps, by product and age, what the planner's own knowledge changed.
-    """
-
-    fitted: Market
-    tuning: Tuning
-    population: PopulationMember
-    weights: Array
-    corrections: dict[str, Array]
-
-    def __call__(self, market: Market, periods: int) -> Array:
-        now, known = market.periods, with_assumed_values(self.fitted)
-        changed = with_assumed_values(market)
-        before = {product.name: product for product in known.products}
-        old = tuple(
-            replace(p, performance=before[p.name].performance) if p.name in before else p for p in changed.products
-        )
-        # A price counts as in performance per price.
-        new = tuple(
-            replace(p, performance=(p.performance or 1) * (before.get(p.name, p).price or 1) / (p.price or 1))
-            for p in changed.products
-        )
-        unchanged = replace(changed, products=old, competitors=known.competitors)
-        predicted = np.zeros((periods, len(market.names)))
-        forecasts = member_forecasts(History(unchanged, periods, self.tuning), self.population)
-        predicted[now:] = blend(forecasts, _product_weights(self.weights, market))[0]
-        for index, product in enumerate(market.products):
-            if product.name in self.corrections:
-                first = max(product.launch, now)
-                factors = padded(self.corrections[product.name], max(periods - first, 0))
-                predicted[first:, index] *= np.nan_to_num(factors, nan=1)
-        return self.population.responding(predicted, unchanged, replace(changed, products=new))
+    plain: Array
+    planned: Array
+    uncertainty: Uncertainty
+    notes: list[Note]
 
 
-def fit_tuned(tuning: Tuning, market: Market, options: Options, periods: int, progress: Progress) -> Fit:
-    now = market.periods
-    done = parallel_map(
-        partial(run_trial, market, tuning), cutoffs(market), progress.part(0, 0.8), "Testing on your history"
-    )
-    trials = [trial for trial in done if trial]
-    # Each trial is blended with the weights that were known at its own cut-off, so that its score is honest.
-    blended = [blend(t.forecasts, weights_from(trials, tuning, t.cutoff)[:, t.unlaunched.astype(int)]) for t in trials]
+def _forecast(fitted: Market, options: RecommendedOptions, season: Array, market: Market, periods: int) -> _Forecast:
+    """`market` is the `fitted` one, or that with another roadmap."""
+    now, record = market.periods, Record(market, season)
+    ahead, past = learned(market, record, np.arange(now, periods)), _smoothed(market, record, season)
+    predicted = np.vstack([past, ahead.mean]) * season[:, None]
+    noise = record.noise * predicted
+    deviation = np.vstack([noise[:now], _WIDENING * ahead.deviation * season[now:, None]])
+    noise[now:] = np.minimum(noise, _MOST_NOISE * deviation)[now:]
+    skew = np.vstack([np.full_like(past, np.nan), ahead.skew])
+    uncertainty = Uncertainty(np.sqrt(deviation**2 - noise**2), noise, _NOISE_AUTOCORRELATION, skew)
 
-    progress.advance(0.8, "Combining the forecasts")
-    history, weights = History(market, periods, tuning), weights_from(trials, tuning, now)
-    population = PopulationMember(history, progress)
-    forecasts, product_weights = member_forecasts(history, population), _product_weights(weights, market)
-    middle, disagreement = blend(forecasts, product_weights)
-    blended_only = np.vstack([history.smoothed(), middle])
+    plain, narrowing, notes = with_planner_knowledge(market, season, predicted, deviation)
+    planned = np.vstack([plain[:now], responded(plain[now:], fitted, market, options)])
+    return _Forecast(plain, planned, uncertainty.scaled(narrowing * ratio(planned, plain, 1)), notes)
 
-    past = np.zeros_like(market.sales)
-    drift, floor = np.vstack([past, band_width.drift(history)]), band_width.floor(history)
-    lasting, noise = band_width.deviations(blended_only, np.vstack([past, disagreement]), drift, floor, history.noise)
-    on_sale = market.on_sale(periods)
-    width = band_width.adjustment(trials, blended)
-    band = Uncertainty(
-        lasting * width * on_sale, noise * on_sale, max(autocorrelation(market.actual - blended_only[:now]), 0.3)
-    )
-    predicted, band, knowledge = with_planner_knowledge(market, blended_only, band, progress.quiet())
 
-    used = np.isfinite(forecasts) * product_weights
-    shares = (used / used.sum(axis=0) * (middle if middle.any() else 1)).sum(axis=(1, 2))
-    recommendation, verdict = explain(market, shares / shares.sum(), trials, [b[0] for b in blended], history.season)
-    factors = ratio(predicted, blended_only, 1)
-    corrections = {p.name: factors[max(p.launch, now) :, index] for index, p in enumerate(market.products)}
-    assumed = [note for note in assumptions(population.curve, population.vector) if note.code != "substeps"]
-    return Fit(
-        predicted,
-        band,
-        notes=(*verdict, *knowledge, *strength_notes(market, "performance"), *assumed),
-        outputs=(recommendation, population.installed_base(predicted)),
-        predictor=_Predictor(market, tuning, population, weights, corrections),
-    )
+def _smoothed(market: Market, record: Record, season: Array) -> Array:
+    """The sales so far, without their noise and their season."""
+    curves = np.zeros_like(market.sales)
+    for index in np.flatnonzero(market.has_sales):
+        width = np.clip(10 * record.noise, 0.7, 0.7 + market.observed[:, index].sum() / 12)
+        curves[:, index] = np.nan_to_num(local_line(market.actual[:, index] / season[: market.periods], width)).clip(0)
+    return curves * market.on_sale(market.periods)
+
+
+def _predict(fitted: Market, options: RecommendedOptions, market: Market, periods: int) -> Array:
+    """A scenario's market has every price and score filled in, and is compared with the fitted one filled in alike."""
+    return _forecast(with_assumed_values(fitted), options, seasonal_factors(fitted, periods), market, periods).planned
+
+
+def _fit(market: Market, options: RecommendedOptions, periods: int, progress: Progress) -> Fit:
+    season = seasonal_factors(market, periods)
+    made = _forecast(market, options, season, market, periods)
+    recipe = ["It follows this family's own history, by patterns learned from simulated markets."]
+    if np.ptp(season):
+        recipe.append(f"It repeats a yearly pattern, from {season.min() - 1:+.0%} to {season.max() - 1:+.0%}.")
+    outputs: list[object] = [Recommendation((), tuple(recipe), ""), later_life(market, season, made.planned)]
+    notes = [*made.notes, *_on_the_response(market, made, options)]
+    if has_ground(market):
+        bases, assumed = owners(market, made.planned, progress)
+        outputs, notes = [*outputs, bases], notes + assumed
+    return Fit(made.planned, made.uncertainty, tuple(notes), (), tuple(outputs), partial(_predict, market, options))
+
+
+def _on_the_response(market: Market, made: _Forecast, options: RecommendedOptions) -> list[Note]:
+    changes = ratio(made.planned[market.periods :].sum(axis=0), made.plain[market.periods :].sum(axis=0), 1) - 1
+    moved = [
+        f"{name} {change:+.0%}" for name, change in zip(market.names, changes, strict=True) if abs(change) >= 0.005
+    ]
+    assumed = f"at an elasticity of {options.elasticity:g}, with {options.cannibalisation:g}% taken from the family"
+    return [Note("response", f"Planned prices and scores move the units, {assumed}: {listed(moved)}.")] if moved else []
 
 
 RECOMMENDED = Model(
     "auto",
     "Recommended",
-    "Combines five methods, weighted by how well each forecast your own history. It needs no settings.",
-    partial(fit_tuned, Tuning()),
-    Options,
+    "Learned from simulated markets, and tested on your own history. It needs no settings.",
+    _fit,
+    RecommendedOptions,
     answers_every_change=True,
-    warm_up=Options(),
 )

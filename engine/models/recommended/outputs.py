@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Member:
-    """One part of the recommended forecast, or a yardstick with no weight, and its RMSE in the backtest."""
+    """The recommended forecast, or a yardstick with no weight, and its RMSE in the backtest."""
 
     label: str
     weight: float | None
@@ -14,6 +14,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Recommendation:
+    """The model gives the `recipe`. The backtest adds the rest, so the `verdict` is empty until it has run."""
+
     members: tuple[Member, ...]
     recipe: tuple[str, ...]
     verdict: str

@@ -5,61 +5,82 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array, ratio
-from engine.core.bands import Uncertainty
 from engine.core.errors import FitError
 from engine.core.market import NEVER, Market
 from engine.core.notes import Note, listed
-from engine.core.progress import Progress
+from engine.core.progress import SILENT
 from engine.models.lifecycle.combination import Belief, update
 from engine.models.lifecycle.indicators import signals
 from engine.models.lifecycle.model import fit_product, has_own_curve, on_calendar
 from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.lifecycle.phases import phase
 
+_MOST_CHANGE = 5
+# Beyond the indicators' reach, their surprise lasts to this power.
+_LASTING = 0.6
+
 
 def with_planner_knowledge(
-    market: Market, predicted: Array, uncertainty: Uncertainty, progress: Progress
-) -> tuple[Array, Uncertainty, list[Note]]:
-    now, periods = market.periods, len(predicted)
+    market: Market, season: Array, predicted: Array, deviation: Array
+) -> tuple[Array, Array, list[Note]]:
+    """The sales, the factor by which their uncertainty changes, and what to say. All figures include the `season`."""
     predicted, narrowing, notes = predicted.copy(), np.ones_like(predicted), []
-    deviation = np.hypot(uncertainty.lasting, uncertainty.noise)
-    for index in np.flatnonzero(market.ends >= now).tolist():
+    for index in np.flatnonzero(market.ends >= market.periods).tolist():
         product, before = market.products[index], predicted[:, index].copy()
         if product.lifetime_volume or (product.similar_to and not has_own_curve(market, index)):
-            try:
-                fit = fit_product(market, LifeCycleOptions(), periods, {}, index, progress)
-            except FitError:
-                continue
-            predicted[now:, index] = on_calendar(fit.posterior.mean, product.launch, periods)[now:]
-            narrowing[:, index] = ratio(predicted[:, index], before, 1).clip(0.2, 5)
-            text = f"{product.name} follows the life-cycle model, which uses your Lifetime volume and Similar to."
-            notes += [Note("planner_volume", text), *fit.notes]
-            continue
-        life = market.ends[index] - product.launch + 1 if market.ends[index] < NEVER else None
-        stage = phase(now - product.launch, life, before[:now].sum(), before.sum())
-        own = signals(market, index, stage, periods)
-        if used := [signal for signal in own if signal.speaks.any()]:
-            prior = Belief(before, deviation[:, index] ** 2 + 1e-200)
-            posterior = update(prior, [Belief(signal.sales, signal.variance) for signal in used])
-            speaks = np.any([signal.speaks for signal in used], axis=0)
-            predicted[:, index] = _carried_on(before, posterior.mean, speaks)
-            narrowing[:, index] = np.sqrt(posterior.variance / prior.variance)
-            names = listed([signal.reading.name for signal in used])
-            notes.append(Note("indicators", f"{product.name} is sharpened by {names}, corrected for bias."))
-        for signal in own:
-            if not signal.speaks.any():
-                notes.append(
-                    Note("indicator_unused", f"{product.name}, {signal.reading.name}. {signal.reading.status}.")
-                )
-    return (
-        predicted,
-        replace(uncertainty, lasting=uncertainty.lasting * narrowing, noise=uncertainty.noise * narrowing),
-        notes,
-    )
+            predicted[:, index], said = _by_life_cycle(market, season, index, before)
+            narrowing[:, index] = ratio(predicted[:, index], before, 1).clip(1 / _MOST_CHANGE, _MOST_CHANGE)
+        else:
+            predicted[:, index], narrowing[:, index], said = _with_indicators(
+                market, index, before, deviation[:, index]
+            )
+        notes += said
+    return predicted, narrowing, notes
+
+
+def _by_life_cycle(market: Market, season: Array, index: int, before: Array) -> tuple[Array, list[Note]]:
+    now, periods, product = market.periods, len(before), market.products[index]
+    has_indicators = any(indicator.product == product.name for indicator in market.indicators)
+    # Indicators are matched with the sales as they were, and bring the season with them.
+    plain = market if has_indicators else replace(market, sales=market.sales / season[:now, None])
+    try:
+        fit = fit_product(plain, LifeCycleOptions(), periods, {}, index, SILENT)
+    except FitError:
+        return before, []
+    sales = on_calendar(fit.posterior.mean, product.launch, periods)
+    spoken_for = np.any([signal.speaks[:periods] for signal in fit.signals], axis=0)
+    seasonal = sales * np.where(spoken_for, 1, season)
+    if periods - max(now, product.launch) >= (market.timeline.per_year or 0):  # A season moves sales, and adds none.
+        seasonal *= ratio(sales[now:].sum(), seasonal[now:].sum(), 1)
+    text = f"{product.name} follows the life-cycle model, which uses your Lifetime volume and Similar to."
+    return np.append(before[:now], seasonal[now:]), [Note("planner_volume", text), *fit.notes]
+
+
+def _with_indicators(
+    market: Market, index: int, before: Array, deviation: Array
+) -> tuple[Array, Array | float, list[Note]]:
+    now, product = market.periods, market.products[index]
+    if not market.indicators:
+        return before, 1.0, []
+    life = market.ends[index] - product.launch + 1 if market.ends[index] < NEVER else None
+    own = signals(market, index, phase(now - product.launch, life, before[:now].sum(), before.sum()), len(before))
+    used = [signal for signal in own if signal.speaks.any()]
+    notes = [
+        Note("indicator_unused", f"{product.name}, {signal.reading.name}. {signal.reading.status}.")
+        for signal in own
+        if not signal.speaks.any()
+    ]
+    if not used:
+        return before, 1.0, notes
+    prior = Belief(before, deviation**2 + 1e-200)
+    posterior = update(prior, [Belief(signal.sales, signal.variance) for signal in used])
+    speaks, names = np.any([signal.speaks for signal in used], axis=0), [signal.reading.name for signal in used]
+    said = Note("indicators", f"{product.name} is sharpened by {listed(names)}, corrected for bias.")
+    return _carried_on(before, posterior.mean, speaks), np.sqrt(posterior.variance / prior.variance), [said, *notes]
 
 
 def _carried_on(before: Array, after: Array, speaks: Array) -> Array:
     """Most of the surprise in the indicators lasts beyond their reach."""
     surprise = np.clip(ratio(after[speaks].sum(), before[speaks].sum(), 1), 0.1, 10)
     beyond = np.arange(len(before)) > np.flatnonzero(speaks)[-1]
-    return np.where(beyond, before * surprise**0.6, after)
+    return np.where(beyond, before * surprise**_LASTING, after)

@@ -17,7 +17,11 @@ def test_comparison_holds_the_rules_and_shows_failures(intel):
     priceless = replace(intel, products=tuple(replace(product, price=None) for product in intel.products))
     result = compare(priceless, PAPER, ["population", "population:strength=performance-per-price"])
     population, failed, *rules = result.contenders
-    assert [rule.label for rule in rules] == ["Sales stay as they are", "Repeat the previous generation"]
+    assert [rule.label for rule in rules] == [
+        "Sales stay as they are",
+        "Repeat the previous generation",
+        "Same period last year",
+    ]
     assert population.forecast.fit_accuracy.rmse == pytest.approx(17404, abs=1)
     origins = [forecast(intel, replace(PAPER, fit_until=str(week))) for week in result.backtest_cutoffs]
     assert population.backtest.rmse == pytest.approx(np.mean([origin.holdout_accuracy.rmse for origin in origins]))

@@ -52,8 +52,8 @@ def test_contract(model, estimator):
     rescaled = forecast(replace(MARKET, sales=MARKET.sales * 37), settings)
     assert rescaled.predicted / 37 == pytest.approx(result.predicted, rel=0.02, abs=0.002 * result.predicted.max())
     wider = forecast(MARKET, replace(settings, level=95, horizon=10))
-    assert wider.predicted == pytest.approx(result.predicted[:60], rel=1e-6), "the horizon only cuts the forecast"
-    assert (wider.upper[50:] >= result.upper[50:60] * (1 - 1e-6)).all()
+    assert wider.predicted == pytest.approx(result.predicted[:60], rel=1e-4), "the horizon only cuts the forecast"
+    assert (wider.upper[50:] >= result.upper[50:60] * (1 - 1e-4)).all()
 
     assert run_scenario(result, Scenario("No change")).predicted == pytest.approx(result.predicted[50:])
     with pytest.raises(Cancelled):

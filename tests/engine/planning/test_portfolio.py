@@ -234,9 +234,9 @@ def test_a_price_change_shows_in_revenue_and_only_in_its_family(tables):
     result = engine.forecast(build_market(tables), Settings(model="flat", currency="EUR"))
     outcome = engine.run_scenario(result, Scenario("Dearer", (Change("price", "Camera G4", percent=10),)))
     own = scenario_report(result, outcome, Scope("Camera", "Camera G4", revenue=True))
-    assert own.listings[0].rows[0][-1] == pytest.approx(0.1)
+    assert own.listings[0].rows[0][4] == pytest.approx(0.1)
     assert own.charts[0].y_label == "Revenue per month (EUR)"
-    assert scenario_report(result, outcome, Scope("Router", revenue=True)).listings[0].rows[0][-1] == 0
+    assert scenario_report(result, outcome, Scope("Router", revenue=True)).listings[0].rows[0][4] == 0
 
 
 def test_the_headline_names_the_scope_and_the_unit(tables):

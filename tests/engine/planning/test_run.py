@@ -27,7 +27,8 @@ def test_only_the_settings_that_count_are_offered():
     def offered(**chosen):
         return options_that_apply(Settings(**chosen))
 
-    assert set(offered()) == {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
+    common = {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
+    assert set(offered()) == common | {"elasticity", "cannibalisation"}
     assert list(offered(model="bass")["strength"].choices) == ["performance", "performance-per-price"]
     assert "strength" not in offered(model="bass", form="classic")
     assert {"price_weight", "growth_rate", "repeats", "step_rule", "form"}.isdisjoint(offered(model="population"))

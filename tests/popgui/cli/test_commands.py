@@ -70,7 +70,8 @@ def test_the_default_is_the_recommended_forecast(run):
         None,
         216,
     )
-    assert found["scenarios"][0]["tables"][0]["rows"][0][3] < 0
+    differences = {row[0]: row[3] for row in found["scenarios"][0]["tables"][0]["rows"]}
+    assert differences["Product 9"] > 0
 
 
 def test_single_product_bass_names_its_parameters(run, single):
@@ -90,7 +91,7 @@ def test_an_output_forecasts_alike_when_read_again(run, tmp_path, ending):
 @pytest.mark.parametrize(
     ("arguments", "rows"),
     [
-        (["compare", INTEL, "--with", "population:constrained=no"], 3),
+        (["compare", INTEL, "--with", "population:constrained=no"], 4),
         (["sensitivity", INTEL, "--vary", "price-weight"], 8),
         (["estimators", INDICATORS, "--product", "Simulated Cedar", "--samples", 0], 4),
         (["rank", INDICATORS], 10),

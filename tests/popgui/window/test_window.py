@@ -105,7 +105,8 @@ def test_only_the_options_that_apply_are_shown(sample):
     def shown():
         return {name for name, field in form.fields.items() if field.isVisible()}
 
-    assert shown() == {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
+    common = {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
+    assert shown() == common | {"elasticity", "cannibalisation"}
     pick(form.fields["model"], "bass")
     pick(form.fields["estimator"], "genetic")
     assert {"form", "protocol", "limits"} <= shown()

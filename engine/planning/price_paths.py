@@ -1,0 +1,60 @@
+"""A product's price in every period, and how far a price plan departs from the price that it would have had."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.arrays import Array, padded
+from engine.core.market import Market, Product
+
+_YEAR_WITHOUT_CALENDAR = 12
+_FEWEST_PRICES = 4
+
+
+def launch_price(market: Market, index: int) -> float | None:
+    """A product's first price, if it has any."""
+    given = np.empty(0) if market.prices is None else market.prices[np.isfinite(market.prices[:, index]), index]
+    return float(given[0]) if given.size else market.products[index].price
+
+
+def continued(given: Array, at_first: float | None, now: int, year: int) -> tuple[Array, bool]:
+    """Each price holds until the next. With none planned, the last goes on changing at a pace that halves each year.
+
+    That pace is the median step of the last year's prices, so a promotion or a single cut sets none. A price of zero
+    holds for its own period only.
+    """
+    known = np.flatnonzero(given > 0)
+    prices = given[known[np.maximum(np.searchsorted(known, np.arange(len(given)), side="right") - 1, 0)]]
+    prices[: known[0]] = at_first or prices[0]
+    prices[given == 0] = 0
+    recent = known[known >= now - max(year, _FEWEST_PRICES) - 1]
+    if known[-1] >= now or len(recent) < _FEWEST_PRICES:
+        return prices, False
+    pace = float(np.median(np.diff(np.log(given[recent])) / np.diff(recent)))
+    prices[now:] *= np.exp(pace * np.cumsum(0.5 ** (np.arange(len(given) - now) / year)))
+    return prices, abs(pace) > 1e-9
+
+
+def periods_in_year(market: Market) -> int:
+    return max(round(market.timeline.per_year or _YEAR_WITHOUT_CALENDAR), 1)
+
+
+def with_price_plans(market: Market, cutoff: int, stop: int) -> tuple[Product, ...]:
+    """The products with their launch prices and `price_moves`. Before the last sales, later prices are no plan."""
+    if market.prices is None:
+        return market.products
+    known = market.prices if cutoff >= market.complete_periods else market.prices[:cutoff]
+    given, year, products = padded(known, max(stop, len(known))), periods_in_year(market), []
+    for product, prices in zip(market.products, given.T, strict=True):
+        past, first = np.where(np.arange(len(prices)) < cutoff, prices, np.nan), prices[prices > 0][:1].tolist()
+        price = product.price or next(iter(first), None)
+        moves: tuple[float, ...] = ()
+        if np.any(prices[cutoff:] > 0):
+            planned = continued(np.where(prices > 0, prices, np.nan), product.price, cutoff, year)[0]
+            unplanned = (
+                continued(np.where(past > 0, past, np.nan), price, cutoff, year)[0] if np.any(past > 0) else price
+            )
+            has_begun = np.logical_or.accumulate(prices[cutoff:] > 0)
+            moves = tuple(np.where(has_begun, (planned / unplanned)[cutoff:], 1)[: stop - cutoff].tolist())
+        products.append(replace(product, price=price, price_moves=moves))
+    return tuple(products)
