@@ -35,14 +35,17 @@ def _three(values: Range) -> tuple[float, float, float]:
     return values.value, values.lower, values.upper
 
 
-def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False) -> Listing:
-    """`condensed` puts each range in one cell, which suits a screen better than a spreadsheet."""
+def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, between: str = "  ") -> Listing:
+    """`condensed` puts each range in one cell, which suits a screen better than a spreadsheet.
+
+    `between` then parts the value from its range.
+    """
     label, volume = forecast.market.timeline.label, "revenue" if forecast.scope.revenue else "volume"
 
     def cells(values: Range, time: bool = False) -> list:
         value, lower, upper = ((label(int(v)) if time else compact(v) if condensed else v) for v in _three(values))
         if condensed:
-            return [value if lower == upper else f"{value}  ({lower} – {upper})"]
+            return [value if lower == upper else f"{value}{between}({lower} – {upper})"]
         return [value, lower, upper]
 
     ranges = [

@@ -15,7 +15,7 @@ from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
-from popgui.widgets.controls import STRETCH, Notice, button, column, holder, label, row, show_text
+from popgui.widgets.controls import STRETCH, Notice, button, column, holder, label, row, show_text, unbroken
 
 _NEXT = "Check the data, then press Forecast. To forecast a product that has not launched yet, use Plan a Product."
 
@@ -106,6 +106,6 @@ class FittingPanel(QWidget):
         for grouping, own in self.groupings.items():
             own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))
         lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
-        show_text(self.assumed, "\n\n".join(lines))
+        show_text(self.assumed, unbroken("\n\n".join(lines)))
         show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))
         self.export_button.setEnabled(forecast is not None)

@@ -79,17 +79,21 @@ class GridView(QTableView):
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.set_lines_per_row(1)
         self.horizontalHeader().setHighlightSections(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction("Copy", self.copy)
+
+    def set_lines_per_row(self, lines: int) -> None:
+        self.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 9)
 
     def fit_columns(self, least: int = 50, most: int = 420) -> None:
         """From a sample of the rows, since Qt's own way asks for every role of a thousand."""
         cells, metrics = self.cells, self.fontMetrics()
         sample = range(0, len(cells.rows), len(cells.rows) * len(cells.headings) // 1500 + 1)
         for column, heading in enumerate(cells.headings):
-            longest = sorted((cells.text(row, column) for row in sample), key=len)[-3:]
+            lines = (line for row in sample for line in cells.text(row, column).splitlines())
+            longest = sorted(lines, key=len)[-3:]
             width = max(metrics.horizontalAdvance(text) for text in (heading, *longest)) + 20
             self.setColumnWidth(column, min(max(width, least), most))
 

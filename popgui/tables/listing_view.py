@@ -9,6 +9,8 @@ from engine.reports.base import TEXT, Listing, formatted
 from popgui.tables.grid_view import GridModel, GridView, Role
 from popgui.widgets.controls import column, label, show_text, tip
 
+_ROWS_LOOKED_AT = 200
+
 
 class _ListingModel(GridModel):
     listing = Listing("", (), ())
@@ -47,6 +49,8 @@ class ListingView(QWidget):
         self._model.show_rows([heading.label for heading in listing.headings], listing.rows)
         self.table.setAccessibleName(listing.title)
         self.table.fit_columns()
+        cells = (cell for row in listing.rows[:_ROWS_LOOKED_AT] for cell in row)
+        self.table.set_lines_per_row(2 if any("\n" in str(cell) for cell in cells) else 1)
         self._widths = [self.table.columnWidth(index) for index in range(len(listing.headings))]
         self._fill_width()
         show_text(self._remark, listing.remark)

@@ -12,10 +12,10 @@ from engine.reports.base import Report
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.portfolio import families_listing, regions_chart
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets.controls import Choice, captioned, column, label, row
+from popgui.widgets.controls import Choice, captioned, column, label, row, unbroken
 
 _NO_OWNERS = (
-    "Sales alone do not tell who owns what. The recommended forecast estimates it only if two products have sold,\n"
+    "Sales alone do not tell who owns what. The recommended forecast estimates it only if two products have sold, "
     "and you give performance scores or a starting base. The population model assumes what is missing."
 )
 
@@ -50,7 +50,7 @@ class ForecastView(ResultView):
         )
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.headline.setText(reports.headline(forecast, plan))
+        self.headline.setText(unbroken(reports.headline(forecast, plan)))
         self.verdict.setText(" ".join(reports.verdict(forecast)))
         self.shown.offer(_ways_to_show(forecast))
         if self.shown.value in ("table", "families"):

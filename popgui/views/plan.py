@@ -23,7 +23,7 @@ class ProductsView(ResultView):
         return column(self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        table = reports.products_listing(forecast, plan, condensed=True)
+        table = reports.products_listing(forecast, plan, condensed=True, between="\n")
         # Those still to be planned for come first.
         rows, chart = (
             table.rows[::-1],

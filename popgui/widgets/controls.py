@@ -1,6 +1,7 @@
 """Small building blocks. All of them show text as plain text, since it may be the user's own."""
 
 import html
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,11 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     widget = QLabel(text, wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
     widget.setProperty("role", role)
     return widget
+
+
+def unbroken(text: str) -> str:
+    """No line may break inside a figure such as `19.3 k`."""
+    return re.sub(r"(?<=\d) (?=[kM]\b)", "\N{NO-BREAK SPACE}", text)
 
 
 def show_text(widget: QLabel, text: str) -> None:

@@ -29,6 +29,7 @@ _WIDENING = 1.15
 # Of a period's error, noise is at most this part; the rest lasts.
 _MOST_NOISE = 0.7
 _NOISE_AUTOCORRELATION = 0.4
+_NOTICEABLE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +88,8 @@ def _fit(market: Market, options: RecommendedOptions, periods: int, progress: Pr
 
 def _on_the_response(market: Market, made: _Forecast, options: RecommendedOptions) -> list[Note]:
     changes = ratio(made.planned[market.periods :].sum(axis=0), made.plain[market.periods :].sum(axis=0), 1) - 1
-    moved = [
-        f"{name} {change:+.0%}" for name, change in zip(market.names, changes, strict=True) if abs(change) >= 0.005
-    ]
+    largest_first = np.argsort(-np.abs(changes), kind="stable").tolist()
+    moved = [f"{market.names[at]} {changes[at]:+.0%}" for at in largest_first if abs(changes[at]) >= _NOTICEABLE]
     assumed = f"at an elasticity of {options.elasticity:g}, with {options.cannibalisation:g}% taken from the family"
     return [Note("response", f"Planned prices and scores move the units, {assumed}: {listed(moved)}.")] if moved else []
 

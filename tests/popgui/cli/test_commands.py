@@ -71,7 +71,7 @@ def test_the_default_is_the_recommended_forecast(run):
         216,
     )
     differences = {row[0]: row[3] for row in found["scenarios"][0]["tables"][0]["rows"]}
-    assert differences["Product 9"] > 0
+    assert differences["Product 10"] < 0 < differences["Product 9"]
 
 
 def test_single_product_bass_names_its_parameters(run, single):
