@@ -24,6 +24,8 @@ CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") els
 # Starting the workers takes a second or two, so shorter work stays in this process.
 _SECONDS_WORTH_PROCESSES = 4.0
 _SECONDS_WORTH_THREADS = 0.05
+# So that one slow job among many quick ones starts no processes.
+_JOBS_LOOKED_BACK = 5
 
 _processes_allowed = False
 _inside_job = threading.local()
@@ -41,12 +43,15 @@ def parallel_map(
     progress: Progress,
     doing: str,
     threads_only: bool = False,
+    threads_help: bool = True,
 ) -> list[Result]:
     """`job(item, progress)` for every item, in order.
 
-    Unless it is for `threads_only`, it and its results must be picklable.
+    Unless it is for `threads_only`, it and its results must be picklable. Threads only slow down a job that is
+    mostly Python and small arrays: say so with `threads_help`.
     """
     results: list[Result] = []
+    durations: list[float] = []
     alone = CORES == 1 or getattr(_inside_job, "active", False)
     # The first job runs here, since its time tells where the rest should. It may have spent that
     # time loading a kernel, so a slow one gets a second opinion.
@@ -55,11 +60,11 @@ def parallel_map(
         progress.advance(len(results) / len(items), doing)
         began = time.perf_counter()
         results.append(job(items[len(results)], progress.quiet()))
-        expected = (time.perf_counter() - began) * (len(items) - len(results))
-        brief, long = (
-            expected < _SECONDS_WORTH_THREADS,
-            _processes_allowed and not threads_only and expected > _SECONDS_WORTH_PROCESSES,
-        )
+        durations.append(time.perf_counter() - began)
+        usual = durations[-1] if threads_help else min(durations[-_JOBS_LOOKED_BACK:])
+        expected = usual * (len(items) - len(results))
+        long = _processes_allowed and not threads_only and expected > _SECONDS_WORTH_PROCESSES
+        brief = expected < _SECONDS_WORTH_THREADS or not (threads_help or long)
     rest = items[len(results) :]
     if not rest:
         return results

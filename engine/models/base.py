@@ -35,6 +35,8 @@ class Model(Generic[OwnOptions]):
     """Other options that are worth comparing, each like `SETTING=VALUE,…`."""
     is_rule: bool = False
     """Whether it is a planner's rule, which every comparison includes as a yardstick."""
+    gains_from_threads: bool = True
+    """Whether its time goes into kernels, which let other threads run."""
     answers_every_change: bool = False
     """Whether it responds to every kind of change in a scenario."""
     warm_up: OwnOptions | None = None

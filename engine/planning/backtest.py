@@ -50,7 +50,7 @@ def backtested(forecast: Forecast, families: Collection[str | None], progress: P
     if not waiting:
         return forecast
     test = partial(_with_verdict, forecast.known.without_own_models(), forecast.settings, forecast.first_fitted)
-    done = parallel_map(test, waiting, progress, "Testing on your history", threads_only=True)
+    done = parallel_map(test, waiting, progress, "Testing on your history", threads_only=True, threads_help=False)
     tested = {own.family: own for own in done}
     return replace(forecast, fits=tuple(tested.get(own.family, own) for own in forecast.fits))
 

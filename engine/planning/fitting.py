@@ -60,7 +60,9 @@ def fit_families(jobs: list[Job], done: Mapping[str, FamilyFit], progress: Progr
     waiting = [job for job, fit in zip(jobs, known, strict=True) if fit is None]
     if len(jobs) == 1:
         return (known[0] or _fit_family(jobs[0], progress),)
-    new = iter(parallel_map(_fit_or_fail, waiting, progress, f"Fitting {counted(len(waiting), 'family', 'families')}"))
+    doing = f"Fitting {counted(len(waiting), 'family', 'families')}"
+    threads_help = MODELS[jobs[0].settings.model].gains_from_threads
+    new = iter(parallel_map(_fit_or_fail, waiting, progress, doing, threads_help=threads_help))
     fits = tuple(fit or next(new) for fit in known)
     if not any(own.fit for own in fits):
         raise FitError(f"No family could be forecast. {family_label(fits[0].family)}: {fits[0].failure}")

@@ -25,7 +25,7 @@ from engine.models.recommended.smoothing import local_line
 from engine.models.strength import with_assumed_values
 
 # Real sales surprise more than simulated ones. This factor was set on real markets.
-_WIDENING = 1.15
+_WIDENING = 1.22
 # Of a period's error, noise is at most this part; the rest lasts.
 _MOST_NOISE = 0.7
 _NOISE_AUTOCORRELATION = 0.4
@@ -100,5 +100,6 @@ RECOMMENDED = Model(
     "Learned from simulated markets, and tested on your own history. It needs no settings.",
     _fit,
     RecommendedOptions,
+    gains_from_threads=False,
     answers_every_change=True,
 )

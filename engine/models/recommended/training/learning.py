@@ -45,7 +45,8 @@ def train(data: Examples, epochs: int, seed: int) -> dict[str, Array]:
             loss = _loss(raw, *(own[batch] for own in figures))
             optimiser.zero_grad()
             loss.sum().backward()
-            torch.nn.utils.clip_grad_norm_(layers.parameters(), 1.0)
+            if not torch.nn.utils.clip_grad_norm_(layers.parameters(), 1.0).isfinite():
+                continue  # One degenerate market would otherwise turn every weight into NaN.
             optimiser.step()
             schedule.step()
             losses.append(loss.detach())

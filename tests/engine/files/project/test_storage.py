@@ -159,3 +159,12 @@ def test_a_newer_or_damaged_project_is_left_untouched(tmp_path, spoil, message):
     with pytest.raises(InputError, match=message):
         open_project(path)
     assert path.read_bytes() == before
+
+
+def test_a_kept_portfolio_opens_whole():
+    project = open_project(ROOT / "tests" / "projects" / "v2-portfolio.popgui")
+    forecast = project.result.forecast
+    assert list(forecast.families) == ["Doorbell", "Hub", "Lock", "Thermostat"]
+    assert (forecast.settings.elasticity, forecast.settings.currency) == (1.5, "USD")
+    assert forecast.prices.shape == forecast.predicted.shape == forecast.uncertainty.skew.shape
+    assert all(own.fit.output(Recommendation).verdict.startswith("Typical miss") for own in forecast.fits)
