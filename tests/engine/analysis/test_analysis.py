@@ -23,7 +23,10 @@ def test_comparison_holds_the_rules_and_shows_failures(intel):
         "Same period last year",
     ]
     assert population.forecast.fit_accuracy.rmse == pytest.approx(17404, abs=1)
-    origins = [forecast(intel, replace(PAPER, fit_until=str(week))) for week in result.backtest_cutoffs]
+    origins = [
+        forecast(intel.without_totals_from(week), replace(PAPER, fit_until=str(week), horizon=52))
+        for week in result.backtest_cutoffs
+    ]
     assert population.backtest.rmse == pytest.approx(np.mean([origin.holdout_accuracy.rmse for origin in origins]))
     assert (failed.forecast, failed.backtest) == (None, None)
     assert all(table.rows[-1][-1].startswith("Failed. This measure") for table in comparison_report(result).listings)
