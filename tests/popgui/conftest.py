@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
@@ -5,6 +7,15 @@ from PySide6.QtWidgets import QApplication
 from popgui import assets
 from popgui.state.tasks import Runner
 from popgui.window.main_window import MainWindow
+
+
+@pytest.fixture(autouse=True)
+def garbage_collected_between_tests():
+    """As in the application, never inside a call to Qt: freeing a widget there can wait for a lock that Qt holds."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
 
 
 @pytest.fixture
