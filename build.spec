@@ -2,7 +2,7 @@
 import re
 import runpy
 import sys
-from importlib.metadata import distribution
+from importlib.metadata import distribution, distributions
 from pathlib import Path
 
 from PyInstaller.building.api import COLLECT, EXE, PYZ
@@ -15,6 +15,8 @@ KERNEL_MODULES = [
 WEIGHTS = ("engine/models/recommended/weights.npz", "engine/models/recommended")
 UNUSED_MODULES = [
     *("pandas.tests", "pandas.plotting._matplotlib", "jinja2", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
+    # No database, prompt or network is used, and hashlib has its own code for when OpenSSL is missing.
+    *("sqlite3", "_sqlite3", "readline", "ssl", "_ssl", "_hashlib"),
     *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Test", "Sql", "Xml", "DBus", "UiTools", "Designer")),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
@@ -25,11 +27,13 @@ UNUSED_FILES = re.compile(
     r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|tbbpool|omppool"
     r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi)"
 )
-SHIPPED = "PySide6_Essentials pyqtgraph numpy pandas python-dateutil six scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
+SHIPPED = "PySide6_Essentials pyqtgraph numpy pandas python-dateutil scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
+# Which of these come with python-dateutil depends on its version.
+SHIPPED_IF_INSTALLED = [name for name in ("six", "tzdata") if any(distributions(name=name))]
 
 licences = [
     (str(file.locate()), f"licences/{name}/{file.parent.name}")
-    for name in SHIPPED.split()
+    for name in [*SHIPPED.split(), *SHIPPED_IF_INSTALLED]
     for file in distribution(name).files or ()
     if ".dist-info" in str(file) and re.search("licen[cs]e|copying", str(file), re.IGNORECASE)
 ]
