@@ -1,4 +1,4 @@
-"""What is remembered between starts: the layout, the theme, the last folder and recent files."""
+"""What is remembered between starts: the layout, the theme, what is exported, the last folder and recent files."""
 
 import os
 from pathlib import Path
@@ -31,3 +31,11 @@ def last_folder() -> Path:
 
 def remember_folder(file: Path) -> None:
     store().setValue("folder", str(file.parent))
+
+
+def exports_diagnostics() -> bool:
+    return bool(store().value("diagnostics", False, type=bool))
+
+
+def set_exports_diagnostics(wanted: bool) -> None:
+    store().setValue("diagnostics", wanted)

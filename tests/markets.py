@@ -8,9 +8,13 @@ import numpy as np
 import pytest
 
 from engine import Limit, Market, read_market
+from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
+from engine.tables.cells import Table
+from engine.tables.from_market import tables_of
 from engine.tables.period_series import read_series
+from engine.tables.validation import build_market
 
 ROOT = Path(__file__).resolve().parent.parent
 INTEL = ROOT / "data" / "intel-extreme.xlsx"
@@ -86,3 +90,34 @@ def tenfold():
     products = tuple(Product(f"Product {i + 1}", int(at), performance=14 * 1.04**i) for i, at in enumerate(launches))
     rivals = tuple(Competitor(30 * i, 12 * 1.08**i) for i in range(56))
     return Market(Timeline(heading="Week"), products, sales, rivals, competitor_base=7.5e6, older_base=0.0)
+
+
+def with_rows(market, **rows):
+    """The market with rows in its tables, each row a dictionary by heading."""
+    tables = tables_of(market)
+    for name, given in rows.items():
+        header = tables.table(name).header
+        cells = ([float(own) if isinstance(own := row.get(key), int) else own for key in header] for row in given)
+        tables = tables.with_table(name, Table.blank(name, cells))
+    return build_market(tables)
+
+
+def monthly(**sales):
+    """Products of one family from January 2020, each launched at its first sale."""
+    columns = np.array(list(sales.values()), dtype=float).T
+    products = tuple(Product(name, int(np.argmax(own > 0))) for name, own in zip(sales, columns.T, strict=True))
+    return Market(read_series(["2020-01", "2020-02"], "Month").timeline, products, columns)
+
+
+def write_company(path, months, restated=False):
+    """The simulated company's list of sales, as it stood after so many months from January 2021."""
+    market = simulated_company({"Hub": 3, "Lock": 4}, ("East", "West"), months=50, seed=3)
+    with path.open("w", newline="") as file:
+        lines = csv.writer(file)
+        lines.writerow(["Month", "Family", "Product", "Region", "Units", "Price"])
+        for month, index, region in np.argwhere(np.isfinite(market.regional_sales[:months])):
+            product, units = market.products[index], market.regional_sales[month, index, region]
+            units += 500 * (restated and (month, product.name, region) == (44, "Lock 4", 0))
+            place = market.timeline.label(month), product.family, product.name, market.regions[region]
+            lines.writerow([*place, int(units), market.prices[month, index]])
+    return path

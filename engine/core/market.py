@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.adjustments import CORRECTION, LEFT_OUT, Event, Item, Override
+from engine.core.arrays import Array, ratio
 from engine.core.errors import InputError
 from engine.core.notes import Note, listed
 from engine.core.periods import Timeline
@@ -94,6 +96,8 @@ class Market:
     The sales of `incomplete` periods cover only a part of them, and do not count. `regional_sales` are periods
     by products by `regions`, and add up to `sales`. `prices` are periods by products, and may run on as a plan.
     The competitors, total market and bases here are those given for no family; `families` holds the others.
+
+    The sales stay as imported. `events` lie over them, and `overrides` over the forecast.
     """
 
     timeline: Timeline
@@ -110,6 +114,8 @@ class Market:
     regions: tuple[str, ...] = ()
     regional_sales: Array | None = None
     prices: Array | None = None
+    events: tuple[Event, ...] = ()
+    overrides: tuple[Override, ...] = ()
 
     def __post_init__(self) -> None:
         def place(product: Product) -> tuple[object, ...]:
@@ -132,6 +138,26 @@ class Market:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(product.name for product in self.products)
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    def columns_in(self, item: Item) -> Array:
+        """The indexes of an item's products that are in this market."""
+        if item.product is not None:
+            return np.array([self.index_of[item.product]] if item.product in self.index_of else [], dtype=int)
+        if item.family is None:
+            return np.arange(len(self.names))
+        return self.columns_of.get(item.family, np.empty(0, dtype=int))
+
+    def regions_in(self, item: Item) -> slice:
+        if item.region is None:
+            return slice(None)
+        return slice(self.regions.index(item.region), self.regions.index(item.region) + 1)
+
+    def item_of(self, index: int) -> Item:
+        return Item(self.products[index].family, self.names[index])
 
     @cached_property
     def columns_of(self) -> dict[str, Array]:
@@ -203,7 +229,45 @@ class Market:
             indicators=tuple(indicator for indicator in self.indicators if indicator.product in names),
             regional_sales=None if self.regional_sales is None else self.regional_sales[:, columns],
             prices=None if self.prices is None else self.prices[:, columns],
+            events=tuple(event for event in self.events if event.item.product is None or event.item.product in names),
+            overrides=(),
         )
+
+    def marked(self, kinds: Collection[str], with_regional: bool = False) -> Array:
+        """Where an event of these kinds lies, periods by products. One in a single region counts only if asked for."""
+        found = np.zeros(self.sales.shape, dtype=bool)
+        for event in self.events:
+            if event.kind in kinds and (with_regional or event.item.region is None):
+                found[event.periods, self.columns_in(event.item)] = True
+        return found
+
+    @cached_property
+    def left_out(self) -> Array:
+        """Where the sales say nothing of usual demand, so that no model sees them."""
+        return self.marked(LEFT_OUT)
+
+    @cached_property
+    def corrected(self) -> tuple[Array, Array | None]:
+        """The sales and the regional sales, with the planner's corrections. That of a total scales its regions."""
+        corrections = [event for event in self.events if event.kind == CORRECTION]
+        if not corrections:
+            return self.sales, self.regional_sales
+        sales, regional = self.sales.copy(), None if self.regional_sales is None else self.regional_sales.copy()
+        for event in sorted(corrections, key=lambda own: own.item.region is None):
+            cells = event.periods, self.index_of[event.item.product or ""]
+            if event.item.region is None:
+                sales[cells] = event.value
+            if regional is None:
+                continue
+            parts = np.nan_to_num(regional[cells])
+            if event.item.region is None:
+                usual = np.nansum(regional[:, cells[1]], axis=0).clip(0) + 1e-12
+                parts = np.where(parts.sum(axis=1, keepdims=True) > 0, parts, usual)
+                regional[cells] = event.value * ratio(parts, parts.sum(axis=1, keepdims=True))
+            else:
+                parts[:, self.regions.index(event.item.region)] = event.value
+                regional[cells], sales[cells] = parts, parts.sum(axis=1)
+        return sales, regional
 
     @cached_property
     def launches(self) -> Array:
@@ -215,7 +279,7 @@ class Market:
         return np.array([self._stop(i) if p.end is None else p.end for i, p in enumerate(self.products)], np.int64)
 
     def _stop(self, index: int) -> int:
-        sold = np.flatnonzero(self.sales[:, index] > 0)
+        sold = np.flatnonzero(self.corrected[0][:, index] > 0)
         if not sold.size:
             return NEVER
         relatives = self.launches[self.columns_of[self.products[index].family]]
@@ -223,8 +287,10 @@ class Market:
         if not replaced and sold.size <= _LONGEST_PAUSE:  # A first sample or two, ahead of the real ramp.
             return NEVER
         # A pause no longer than one that the product has come back from lately is not yet an end.
-        pause = max(np.diff(sold[-13:]).max(initial=1) - 1, 0 if replaced else _LONGEST_PAUSE)
-        return int(sold[-1]) if self.periods - 1 - sold[-1] > pause else NEVER
+        # A stock-out or the like is no pause at all, so the clock stands still in it.
+        clock = np.cumsum(~self.left_out[:, index])
+        pause = max(np.diff(clock[sold[-13:]]).max(initial=1) - 1, 0 if replaced else _LONGEST_PAUSE)
+        return int(sold[-1]) if clock[-1] - clock[sold[-1]] > pause else NEVER
 
     def on_sale(self, periods: int) -> Array:
         time = np.arange(periods)[:, None]
@@ -234,7 +300,7 @@ class Market:
     def observed(self) -> Array:
         """Where a sales figure counts: inside the selling window, and neither missing nor incomplete."""
         complete = ~np.isin(np.arange(self.periods), self.incomplete)
-        return self.on_sale(self.periods) & np.isfinite(self.sales) & complete[:, None]
+        return self.on_sale(self.periods) & np.isfinite(self.corrected[0]) & complete[:, None]
 
     @property
     def complete_periods(self) -> int:
@@ -256,8 +322,8 @@ class Market:
 
     @cached_property
     def actual(self) -> Array:
-        """The sales that count, NaN elsewhere."""
-        return np.where(self.observed, self.sales, np.nan)
+        """The sales that count, as corrected; NaN elsewhere."""
+        return np.where(self.observed, self.corrected[0], np.nan)
 
     @cached_property
     def already_selling(self) -> Array:
@@ -301,4 +367,5 @@ class Market:
         ends = [int(end) if end < NEVER else None for end in self.ends]
         products = tuple(replace(product, end=end) for product, end in zip(self.products, ends, strict=True))
         sales = np.where(np.arange(self.periods)[:, None] < first, np.nan, self.sales)
-        return replace(self, products=products, sales=sales)
+        events = tuple(replace(event, first=max(event.first, first)) for event in self.events if event.last >= first)
+        return replace(self, products=products, sales=sales, events=events)

@@ -39,5 +39,7 @@ class Model(Generic[OwnOptions]):
     """Whether its time goes into kernels, which let other threads run."""
     answers_every_change: bool = False
     """Whether it responds to every kind of change in a scenario."""
+    leaves_out_odd_periods: bool = False
+    """Whether the run spots odd periods for it, and keeps them from it."""
     warm_up: OwnOptions | None = None
     """Options under which a small fit loads the kernels that it uses."""

@@ -16,6 +16,7 @@ from engine.models.recommended.outputs import Member, Recommendation
 from engine.models.registry import MODELS, RULES
 from engine.planning.families import FamilyFit
 from engine.planning.fitting import fit_families, jobs_for
+from engine.planning.odd_periods import with_odd_periods
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings, with_model
 from engine.planning.window import Window
@@ -80,17 +81,16 @@ def _with_verdict(known: Market, settings: Settings, first: int, own: FamilyFit,
 
 
 def _error(market: Market, settings: Settings, windows: list[Window], progress: Progress) -> float | None:
-    """The mean RMSE over the windows."""
-    errors = []
+    """The mean RMSE over the windows, without the periods that are left out."""
+    errors, usual_sales = [], np.where(market.left_out, np.nan, market.actual)
     for window in windows:
         progress.check()
         try:
-            fit = fit_families(
-                jobs_for(market.without_totals_from(window.cutoff), settings, window), {}, progress.quiet()
-            )[0].fit
+            known = with_odd_periods(market.without_totals_from(window.cutoff), settings, window)
+            fit = fit_families(jobs_for(known, settings, window), {}, progress.quiet())[0].fit
         except PopGUIError:
             return None
-        if fit and (score := accuracy(market.actual, fit.predicted, window.cutoff, window.stop)):
+        if fit and (score := accuracy(usual_sales, fit.predicted, window.cutoff, window.stop)):
             errors.append(score.rmse)
     return float(np.mean(errors)) if errors else None
 

@@ -12,8 +12,8 @@ from engine.core.market import Market
 from engine.core.notes import Note, listed, warning
 from engine.core.results import Fit
 from engine.tables.cells import name_key
+from engine.tables.items import NO_FAMILY
 
-NO_FAMILY = "No family"
 # Of notes of one kind that differ from family to family, so many are given in full; of more, only the first.
 _MOST_NOTES_OF_A_KIND = 3
 

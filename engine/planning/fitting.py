@@ -47,7 +47,7 @@ def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
         if family.model and name_of_model(family.model) not in MODELS:
             models = listed(list(MODELS), 20)
             raise InputError(f"Families, {family.name}: there is no model “{family.model}”. The models are {models}.")
-    bare = replace(market, regions=(), regional_sales=None, notes=())
+    bare = replace(market, notes=())
     return [
         Job(name, select_history(bare.family(name), window), _borrowers(bare, name, window), settings, window.stop)
         for name in market.columns_of
@@ -157,6 +157,7 @@ def _following(predictor: Predictor, name: str, by_age: Array, market: Market, p
 def _described(market: Market) -> tuple[object, ...]:
     series = [
         market.sales,
+        market.left_out,
         market.total_market,
         *(part for own in market.indicators for part in (own.periods, own.values)),
     ]

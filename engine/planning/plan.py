@@ -15,8 +15,8 @@ from engine.core.progress import SILENT, Progress
 from engine.core.results import LaterLife
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
+from engine.tables.items import ALL_PRODUCTS
 
-ALL_PRODUCTS = "All products"
 PATHS = 1000
 # Sales below this share of their peak count as over.
 _FADED = 0.02

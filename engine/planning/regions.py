@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 from engine.core.notes import Note
+from engine.planning.cleaning import cleaned
 from engine.planning.result import Forecast, RegionShares
 
 # In years: the half-lives of the weights for a share's level and for its trend, and of the trend as it goes on.
@@ -20,11 +21,12 @@ _MOST_SEASONS = 53
 
 
 def split_by_region(forecast: Forecast) -> Forecast:
-    known = forecast.known
-    if known.regional_sales is None:
+    if not forecast.market.regions:
         return forecast
+    known = cleaned(forecast.known)
+    assert known.regional_sales is not None
     counted = known.observed & (np.arange(known.periods) >= forecast.first_fitted)[:, None]
-    sales = np.where(counted[:, :, None], known.regional_sales, 0).clip(0)
+    sales = np.where(counted[:, :, None], np.nan_to_num(known.regional_sales), 0).clip(0)
     per_year, horizon = known.timeline.per_year, forecast.periods - forecast.cutoff
     year = max(per_year or _YEAR_WITHOUT_CALENDAR, 4)
 

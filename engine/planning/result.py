@@ -7,15 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.core.arrays import Array, padded
+from engine.core.adjustments import Item, Override
+from engine.core.arrays import Array, padded, ratio
 from engine.core.bands import Uncertainty
 from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
-from engine.core.notes import Note
+from engine.core.notes import Note, warning
 from engine.core.results import Fit
 from engine.planning.families import FamilyFit, as_one_fit
+from engine.planning.odd_period_text import odd_period_notes
 from engine.planning.settings import Settings
 from engine.planning.window import Window, select_history
+
+# The standard deviation, as a share, of sales that are entered where a model expects none.
+_ERROR_OF_A_GUESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,14 @@ class Scope:
     region: str | None = None
     revenue: bool = False
 
+    @staticmethod
+    def of(item: Item, revenue: bool = False) -> Scope:
+        return Scope(item.family, item.product, item.region, revenue)
+
+    @property
+    def item(self) -> Item:
+        return Item(self.family, self.product, self.region)
+
 
 @dataclass(frozen=True, eq=False)
 class RegionShares:
@@ -37,6 +50,23 @@ class RegionShares:
     shares: Array
     lasting: Array
     noise: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Overridden:
+    """What the overrides have replaced: the `baseline` in units, its uncertainty, and its `shares` by region.
+
+    `unmet` pairs each override that could not be applied as given with the reason.
+    """
+
+    baseline: Array
+    uncertainty: Uncertainty
+    shares: Array | None = None
+    unmet: tuple[tuple[Override, str], ...] = ()
+
+    def of(self, columns: Array) -> Overridden:
+        shares = None if self.shares is None else self.shares[:, columns]
+        return Overridden(self.baseline[:, columns], self.uncertainty.of(columns), shares, self.unmet)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +89,7 @@ class Forecast:
     regions: RegionShares | None = None
     prices: Array | None = None
     scope: Scope = field(default_factory=Scope)
+    overridden: Overridden | None = None
 
     @property
     def periods(self) -> int:
@@ -92,6 +123,7 @@ class Forecast:
             regions=regions
             and RegionShares(regions.shares[:, columns], regions.lasting[:, columns], regions.noise[:, columns]),
             prices=None if self.prices is None else self.prices[:, columns],
+            overridden=self.overridden and self.overridden.of(columns),
         )
 
     @property
@@ -112,6 +144,25 @@ class Forecast:
             return np.asarray(np.isnan(self.prices).all(axis=0))
         return np.zeros(len(self.market.names), dtype=bool)
 
+    @property
+    def by_region(self) -> Array:
+        """A new array of `predicted`, periods by products by regions. With no regions, all is in one."""
+        return self.predicted[:, :, None] * (self.regions.shares if self.regions else 1.0)
+
+    def with_sales(self, by_region: Array) -> Forecast:
+        """With other figures in place of `by_region`. What is unchanged stays exact, and errors keep their share."""
+        changed = (by_region != self.by_region).any(axis=2)
+        predicted = np.where(changed, by_region.sum(axis=2), self.predicted)
+        errors = self.uncertainty.scaled(np.where(changed, ratio(predicted, self.predicted), 1))
+        from_nothing = changed & (self.predicted == 0)
+        errors = replace(errors, lasting=np.where(from_nothing, _ERROR_OF_A_GUESS * predicted, errors.lasting))
+        regions = self.regions
+        if regions:
+            has_new_shares = (changed & (predicted > 0))[:, :, None]
+            shares = np.where(has_new_shares, ratio(by_region, predicted[:, :, None]), regions.shares)
+            regions = replace(regions, shares=shares)
+        return replace(self, predicted=predicted, uncertainty=errors, regions=regions)
+
     @cached_property
     def known(self) -> Market:
         """The market as it stood at the cut-off."""
@@ -128,10 +179,10 @@ class Forecast:
 
     @cached_property
     def sales(self) -> Array:
-        """Every figure of the Sales table, whether it counts or not, in the terms of the scope."""
-        market, sales = self.market, self.market.sales
-        if self.scope.region is not None and market.regional_sales is not None:
-            sales = market.regional_sales[:, :, market.regions.index(self.scope.region)]
+        """Every figure of the Sales table, as corrected and whether it counts or not, in the terms of the scope."""
+        sales, regional = self.market.corrected
+        if self.scope.region is not None and regional is not None:
+            sales = regional[:, :, self.market.regions.index(self.scope.region)]
         return padded(sales, self.periods) * self.value_of_a_unit
 
     @property
@@ -154,8 +205,13 @@ class Forecast:
 
     @property
     def baseline(self) -> Array:
-        """What the models predicted, in the terms of the scope."""
-        return self.fit.predicted * self.factors
+        """The forecast before overrides, in the terms of the scope."""
+        if self.overridden is None:
+            return self.predicted
+        baseline, shares = self.overridden.baseline, self.overridden.shares
+        if self.scope.region is not None and shares is not None:
+            baseline = baseline * shares[:, :, self.market.regions.index(self.scope.region)]
+        return baseline * self.value_of_a_unit
 
     @cached_property
     def actual(self) -> Array:
@@ -188,7 +244,11 @@ class Forecast:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Warnings first, then assumptions."""
-        notes = dict.fromkeys(self.market.notes + self.fit.notes + self.remarks)
+        unmet = self.overridden.unmet if self.overridden else ()
+        own = [
+            warning("override_unmet", text) for override, text in unmet if self.market.columns_in(override.item).size
+        ]
+        notes = dict.fromkeys((*self.market.notes, *odd_period_notes(self.known), *own, *self.fit.notes, *self.remarks))
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     @cached_property

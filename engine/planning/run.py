@@ -7,7 +7,10 @@ from engine.core.progress import SILENT, Progress
 from engine.planning.backtest import MOST_TESTED_AT_ONCE, backtested
 from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.fitting import fit_families, jobs_for
+from engine.planning.odd_periods import with_odd_periods
+from engine.planning.overrides import with_overrides
 from engine.planning.pricing import apply_prices
+from engine.planning.promotions import apply_promotions
 from engine.planning.regions import split_by_region
 from engine.planning.result import Forecast
 from engine.planning.review import review
@@ -15,18 +18,19 @@ from engine.planning.settings import Settings, model_for
 from engine.planning.window import Window, choose_window
 
 # What happens between the fits and the result, in order.
-STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (split_by_region, apply_prices, review)
+STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (split_by_region, apply_promotions, apply_prices, review)
 
 
 def forecast(
     market: Market, settings: Settings | None = None, progress: Progress = SILENT, *, previous: Forecast | None = None
 ) -> Forecast:
-    """Fit each family on the fit window, forecast to the horizon, and test that on the history.
+    """Fit each family on the fit window, forecast to the horizon, apply the overrides, and test the models.
 
     Families for which nothing has changed since a `previous` forecast keep their fits.
     """
     settings = settings or Settings()
     result = forecast_in(market, settings, choose_window(market, settings), progress.part(0, 0.7), previous)
+    result = with_overrides(result, market.overrides) if market.overrides else result
     tested = market.columns_of if len(market.columns_of) <= MOST_TESTED_AT_ONCE else ()
     return backtested(result, tested, progress.part(0.7, 1))
 
@@ -34,8 +38,9 @@ def forecast(
 def forecast_in(
     market: Market, settings: Settings, window: Window, progress: Progress, previous: Forecast | None = None
 ) -> Forecast:
-    """The forecast itself, in a window that is given. Comparisons come this way, to score what a user would get."""
+    """The baseline, in a window that is given. Comparisons come this way, to score what a user would get."""
     model_for(settings)
+    market = with_odd_periods(market, settings, window)
     fits = fit_families(jobs_for(market, settings, window), _fits_of(previous), progress)
     whole = as_one_fit(market, fits, window.stop)
     result = Forecast(market, settings, window.first, window.cutoff, fits, whole.predicted, whole.uncertainty)

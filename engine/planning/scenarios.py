@@ -244,5 +244,7 @@ def _answer(forecast: Forecast, changes: Sequence[Change]) -> dict[str, Array]:
         start, after = start_of(after, change), changed_market(after, change, periods)
         answer[start:] = predict(after, periods)[start:]
     shift = answer[:, order] - np.pad(predict(before, periods), added)
+    # Where a promotion or an override has scaled the model's sales, it scales the difference too.
+    shift *= np.pad(ratio(forecast.predicted, forecast.fit.predicted, 1), added, constant_values=1)
     predicted = np.maximum(base + shift, 0) * after.on_sale(periods)[:, order] * growth[:, None]
     return dict(zip(products, predicted.T, strict=True))

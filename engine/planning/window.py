@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.core.limits import MAX_PERIODS
 from engine.core.market import Market
+from engine.planning.cleaning import cleaned
 from engine.planning.price_paths import with_price_plans
 from engine.planning.settings import Settings
 from engine.tables.period_series import locate
@@ -29,8 +31,9 @@ def choose_window(market: Market, settings: Settings) -> Window:
 def select_history(market: Market, window: Window) -> Market:
     """Regions and prices by period are for the later stages. A model sees only launch prices and the price plan."""
     products = with_price_plans(market, window.cutoff, window.stop)
-    bare = replace(market, products=products, regions=(), regional_sales=None, prices=None)
-    return bare.until(window.cutoff).since(window.first)
+    history = cleaned(market.until(window.cutoff))
+    bare = replace(history, products=products, regions=(), regional_sales=None, prices=None, overrides=())
+    return bare.since(window.first)
 
 
 def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
@@ -54,6 +57,12 @@ def fit_window(market: Market, settings: Settings) -> tuple[int, int]:
 
 
 def default_horizon(market: Market, cutoff: int) -> int:
+    """It takes in every override, so that none drops out of sight as the months pass."""
+    overridden = max((override.last + 1 - cutoff for override in market.overrides), default=0)
+    return max(_roadmap_horizon(market, cutoff), min(overridden, MAX_PERIODS))
+
+
+def _roadmap_horizon(market: Market, cutoff: int) -> int:
     """For several families: whole years, until each planned product has had the usual time to the next launch.
 
     Whole years seldom change with an edit, so the other families' fits can be kept.

@@ -1,9 +1,12 @@
 """The objects that `--json` prints. Their keys are fixed: more may come, but none will go."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from engine.analysis.attention import Finding
+from engine.analysis.tracking import Tracking
 from engine.core.market import Market
 from engine.models.recommended.outputs import Recommendation
 from engine.planning.result import Forecast
@@ -11,6 +14,11 @@ from engine.reports.base import Report
 from engine.reports.forecast import Row, estimator_used, recipe, rows, verdict
 from engine.reports.market import products
 from engine.reports.portfolio import region_rows
+from engine.tables.items import item_label
+
+
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps(content, allow_nan=False)
 
 
 def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
@@ -57,3 +65,25 @@ def report_json(report: Report) -> dict[str, Any]:
         for table in report.listings
     ]
     return {"title": report.title, "summary": report.summary, "tables": tables}
+
+
+def tracking_json(tracking: Tracking, reports: Sequence[Report]) -> dict[str, Any]:
+    keys = ("version", "period", "product", "lead", "baseline", "final", "actual")
+    return {
+        "rows": [dict(zip(keys, row, strict=True)) for row in tracking.rows()],
+        "versions": [{"name": own.version.name, "published": own.version.published} for own in tracking.published],
+        "reports": list(map(report_json, reports)),
+    }
+
+
+def findings_json(findings: Sequence[Finding]) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": own.kind,
+            "item": item_label(own.item),
+            "period": own.first or None,
+            "stake": own.stake,
+            "text": own.text,
+        }
+        for own in findings
+    ]

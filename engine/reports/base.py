@@ -1,7 +1,7 @@
 """Tables and charts as plain data. The window, the workbook and the terminal each draw them their own way."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from engine.core.periods import Timeline
 
 TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
 LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"
+RING = "ring"
 
 # Okabe and Ito's colour-blind-safe set, less black and with its yellow darkened, then five that stand apart from those.
 PALETTE = (
@@ -58,7 +59,7 @@ class Series:
 class Chart:
     """x counts the periods of a `timeline`, or the `categories`, if any.
 
-    `boundary` is the first forecast period, and `marks` are launches.
+    `boundary` is the first forecast period, and `marks` are launches, and `remarks` are for hovering over a period.
     """
 
     title: str
@@ -70,6 +71,14 @@ class Chart:
     marks: tuple[tuple[int, str, str], ...] = ()
     caption: str = ""
     categories: tuple[str, ...] = ()
+    remarks: tuple[tuple[int, str], ...] = ()
+
+    def since(self, first: int) -> "Chart":
+        def cut(own: Series) -> Series:
+            kept = own.x >= first
+            return replace(own, x=own.x[kept], y=own.y[kept], lower=None if own.lower is None else own.lower[kept])
+
+        return replace(self, series=tuple(map(cut, self.series)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,14 @@
 """The forecast itself: in sentences, rows and charts."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import counted, listed
+from engine.core.notes import listed
 from engine.estimation.base import Search
 from engine.estimation.registry import ESTIMATORS
 from engine.models.recommended.outputs import Recommendation
@@ -15,10 +16,12 @@ from engine.models.registry import MODELS
 from engine.planning.backtest import beats_the_rules
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
+from engine.planning.versions import Version, as_published
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
     BAND,
+    DASHED,
     GREY,
     Chart,
     Heading,
@@ -26,13 +29,14 @@ from engine.reports.base import (
     Series,
     colour,
 )
+from engine.reports.events import event_marks
 from engine.reports.explanation import explanation
 from engine.reports.parts import Part, parts_of
-from engine.reports.terms import amount, axis_label, item, measure, subject, whose
-from engine.tables.number_text import compact
+from engine.reports.terms import amount, axis_label, item, measure, subject
 
 # With more launches than this, only those to come are marked.
 _MOST_MARKS = 24
+PUBLISHED_COLOUR = colour(3)
 Band = tuple[Array, Array]
 
 
@@ -56,14 +60,6 @@ def estimator_used(forecast: Forecast) -> str | None:
 def method(forecast: Forecast) -> str:
     label, estimator = MODELS[forecast.model].label, estimator_used(forecast)
     return f"{label}, by {ESTIMATORS[estimator].label.lower().replace('ols', 'OLS')}" if estimator else label
-
-
-def headline(forecast: Forecast, plan: Plan) -> str:
-    timeline, total = forecast.market.timeline, plan.capacities[0]
-    span = f"{counted(forecast.periods - forecast.cutoff, timeline.noun)} to {timeline.named(forecast.periods - 1)}"
-    band = f"{compact(total.lower[-1])} to {compact(total.upper[-1])}"
-    expected = f"Expected {measure(forecast)}{whose(forecast.scope)}: {amount(forecast, total.demand[-1])}"
-    return f"{expected} in the {span} ({forecast.settings.level:g}% band: {band})."
 
 
 def recipe(forecast: Forecast) -> list[str]:
@@ -132,12 +128,16 @@ def _known(value: float) -> float | None:
 
 
 def further_columns(forecast: Forecast) -> list[str]:
-    """The fields of a `Row` that a table has only for a portfolio."""
+    """The fields of a `Row` that a table has only for a portfolio, or with overrides."""
     has_revenue = forecast.market.prices is not None and not forecast.scope.revenue
-    return ["family"] * forecast.market.has_families + ["revenue"] * has_revenue
+    return (
+        ["family"] * forecast.market.has_families + ["revenue"] * has_revenue + ["baseline"] * bool(forecast.overridden)
+    )
 
 
-def forecast_listing(forecast: Forecast) -> Listing:
+def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Listing:
+    """With versions, a last column holds what was published for each period."""
+    published, index_of = as_published(forecast, versions), forecast.market.index_of
     level, timeline = f"{forecast.settings.level:g}%", forecast.market.timeline
     figures = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
     amounts = [Heading(label, AMOUNT) for label in (*figures, f"Lower {level}", f"Upper {level}")]
@@ -149,16 +149,22 @@ def forecast_listing(forecast: Forecast) -> Listing:
             "Fit" if row.time < forecast.cutoff else "Forecast",
             *(row.actual, row.predicted, row.lower, row.upper),
             *(getattr(row, name) for name in further),
+            *([_known(published[row.time, index_of[row.product]].item())] if versions else []),
         )
         for row in rows(forecast)
     )
-    more = {"family": Heading("Family"), "revenue": Heading("Revenue", AMOUNT, "The predicted units at their price.")}
+    more = {
+        "baseline": Heading("Baseline", AMOUNT, "The forecast before overrides."),
+        "family": Heading("Family"),
+        "revenue": Heading("Revenue", AMOUNT, "The predicted units at their price."),
+    }
     headings = (
         Heading(timeline.heading),
         Heading("Product"),
         Heading("Part"),
         *amounts,
         *map(more.__getitem__, further),
+        *[Heading("Published", AMOUNT, "The last figure that was published for this period.")] * bool(versions),
     )
     return Listing("Forecast", headings, tuple(body))
 
@@ -213,31 +219,45 @@ def drawn(part: Part, actual: Array, predicted: Array, on_sale: Array | np.bool,
     return [series_where(part.label, upper, on_sale & np.isfinite(upper), part.colour, BAND, lower), *series]
 
 
-def _part_series(forecast: Forecast, part: Part, band: Band | None) -> list[Series]:
-    on_sale = forecast.on_sale[:, part.columns].any(axis=1)
-    return drawn(part, part.total(forecast.actual), part.total(forecast.predicted), on_sale, band)
+def _chart_of_parts(
+    forecast: Forecast, title: str, bands: dict[Part, Band | None], versions: Sequence[Version]
+) -> Chart:
+    """Once versions have been published, past periods show those in place of a fit."""
+    published = as_published(forecast, versions)[: forecast.cutoff]
+    has_record = bool(np.isfinite(published).any())
+    lines = np.vstack([published, forecast.predicted[forecast.cutoff :]]) if has_record else forecast.predicted
+    series = []
+    for part, band in bands.items():
+        line = part.total(lines)
+        shown = forecast.on_sale[:, part.columns].any(axis=1) & np.isfinite(line)
+        series += drawn(part, part.total(forecast.actual), line, shown, band)
+        baseline, ahead = part.total(forecast.baseline), np.arange(forecast.periods) >= forecast.cutoff
+        if not np.allclose(baseline[ahead], line[ahead], equal_nan=True):
+            series.append(series_where(part.label, baseline, shown & ahead, part.colour, DASHED))
+    key = chart_key(forecast, "as published, then the forecast" if has_record else "fit and forecast")
+    key += " Dashes: before overrides." * any(own.style == DASHED for own in series)
+    rings, remarks = event_marks(forecast, list(bands))
+    return replace(chart_over_time(forecast, title, series + rings, caption=key), remarks=remarks)
 
 
-def sales_chart(forecast: Forecast, plan: Plan | None = None) -> Chart:
+def sales_chart(forecast: Forecast, plan: Plan | None = None, versions: Sequence[Version] = ()) -> Chart:
     """By family where there are several, whose bands are in the `plan`; or else by product."""
 
     def band(part: Part) -> Band | None:
         if len(part.columns) == 1:
-            return forecast.lower[forecast.cutoff :, part.columns[0]], forecast.upper[
-                forecast.cutoff :, part.columns[0]
-            ]
+            ahead = slice(forecast.cutoff, None), part.columns[0]
+            return forecast.lower[ahead], forecast.upper[ahead]
         return plan.families[part.family].total_band if plan and part.family is not None else None
 
-    series = [own for part in parts_of(forecast) for own in _part_series(forecast, part, band(part))]
     title = f"{measure(forecast).title()} by {'family' if len(forecast.fits) > 1 else 'product'}"
-    return chart_over_time(forecast, title, series, caption=chart_key(forecast))
+    return _chart_of_parts(forecast, title, {part: band(part) for part in parts_of(forecast)}, versions)
 
 
-def total_chart(forecast: Forecast, plan: Plan) -> Chart:
-    series = _part_series(forecast, Part(subject(forecast.scope), forecast.shown, colour(0)), plan.total_band)
-    return chart_over_time(forecast, f"Total {measure(forecast)}", series, caption=chart_key(forecast))
+def total_chart(forecast: Forecast, plan: Plan, versions: Sequence[Version] = ()) -> Chart:
+    whole = Part(subject(forecast.scope), forecast.shown, colour(0))
+    return _chart_of_parts(forecast, f"Total {measure(forecast)}", {whole: plan.total_band}, versions)
 
 
-def chart_key(forecast: Forecast) -> str:
-    key = f"Dots: actual. Lines: fit and forecast. Shading: {forecast.settings.level:g}% band."
+def chart_key(forecast: Forecast, lines: str = "fit and forecast") -> str:
+    key = f"Dots: actual. Lines: {lines}. Shading: {forecast.settings.level:g}% band."
     return f"{key} Triangles: launches." if _marks(forecast) else key

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.planning.families import family_label
-from engine.planning.plan import ALL_PRODUCTS, Plan, Range
+from engine.planning.plan import Plan, Range
 from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
@@ -21,6 +21,7 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.terms import axis_label, measure, subject, with_unit
+from engine.tables.items import ALL_PRODUCTS
 from engine.tables.number_text import compact
 
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from engine.models.registry import MODELS
 from engine.planning.families import family_label
-from engine.planning.plan import ALL_PRODUCTS, Plan
+from engine.planning.plan import Plan
 from engine.planning.result import Forecast
 from engine.planning.scoping import regions_of
 from engine.reports.base import AMOUNT, Chart, Heading, Listing, colour, listing
 from engine.reports.forecast import chart_over_time, drawn
 from engine.reports.parts import Part, largest_few
 from engine.reports.terms import measure
+from engine.tables.items import ALL_PRODUCTS
 
 RegionRow = tuple[int, str, str, float, float, float]
 

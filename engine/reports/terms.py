@@ -1,19 +1,19 @@
 """The words for what a forecast's figures are, in its scope: whose they are, and in which unit."""
 
-from engine.planning.families import family_label
-from engine.planning.plan import ALL_PRODUCTS
+from engine.core.adjustments import Item
 from engine.planning.result import Forecast, Scope
+from engine.tables.items import item_label
 from engine.tables.number_text import compact
 
 
 def item(scope: Scope) -> str:
     """`Camera G4`, `Camera` or `All products`."""
-    return scope.product or (ALL_PRODUCTS if scope.family is None else family_label(scope.family))
+    return item_label(Item(scope.family, scope.product))
 
 
 def subject(scope: Scope) -> str:
     """Like `Camera in EMEA`."""
-    return item(scope) if scope.region is None else f"{item(scope)} in {scope.region}"
+    return item_label(scope.item)
 
 
 def whose(scope: Scope) -> str:

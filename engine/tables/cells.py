@@ -22,6 +22,8 @@ class Column:
     kind: str
     help: str
     required: bool = False
+    in_percent: bool = False
+    """Whether `25%` stands for 25 here, and not for 0.25."""
 
 
 COLUMNS = {
@@ -64,6 +66,32 @@ COLUMNS = {
         Column("Value", NUMBER, "Units in use at the start of the first period. Blank: estimated.", required=True),
         Column("Family", TEXT, "The family that this row is for. Blank: the products that have none."),
     ),
+    "events": (
+        Column("Product", TEXT, "A product; or a family or All, for each of their products.", required=True),
+        Column("From", PERIOD, "Its first period, past or future.", required=True),
+        Column("Kind", TEXT, "promotion, stock-out, one-off, incomplete, correction or real.", required=True),
+        Column("Until", PERIOD, "Its last period. Blank: only the first."),
+        Column("Region", TEXT, "Blank: all regions."),
+        Column(
+            "Value",
+            NUMBER,
+            "A correction's right figure, or a promotion's uplift in percent, such as 25.",
+            in_percent=True,
+        ),
+        Column("Note", TEXT, "For your own reference."),
+    ),
+    "overrides": (
+        Column("Item", TEXT, "A product, a family or All.", required=True),
+        Column("From", PERIOD, "Its first period.", required=True),
+        Column("Until", PERIOD, "Its last period. Blank: only the first."),
+        Column("Region", TEXT, "Blank: all regions."),
+        Column("Units", NUMBER, "The total over its periods, with what has already been sold in them."),
+        Column(
+            "Percent", NUMBER, "In place of Units: the change from the baseline, such as 10 or -5.", in_percent=True
+        ),
+        Column("Revenue", NUMBER, "In place of Units: the total revenue over its periods."),
+        Column("Reason", TEXT, "Why the baseline will not do."),
+    ),
     "families": (
         Column("Family", TEXT, "The name, as in the Products table.", required=True),
         Column("Model", TEXT, "Its own model, such as bass or flat. Blank: the one chosen for the forecast."),
@@ -72,7 +100,7 @@ COLUMNS = {
 # Tables with a period, then a column for each product.
 BY_PRODUCT = ("sales", "prices")
 REGION_LABELS = ("Product", "Region")
-_PRODUCT_FIRST = ("products", "indicators", "regions")
+_PRODUCT_FIRST = ("products", "indicators", "regions", "events", "overrides")
 COMPETITOR_BASE, OLDER_BASE = "Competitor installed base", "Older products installed base"
 
 
@@ -153,6 +181,8 @@ class Tables:
     families: Table = field(default_factory=lambda: Table.blank("families"))
     prices: Table = Table(("Period",))
     regions: Table = Table(REGION_LABELS)
+    events: Table = field(default_factory=lambda: Table.blank("events"))
+    overrides: Table = field(default_factory=lambda: Table.blank("overrides"))
 
     def table(self, name: str) -> Table:
         found: Table = getattr(self, name)
@@ -160,6 +190,10 @@ class Tables:
 
     def with_table(self, name: str, table: Table) -> Tables:
         return replace(self, **{name: table})
+
+    def fit_alike(self, other: Tables) -> bool:
+        """Whether they differ in their overrides at most, which no model sees."""
+        return replace(self, overrides=other.overrides) == other
 
     @property
     def product_names(self) -> list[str]:
@@ -227,7 +261,10 @@ class Tables:
         return self.with_table(name, table.with_cells(cells))
 
 
-TABLE_NAMES = ("sales", "products", "families", "prices", "regions", "competition", "market", "indicators", "settings")
+TABLE_NAMES = (
+    *("sales", "products", "events", "overrides", "families", "prices", "regions"),
+    *("competition", "market", "indicators", "settings"),
+)
 
 
 def column_kind(table: str, column: int) -> str:
@@ -238,5 +275,15 @@ def column_kind(table: str, column: int) -> str:
     return COLUMNS[table][column].kind
 
 
+def is_in_percent(table: str, column: int) -> bool:
+    return table in COLUMNS and COLUMNS[table][column].in_percent
+
+
 def split_list(cell: Cell) -> list[str]:
     return [part.strip() for part in str(cell or "").split(";") if part.strip()]
+
+
+def as_csv_text(cell: object) -> object:
+    """A spreadsheet would run text that begins like a formula; a leading apostrophe keeps it text."""
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit()
+    return f"'{cell}" if risky else cell

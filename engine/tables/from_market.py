@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from engine.core.adjustments import ODD
 from engine.core.arrays import Array
 from engine.core.market import PHASES, Family, Market
 from engine.core.periods import Timeline
+from engine.tables.adjustment_tables import event_row, override_row
 from engine.tables.cells import COMPETITOR_BASE, OLDER_BASE, REGION_LABELS, Cell, Table, Tables
+from engine.tables.items import ItemNames
 from engine.tables.period_text import INCOMPLETE
 
 
 def tables_of(market: Market) -> Tables:
-    timeline = market.timeline
+    timeline, names = market.timeline, ItemNames(market)
     common = Family("", "", market.competitors, market.total_market, market.competitor_base, market.older_base)
     families = (common, *market.families)
 
@@ -59,6 +62,8 @@ def tables_of(market: Market) -> Tables:
         Table.blank("families", [(family.name, family.model) for family in market.families if family.model]),
         prices_table(timeline, market.names, market.prices),
         regions_table(timeline, market.names, market.regions, market.regional_sales),
+        Table.blank("events", [event_row(event, names, timeline) for event in market.events if event.kind != ODD]),
+        Table.blank("overrides", [override_row(override, names, timeline) for override in market.overrides]),
     )
 
 

@@ -10,6 +10,8 @@ _KEYS = {
     "market": ("Period", "Family"),
     "indicators": ("Product", "Indicator", "Period"),
     "settings": ("Setting", "Family"),
+    "events": ("Product", "From", "Until", "Region", "Kind"),
+    "overrides": ("Item", "From", "Until", "Region"),
 }
 
 
@@ -22,6 +24,22 @@ def merged(name: str, old: Table, new: Table, new_wins: bool) -> Table:
         first, second = (row, rows.get(key, row)) if new_wins else (rows.get(key, row), row)
         rows[key] = tuple(other if cell is None else cell for cell, other in zip(first, second, strict=True))
     return Table.blank(name, rows.values())
+
+
+def with_changes_of_the_file(name: str, current: Table, last_read: Table, read_now: Table) -> Table:
+    """Rows that the file has gained come in, and those that it has lost go, unless the planner has changed them since.
+
+    Whatever the planner has added, changed or deleted stays so until the file changes that very row.
+    """
+    columns = [current.header.index(column) for column in _KEYS[name]]
+
+    def key(row: tuple[Cell, ...]) -> tuple[str, ...]:
+        return tuple(name_key(row[at]) for at in columns)
+
+    known = set(last_read.rows)
+    gained, lost = [row for row in read_now.rows if row not in known], known - set(read_now.rows)
+    replaced = set(map(key, gained))
+    return Table.blank(name, [*(row for row in current.rows if row not in lost and key(row) not in replaced), *gained])
 
 
 def merged_prices(old: Table, new: Table) -> Table:

@@ -37,10 +37,13 @@ class Checker:
         self.problems: list[Problem] = []
         self.notes: list[Note] = []
         self.timeline = Timeline(heading=tables.sales.header[0])
+        self._located: dict[Cell, int] = {}
 
     def period(self, table: str, row: int, column: int, cell: Cell) -> int | None:
         try:
-            return None if cell is None else locate(self.timeline, cell)
+            if cell is not None and cell not in self._located:
+                self._located[cell] = locate(self.timeline, cell)
+            return self._located.get(cell)
         except InputError as error:
             reason = f"{error} Write it like 2024-03-31." if isinstance(error, Question) else str(error)
             self.problems.append(Problem(table, row, column, reason))

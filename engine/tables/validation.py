@@ -11,6 +11,7 @@ from engine.core.errors import InputError
 from engine.core.limits import MAX_IN_FAMILY, MAX_PRODUCTS
 from engine.core.market import PHASES, Indicator, Market, Product
 from engine.core.notes import Note, listed, warning
+from engine.tables.adjustment_tables import AdjustmentReader
 from engine.tables.cells import (
     Table,
     Tables,
@@ -23,6 +24,7 @@ from engine.tables.period_series import PeriodError, read_series
 from engine.tables.period_text import INCOMPLETE, is_incomplete
 from engine.tables.problems import HEADER, Checker, Problem, Row
 from engine.tables.series_tables import read_prices, read_regions
+from engine.tables.zeros_to_come import without_zeros_to_come
 
 
 def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
@@ -70,6 +72,13 @@ class _MarketChecker(Checker):
             regions=regions,
             regional_sales=regional_sales,
             prices=prices,
+        )
+        adjustments = AdjustmentReader(self, market)
+        events, overrides = adjustments.events(), adjustments.overrides()
+        if self.problems:
+            return None
+        market = without_zeros_to_come(
+            replace(market, events=tuple(events.values()), overrides=tuple(overrides.values())), self.notes
         )
         return replace(market, notes=(*self.notes, *_sales_notes(market), *unrelated_warning(market)))
 
@@ -225,13 +234,13 @@ def _sales_notes(market: Market) -> Iterator[Note]:
         yield warning(
             "partial", f"The sales cover only a part of {listed(partial)}, so the fit leaves that out. {undo}"
         )
-    on_sale = market.on_sale(market.periods)
-    if outside := names(((market.sales > 0) & ~on_sale).any(axis=0)):
+    on_sale, sales = market.on_sale(market.periods), market.corrected[0]
+    if outside := names(((sales > 0) & ~on_sale).any(axis=0)):
         yield warning("outside_window", f"{outside}: sales before the Launch or after the End are not fitted.")
-    if returns := names((market.sales < 0).any(axis=0)):
+    if returns := names((sales < 0).any(axis=0)):
         yield Note("returns", f"{returns}: negative sales are taken as returns.")
-    if missing := names((on_sale & np.isnan(market.sales)).any(axis=0) & market.has_sales):
+    if missing := names((on_sale & np.isnan(sales)).any(axis=0) & market.has_sales):
         yield Note("missing", f"{missing}: blanks inside the selling window count as missing, not as zero.")
-    overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~(market.sales > 0).any(axis=0)
+    overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~(sales > 0).any(axis=0)
     if unsold := names(overdue):
         yield warning("unsold", f"{unsold}: the launch has passed, but there are no sales. Check the name and launch.")

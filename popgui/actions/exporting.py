@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from engine.core.progress import Progress
 from engine.files.guards import refuse_to_blank, refuse_to_replace
 from engine.files.writing.exporting import export, write_template
+from popgui import preferences
 from popgui.state.document import Document
 from popgui.state.tasks import Runner
 from popgui.widgets.controls import choose_target, decimal_mark_here, message_box, tell
@@ -43,6 +44,7 @@ class Exporter(QObject):
         project, result = self._document.project, self._document.project.result
         assert result
         decimal, revenue = decimal_mark_here(), self._document.scope.revenue and result.forecast.prices is not None
+        name, diagnostics = self._document.name, preferences.exports_diagnostics()
         reports = [analysis.report for analysis in project.analyses if not analysis.stale]
 
         def work(progress: Progress) -> None:
@@ -56,6 +58,9 @@ class Exporter(QObject):
                 reports=reports,
                 decimal=decimal,
                 revenue=revenue,
+                name=name,
+                diagnostics=diagnostics,
+                versions=project.published,
                 progress=progress,
             )
 

@@ -10,16 +10,19 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from engine.core.errors import Question, UnreadableTable
+from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.progress import Progress
-from engine.files.project.contents import Project, Source
+from engine.files.project.contents import Project
+from engine.files.project.rounds import after_refresh, source_of, still_open
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.importing import Attempt, Imported, attempt, remembered
-from engine.files.reading.refreshing import refreshed, what_changed
+from engine.files.reading.grid_edits import GridEdits, edits_in_file
+from engine.files.reading.importing import Attempt, Imported, attempt
+from engine.files.reading.refreshing import what_changed
 from engine.files.reading.workbooks import ENDINGS, read_bytes
 from engine.planning.settings import Settings
 from popgui import preferences
 from popgui.assets import Sample
+from popgui.dialogs.grid_edits import GridEditsDialog
 from popgui.dialogs.importing import ImportDialog
 from popgui.state.document import Document
 from popgui.state.tasks import Runner
@@ -29,9 +32,10 @@ SHEETS = f"Spreadsheets and text tables ({' '.join(f'*.{ending}' for ending in E
 
 
 class Importer(QObject):
-    """`said` carries a line for the status bar. `may_discard` asks whether the open project may be replaced."""
+    """`refreshed` says what has changed. `may_discard` asks whether the open project may be replaced."""
 
-    said = Signal(str)
+    refreshed = Signal(str)
+    overridden = Signal()
 
     def __init__(self, window: QWidget, document: Document, runner: Runner, may_discard: Callable[[], bool]) -> None:
         super().__init__(window)
@@ -83,6 +87,13 @@ class Importer(QObject):
     def _is_plain_workbook(self, imported: Imported) -> bool:
         return imported.is_workbook and not _warnings(imported)
 
+    def _has_come_back(self, imported: Imported) -> bool:
+        """Whether it is an export of the open project's products, with changes in its grid."""
+        forecast, source = self._document.forecast, self._document.project.source
+        shares_products = forecast and set(forecast.market.names) & set(imported.tables.product_names)
+        is_the_source = source and any(note.code == "grid_edits" for note in source.notes)
+        return bool(imported.edits.changes and shares_products and not is_the_source)
+
     def _has_nothing_new(self, imported: Imported) -> bool:
         """Whether the planner has seen each of its warnings before, word for word."""
         return _warnings(imported) <= {
@@ -109,6 +120,8 @@ class Importer(QObject):
                 and choices == ImportChoices()
             ):
                 tell(self._window, str(read.error))
+            elif read.imported and self._has_come_back(read.imported):
+                self._offer_edits(name, read.imported.edits)
             elif read.imported and read.imported.market and needs_no_look(read.imported):
                 then(read)
             else:
@@ -124,27 +137,43 @@ class Importer(QObject):
         assert read.imported
         if self._may_discard():
             tables, settings = read.imported.tables.with_products_listed(), read.imported.settings or Settings()
-            project = Project(tables, settings, source=_source(read, path))
+            project = Project(tables, settings, source=source_of(read, path))
             self._document.open(project, name, unsaved=unsaved, market=read.imported.market)
             if path:
                 preferences.remember_file(path)
 
     def _merge(self, path: Path | None, read: Attempt) -> None:
-        assert read.imported
-        old, was_blank = self._document.project.tables, self._document.is_blank
+        old, was_blank = self._document.project, self._document.is_blank
         if was_blank:  # The placeholder product of a blank table goes.
-            old = replace(old, products=old.without_products(old.sales.header[1:]).products)
-        tables = refreshed(old, read.imported).with_products_listed()
-        self._document.edit("Refresh" if path else "Paste", tables=tables, source=_source(read, path))
-        self.said.emit("" if was_blank else what_changed(old, tables))
+            old = replace(old, tables=old.tables.without_products(old.tables.sales.header[1:]))
+        new = after_refresh(old, self._document.market, read, source_of(read, path) if path else None)
+        changes = {name: getattr(new, name) for name in ("tables", "source", "refresh", "reviewed")}
+        self._document.edit("Refresh" if path else "Paste", **changes)
+        if not was_blank:
+            self.refreshed.emit(what_changed(old.tables, new.tables, new.settings))
+
+    def choose_edits(self) -> None:
+        if path := choose_file(self._window, "Import a Colleague's Changes", SHEETS):
+            self._runner.start(lambda _: edits_in_file(path), partial(self._offer_edits, path.name), "Reading")
+
+    def _offer_edits(self, name: str, edits: GridEdits) -> None:
+        project = self._document.project
+        try:
+            edits = still_open(project, edits)
+        except InputError as error:
+            tell(self._window, f"{name} is not of this project. {error}")
+            return
+        if not edits.changes:
+            tell(
+                self._window,
+                f"No figure in the forecast grid of {name} can become an override. {edits.on_the_unread}"
+                if edits.unread
+                else f"No figure has been changed in the forecast grid of {name}.",
+            )
+        elif (dialog := GridEditsDialog(self._window, name, project, edits)).exec():
+            self._document.edit("Import Changes", tables=dialog.tables)
+            self.overridden.emit()
 
 
 def _warnings(imported: Imported) -> set[str]:
     return {note.text for note in (imported.market.notes if imported.market else imported.notes) if note.warning}
-
-
-def _source(read: Attempt, path: Path | None) -> Source | None:
-    assert read.book and read.imported
-    if path is None:
-        return None
-    return Source(str(path.resolve()), remembered(read.book, read.area, read.choices), read.imported.notes)

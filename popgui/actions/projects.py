@@ -10,6 +10,7 @@ from engine.core.errors import PopGUIError
 from engine.core.progress import Progress
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
+from engine.files.project.rounds import changed_source
 from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
 from engine.planning.plan import Plan, make_plan
 from popgui import preferences
@@ -25,9 +26,13 @@ Button = QMessageBox.StandardButton
 
 
 class FileActions(QObject):
-    """`said` carries a line for the status bar. Its `importer` and `exporter` do the rest of the File menu."""
+    """`said` carries a line for the status bar. Its `importer` and `exporter` do the rest of the File menu.
+
+    `source_changed` names the file that a project's sales came from, if on opening it is no longer as it was read.
+    """
 
     said = Signal(str)
+    source_changed = Signal(str)
 
     def __init__(self, window: QWidget, document: Document, recovery: Recovery) -> None:
         super().__init__(window)
@@ -36,8 +41,7 @@ class FileActions(QObject):
         self.reading.failed.connect(lambda text: tell(window, text))
         self.importer = Importer(window, document, self.reading, lambda: self.may_discard())
         self.exporter = Exporter(window, document)
-        for part in (self.importer, self.exporter):
-            part.said.connect(self.said)
+        self.exporter.said.connect(self.said)
 
     def may_discard(self) -> bool:
         """Offer to save unsaved work. False if the user backs out, or the save fails."""
@@ -113,17 +117,19 @@ class FileActions(QObject):
     def _open_project(self, file: Path, name: str, then: Callable[[], object], orphan: Orphan | None = None) -> None:
         """The file is the project's own, or the copy that is left of an `orphan`."""
 
-        def work(progress: Progress) -> tuple[Project, Plan | None, str | None]:
+        def work(progress: Progress) -> tuple[Project, Plan | None, str | None, Path | None]:
             seen = orphan.fingerprint if orphan else fingerprint(file)
             project = open_project(file)
             plan = make_plan(project.result.forecast, project.service_level, progress) if project.result else None
-            return project, plan, seen
+            return project, plan, seen, changed_source(project)
 
-        def done(opened: tuple[Project, Plan | None, str | None]) -> None:
-            project, plan, seen = opened
+        def done(opened: tuple[Project, Plan | None, str | None, Path | None]) -> None:
+            project, plan, seen, changed = opened
             path = orphan.original if orphan else file
             self._document.open(project, name, path, plan, unsaved=orphan is not None, fingerprint=seen)
             then()
+            if changed:
+                self.source_changed.emit(changed.name)
             if warning := unread_warning(project):
                 tell(self._window, warning)
 

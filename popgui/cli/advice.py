@@ -2,11 +2,11 @@
 
 import re
 import shlex
+from collections.abc import Iterable
 from dataclasses import replace
 
 from engine.core.errors import PopGUIError, Question, UnreadableTable
-from engine.core.market import Market
-from engine.core.notes import Offer
+from engine.core.notes import Note, Offer
 from engine.files.reading.choices import pairs_in
 from popgui.cli.arguments import flag
 
@@ -21,13 +21,12 @@ def with_flags(error: PopGUIError) -> str:
     return str(error)
 
 
-def with_offers(market: Market) -> Market:
-    """The market, with each note that offers another reading saying how to ask for it."""
-    notes = (
+def with_offers(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Each note that offers another reading says how to ask for it."""
+    return tuple(
         replace(note, text=f"{note.text} The choices are {_alternatives(note.offer)}.") if note.offer else note
-        for note in market.notes
+        for note in notes
     )
-    return replace(market, notes=tuple(notes))
 
 
 def _alternatives(offer: Offer) -> str:

@@ -18,6 +18,10 @@ from engine.version import __version__
 COMMANDS = {
     "inspect": "say how a file is read",
     "forecast": "fit a model and forecast",
+    "refresh": "bring new sales into a project, and save it",
+    "publish": "forecast a project, keep that version, and save it",
+    "track": "set a project's published versions against what then sold",
+    "edits": "list what a colleague has changed in an exported grid, and take it as overrides",
     "compare": "score models side by side",
     "sensitivity": "vary the assumptions",
     "estimators": "compare the estimators of the Bass model on one product",
@@ -26,6 +30,7 @@ COMMANDS = {
     "study": "rerun a paper's simulation study",
     "template": "write a blank workbook",
 }
+ON_A_PROJECT = ("refresh", "publish", "track", "edits")
 _READING = {
     "sheet": "the sheet that holds the sales",
     "range": "the cells that hold the table, such as B4:F20",
@@ -38,6 +43,7 @@ _READING = {
     "absent": "what it means where a product has no row for a period",
     "year_start": "the month, 1 to 12, in which the fiscal years of the table begin",
     "families": "group the products that have no family by their names, or forecast each on its own",
+    "edits": "what to do with the changes that were made in the forecast grid of an export",
     "separator": "what separates the cells of a text file",
     "encoding": "the encoding of a text file, such as cp1252",
 }
@@ -64,6 +70,7 @@ def parser() -> argparse.ArgumentParser:
     sub = {
         name: group.add_parser(name, help=text, description=text, allow_abbrev=False) for name, text in COMMANDS.items()
     }
+    _add_project_commands({name: sub.pop(name) for name in ON_A_PROJECT})
     sub["study"].add_argument("paper", choices=["2013", "2004"])
     sub["study"].add_argument("--runs", type=int, help="data sets for each row")
     sub["study"].add_argument("--seed", type=int, default=0)
@@ -75,6 +82,7 @@ def parser() -> argparse.ArgumentParser:
             kinds = "OUT.xlsx|OUT.csv|OUT.popgui" if name == "forecast" else "OUT.xlsx"
             command.add_argument("-o", "--output", type=Path, metavar=kinds, help="write the result to this file")
         if name not in ("template", "study"):
+            command.add_argument("file", type=Path, metavar="FILE", help="a workbook, a text table or a project")
             _add_reading(command)
         if name not in ("template", "study", "inspect"):
             _add_settings(command)
@@ -98,6 +106,12 @@ def parser() -> argparse.ArgumentParser:
         default="point",
         help="comma also separates the cells by semicolons",
     )
+    sub["forecast"].add_argument(
+        "--diagnostics",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="whether a workbook gets the analyst's sheets; it does by default",
+    )
     sub["compare"].add_argument(
         "--with",
         dest="models",
@@ -118,8 +132,19 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
+    for command in sub.values():
+        command.add_argument("project", type=Path, metavar="PROJECT", help="a .popgui file")
+        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+    sub["refresh"].add_argument("file", type=Path, nargs="?", metavar="FILE", help="by default, the file last read")
+    _add_reading(sub["refresh"])
+    sub["publish"].add_argument("--name", help="by default, the first period of the forecast")
+    sub["track"].add_argument("--family", metavar="NAME", help="only this family")
+    sub["edits"].add_argument("file", type=Path, metavar="FILE", help="the workbook that came back")
+    sub["edits"].add_argument("--accept", action="store_true", help="take them all as overrides, and save")
+
+
 def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help="a workbook, a text table or a project")
     group = command.add_argument_group("reading the file")
     for name, text in _READING.items():
         group.add_argument(

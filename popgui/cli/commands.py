@@ -1,10 +1,8 @@
 """What each command does. Each returns the text to print."""
 
 import csv
-import json
 from argparse import Namespace
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 from engine.analysis.comparison import compare_in
 from engine.analysis.sensitivity import sensitivity
@@ -12,13 +10,11 @@ from engine.analysis.studies.genetic_study import genetic_study
 from engine.analysis.studies.population_study import population_study
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import warning
 from engine.core.progress import SILENT
 from engine.files.guards import refuse_to_blank, refuse_to_replace
-from engine.files.project.contents import Project, Result, Source
-from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
-from engine.files.reading.choices import ImportChoices, pairs_in
-from engine.files.reading.importing import import_file
+from engine.files.project.contents import Project, Result
+from engine.files.project.rounds import refuse_to_lose_versions
+from engine.files.project.storage import ENDING, save_project
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.backtest import backtested
 from engine.planning.changes import Change, Scenario
@@ -34,19 +30,23 @@ from engine.reports import as_json, diagnostics
 from engine.reports.base import Report, as_text
 from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, sensitivity_report
-from engine.reports.forecast import headline, recipe, verdict
+from engine.reports.forecast import recipe, verdict
 from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
 from engine.reports.market import market_report
+from engine.reports.outlook import headline
 from engine.reports.plan import products_listing
 from engine.reports.portfolio import families_listing
 from engine.reports.scenarios import scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.number_text import required_number
-from engine.tables.validation import build_market
-from popgui.cli.advice import with_offers
+from popgui.cli.arguments import ON_A_PROJECT
+from popgui.cli.files import load
+from popgui.cli.monthly import run_on_project
 
 
 def run_command(options: Namespace) -> str:
+    if options.command in ON_A_PROJECT:
+        return run_on_project(options)
     if options.command == "template":
         refuse_to_blank(options.output)
         write_template(options.output)
@@ -55,10 +55,10 @@ def run_command(options: Namespace) -> str:
         output_kind(options.output, (".xlsx", ".csv", ENDING) if options.command == "forecast" else (".xlsx",))
     if options.command == "study":
         return _shown(_study(options), options)
-    project, market = _load(options)
+    project, market = load(options)
     if options.command == "inspect":
         order = project.tables.sales.header[1:]
-        return _json(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
+        return as_json.json_text(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
     if options.output:
         sheets = [] if options.file.suffix.lower() == ENDING else [options.file]
         refuse_to_replace(options.output, [*sheets, *project.source_files])
@@ -76,35 +76,10 @@ def _study(options: Namespace) -> Report:
     return genetic_study_report(genetic_study(options.runs, options.seed))
 
 
-def _json(content: dict[str, Any]) -> str:
-    return json.dumps(content, allow_nan=False)
-
-
 def _shown(report: Report, options: Namespace) -> str:
     if options.output:
         export_report(report, options.output)
-    return _json(as_json.report_json(report)) if options.json else as_text(report)
-
-
-def _load(options: Namespace) -> tuple[Project, Market]:
-    if options.file.suffix.lower() == ENDING:
-        project = open_project(options.file)
-        market = build_market(project.tables)
-        unread = [warning("unread", unread_warning(project))] if project.unread else []
-        return project, replace(market, notes=(*unread, *market.notes))
-    given = {
-        field.name: getattr(options, field.name)
-        for field in fields(ImportChoices)
-        if field.name not in ("roles", "only")
-    }
-    roles = tuple(pair for text in options.role for pair in pairs_in("roles", text))
-    only = tuple(pair for text in options.only for pair in pairs_in("only", text))
-    choices = ImportChoices(roles=roles, only=only, **given)
-    imported = import_file(options.file, choices)
-    source = Source(str(options.file.resolve()), choices, imported.notes)
-    return Project(imported.tables, imported.settings or Settings(), source=source), with_offers(
-        imported.checked_market()
-    )
+    return as_json.json_text(as_json.report_json(report)) if options.json else as_text(report)
 
 
 def _settings(stored: Settings, options: Namespace) -> Settings:
@@ -136,6 +111,7 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
     result = through(whole, scope)
     scenarios = [scenario_report(whole, run_scenario(whole, scenario), scope) for scenario in asked]
     if options.output and options.output.suffix.lower() == ENDING:
+        refuse_to_lose_versions(options.output, project)
         save_project(replace(project, result=Result(whole, project.tables)), options.output)
     elif options.output:
         export(
@@ -147,10 +123,15 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
             decimal=options.csv_decimal,
             revenue=scope.revenue,
             family=options.family,
+            name=options.file.stem,
+            diagnostics=options.diagnostics,
+            versions=project.published,
         )
     if options.json:
         in_units = through(whole, replace(scope, revenue=False))  # Its rows hold the revenue too.
-        return _json(as_json.forecast_json(in_units) | {"scenarios": list(map(as_json.report_json, scenarios))})
+        return as_json.json_text(
+            as_json.forecast_json(in_units) | {"scenarios": list(map(as_json.report_json, scenarios))}
+        )
     plan = make_plan(result, service_level)
     listings = [
         *([families_listing(result, plan)] if plan.families else []),

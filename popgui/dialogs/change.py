@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from engine.planning.changes import KINDS, Change, Scenario
-from engine.planning.families import NO_FAMILY
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios import run_scenario
+from engine.tables.items import NO_FAMILY
 from engine.tables.number_text import for_editing
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog

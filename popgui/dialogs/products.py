@@ -4,9 +4,10 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from engine.core.errors import InputError
 from engine.models.lifecycle.model import has_own_curve, suggested_analogues
-from engine.planning.families import NO_FAMILY, family_label
+from engine.planning.families import family_label
 from engine.planning.price_paths import launch_price
 from engine.tables.cells import Cell, name_key
+from engine.tables.items import NO_FAMILY
 from engine.tables.number_text import for_editing
 from engine.tables.period_series import locate
 from engine.tables.validation import check

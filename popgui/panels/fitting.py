@@ -1,6 +1,5 @@
 """The fitting panel: settings, the main button, progress, and what the fit had to say."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -21,15 +20,12 @@ _NEXT = "Check the data, then press Forecast. To forecast a product that has not
 
 
 class FittingPanel(QWidget):
-    def __init__(
-        self, document: Document, forecaster: Forecaster, grouper: Grouper, export: Callable[[], object]
-    ) -> None:
+    def __init__(self, document: Document, forecaster: Forecaster, grouper: Grouper) -> None:
         super().__init__()
         self._document, self._forecaster, runner = document, forecaster, forecaster.runner
         self.form, self.error = SettingsForm(document), label(role="error")
         self.forecast_button = button("Forecast", forecaster.start, "Fit the model and forecast (F5).", "primary")
         self.forecast_button.setMinimumHeight(36)
-        self.export_button = button("Export Workbook…", export, "The forecast, plan, charts and inputs, for Excel.")
         self.cancel_button, self._doing = button("Cancel", runner.cancel, "Stop the fit (Esc)."), label(role="muted")
         self._progress = QProgressBar(textVisible=False)
         self._progress.setAccessibleName("Progress of the fit")
@@ -53,7 +49,7 @@ class FittingPanel(QWidget):
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setWidget(holder(column(self.form, *said, STRETCH, margin=10)))
-        actions = column(self.error, self._while_running, self.forecast_button, self.export_button, margin=10)
+        actions = column(self.error, self._while_running, self.forecast_button, margin=10)
         self.setLayout(column(scroll, actions, grow=scroll))
         self.setMinimumWidth(22 * self.fontMetrics().horizontalAdvance("0") + 130)
 
@@ -108,4 +104,3 @@ class FittingPanel(QWidget):
         lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
         show_text(self.assumed, unbroken("\n\n".join(lines)))
         show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))
-        self.export_button.setEnabled(forecast is not None)

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QAbstractItemView, QStyle, QTreeWidget, QTreeWidge
 
 from engine.core.market import Market
 from engine.planning.families import family_label
-from engine.planning.plan import ALL_PRODUCTS
 from engine.planning.result import Scope
 from engine.tables.cells import name_key
+from engine.tables.items import ALL_PRODUCTS
 from popgui.widgets.controls import tip
 
 # Up to this many products, the families start unfolded.

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QPointF, Qt
+from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QCursor, QGuiApplication
-from PySide6.QtWidgets import QFrame, QToolTip
+from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 
 from engine.core.errors import SaveError
 from engine.files.atomic import write_atomically
-from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, Chart, formatted
+from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, RING, Chart, formatted
 from engine.tables.number_text import compact
 from popgui.plots.axes import Axis
 from popgui.plots.legend import Legend
@@ -24,6 +24,10 @@ _LAUNCHES_AT_FIRST = 12  # With many more, a chart opens on the latest.
 
 
 class ChartView(QFrame):
+    """`pointed_at` carries the period and the label of the series nearest to where the user has asked to mark."""
+
+    pointed_at = Signal(int, str)
+
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
@@ -50,10 +54,30 @@ class ChartView(QFrame):
         self._box.sigXRangeChanged.connect(self._fit_height)
         self._plot.scene().sigMouseMoved.connect(self._hover)
         self._plot.scene().sigMouseClicked.connect(lambda event: self.reset_zoom() if event.double() else None)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self._clicked = QPoint()
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._show_menu)
         self.addAction("Copy Plot", self.copy)
         self.addAction("Save Plot as PNG…", self.save)
         self.addAction("Show Everything", self.show_everything)
+
+    def offer_marking(self) -> None:
+        self.insertAction(self.actions()[0], self.addAction("Mark This Period…", lambda: self.point_at(self._clicked)))
+
+    def _show_menu(self, at: QPoint) -> None:
+        self._clicked = at
+        QMenu.exec(self.actions(), self.mapToGlobal(at))
+
+    def point_at(self, at: QPoint) -> None:
+        point = self._box.mapSceneToView(self._plot.mapToScene(self._plot.mapFrom(self, at)))
+        period = round(point.x())
+        distances = [
+            (abs(y - point.y()), own.label)
+            for own in self._item.series
+            for y in own.y[(own.x == period) & np.isfinite(own.y)]
+            if own.style not in (BAND, RING)
+        ]
+        self.pointed_at.emit(period, min(distances, default=(0, ""))[1])
 
     def show_chart(self, chart: Chart) -> None:
         self.chart = self._item.chart = chart
@@ -153,7 +177,8 @@ class ChartView(QFrame):
             return ""
         nearest = min((own.x[np.abs(own.x - x).argmin()] for own in shown), key=lambda value: abs(value - x))
         entries: dict[str, tuple[str, list[str]]] = {}
-        for own in sorted(shown, key=lambda own: (own.style == BAND, own.style == ACTUAL)):
+        figures = (own for own in shown if own.style != RING)
+        for own in sorted(figures, key=lambda own: (own.style == BAND, own.style == ACTUAL)):
             for index in np.flatnonzero((own.x == nearest) & np.isfinite(own.y))[:1]:
                 text = formatted(float(own.y[index]), AMOUNT)
                 if own.lower is not None:
@@ -165,6 +190,7 @@ class ChartView(QFrame):
             for name, (shade, texts) in entries.items()
             if texts != ["0"]
         ]
+        lines += [html.escape(text) for period, text in self.chart.remarks if period == nearest]
         title = self.chart.timeline.named(int(nearest)) if self.chart.timeline else compact(float(nearest))
         title = self.chart.categories[int(nearest)] if self.chart.categories else title
         return f"<p style='white-space:pre'><b>{html.escape(title)}</b><br>{'<br>'.join(lines[-_MOST_HOVERED:])}</p>"

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from engine.core.arrays import Array
-from engine.reports.base import ACTUAL, BAND, BARS, DASHED, STACK, Chart, Series
+from engine.reports.base import ACTUAL, BAND, BARS, DASHED, RING, STACK, Chart, Series
 from popgui.widgets import theme
 
 _MOST_CORNERS = 300
@@ -140,6 +140,11 @@ def _draw(
         width = 0.9 * (x[1] - x[0])
         for middle, top in zip(x, y, strict=True):
             painter.fillRect(QRectF(middle - width / 2, top, width, lower - top), QColor(series.colour))
+    elif series.style == RING:
+        painter.setPen(QPen(QColor(series.colour), 2))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for centre in zip(x, y, strict=True):
+            painter.drawEllipse(QPointF(*centre), 6, 6)
     elif series.style == ACTUAL or len(x) == 1:
         size = 1.5 if crowded else 6 if len(x) < 2 or np.diff(x).min() > 12 else 3.5
         cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap

@@ -1,5 +1,6 @@
 """The open project. Every edit goes through `Document.edit`, and can be undone."""
 
+import contextlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.files.project.contents import Analysis, Project, Result
+from engine.planning.editing import following
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
 from engine.planning.settings import with_names_of
+from engine.planning.versions import Version
 from engine.reports.base import Report
 from engine.tables.cells import Tables
+from engine.tables.corrections import SalesOverlay
 from engine.tables.problems import Problem
 from engine.tables.validation import check
 
@@ -36,7 +41,7 @@ class Document(QObject):
     """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project.
 
     `fingerprint` is that of the file at `path` when this window last read or wrote it. `scope` is what the user
-    has chosen to look at, which is no part of the project.
+    has chosen to look at, which is no part of the project. A forecast has no `plan` while that is being worked out.
     """
 
     changed = Signal()
@@ -122,6 +127,11 @@ class Document(QObject):
         self.plan = plan
         self.apply(result=result)
 
+    def add_version(self, version: Version) -> None:
+        """No edit, since what is published cannot be taken back."""
+        self._unsaved = True
+        self.apply(versions=(*self.project.versions, version))
+
     def analysis(self, key: str) -> Analysis | None:
         return next((analysis for analysis in self.project.analyses if analysis.key == key), None)
 
@@ -138,10 +148,24 @@ class Document(QObject):
             self._validate()
         if changes.keys() & {"settings", "result"}:
             self._relabel()
+        if changes.keys() & {"tables", "result"}:
+            self._follow_overrides()
         if changes.keys() & {"tables", "analyses"}:
-            marked = (replace(a, stale=self._analysed[a.key] != self.project.tables) for a in self.project.analyses)
+            marked = (replace(own, stale=self._is_stale(own)) for own in self.project.analyses)
             self.project = replace(self.project, analyses=tuple(marked))
         self.changed.emit()
+
+    def _is_stale(self, analysis: Analysis) -> bool:
+        tables = self._analysed[analysis.key]
+        return tables is None or not tables.fit_alike(self.project.tables)
+
+    def _follow_overrides(self) -> None:
+        """Overrides need no new fit, but they outdate the plan. Bad ones are left for the check of the tables."""
+        result, tables = self.project.result, self.project.tables
+        if result and result.tables.overrides != tables.overrides:
+            with contextlib.suppress(InputError):
+                result = Result(following(result.forecast, tables), replace(result.tables, overrides=tables.overrides))
+                self.project, self.plan = replace(self.project, result=result), None
 
     def _relabel(self) -> None:
         """A new unit or currency needs no new forecast."""
@@ -153,6 +177,8 @@ class Document(QObject):
 
     def _validate(self) -> None:
         self.market, self.problems = check(self.project.tables)
+        if any(problem.table == "events" for problem in self.problems):
+            self.problems = list(map(SalesOverlay(self.project.tables).where_typed, self.problems))
         if self.market and self.project.source:
             self.market = replace(self.market, notes=(*self.project.source.notes, *self.market.notes))
         if self.market:

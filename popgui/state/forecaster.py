@@ -1,5 +1,7 @@
 """Run the fit for the document, and keep its plan up to date."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 
@@ -33,15 +35,16 @@ class Forecaster(QObject):
         super().__init__(parent)
         self._document = document
         self.settings_error = ""
+        self._planned: tuple[Result | None, float] | None = None
         self.runner, self._replanning = Runner(self), Runner(self)
         self.viewpoint = Viewpoint(document, self)
         self._replanning.failed.connect(self.runner.failed)
         document.opened.connect(self.runner.cancel)
         document.opened.connect(self._replanning.cancel)
-        document.changed.connect(self._follow_service_level)
+        document.changed.connect(self._keep_the_plan_current)
 
-    def start(self, show: bool = False) -> None:
-        """`show` asks for the Forecast tab afterwards, whichever is open."""
+    def start(self, show: bool = False, then: Callable[[], object] | None = None) -> None:
+        """`show` asks for the Forecast tab afterwards, whichever is open. `then` is done in place of `finished`."""
         finish_typing()
         market, project = self._document.market, self._document.project
         if market is None:
@@ -60,7 +63,10 @@ class Forecaster(QObject):
         def done(outcome: tuple[Result, Plan]) -> None:
             self._replanning.cancel()
             self._document.set_result(*outcome)
-            self.finished.emit(show)
+            if then:
+                then()
+            else:
+                self.finished.emit(show)
 
         self.runner.start(work, done, "Starting")
 
@@ -77,13 +83,18 @@ class Forecaster(QObject):
         """Fit the model of a forecast that was read from a project once more."""
         self._replan(refit=True)
 
-    def _follow_service_level(self) -> None:
-        plan = self._document.plan
-        if plan and plan.service_level != self._document.project.service_level and not self._replanning.busy:
+    def _keep_the_plan_current(self) -> None:
+        project, plan = self._document.project, self._document.plan
+        is_current = plan is not None and plan.service_level == project.service_level
+        is_under_way = self._replanning.busy and self._planned == (project.result, project.service_level)
+        if is_current and not is_under_way:
+            self._replanning.cancel()
+        elif project.result and not is_under_way:
             self._replan(refit=False)
 
     def _replan(self, refit: bool) -> None:
         result, level = self._document.project.result, self._document.project.service_level
+        self._planned = result, level
 
         def work(progress: Progress) -> tuple[Result, Plan]:
             assert result

@@ -4,19 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QMenu, QWidget
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QHeaderView, QMenu
 
-from engine.core.errors import InputError, Question
 from engine.files.reading.pasting import pasted, typed, unused_name
-from engine.tables.cells import BY_PRODUCT, COLUMNS, NUMBER, Table, column_kind, name_key
+from engine.tables.cells import BY_PRODUCT, COLUMNS, NUMBER, Table, Tables, column_kind, name_key
+from engine.tables.corrections import SalesOverlay
 from engine.tables.number_text import for_editing
 from engine.tables.period_series import cell_text
 from popgui.state.document import Document
-from popgui.tables.grid_view import ROOT, GridModel, GridView, Index, Role
+from popgui.tables.editable_grid import EditableGrid
+from popgui.tables.grid_view import ROOT, GridModel, Index, Role, highlighted
 from popgui.widgets import theme
-from popgui.widgets.controls import ask, decimal_mark_here, tell, tip
+from popgui.widgets.controls import decimal_mark_here, tell, tip
 from popgui.widgets.form_dialog import ask_name
 
 _SPARE_ROWS = 30
@@ -37,6 +38,7 @@ class TableModel(GridModel):
         super().__init__()
         self.name = name
         self.problems: dict[tuple[int, int], str] = {}
+        self.overlay: SalesOverlay | None = None
 
     def text(self, row: int, column: int) -> str:
         value = self.value(row, column)
@@ -58,9 +60,9 @@ class TableModel(GridModel):
             value = self.value(row, column)
             return for_editing(value) if isinstance(value, float) else cell_text(value)
         if reason := self.problems.get((row, column)):
-            if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
-                return tip(reason) if role == Role.ToolTipRole else reason
-            return QColor(theme.current().bad) if role == Role.BackgroundRole else None
+            return highlighted(role, reason, theme.current().bad)
+        if self.overlay and (row, column) in self.overlay.marks:
+            return highlighted(role, self.overlay.explanation(row, column), theme.current().notice)
         return None
 
 
@@ -84,25 +86,26 @@ class _EditableModel(TableModel):
         return True
 
 
-class TableEditor(GridView):
-    """`paste_as_data` asks for the clipboard to be imported, where it is pasted into an empty Sales table."""
+class TableEditor(EditableGrid):
+    """`paste_as_data` asks for the clipboard to be imported, where it is pasted into an empty Sales table.
+
+    `marking` asks for an event, with the product and the first and last period that are selected in Sales.
+    """
 
     paste_as_data = Signal()
+    marking = Signal(str, str, str)
 
     def __init__(self, document: Document, name: str) -> None:
         self._model = _EditableModel(name)
         super().__init__(f"{name.title()} table", self._model)
         self._document, self._name = document, name
         self._model.spare_rows = _SPARE_ROWS
-        self._typed_mark: dict[str, str] = {}  # What someone means by 1,234 is asked once.
-        self._tabbed: tuple[int, int] | None = None
+        self._overlay: tuple[Tables, SalesOverlay] | None = None
         self._model.entered.connect(self.enter)
-        self.addAction("Cut", self.cut)
-        self.addAction("Paste", self.paste)
-        self.addAction("Clear", self.clear_cells)
         self.addAction("Insert Row", self.insert_row)
         self.addAction("Delete Rows", self.delete_rows)
         if name == "sales":
+            self.insertAction(self.actions()[0], self.addAction("Mark an Event…", self.mark))
             self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
             self.addAction("Delete Products", self.delete_products)
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
@@ -114,11 +117,29 @@ class TableEditor(GridView):
     def table(self) -> Table:
         return self._document.project.tables.table(self._name)
 
+    @property
+    def overlay(self) -> SalesOverlay | None:
+        tables = self._document.project.tables
+        if self._name == "sales" and (self._overlay is None or self._overlay[0] is not tables):
+            self._overlay = tables, SalesOverlay(tables)
+        return self._overlay[1] if self._overlay else None
+
+    @property
+    def shown(self) -> Table:
+        """Sales are shown with their corrections."""
+        return self.overlay.shown if self.overlay else self.table
+
+    def mark(self) -> None:
+        (rows, columns), table = self.selected_block(), self.table
+        if periods := [cell_text(row[0]) for row in table.rows[rows.start : rows.stop] if row[0] is not None]:
+            self.marking.emit(table.header[columns.start] if len(columns) == 1 else "", periods[0], periods[-1])
+
     def start_afresh(self) -> None:
         self._model.show_rows((), ())
 
     def refresh(self) -> None:
-        model, table, at = self._model, self.table, self.currentIndex()
+        model, table, at = self._model, self.shown, self.currentIndex()
+        model.overlay = self.overlay
         model.problems = {(p.row, p.column): p.reason for p in self._document.problems if p.table == self._name}
         if table.header == model.headings and len(table.rows) == len(model.rows):
             model.rows = table.rows
@@ -139,29 +160,24 @@ class TableEditor(GridView):
             self.setCurrentIndex(self._model.index(max(self.rowAt(0), 0), at) if across else self._model.index(at, 0))
 
     def enter(self, row: int, column: int, text: str) -> None:
-        def change(mark: str | None) -> Table:
-            return typed(self.table, self._name, row, column, text, mark, decimal_mark_here())
+        def change(mark: str | None) -> None:
+            self._commit_cells("Typing", typed(self.shown, self._name, row, column, text, mark, decimal_mark_here()))
 
-        self._change("Typing", change, self._typed_mark)
+        self.with_decimal_mark(change, typed=True)
 
     def paste(self) -> None:
         text, (rows, columns) = QGuiApplication.clipboard().text(), self.selected_block()
         if self._name == "sales" and self._document.is_blank and text.count("\n") > 1:
             self.paste_as_data.emit()
         elif text:
-            self._change(
-                "Paste", lambda mark: pasted(self.table, self._name, rows.start, columns.start, text, mark), {}
-            )
-
-    def cut(self) -> None:
-        self.copy()
-        self.clear_cells()
+            block = partial(pasted, self.shown, self._name, rows.start, columns.start, text)
+            self.with_decimal_mark(lambda mark: self._commit_cells("Paste", block(mark)))
 
     def clear_cells(self) -> None:
         cells = [
             (index.row(), index.column()) for index in self.selectedIndexes() if index.row() < len(self.table.rows)
         ]
-        self._commit("Clear", self.table.with_cells(dict.fromkeys(cells)))
+        self._commit_cells("Clear", self.shown.with_cells(dict.fromkeys(cells)))
 
     def insert_row(self) -> None:
         table, at = self.table, max(self.currentIndex().row(), 0)
@@ -188,7 +204,9 @@ class TableEditor(GridView):
         if name_key(new) != name_key(old) and name_key(new) in map(name_key, self.table.header):
             tell(self, f"There is already a column named “{new}”.")
         elif column > 0 and list(map(name_key, self.table.header)).count(name_key(old)) == 1:
-            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new))
+            project = self._document.project
+            renamings = project.renamings + ((old, new, len(project.versions)),) * bool(project.versions)
+            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new), renamings=renamings)
         else:
             header = [new if index == max(column, 0) else name for index, name in enumerate(self.table.header)]
             self._commit("Rename Column", Table(tuple(header), self.table.rows))
@@ -197,45 +215,12 @@ class TableEditor(GridView):
         select(header.logicalIndexAt(at))
         QMenu.exec(self.actions(), header.mapToGlobal(at))
 
-    def _change(self, text: str, change: Callable[[str | None], Table], answers: dict[str, str]) -> None:
-        """Make a change that reads numbers. If the decimal mark is in doubt, ask, unless `answers` holds it."""
-
-        def settle(question: Question) -> None:
-            if answer := answers.get(question.choice) or ask(self, question):
-                answers[question.choice] = answer
-                self._commit(text, change(answer))
-
-        try:
-            self._commit(text, change(None))
-        except Question as question:
-            QTimer.singleShot(0, self, lambda asked=question: settle(asked))  # Once the cell's editor has closed.
-        except InputError as error:
-            tell(self, str(error))
+    def _commit_cells(self, text: str, table: Table) -> None:
+        """In sales that were imported, an edit becomes a correction, which a refresh leaves alone."""
+        if self.overlay:
+            self._document.edit(text, tables=self.overlay.edited(table, self._document.project.source is not None))
+        else:
+            self._commit(text, table)
 
     def _commit(self, text: str, table: Table) -> None:
         self._document.edit(text, tables=self._document.project.tables.with_table(self._name, table))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Paste):
-            self.paste()
-        elif event.matches(QKeySequence.StandardKey.Cut):
-            self.cut()
-        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            self.clear_cells()
-        else:
-            super().keyPressEvent(event)
-
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        """As in a spreadsheet: Tab moves right, and Enter moves down, back to where the tabbing began."""
-        hints, row, column = QAbstractItemDelegate.EndEditHint, self.currentIndex().row(), self.currentIndex().column()
-        super().closeEditor(editor, hints.NoHint)
-        began = self._tabbed[1] if self._tabbed and self._tabbed[0] == row else column
-        self._tabbed = (row, began) if hint == hints.EditNextItem else None
-        last = column + 1 == self._model.columnCount()
-        moves = {
-            hints.SubmitModelCache: (row + 1, began),
-            hints.EditNextItem: (row + 1, began) if last else (row, column + 1),
-            hints.EditPreviousItem: (row, column - 1),
-        }
-        if (following := self._model.index(*moves.get(hint, (row, column)))).isValid():
-            self.setCurrentIndex(following)

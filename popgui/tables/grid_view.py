@@ -3,16 +3,27 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QTableView
 
 from engine.files.reading.pasting import clipboard_text
+from popgui.widgets.controls import tip
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+def highlighted(role: int, text: str, shade: str) -> Any:
+    """What a model answers for a cell that is shaded, with a `text` to say why."""
+    answers: dict[int, Any] = {
+        Role.ToolTipRole: tip(text),
+        Role.AccessibleDescriptionRole: text,
+        Role.BackgroundRole: QColor(shade),
+    }
+    return answers.get(role)
 
 
 class GridModel(QAbstractTableModel):

@@ -29,13 +29,17 @@ class _ListingModel(GridModel):
 
 
 class ListingView(QWidget):
-    def __init__(self) -> None:
+    """With `sentences`, the last column takes all spare width, and wraps."""
+
+    def __init__(self, sentences: bool = False) -> None:
         super().__init__()
-        self._model = _ListingModel()
+        self._model, self._sentences = _ListingModel(), sentences
         self.table, self._remark = GridView("Results", self._model), label(role="muted")
         self.table.verticalHeader().hide()
         self.table.setAlternatingRowColors(True)
         self.table.setShowGrid(False)
+        self.table.setWordWrap(sentences)
+        self.table.horizontalHeader().setStretchLastSection(sentences)
         self._widths: list[int] = []
         self.table.viewport().installEventFilter(self)
         self.setLayout(column(self.table, self._remark, grow=self.table))
@@ -50,7 +54,7 @@ class ListingView(QWidget):
         self.table.setAccessibleName(listing.title)
         self.table.fit_columns()
         cells = (cell for row in listing.rows[:_ROWS_LOOKED_AT] for cell in row)
-        self.table.set_lines_per_row(2 if any("\n" in str(cell) for cell in cells) else 1)
+        self.table.set_lines_per_row(2 if self._sentences or any("\n" in str(cell) for cell in cells) else 1)
         self._widths = [self.table.columnWidth(index) for index in range(len(listing.headings))]
         self._fill_width()
         show_text(self._remark, listing.remark)
@@ -66,6 +70,8 @@ class ListingView(QWidget):
         return False
 
     def _fill_width(self) -> None:
+        if self._sentences:
+            return
         spare = max(self.table.viewport().width() - sum(self._widths), 0)
         for index, width in enumerate(self._widths):
             self.table.setColumnWidth(index, width + spare // len(self._widths))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QSplitter, QStackedLayout, QTabBar, QTabWidget, QWidget
 
@@ -17,7 +17,12 @@ from popgui.widgets.controls import STRETCH, Choice, button, column, holder, lab
 
 
 class View(QWidget):
-    """A page that is built when first seen, and redrawn when seen after what it `depends_on` has changed."""
+    """A page that is built when first seen, and redrawn when seen after what it `depends_on` has changed.
+
+    `leads_to` asks for the view of that title, and there for a product if one is named.
+    """
+
+    leads_to = Signal(str, str)
 
     def __init__(self, document: Document, forecaster: Forecaster) -> None:
         super().__init__()

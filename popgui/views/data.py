@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QLayout
 from engine.reports.market import extent
 from engine.tables.cells import TABLE_NAMES
 from engine.tables.problems import Problem
+from popgui.actions.marking import Marker
 from popgui.dialogs.products import plan_product
 from popgui.tables.editor import TableEditor
 from popgui.views.base import View, tabs
@@ -14,6 +15,8 @@ from popgui.widgets.controls import Notice, button, column, label, row
 _HINTS = {
     "sales": "Type or paste periods down the first column, and each product's sales beside them.",
     "products": "All optional. A product with a future Launch gets a forecast. Hover over a heading for more.",
+    "events": "Promotions, stock-outs and corrections lie over the sales. Right-click a cell of Sales to mark one.",
+    "overrides": "All your overrides, with their reasons. The Worksheet is the easier place to enter them.",
     "families": "Optional: a model of its own for a family. Products get their Family in the Products table.",
     "prices": "Optional: prices by period, for revenue. Each holds until the next, and future rows are the price plan.",
     "regions": "Optional: each product's sales by region. Import a list with a Region column to fill it.",
@@ -37,6 +40,8 @@ class DataView(View):
         planned = button("Plan a Product…", self.plan_product, "Add a product that has not launched yet.")
         self.tabs.currentChanged.connect(self.draw)
         self.editors["sales"].paste_as_data.connect(self.paste_as_data)
+        self._marker = Marker(self, self.document, self.forecaster)
+        self.editors["sales"].marking.connect(self._marker.ask_by_name)
         self.document.opened.connect(self._start_afresh)
         self.document.scope_changed.connect(self._find_scope)
         self.tabs.currentChanged.connect(self._find_scope)
@@ -73,6 +78,10 @@ class DataView(View):
         if market and scope.family in market.columns_of:
             product = scope.product or market.names[market.columns_of[scope.family][0]]
             self.editors[TABLE_NAMES[self.tabs.currentIndex()]].find_product(product)
+
+    def show_product(self, name: str) -> None:
+        self.tabs.setCurrentWidget(self.editors["products"])
+        self.editors["products"].find_product(name)
 
     def start_typing(self) -> None:
         self.prepare()

@@ -10,7 +10,9 @@ from engine.planning.result import Forecast
 from engine.reports import forecast as reports
 from engine.reports.base import Report
 from engine.reports.installed_base import installed_base_report, sources_report
+from engine.reports.outlook import headline
 from engine.reports.portfolio import families_listing, regions_chart
+from popgui.actions.marking import Marker
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets.controls import Choice, captioned, column, label, row, unbroken
 
@@ -43,25 +45,35 @@ def _ways_to_show(forecast: Forecast) -> dict[str, str]:
 class ForecastView(ResultView):
     def build(self) -> QLayout:
         self.headline, self.verdict, self.report = label(role="heading"), label(role="muted"), ReportView()
-        self.shown = Choice("Show")
+        self.shown, self._marker = Choice("Show"), Marker(self, self.document, self.forecaster)
+        self.report.chart.offer_marking()
+        self.report.chart.pointed_at.connect(self._mark)
         self.shown.activated.connect(self.redraw)
         return column(
             row(self.headline, *captioned(self.shown), grow=self.headline), self.verdict, self.report, grow=self.report
         )
 
+    def depends_on(self) -> tuple:
+        return *super().depends_on(), self.document.project.versions
+
+    def _mark(self, period: int, label: str) -> None:
+        assert self.document.forecast
+        self._marker.ask_by_name(label, self.document.forecast.market.timeline.label(period))
+
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.headline.setText(unbroken(reports.headline(forecast, plan)))
+        versions = self.document.project.published
+        self.headline.setText(unbroken(headline(forecast, plan)))
         self.verdict.setText(" ".join(reports.verdict(forecast)))
         self.shown.offer(_ways_to_show(forecast))
         if self.shown.value in ("table", "families"):
             by_family = self.shown.value == "families"
-            table = families_listing(forecast, plan) if by_family else reports.forecast_listing(forecast)
+            table = families_listing(forecast, plan) if by_family else reports.forecast_listing(forecast, versions)
             self.report.show_report(Report("", (table,)))
         elif self.shown.value == "regions":
             self.report.show_report(Report("", charts=(regions_chart(forecast),)))
         else:
             chart = reports.total_chart if self.shown.value in ("total", "whole") else reports.sales_chart
-            self.report.show_report(Report("", charts=(chart(forecast, plan),)))
+            self.report.show_report(Report("", charts=(chart(forecast, plan, versions),)))
 
 
 class InstalledBaseView(ResultView):

@@ -77,7 +77,9 @@ QTabBar::tab:hover {{ color: {text}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTabBar::tab:selected:focus {{ background: {line}; }}
 QTableView {{ border: 1px solid {line}; gridline-color: {line}; }}
-QListView::indicator:unchecked {{ background: {base}; border: 1px solid {edge}; border-radius: 2px; }}
+QListView::indicator:unchecked, QCheckBox::indicator:unchecked {{
+    background: {base}; border: 1px solid {edge}; border-radius: 2px;
+}}
 QTreeView::item {{ padding: 2px 0; }}
 QHeaderView::section {{
     background: {window}; color: {text}; padding: 3px 7px;

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
 from engine.files.project.contents import Project
 from engine.reports.diagnostics import convergence_chart
 from popgui import preferences
 from popgui.actions.grouping import Grouper
 from popgui.actions.projects import FileActions
+from popgui.actions.publishing import Publisher
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.portfolio import PortfolioPanel
@@ -21,43 +22,16 @@ from popgui.state import tasks
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
 from popgui.state.recovery import Recovery
-from popgui.views import compare, diagnostics, forecast, life_cycle, plan, scenarios
-from popgui.views.base import View, tabs
+from popgui.views.base import View
 from popgui.views.data import DataView
 from popgui.widgets import theme
-from popgui.widgets.controls import Notice, button, column, holder
+from popgui.widgets.controls import Notice, button, column, holder, row
 from popgui.window.menus import Commands, Menus
+from popgui.window.pages import Pages
 
 _FRAME = QSize(8, 44)  # Room for the title bar and the borders.
 _TREE_WIDTH = 180
-PAGES: dict[str, type[View] | dict[str, type[View]]] = {
-    "Data": DataView,
-    "Forecast": forecast.ForecastView,
-    "Plan": {
-        "Products": plan.ProductsView,
-        "Totals": plan.TotalsView,
-        "Capacity": plan.CapacityView,
-        "Scenarios": scenarios.ScenariosView,
-    },
-    "Installed base": forecast.InstalledBaseView,
-    "Sources of sales": forecast.SourcesView,
-    "Life cycle": {
-        "Explanation": life_cycle.ExplanationView,
-        "Curve ranking": life_cycle.RankingView,
-        "Replay": life_cycle.ReplayView,
-    },
-    "Compare": {
-        "Models": compare.ModelsView,
-        "Sensitivity": compare.SensitivityView,
-        "Bass estimators": compare.EstimatorsView,
-    },
-    "Diagnostics": {
-        "Coefficients": diagnostics.CoefficientsView,
-        "Convergence": diagnostics.ConvergenceView,
-        "Residuals": diagnostics.ResidualsView,
-        "Genetic repeats": diagnostics.RepeatsView,
-    },
-}
+_MESSAGE_MS = 20_000
 
 
 class MainWindow(QMainWindow):
@@ -67,12 +41,13 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.forecaster, self.recovery = Forecaster(self.document, self), Recovery(self.document, self)
         self.files = FileActions(self, self.document, self.recovery)
-        self.views: dict[str, View] = {}
+        self.publisher = Publisher(self, self.document, self.forecaster, self.files.save)
         self._lay_out()
         self._add_status_bar()
         commands = Commands(
             forecast=self.forecaster.start,
             cancel=self.cancel,
+            publish=self.publisher.publish,
             plan_product=self.plan_product,
             close_project=self.close_project,
             copy_plot=partial(self.with_plot, "copy"),
@@ -90,6 +65,12 @@ class MainWindow(QMainWindow):
         self.forecaster.finished.connect(self._show_result)
         self.forecaster.runner.busy_changed.connect(self._show_state)
         self.tabs.currentChanged.connect(self._show_state)
+        self.forecaster.runner.failed.connect(lambda _: self.dock.show())
+        self.files.importer.refreshed.connect(self._show_refreshed)
+        self.files.importer.overridden.connect(partial(self.show_view, "Worksheet"))
+        self.files.source_changed.connect(self._show_changed_source)
+        for view in self.views.values():
+            view.leads_to.connect(self._lead_to)
         self._data.paste_as_data.connect(self.files.importer.paste)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self.setAcceptDrops(True)
@@ -102,26 +83,33 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(50 * turn, self, partial(self._prepare, title))
 
     def _lay_out(self) -> None:
-        def page(title: str, kind: type[View] | dict[str, type[View]]) -> View | QTabWidget:
-            if isinstance(kind, dict):
-                return tabs({name: page(name, own) for name, own in kind.items()})
-            return self.views.setdefault(title, kind(self.document, self.forecaster))
-
-        self.tabs = tabs({title: page(title, kind) for title, kind in PAGES.items()})
-        self.tabs.setProperty("role", "main")
+        self.tabs = Pages(self.document, self.forecaster)
+        self.views = self.tabs.views
+        self._add_buttons()
         data = self.views["Data"]
         assert isinstance(data, DataView)
         self._data, self.start, self._pages = data, StartPage(self.files), QStackedWidget()
-        self.recovery_notice, self.outdated_notice = Notice(), Notice()
+        self.recovery_notice, self.source_notice, self.outdated_notice = Notice(), Notice(), Notice()
         self._pages.addWidget(self.start)
         self._pages.addWidget(self.tabs)
-        self.setCentralWidget(holder(column(self.recovery_notice, self._pages, self.outdated_notice, grow=self._pages)))
+        self.setCentralWidget(
+            holder(
+                column(self.recovery_notice, self.source_notice, self._pages, self.outdated_notice, grow=self._pages)
+            )
+        )
         grouper = Grouper(self, self.document, self.forecaster)
         self.portfolio = PortfolioPanel(self.document, grouper)
-        self.panel = FittingPanel(self.document, self.forecaster, grouper, self.files.exporter.choose_export)
+        self.panel = FittingPanel(self.document, self.forecaster, grouper)
         self._tree_dock = self._docked("Portfolio", self.portfolio, Qt.DockWidgetArea.LeftDockWidgetArea)
         self.dock = self._docked("Fitting", self.panel, Qt.DockWidgetArea.RightDockWidgetArea)
         self.resizeDocks([self._tree_dock], [_TREE_WIDTH], Qt.Orientation.Horizontal)
+
+    def _add_buttons(self) -> None:
+        """The steps of the month that are no tabs."""
+        self.refresh_button = button("Refresh", self.files.importer.refresh, "Bring in the latest sales (Ctrl+R).")
+        self.publish_button = button("Publish…", self.publisher.publish, "Keep this forecast as a version.")
+        self.export_button = button("Export…", self.files.exporter.choose_export, "A workbook for colleagues (Ctrl+E).")
+        self.tabs.setCornerWidget(holder(row(self.refresh_button, self.publish_button, self.export_button, margin=4)))
 
     def _docked(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -150,7 +138,9 @@ class MainWindow(QMainWindow):
         for runner in (self.files.reading, self.files.exporter.runner):
             runner.busy_changed.connect(show_busy)
             runner.advanced.connect(lambda _, doing: bar.showMessage(f"{doing}…"))
-        self.files.said.connect(lambda text: bar.showMessage(text, 20_000))
+        self.forecaster.runner.busy_changed.connect(lambda busy: show_busy(busy and not self.dock.isVisible()))
+        for speaker in (self.files, self.publisher):
+            speaker.said.connect(lambda text: bar.showMessage(text, _MESSAGE_MS))
         self.recovery.runner.failed.connect(lambda text: bar.showMessage(f"Autosave failed. {text}"))
 
     def _restore_layout(self) -> None:
@@ -170,12 +160,12 @@ class MainWindow(QMainWindow):
                 chart.grab()
 
     def show_view(self, title: str) -> View:
-        view = self.views[title]
-        for group in (self.tabs, *self.tabs.findChildren(QTabWidget)):
-            for index in range(group.count()):
-                if (page := group.widget(index)) and (page is view or page.isAncestorOf(view)):
-                    group.setCurrentIndex(index)
-        return view
+        return self.tabs.show_view(title)
+
+    def _lead_to(self, title: str, product: str) -> None:
+        self.show_view(title)
+        if product:
+            self._data.show_product(product)
 
     def set_theme(self, choice: str | None = None) -> None:
         if choice:
@@ -224,8 +214,9 @@ class MainWindow(QMainWindow):
         if is_open:
             self.show_view("Forecast" if self.document.forecast else "Data")
         self._pages.setCurrentIndex(int(is_open))
-        for dock in (self._tree_dock, self.dock):
-            dock.setVisible(is_open)
+        self._tree_dock.setVisible(is_open)
+        self.source_notice.say("")
+        self._show_state()
         if is_open and self.document.is_blank and not self.document.forecast:
             self._data.start_typing()
         elif is_open:
@@ -235,10 +226,29 @@ class MainWindow(QMainWindow):
         document = self.document
         self.setWindowTitle(f"{document.name}[*] – PopGUI" if document.name else "PopGUI[*]")
         self.setWindowModified(document.modified)
+        self.dock.setVisible(bool(document.name) and self.tabs.wants_fitting)
+        for own in (self.publish_button, self.export_button):
+            own.setEnabled(document.forecast is not None)
         changed = "" if self.forecaster.runner.busy else document.outdated_by
         text = f"The {changed} have changed since this forecast was made." * bool(changed)
         if text != self.outdated_notice.text.text():
             self.outdated_notice.say(text, {"Forecast Again": self.forecaster.start})
+
+    def _show_changed_source(self, name: str) -> None:
+        actions = {"Refresh": self.files.importer.refresh, "Later": lambda: self.source_notice.say("")}
+        self.source_notice.say(f"{name} has changed since its sales were read.", actions)
+
+    def _show_refreshed(self, news: str) -> None:
+        """A project that has a forecast goes straight on to the review."""
+
+        def review() -> None:
+            self.show_view("Needs attention")
+            self.statusBar().showMessage(news, _MESSAGE_MS)
+
+        self.source_notice.say("")
+        if self.document.outdated_by:
+            self.forecaster.start(then=review)
+        self.statusBar().showMessage(news, _MESSAGE_MS)
 
     def _show_problem(self) -> None:
         self.show_view("Data")

@@ -23,6 +23,7 @@ class Commands:
 
     forecast: Callable[[], object]
     cancel: Callable[[], object]
+    publish: Callable[[], object]
     plan_product: Callable[[], object]
     close_project: Callable[[], object]
     copy_plot: Callable[[], object]
@@ -82,7 +83,12 @@ class Menus:
         self._need_forecast += [
             _add(menu, "&Export Workbook…", files.exporter.choose_export, "Ctrl+E"),
             _add(menu, "Export CS&V…", partial(files.exporter.choose_export, ".csv")),
+            _add(menu, "Import a Collea&gue's Changes…", files.importer.choose_edits),
         ]
+        diagnostics = menu.addAction("Export with &Diagnostics")
+        diagnostics.setCheckable(True)
+        diagnostics.setChecked(preferences.exports_diagnostics())
+        diagnostics.toggled.connect(preferences.set_exports_diagnostics)
         self._need_project.append(_add(menu, "Save &Plot as PNG…", self._commands.save_plot))
         _add(menu, "Save Blank &Template…", files.exporter.save_template)
         menu.addSeparator()
@@ -125,6 +131,7 @@ class Menus:
         self._need_project += [
             _add(menu, "&Forecast", self._commands.forecast, "F5"),
             _add(menu, "&Cancel", self._commands.cancel, "Esc"),
+            _add(menu, "Pu&blish a Version…", self._commands.publish, "Ctrl+Shift+P"),
             _add(menu, "&Plan a Product…", self._commands.plan_product),
             menu.addMenu(self._commands.families),
         ]

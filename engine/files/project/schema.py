@@ -6,7 +6,9 @@ The keys are the file's own, and never change. When the program renames an attri
 from functools import partial
 from typing import Any
 
+from engine.analysis.attention import Finding, Refresh
 from engine.core import options
+from engine.core.adjustments import Event, Item, Override
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
 from engine.core.market import Competitor, Family, Indicator, Market, Product
@@ -37,8 +39,9 @@ from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Member, Recommendation
 from engine.planning.changes import Change, Scenario
 from engine.planning.families import FamilyFit
-from engine.planning.result import Forecast, RegionShares
+from engine.planning.result import Forecast, Overridden, RegionShares
 from engine.planning.settings import OPTIONS, Settings
+from engine.planning.versions import Version
 from engine.reports.base import Chart, Heading, Listing, Report, Series
 from engine.tables.cells import COLUMNS, Table, Tables
 
@@ -78,6 +81,8 @@ TABLES = record(
     families=_table("families"),
     prices=_table("prices"),
     regions=_table("regions"),
+    events=_table("events"),
+    overrides=_table("overrides"),
 )
 _SETTING_KINDS = {
     options.CHOICE: TEXT,
@@ -110,8 +115,17 @@ READING = record(
     absent=optional(TEXT),
     year_start=optional(TEXT),
     families=optional(TEXT),
+    edits=optional(TEXT),
 )
-SOURCE = record(Source, path=TEXT, reading=Held("choices", READING), notes=NOTES)
+SOURCE = record(
+    Source,
+    path=TEXT,
+    reading=Held("choices", READING),
+    notes=NOTES,
+    fingerprint=TEXT,
+    events=_table("events"),
+    overrides=_table("overrides"),
+)
 
 # The market that a forecast was made from. It is kept because a later release may check the tables differently.
 
@@ -155,6 +169,9 @@ FAMILY = record(
     competitor_base=optional(REAL),
     older_base=optional(REAL),
 )
+ITEM = record(Item, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT))
+EVENT = record(Event, item=ITEM, first=WHOLE, last=WHOLE, kind=TEXT, value=optional(REAL), note=TEXT)
+OVERRIDE = record(Override, item=ITEM, first=WHOLE, last=WHOLE, measure=TEXT, amount=REAL, reason=TEXT)
 MARKET = record(
     Market,
     timeline=TIMELINE,
@@ -171,6 +188,8 @@ MARKET = record(
     regions=NAMES,
     regional_sales=optional(ARRAY),
     prices=optional(ARRAY),
+    events=many(EVENT),
+    overrides=many(OVERRIDE),
 )
 
 # What a model found.
@@ -264,6 +283,15 @@ FORECAST = record(
     notes=Held("remarks", NOTES),
     regions=optional(record(RegionShares, shares=ARRAY, lasting=ARRAY, noise=ARRAY)),
     prices=optional(ARRAY),
+    overridden=optional(
+        record(
+            Overridden,
+            baseline=ARRAY,
+            uncertainty=UNCERTAINTY,
+            shares=optional(ARRAY),
+            unmet=many(in_order(OVERRIDE, TEXT)),
+        )
+    ),
 )
 
 # Analyses, as the tables and charts that were shown.
@@ -284,6 +312,38 @@ CHART = record(
 )
 REPORT = record(Report, title=TEXT, listings=many(LISTING), charts=many(CHART), summary=TEXT)
 ANALYSIS = record(Analysis, key=TEXT, report=REPORT, stale=SWITCH)
+
+# The planner's months.
+
+
+def _version(**parts: Any) -> Version:
+    version = Version(**parts)
+    shape = len(version.final), len(version.products)
+    shares = [own for own in (version.baseline_shares, version.final_shares) if own is not None]
+    if any(own.shape != shape for own in (version.baseline, version.final, version.lower, version.upper)) or any(
+        own.shape != (*shape, len(version.regions)) for own in shares
+    ):
+        raise ValueError("a version is out of shape")
+    return version
+
+
+PUBLISHED_VERSION = record(
+    _version,
+    name=TEXT,
+    published=TEXT,
+    timeline=TIMELINE,
+    start=WHOLE,
+    products=NAMES,
+    baseline=ARRAY,
+    final=ARRAY,
+    lower=ARRAY,
+    upper=ARRAY,
+    level=REAL,
+    regions=NAMES,
+    baseline_shares=optional(ARRAY),
+    final_shares=optional(ARRAY),
+)
+FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT)
 
 # The whole.
 
@@ -309,4 +369,8 @@ PROJECT = record(
     forecast=Held(lambda project: project.result and project.result.forecast, optional(FORECAST)),
     forecast_inputs=Held(_forecast_inputs, optional(TABLES)),
     analyses=many(ANALYSIS),
+    versions=many(PUBLISHED_VERSION),
+    renamings=many(in_order(TEXT, TEXT, WHOLE)),
+    refresh=optional(record(Refresh, findings=many(FINDING), before=optional(PUBLISHED_VERSION))),
+    reviewed=NAMES,
 )

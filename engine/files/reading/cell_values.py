@@ -38,6 +38,11 @@ def is_placeholder(cell: Raw) -> bool:
     return isinstance(cell, str) and bool(_PLACEHOLDER.fullmatch(cell)) and not is_nothing(cell)
 
 
+def in_percent(value: float | str | None, is_a_percentage: bool) -> float | str | None:
+    """25 for a cell that shows `25%`, and so was read as 0.25."""
+    return round(100 * value, 10) if is_a_percentage and isinstance(value, float) else value
+
+
 def _number(mark: str, cell: Raw) -> float:
     value = read_number(cell, mark) if isinstance(cell, str) else cell
     return value if isinstance(value, float) else np.nan

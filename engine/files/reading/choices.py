@@ -33,6 +33,7 @@ ANSWERS = {
     "roll_up": {"month": "Months", "week": "Weeks", "quarter": "Quarters", "year": "Years", "day": "Single days"},
     "absent": {"zero": "Nothing was sold", "missing": "The sales are unknown"},
     "families": GROUPINGS,
+    "edits": {"take": "Take them as overrides", "ignore": "Leave them out"},
     "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
@@ -64,6 +65,7 @@ class ImportChoices:
     absent: str | None = None
     year_start: str | None = None
     families: str | None = None
+    edits: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("roles", "only"):

@@ -133,6 +133,9 @@ class Book:
     notes: tuple[Note, ...] = ()
     hidden: tuple[str, ...] = ()
     is_text: bool = False
+    fingerprint: str = ""
+    percent_cells: Callable[[str], set[tuple[int, int]]] = lambda _: set()
+    """The rows and columns of a sheet's numbers that are known to be shown as percentages."""
 
 
 def _head(whole: tuple[Encoded, ...]) -> list[list[Raw]]:

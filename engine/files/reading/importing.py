@@ -16,14 +16,15 @@ from engine.files.reading.assembling import assembled
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.detection import Area, find_areas, without_periods
 from engine.files.reading.grid import UNCALCULATED, Book, Grid
-from engine.files.reading.other_sheets import SheetReading, read_settings, read_table
+from engine.files.reading.grid_edits import GridEdits, read_grid_edits, with_edits
+from engine.files.reading.other_sheets import SheetReading, read_settings, read_table, with_percentages
 from engine.files.reading.period_runs import is_period
 from engine.files.reading.portfolio_sheets import LAYOUTS, read_portfolio_sheet
 from engine.files.reading.sales_sheet import SalesReading, read_sales
 from engine.files.reading.surroundings import around_the_table, sheets_passed_over
 from engine.files.reading.workbooks import open_book, read_bytes
 from engine.planning.settings import Settings
-from engine.tables.cells import TABLE_NAMES, Table, Tables, name_key
+from engine.tables.cells import COLUMNS, TABLE_NAMES, Table, Tables, name_key
 from engine.tables.period_series import cell_text
 from engine.tables.problems import Problem
 from engine.tables.validation import check
@@ -45,6 +46,7 @@ class Imported:
     settings: Settings | None
     sales: SalesReading
     is_workbook: bool
+    edits: GridEdits
 
     def checked_market(self) -> Market:
         if self.market is None:
@@ -185,6 +187,10 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     readings, settings, sheet_notes = _other_sheets(book, others, sales, choices)
     tables = assembled(sales, {name: own.table for name, own in readings.items()}, choices.families)
     notes = [*book.notes, *sales.notes, *sheet_notes]
+    edits = read_grid_edits(book, choices.decimal)
+    if choices.edits == "take":
+        tables = replace(tables, overrides=with_edits(tables.overrides, edits.changes))
+    notes += edits.notes(choices.edits)
     read = {sales_title, *(others[name] for name in others if name in readings or name in LAYOUTS)}
     notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
     market, problems = check(tables)
@@ -195,7 +201,7 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
         messages[0] += f" {unread[0]}"
     supplied = [name for name in TABLE_NAMES[1:] if name in readings or tables.table(name) != Tables().table(name)]
     return Imported(
-        tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales, bool(readings)
+        tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales, bool(readings), edits
     )
 
 
@@ -213,7 +219,7 @@ def _other_sheets(
         elif name not in LAYOUTS:
             readings[name] = read_table(name, grid, sales, choices)
         elif reading := read_portfolio_sheet(name, grid, sales, products, choices):
-            readings[name] = reading
+            readings[name] = with_percentages(name, reading, book) if name in COLUMNS else reading
         else:
             notes.append(warning("unread_sheet", f"The sheet {title} is not read. It would need {LAYOUTS[name]}."))
     return readings, settings, [*notes, *(note for reading in readings.values() for note in reading.notes)]

@@ -4,18 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from engine.core.adjustments import CORRECTION
 from engine.core.errors import InputError
 from engine.core.notes import Note, warning
 from engine.files.reading import vocabulary
-from engine.files.reading.cell_values import NumberReader
+from engine.files.reading.cell_values import NumberReader, in_percent
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.encoded import Raw
-from engine.files.reading.grid import Grid, is_error
+from engine.files.reading.grid import Book, Grid, is_error
 from engine.files.reading.sales_sheet import SalesReading
 from engine.files.reading.surroundings import hidden_lines
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import read_setting
-from engine.tables.cells import COLUMNS, COMPETITOR_BASE, NUMBER, OLDER_BASE, PERIOD, Cell, Table, name_key
+from engine.tables.cells import (
+    COLUMNS,
+    COMPETITOR_BASE,
+    NUMBER,
+    OLDER_BASE,
+    PERIOD,
+    Cell,
+    Table,
+    is_in_percent,
+    name_key,
+)
 from engine.tables.number_text import is_nothing
 from engine.tables.period_series import cell_text, date_order, locate
 from engine.tables.problems import HEADER
@@ -96,6 +107,28 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
 
     table = Table.blank(name, [[cell(row, kind, index) for kind, index in kinds] for row in rows])
     return SheetReading(table, grid, rows, columns, (*number.notes(), *hidden_lines(grid, rows, used)))
+
+
+def with_percentages(name: str, reading: SheetReading, book: Book) -> SheetReading:
+    """For the columns that count in percent, where a spreadsheet holds `25%` as 0.25."""
+    cells = [
+        (row, column, (sheet_row, sheet_column))
+        for column, sheet_column in enumerate(reading.columns)
+        for row, sheet_row in enumerate(reading.rows)
+        if sheet_column is not None
+        and is_in_percent(name, column)
+        and isinstance(reading.table.rows[row][column], float)
+    ]
+    formatted = book.percent_cells(reading.grid.name) if cells else set()
+    values, doubts = {}, []
+    for row, column, place in cells:
+        value = reading.table.figures[row, column].item()
+        is_a_percentage = place in formatted or "%" in cell_text(reading.grid.rows[place[0]][place[1]])
+        values[row, column] = in_percent(value, is_a_percentage)
+        if 0 < abs(value) < 1 and not is_a_percentage and name_key(reading.table.rows[row][2]) != CORRECTION:
+            text = f"{value:g} is taken as {value:g}%. Write {100 * value:g} if {value:.0%} is meant."
+            doubts.append(warning("small_percent", f"{reading.grid.place(*place)}: {text}"))
+    return replace(reading, table=reading.table.with_cells(values), notes=(*reading.notes, *doubts[:1]))
 
 
 def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Settings | None]:

@@ -6,11 +6,10 @@ from collections.abc import Iterable
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PRODUCTS
-from engine.files.reading.cell_values import NumberReader, is_placeholder
+from engine.files.reading.cell_values import NumberReader, in_percent, is_placeholder
 from engine.files.reading.grid import Grid, is_error
 from engine.files.reading.text_files import text_grid
-from engine.files.writing.exporting import as_csv_text
-from engine.tables.cells import NUMBER, Table, column_kind, name_key
+from engine.tables.cells import NUMBER, Table, as_csv_text, column_kind, is_in_percent, name_key
 from engine.tables.number_text import POINT, plain, typed_mark
 from engine.tables.period_series import cell_text
 
@@ -43,6 +42,11 @@ def pasted(table: Table, name: str, row: int, column: int, text: str, decimal: s
     return _entered(table, name, row, column, grid, decimal)
 
 
+def pasted_entries(text: str) -> list[list[str]]:
+    """A block from the clipboard, as the texts that would have been typed."""
+    return [list(map(str.strip, row)) for row in csv.reader(io.StringIO(text.rstrip("\r\n")), delimiter="\t")]
+
+
 def unused_name(sales: Table) -> str:
     names = (f"Product {number}" for number in range(len(sales.header), 2 * len(sales.header) + 1))
     return next(name for name in names if name_key(name) not in map(name_key, sales.header))
@@ -58,6 +62,8 @@ def _entered(table: Table, name: str, row: int, column: int, grid: Grid, decimal
         # Errors and stray letters stay as text, so that they are marked where they stand.
         readable = across in numeric and not is_error(raw) and not is_placeholder(raw)
         value = number(down, across) if readable else cell_text(raw) or None
+        if is_in_percent(name, column + across):
+            value = in_percent(value, "%" in cell_text(raw))
         cells[row + down, column + across] = value
     return table.with_cells(cells)
 

@@ -1,4 +1,4 @@
-"""Read the Prices, Regions and Families sheets. A workbook may well use these names for something else."""
+"""Read the sheets whose names a workbook may well use for something else, such as Prices or Events."""
 
 from collections.abc import Collection
 
@@ -14,6 +14,8 @@ from engine.tables.period_series import cell_text
 
 # What each sheet must look like, as it is said to the user.
 LAYOUTS = {
+    "events": "the headings Product, From and Kind",
+    "overrides": "the headings Item and From, and Units or Percent",
     "families": "the headings Family and Model. Each product's family belongs in the Products sheet",
     "prices": "a column of periods, then a column for each product, headed by its name",
     "regions": "the headings Product and Region, then a column for each period",
@@ -34,7 +36,7 @@ def read_portfolio_sheet(
         reading = read_table(name, grid, sales, choices)
     except InputError:
         return None
-    return None if None in reading.columns else reading
+    return None if name == "families" and None in reading.columns else reading
 
 
 def _headings(grid: Grid, row: int) -> dict[int, str]:

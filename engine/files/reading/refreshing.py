@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from engine.core.notes import counted, listed
 from engine.files.reading.importing import Imported
+from engine.planning.settings import Settings
 from engine.tables.cells import Tables, name_key
 from engine.tables.merging import merged, merged_prices
 
@@ -13,6 +14,8 @@ def refreshed(current: Tables, imported: Imported) -> Tables:
     new = imported.tables
     tables = replace(current, sales=new.sales)
     for name in imported.sheets[1:]:
+        if name in ("events", "overrides"):  # Those need the file as it was last read, which the project holds.
+            continue
         if name == "regions":
             table = new.regions if new.regions.rows else current.regions
         elif name == "prices":
@@ -23,10 +26,11 @@ def refreshed(current: Tables, imported: Imported) -> Tables:
     return tables
 
 
-def what_changed(old: Tables, new: Tables) -> str:
+def what_changed(old: Tables, new: Tables, settings: Settings) -> str:
     added = len(new.sales.rows) - len(old.sales.rows)
     news = f"{counted(added, 'new period')}." if added > 0 else "No changes." if new == old else "Sales updated."
     kept = set(map(name_key, new.sales.header))
     gone = [name for name in old.sales.header[1:] if name_key(name) not in kept]
     lost = f" No longer in the sales: {listed(gone)}." if gone else ""
-    return f"{news}{lost} Products, settings and scenarios are kept."
+    lost += f" Fit until is set to {settings.fit_until}, so later sales are not fitted." * bool(settings.fit_until)
+    return f"{news}{lost} All that you have entered is kept."

@@ -17,6 +17,7 @@ from zipfile import ZipFile
 from engine.files.reading.grid import LONG_SHEET, UNCALCULATED, Grid, cell_position, refuse_if_too_large
 from engine.tables.cells import cell_address
 
+_BUILT_IN_PERCENT = ("9", "10")
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</)')
 _DOUBTFUL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*|[^>]*(?<!/)(?=>\s*<(?:\w+:)?f[ >/]))>(.*?)</(?:\w+:)?c>', re.S)
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
@@ -58,16 +59,29 @@ def _targets(archive: ZipFile, workbook: str) -> dict[str, str]:
     return {link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:] for link in links}
 
 
+def _xlsx_part(archive: ZipFile, name: str) -> str:
+    elements = ElementTree.fromstring(archive.read("xl/workbook.xml")).iter()
+    sheet = next(element for element in elements if element.tag.endswith("sheet") and element.get("name") == name)
+    link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
+    return _targets(archive, "workbook.xml")[link]
+
+
+def xlsx_percent_cells(archive: ZipFile, name: str) -> set[tuple[int, int]]:
+    """The cells whose format shows a fraction as a percentage. A percent sign in quotes is mere decoration."""
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {own.get("numFmtId"): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
+    formats = {*_BUILT_IN_PERCENT, *(key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))}
+    looks = {str(at) for at, own in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if own.get("numFmtId") in formats}
+    cells = ElementTree.fromstring(archive.read(_xlsx_part(archive, name))).iterfind(".//{*}c") if looks else ()
+    return {cell_position(cell.attrib["r"]) for cell in cells if cell.get("s") in looks and "r" in cell.attrib}
+
+
 def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
     workbook = archive.read("xl/workbook.xml")
-    sheet = next(
-        e for e in ElementTree.fromstring(workbook).iter() if e.tag.endswith("sheet") and e.get("name") == name
-    )
-    link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.
     placeholders = re.search(rb'fullCalcOnLoad="(1|true)"', workbook)
     scan, formulas = SheetScan(name), {}
-    with archive.open(_targets(archive, "workbook.xml")[link]) as stream:
+    with archive.open(_xlsx_part(archive, name)) as stream:
         for chunk in _whole_rows(stream):
             _note_hidden(scan, chunk)
             if cells := _CELL.findall(chunk):

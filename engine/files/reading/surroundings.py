@@ -8,6 +8,7 @@ from engine.files.reading import vocabulary
 from engine.files.reading.cell_values import is_value
 from engine.files.reading.detection import Area
 from engine.files.reading.grid import Book, Grid
+from engine.files.reading.grid_edits import SENT_SHEET
 from engine.files.reading.period_runs import is_year
 from engine.tables.cells import cell_address
 
@@ -50,7 +51,7 @@ def sheets_passed_over(book: Book, read: Collection[str], with_tables: Sequence[
     """`read` names the sheets that were read, and `with_tables` the others that hold something like sales."""
     if hidden := [name for name in book.hidden if name in read]:
         yield warning("hidden_sheets", f"Hidden, but read all the same: {_sheets(hidden)}.")
-    if hidden := [name for name in book.hidden if name not in read]:
+    if hidden := [name for name in book.hidden if name not in read and name != SENT_SHEET]:
         yield warning(
             "hidden_sheets",
             f"Hidden, and left out: {_sheets(hidden)}.",

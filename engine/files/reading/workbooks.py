@@ -2,8 +2,10 @@
 
 import contextlib
 import functools
+import hashlib
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -11,7 +13,7 @@ from engine.core.errors import InputError
 from engine.core.limits import MAX_TEXT_BYTES, MAX_UNPACKED_BYTES
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.grid import Book, Grid
-from engine.files.reading.sheet_scan import SheetScan, error_text, scan_ods, scan_xlsb, scan_xlsx
+from engine.files.reading.sheet_scan import SheetScan, error_text, scan_ods, scan_xlsb, scan_xlsx, xlsx_percent_cells
 from engine.files.reading.text_files import text_book
 
 ENDINGS = ("xlsx", "xlsm", "xls", "xlsb", "ods", "csv", "tsv", "txt")
@@ -41,6 +43,10 @@ def refuse_if_too_big(name: str, size: int, limit: int = MAX_UNPACKED_BYTES) -> 
 
 
 def open_book(name: str, data: bytes, choices: ImportChoices) -> Book:
+    return replace(_book(name, data, choices), fingerprint=hashlib.sha256(data).hexdigest())
+
+
+def _book(name: str, data: bytes, choices: ImportChoices) -> Book:
     if data.startswith(b"PK\x03\x04"):
         with _as_damage(name):
             return _zipped_book(name, data)
@@ -85,9 +91,13 @@ def _zipped_book(name: str, data: bytes) -> Book:
             rows[row][column] = text
         return scan.marked(Grid.of(title, rows))
 
+    def percent_cells(title: str) -> set[tuple[int, int]]:
+        with _as_damage(name):
+            return xlsx_percent_cells(archive, title) if "xl/styles.xml" in archive.namelist() else set()
+
     sheets = [meta for meta in workbook.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
     hidden = tuple(meta.name for meta in sheets if meta.visible != SheetVisibleEnum.Visible)
-    return Book(tuple(meta.name for meta in sheets), sheet, hidden=hidden)
+    return Book(tuple(meta.name for meta in sheets), sheet, hidden=hidden, percent_cells=percent_cells)
 
 
 def _xls_book(name: str, data: bytes) -> Book:

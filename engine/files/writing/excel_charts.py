@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.reports.base import ACTUAL, BAND, DASHED, STACK, Chart, Series
+from engine.reports.base import ACTUAL, BAND, DASHED, RING, STACK, Chart, Series
 
 _SHEET = "Chart data"
 _MOST_LABELS = 24
@@ -24,6 +24,7 @@ class ChartDrawer:
 
     def draw(self, sheet: Any, row: int, column: int, chart: Chart, size: tuple[int, int] = (860, 380)) -> None:
         labels = list(dict.fromkeys(series.label for series in chart.series if len(series.x)))
+        lone = len(set(labels) - {series.label for series in chart.series if series.style == RING}) == 1
         stacked = any(series.style == STACK for series in chart.series)
         # Beside many products, bands would only clutter the chart; the Forecast sheet has them.
         lines = [
@@ -31,7 +32,7 @@ class ChartDrawer:
             for series in chart.series
             if len(series.x) and series.label in labels[-250 if stacked else -_MOST_LABELS :]
             for values in ((series.y, series.lower) if series.style == BAND else (series.y,))
-            if values is not None and (series.style != BAND or len(labels) <= 2)
+            if values is not None and (series.style != BAND or lone or len(labels) <= 2)
         ]
         if not lines:
             return
@@ -58,12 +59,18 @@ class ChartDrawer:
                 values = aligned
             else:
                 categories = self._column(chart.x_label, series.x.tolist())[1]
-            name = _name(series, lone=len(labels) == 1)
+            name = _name(series, lone)
             heading, cells = self._column(name, [value if np.isfinite(value) else None for value in values.tolist()])
             native.add_series({"name": heading, "categories": categories, "values": cells, **_look(series)})
             if name not in named or series.style == "line":
                 named[name] = position
         hidden = sorted(set(range(len(lines))) - set(named.values()))
+        top = max(np.nanmax(np.abs(values), initial=0) for _, values in lines if values is not None)
+        if chart.timeline and chart.boundary is not None and start < chart.boundary <= stop and not stacked:
+            native.add_series(
+                {"categories": categories, **self._boundary(chart.boundary - start, stop - start + 1, top)}
+            )
+            hidden.append(len(lines))
         native.set_legend(
             {"position": "bottom", "font": _FONT, "delete_series": hidden, "none": len(labels) > _MOST_LABELS}
         )
@@ -72,7 +79,6 @@ class ChartDrawer:
         fonts = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
         native.set_x_axis({**axis, **fonts, "name": axis["name"] and axis["name"].lstrip("=")})
         grid = {"visible": True, "line": {"color": "#E3E5E8"}}
-        top = max(np.nanmax(np.abs(values), initial=0) for _, values in lines if values is not None)
         numbers = "#,##0" if top >= 100 else "General"
         native.set_y_axis(
             {"name": chart.y_label, "num_format": numbers, "major_gridlines": grid, "line": {"none": True}, **fonts}
@@ -80,6 +86,21 @@ class ChartDrawer:
         native.set_chartarea({"border": {"none": True}})
         native.set_size({"width": size[0], "height": size[1]})
         sheet.insert_chart(row, column, native, {"object_position": 3, "description": chart.title})
+
+    def _boundary(self, position: int, length: int, height: float) -> dict[str, Any]:
+        """One unseen point, whose error bar draws the upright line at which the forecast starts."""
+        heading, cells = self._column(
+            "Forecast starts", [float(height) if at == position else None for at in range(length)]
+        )
+        bar = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0}
+        return {
+            "name": heading,
+            "values": cells,
+            "line": {"none": True},
+            "marker": {"type": "none"},
+            "y_error_bars": {**bar, "line": {"color": _FONT["color"], "dash_type": "dash"}},
+            "data_labels": {"series_name": True, "position": "above", "font": _FONT},
+        }
 
     def write_data(self) -> None:
         if self._columns:
@@ -91,12 +112,16 @@ class ChartDrawer:
 
 
 def _name(series: Series, lone: bool) -> str:
-    return {BAND: "Band", ACTUAL: "Actual"}.get(series.style, "Fit and forecast") if lone else series.label
+    names = {BAND: "Band", ACTUAL: "Actual", DASHED: "Before overrides"}
+    return names.get(series.style, "Forecast") if lone and series.style != RING else series.label
 
 
 def _look(series: Series) -> dict[str, Any]:
     if series.style == STACK:
         return {"fill": {"color": series.colour}, "border": {"none": True}}
+    if series.style == RING:
+        ring = {"type": "circle", "size": 9, "fill": {"none": True}, "border": {"color": series.colour}}
+        return {"line": {"none": True}, "marker": ring}
     if series.style == ACTUAL:
         marker = {"type": "circle", "size": 3, "fill": {"color": series.colour}, "border": {"color": series.colour}}
         return {"line": {"none": True}, "marker": marker}

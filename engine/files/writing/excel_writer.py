@@ -26,7 +26,7 @@ class ExcelWriter:
     def __init__(self, progress: Progress) -> None:
         import xlsxwriter
 
-        self._buffer, self._progress = io.BytesIO(), progress
+        self._buffer, self.progress = io.BytesIO(), progress
         self._workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self._formats: dict[tuple, Any] = {}
         self.charts = ChartDrawer(self._workbook)
@@ -36,6 +36,9 @@ class ExcelWriter:
         if key not in self._formats:
             self._formats[key] = self._workbook.add_format(properties)
         return self._formats[key]
+
+    def heading_style(self, **properties: Any) -> Any:
+        return self.style(bold=True, font_color="white", bg_color=_ACCENT, **properties)
 
     def sheet(self, title: str) -> Any:
         name = textwrap.shorten(re.sub(r"[\[\]:*?/\\']", " ", title), 28, placeholder="") or "Sheet"
@@ -50,22 +53,16 @@ class ExcelWriter:
         sheet.write_string(row, 0, text, self.style(bold=True, font_size=size, font_color=_ACCENT))
         return row + 1
 
-    def paragraph(self, sheet: Any, row: int, text: str, columns: int, characters: int) -> int:
+    def paragraph(self, sheet: Any, row: int, text: str, columns: int, characters: int, bold: bool = False) -> int:
         """Text wrapped across the columns, which are about so many characters wide together."""
-        sheet.merge_range(row, 0, row, columns - 1, "", wrapped := self.style(text_wrap=True, valign="top"))
+        sheet.merge_range(row, 0, row, columns - 1, "", wrapped := self.style(text_wrap=True, valign="top", bold=bold))
         sheet.write_string(row, 0, text, wrapped)
         sheet.set_row(row, 15.5 * math.ceil(len(text) / characters))
         return row + 1
 
     def _headings(self, sheet: Any, row: int, labels: Sequence[str], numeric: Sequence[bool]) -> None:
         for column, (label, right) in enumerate(zip(labels, numeric, strict=True)):
-            look = self.style(
-                bold=True,
-                font_color="white",
-                bg_color=_ACCENT,
-                align="right" if right else "left",
-                indent=int(not right and column > 0),
-            )
+            look = self.heading_style(align="right" if right else "left", indent=int(not right and column > 0))
             sheet.write_string(row, column, label, look)
 
     def listing(self, sheet: Any, row: int, table: Listing) -> int:
@@ -74,7 +71,7 @@ class ExcelWriter:
             raise SaveError("The forecast has more rows than Excel can hold. Export it as CSV, or shorten the horizon.")
         self._headings(sheet, row, [h.label for h in table.headings], [h.kind != TEXT for h in table.headings])
         for column, heading in enumerate(table.headings):
-            self._progress.check()
+            self.progress.check()
             cells = [cells[column] for cells in table.rows]
             top = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0)
             amounts = (
@@ -138,7 +135,7 @@ class ExcelWriter:
         kinds = [column_kind(name, column) for column in range(len(table.header))]
         self._headings(sheet, 0, table.header, [kind != TEXT for kind in kinds])
         for row, cells in enumerate(table.rows, 1):
-            self._progress.check()
+            self.progress.check()
             for column, cell in enumerate(cells):
                 if isinstance(cell, str) and not (kinds[column] == PERIOD and re.fullmatch(r"-?[1-9]\d{0,8}", cell)):
                     sheet.write_string(row, column, cell, None if kinds[column] == TEXT else self.style(align="right"))
@@ -155,7 +152,7 @@ class ExcelWriter:
     def save(self, path: Path) -> None:
         self.charts.write_data()
         self._workbook.close()
-        self._progress.check()
+        self.progress.check()
         write_atomically(path, self._buffer.getvalue())
 
 

@@ -6,32 +6,34 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.analysis.tracking import Tracking
 from engine.core.errors import InputError
 from engine.core.progress import SILENT, Progress
 from engine.files.atomic import write_atomically
 from engine.files.writing.excel_writer import ExcelWriter
+from engine.files.writing.grid_sheet import write_grid, write_grid_as_sent
+from engine.files.writing.summary_sheet import write_summary
 from engine.planning.backtest import backtested
 from engine.planning.changes import Scenario
 from engine.planning.families import family_named
-from engine.planning.plan import Plan, make_plan, total_units
+from engine.planning.plan import make_plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios import run_scenario, with_predictor
 from engine.planning.scoping import through
 from engine.planning.settings import Settings
-from engine.reports import diagnostics
+from engine.planning.versions import Version
 from engine.reports import forecast as views
 from engine.reports import plan as plans
 from engine.reports.base import Report
+from engine.reports.diagnostics import accuracy_listing, coefficients_listing, notes_listing, repeats_listing
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.portfolio import families_listing, regions_listing
 from engine.reports.scenarios import scenario_report, side_by_side
-from engine.reports.terms import measure
-from engine.tables.cells import Table, Tables
+from engine.reports.tracking import tracking_reports
+from engine.tables.cells import Table, Tables, as_csv_text
 from engine.tables.from_market import tables_of
 from engine.tables.number_text import COMMA, POINT
-
-_SUMMARY_WIDTHS = (26, 16, 18, 18, 20, 22, 18)
 
 
 def export(
@@ -45,11 +47,15 @@ def export(
     decimal: str = POINT,
     revenue: bool = False,
     family: str | None = None,
+    name: str = "",
+    diagnostics: bool = True,
+    versions: Sequence[Version] = (),
     progress: Progress = SILENT,
 ) -> None:
     """Write a workbook, or for a `.csv` path the forecast alone, with the `decimal` mark.
 
     `tables` are the inputs as the user has them. The figures may be in `revenue`, and for one `family`.
+    `name` is the project's. Without `diagnostics`, the analyst's sheets and `reports` are left out.
     """
     path, whole = Path(path), forecast
     scope = Scope(None if family is None else family_named(whole.market, family), revenue=revenue)
@@ -59,26 +65,22 @@ def export(
         return
     plan = make_plan(forecast, service_level, progress.part(0, 0.2))
     writer = ExcelWriter(progress)
-    _summary(writer, forecast, plan)
+    write_summary(writer, forecast, plan, name, versions)
     progress.advance(0.3, "Writing the workbook")
-    writer.data_sheet(views.forecast_listing(forecast))
+    write_grid(writer, forecast, whole)
+    writer.data_sheet(views.forecast_listing(forecast, versions))
     if forecast.regions:
         writer.data_sheet(regions_listing(forecast))
     totals = [plans.totals_listing(forecast, plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
-    diagnosis = [diagnostics.accuracy_listing(forecast), diagnostics.notes_listing(forecast)]
-    repeats = diagnostics.repeats_listing(forecast)
     sheets = [
         Report("By family", (families_listing(forecast, plan),)) if plan.families else None,
         Report("Plan", (plans.products_listing(forecast, plan),)),
         Report("Totals", tuple(totals[::-1])),
         plans.capacity_report(forecast, plan),
         *_scenario_reports(whole, scenarios, scope, progress),
-        installed_base_report(forecast),
-        sources_report(forecast),
-        Report("Life cycle", life_cycle_listings(forecast)) if life_cycles(forecast) else None,
-        Report("Coefficients", (diagnostics.coefficients_listing(forecast), *[repeats] * bool(repeats.rows))),
-        Report("Accuracy", tuple(diagnosis)),
-        *reports,
+        *tracking_reports(Tracking(forecast.market, versions, scope, forecast.prices), forecast),
+        Report("Notes", (notes_listing(forecast),), summary=" ".join(views.recipe(forecast))),
+        *([*_diagnostic_reports(forecast), *reports] if diagnostics else []),
     ]
     for number, report in enumerate(sheets):
         progress.advance(0.4 + 0.4 * number / len(sheets), "Writing the workbook")
@@ -86,7 +88,19 @@ def export(
             writer.report_sheet(report)
     # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
     writer.inputs((tables or tables_of(whole.market)).with_products_listed(), forecast.settings)
+    write_grid_as_sent(writer, forecast, whole)
     writer.save(path)
+
+
+def _diagnostic_reports(forecast: Forecast) -> list[Report | None]:
+    repeats = repeats_listing(forecast)
+    return [
+        installed_base_report(forecast),
+        sources_report(forecast),
+        Report("Life cycle", life_cycle_listings(forecast)) if life_cycles(forecast) else None,
+        Report("Coefficients", (coefficients_listing(forecast), *[repeats] * bool(repeats.rows))),
+        Report("Accuracy", (accuracy_listing(forecast), notes_listing(forecast))),
+    ]
 
 
 def output_kind(path: Path, kinds: Sequence[str] = (".xlsx", ".csv")) -> str:
@@ -125,42 +139,6 @@ def _scenario_reports(
         except InputError as error:
             reports.append(Report(f"Scenario: {scenario.name}", summary=f"This scenario could not be run. {error}"))
     return [side_by_side(forecast, outcomes, scope), *reports] if len(outcomes) > 1 else reports
-
-
-def _summary(writer: ExcelWriter, forecast: Forecast, plan: Plan) -> None:
-    sheet = writer.sheet("Summary")
-    sheet.hide_gridlines(2)
-    sheet.set_portrait()
-    for column, width in enumerate(_SUMMARY_WIDTHS):
-        sheet.set_column(column, column, width)
-
-    def paragraphs(row: int, texts: Sequence[str]) -> int:
-        for text in texts:
-            row = writer.paragraph(sheet, row, text, len(_SUMMARY_WIDTHS), sum(_SUMMARY_WIDTHS))
-        return row + 1
-
-    warnings = [note.text for note in forecast.notes if note.warning]
-    row = writer.title(
-        sheet, writer.title(sheet, 0, f"{measure(forecast).title()} forecast", 18), views.headline(forecast, plan)
-    )
-    row = paragraphs(row, list(dict.fromkeys([*views.verdict(forecast), *views.recipe(forecast), *warnings])))
-    for chart in (views.total_chart(forecast, plan), views.sales_chart(forecast, plan))[: len(forecast.market.names)]:
-        writer.charts.draw(sheet, row, 0, chart, (1010, 340))
-        row += 18
-    unit = (total_units(forecast) or ["forecast"])[-1]
-    for table in (
-        plans.brief_totals_listing(forecast, plan, unit),
-        families_listing(forecast, plan) if plan.families else plans.brief_products_listing(forecast, plan),
-    ):
-        row = writer.listing(sheet, writer.title(sheet, row, table.title), table) + 1
-    if assumed := [note.text for note in forecast.notes if not note.warning]:
-        paragraphs(writer.title(sheet, row, "What was assumed"), assumed)
-
-
-def as_csv_text(cell: object) -> object:
-    """A spreadsheet would run text that begins like a formula; a leading apostrophe keeps it text."""
-    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdigit()
-    return f"'{cell}" if risky else cell
 
 
 def _write_csv(forecast: Forecast, path: Path, decimal: str) -> None:

@@ -102,4 +102,5 @@ RECOMMENDED = Model(
     RecommendedOptions,
     gains_from_threads=False,
     answers_every_change=True,
+    leaves_out_odd_periods=True,
 )

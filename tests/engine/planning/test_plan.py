@@ -6,7 +6,7 @@ import pytest
 from engine import Change, InputError, Scenario, Settings, forecast, make_plan, run_scenario
 from engine.analysis.studies.simulated_market import SETTINGS, simulated_market
 from engine.core.bands import Uncertainty
-from engine.planning.plan import ALL_PRODUCTS
+from engine.tables.items import ALL_PRODUCTS
 from tests.markets import codes, generations
 
 

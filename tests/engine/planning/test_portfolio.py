@@ -13,15 +13,16 @@ from engine.core.errors import FitError
 from engine.core.market import Family, Market, Product
 from engine.files.reading.importing import import_file
 from engine.models.registry import MODELS
-from engine.planning.plan import ALL_PRODUCTS
 from engine.planning.result import Scope
 from engine.planning.scoping import ScopedPlans, through
 from engine.reports.comparison import comparison_report
-from engine.reports.forecast import headline, sales_chart, verdict
+from engine.reports.forecast import sales_chart, verdict
+from engine.reports.outlook import headline
 from engine.reports.scenarios import scenario_report
 from engine.tables.cells import Table
 from engine.tables.from_market import tables_of
 from engine.tables.grouping import with_own_model
+from engine.tables.items import ALL_PRODUCTS
 from engine.tables.validation import build_market
 from tests.markets import COMPANY, INTEL, codes
 
@@ -242,10 +243,10 @@ def test_a_price_change_shows_in_revenue_and_only_in_its_family(tables):
 def test_the_headline_names_the_scope_and_the_unit(tables):
     result = engine.forecast(build_market(tables), Settings(unit="boxes", currency="EUR"))
     plans = ScopedPlans(result, engine.make_plan(result))
-    assert " boxes in the 12 months" in headline(*plans.seen_through(Scope()))
+    assert " boxes in the next 12 months" in headline(*plans.seen_through(Scope()))
     said = headline(*plans.seen_through(Scope("Camera", region="EMEA", revenue=True)))
     assert said.startswith("Expected revenue of Camera in EMEA: ")
-    assert " M EUR in the 12 months" in said
+    assert " M EUR in the next 12 months" in said
 
 
 def test_a_plot_of_many_families_shows_the_largest_and_the_rest_as_one():

@@ -9,9 +9,7 @@ import pytest
 from popgui.launch import main
 from tests.markets import CASES
 
-READINGS = [
-    case for case in json.loads((CASES / "cases.json").read_text("utf-8")) if case["file"] != "future-zeros.csv"
-]
+READINGS = json.loads((CASES / "cases.json").read_text("utf-8"))
 ASKED = {"category-before-model.csv"}
 
 
@@ -68,3 +66,21 @@ def test_an_incomplete_last_month_is_forecast_not_fitted(capsys):
     rows = {row["period"]: row for row in json.loads(capsys.readouterr().out)["rows"]}
     assert rows["2023-01"]["actual"] is None
     assert 950 < rows["2023-01"]["predicted"] < 1150
+
+
+@pytest.mark.parametrize(
+    ("name", "named"),
+    [
+        ("partial-month-table.csv", "2023-06, after about 1.24 k: incomplete"),
+        ("spike-end.csv", "2023-06, after about 1.24 k: an outlier"),
+        ("stockout-end.csv", "2023-05 to 2023-06, after about 1.21 k: a stock-out, or not yet reported"),
+        ("future-zeros.csv", "2023-07 to 2023-12"),
+    ],
+)
+def test_odd_periods_are_named_and_are_not_the_new_level(capsys, name, named):
+    assert main(["forecast", str(CASES / name), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert named in " ".join(found["warnings"])
+    assert next(row["predicted"] for row in found["rows"] if row["period"] == "2023-07") == pytest.approx(
+        1250, rel=0.05
+    )

@@ -46,14 +46,14 @@ def test_killed_during_a_save(window, idle, tmp_path):
     assert "“plan”" in window.recovery_notice.text.text()
     window.recovery_notice.buttons[0].click()
     idle()
-    assert (window.document.market.sales[0, 0], window.document.path, window.document.modified) == (4242, path, True)
+    assert (window.document.market.actual[0, 0], window.document.path, window.document.modified) == (4242, path, True)
     assert window.recovery.orphans() == []
     assert window.files.save()
-    assert open_project(path).tables.sales.rows[0][1] == 4242
+    assert open_project(path).tables.events.rows[0][5] == 4242
     assert not list(tmp_path.glob("state/recovery/*.popgui"))
 
 
 def test_edits_are_autosaved(sample, qtbot, tmp_path):
     sample.views["Data"].editors["sales"].enter(0, 1, "4242")
     qtbot.waitUntil(lambda: any(tmp_path.glob("state/recovery/*.popgui")), timeout=60_000)
-    assert open_project(next(tmp_path.glob("state/recovery/*.popgui"))).tables.sales.rows[0][1] == 4242
+    assert open_project(next(tmp_path.glob("state/recovery/*.popgui"))).tables.events.rows[0][5] == 4242

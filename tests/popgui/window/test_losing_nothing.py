@@ -76,9 +76,9 @@ def test_a_point_typed_in_germany_is_asked_about(german, sample, qtbot, answer):
     editor = sample.show_view("Data").editors["sales"]
     answer(press("means 1500"))
     type_into(qtbot, editor, 0, 1, "1.500")
-    qtbot.waitUntil(lambda: sample.document.market.sales[0, 0] == 1500)
+    qtbot.waitUntil(lambda: sample.document.market.actual[0, 0] == 1500)
     type_into(qtbot, editor, 1, 1, "2,5")
-    assert sample.document.market.sales[1, 0] == 2.5
+    assert sample.document.market.actual[1, 0] == 2.5
     with pytest.raises(InputError, match=r"Write 1\.5 or 1500"):
         number_in("1.500", "Lifetime volume")
     assert number_in(for_editing(1.234), "Price") == 1.234

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from engine import Change, Limit, Scenario
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.registry import MODELS
-from popgui import assets
+from popgui import assets, preferences
 from popgui.assets import DOCS
 from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
@@ -55,14 +55,15 @@ def test_import_fit_export_and_read_back(window, idle, qtbot, answer, tmp_path):
     qtbot.mouseClick(window.panel.forecast_button, Qt.MouseButton.LeftButton)
     idle()
     assert window.views["Forecast"].isVisible()
-    assert "96 weeks to week 216" in window.views["Forecast"].headline.text()
+    assert "units in the next 52 weeks" in window.views["Forecast"].headline.text()
 
     def save_as(dialog):
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "plan"))
         dialog.accept()
 
     answer(save_as)
-    window.panel.export_button.click()
+    preferences.set_exports_diagnostics(True)
+    window.export_button.click()
     idle()
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert next(row for row in book["Accuracy"].values if row[0] == "Fit")[1] == pytest.approx(17404, abs=1)
@@ -143,7 +144,7 @@ def test_editing_refitting_and_quitting_during_a_fit(sample, idle):
     sample.forecaster.start_with("flat")
     sample.views["Data"].editors["sales"].enter(0, 1, "2")
     idle()
-    assert (sample.document.forecast.settings.model, sample.document.forecast.market.sales[0, 0]) == ("flat", 1)
+    assert (sample.document.forecast.settings.model, sample.document.forecast.market.actual[0, 0]) == ("flat", 1)
     assert "data have changed" in sample.outdated_notice.text.text()
     start_endless_fit(sample)  # The fixture closes the window while this runs.
 
@@ -152,16 +153,16 @@ def test_typing_marks_bad_cells_and_can_be_undone(forecasted, qtbot, answer):
     document, data = forecasted.document, forecasted.show_view("Data")
     editor = data.editors["sales"]
     type_into(qtbot, editor, 0, 1, "1,5")
-    assert (document.market.sales[0, 0], editor.currentIndex().row()) == (1.5, 1)
+    assert (document.market.actual[0, 0], editor.currentIndex().row()) == (1.5, 1)
     answer(press("means 1234"))
     type_into(qtbot, editor, 1, 1, "1,234")
-    qtbot.waitUntil(lambda: document.market.sales[1, 0] == 1234)
+    qtbot.waitUntil(lambda: document.market.actual[1, 0] == 1234)
     type_into(qtbot, editor, 2, 1, "lots")
     assert "not a number" in editor.cells.index(2, 1).data(Qt.ItemDataRole.ToolTipRole)
     assert "Sales, row 4, Product 1: “lots”" in data.notice.text.text()
     for _ in range(3):
         document.undo_stack.undo()
-    assert (document.market.sales[:3, 0].tolist(), document.outdated_by, document.modified) == (
+    assert (document.market.actual[:3, 0].tolist(), document.outdated_by, document.modified) == (
         [7825, 8806, 12192],
         "",
         False,
@@ -219,7 +220,7 @@ def test_from_a_messy_sheet_to_next_months_refresh(window, idle, qtbot, answer, 
     window.files.importer.refresh()
     idle()
     assert (window.document.market.periods, window.document.market.names) == (6, ("Old", "New", "Next"))
-    assert (len(window.document.project.scenarios), window.document.outdated_by) == (1, "data")
+    assert (len(window.document.project.scenarios), window.document.forecast.cutoff) == (1, 6)
 
 
 def test_the_import_dialog_asks_and_takes_roles(window, idle, answer):
@@ -258,6 +259,7 @@ def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, titl
     view.run_button.click()
     idle()
     assert expected in view.report.summary.text()
+    preferences.set_exports_diagnostics(True)
     forecasted.files.exporter.export_to(tmp_path / "out.xlsx")
     idle()
     assert (

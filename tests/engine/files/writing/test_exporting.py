@@ -34,7 +34,7 @@ def test_the_workbook_holds_the_forecast_and_native_charts(intel, tmp_path):
     result = forecast(intel, Settings(model="population", fit_until="120"))
     export(result, tmp_path / "out.xlsx", scenarios=[SLIP, SLIP])
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames[:2] == ["Summary", "Forecast"]
+    assert book.sheetnames[:3] == ["Summary", "Forecast grid", "Forecast"]
     assert {
         "Plan",
         "Totals",
@@ -45,7 +45,7 @@ def test_the_workbook_holds_the_forecast_and_native_charts(intel, tmp_path):
         "Accuracy",
         "Settings",
     } <= set(book.sheetnames)
-    assert (len(book["Summary"]._charts), len(book["Installed base"]._charts)) == (2, 1)
+    assert (len(book["Summary"]._charts), len(book["Installed base"]._charts)) == (1, 1)
     *labels, predicted, lower, upper = list(book["Forecast"].values)[-1]
     assert labels == ["216", "Product 11", "Forecast", None]
     assert (predicted, lower, upper) == pytest.approx(

@@ -1,0 +1,196 @@
+"""What needs the planner's attention after a refresh, ranked by what is at stake."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.analysis.tracking import Tracking
+from engine.core.adjustments import EVENT_KINDS, ODD, Item
+from engine.core.arrays import padded
+from engine.core.market import Market
+from engine.core.notes import counted
+from engine.planning.odd_period_text import odd_sentence, sold_in
+from engine.planning.price_paths import periods_in_year
+from engine.planning.result import Forecast, Scope
+from engine.planning.versions import Published, Version
+from engine.tables.cells import name_key
+from engine.tables.items import span_label
+from engine.tables.number_text import compact
+
+ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
+RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
+MISSED_LAUNCH, EARLY_LAUNCH, UNMET = "Missed launch", "Early launch", "Override not met"
+_LARGE_REVISION = 0.15
+# Below this share of what its family sells in a period, a miss or a revision is not worth a look.
+_TRIFLE = 0.02
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`stake` is the units in question. `first` and `last` are the labels of its periods, if it has any."""
+
+    kind: str
+    item: Item
+    text: str
+    stake: float
+    first: str = ""
+    last: str = ""
+
+    @property
+    def key(self) -> str:
+        return "|".join([self.kind, self.item.family or "", self.item.product or "", self.first])
+
+
+@dataclass(frozen=True, eq=False)
+class Refresh:
+    """What the last refresh changed in the sales, and the forecast that stood `before` it."""
+
+    findings: tuple[Finding, ...] = ()
+    before: Version | None = None
+
+
+def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
+    """Products that have come or gone, and figures that differ from those imported before."""
+    old_index, year = {name_key(name): index for index, name in enumerate(old.names)}, periods_in_year(new)
+    shift = new.timeline.index(old.timeline.period(0)) if old.timeline.noun == new.timeline.noun else None
+    complete = np.setdiff1d(np.arange(old.periods), old.incomplete)
+    common = complete[:0] if shift is None else complete[complete + shift >= 0]
+    periods = common + (shift or 0)
+    differences = np.nan_to_num(padded(new.sales, max(new.periods, periods.max(initial=0) + 1))[periods])
+    for index, name in enumerate(new.names):
+        before = old_index.pop(name_key(name), None)
+        if before is None:
+            sold = float(np.nansum(new.sales[-year:, index]))
+            yield Finding(NEW, new.item_of(index), f"{name} is new in the file. Check its family and launch.", sold)
+        elif old.has_sold[before] and not new.has_sales[index]:
+            old_index[name_key(name)] = before
+        else:
+            change = differences[:, index] - np.nan_to_num(old.sales[common, before])
+            if (changed := periods[np.abs(change) > 1e-9 * np.abs(differences[:, index])]).size:
+                first, last = int(changed[0]), int(changed[-1])
+                where = span_label(new.timeline, first, last)
+                text = (
+                    f"{name}: {counted(len(changed), 'figure')} changed in {where}, by {_signed(change.sum())} in all."
+                )
+                yield Finding(RESTATED, new.item_of(index), text, np.abs(change).sum(), *_labels(new, first, last))
+    for before in old_index.values():
+        text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
+        yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
+
+
+def _signed(value: float) -> str:
+    return "+" * int(value > 0) + compact(value)
+
+
+def _labels(market: Market, first: int, last: int) -> tuple[str, str]:
+    return market.timeline.label(first), market.timeline.label(last)
+
+
+def needs_attention(
+    forecast: Forecast, versions: Sequence[Version], refresh: Refresh | None, reviewed: Collection[str] = ()
+) -> list[Finding]:
+    """For the whole forecast, in units; the largest stake first."""
+    findings = [
+        *_odd_periods(forecast),
+        *_launches(forecast),
+        *_unmet(forecast),
+        *(refresh.findings if refresh else ()),
+    ]
+    unpublished = [refresh.before] if refresh and refresh.before else []
+    tracking = Tracking(forecast.known, [*unpublished, *versions], Scope())
+    if earlier := [own for own in tracking.standing if own.start < forecast.cutoff]:
+        findings += [*_outside_the_band(forecast, tracking, earlier[-1]), *_revisions(forecast, earlier[-1])]
+    return sorted((own for own in findings if own.key not in reviewed), key=lambda own: -own.stake)
+
+
+def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -> list[Finding]:
+    """Those of a scope's products. In revenue, stakes count at the first forecast period's prices."""
+    kept = [
+        own for own in findings if scope.family in (None, own.item.family) and scope.product in (None, own.item.product)
+    ]
+    if not scope.revenue or forecast.prices is None:
+        return kept
+    prices = np.nan_to_num(forecast.prices[forecast.cutoff])
+
+    def in_revenue(finding: Finding) -> Finding:
+        columns = forecast.market.columns_in(finding.item)
+        return replace(finding, stake=finding.stake * float((prices[columns] if columns.size else prices).mean()))
+
+    return sorted(map(in_revenue, kept), key=lambda own: -own.stake)
+
+
+def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
+    market = forecast.known
+    for event in market.events:
+        if event.kind == ODD:
+            stake = abs(sold_in(market, event) - (event.value or 0)) * (event.last - event.first + 1)
+            text = f"{odd_sentence(market, event)} It is left out of the fit."
+            yield Finding(ODD_PERIOD, event.item, text, stake, *_labels(market, event.first, event.last))
+
+
+def _launches(forecast: Forecast) -> Iterator[Finding]:
+    market, year_ahead = forecast.known, slice(forecast.cutoff, forecast.cutoff + periods_in_year(forecast.market))
+    before_launch = np.arange(market.periods)[:, None] < market.launches
+    sold_early = np.nansum(np.where(before_launch, market.corrected[0], 0), axis=0)
+    is_overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~market.has_sold
+    for index in np.flatnonzero(is_overdue | ((sold_early > 0) & ~market.has_sold)).tolist():
+        name, launch = market.names[index], market.timeline.named(int(market.launches[index]))
+        stake = float(forecast.predicted[year_ahead, index].sum())
+        if sold_early[index] > 0:
+            text = f"{name} sells before its launch in {launch}. Those sales count once you move its Launch."
+            yield Finding(EARLY_LAUNCH, market.item_of(index), text, stake)
+        else:
+            text = f"{name} was due in {launch}, but has not sold. Give it a new Launch in Products."
+            yield Finding(MISSED_LAUNCH, market.item_of(index), text, stake)
+
+
+def _unmet(forecast: Forecast) -> Iterator[Finding]:
+    for override, text in forecast.overridden.unmet if forecast.overridden else ():
+        covered = forecast.predicted[max(override.first, forecast.cutoff) : override.last + 1]
+        stake = float(covered[:, forecast.market.columns_in(override.item)].sum())
+        yield Finding(UNMET, override.item, text, stake, *_labels(forecast.market, override.first, override.last))
+
+
+def _trifles(forecast: Forecast) -> dict[str, float]:
+    return {
+        family: _TRIFLE * float(forecast.predicted[forecast.cutoff, columns].sum())
+        for family, columns in forecast.market.columns_of.items()
+    }
+
+
+def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -> Iterator[Finding]:
+    """Each product's worst period since the last version, unless an event explains it."""
+    market, actual, trifles = tracking.market, last.of(tracking.actual), _trifles(forecast)
+    lower, upper = (end[:, last.places] for end in (last.version.lower, last.version.upper))
+    is_explained = last.of(market.marked((*EVENT_KINDS, ODD), with_regional=True) | ~market.has_sold) == 1
+    misses = np.where(((actual < lower) | (actual > upper)) & ~is_explained, np.abs(actual - last.final), 0)
+    for place in np.flatnonzero(misses.any(axis=0)).tolist():
+        at, item = (int(misses[:, place].argmax()), place), market.item_of(int(last.columns[place]))
+        if misses[at] > trifles[item.family or ""]:
+            period, band = last.start + at[0], f"{compact(lower[at])} to {compact(upper[at])}"
+            text = (
+                f"{item.product} sold {compact(actual[at])} in {market.timeline.named(period)}, against "
+                f"{compact(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
+            )
+            yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *_labels(market, period, period))
+
+
+def _revisions(forecast: Forecast, last: Published) -> Iterator[Finding]:
+    """The baseline for the coming year, now and in the last version."""
+    market, now, trifles = forecast.market, forecast.cutoff, _trifles(forecast)
+    stop = min(now + periods_in_year(market), forecast.periods, last.stop)
+    common = slice(now - last.start, max(stop, now) - last.start)
+    before, after = last.baseline[common].sum(axis=0), last.of(forecast.baseline)[common].sum(axis=0)
+    for place in np.flatnonzero(np.abs(after - before) > _LARGE_REVISION * before).tolist():
+        item, change = market.item_of(int(last.columns[place])), float(after[place] - before[place])
+        if abs(change) > trifles[item.family or ""] * (stop - now):
+            text = (
+                f"{item.product}: the baseline for {span_label(market.timeline, now, stop - 1)} is now "
+                f"{compact(after[place])}, against {compact(before[place])} in {_called(last)}."
+            )
+            yield Finding(REVISION, item, text, abs(change))
+
+
+def _called(published: Published) -> str:
+    return f"the version “{published.version.name}”" if published.version.name else "the last forecast"

@@ -1,0 +1,64 @@
+"""What a planner lays over the imported sales and over the forecast: events and overrides."""
+
+from dataclasses import dataclass
+
+PROMOTION, STOCK_OUT, ONE_OFF, INCOMPLETE = "promotion", "stock-out", "one-off", "incomplete"
+CORRECTION, REAL = "correction", "real"
+EVENT_KINDS = {
+    PROMOTION: "A past one is left out of the fit. A future one adds its uplift.",
+    STOCK_OUT: "You could not deliver, so these sales are left out of the fit.",
+    ONE_OFF: "It will not happen again, so these sales are left out of the fit.",
+    INCOMPLETE: "Not all sales have been reported, so they are left out of the fit.",
+    CORRECTION: "The figure is wrong. The right one takes its place, whatever a refresh brings.",
+    REAL: "Take these sales as they stand, however odd they look.",
+}
+# A kind that no planner enters: the run gives it to the periods that it finds odd.
+ODD = "odd"
+LEFT_OUT = (PROMOTION, STOCK_OUT, ONE_OFF, INCOMPLETE, ODD)
+
+UNITS, PERCENT, REVENUE = "Units", "Percent", "Revenue"
+
+
+@dataclass(frozen=True)
+class Item:
+    """Everything, a family, or one of a family's products; in all regions or in one."""
+
+    family: str | None = None
+    product: str | None = None
+    region: str | None = None
+
+
+@dataclass(frozen=True)
+class Event:
+    """It lasts from the period `first` to `last`, both included.
+
+    `value` is a correction's figure, a promotion's uplift in percent, or the usual sales around an odd period.
+    """
+
+    item: Item
+    first: int
+    last: int
+    kind: str
+    value: float | None = None
+    note: str = ""
+
+    @property
+    def periods(self) -> slice:
+        return slice(max(self.first, 0), max(self.last + 1, 0))
+
+
+@dataclass(frozen=True)
+class Override:
+    """In `UNITS` or `REVENUE`, the `amount` is the total from `first` to `last`; in `PERCENT`, the change in each."""
+
+    item: Item
+    first: int
+    last: int
+    measure: str
+    amount: float
+    reason: str = ""
+
+    @property
+    def breadth(self) -> tuple[bool, bool, bool, int]:
+        """Sorts the more specific first: by product, family or all, then by region, then by length."""
+        return self.item.family is None, self.item.product is None, self.item.region is None, self.last - self.first

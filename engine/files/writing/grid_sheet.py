@@ -1,0 +1,121 @@
+"""The final forecast as items by periods, for colleagues to read and to type over."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import Any
+
+import numpy as np
+
+from engine.core.adjustments import REVENUE, UNITS, Item
+from engine.core.periods import COUNTED_PARTS, DAY, MONTH, NUMBER, QUARTER, WEEK, YEAR, Period, Timeline
+from engine.files.reading.grid_edits import (
+    FIRST_PERIOD_COLUMN,
+    FIRST_SENT_ROW,
+    GRID_SHEET,
+    ITEM_HEADING,
+    REASON_HEADING,
+    SENT_SHEET,
+)
+from engine.files.writing.excel_writer import ExcelWriter
+from engine.planning.result import Forecast
+from engine.reports.terms import measure, with_unit
+from engine.tables.items import ItemNames
+
+_DATE_FORMATS = {MONTH: "mmm yyyy", YEAR: "yyyy", DAY: "yyyy-mm-dd"}
+_EARLIEST_YEAR = 1901  # Excel has no earlier dates.
+_TOTAL, _OVERRIDDEN = "#EAF0F6", "#FFF3CF"
+_COLUMNS_ON_A_PAGE = 12
+_HINT = "Type over any figure, give a reason in the last column, and send the workbook back. Yellow: overridden."
+
+
+def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
+    """`forecast` is the `whole` one, or one of its families."""
+    sheet, names, now = writer.sheet(GRID_SHEET), ItemNames(whole.market), forecast.cutoff
+    periods, last_column = range(now, forecast.periods), FIRST_PERIOD_COLUMN + forecast.periods - now
+    sheet.write_string(0, 0, ITEM_HEADING, writer.heading_style())
+    sheet.write_string(0, 1, "Family", writer.heading_style())
+    _write_dates(writer, sheet, forecast.market.timeline, periods)
+    sheet.write_string(0, last_column, REASON_HEADING, writer.heading_style(indent=1))
+    sheet.data_validation(
+        0,
+        0,
+        0,
+        0,
+        {"validate": "any", "input_title": with_unit(forecast, measure(forecast).title())[:32], "input_message": _HINT},
+    )
+    largest = forecast.predicted[now:].sum(axis=1).max()
+    rows = list(_rows(forecast))
+    for row, (item, _) in enumerate(rows, 1):
+        writer.progress.check()
+        columns = forecast.market.columns_in(item)
+        final, baseline = (own[now:, columns].sum(axis=1) for own in (forecast.predicted, forecast.baseline))
+        look: dict[str, Any] = {} if item.product else {"bold": True, "bg_color": _TOTAL}
+        sheet.write_string(row, 0, names.name(item), writer.style(indent=int(bool(item.product)), **look))
+        sheet.write_string(row, 1, item.family or "", writer.style(**look))
+        look["num_format"] = "#,##0" if largest >= 100 else "#,##0.00"
+        styles = writer.style(**look), writer.style(**look | {"bg_color": _OVERRIDDEN})
+        for column, (value, moved) in enumerate(
+            zip(final.tolist(), ~np.isclose(final, baseline), strict=True), FIRST_PERIOD_COLUMN
+        ):
+            sheet.write_number(row, column, value, styles[bool(moved)])
+    sheet.set_column(0, 0, min(max(len(names.name(item)) for item, _ in rows), 40) + 6)
+    sheet.set_column(1, 1, 16, options={"hidden": not forecast.market.has_families})
+    sheet.set_column(FIRST_PERIOD_COLUMN, last_column - 1, max(len(f"{largest:,.0f}") + 2, 11))
+    sheet.set_column(last_column, last_column, 32, writer.style(num_format="@"))
+    sheet.freeze_panes(1, FIRST_PERIOD_COLUMN)
+    sheet.repeat_rows(0)
+    sheet.repeat_columns(0)
+    sheet.print_area(0, 0, len(rows), last_column - 1)
+    sheet.fit_to_pages(-(-len(periods) // _COLUMNS_ON_A_PAGE), 0)
+    sheet.set_footer("&L&F&RPage &P of &N")
+
+
+def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
+    """The hidden copy that `reading.grid_edits` compares a returned grid with."""
+    sheet, names, timeline = writer.sheet(SENT_SHEET), ItemNames(whole.market), forecast.market.timeline
+    periods = range(forecast.cutoff, forecast.periods)
+    sheet.hide()
+    _write_dates(writer, sheet, timeline, periods)
+    sheet.write_string(1, 0, REVENUE if forecast.scope.revenue else UNITS)
+    for column, period in enumerate(periods, FIRST_PERIOD_COLUMN):
+        sheet.write_string(1, column, timeline.label(period))
+    for row, (item, above) in enumerate(_rows(forecast), FIRST_SENT_ROW):
+        sheet.write_string(row, 0, names.name(item))
+        sheet.write_string(row, 1, names.name(above) if above else "")
+        final = forecast.predicted[forecast.cutoff :, forecast.market.columns_in(item)].sum(axis=1)
+        sheet.write_row(row, FIRST_PERIOD_COLUMN, final.tolist())
+
+
+def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:
+    """Each item that is still on sale, with the one that it adds up to. A sole part needs no total."""
+    market, top = forecast.market, forecast.scope.item
+    selling = np.asarray(forecast.on_sale[forecast.cutoff :].any(axis=0))
+    has_total = selling.sum() != 1
+    if has_total:
+        yield top, None
+    for family, columns in market.columns_of.items():
+        products, above = columns[selling[columns]].tolist(), top if has_total else None
+        if len(market.columns_of) > 1 and len(products) > 1:
+            yield Item(family), above
+            above = Item(family)
+        yield from ((market.item_of(index), above) for index in products)
+
+
+def _write_dates(writer: ExcelWriter, sheet: Any, timeline: Timeline, periods: range) -> None:
+    """Each period's first day. Numbered and fiscal periods have none, and keep their labels."""
+    for column, period in enumerate(map(timeline.period, periods), FIRST_PERIOD_COLUMN):
+        is_fiscal = "fy" in period.style.lower() or period.unit in COUNTED_PARTS or "{z" in period.style.lower()
+        if period.unit == NUMBER or is_fiscal or period.first_day.year < _EARLIEST_YEAR:
+            sheet.write_string(0, column, period.label, writer.heading_style(align="right"))
+        else:
+            look = writer.heading_style(align="right", num_format=_DATE_FORMATS.get(period.unit) or _shown_as(period))
+            sheet.write_datetime(0, column, datetime.combine(period.first_day, time()), look)
+
+
+def _shown_as(period: Period) -> str:
+    """Excel has no code for quarters or weeks. Weeks are too many for a format each, and show their Monday."""
+    return (
+        _DATE_FORMATS[DAY]
+        if period.unit == WEEK
+        else f'yyyy "{"Q" if period.unit == QUARTER else "H"}{period.year_and_part[1]}"'
+    )

@@ -1,0 +1,82 @@
+"""The planner's edits to overrides and events, as changes to the tables. One that cannot hold is refused."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+from engine.core.adjustments import CORRECTION, Event, Override
+from engine.core.errors import InputError
+from engine.core.market import Market
+from engine.planning.overrides import with_overrides
+from engine.planning.result import Forecast
+from engine.tables.adjustment_tables import AdjustmentReader, event_row, override_row
+from engine.tables.cells import Cell, Table, Tables
+from engine.tables.items import ItemNames
+
+
+def overrides_in(tables: Tables, market: Market) -> dict[int, Override]:
+    """By their rows in the table."""
+    reader = AdjustmentReader.of(tables, market)
+    found = reader.overrides()
+    if reader.problems:
+        raise InputError(reader.problems[0])
+    return found
+
+
+def following(forecast: Forecast, tables: Tables) -> Forecast:
+    """The forecast with the tables' overrides."""
+    return with_overrides(forecast, list(overrides_in(tables, forecast.market).values()))
+
+
+def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> Tables:
+    """Each replaces the item's override of the same periods to come, and keeps its reason unless it brings one."""
+    market, names = forecast.market, ItemNames(forecast.market)
+
+    def place(override: Override) -> tuple[object, ...]:
+        return override.item, max(override.first, forecast.cutoff), override.last
+
+    old = overrides_in(tables, market)
+    reasons, places = {place(own): own.reason for own in old.values()}, set(map(place, new))
+    rows = [
+        override_row(replace(own, reason=own.reason or reasons.get(place(own), "")), names, market.timeline)
+        for own in new
+    ]
+    replaced = [row for row, own in old.items() if place(own) in places]
+    edited = replace(tables, overrides=_with_rows(tables.overrides, replaced, rows))
+    unmet_before = {own for own, _ in (forecast.overridden.unmet if forecast.overridden else ())}
+    outcome = following(forecast, edited).overridden
+    for override, text in outcome.unmet if outcome else ():
+        if override not in unmet_before:
+            raise InputError(f"{text.replace(' is not applied', ' could not hold', 1)} Nothing was changed.")
+    return edited
+
+
+def without_overrides_of(tables: Tables, market: Market, gone: Collection[Override]) -> Tables:
+    rows = [row for row, override in overrides_in(tables, market).items() if override in gone]
+    return replace(tables, overrides=tables.overrides.without(rows))
+
+
+def with_reason(tables: Tables, market: Market, chosen: Collection[Override], reason: str) -> Tables:
+    column = tables.overrides.header.index("Reason")
+    rows = [row for row, override in overrides_in(tables, market).items() if override in chosen]
+    cells: dict[tuple[int, int], Cell] = {(row, column): reason.strip() or None for row in rows}
+    return replace(tables, overrides=tables.overrides.with_cells(cells))
+
+
+def with_event(tables: Tables, market: Market, event: Event) -> Tables:
+    """It replaces any other mark on just that item and those periods. A correction replaces only a correction."""
+
+    def place(own: Event) -> tuple[object, ...]:
+        return own.item, own.first, own.last, own.kind == CORRECTION
+
+    replaced = [row for row, own in AdjustmentReader.of(tables, market).events().items() if place(own) == place(event)]
+    row = event_row(event, ItemNames(market), market.timeline)
+    edited = replace(tables, events=_with_rows(tables.events, replaced, [row]))
+    reader = AdjustmentReader.of(edited, market)
+    reader.events()
+    if reader.problems:
+        raise InputError(reader.problems[-1])
+    return edited
+
+
+def _with_rows(table: Table, gone: Iterable[int], new: Iterable[tuple[Cell, ...]]) -> Table:
+    return Table(table.header, (*filter(any, table.without(gone).rows), *new))

@@ -1,0 +1,174 @@
+"""Stage: spot the periods whose sales jump away from a steady course, with nothing to explain it.
+
+They become events of the kind `ODD`, and so are left out like a stock-out that the planner has marked.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.adjustments import EVENT_KINDS, ODD, Event
+from engine.core.arrays import Array
+from engine.core.market import Market, Product
+from engine.models.registry import MODELS
+from engine.planning.cleaning import cleaned
+from engine.planning.settings import Settings, name_of_model
+from engine.planning.window import Window
+
+# A jump is measured from the median of the last few periods, and against the steps of the last dozen.
+_LEVEL_PERIODS, _COURSE_PERIODS, _FEWEST_BEFORE = 3, 12, 6
+# It must be this factor at least, and so many times the usual step on a log scale.
+_LEAST_FACTOR, _USUAL_STEPS = 1.6, 5.0
+# Sales that stay away for longer have found a new level.
+_LONGEST_RUN = 3
+# Below the first share of its best sales a product may well stop, and below the second it may well drop.
+_FADING, _IN_THE_TAIL = 0.5, 0.25
+# A jump is explained by another that is this share of its size: a year away, or the other way among its relatives.
+_EXPLAINED = 0.5
+# In longer periods than quarters, sales change too much by themselves.
+_FEWEST_IN_A_YEAR = 4
+
+
+def with_odd_periods(market: Market, settings: Settings, window: Window) -> Market:
+    """For the families whose model asks for it, and from the sales inside the fit window alone."""
+    if any(event.kind == ODD for event in market.events):
+        market = replace(market, events=tuple(event for event in market.events if event.kind != ODD))
+    models = {name: MODELS.get(name_of_model(market.own_model(name)) or settings.model) for name in market.columns_of}
+    wanted = {name for name, model in models.items() if model and model.leaves_out_odd_periods}
+    if not wanted or (market.timeline.per_year or _FEWEST_IN_A_YEAR) < _FEWEST_IN_A_YEAR:
+        return market
+    known = market.until(window.cutoff)
+    odd = list(_Search(known, window.first).events())
+    odd += _drops_of_whole_families(replace(known, events=(*known.events, *odd)), known, window.first)
+    odd = [event for event in odd if event.item.family in wanted]
+    return replace(market, events=(*market.events, *odd)) if odd else market
+
+
+def _drops_of_whole_families(flagged: Market, market: Market, first: int) -> Iterator[Event]:
+    """A part period hides in a product that is new or uneven, but shows in its family's total."""
+    families = {name: columns for name, columns in market.columns_of.items() if len(columns) > 1}
+    if not families:
+        return
+    sales = np.nan_to_num(market.corrected[0])
+    usual_sales = np.where(market.left_out | (market.on_sale(market.periods) & ~market.observed), np.nan, sales)
+    totals = Market(
+        market.timeline,
+        tuple(Product(name, int(market.launches[columns[0]]), family=name) for name, columns in families.items()),
+        np.column_stack([usual_sales[:, own].sum(axis=1) for own in families.values()]),
+        incomplete=market.incomplete,
+    )
+    is_settled = flagged.marked((*EVENT_KINDS, ODD), with_regional=True)
+    for drop in _Search(totals, first).events():
+        for index in families[drop.item.family or ""].tolist() if drop.last + 1 == market.periods else ():
+            before, end = sales[drop.first - 1, index], market.products[index].end
+            has_fallen = sales[drop.periods, index].max() < before and (end is None or end > drop.last + 1)
+            is_a_drop = totals.sales[drop.last, totals.columns_in(drop.item)[0]] < (drop.value or 0)
+            if is_a_drop and has_fallen and not is_settled[drop.periods, index].any():
+                yield replace(drop, item=market.item_of(index), value=float(before))
+
+
+@dataclass(frozen=True)
+class _Jump:
+    """The sales of the product `index` leave their `usual` level at `first`, by `size` on a log scale."""
+
+    index: int
+    first: int
+    usual: float
+    size: float
+    limit: float
+
+
+class _Search:
+    def __init__(self, market: Market, first: int) -> None:
+        self._market = market
+        self._is_settled = market.marked(EVENT_KINDS, with_regional=True)
+        time = np.arange(market.periods)[:, None]
+        counts = (time >= np.maximum(market.launches, first)) & ~np.isin(time, market.incomplete)
+        self._sales = np.where(counts, cleaned(market).sales, np.nan)
+
+    def events(self) -> Iterator[Event]:
+        taken: set[tuple[int, int]] = set()
+        for jump in self._jumps():
+            last = self._last_period(jump)
+            if last is None or taken & {(jump.index, jump.first - back) for back in range(_LEVEL_PERIODS)}:
+                continue
+            if not (self._is_seasonal(jump) or self._is_part_of_a_life(jump, last)):
+                taken |= {(jump.index, period) for period in range(jump.first, last + 1)}
+                yield Event(self._market.item_of(jump.index), jump.first, last, ODD, jump.usual)
+
+    def _jumps(self) -> Iterator[_Jump]:
+        """In order of time. Adding 1 keeps the logarithm of no sales finite."""
+        logs = np.log1p(self._sales.clip(0))
+        steps = np.abs(np.diff(logs, axis=0, prepend=np.nan))
+        times, columns = np.nonzero((steps > np.log(_LEAST_FACTOR) * _EXPLAINED) & ~self._is_settled)
+        earlier = times[:, None] - np.arange(_COURSE_PERIODS, 0, -1)
+        before = np.where(earlier >= 0, logs[earlier.clip(0), columns[:, None]], np.nan)
+        has_course = (before[:, -_FEWEST_BEFORE:] > 0).sum(axis=1) >= _FEWEST_BEFORE - 1
+        has_course &= (times >= self._market.launches[columns] + _FEWEST_BEFORE) & (before[:, -1] > 0)
+        times, columns, before = times[has_course], columns[has_course], before[has_course]
+        level = _quantile(before[:, -_LEVEL_PERIODS:], 0.5)
+        counting_noise = np.exp(-level / 2)
+        usual_step = np.maximum(_quantile(np.abs(np.diff(before, axis=1)), 0.7), counting_noise)
+        limits, sizes = np.maximum(np.log(_LEAST_FACTOR), _USUAL_STEPS * usual_step), logs[times, columns] - level
+        for at in np.flatnonzero(np.abs(sizes) > limits).tolist():
+            yield _Jump(int(columns[at]), int(times[at]), float(np.expm1(level[at])), sizes[at], limits[at])
+
+    def _last_period(self, jump: _Jump) -> int | None:
+        """None unless the sales come back soon, or it is too early to tell."""
+        span = slice(jump.first, jump.first + _LONGEST_RUN + 1)
+        away = np.sign(jump.size) * (np.log1p(self._sales[span, jump.index].clip(0)) - np.log1p(jump.usual))
+        is_away = (away > _EXPLAINED * jump.limit) & ~self._is_settled[span, jump.index]
+        length = int(np.argmin(np.append(is_away, False)))
+        is_latest = jump.first + length == self._market.periods
+        has_stopped = not self._sales[jump.first + length - 1, jump.index]
+        # The third period running at a new level confirms it, unless that level is nothing at all.
+        longest = _LONGEST_RUN - (is_latest and not has_stopped)
+        return jump.first + length - 1 if length <= longest else None
+
+    def _is_seasonal(self, jump: _Jump) -> bool:
+        """Whether the product or its family jumped alike a year before or after. Feasts move by a week or two."""
+        year = self._market.timeline.per_year
+        if year is None:
+            return False
+        slack = round(year / 26)
+        for sales in (self._sales[:, jump.index], self._family_total(jump)):
+            logs = np.log1p(sales.clip(0))
+            for other_year in (jump.first - round(year), jump.first + round(year)):
+                for time in range(max(other_year - slack, 1), min(other_year + slack + 1, len(logs))):
+                    size = logs[time] - np.median(logs[max(time - _LEVEL_PERIODS, 0) : time])
+                    if size / jump.size > _EXPLAINED:
+                        return True
+        return False
+
+    def _family_total(self, jump: _Jump) -> Array:
+        return np.asarray(np.nansum(self._sales[:, self._relatives(jump)], axis=1))
+
+    def _relatives(self, jump: _Jump) -> Array:
+        return self._market.columns_of[self._market.products[jump.index].family]
+
+    def _is_part_of_a_life(self, jump: _Jump, last: int) -> bool:
+        """Whether it is a drop at the product's end, or one that a successor has caused."""
+        if jump.size > 0:
+            return False
+        market, own = self._market, self._sales[:, jump.index]
+        end = market.products[jump.index].end
+        if end is not None and end <= last + 1:
+            return True
+        share_of_best = jump.usual / np.nanmax(own[: jump.first])
+        if share_of_best < _IN_THE_TAIL and own[last] > 0:
+            return True
+        if last + 1 < market.periods and own[last + 1] > 0:  # It came back.
+            return False
+        launches = market.launches[self._relatives(jump)]
+        successors = self._relatives(jump)[(launches > market.launches[jump.index]) & (launches <= last + 1)]
+        taken_over = np.nansum(self._sales[last, successors]) - np.nansum(self._sales[jump.first - 1, successors])
+        has_new_successor = (market.launches[successors] >= jump.first - 1).any()
+        has_faded = share_of_best < _FADING and not own[last] > 0
+        return bool(has_new_successor or has_faded or taken_over > _EXPLAINED * (jump.usual - own[last]))
+
+
+def _quantile(rows: Array, share: float) -> Array:
+    """Of each row, without its NaN, and rounded up to one of its values. Far quicker than `np.nanquantile`."""
+    places = np.ceil(share * (np.isfinite(rows).sum(axis=1) - 1)).astype(int)
+    return np.take_along_axis(np.sort(rows, axis=1), places[:, None], axis=1)[:, 0]

@@ -1,0 +1,107 @@
+"""Last stage: lay the planner's overrides over the baseline.
+
+They are taken from the most specific to the widest. Each settles the cells (period, product, region) that it covers,
+and a wider one moves only the cells that are still free.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core.adjustments import PERCENT, REVENUE, Override
+from engine.core.arrays import Array, ratio
+from engine.planning.result import Forecast, Overridden
+from engine.tables.items import item_label, span_label
+
+# Totals that agree to this share agree.
+_ROUNDING = 1e-9
+
+
+def without_overrides(forecast: Forecast) -> Forecast:
+    before, regions = forecast.overridden, forecast.regions
+    if before is None:
+        return forecast
+    if regions and before.shares is not None:
+        regions = replace(regions, shares=before.shares)
+    return replace(
+        forecast, predicted=before.baseline, uncertainty=before.uncertainty, regions=regions, overridden=None
+    )
+
+
+def with_overrides(forecast: Forecast, overrides: Sequence[Override]) -> Forecast:
+    """The whole forecast, in units, with these overrides in place of any that it had. It needs no fit."""
+    base = replace(without_overrides(forecast), market=replace(forecast.market, overrides=tuple(overrides)))
+    current = sorted((own for own in overrides if own.last >= base.cutoff), key=lambda own: own.breadth)
+    if not current:
+        return base
+    spreading = _Spreading(base)
+    unmet = tuple((own, f"{_named(base, own)} {reason}") for own in current if (reason := spreading.apply(own)))
+    before = Overridden(base.predicted, base.uncertainty, base.regions.shares if base.regions else None, unmet)
+    return replace(base.with_sales(spreading.sales), overridden=before)
+
+
+def _named(forecast: Forecast, override: Override) -> str:
+    when = span_label(forecast.market.timeline, override.first, override.last)
+    return f"The override of {item_label(override.item)} for {when}"
+
+
+class _Spreading:
+    """Its arrays are periods by products by regions."""
+
+    def __init__(self, forecast: Forecast) -> None:
+        self._forecast, self.sales = forecast, forecast.by_region
+        self._shares = forecast.regions.shares if forecast.regions else np.ones_like(self.sales)
+        self._free = np.broadcast_to(forecast.on_sale[:, :, None], self.sales.shape).copy()
+        sold, regional = forecast.known.corrected
+        self._sold = np.nan_to_num(sold[:, :, None] if regional is None else regional)
+        self._sold *= np.isfinite(forecast.known_actual[: len(sold), :, None])
+        prices = np.zeros_like(forecast.predicted) if forecast.prices is None else np.nan_to_num(forecast.prices)
+        self._prices, self._ones = prices[:, :, None], np.ones((*prices.shape, 1))
+
+    def apply(self, override: Override) -> str:
+        """Says what stood in its way, if anything did."""
+        forecast, item = self._forecast, override.item
+        horizon = f"the horizon, {forecast.market.timeline.named(forecast.periods - 1)}"
+        if override.first >= forecast.periods:
+            return f"is not applied: it lies beyond {horizon}. Forecast further ahead."
+        ahead = slice(max(override.first, forecast.cutoff), override.last + 1)
+        cells = ahead, forecast.market.columns_in(item), forecast.market.regions_in(item)
+        if not forecast.on_sale[cells[:2]].any():
+            is_moot = override.amount == 0 or override.first < forecast.cutoff
+            return "" if is_moot else "is not applied: nothing of it is on sale then. See Launch and End in Products."
+        if override.measure == PERCENT:
+            free = self._free[cells]
+            self.sales[cells] *= np.where(free, 1 + override.amount / 100, 1)
+            self._free[cells] = False
+            return "" if free.any() else "is not applied: more specific overrides settle all of it."
+        obstacle = self._spread(override, cells)
+        if obstacle:
+            return f"is not applied: {obstacle}"
+        return f"reaches beyond {horizon}, so only its share up to then is applied." * (
+            override.last >= forecast.periods
+        )
+
+    def _spread(self, override: Override, cells: tuple[slice, Array, slice]) -> str:
+        """free cells = weights × (total - sold - settled) / Σ weights × value. The weights are the baseline."""
+        values = self._prices if override.measure == REVENUE else self._ones
+        past = slice(max(override.first, 0), self._forecast.cutoff)
+        sold = float((self._sold[past, cells[1], cells[2]] * values[past, cells[1]]).sum())
+        value, sales, free = values[cells[:2]], self.sales[cells], self._free[cells]
+        settled = float((sales * value)[~free].sum())
+        rest = override.amount - sold - settled
+        is_met = abs(rest) <= _ROUNDING * max(override.amount, 1)
+        if not value.any():
+            return "there is no price, so revenue cannot be set."
+        free = free & (value > 0)
+        if not is_met and (rest < 0 or not free.any()):
+            parts = ["sales so far"] * (sold != 0) + ["more specific overrides"] * (settled != 0 or sold == 0)
+            come_to = f"{' and '.join(parts)} {'already come to' if rest < 0 else 'settle all of it, at'}"
+            return f"it asks for {override.amount:,.0f}, but {come_to} {sold + settled:,.0f}."
+        weights = next((own for own in (sales * free, self._shares[cells] * free) if own.any()), free * 1.0)
+        # What lies beyond the horizon takes its share as if the last period went on.
+        periods_beyond = max(override.last + 1 - self._forecast.periods, 0)
+        whole = (weights * value).sum() + periods_beyond * (weights * value)[-1].sum()
+        self.sales[cells] = np.where(free, weights * ratio(np.array(max(rest, 0)), whole), sales)
+        self._free[cells] = False
+        return ""

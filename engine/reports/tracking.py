@@ -1,0 +1,243 @@
+"""How the published versions did, and what has changed since the last."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from engine.analysis.attention import Finding
+from engine.analysis.tracking import Outcomes, Tracking
+from engine.core.arrays import Array
+from engine.core.notes import counted, listed
+from engine.planning.families import family_label
+from engine.planning.price_paths import periods_in_year
+from engine.planning.result import Forecast
+from engine.planning.versions import Published
+from engine.reports.base import (
+    ACTUAL,
+    AMOUNT,
+    CHANGE,
+    DASHED,
+    GREY,
+    LIGHT_GREY,
+    LINE,
+    PERCENT,
+    Chart,
+    Heading,
+    Listing,
+    Report,
+    Series,
+    colour,
+    listing,
+)
+from engine.reports.terms import subject
+from engine.tables.items import span_label
+from engine.tables.number_text import compact
+
+_MOST_COLOURED = 6
+_ERROR = Heading("Error", PERCENT, "All misses, product by product and period by period, as a share of sales.")
+_BIAS = Heading("Bias", CHANGE, "Forecast less sales, as a share of sales. Above zero, the forecast was too high.")
+_BASELINE_ERROR = Heading("Baseline's error", PERCENT, "The error that the forecast would have had with no overrides.")
+_SCORES = (
+    Heading("Figures", AMOUNT, "How many published figures have met their sales."),
+    _ERROR,
+    _BIAS,
+    _BASELINE_ERROR,
+)
+
+
+def nothing_to_track(tracking: Tracking) -> str:
+    """Why there are no scores yet; empty if there are."""
+    if len(tracking.outcomes):
+        return ""
+    if tracking.published:
+        return f"No sales have come in yet for what was published. Refresh when they have.{_passed_over(tracking)}"
+    return _passed_over(tracking).strip() or "Publish a forecast. When new sales come in, you will see here how it did."
+
+
+def _passed_over(tracking: Tracking) -> str:
+    return f" Left out, for having other periods or regions: {listed(tracking.passed_over)}." * bool(
+        tracking.passed_over
+    )
+
+
+def _scores(outcomes: Outcomes) -> tuple[float | None, ...]:
+    return len(outcomes), outcomes.error, outcomes.bias, outcomes.baseline_error
+
+
+def _items(tracking: Tracking) -> Iterator[tuple[str, Array]]:
+    """The scope, its families if it has several, and its products, each with its columns."""
+    market, scope = tracking.market, tracking.scope
+    columns = market.columns_in(scope.item)
+    yield subject(scope), columns
+    if scope.family is None and 1 < len(market.columns_of) < len(market.names):
+        yield from ((f"{family_label(name)}, all", own) for name, own in market.columns_of.items())
+    if len(columns) > 1:
+        yield from ((market.names[index], np.array([index])) for index in columns.tolist())
+
+
+def _by_item(tracking: Tracking, outcomes: Outcomes) -> Iterator[tuple[str, Outcomes]]:
+    ordered = outcomes.where(np.argsort(outcomes.column, kind="stable"))
+    starts = np.searchsorted(ordered.column, np.arange(len(tracking.market.names) + 1))
+    for label, columns in _items(tracking):
+        own = ordered.where(np.concatenate([np.arange(starts[index], starts[index + 1]) for index in columns.tolist()]))
+        if len(own):
+            yield label, own
+
+
+def _ahead(tracking: Tracking, lead: int) -> str:
+    return f"{counted(lead, tracking.market.timeline.noun)} ahead"
+
+
+def accuracy_report(tracking: Tracking) -> Report:
+    outcomes = tracking.outcomes
+    by_lead = {lead: outcomes.where(outcomes.lead == lead) for lead in np.unique(outcomes.lead).tolist()}
+    lead, nearest = next(iter(by_lead.items()))
+    summary = f"{_ahead(tracking, lead).capitalize()}, nothing was sold."
+    if nearest.error is not None and nearest.bias is not None:
+        leaning = f"{abs(nearest.bias):.1%} too {'high' if nearest.bias > 0 else 'low'}"
+        summary = (
+            f"{_ahead(tracking, lead).capitalize()}, the published figures missed by {nearest.error:.1%} of sales, "
+            f"product by product. In total they were {leaning}."
+        )
+    leads = [(_ahead(tracking, lead), *_scores(own)) for lead, own in by_lead.items()]
+    items = [(label, *_scores(own)) for label, own in _by_item(tracking, outcomes)]
+    lines = {"Error": (2, colour(0), LINE), "Bias": (3, colour(1), LINE)}
+    if len(outcomes.overridden):
+        lines[_BASELINE_ERROR.label] = (4, colour(2), DASHED)
+    series = [
+        Series(label, np.arange(len(leads)), 100 * np.array([row[at] for row in leads], dtype=float), shade, each)
+        for label, (at, shade, style) in lines.items()
+        for each in (style, ACTUAL)
+    ]
+    noun = tracking.market.timeline.noun.title()
+    chart = Chart(
+        "Error by lead time", tuple(series), "% of sales", f"{noun}s ahead", categories=tuple(map(str, by_lead))
+    )
+    tables = (
+        listing("By lead time", ["Lead time", *_SCORES], leads),
+        listing("By item", ["Item", *_SCORES], items, "All lead times together."),
+    )
+    return Report("Forecast accuracy", tables, (chart,), summary + _passed_over(tracking))
+
+
+def waterfall_report(tracking: Tracking) -> Report:
+    """Each version's totals by period, above what was sold."""
+    market, versions = tracking.market, tracking.published
+    year = periods_in_year(market)
+    first = max(versions[0].start, market.periods - year)
+    periods = np.arange(first, max(min(max(own.stop for own in versions), market.periods + year), first + 1))
+    actual = tracking.actual[:, market.columns_in(tracking.scope.item)]
+    sold = np.where(np.isfinite(actual).any(axis=1), np.nansum(actual, axis=1), np.nan)
+
+    def at_the_periods(values: Array, start: int) -> list[float | None]:
+        return [values[period - start] if 0 <= period - start < len(values) else None for period in periods.tolist()]
+
+    rows = [("Sold", None, *at_the_periods(sold, 0))]
+    rows += [
+        (own.version.name, own.version.published, *at_the_periods(own.final.sum(axis=1), own.start))
+        for own in versions[::-1]
+    ]
+    headings = [
+        "Version",
+        "Published",
+        *(Heading(market.timeline.label(period), AMOUNT) for period in periods.tolist()),
+    ]
+    past = np.arange(max(first - year, 0), market.periods)
+    series = [Series("Sold", past, sold[past], GREY, style) for style in (LINE, ACTUAL)]
+    for number, own in enumerate(versions):
+        is_recent = number >= len(versions) - _MOST_COLOURED
+        label, shade = (own.version.name, colour(number)) if is_recent else ("Earlier versions", LIGHT_GREY)
+        times = np.arange(own.start, own.stop)
+        shown = (times >= first - year) & (times <= periods[-1])
+        series.append(Series(label, times[shown], own.final.sum(axis=1)[shown], shade, LINE if is_recent else DASHED))
+    y_label = "Revenue" if tracking.scope.revenue else "Sales"
+    chart = Chart("Versions against sales", tuple(series), y_label, "", market.timeline)
+    summary = f"{subject(tracking.scope)}: {counted(len(versions), 'published version')}, and what was sold."
+    return Report("Versions", (listing("Versions", headings, rows),), (chart,), summary + _passed_over(tracking))
+
+
+def overrides_report(tracking: Tracking) -> Report | None:
+    """None until an overridden figure has met its sales."""
+    outcomes = tracking.outcomes.overridden
+    if not len(outcomes):
+        return None
+
+    def verdict(own: Outcomes) -> str:
+        return "helped" if own.gain > 0 else "hurt" if own.gain < 0 else "made no difference"
+
+    rows = [
+        (label, len(own), own.baseline_error, own.error, own.gain, verdict(own).capitalize())
+        for label, own in _by_item(tracking, outcomes)
+    ]
+    gain = Heading("Closer by", AMOUNT, "The baseline's misses less those of the final forecast.")
+    headings = ["Item", _SCORES[0], _BASELINE_ERROR, Heading("Final error", PERCENT, _ERROR.help), gain, "Verdict"]
+    summary = f"Overrides {verdict(outcomes)}."
+    if outcomes.error is not None:
+        summary += f" Where they moved the forecast it missed by {outcomes.error:.1%},"
+        summary += f" and the baseline by {outcomes.baseline_error:.1%}."
+    table = listing("Value of overrides", headings, rows, "Only the figures that overrides moved, at all lead times.")
+    return Report(table.title, (table,), (), summary)
+
+
+def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
+    """The forecast against the last version that differs from it, over the periods of the coming year in both."""
+    last = _last_other_version(tracking, forecast)
+    if last is None:
+        return None
+    now, timeline = max(forecast.cutoff, last.start), forecast.market.timeline
+    stop = min(now + periods_in_year(forecast.market), forecast.periods, last.stop)
+    if stop <= now:
+        return None
+    final, baseline = np.zeros((2, stop - now, len(forecast.market.names)))
+    final[:, last.columns], baseline[:, last.columns] = (
+        own[now - last.start : stop - last.start] for own in (last.final, last.baseline)
+    )
+    before, after = final.sum(axis=0), forecast.predicted[now:stop].sum(axis=0)
+    of_baseline = forecast.baseline[now:stop].sum(axis=0) - baseline.sum(axis=0)
+    rows: list[tuple] = []
+    for label, columns in _items(tracking):
+        old, new, moved = (float(own[columns].sum()) for own in (before, after, of_baseline))
+        if old or new or not rows:
+            rows.append((label, old, new, new / old - 1 if old else None, round(moved, 6), round(new - old - moved, 6)))
+    name, (_, old, new, *_) = last.version.name, rows[0]
+    amounts = [Heading(label, AMOUNT) for label in (name, "Now", "From the baseline", "From overrides")]
+    table = listing("Changes", ["Item", *amounts[:2], Heading("Change", CHANGE), *amounts[2:]], rows)
+    times, shown = np.arange(now, stop), forecast.shown
+    series = (
+        Series(name, times, final[:, shown].sum(axis=1), colour(3), DASHED),
+        Series("Now", times, forecast.predicted[now:stop, shown].sum(axis=1), colour(0)),
+    )
+    chart = Chart("Changes", series, "Revenue" if tracking.scope.revenue else "Sales", "", timeline)
+    summary = (
+        f"For {span_label(timeline, now, stop - 1)} the forecast is {compact(new)}, "
+        f"against {compact(old)} in the version “{name}”."
+    )
+    return Report("Changes", (table,), (chart,), summary)
+
+
+def _last_other_version(tracking: Tracking, forecast: Forecast) -> Published | None:
+    """Right after publishing, what matters is how that version differs from the one before."""
+    others = [
+        own
+        for own in tracking.published
+        if own.start != forecast.cutoff or not np.allclose(own.final, own.of(forecast.predicted), rtol=1e-6)
+    ]
+    return others[-1] if others else None
+
+
+def tracking_reports(tracking: Tracking, forecast: Forecast | None) -> list[Report]:
+    """All that there is something to say in."""
+    reports = [
+        accuracy_report(tracking) if len(tracking.outcomes) else None,
+        waterfall_report(tracking) if tracking.published else None,
+        overrides_report(tracking),
+        changes_report(tracking, forecast) if forecast else None,
+    ]
+    return [report for report in reports if report]
+
+
+def attention_listing(findings: Sequence[Finding], most: int, in_revenue: bool = False) -> Listing:
+    stake = Heading("Revenue at stake" if in_revenue else "Units at stake", AMOUNT, "The size of what is in question.")
+    rows = [(own.kind, own.stake, own.text) for own in findings[:most]]
+    more = f"{len(findings) - most:,} more have less at stake." * (len(findings) > most)
+    return listing("Needs attention", ["What", stake, "Why"], rows, more)

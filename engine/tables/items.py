@@ -1,0 +1,39 @@
+"""The names by which the tables speak of a product, a family or everything."""
+
+from engine.core.adjustments import Item
+from engine.core.market import Market
+from engine.core.periods import Timeline
+from engine.tables.cells import name_key
+
+ALL, ALL_PRODUCTS, NO_FAMILY = "All", "All products", "No family"
+
+
+class ItemNames:
+    """Where a name could mean either, it means the product. The family is then written like `Hub (family)`."""
+
+    def __init__(self, market: Market) -> None:
+        self._items = {name_key(name): Item() for name in (ALL, ALL_PRODUCTS, f"{ALL} (total)")}
+        for family in market.columns_of:
+            for name in (family or NO_FAMILY, f"{family or NO_FAMILY} (family)"):
+                self._items[name_key(name)] = Item(family)
+        self._items |= {name_key(own.name): Item(own.family, own.name) for own in market.products}
+
+    def item(self, name: object) -> Item | None:
+        return self._items.get(name_key(name))
+
+    def name(self, item: Item) -> str:
+        """Without its region, which has a column of its own."""
+        if item.product is not None:
+            return item.product
+        plain, kind = (ALL, "total") if item.family is None else (item.family or NO_FAMILY, "family")
+        return plain if self.item(plain) == Item(item.family) else f"{plain} ({kind})"
+
+
+def item_label(item: Item) -> str:
+    """For a sentence: `Camera G4`, `Camera in EMEA` or `All products`."""
+    name = item.product or (ALL_PRODUCTS if item.family is None else item.family or NO_FAMILY)
+    return name if item.region is None else f"{name} in {item.region}"
+
+
+def span_label(timeline: Timeline, first: int, last: int) -> str:
+    return timeline.named(first) if first == last else f"{timeline.named(first)} to {timeline.label(last)}"

@@ -1,0 +1,54 @@
+"""Read the file that a command is given."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from pathlib import Path
+
+from engine.core.market import Market
+from engine.core.notes import warning
+from engine.files.project.contents import Project
+from engine.files.project.rounds import changed_source, source_of
+from engine.files.project.storage import ENDING, open_project, unread_warning
+from engine.files.reading.choices import ImportChoices, pairs_in
+from engine.files.reading.importing import Attempt, attempt
+from engine.files.reading.workbooks import read_bytes
+from engine.planning.settings import Settings
+from engine.tables.validation import build_market
+from popgui.cli.advice import with_offers
+
+
+def load(options: Namespace) -> tuple[Project, Market]:
+    if options.file.suffix.lower() == ENDING:
+        project = open_project(options.file)
+        return project, market_of(project)
+    read = read_sheet(options.file, with_flags_given(ImportChoices(), options))
+    assert read.imported
+    project = Project(read.imported.tables, read.imported.settings or Settings(), source=source_of(read, options.file))
+    market = read.imported.checked_market()
+    return project, replace(market, notes=with_offers(market.notes))
+
+
+def market_of(project: Project) -> Market:
+    market = build_market(project.tables)
+    notes = [warning("unread", unread_warning(project))] if project.unread else []
+    if path := changed_source(project):
+        notes.append(
+            warning("source_changed", f"{path.name} has changed since it was read. “popgui refresh” brings that in.")
+        )
+    return replace(market, notes=(*notes, *market.notes))
+
+
+def with_flags_given(choices: ImportChoices, options: Namespace) -> ImportChoices:
+    names = [field.name for field in fields(ImportChoices) if field.name not in ("roles", "only")]
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    for name, texts in (("roles", options.role), ("only", options.only)):
+        pairs = tuple(pair for text in texts for pair in pairs_in(name, text))
+        given[name] = (*(pair for pair in getattr(choices, name) if pair[0] not in dict(pairs)), *pairs)
+    return replace(choices, **given)
+
+
+def read_sheet(path: Path, choices: ImportChoices) -> Attempt:
+    read = attempt(path.name, read_bytes(path), choices)
+    if read.error:
+        raise read.error
+    return read

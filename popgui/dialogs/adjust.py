@@ -1,0 +1,36 @@
+"""Change the selected cells of the worksheet by a percentage, or to a total."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from engine.core.adjustments import Item
+from engine.core.notes import listed
+from engine.planning.editing import with_new_overrides
+from engine.planning.worksheet import Span, Worksheet
+from engine.tables.cells import Tables
+from engine.tables.items import item_label
+from popgui.widgets.controls import Choice, entry, number_in
+from popgui.widgets.form_dialog import FormDialog
+
+
+class AdjustDialog(FormDialog):
+    """Once accepted, `tables` holds the new overrides."""
+
+    def __init__(self, parent: QWidget, tables: Tables, sheet: Worksheet, cells: Sequence[tuple[Item, Span]]) -> None:
+        items = listed(list(dict.fromkeys(item_label(item) for item, _ in cells)), 3)
+        periods = listed(list(dict.fromkeys(span.label for _, span in cells)), 3)
+        super().__init__(parent, "Adjust the Forecast", f"{items}, for {periods}.")
+        self.tables, self._before, self._sheet, self._cells = tables, tables, sheet, cells
+        total = f"Set the total {'revenue' if sheet.scope.revenue else 'units'}"
+        self.how = Choice("How", {True: "Change the baseline by a percentage", False: total})
+        self.amount, self.reason = entry("Amount", placeholder="Such as 10 or -5"), entry("Reason")
+        self.add(self.how, self.amount, self.reason)
+        self.how.activated.connect(lambda: self.amount.setPlaceholderText("Such as 10 or -5" * self.how.value))
+
+    def take(self) -> None:
+        typed, is_percent = self.amount.text().strip(), self.how.value
+        amount = number_in(typed.rstrip("% "), "The amount")
+        percent, total = (amount, None) if is_percent or typed.endswith("%") else (None, amount)
+        overrides = self._sheet.adjustment(self._cells, percent, total, self.reason.text().strip())
+        self.tables = with_new_overrides(self._before, self._sheet.forecast, overrides)

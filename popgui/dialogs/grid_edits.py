@@ -1,0 +1,24 @@
+"""Choose which of a colleague's changes become overrides."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.core.notes import counted
+from engine.files.project.contents import Project
+from engine.files.project.rounds import with_grid_edits
+from engine.files.reading.grid_edits import GridEdits
+from popgui.dialogs.checklist import ChecklistDialog
+
+
+class GridEditsDialog(ChecklistDialog):
+    """Once accepted, `tables` holds the new overrides."""
+
+    def __init__(self, parent: QWidget, name: str, project: Project, edits: GridEdits) -> None:
+        offered = {str(number): str(edit) for number, edit in enumerate(edits.changes)}
+        hint = f"{name} has {counted(len(offered), 'changed figure')}. Those that you tick become overrides."
+        super().__init__(parent, "Changes from a Colleague", f"{hint} {edits.on_the_unread}", offered, offered)
+        self.setMinimumWidth(620)
+        self._project, self._edits = project, edits
+
+    def take(self) -> None:
+        super().take()
+        self.tables = with_grid_edits(self._project, [self._edits.changes[int(key)] for key in self.chosen])

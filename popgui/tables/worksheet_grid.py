@@ -1,0 +1,173 @@
+"""The worksheet's grid. What is typed, pasted or cleared in it becomes overrides."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QFont, QGuiApplication
+from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QWidget
+
+from engine.core.adjustments import Item, Override
+from engine.files.reading.pasting import pasted_entries
+from engine.planning.editing import with_new_overrides, with_reason, without_overrides_of
+from engine.planning.worksheet import FINAL, Line, Span, Worksheet
+from engine.reports.base import AMOUNT, formatted
+from engine.reports.worksheet import cell_description, cell_value, column_label, line_label
+from engine.tables.cells import Tables
+from engine.tables.number_text import for_editing
+from popgui.state.document import Document
+from popgui.tables.editable_grid import EditableGrid
+from popgui.tables.grid_view import GridModel, Index, Role, highlighted
+from popgui.widgets import theme
+from popgui.widgets.controls import decimal_mark_here
+
+_PAST_COLUMNS_IN_VIEW = 2
+Entry = tuple[int, int, str]
+
+
+class _Model(GridModel):
+    entered = Signal(int, int, str)
+    sheet: Worksheet
+
+    def value(self, row: int, column: int) -> Any:
+        return cell_value(self.sheet, self.rows[row], column)
+
+    def text(self, row: int, column: int) -> str:
+        return formatted(self.value(row, column), AMOUNT)
+
+    def is_numeric(self, column: int) -> bool:
+        return True
+
+    def row_heading(self, row: int) -> str:
+        return line_label(self.sheet, self.rows[row]) if row < len(self.rows) else ""
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical and role == Role.FontRole and section < len(self.rows):
+            return self._font(self.rows[section])
+        return super().headerData(section, orientation, role)
+
+    def _font(self, line: Line) -> QFont:
+        font = QFont()
+        font.setBold(line.figure == FINAL and (self.sheet.every_line or line.item == self.sheet.scope.item))
+        return font
+
+    def cell_data(self, row: int, column: int, role: int) -> Any:
+        line, span, colours = self.rows[row], self.sheet.spans[column], theme.current()
+        if role == Role.EditRole:
+            value = self.value(row, column)
+            return (
+                for_editing(round(value, 2))
+                if isinstance(value, float)
+                else ""
+                if "(" in (value or "")
+                else value or ""
+            )
+        if role == Role.FontRole:
+            return self._font(line)
+        is_editable = self.sheet.can_edit(line, span)
+        if role == Role.ForegroundRole:
+            return None if is_editable else QColor(colours.muted)
+        if role not in (Role.ToolTipRole, Role.AccessibleDescriptionRole, Role.BackgroundRole):
+            return None
+        if role != Role.BackgroundRole:
+            return highlighted(role, cell_description(self.sheet, line.item, column), colours.base)
+        if is_editable and self.sheet.overrides_at(line.item, span):
+            return QColor(colours.notice)
+        return None if is_editable else QColor(colours.window)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        can_edit = index.isValid() and self.sheet.can_edit(self.rows[index.row()], self.sheet.spans[index.column()])
+        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if can_edit else Qt.ItemFlag.NoItemFlags)
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if str(value) != self.data(index, Role.EditRole):
+            self.entered.emit(index.row(), index.column(), str(value))
+        return True
+
+
+class WorksheetGrid(EditableGrid):
+    def __init__(self, document: Document) -> None:
+        self._model = _Model()
+        super().__init__("Worksheet", self._model)
+        self._document = document
+        self._model.entered.connect(self.enter)
+        self.verticalHeader().setMaximumWidth(260)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
+
+    @property
+    def sheet(self) -> Worksheet:
+        return self._model.sheet
+
+    def show_sheet(self, sheet: Worksheet) -> None:
+        """With the same lines and columns as before, the selection and any typing go on undisturbed."""
+        headings, self._model.sheet = [column_label(sheet, span) for span in sheet.spans], sheet
+        if (headings, sheet.lines) == (self._model.headings, self._model.rows):
+            self.viewport().update()
+            self.fit_columns(least=78)
+            return
+        self._model.show_rows(headings, sheet.lines)
+        self.fit_columns(least=78)
+        first = next(column for column, span in enumerate(sheet.spans) if span.stop > sheet.now)
+        self.setCurrentIndex(self._model.index(0, first))
+        leftmost = self._model.index(0, max(first - _PAST_COLUMNS_IN_VIEW, 0))
+        QTimer.singleShot(0, self, lambda: self.horizontalScrollBar().setValue(leftmost.column()))
+
+    @property
+    def current(self) -> tuple[Item, int]:
+        """The item and the column."""
+        return self.sheet.lines[max(self.currentIndex().row(), 0)].item, max(self.currentIndex().column(), 0)
+
+    def selected_cells(self) -> list[tuple[Item, Span]]:
+        """Those that can be overridden, each once."""
+        cells = sorted((index.row(), index.column()) for index in self.selectedIndexes())
+        found = ((self.sheet.lines[row].item, self.sheet.spans[column]) for row, column in cells)
+        return [(item, span) for item, span in dict.fromkeys(found) if span.stop > self.sheet.now]
+
+    def selected_overrides(self) -> set[Override]:
+        return {own for item, span in self.selected_cells() for own in self.sheet.innermost_at(item, span)}
+
+    def enter(self, row: int, column: int, text: str) -> None:
+        if text.strip():
+            self.with_decimal_mark(partial(self._override, "Override", [(row, column, text)]), typed=True)
+        else:
+            self._remove(set(self.sheet.innermost_at(self.sheet.lines[row].item, self.sheet.spans[column])))
+
+    def paste(self) -> None:
+        """One figure fills the selection. Blanks, and figures that are as they were, change nothing."""
+        block, (rows, columns) = pasted_entries(QGuiApplication.clipboard().text()), self.selected_block()
+        if [len(line) for line in block] == [1]:
+            block = [block[0] * len(columns)] * len(rows)
+        entries = [
+            (row, column, text)
+            for row, line in enumerate(block, rows.start)
+            for column, text in enumerate(line, columns.start)
+            if text
+        ]
+        self.with_decimal_mark(partial(self._override, "Paste", entries, skip_same=True))
+
+    def _override(self, action: str, entries: Sequence[Entry], mark: str | None, skip_same: bool = False) -> None:
+        overrides = self.sheet.overrides_for(entries, mark, decimal_mark_here(), skip_same)
+        if overrides:
+            self._document.edit(action, tables=with_new_overrides(self._tables, self.sheet.forecast, overrides))
+
+    def clear_cells(self) -> None:
+        self._remove(self.selected_overrides())
+
+    def _remove(self, overrides: set[Override]) -> None:
+        self._edit("Remove Override", lambda: without_overrides_of(self._tables, self.sheet.forecast.market, overrides))
+
+    def set_reason(self, overrides: set[Override], reason: str) -> None:
+        self._edit("Reason", lambda: with_reason(self._tables, self.sheet.forecast.market, overrides, reason))
+
+    def _edit(self, action: str, change: Callable[[], Tables]) -> None:
+        self.with_decimal_mark(lambda _: self._document.edit(action, tables=change()))
+
+    @property
+    def _tables(self) -> Tables:
+        return self._document.project.tables
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter stays on the cell, so that its reason can follow."""
+        hints = QAbstractItemDelegate.EndEditHint
+        super().closeEditor(editor, hints.NoHint if hint == hints.SubmitModelCache else hint)

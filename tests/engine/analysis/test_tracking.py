@@ -1,0 +1,102 @@
+"""Versions against sales, and what needs attention."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Settings, forecast
+from engine.analysis import attention
+from engine.analysis.attention import Refresh, changes_in_sales, needs_attention
+from engine.analysis.tracking import Tracking
+from engine.planning.plan import make_plan
+from engine.planning.result import Scope
+from engine.planning.versions import as_published, version_of
+from engine.reports.forecast import total_chart
+from engine.reports.tracking import accuracy_report, changes_report, overrides_report, waterfall_report
+from engine.tables.period_series import read_series
+from tests.markets import monthly, with_rows
+
+FLAT = Settings(model="flat", horizon=3)
+
+
+@pytest.fixture
+def versions():
+    """Both say 100 a month, but the second is overridden to 115 in its first."""
+    overridden = with_rows(monthly(A=[100] * 13), overrides=[{"Item": "A", "From": "2021-02", "Units": 115}])
+    return [
+        version_of(forecast(monthly(A=[100] * 12), FLAT), "January", "2021-01-05"),
+        version_of(forecast(overridden, FLAT), "February", "2021-02-05"),
+    ]
+
+
+SOLD = monthly(A=[100] * 13 + [120])
+
+
+def test_error_and_bias_by_lead_time(versions):
+    by_lead = accuracy_report(Tracking(SOLD, versions, Scope())).listings[0].rows
+    assert by_lead[0] == ("1 month ahead", 2, *map(pytest.approx, (5 / 220, -5 / 220, 20 / 220)))
+    assert by_lead[1] == ("2 months ahead", 1, *map(pytest.approx, (20 / 120, -20 / 120, 20 / 120)))
+
+
+def test_the_value_of_overrides_the_waterfall_and_the_changes(versions):
+    tracking = Tracking(SOLD, versions, Scope())
+    assert overrides_report(tracking).listings[0].rows[0][-2:] == (pytest.approx(15), "Helped")
+    hurt = Tracking(monthly(A=[100] * 14), versions, Scope())
+    assert overrides_report(hurt).summary.startswith("Overrides hurt.")
+    table = waterfall_report(tracking).listings[0].rows
+    assert [row[2:] for row in table] == [
+        (100, 120, None, None),
+        (None, pytest.approx(115), 100, 100),
+        (100, 100, 100, None),
+    ]
+    now = forecast(SOLD, FLAT)
+    new = now.predicted[14:16].sum()
+    assert changes_report(tracking, now).listings[0].rows[0][1:] == pytest.approx(
+        (200, new, new / 200 - 1, new - 200, 0)
+    )
+
+
+def test_past_periods_show_what_was_published_for_them(versions):
+    now = forecast(SOLD, FLAT)
+    assert as_published(now, versions)[11:14, 0] == pytest.approx([np.nan, 100, 115], nan_ok=True)
+    line = next(own for own in total_chart(now, make_plan(now), versions).series if own.style == "line")
+    assert (line.x[0], line.y[:2].tolist()) == (12, pytest.approx([100, 115]))
+
+
+def test_a_file_that_drops_its_oldest_months_still_lines_up(versions):
+    later = replace(monthly(A=[100, 120]), timeline=read_series(["2021-01", "2021-02"], "Month").timeline)
+    for market in (later, replace(later, sales=later.sales[1:], timeline=read_series(["2021-02"], "Month").timeline)):
+        rows = list(Tracking(market, versions, Scope()).rows())
+        assert rows[1] == ("January", "2021-02", "A", 2, 100, 100, 120)
+
+
+def test_versions_in_other_periods_are_named_not_scored(versions):
+    quarters = replace(SOLD, timeline=read_series(["2020 Q1", "2020 Q2"]).timeline)
+    assert Tracking(quarters, versions, Scope()).passed_over == ["January", "February"]
+
+
+def test_needs_attention_names_each_kind_and_ranks_by_stake():
+    steady = np.round(1000 * np.random.default_rng(1).lognormal(0, 0.02, 27))
+    apart = [{"Product": name, "Family": name} for name in ("Spike", "Step", "Restated", "Gone", "New")]
+    old = with_rows(monthly(**dict.fromkeys(("Spike", "Step", "Restated", "Gone"), steady[:24])), products=apart[:4])
+    at = np.arange(27)
+    new = monthly(
+        Spike=np.where(at == 26, 9000, steady),
+        Step=np.where(at >= 24, 1.5, 1) * steady,
+        Restated=steady + 70 * (at == 20),
+        New=np.where(at == 26, 40, np.nan),
+    )
+    new = with_rows(new, products=[*apart[:3], apart[4], {"Product": "Late", "Family": "Step", "Launch": "2022-02"}])
+    refresh = Refresh(tuple(changes_in_sales(old, new)), version_of(forecast(old), "", ""))
+    findings = needs_attention(forecast(new), [], refresh)
+    stakes = {(own.kind, own.item.product): own.stake for own in findings}
+    assert list(stakes.values()) == sorted(stakes.values(), reverse=True)
+    assert {(attention.OUTSIDE_BAND, "Step"), (attention.MISSED_LAUNCH, "Late")} <= set(stakes)
+    assert stakes[attention.ODD_PERIOD, "Spike"] == pytest.approx(8000, rel=0.01)
+    assert (stakes[attention.RESTATED, "Restated"], stakes[attention.NEW, "New"]) == (70, 40)
+    assert stakes[attention.VANISHED, "Gone"] == steady[12:24].sum()
+    assert stakes.get((attention.OUTSIDE_BAND, "Spike"), 0) < 100, "the odd period is not listed twice"
+    assert needs_attention(forecast(new), [], refresh, [findings[0].key]) == findings[1:]
+    without_late = with_rows(monthly(Step=new.sales[:, new.index_of["Step"]]))
+    assert attention.REVISION in {own.kind for own in needs_attention(forecast(without_late), [], refresh)}

@@ -1,0 +1,122 @@
+"""The summary, the grid, and the way back from it."""
+
+from datetime import date, datetime
+
+import numpy as np
+import openpyxl
+import pytest
+
+from engine import ImportChoices, Settings, export, forecast, make_plan, read_market
+from engine.files.reading.grid_edits import edits_in_file
+from engine.planning.versions import version_of
+from engine.reports.outlook import headline
+from tests.markets import COMPANY, codes, monthly, with_rows
+
+FORMULA = '=HYPERLINK("x")'
+MARKET = read_market(COMPANY)
+NEWEST, NOW = MARKET.names[-1], MARKET.periods
+
+
+@pytest.fixture(scope="module")
+def result():
+    start, label = MARKET.timeline.label(NOW + 1), MARKET.timeline.label(NOW - 2)
+    overrides = [{"Item": NEWEST, "From": start, "Percent": 10, "Reason": FORMULA}]
+    events = [{"Product": NEWEST, "From": label, "Kind": "promotion", "Note": "@SUM(1)"}]
+    return forecast(with_rows(MARKET, overrides=overrides, events=events), Settings(horizon=18, unit="boxes"))
+
+
+@pytest.fixture
+def path(result, tmp_path):
+    export(
+        result,
+        tmp_path / "out.xlsx",
+        name="Acme",
+        diagnostics=False,
+        versions=[version_of(result, "+1+1", "2026-01-02")],
+    )
+    return tmp_path / "out.xlsx"
+
+
+def test_it_opens_on_one_page_with_the_next_year_against_the_last(result, path):
+    book = openpyxl.load_workbook(path)
+    summary, texts = book.active, [row[0] for row in book.active.values]
+    assert (summary.title, texts[0], len(summary._charts)) == ("Summary", "Acme: sales forecast", 1)
+    assert str(date.today().year) in texts[1]
+    assert headline(result, make_plan(result)) in texts
+    last, ahead = np.nansum(MARKET.sales[-12:]), result.predicted[NOW : NOW + 12].sum()
+    assert list(summary.values)[texts.index("All products")][1:4] == pytest.approx((last, ahead, ahead / last - 1))
+    assert f" boxes in the next 12 months, {abs(ahead / last - 1):.0%} " in headline(result, make_plan(result))
+    assert not {"Coefficients", "Accuracy"} & set(book.sheetnames)
+
+
+def test_the_grid_has_real_dates_and_the_final_forecast(result, path):
+    grid = openpyxl.load_workbook(path).worksheets[1]
+    rows = {row[0]: row[2:-1] for row in grid.values}
+    assert rows["Item"][0] == datetime.combine(MARKET.timeline.period(NOW).first_day, datetime.min.time())
+    assert (grid.freeze_panes, grid.print_title_rows, grid.page_setup.orientation) == ("C2", "$1:$1", "landscape")
+    assert rows[NEWEST] == pytest.approx(result.predicted[NOW:, -1])
+    assert rows["All"] == pytest.approx(result.predicted[NOW:].sum(axis=1))
+
+
+def test_reasons_notes_and_names_stay_text_and_come_back(result, path):
+    cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet.iter_rows() for cell in row]
+    assert {FORMULA, "@SUM(1)", "+1+1"} <= {cell.value for cell in cells}
+    assert "f" not in {cell.data_type for cell in cells}
+    again = read_market(path)
+    assert (again.events, again.overrides) == (result.market.events, result.market.overrides)
+    assert not any(note.warning for note in again.notes)
+    np.testing.assert_allclose(forecast(again, result.settings).predicted, result.predicted)
+
+
+def edited(path, change):
+    book = openpyxl.load_workbook(path)
+    grid = book["Forecast grid"]
+    change(grid, {row[0].value: row for row in grid.iter_rows()})
+    book.save(path)
+    return path
+
+
+def test_a_colleagues_changes_are_offered_as_overrides(path):
+    def change(grid, rows):
+        rise = 5000 - rows[NEWEST][4].value
+        rows[NEWEST][4].value, rows[NEWEST][-1].value = 5000, "Tender"
+        for total in ("All", MARKET.products[-1].family):
+            rows[total][4].value += rise  # As a sum would.
+        rows["All"][5].value = 70000
+        rows["All"][6].value, rows["All"][7].value = "more", None
+        grid.insert_rows(1)
+        grid.insert_cols(3)
+
+    edits = edits_in_file(edited(path, change))
+    label = MARKET.timeline.label
+    found = [(own.item, own.period, own.returned, own.reason) for own in edits.changes]
+    assert found == [
+        (NEWEST, label(NOW + 2), 5000, "Tender"),
+        ("All", label(NOW + 3), 70000, "Changed in the exported grid"),
+    ]
+    assert edits.unread == ("cell H3 holds “more”", "cell I3 is blank, not 0")
+    assert "grid_edits" in codes(read_market(path))
+    assert len(read_market(path).overrides) == 1
+    taken = forecast(read_market(path, ImportChoices(edits="take")))
+    assert (taken.predicted[NOW + 2, -1], taken.predicted[NOW + 3].sum()) == pytest.approx((5000, 70000))
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "percent", "warned"),
+    [
+        (10, "General", 10, False),
+        (0.1, "0%", 10, False),
+        (1.5, "0.0%", 150, False),
+        ("-5%", "@", -5, False),
+        (10, '0"%"', 10, False),
+        (0.1, "General", 0.1, True),
+    ],
+)
+def test_a_percentage_is_read_as_it_is_shown(tmp_path, value, number_format, percent, warned):
+    export(forecast(monthly(A=[100] * 12)), tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    book["Overrides"].append(["A", datetime(2021, 2, 1), None, None, None, value])
+    book["Overrides"]["F2"].number_format = number_format
+    book.save(tmp_path / "out.xlsx")
+    market = read_market(tmp_path / "out.xlsx")
+    assert (market.overrides[0].amount, "small_percent" in codes(market)) == (percent, warned)

@@ -1,0 +1,147 @@
+"""Corrections, events and odd periods."""
+
+import numpy as np
+import pytest
+
+from engine import InputError, Settings, forecast, read_market
+from engine.core.adjustments import ODD
+from engine.models.registry import MODELS
+from engine.planning.cleaning import cleaned
+from engine.planning.odd_periods import with_odd_periods
+from engine.planning.window import Window
+from engine.tables.from_market import tables_of
+from tests.markets import COMPANY, bass, codes, generations, monthly, with_rows
+
+YEAR = Settings(horizon=12)
+
+
+def steady(months=36, seed=0):
+    return 1000 * np.random.default_rng(seed).lognormal(0, 0.03, months)
+
+
+def times(sales, factor, *periods):
+    sales = sales.copy()
+    sales[list(periods)] *= factor
+    return sales
+
+
+def event(start, kind, **more):
+    return {"Product": "A", "From": start, "Kind": kind, **more}
+
+
+def odd(market):
+    found = with_odd_periods(market, YEAR, Window(0, market.periods, market.periods + 1)).events
+    return [(own.item.product, own.first, own.last) for own in found if own.kind == ODD]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_correction_is_as_good_as_the_right_figure_and_leaves_the_sales_alone(model):
+    right = np.round(bass(0.02, 0.2, 5e4, 20))
+    market = with_rows(monthly(A=times(right, 10, 17)), events=[event("2021-06", "Correction", Value=right[17])])
+    settings = Settings(model=model, horizon=3)
+    result = forecast(market, settings)
+    np.testing.assert_allclose(result.predicted, forecast(monthly(A=right), settings).predicted)
+    assert (result.actual[17, 0], tables_of(result.market).sales.rows[17][1]) == (right[17], 10 * right[17])
+
+
+def test_past_promotions_set_neither_the_level_nor_a_season():
+    promoted = monthly(A=times(steady(), 1.4, 11, 23, 35))
+    assert np.ptp(forecast(promoted, YEAR).predicted[36:]) > 200
+    marked = with_rows(promoted, events=[event(f"{year}-12", "promotion") for year in (2020, 2021, 2022)])
+    assert forecast(marked, YEAR).predicted[36:, 0] == pytest.approx(
+        forecast(monthly(A=steady()), YEAR).predicted[36:, 0], rel=0.04
+    )
+
+
+@pytest.mark.parametrize(("value", "uplift"), [(25, 1.25), (None, 1.5)])
+def test_a_promotion_to_come_adds_its_uplift_or_that_of_earlier_ones(value, uplift):
+    market, past = (
+        monthly(A=times(steady(), 1.5, 14, 29)),
+        [event("2021-03", "promotion"), event("2022-06", "promotion")],
+    )
+    plain = forecast(with_rows(market, events=past), YEAR)
+    result = forecast(
+        with_rows(market, events=[*past, event("2023-03", "promotion", Until="2023-04", Value=value)]), YEAR
+    )
+    assert (result.predicted / plain.predicted)[36:42, 0] == pytest.approx([1, 1, uplift, uplift, 1, 1], rel=0.04)
+    np.testing.assert_array_equal(result.baseline, result.predicted)
+
+
+def test_a_first_promotion_needs_a_value():
+    assert "unknown_uplift" in codes(forecast(with_rows(monthly(A=steady()), events=[event("2023-03", "promotion")])))
+
+
+@pytest.mark.parametrize("model", ["auto", "flat"])
+def test_a_long_stock_out_is_no_end_of_life(model):
+    market = monthly(A=times(steady(), 0, *range(30, 36)))
+    result = forecast(with_rows(market, events=[event("2022-07", "stock out", Until="2022-12")]), Settings(model=model))
+    assert (result.cutoff, result.on_sale[36, 0], result.predicted[36, 0]) == (36, True, pytest.approx(1000, rel=0.1))
+
+
+def test_a_stock_out_in_one_region_is_mended_from_the_others():
+    market = read_market(COMPANY)
+    last, index = market.periods - 1, len(market.names) - 1
+    row = {"Product": market.names[index], "From": market.timeline.label(last), "Region": market.regions[0]}
+    marked = with_rows(market, events=[row | {"Kind": "correction", "Value": 0}, row | {"Kind": "stock-out"}])
+    assert marked.actual[last, index] == market.regional_sales[last, index, 1:].sum()
+    assert cleaned(marked).sales[last, index] == pytest.approx(market.sales[last, index], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("factor", "periods"), [(0.5, [35]), (0, [35]), (0, [34, 35]), (2, [35]), (4, [20, 21]), (0, [9])]
+)
+def test_odd_periods_are_found(factor, periods, seed):
+    assert odd(monthly(A=times(steady(seed=seed), factor, *periods))) == [("A", periods[0], periods[-1])]
+
+
+def test_what_the_planner_calls_real_is_taken_as_it_stands():
+    market = monthly(A=times(steady(), 3, 35))
+    result = forecast(with_rows(market, events=[event("2022-12", "real")]), YEAR)
+    assert "odd_periods" not in codes(result)
+    assert result.predicted[36, 0] > 1.4 * forecast(market, YEAR).predicted[36, 0]
+
+
+def test_zeros_to_the_years_end_are_real_if_the_planner_says_so():
+    market = monthly(A=times(steady(), 0, *range(30, 36)))
+    assert with_rows(market).periods == 30
+    assert with_rows(market, events=[event("2022-07", "real")]).periods == 36
+    assert with_rows(market, products=[{"Product": "A", "End": "2022-06"}]).periods == 36
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        monthly(A=times(steady(), 3, 11, 23, 35)),
+        monthly(A=times(steady(), 5, 0, 1)),
+        monthly(A=times(steady(), 2, 33, 34, 35)),
+        monthly(A=np.append(np.round(bass(0.03, 0.3, 5e4, 20)), [0, 0])),
+        monthly(A=times(steady(), 0, 34, 35), B=np.append(np.zeros(34), [900, 1000])),
+        monthly(A=np.random.default_rng(0).poisson(2, 36)),
+        generations(season=[1] * 11 + [2.5]),
+    ],
+    ids=["season", "launch", "new level", "end of life", "takeover", "small counts", "generations"],
+)
+def test_these_are_not_odd(market):
+    assert odd(market) == []
+
+
+def test_a_part_month_is_found_in_a_product_too_new_to_show_it():
+    new = np.append(np.zeros(32), [100, 200, 300, 400])
+    assert odd(monthly(A=times(steady() - new, 0.3, 35), B=times(new, 0.3, 35))) == [("A", 35, 35), ("B", 35, 35)]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (event("2020-03", "strike"), "Events, cell C2: There is no kind “strike”"),
+        (event("2020-03", "correction"), "Events, cell F2: A correction needs the right figure"),
+        (event("2030-03", "correction", Value=1), "Events, cell B2: There are no sales to correct"),
+        (event("2020-03", "real", Until="2020-01"), "Events, cell D2: It ends before it starts"),
+        (event("2020-03", "real", Region="Mars"), "Events, cell E2: There is no region “Mars”"),
+        (event("2020-03", "real", Product="Z"), "Events, cell A2: There is no product or family “Z”"),
+    ],
+)
+def test_a_bad_event_is_named_by_its_cell(row, message):
+    with pytest.raises(InputError, match=message):
+        with_rows(monthly(A=steady()), events=[row])

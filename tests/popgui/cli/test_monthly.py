@@ -1,0 +1,102 @@
+"""The planner's month from the command line."""
+
+import json
+
+import openpyxl
+import pytest
+
+from engine.files.project.storage import open_project
+from popgui.launch import main
+from tests.markets import write_company
+
+CORRECTION = ["Hub 3", "Sep 2024", "correction", None, None, 7777, "@typo"]
+OVERRIDE = ["Lock", "Dec 2024", "Feb 2025", None, 40000, None, None, "+tender"]
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments, code=0):
+        assert main([*map(str, arguments), "--json"]) == code
+        out, err = capsys.readouterr()
+        return err if code else json.loads(out)
+
+    return run
+
+
+@pytest.fixture
+def project(run, tmp_path):
+    run("forecast", write_company(tmp_path / "sales.csv", 46), "-o", tmp_path / "start.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "start.xlsx")
+    book["Events"].append(CORRECTION)
+    book["Overrides"].append(OVERRIDE)
+    book.save(tmp_path / "start.xlsx")
+    run("forecast", tmp_path / "start.xlsx", "-o", tmp_path / "plan.popgui")
+    return tmp_path / "plan.popgui"
+
+
+def test_three_rounds_lose_nothing(run, project, tmp_path):
+    said = {}
+    for months, name in ((46, "Nov 2024"), (47, "Dec 2024"), (48, "Jan 2025")):
+        run("refresh", project, write_company(tmp_path / "sales.csv", months))
+        assert run("publish", project)["version"] == name
+        rows = run("forecast", project)["rows"]
+        said |= {(name, row["period"], row["product"]): row for row in rows if row["step"] > months}
+        lock = [row for row in rows if row["family"] == "Lock" and 48 <= row["step"] <= 50]
+        assert sum(row["predicted"] if row["step"] > months else row["actual"] for row in lock) == pytest.approx(40000)
+        assert next(row["actual"] for row in rows if (row["product"], row["period"]) == ("Hub 3", "Sep 2024")) == 7777
+
+    write_company(tmp_path / "sales.csv", 49, restated=True)
+    assert "sales.csv has changed" in " ".join(run("forecast", project)["warnings"])
+    assert ("Restated history", 500) in [(own["kind"], own["stake"]) for own in run("refresh", project)["attention"]]
+    sold = {(row["period"], row["product"]): row["actual"] for row in run("forecast", project)["rows"]}
+    tracked = run("track", project)["rows"]
+    assert {(row["version"], row["period"], row["product"]) for row in tracked} == set(said)
+    for row in tracked:
+        then = said[row["version"], row["period"], row["product"]]
+        assert (row["baseline"], row["final"]) == (then["baseline"], then["predicted"])
+        assert (row["actual"] or None) == sold.get((row["period"], row["product"]))
+        assert (row["lead"] == 1) == (row["version"] == row["period"])
+    tables = open_project(project).tables
+    assert (tables.events.rows, tables.overrides.rows) == ((tuple(CORRECTION),), (tuple(OVERRIDE),))
+
+
+def test_a_version_cannot_be_replaced_or_saved_over(run, project, tmp_path):
+    run("publish", project, "--name", "Budget")
+    before = project.read_bytes()
+    assert "already a version" in run("publish", project, "--name", "budget", code=2)
+    assert "would be lost: Budget" in run("forecast", tmp_path / "sales.csv", "-o", project, code=2)
+    (tmp_path / "bad.csv").write_text("Month,A\n2024-01,1\n2024-02,12 or so\n2024-03,4\n")
+    assert "B3" in run("refresh", project, tmp_path / "bad.csv", code=2)
+    assert "is no project" in run("track", tmp_path / "sales.csv", code=2)
+    assert project.read_bytes() == before
+
+
+def test_a_refresh_follows_the_files_own_overrides(run, project, tmp_path):
+    book = openpyxl.load_workbook(tmp_path / "start.xlsx")
+    book["Overrides"]["E2"] = 50000
+    book["Events"].delete_rows(2)
+    book.save(tmp_path / "start.xlsx")
+    run("refresh", project)
+    tables = open_project(project).tables
+    assert (tables.events.rows, [row[4] for row in tables.overrides.rows]) == ((), [50000])
+
+
+def test_a_colleagues_changes_are_listed_and_then_taken(run, project, tmp_path):
+    run("forecast", project, "-o", tmp_path / "sent.xlsx", "--no-diagnostics")
+    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
+    book["Forecast grid"]["H2"] = 33333
+    book.save(tmp_path / "sent.xlsx")
+    assert [own["returned"] for own in run("edits", project, tmp_path / "sent.xlsx")["edits"]] == [33333]
+    assert len(open_project(project).tables.overrides.rows) == 1
+    run("edits", project, tmp_path / "sent.xlsx", "--accept")
+    assert sum(row["predicted"] for row in run("forecast", project)["rows"] if row["step"] == 52) == pytest.approx(
+        33333
+    )
+
+
+@pytest.mark.parametrize("command", ["publish", "refresh", "track"])
+def test_each_has_something_to_say_in_words(project, capsys, command):
+    assert main([command, str(project)]) == 0
+    assert capsys.readouterr().out.startswith(
+        {"publish": "Published", "refresh": "No changes", "track": "Publish a"}[command]
+    )

@@ -1,0 +1,178 @@
+"""The planner's month in the window."""
+
+import numpy as np
+import openpyxl
+import pytest
+from PySide6.QtCore import QItemSelectionModel, QPointF, Qt
+from PySide6.QtWidgets import QApplication
+
+from engine.core.adjustments import Item
+from engine.planning.result import Scope
+from engine.planning.worksheet import BASELINE, FINAL, PUBLISHED
+from tests.markets import CASES, write_company
+from tests.popgui.driving import pick, press, type_into
+
+NEXT = 12  # The worksheet's first column to come.
+
+
+@pytest.fixture
+def company(window, idle, answer, tmp_path):
+    answer(press("Import"))
+    window.files.open(write_company(tmp_path / "sales.csv", 46))
+    idle()
+    window.forecaster.start()
+    idle()
+    return window
+
+
+def fill(**texts):
+    def fill(dialog):
+        for name, text in texts.items():
+            field = getattr(dialog, name)
+            field.setText(text) if hasattr(field, "setText") else pick(field, text)
+        dialog.accept()
+
+    return fill
+
+
+def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
+    window, document, published = company, company.document, []
+    assert window.files.save_to(tmp_path / "plan.popgui")
+    for turn in range(3):
+        sales = window.show_view("Data").editors["sales"]
+        type_into(qtbot, sales, 40 + turn, sales.table.header.index("Hub 3"), str(7000 + turn))
+        document.look_at(Scope("Lock"))
+        view = window.show_view("Worksheet")
+        type_into(qtbot, view.grid, 0, NEXT + 1, str(20000 + turn))
+        qtbot.keyClicks(view.reason, f"=Reason {turn}")
+        qtbot.keyClick(view.reason, Qt.Key.Key_Return)
+        answer(lambda dialog: dialog.accept())
+        window.publish_button.click()
+        idle()
+        published.append(document.forecast.predicted[document.forecast.cutoff :].sum(axis=1))
+        assert not document.modified
+        window.close_project()
+
+        write_company(tmp_path / "sales.csv", 47 + turn)
+        window.files.open(tmp_path / "plan.popgui")
+        idle()
+        assert "sales.csv has changed" in window.source_notice.text.text()
+        window.source_notice.buttons[0].click()
+        idle()
+        assert window.views["Needs attention"].isVisible()
+        assert (document.forecast.cutoff, document.outdated_by, window.source_notice.isVisible()) == (
+            47 + turn,
+            "",
+            False,
+        )
+        assert document.forecast.families["Lock"].predicted[47 + turn].sum() == pytest.approx(20000 + turn)
+
+    market, project = document.market, document.project
+    assert market.actual[40:43, market.index_of["Hub 3"]].tolist() == [7000, 7001, 7002]
+    assert [(own.amount, own.reason) for own in market.overrides] == [(20000 + n, f"=Reason {n}") for n in range(3)]
+    assert [own.name for own in project.versions] == ["Nov 2024", "Dec 2024", "Jan 2025"]
+    for version, totals in zip(project.versions, published, strict=True):
+        np.testing.assert_allclose(version.final.sum(axis=1), totals)
+    sheet = window.show_view("Worksheet").grid.sheet
+    assert sheet.totals(Item(), PUBLISHED)[NEXT - 3 : NEXT] == pytest.approx([totals[0] for totals in published])
+    for title, said in (
+        ("Accuracy", "1 month ahead"),
+        ("Versions", "3 published"),
+        ("Value of overrides", "hurt"),
+        ("What changed", "Jan 2025"),
+    ):
+        assert said in window.show_view(title).report.summary.text()
+
+
+def test_the_worksheet_pastes_adjusts_clears_and_undoes(company, idle, qtbot, answer):
+    document, view = company.document, company.show_view("Worksheet")
+    grid, baseline, demand = view.grid, document.forecast.predicted, document.plan.capacities[0].demand[-1]
+    hub = next(row for row, line in enumerate(grid.sheet.lines) if line.item == Item("Hub"))
+    grid.setCurrentIndex(grid.cells.index(hub, NEXT))
+    QApplication.clipboard().setText("11000\t\n12000\t-50%\n")
+    grid.paste()
+    assert grid.cells.text(0, NEXT) == "23,000"
+    assert grid.sheet.totals(Item("Lock"), FINAL)[NEXT + 1] == pytest.approx(
+        grid.sheet.totals(Item("Lock"), BASELINE)[NEXT + 1] / 2
+    )
+
+    answer(lambda box: (box.text().index("could not hold"), box.accept()))
+    type_into(qtbot, grid, 0, NEXT, "5")
+    qtbot.wait(30)
+    pick(view.unit, "year")
+    grid.selectionModel().select(
+        grid.cells.index(0, len(grid.sheet.spans) - 1), QItemSelectionModel.SelectionFlag.ClearAndSelect
+    )
+    answer(fill(amount="100", reason="Doubling"))
+    view.adjust()
+    idle()
+    assert (document.outdated_by, view.reason.text()) == ("", "Doubling")
+    assert document.plan.capacities[0].demand[-1] == pytest.approx(document.forecast.predicted[46:].sum())
+    assert document.plan.capacities[0].demand[-1] > 1.5 * demand
+    qtbot.keyClick(grid, Qt.Key.Key_Delete)
+    assert len(document.market.overrides) == 3
+    for _ in range(3):
+        document.undo_stack.undo()
+    idle()
+    np.testing.assert_array_equal(document.forecast.predicted, baseline)
+    assert document.plan.capacities[0].demand[-1] == demand
+
+
+def test_an_event_is_marked_from_a_point_or_a_cell_and_shows_on_the_plot(company, idle, answer):
+    company.document.look_at(Scope("Hub"))
+    idle()
+    chart = company.show_view("Forecast").report.chart
+    sold = company.document.market.sales[43, company.document.market.index_of["Hub 3"]]
+    answer(fill(kind="promotion", note="Summer sale"))
+    chart.point_at(chart._plot.mapTo(chart, chart._plot.mapFromScene(chart._box.mapViewToScene(QPointF(43, sold)))))
+    idle()
+    assert "Hub 3: promotion (Summer sale)" in chart.values_at(43)
+    sales = company.show_view("Data").editors["sales"]
+    sales.setCurrentIndex(cell := sales.cells.index(44, sales.table.header.index("Hub 3")))
+    answer(fill(kind="correction", value="5", region="East"))
+    sales.mark()
+    idle()
+    assert sales.isVisible()
+    assert "Correction in East" in cell.data(Qt.ItemDataRole.ToolTipRole)
+    sales.clear_cells()
+    assert [own.kind for own in company.document.market.events] == ["promotion"]
+
+
+def test_an_odd_period_leads_to_its_item_and_can_be_called_real(window, idle, answer):
+    answer(press("Import"))
+    window.files.open(CASES / "spike-end.csv")
+    idle()
+    window.forecaster.start()
+    idle()
+    view = window.show_view("Needs attention")
+    view.open_button.click()
+    assert (window.document.scope.product, window.views["Worksheet"].isVisible()) == ("Kestrel", True)
+    idle()
+    window.show_view("Needs attention").real_button.click()
+    idle()
+    assert window.document.forecast.predicted[18, 0] > 2000
+    assert "Nothing needs attention" in view.empty_text.text()
+
+
+def test_a_returned_workbook_offers_its_changes(company, idle, answer, tmp_path):
+    company.files.exporter.export_to(tmp_path / "sent.xlsx")
+    idle()
+    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
+    book["Forecast grid"]["C2"], book["Forecast grid"]["D2"] = 30000, 31000
+    book.save(tmp_path / "back.xlsx")
+    answer(lambda dialog: (dialog.items.item(1).setCheckState(Qt.CheckState.Unchecked), dialog.accept()))
+    company.files.open(tmp_path / "back.xlsx")
+    idle()
+    assert [(own.item, own.first, own.amount) for own in company.document.market.overrides] == [(Item(), 46, 30000)]
+    assert company.views["Worksheet"].grid.cells.text(0, NEXT) == "30,000"
+
+
+def test_a_renamed_product_keeps_its_versions(company, idle, answer):
+    answer(lambda dialog: dialog.accept())
+    company.publisher.publish()
+    sales = company.show_view("Data").editors["sales"]
+    answer(lambda dialog: (dialog.focusWidget().setText("Hub III"), dialog.accept()))
+    sales.rename(sales.table.header.index("Hub 3"))
+    assert "Hub III" in company.document.project.published[0].products
+    company.document.undo_stack.undo()
+    assert "Hub 3" in company.document.project.published[0].products
