@@ -7,8 +7,10 @@ import time
 from PySide6.QtWidgets import QApplication
 
 from engine import Change, ImportChoices, Scenario
+from engine.files.project.rounds import new_version
 from engine.files.reading.importing import attempt
 from engine.planning.result import Scope
+from engine.tables.cells import Table
 from popgui import assets
 from popgui.assets import DOCS
 from popgui.dialogs.importing import ImportDialog
@@ -43,6 +45,28 @@ def main():
     take("company")
     window.document.look_at(Scope("Thermostat", revenue=True))
     take("portfolio")
+    window.document.look_at(Scope("Lock"))
+    worksheet = window.show_view("Worksheet")
+    worksheet.grid.enter(0, 15, "+15%")
+    worksheet.grid.setCurrentIndex(worksheet.grid.cells.index(0, 15))
+    worksheet.grid.set_reason(worksheet.grid.selected_overrides(), "A new dealer stocks up")
+    take("worksheet")
+    window.document.add_version(new_version(window.document.project, "Dec 2026"))
+    tables, forecast = window.document.project.tables, window.document.forecast
+    surprises = {"Hub 3": 0.3, "Lock 4": 1.25, "Thermostat 5": 0.85}
+    sold = forecast.predicted[forecast.cutoff] * [surprises.get(name, 1) for name in forecast.market.names]
+    row = (
+        "Dec 2026",
+        *(round(sold[forecast.market.index_of[name]].item(), 0) or None for name in tables.sales.header[1:]),
+    )
+    window.document.edit(
+        "Refresh", tables=tables.with_table("sales", Table(tables.sales.header, (*tables.sales.rows, row)))
+    )
+    window.document.look_at(Scope())
+    window.forecaster.start()
+    settle()
+    window.show_view("Needs attention")
+    take("review")
     window.files.importer.open_sample(assets.INTEL)
     settle()
     window.forecaster.start()

@@ -16,7 +16,7 @@ from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Published, Version
 from engine.tables.cells import name_key
 from engine.tables.items import span_label
-from engine.tables.number_text import compact
+from engine.tables.number_text import in_full
 
 ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
 RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
@@ -80,7 +80,7 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
 
 
 def _signed(value: float) -> str:
-    return "+" * int(value > 0) + compact(value)
+    return "+" * int(value > 0) + in_full(value)
 
 
 def _labels(market: Market, first: int, last: int) -> tuple[str, str]:
@@ -168,10 +168,10 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
     for place in np.flatnonzero(misses.any(axis=0)).tolist():
         at, item = (int(misses[:, place].argmax()), place), market.item_of(int(last.columns[place]))
         if misses[at] > trifles[item.family or ""]:
-            period, band = last.start + at[0], f"{compact(lower[at])} to {compact(upper[at])}"
+            period, band = last.start + at[0], f"{in_full(lower[at])} to {in_full(upper[at])}"
             text = (
-                f"{item.product} sold {compact(actual[at])} in {market.timeline.named(period)}, against "
-                f"{compact(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
+                f"{item.product} sold {in_full(actual[at])} in {market.timeline.named(period)}, against "
+                f"{in_full(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
             yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *_labels(market, period, period))
 
@@ -187,7 +187,7 @@ def _revisions(forecast: Forecast, last: Published) -> Iterator[Finding]:
         if abs(change) > trifles[item.family or ""] * (stop - now):
             text = (
                 f"{item.product}: the baseline for {span_label(market.timeline, now, stop - 1)} is now "
-                f"{compact(after[place])}, against {compact(before[place])} in {_called(last)}."
+                f"{in_full(after[place])}, against {in_full(before[place])} in {_called(last)}."
             )
             yield Finding(REVISION, item, text, abs(change))
 

@@ -18,6 +18,7 @@ from engine.planning.versions import Published, Version, laid_on
 class Outcomes:
     """One entry for each version, period and product whose sales are known. A `lead` of 1 is the first period."""
 
+    period: Array
     lead: Array
     column: Array
     baseline: Array
@@ -87,12 +88,13 @@ class Tracking:
 
     @cached_property
     def outcomes(self) -> Outcomes:
-        parts = [[np.empty(0, dtype=int)] * 5]
+        parts = [[np.empty(0, dtype=int)] * 6]
         for own in self.standing:
             actual = own.of(self.actual)
             known = np.isfinite(actual) & ((actual != 0) | (own.final != 0) | (own.baseline != 0))
             periods, places = np.nonzero(known)
-            parts.append([periods + 1, own.columns[places], own.baseline[known], own.final[known], actual[known]])
+            figures = own.baseline[known], own.final[known], actual[known]
+            parts.append([own.start + periods, periods + 1, own.columns[places], *figures])
         return Outcomes(*map(np.concatenate, zip(*parts, strict=True)))
 
     def rows(self) -> Iterator[tuple[str, str, str, int, float, float, float | None]]:

@@ -8,7 +8,7 @@ from engine.core.adjustments import ODD, Event
 from engine.core.market import Market
 from engine.core.notes import Note, counted, warning
 from engine.tables.items import span_label
-from engine.tables.number_text import compact
+from engine.tables.number_text import in_full
 
 _MOST_NAMED = 3
 
@@ -28,7 +28,7 @@ def odd_sentence(market: Market, event: Event) -> str:
         guess = "a stock-out?"
     each = f" a {market.timeline.noun}" * (event.last > event.first and sold != 0)
     when = span_label(market.timeline, event.first, event.last)
-    return f"{event.item.product} sold {compact(sold)}{each} in {when}, after about {compact(usual)}: {guess}"
+    return f"{event.item.product} sold {in_full(sold)}{each} in {when}, where the usual is {in_full(usual)}: {guess}"
 
 
 def odd_period_notes(market: Market) -> Iterator[Note]:

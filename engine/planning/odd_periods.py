@@ -60,11 +60,13 @@ def _drops_of_whole_families(flagged: Market, market: Market, first: int) -> Ite
     )
     is_settled = flagged.marked((*EVENT_KINDS, ODD), with_regional=True)
     for drop in _Search(totals, first).events():
-        for index in families[drop.item.family or ""].tolist() if drop.last + 1 == market.periods else ():
+        share_left = totals.sales[drop.last, totals.columns_in(drop.item)[0]] / (drop.value or np.nan)
+        if drop.last + 1 < market.periods or not 0 <= share_left < 1:
+            continue
+        for index in families[drop.item.family or ""].tolist():
             before, end = sales[drop.first - 1, index], market.products[index].end
-            has_fallen = sales[drop.periods, index].max() < before and (end is None or end > drop.last + 1)
-            is_a_drop = totals.sales[drop.last, totals.columns_in(drop.item)[0]] < (drop.value or 0)
-            if is_a_drop and has_fallen and not is_settled[drop.periods, index].any():
+            has_fallen_too = before > 0 and sales[drop.periods, index].max() <= before * share_left**_EXPLAINED
+            if has_fallen_too and (end is None or end > drop.last + 1) and not is_settled[drop.periods, index].any():
                 yield replace(drop, item=market.item_of(index), value=float(before))
 
 

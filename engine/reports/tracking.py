@@ -176,7 +176,16 @@ def overrides_report(tracking: Tracking) -> Report | None:
         summary += f" Where they moved the forecast it missed by {outcomes.error:.1%},"
         summary += f" and the baseline by {outcomes.baseline_error:.1%}."
     table = listing("Value of overrides", headings, rows, "Only the figures that overrides moved, at all lead times.")
-    return Report(table.title, (table,), (), summary)
+    periods = np.unique(outcomes.period)
+    by_period = [outcomes.where(outcomes.period == period) for period in periods]
+    errors = 100 * np.array([(own.baseline_error, own.error) for own in by_period], dtype=float).T
+    series = tuple(
+        Series(label, periods, values, shade, style)
+        for label, shade, values in zip(("Baseline", "Final forecast"), (colour(2), colour(0)), errors, strict=True)
+        for style in (LINE, ACTUAL)
+    )
+    chart = Chart("Errors with and without overrides", series, "Error (% of sales)", "", tracking.market.timeline)
+    return Report(table.title, (table,), (chart,), summary)
 
 
 def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:

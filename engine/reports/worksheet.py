@@ -25,7 +25,7 @@ def line_label(sheet: Worksheet, line: Line) -> str:
     own, is_top = line.item, line.item == sheet.scope.item
     name = item_label(own) if is_top else own.region if sheet.scope.product else item_label(replace(own, region=None))
     if not (is_top or sheet.every_line):
-        return f"    {name}"
+        return name or ""
     return f"{name}: final" if line.figure == FINAL else f"    {line.figure}"
 
 

@@ -139,6 +139,11 @@ def compact(value: float) -> str:
     return f"{value:.3g}"
 
 
+def in_full(value: float) -> str:
+    """`1,236`, for a sentence that a planner will check against a cell."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 def required_number(text: str, label: str, usual: str = POINT) -> float:
     try:
         value = typed_number(text, usual)

@@ -97,7 +97,7 @@ class FittingPanel(QWidget):
         forecast = seen[0] if seen else self._document.forecast
         notes = forecast.notes if forecast else market.notes if market else ()
         headlined = verdict(forecast) if forecast else []
-        self.warnings.say("\n\n".join(note.text for note in notes if note.warning and note.text not in headlined))
+        self.warnings.say(unbroken("\n\n".join(own.text for own in notes if own.warning and own.text not in headlined)))
         offers = [note.offer for note in (market.notes if market else ()) if note.offer]
         for grouping, own in self.groupings.items():
             own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))

@@ -35,6 +35,7 @@ class ListingView(QWidget):
         super().__init__()
         self._model, self._sentences = _ListingModel(), sentences
         self.table, self._remark = GridView("Results", self._model), label(role="muted")
+        self.table.setProperty("role", "listing")
         self.table.verticalHeader().hide()
         self.table.setAlternatingRowColors(True)
         self.table.setShowGrid(False)

@@ -35,6 +35,7 @@ class DataView(View):
         self.tabs = tabs(
             {"Starting base" if name == "settings" else name.title(): own for name, own in self.editors.items()}
         )
+        self.tabs.setProperty("role", "many")
         self.notice, self._hint = Notice(), label(role="muted")
         self._add = button("Add Column", self.editors["sales"].add_product, "Add a product that has sales.")
         planned = button("Plan a Product…", self.plan_product, "Add a product that has not launched yet.")

@@ -1,6 +1,8 @@
 """A simulated company of 2,000 products, beside one of 200 and beside statsforecast's AutoETS."""
 
 import tempfile
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,12 @@ import pandas
 from engine import Settings, forecast, make_plan
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core import parallel
+from engine.core.adjustments import PERCENT, Item, Override
+from engine.files.project.contents import Project, Result
+from engine.files.project.storage import open_project, save_project
+from engine.planning.overrides import with_overrides
+from engine.planning.versions import version_of
+from engine.tables.from_market import tables_of
 from tests.benchmarks.rival import run_with_statsforecast
 from tests.benchmarks.timing import peak_memory, seconds, show
 
@@ -65,3 +73,23 @@ def portfolio():
         show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken, "under 1.5 GiB")
         ours = seconds(lambda: forecast(large, settings).upper, 3)
         show("Their forecast with bands", ours, "8× faster", auto_ets_seconds(path), "AutoETS")
+
+
+def versions():
+    """Three years of monthly versions, in each of which every one of 2,000 products is on sale and overridden."""
+    market = simulated_company({f"Line {number:04}": 1 for number in range(2000)}, list("ABCDE"))
+    result, rng = forecast(market, Settings(horizon=2 * HORIZON)), np.random.default_rng(0)
+    bare = Project(tables := tables_of(market), result=Result(result, tables))
+    raised = ([Override(Item(region="A"), 60, 83, PERCENT, rng.uniform(1, 9))] for _ in range(36))
+    kept = tuple(
+        version_of(with_overrides(result, own), f"Version {at}", "2026-01-01") for at, own in enumerate(raised)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {Path(folder, "none.popgui"): bare, Path(folder, "many.popgui"): replace(bare, versions=kept)}
+        saving = [seconds(partial(save_project, project, path), 3) for path, project in paths.items()]
+        opening = [seconds(partial(open_project, path), 3) for path in paths]
+        mebibytes = Path(folder, "many.popgui").stat().st_size / 2**20
+    show(
+        f"Save or autosave 36 versions of 2,000 products ({mebibytes:,.0f} MiB)", saving[1], "", saving[0], "with none"
+    )
+    show("Open them", opening[1], "", opening[0], "with none")

@@ -23,7 +23,7 @@ from engine.reports.bass import estimators_report
 from engine.reports.scenarios import scenario_report
 from tests import reference
 from tests.benchmarks.order_lists import order_lists
-from tests.benchmarks.portfolio import portfolio
+from tests.benchmarks.portfolio import portfolio, versions
 from tests.benchmarks.timing import seconds, show
 from tests.markets import INTEL, PUBLISHED_BETA, ROOT, bass, one_product, squared_error, tenfold
 
@@ -176,6 +176,9 @@ def window():
 if __name__ == "__main__":
     warm_up()
     print("| What | PopGUI | Baseline | Target |\n|---|---|---|---|")
-    usual = {own.__name__: own for own in (kernel, fit, genetic, recommended, window, cores, order_lists, portfolio)}
+    usual = {
+        own.__name__: own
+        for own in (kernel, fit, genetic, recommended, window, cores, order_lists, portfolio, versions)
+    }
     for name in sys.argv[1:] or usual:
         (usual | {"protocol": protocol})[name]()

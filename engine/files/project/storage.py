@@ -3,10 +3,11 @@
 import contextlib
 import io
 import json
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from engine.planning.settings import model_named
 
 ENDING = ".popgui"
 FORMAT, VERSION = "PopGUI project", 2
+_SAMPLE_BYTES = 8192
+_encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOST_BYTES = 5 * MAX_UNPACKED_BYTES  # Results take more room than the sales that they come from.
 
 
@@ -31,17 +34,36 @@ def save_project(project: Project, path: Path) -> None:
     document = {"format": FORMAT, "version": VERSION, "project": PROJECT.write(project, attachments)}
     buffer = io.BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        # Piece by piece, so that a large project does not hold up other threads.
-        archive.writestr("project.json", "".join(json.JSONEncoder(separators=(",", ":")).iterencode(document)))
+        archive.writestr("project.json", "".join(_json_pieces(document)))
         for number, array in enumerate(attachments.arrays):
-            with archive.open(f"arrays/{number}.npy", "w") as member:
-                np.save(member, array, allow_pickle=False)
+            np.save(member := io.BytesIO(), array, allow_pickle=False)
+            data = member.getvalue()
+            archive.writestr(f"arrays/{number}.npy", data, ZIP_DEFLATED if _packs_well(data) else ZIP_STORED)
         size = sum(member.file_size for member in archive.infolist())
     if size > _MOST_BYTES:
         raise SaveError(
             "The results are too large to save. Shorten the horizon and forecast again. Nothing was changed."
         )
     write_atomically(path, buffer.getvalue())
+
+
+def _json_pieces(value: object) -> Iterator[str]:
+    """Row by row, since one call for a large project would hold up every other thread."""
+    if isinstance(value, dict) and value:
+        for position, (key, item) in enumerate(value.items()):
+            yield f"{',' if position else '{'}{_encode(key)}:"
+            yield from _json_pieces(item)
+        yield "}"
+    elif isinstance(value, list):
+        yield f"[{','.join(_encode(item) for item in value)}]"
+    else:
+        yield _encode(value)
+
+
+def _packs_well(data: bytes) -> bool:
+    """Forecast figures hardly do, and packing them would take most of the time of a save."""
+    sample = data[len(data) // 2 :][:_SAMPLE_BYTES]
+    return len(data) < _SAMPLE_BYTES or len(zlib.compress(sample, 1)) < len(sample) / 2
 
 
 def open_project(path: Path) -> Project:

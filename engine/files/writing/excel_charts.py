@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.periods import NUMBER
 from engine.reports.base import ACTUAL, BAND, DASHED, RING, STACK, Chart, Series
 
 _SHEET = "Chart data"
@@ -46,7 +47,7 @@ class ChartDrawer:
             ]
             every = max((stop - start) // 10, 1)
             axis = {
-                "name": chart.timeline.heading,
+                "name": chart.timeline.heading if chart.timeline.first.unit == NUMBER else None,
                 "interval_unit": every,
                 "interval_tick": every,
                 "label_position": "low",

@@ -18,7 +18,7 @@ from engine.reports.plan import brief_totals_listing
 from engine.reports.terms import measure
 
 _WIDTHS = (26, 16, 16, 12, 14, 22)
-_CHART_SIZE, _CHART_ROWS = (770, 320), 17
+_CHART_SIZE, _CHART_ROWS = (770, 400), 21
 _YEARS_OF_HISTORY, _MOST_WARNINGS, _MOST_TOTALS = 3, 3, 5
 
 
@@ -33,9 +33,7 @@ def write_summary(writer: ExcelWriter, forecast: Forecast, plan: Plan, name: str
     def paragraph(row: int, text: str, bold: bool = False) -> int:
         return writer.paragraph(sheet, row, text, len(_WIDTHS), sum(_WIDTHS) - 14 * bold, bold)
 
-    row = writer.title(
-        sheet, 0, f"{name}: {measure(forecast)} forecast" if name else f"{measure(forecast).title()} forecast", 18
-    )
+    row = writer.title(sheet, 0, name or f"{measure(forecast).title()} forecast", 18)
     row = paragraph(paragraph(row, _dateline(forecast)) + 1, headline(forecast, plan), bold=True) + 1
     first = forecast.cutoff - max(
         _YEARS_OF_HISTORY * periods_in_year(forecast.market), 12, forecast.periods - forecast.cutoff
@@ -57,7 +55,7 @@ def _dateline(forecast: Forecast) -> str:
     today, timeline = date.today(), forecast.market.timeline
     made = f"{today.day} {MONTHS[today.month - 1]} {today.year}"
     first, last = timeline.named(forecast.cutoff), timeline.named(forecast.periods - 1)
-    return f"{made}. The forecast starts in {first} and runs to {last}."
+    return f"{measure(forecast).title()} forecast of {made}. It starts in {first} and runs to {last}."
 
 
 def _remarks(forecast: Forecast) -> list[str]:

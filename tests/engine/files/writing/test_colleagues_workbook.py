@@ -40,7 +40,7 @@ def path(result, tmp_path):
 def test_it_opens_on_one_page_with_the_next_year_against_the_last(result, path):
     book = openpyxl.load_workbook(path)
     summary, texts = book.active, [row[0] for row in book.active.values]
-    assert (summary.title, texts[0], len(summary._charts)) == ("Summary", "Acme: sales forecast", 1)
+    assert (summary.title, texts[0], len(summary._charts)) == ("Summary", "Acme", 1)
     assert str(date.today().year) in texts[1]
     assert headline(result, make_plan(result)) in texts
     last, ahead = np.nansum(MARKET.sales[-12:]), result.predicted[NOW : NOW + 12].sum()
