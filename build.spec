@@ -2,19 +2,32 @@
 import re
 import runpy
 import sys
-from importlib.metadata import distribution, distributions
 from pathlib import Path
 
 from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 
 VERSION = runpy.run_path("engine/version.py")["__version__"]
-KERNEL_MODULES = [
-    ".".join(path.with_suffix("").parts) for path in Path("engine").rglob("*.py") if b"\n@kernel" in path.read_bytes()
-]
+KERNELS = "build/kernels"
+PROJECT_TYPE = "org.popgui.project"
 WEIGHTS = ("engine/models/recommended/weights.npz", "engine/models/recommended")
 UNUSED_MODULES = [
-    *("pandas.tests", "pandas.plotting._matplotlib", "jinja2", "matplotlib", "PIL", "openpyxl", "pytest", "hypothesis", "mypy", "setuptools", "tkinter", "IPython"),
+    *(
+        "pandas.tests",
+        "pandas.plotting._matplotlib",
+        "jinja2",
+        "matplotlib",
+        "PIL",
+        "openpyxl",
+        "pytest",
+        "hypothesis",
+        "mypy",
+        "setuptools",
+        "tkinter",
+        "IPython",
+    ),
+    # The kernels are shipped compiled.
+    *("numba", "llvmlite", "cffi"),
     # No database, prompt or network is used, and hashlib has its own code for when OpenSSL is missing.
     *("sqlite3", "_sqlite3", "readline", "ssl", "_ssl", "_hashlib"),
     *(f"scipy.{name}" for name in ("stats", "signal", "ndimage", "io", "cluster", "integrate", "datasets")),
@@ -24,26 +37,16 @@ UNUSED_MODULES = [
 # Qt's translations and unused plug-ins, and GTK, which only the optional theme plug-in drags in.
 UNUSED_FILES = re.compile(
     r"translations|Qt6?(Qml|Quick|Pdf|VirtualKeyboard|Network|EglFS|EglFs)|plugins.(egldevice|generic|tls|networkinf|platforminputcontexts.*virtual)"
-    r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw|tbbpool|omppool"
-    r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi)"
+    r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw"
+    r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi|(gssapi_)?krb5|k5crypto|keyutils|com_err)"
 )
-SHIPPED = "PySide6_Essentials pyqtgraph numpy pandas python-dateutil scipy numba llvmlite python-calamine xlrd XlsxWriter charset-normalizer platformdirs"
-# Which of these come with python-dateutil depends on its version.
-SHIPPED_IF_INSTALLED = [name for name in ("six", "tzdata") if any(distributions(name=name))]
 
-licences = [
-    (str(file.locate()), f"licences/{name}/{file.parent.name}")
-    for name in [*SHIPPED.split(), *SHIPPED_IF_INSTALLED]
-    for file in distribution(name).files or ()
-    if ".dist-info" in str(file) and re.search("licen[cs]e|copying", str(file), re.IGNORECASE)
-]
 analysis = Analysis(
     ["main.py"],
-    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), ("LICENSE", "."), WEIGHTS, *licences],
+    pathex=[KERNELS],
+    hiddenimports=[path.name.partition(".")[0] for path in Path(KERNELS).iterdir()],
+    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), WEIGHTS],
     excludes=UNUSED_MODULES,
-    # numba keys its cache on a kernel's source file. From the archive that name is relative to the
-    # working folder, so the modules with kernels ship as real files.
-    module_collection_mode=dict.fromkeys(KERNEL_MODULES, "py"),
 )
 scripts = PYZ(analysis.pure)
 
@@ -54,16 +57,29 @@ def executable(name, console):
         from PyInstaller.utils.win32 import versioninfo as info
 
         numbers = (*map(int, VERSION.split(".")), 0)
-        texts = {"ProductName": "PopGUI", "FileDescription": "PopGUI", "ProductVersion": VERSION, "FileVersion": VERSION}
+        texts = {
+            "ProductName": "PopGUI",
+            "FileDescription": "PopGUI",
+            "ProductVersion": VERSION,
+            "FileVersion": VERSION,
+        }
         table = info.StringTable("040904B0", [info.StringStruct(*pair) for pair in texts.items()])
         parts = [info.StringFileInfo([table]), info.VarFileInfo([info.VarStruct("Translation", [1033, 1200])])]
-        options = {"icon": "resources/popgui.ico", "version": info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), parts)}
+        options = {
+            "icon": "resources/popgui.ico",
+            "version": info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), parts),
+        }
     return EXE(scripts, analysis.scripts, exclude_binaries=True, name=name, console=console, upx=False, **options)
 
 
 # On Windows a program either has a console or has none, so the command line gets a second, small executable.
-executables = [executable("popgui", console=False), *([executable("popgui-cli", True)] if sys.platform == "win32" else [])]
+executables = [
+    executable("popgui", console=False),
+    *([executable("popgui-cli", True)] if sys.platform == "win32" else []),
+]
 files = [entry for entry in analysis.binaries + analysis.datas if not UNUSED_FILES.search(entry[0])]
+licences = runpy.run_path("bundle/licences.py")["licences"](source for _, source, kind in files if kind == "BINARY")
+files += [(str(Path(folder, Path(source).name)), source, "DATA") for source, folder in licences]
 folder = COLLECT(*executables, files, name="popgui", upx=False)
 
 if sys.platform == "darwin":
@@ -75,5 +91,23 @@ if sys.platform == "darwin":
         icon="resources/popgui.icns",
         bundle_identifier="org.popgui.PopGUI",
         version=VERSION,
-        info_plist={"NSHighResolutionCapable": True},
+        info_plist={
+            "NSHighResolutionCapable": True,
+            "CFBundleDocumentTypes": [
+                {
+                    "LSItemContentTypes": [PROJECT_TYPE],
+                    "CFBundleTypeName": "PopGUI project",
+                    "CFBundleTypeRole": "Editor",
+                    "LSHandlerRank": "Owner",
+                }
+            ],
+            "UTExportedTypeDeclarations": [
+                {
+                    "UTTypeIdentifier": PROJECT_TYPE,
+                    "UTTypeDescription": "PopGUI project",
+                    "UTTypeConformsTo": ["public.data"],
+                    "UTTypeTagSpecification": {"public.filename-extension": ["popgui"]},
+                }
+            ],
+        },
     )

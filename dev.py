@@ -27,6 +27,8 @@ ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = "Scripts" if os.name == "nt" else "bin"
 PYTHON = ENVIRONMENT / PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 PIP_INSTALL = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+COMPILED_PACKAGES = ("numpy", "scipy", "pandas", "numba", "llvmlite", "python-calamine")
+NSIS_FOLDER = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
 # What Qt loads from a Linux system, and the Debian package that has it.
 QT_LIBRARIES = {
     "EGL": "libegl1",
@@ -69,8 +71,16 @@ def install(extras: str) -> None:
     usable = PYTHON.exists() and any(ENVIRONMENT.glob("installed-*"))
     if not usable and subprocess.call([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], stdout=sys.stderr):
         sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv.")
-    prepare(PYTHON, *PIP_INSTALL, "-c", "constraints.txt", "-e", f".{extras}")
+    install_with_or_without_pins(f".{extras}")
     stamp.touch()
+
+
+def install_with_or_without_pins(requirement: str) -> None:
+    """A pinned version that has no wheel for this Python or platform would take hours to compile, or fail."""
+    install = [str(PYTHON), *PIP_INSTALL, "--only-binary", ",".join(COMPILED_PACKAGES), "-e", requirement]
+    if subprocess.call([*install, "-c", "constraints.txt"], cwd=ROOT, stdout=sys.stderr):
+        say("The tested versions could not be installed here. Trying the others that PopGUI allows.")
+        prepare(*install)
 
 
 def install_qt_libraries() -> None:
@@ -91,10 +101,13 @@ def install_qt_libraries() -> None:
 
 
 def build() -> None:
+    shutil.rmtree(kernels := ROOT / "build" / "kernels", ignore_errors=True)
+    say("Compiling the kernels. This needs a C compiler.")
+    prepare(PYTHON, "-m", "engine.models.precompiling", kernels)
     prepare(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", "build.spec")
     folder = ROOT / "dist" / ("PopGUI.app" if platform.system() == "Darwin" else "popgui")
     if platform.system() == "Linux":
-        for name in ("popgui.desktop", "popgui.png", "add-to-menu.sh"):
+        for name in ("popgui.desktop", "popgui.png", "popgui.xml", "add-to-menu.sh"):
             shutil.copy(ROOT / "resources" / name, folder)
         # Only the interpreter's own files: strip breaks some of the libraries that wheels have patched.
         if shutil.which("strip"):
@@ -103,6 +116,10 @@ def build() -> None:
     name = str(ROOT / "dist" / f"popgui-{version}-{platform.system()}-{platform.machine()}".lower())
     if os.name == "nt":
         archive = shutil.make_archive(name, "zip", folder.parent, folder.name)
+        if makensis := shutil.which("makensis") or shutil.which("makensis", path=NSIS_FOLDER):
+            prepare(makensis, "-V2", f"-DVERSION={version}", ROOT / "bundle" / "installer.nsi")
+        else:
+            say("There is no installer, since NSIS was not found.")
     else:
         with tarfile.open(archive := f"{name}.tar.gz", "w:gz", compresslevel=4) as tar:
             tar.add(folder, folder.name)

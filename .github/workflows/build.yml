@@ -22,6 +22,8 @@ jobs:
             3.11
       - if: runner.os == 'Linux'
         run: bash .ci/run
+      - if: runner.os == 'Windows'
+        run: choco install nsis --yes --no-progress
       - if: runner.os != 'Linux'
         shell: bash
         env:
@@ -30,6 +32,12 @@ jobs:
           python dev.py test
           python dev.py build
           POPGUI_EXECUTABLE="$EXECUTABLE" python dev.py test -q tests/packaging
+      - if: runner.os == 'Windows'
+        name: Install for this user, and check the file type
+        run: |
+          Start-Process (Get-Item dist/popgui-*-setup.exe).FullName /S -Wait
+          & "$env:LOCALAPPDATA/Programs/PopGUI/popgui-cli.exe" --version
+          Get-Item HKCU:/Software/Classes/PopGUI.Project/shell/open/command
       - uses: actions/upload-artifact@v4
         with:
           name: popgui-${{ runner.os }}

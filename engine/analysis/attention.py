@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analysis.tracking import Tracking
-from engine.core.adjustments import EVENT_KINDS, ODD, Item
+from engine.core.adjustments import CORRECTION, EVENT_KINDS, ODD, Item
 from engine.core.arrays import padded
 from engine.core.market import Market
 from engine.core.notes import counted
-from engine.planning.odd_period_text import odd_sentence, sold_in
+from engine.planning.odd_period_text import odd_events, odd_sentence, sold_in
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Published, Version
@@ -58,6 +58,7 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
     common = complete[:0] if shift is None else complete[complete + shift >= 0]
     periods = common + (shift or 0)
     differences = np.nan_to_num(padded(new.sales, max(new.periods, periods.max(initial=0) + 1))[periods])
+    is_corrected = new.marked((CORRECTION,), with_regional=True)
     for index, name in enumerate(new.names):
         before = old_index.pop(name_key(name), None)
         if before is None:
@@ -72,6 +73,9 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
                 where = span_label(new.timeline, first, last)
                 text = (
                     f"{name}: {counted(len(changed), 'figure')} changed in {where}, by {_signed(change.sum())} in all."
+                )
+                text += " Your correction there still holds." * bool(
+                    is_corrected[changed[changed < new.periods], index].any()
                 )
                 yield Finding(RESTATED, new.item_of(index), text, np.abs(change).sum(), *_labels(new, first, last))
     for before in old_index.values():
@@ -107,7 +111,10 @@ def needs_attention(
 def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -> list[Finding]:
     """Those of a scope's products. In revenue, stakes count at the first forecast period's prices."""
     kept = [
-        own for own in findings if scope.family in (None, own.item.family) and scope.product in (None, own.item.product)
+        own
+        for own in findings
+        if (None in (scope.family, own.item.family) or scope.family == own.item.family)
+        and (None in (scope.product, own.item.product) or scope.product == own.item.product)
     ]
     if not scope.revenue or forecast.prices is None:
         return kept
@@ -122,11 +129,10 @@ def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -
 
 def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
     market = forecast.known
-    for event in market.events:
-        if event.kind == ODD:
-            stake = abs(sold_in(market, event) - (event.value or 0)) * (event.last - event.first + 1)
-            text = f"{odd_sentence(market, event)} It is left out of the fit."
-            yield Finding(ODD_PERIOD, event.item, text, stake, *_labels(market, event.first, event.last))
+    for event in odd_events(market):
+        stake = abs(sold_in(market, event) - (event.value or 0)) * (event.last - event.first + 1)
+        text = f"{odd_sentence(market, event)} It is left out of the fit."
+        yield Finding(ODD_PERIOD, event.item, text, stake, *_labels(market, event.first, event.last))
 
 
 def _launches(forecast: Forecast) -> Iterator[Finding]:
@@ -173,6 +179,8 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
                 f"{item.product} sold {in_full(actual[at])} in {market.timeline.named(period)}, against "
                 f"{in_full(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
+            if others := int(np.count_nonzero(misses[:, place])) - 1:
+                text += f" {counted(others, f'other {market.timeline.noun}')} fell outside too."
             yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *_labels(market, period, period))
 
 

@@ -71,10 +71,13 @@ def bass_sales(vector: Array, periods: int) -> Array:
     return vector[2] * np.diff(bass_share(vector[:1], vector[1:2], np.arange(periods + 1.0))[:, 0])
 
 
+def bass_curve(sales: Array, options: DiffusionOptions) -> BassCurve:
+    return BassCurve(Market(Timeline(), (Product("", 0, end=len(sales)),), sales[:, None]), options)
+
+
 def fit_bass(sales: Array, estimator: str, seed: int, progress: Progress) -> tuple[Array, bool]:
     """p, q and m, and whether the estimator had to give way to least squares."""
-    market = Market(Timeline(), (Product("", 0, end=len(sales)),), sales[:, None])
-    result = estimate(BassCurve(market, DiffusionOptions(estimator=estimator, seed=seed, repeats=1)), progress)
+    result = estimate(bass_curve(sales, DiffusionOptions(estimator=estimator, seed=seed, repeats=1)), progress)
     return result.vector, bool(result.notes)
 
 

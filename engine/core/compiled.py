@@ -1,113 +1,86 @@
-"""Compile the few time-stepping kernels with numba, on first use and once per installation."""
+"""The few time-stepping kernels. The executable ships them compiled; elsewhere numba compiles them on first use."""
 
 import contextlib
 import functools
-import hashlib
-import os
-import threading
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import importlib
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, TypeVar
 
-from platformdirs import user_cache_path
+import numpy as np
+
+from engine.core.just_in_time import JustInTime, waiting_parts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_compiling = threading.Lock()
-_parts: list[Callable[..., Any]] = []
+# The modules that `engine.models.precompiling` makes: for any processor, and for those with AVX2 and FMA.
+PLAIN_MODULE, FAST_MODULE = "popgui_kernels", "popgui_kernels_avx2"
+# Complex numbers give exact derivatives.
+NUMBERS = ("float64", "complex128")
+
+
+@dataclass(frozen=True)
+class ArrayOf:
+    """A kernel's argument: a contiguous array. With no `kind`, it holds the `NUMBERS` that the call is made with."""
+
+    dimensions: int
+    kind: str | None = None
+
+
+class Kernel:
+    """A function that fills its array arguments, and lets other threads run meanwhile."""
+
+    def __init__(self, function: Callable[..., None], arguments: tuple[ArrayOf | type[int], ...]) -> None:
+        self.function, self.arguments = function, arguments
+        self._just_in_time = JustInTime(function)
+        arrays = [(at, own) for at, own in enumerate(arguments) if isinstance(own, ArrayOf)]
+        self._array_places = [at for at, _ in arrays]
+        self.kinds = NUMBERS if any(own.kind is None for _, own in arrays) else NUMBERS[:1]
+        self._kind_of = {
+            tuple((np.dtype(own.kind or kind), own.dimensions, True) for _, own in arrays): kind for kind in self.kinds
+        }
+
+    def name_for(self, kind: str) -> str:
+        return f"{self.function.__name__.strip('_')}_{kind}"
+
+    def __call__(self, *values: Any) -> None:
+        # Shipped machine code checks nothing, so the arguments are checked here, and in a checkout too.
+        found = tuple((values[at].dtype, values[at].ndim, values[at].flags.c_contiguous) for at in self._array_places)
+        if found not in self._kind_of:
+            raise TypeError(f"The kernel {self.function.__name__} does not take {found}.")
+        if (module := _shipped()) is None:
+            self._just_in_time(*values)
+        elif getattr(module, self.name_for(self._kind_of[found]))(*values):
+            raise ArithmeticError(f"the kernel {self.function.__name__} failed")
+
+
+KERNELS: list[Kernel] = []
+
+
+def kernel(*arguments: ArrayOf | type[int]) -> Callable[[Callable[..., None]], Kernel]:
+    def declare(function: Callable[..., None]) -> Kernel:
+        KERNELS.append(Kernel(function, arguments))
+        return KERNELS[-1]
+
+    return declare
 
 
 def kernel_part(function: Function) -> Function:
     """A step of a kernel, compiled into it as if it were written there. It must stand in the kernel's own file."""
-    _parts.append(function)
+    waiting_parts.append(function)
     return function
 
 
-def kernel(function: Callable[..., None]) -> Callable[..., None]:
-    """Like `numba.njit`, releasing the GIL, but numba itself is imported only by the first call."""
-    return functools.wraps(function)(_Kernel(function))
+@functools.cache
+def _shipped() -> ModuleType | None:
+    """A checkout never uses them, since its kernels may have been edited."""
+    if not getattr(sys, "frozen", False):
+        return None
+    from numpy._core._multiarray_umath import __cpu_features__ as features  # type: ignore[import-not-found]
 
-
-class _Kernel:
-    """The cache only saves time. Where it is damaged or cannot be written, the kernel is compiled without it."""
-
-    def __init__(self, function: Callable[..., None]) -> None:
-        self._function = function
-        self._compiled: Any = None
-        self._cache: _Cache | None = None
-        self._sealed = 0
-
-    def __call__(self, *arguments: Any) -> None:
-        with _compiling:
-            self._compiled = compiled = self._compiled or self._cached()
-            cache = self._cache
-        try:
-            compiled(*arguments)
-        except Exception:  # Kernels raise nothing themselves, and numba raises many things for a bad cache.
-            if cache is None:
-                raise
-            with _compiling:
-                cache.clear()
-                self._compiled, self._cache = _njit(self._function, cache=False), None
-            self._compiled(*arguments)
-            return
-        if cache and len(compiled.overloads) > self._sealed:
-            self._sealed = len(compiled.overloads)
-            cache.seal()
-
-    def _cached(self) -> Any:
-        try:
-            compiled = _njit(self._function, cache=True)
-            cache = _Cache(Path(compiled.stats.cache_path), self._function)
-            if cache.is_intact() or cache.clear():
-                self._cache = cache
-                return compiled
-        except (RuntimeError, OSError):  # No folder can be written.
-            pass
-        return _njit(self._function, cache=False)
-
-
-def _njit(function: Callable[..., None], cache: bool) -> Any:
-    import numba
-
-    # Left alone, numba writes beside the source, which an installed program may not do.
-    numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR") or str(user_cache_path("PopGUI", False) / "kernels")
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
-    while _parts:
-        numba.extending.register_jitable(forceinline=True, _nrt=False, **options)(_parts.pop())
-    return numba.njit(function, cache=cache, **options)
-
-
-class _Cache:
-    """One kernel's cached files, each with a checksum beside it. numba would run damaged machine code, and crash."""
-
-    def __init__(self, folder: Path, function: Callable[..., None]) -> None:
-        self._folder, self._pattern = (
-            folder,
-            f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}-*.nb[ic]",
-        )
-
-    def _checksums(self) -> Iterator[tuple[Path, bytes]]:
-        for path in self._folder.glob(self._pattern):
-            yield path.with_name(f"{path.name}.sha256"), hashlib.sha256(path.read_bytes()).digest()
-
-    def is_intact(self) -> bool:
-        try:
-            return all(beside.read_bytes() == checksum for beside, checksum in self._checksums())
-        except OSError:
-            return False
-
-    def seal(self) -> None:
-        with contextlib.suppress(OSError):
-            for beside, checksum in self._checksums():
-                if not beside.exists() or beside.read_bytes() != checksum:
-                    beside.write_bytes(checksum)
-
-    def clear(self) -> bool:
-        """Whether all of it could be removed."""
-        try:
-            for path in self._folder.glob(self._pattern):
-                path.unlink(missing_ok=True)
-        except OSError:
-            return False
-        return True
+    for name in [FAST_MODULE] * bool(features.get("AVX2") and features.get("FMA3")) + [PLAIN_MODULE]:
+        with contextlib.suppress(ImportError):
+            return importlib.import_module(name)
+    return None

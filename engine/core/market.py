@@ -26,6 +26,7 @@ class Product:
     """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength.
 
     `price_moves` is set for a fit: from the first forecast period on, the planned price over the one with no plan.
+    So are, for a model that reads them, the price and the advertising in every period.
     """
 
     name: str
@@ -39,6 +40,8 @@ class Product:
     similar_to: tuple[str, ...] = ()
     family: str = ""
     price_moves: tuple[float, ...] = ()
+    price_path: tuple[float, ...] = ()
+    advertising_path: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,7 @@ class Indicator:
     """An early signal of one product's sales.
 
     The value dated t speaks of sales in t + `lead` (None: to be estimated), and is known from t - `known_ahead`.
+    A forecast that is made anew each period has several values for a date, each known from when it was `issued`.
     """
 
     product: str
@@ -66,10 +70,14 @@ class Indicator:
     lead: int | None = None
     known_ahead: int = 0
     phases: tuple[str, ...] = PHASES
+    issued: Array | None = None
+
+    def where(self, chosen: Array) -> Indicator:
+        issued = None if self.issued is None else self.issued[chosen]
+        return replace(self, periods=self.periods[chosen], values=self.values[chosen], issued=issued)
 
     def known_after(self, periods: int) -> Indicator:
-        known = self.periods < periods + self.known_ahead
-        return replace(self, periods=self.periods[known], values=self.values[known])
+        return self.where((self.periods if self.issued is None else self.issued) < periods + self.known_ahead)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +102,8 @@ class Market:
     """Products in order of launch, and their `sales` as periods by products, NaN where missing.
 
     The sales of `incomplete` periods cover only a part of them, and do not count. `regional_sales` are periods
-    by products by `regions`, and add up to `sales`. `prices` are periods by products, and may run on as a plan.
-    The competitors, total market and bases here are those given for no family; `families` holds the others.
+    by products by `regions`, and add up to `sales`. `prices` and `advertising` are periods by products, and may run
+    on as a plan. The competitors, total market and bases here are those of no family; `families` holds the others.
 
     The sales stay as imported. `events` lie over them, and `overrides` over the forecast.
     """
@@ -116,6 +124,8 @@ class Market:
     prices: Array | None = None
     events: tuple[Event, ...] = ()
     overrides: tuple[Override, ...] = ()
+    advertising: Array | None = None
+    marketing_known_until: int = NEVER
 
     def __post_init__(self) -> None:
         def place(product: Product) -> tuple[object, ...]:
@@ -127,7 +137,7 @@ class Market:
         sales.flags.writeable = False
         object.__setattr__(self, "products", tuple(self.products[i] for i in order))
         object.__setattr__(self, "sales", sales)
-        for name in ("regional_sales", "prices"):
+        for name in ("regional_sales", "prices", "advertising"):
             if (values := getattr(self, name)) is not None and order != sorted(order):
                 object.__setattr__(self, name, values[:, order])
 
@@ -229,6 +239,7 @@ class Market:
             indicators=tuple(indicator for indicator in self.indicators if indicator.product in names),
             regional_sales=None if self.regional_sales is None else self.regional_sales[:, columns],
             prices=None if self.prices is None else self.prices[:, columns],
+            advertising=None if self.advertising is None else self.advertising[:, columns],
             events=tuple(event for event in self.events if event.item.product is None or event.item.product in names),
             overrides=(),
         )
@@ -356,9 +367,9 @@ class Market:
         return replace(self, sales=self.sales[:periods], indicators=indicators, regional_sales=regional)
 
     def without_totals_from(self, period: int) -> Market:
-        """For a backtest, in which the whole market's later sales must be as unknown as one's own."""
+        """For a backtest, in which later prices and the market's later sales must be as unknown as one's own."""
         families = tuple(replace(family, total_market=family.total_market[:period]) for family in self.families)
-        return replace(self, total_market=self.total_market[:period], families=families)
+        return replace(self, total_market=self.total_market[:period], families=families, marketing_known_until=period)
 
     def since(self, first: int) -> Market:
         """The same market with the sales before a period taken as missing."""

@@ -59,7 +59,8 @@ def parallel_map(
     while len(results) < len(items) and (alone or brief or (long and len(results) < 2)):
         progress.advance(len(results) / len(items), doing)
         began = time.perf_counter()
-        results.append(job(items[len(results)], progress.quiet()))
+        share = progress.part(len(results) / len(items), (len(results) + 1) / len(items))
+        results.append(job(items[len(results)], share.as_step_of(doing)))
         durations.append(time.perf_counter() - began)
         usual = durations[-1] if threads_help else min(durations[-_JOBS_LOOKED_BACK:])
         expected = usual * (len(items) - len(results))

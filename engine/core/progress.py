@@ -38,6 +38,10 @@ class Progress:
         """A handle for one stage, whose 0 to 1 is our `start` to `stop`."""
         return replace(self, on_advance=lambda done, doing: self.on_advance(start + done * (stop - start), doing))
 
+    def as_step_of(self, doing: str) -> Progress:
+        """A handle for one job among several, which tells only how far it has come."""
+        return Progress(lambda done, _: self.on_advance(done, doing), is_cancelled=self.is_cancelled)
+
     def quiet(self) -> Progress:
         """A handle that still cancels but reports nothing."""
         return Progress(is_cancelled=self.is_cancelled)

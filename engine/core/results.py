@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import TypeVar
 
 from engine.core.arrays import Array
@@ -26,6 +27,12 @@ class Coefficient:
     newey_west: float | None = None
     status: str = ""
     repeats: Array | None = None
+
+    @property
+    def significance(self) -> str:
+        """As in the 2013 paper: * at 90% and ** at 95%, by a one-sided test on the White error."""
+        score = abs(self.estimate) / self.white if self.white and self.std_error else 0
+        return "*" * sum(score > NormalDist().inv_cdf(level) for level in (0.90, 0.95))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,10 @@ from engine.estimation.options import EstimationOptions
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`history` is the RMSE after each round. `repeats` holds a column for each independent search."""
+    """`history` is the RMSE after each round, and `path` the vector then, if the estimator follows a single one.
+
+    `repeats` holds a column for each independent search. `made_by` is the label of another estimator that did the work.
+    """
 
     vector: Array
     squared_error: float
@@ -21,6 +24,8 @@ class Estimate:
     history: tuple[float, ...] = ()
     repeats: Array | None = None
     notes: tuple[Note, ...] = ()
+    path: tuple[Array, ...] = ()
+    made_by: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,14 @@ class Estimator:
     errors_from_design: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Search:
-    """The output of a model whose parameters were estimated: by which estimator, and the RMSE after each round."""
+    """The output of a model whose parameters were estimated, as in `Estimate`. `path` is rounds by parameters."""
 
     estimator: str
     history: tuple[float, ...]
+    path: Array | None = None
+    made_by: str = ""
 
 
 def rmse(curve: Curve, squared_error: float) -> float:

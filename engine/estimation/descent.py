@@ -25,7 +25,7 @@ def descend(curve: ConditionallyLinear, start: Array, rule: str, progress: Progr
     errors = squared_errors(curve, trials)
     chosen = 0 if errors[0] < curve.actual @ curve.actual else int(np.argmin(errors))
     vector, error = trials[:, chosen], float(errors[chosen])
-    history = [rmse(curve, error)]
+    history, path = [rmse(curve, error)], [vector]
     for _ in range(rounds):
         progress.improve(history[-1])
         design = curve.design(vector)
@@ -38,10 +38,11 @@ def descend(curve: ConditionallyLinear, start: Array, rule: str, progress: Progr
         else:
             step, new_error = _minimise(curve, vector, direction)
         if not new_error < error * (1 - 1e-7):
-            return Estimate(vector, error, bool(np.isfinite(error)), tuple(history))
+            return Estimate(vector, error, bool(np.isfinite(error)), tuple(history), path=tuple(path))
         vector, error = vector + step * direction, new_error
         history.append(rmse(curve, error))
-    return Estimate(vector, error, False, tuple(history))
+        path.append(vector)
+    return Estimate(vector, error, False, tuple(history), path=tuple(path))
 
 
 def _regress(curve: Curve, space: SearchSpace, vector: Array, design: Array, target: Array) -> Array:

@@ -21,7 +21,7 @@ def gauss_newton(
     space = SearchSpace(curve.parameters)
     vector = space.clipped(start[:, None])[:, 0]
     error = float(squared_errors(curve, vector[:, None])[0])
-    history = [rmse(curve, error)]
+    history, path = [rmse(curve, error)], [vector]
     if not np.isfinite(error):
         return Estimate(vector, error, converged=False)
     negligible = 1e-26 * float(curve.actual @ curve.actual)
@@ -34,11 +34,12 @@ def gauss_newton(
         if gain > 0:
             vector, error = trials[:, best], float(errors[best])
             history.append(rmse(curve, error))
+            path.append(vector)
         if gain <= tolerance * error + negligible:
-            return Estimate(vector, error, True, tuple(history))
+            return Estimate(vector, error, True, tuple(history), path=tuple(path))
     # A search that is still creeping along a flat valley has the fit that it will end with.
     creeping = len(history) > 20 and history[-20] - history[-1] < 1e-4 * history[-1]
-    return Estimate(vector, error, creeping, tuple(history))
+    return Estimate(vector, error, creeping, tuple(history), path=tuple(path))
 
 
 def _trials(curve: Curve, space: SearchSpace, vector: Array) -> Array:

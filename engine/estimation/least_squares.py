@@ -24,7 +24,8 @@ def best_local_fit(curve: Curve, starts: list[Estimate], progress: Progress) -> 
 
 def refined(curve: Curve, start: Estimate, progress: Progress, rounds: int = 300) -> Estimate:
     result = gauss_newton(curve, start.vector, progress, rounds)
-    return replace(result, history=start.history[:-1] + result.history, repeats=start.repeats)
+    path = start.path[:-1] + result.path if len(start.path) == len(start.history) else ()
+    return replace(result, history=start.history[:-1] + result.history, repeats=start.repeats, path=path)
 
 
 def promising_starts(curve: Curve, rng: np.random.Generator, count: int) -> list[Estimate]:

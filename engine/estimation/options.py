@@ -36,7 +36,8 @@ class EstimationOptions(Options):
         "quick",
         "Search",
         CHOICE,
-        "The paper's protocol waits 10,000 generations and repeats 1,000 times. It takes minutes to hours.",
+        "The paper's protocol runs the genetic algorithm of 2004, waits 10,000 generations and repeats 1,000 "
+        "times. It takes minutes to hours.",
         {"quick": "Quick", "paper": "The paper's protocol"},
     )
     repeats: int | None = option(

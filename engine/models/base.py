@@ -41,5 +41,7 @@ class Model(Generic[OwnOptions]):
     """Whether it responds to every kind of change in a scenario."""
     leaves_out_odd_periods: bool = False
     """Whether the run spots odd periods for it, and keeps them from it."""
+    reads_marketing: bool = False
+    """Whether it needs each product's `price_path` and `advertising_path`."""
     warm_up: OwnOptions | None = None
     """Options under which a small fit loads the kernels that it uses."""

@@ -83,12 +83,13 @@ def fit_from_estimate(curve: MarketCurve, result: Estimate, periods: int, notes:
         errors = covariances(slopes, residuals, times)
         parameter_error = _parameter_error(curve, vector, errors.classical, predicted)
     coefficients = tuple(_coefficients(curve, result, errors))
+    path = np.array(result.path) if result.path else None
     return Fit(
         predicted,
         residual_uncertainty(market, predicted, parameter_error, len(space.free)),
         notes=(*notes, *result.notes, *_notes(result, coefficients)),
         coefficients=coefficients,
-        outputs=(Search(curve.options.estimator, result.history),),
+        outputs=(Search(curve.options.estimator, result.history, path, result.made_by),),
         predictor=partial(curve.predict, vector),
     )
 

@@ -5,9 +5,12 @@ from typing import Any
 
 from engine.models.base import Model
 from engine.models.diffusion.bass import BASS
+from engine.models.diffusion.generalised_bass import GENERALISED_BASS
 from engine.models.diffusion.jun_park import JUN_PARK
+from engine.models.diffusion.non_uniform import NON_UNIFORM
 from engine.models.diffusion.norton_bass import NORTON_BASS
 from engine.models.diffusion.options import DiffusionOptions
+from engine.models.diffusion.shifted_gompertz import SHIFTED_GOMPERTZ
 from engine.models.lifecycle.model import LIFECYCLE
 from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.population.model import POPULATION
@@ -18,7 +21,20 @@ from engine.models.rules import FLAT, LAST_YEAR, REPEAT
 
 MODELS: dict[str, Model[Any]] = {
     model.name: model
-    for model in (RECOMMENDED, POPULATION, BASS, NORTON_BASS, JUN_PARK, LIFECYCLE, FLAT, REPEAT, LAST_YEAR)
+    for model in (
+        RECOMMENDED,
+        POPULATION,
+        BASS,
+        NORTON_BASS,
+        JUN_PARK,
+        GENERALISED_BASS,
+        NON_UNIFORM,
+        SHIFTED_GOMPERTZ,
+        LIFECYCLE,
+        FLAT,
+        REPEAT,
+        LAST_YEAR,
+    )
 }
 DEFAULT_MODEL = RECOMMENDED
 RULES = tuple(name for name, model in MODELS.items() if model.is_rule)

@@ -26,6 +26,7 @@ MOST_TESTED_AT_ONCE = 25
 _CUT_AT = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 _FEWEST_PERIODS = 4
 # A forecast must err this much less than a rule to be called better.
+_CLEAR_LOSS = 0.1
 _CLEAR_GAIN = 0.02
 
 
@@ -114,6 +115,7 @@ def _verdict(market: Market, members: tuple[Member, ...], windows: list[Window])
         f"Typical miss per product on your own history, up to {reach} ahead: {ours.backtest_error / usual:.0%}; "
         f"the best simple rule, “{rule.label}”: {rule.backtest_error / usual:.0%}."
     )
-    return (
-        Note("better", text) if beats_the_rules(members) else warning("no_better", f"{text} So it is no better here.")
-    )
+    if beats_the_rules(members):
+        return Note("better", text)
+    is_worse = rule.backtest_error < (1 - _CLEAR_LOSS) * ours.backtest_error
+    return warning("no_better", f"{text} So it is {'worse' if is_worse else 'no better'} here.")

@@ -87,6 +87,10 @@ def changed_market(market: Market, change: Change, periods: int) -> Market:
         )
     else:
         product = replace(product, **{change.kind: getattr(product, change.kind) * factor_of(change)})
+    if change.kind == "price":
+        start, factor = start_of(market, change), factor_of(change)
+        path = tuple(price * (factor if period >= start else 1) for period, price in enumerate(product.price_path))
+        product = replace(product, price_path=path)
     return replace(market, products=(*market.products[:index], product, *market.products[index + 1 :]))
 
 

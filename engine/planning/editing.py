@@ -27,6 +27,14 @@ def following(forecast: Forecast, tables: Tables) -> Forecast:
     return with_overrides(forecast, list(overrides_in(tables, forecast.market).values()))
 
 
+class Refusal(InputError):
+    """New overrides that cannot hold. The `obstacle` is a clause that says why."""
+
+    def __init__(self, obstacle: str) -> None:
+        super().__init__(f"{obstacle[0].upper()}{obstacle[1:]}. Nothing was changed.")
+        self.obstacle = obstacle
+
+
 def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> Tables:
     """Each replaces the item's override of the same periods to come, and keeps its reason unless it brings one."""
     market, names = forecast.market, ItemNames(forecast.market)
@@ -46,8 +54,27 @@ def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Overrid
     outcome = following(forecast, edited).overridden
     for override, text in outcome.unmet if outcome else ():
         if override not in unmet_before:
-            raise InputError(f"{text.replace(' is not applied', ' could not hold', 1)} Nothing was changed.")
+            raise Refusal("t" + text.replace(" is not applied", " could not hold", 1)[1:-1])
     return edited
+
+
+def obstacles(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> dict[Override, str]:
+    """Those that must stay out for the others to hold, and why. The more specific go first."""
+    found = {}
+
+    def admitted(taken: list[Override], batch: list[Override]) -> list[Override]:
+        try:
+            with_new_overrides(tables, forecast, [*taken, *batch])
+        except Refusal as refusal:
+            if len(batch) > 1:
+                return admitted(admitted(taken, batch[: len(batch) // 2]), batch[len(batch) // 2 :])
+            found[batch[0]] = refusal.obstacle
+            return taken
+        return [*taken, *batch]
+
+    if new:
+        admitted([], sorted(new, key=lambda own: own.breadth))
+    return found
 
 
 def without_overrides_of(tables: Tables, market: Market, gone: Collection[Override]) -> Tables:

@@ -48,10 +48,13 @@ def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
             models = listed(list(MODELS), 20)
             raise InputError(f"Families, {family.name}: there is no model “{family.model}”. The models are {models}.")
     bare = replace(market, notes=())
-    return [
-        Job(name, select_history(bare.family(name), window), _borrowers(bare, name, window), settings, window.stop)
-        for name in market.columns_of
-    ]
+
+    def job(family: str) -> Job:
+        model = MODELS[name_of_model(market.own_model(family)) or settings.model]
+        history = select_history(bare.family(family), window, model.reads_marketing)
+        return Job(family, history, _borrowers(bare, family, window), settings, window.stop)
+
+    return list(map(job, market.columns_of))
 
 
 def fit_families(jobs: list[Job], done: Mapping[str, FamilyFit], progress: Progress) -> tuple[FamilyFit, ...]:
@@ -159,7 +162,7 @@ def _described(market: Market) -> tuple[object, ...]:
         market.sales,
         market.left_out,
         market.total_market,
-        *(part for own in market.indicators for part in (own.periods, own.values)),
+        *(part for own in market.indicators for part in (own.periods, own.values, own.issued) if part is not None),
     ]
     digest = hashlib.sha256(b"|".join(values.tobytes() for values in series)).hexdigest()
     indicators = [(own.product, own.name, own.lead, own.known_ahead, own.phases) for own in market.indicators]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.adjustments import EVENT_KINDS, ODD, Event
-from engine.core.arrays import Array
+from engine.core.adjustments import CORRECTION, EVENT_KINDS, ODD, Event
+from engine.core.arrays import Array, ratio
 from engine.core.market import Market, Product
 from engine.models.registry import MODELS
 from engine.planning.cleaning import cleaned
@@ -28,6 +28,10 @@ _FADING, _IN_THE_TAIL = 0.5, 0.25
 _EXPLAINED = 0.5
 # In longer periods than quarters, sales change too much by themselves.
 _FEWEST_IN_A_YEAR = 4
+# These say what happened. A correction does not, and may itself be mistyped.
+_EXPLANATIONS = tuple(kind for kind in EVENT_KINDS if kind != CORRECTION)
+# If this share of the products falls with the total, and they are so many, the period is a part one for all.
+_NEARLY_ALL, _FEWEST_WITNESSES = 0.75, 4
 
 
 def with_odd_periods(market: Market, settings: Settings, window: Window) -> Market:
@@ -40,34 +44,60 @@ def with_odd_periods(market: Market, settings: Settings, window: Window) -> Mark
         return market
     known = market.until(window.cutoff)
     odd = list(_Search(known, window.first).events())
-    odd += _drops_of_whole_families(replace(known, events=(*known.events, *odd)), known, window.first)
+    families = [columns for columns in known.columns_of.values() if len(columns) > 1]
+    everything = [np.arange(len(known.names))] * (len(known.columns_of) > 1)
+    for groups in filter(None, (everything, families)):
+        odd += _drops_of_groups(known, groups, odd, window.first)
     odd = [event for event in odd if event.item.family in wanted]
     return replace(market, events=(*market.events, *odd)) if odd else market
 
 
-def _drops_of_whole_families(flagged: Market, market: Market, first: int) -> Iterator[Event]:
-    """A part period hides in a product that is new or uneven, but shows in its family's total."""
-    families = {name: columns for name, columns in market.columns_of.items() if len(columns) > 1}
-    if not families:
-        return
-    sales = np.nan_to_num(market.corrected[0])
-    usual_sales = np.where(market.left_out | (market.on_sale(market.periods) & ~market.observed), np.nan, sales)
-    totals = Market(
-        market.timeline,
-        tuple(Product(name, int(market.launches[columns[0]]), family=name) for name, columns in families.items()),
-        np.column_stack([usual_sales[:, own].sum(axis=1) for own in families.values()]),
-        incomplete=market.incomplete,
-    )
-    is_settled = flagged.marked((*EVENT_KINDS, ODD), with_regional=True)
-    for drop in _Search(totals, first).events():
-        share_left = totals.sales[drop.last, totals.columns_in(drop.item)[0]] / (drop.value or np.nan)
-        if drop.last + 1 < market.periods or not 0 <= share_left < 1:
-            continue
-        for index in families[drop.item.family or ""].tolist():
-            before, end = sales[drop.first - 1, index], market.products[index].end
-            has_fallen_too = before > 0 and sales[drop.periods, index].max() <= before * share_left**_EXPLAINED
-            if has_fallen_too and (end is None or end > drop.last + 1) and not is_settled[drop.periods, index].any():
-                yield replace(drop, item=market.item_of(index), value=float(before))
+def _drops_of_groups(market: Market, groups: list[Array], found: list[Event], first: int) -> list[Event]:
+    """A part period hides in a product that is new or uneven, but shows in the total of its family or of all."""
+    sales, drops = np.nan_to_num(market.corrected[0]), []
+    flagged = replace(market, events=(*market.events, *found))
+    is_settled = flagged.marked((*_EXPLANATIONS, ODD), with_regional=True)
+    for group, (drop, share_left) in _latest_drops(market, groups, first).items():
+        before = sales[drop.first - 1]
+        selling = [
+            index
+            for index in groups[group].tolist()
+            if before[index] > 0 and ((end := market.products[index].end) is None or end > drop.last + 1)
+        ]
+        fallen = [at for at in selling if sales[drop.periods, at].max() <= before[at] * share_left**_EXPLAINED]
+        is_general = len(fallen) >= max(_NEARLY_ALL * len(selling), _FEWEST_WITNESSES)
+        is_one_family = len({market.products[index].family for index in groups[group].tolist()}) == 1
+        drops += [
+            replace(drop, item=market.item_of(index), value=float(before[index]))
+            for index in (selling if is_general else fallen if is_one_family else ())
+            if not is_settled[drop.periods, index].any()
+        ]
+    return drops
+
+
+def _latest_drops(market: Market, groups: list[Array], first: int) -> dict[int, tuple[Event, float]]:
+    """The groups whose totals end in a drop, each with the share that is left.
+
+    A strong season makes every step large, so the totals are also taken relative to those of a year before.
+    """
+    is_unusual = market.left_out | (market.on_sale(market.periods) & ~market.observed)
+    usual_sales = np.where(is_unusual, np.nan, np.nan_to_num(market.corrected[0]))
+    totals = np.column_stack([usual_sales[:, own].sum(axis=1) for own in groups])
+    courses, year = [totals], round(market.timeline.per_year or market.periods)
+    if year < market.periods:
+        a_year_before = np.vstack([np.full((year, len(groups)), np.nan), totals[:-year]])
+        courses.append(ratio(totals * a_year_before[-1], a_year_before, np.nan))
+    named = [Product(str(at), int(market.launches[own[0]]), family=str(at)) for at, own in enumerate(groups)]
+    drops: dict[int, tuple[Event, float]] = {}
+    for course in courses:
+        for drop in _Search(
+            Market(market.timeline, tuple(named), course, incomplete=market.incomplete), first
+        ).events():
+            group = int(drop.item.product or 0)
+            share_left = course[drop.last, group] / (drop.value or np.nan)
+            if drop.last + 1 == market.periods and 0 <= share_left < 1:
+                drops.setdefault(group, (drop, float(share_left)))
+    return drops
 
 
 @dataclass(frozen=True)
@@ -84,12 +114,20 @@ class _Jump:
 class _Search:
     def __init__(self, market: Market, first: int) -> None:
         self._market = market
-        self._is_settled = market.marked(EVENT_KINDS, with_regional=True)
+        self._is_settled = market.marked(_EXPLANATIONS, with_regional=True)
         time = np.arange(market.periods)[:, None]
         counts = (time >= np.maximum(market.launches, first)) & ~np.isin(time, market.incomplete)
         self._sales = np.where(counts, cleaned(market).sales, np.nan)
 
-    def events(self) -> Iterator[Event]:
+    def events(self) -> list[Event]:
+        """One odd period hides another that follows it, so there is a second look with the first mended."""
+        found = list(self._first_of_each_stretch())
+        for event in found:
+            cells = event.periods, self._market.columns_in(event.item)
+            self._sales[cells], self._is_settled[cells] = event.value, True
+        return [*found, *self._first_of_each_stretch()] if found else []
+
+    def _first_of_each_stretch(self) -> Iterator[Event]:
         taken: set[tuple[int, int]] = set()
         for jump in self._jumps():
             last = self._last_period(jump)
@@ -150,10 +188,11 @@ class _Search:
         return self._market.columns_of[self._market.products[jump.index].family]
 
     def _is_part_of_a_life(self, jump: _Jump, last: int) -> bool:
-        """Whether it is a drop at the product's end, or one that a successor has caused."""
-        if jump.size > 0:
-            return False
+        """Whether it is a ramp after trial sales, a drop at the product's end, or one that a successor has caused."""
         market, own = self._market, self._sales[:, jump.index]
+        if jump.size > 0:
+            is_climbing = own[last] > _LEAST_FACTOR * own[last - 1] > _LEAST_FACTOR**2 * jump.usual
+            return bool(is_climbing and last + 1 == market.periods)
         end = market.products[jump.index].end
         if end is not None and end <= last + 1:
             return True

@@ -9,6 +9,8 @@ from engine.core.market import Market, Product
 
 _YEAR_WITHOUT_CALENDAR = 12
 _FEWEST_PRICES = 4
+# Zero has no logarithm, so no advertising counts as this share of the most.
+_INSTEAD_OF_NOTHING = 0.01
 
 
 def launch_price(market: Market, index: int) -> float | None:
@@ -58,3 +60,29 @@ def with_price_plans(market: Market, cutoff: int, stop: int) -> tuple[Product, .
             moves = tuple(np.where(has_begun, (planned / unplanned)[cutoff:], 1)[: stop - cutoff].tolist())
         products.append(replace(product, price=price, price_moves=moves))
     return tuple(products)
+
+
+def with_marketing_paths(products: tuple[Product, ...], market: Market, cutoff: int, stop: int) -> tuple[Product, ...]:
+    """Prices go on as they do for revenue, and each figure of advertising holds until the next. With none, it is 1."""
+
+    def known(values: Array | None) -> Array:
+        given = np.empty((0, len(products))) if values is None else values[: market.marketing_known_until]
+        return padded(given, max(stop, len(given))).T
+
+    def path(given: Array, now: int) -> tuple[float, ...]:
+        """No figure drifts before `now`."""
+        if not np.any(given > 0):
+            return (1.0,) * stop
+        return tuple(continued(given, None, now, periods_in_year(market))[0][:stop].tolist())
+
+    def above_zero(spending: Array) -> Array:
+        return np.where(spending == 0, _INSTEAD_OF_NOTHING * np.nanmax(spending, initial=0), spending)
+
+    return tuple(
+        replace(
+            product,
+            price_path=path(np.where(prices > 0, prices, np.nan), cutoff),
+            advertising_path=path(above_zero(spending), len(spending)),
+        )
+        for product, prices, spending in zip(products, known(market.prices), known(market.advertising), strict=True)
+    )

@@ -25,7 +25,10 @@ def apply_promotions(forecast: Forecast) -> Forecast:
             continue
         periods = slice(max(event.first, now), event.last + 1)
         sales[periods, market.columns_in(event.item), market.regions_in(event.item)] *= 1 + uplift
-        added.append(f"{uplift:+.0%} for {_named(forecast, event)}" + " (like earlier ones)" * (event.value is None))
+        added.append(
+            f"{round(100 * uplift, 1):+g}% for {_named(forecast, event)}"
+            + " (like earlier ones)" * (event.value is None)
+        )
     notes = [Note("promotions", f"Promotions add {listed(added)}.")] * bool(added)
     if unknown:
         text = f"The promotion of {listed(unknown)} adds nothing, with no earlier one to go by. Give it a Value."

@@ -14,6 +14,7 @@ from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
 from engine.core.notes import Note, warning
 from engine.core.results import Fit
+from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.odd_period_text import odd_period_notes
 from engine.planning.settings import Settings
@@ -175,7 +176,7 @@ class Forecast:
     @property
     def fitted(self) -> Market:
         """The market as the models saw it."""
-        return select_history(self.market, self.window)
+        return select_history(self.market, self.window, any(MODELS[own.model].reads_marketing for own in self.fits))
 
     @cached_property
     def sales(self) -> Array:

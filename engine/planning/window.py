@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
 from engine.core.market import Market
 from engine.planning.cleaning import cleaned
-from engine.planning.price_paths import with_price_plans
+from engine.planning.price_paths import with_marketing_paths, with_price_plans
 from engine.planning.settings import Settings
 from engine.tables.period_series import locate
 
@@ -28,11 +28,15 @@ def choose_window(market: Market, settings: Settings) -> Window:
     return Window(first, cutoff, cutoff + (settings.horizon or default_horizon(market, cutoff)))
 
 
-def select_history(market: Market, window: Window) -> Market:
-    """Regions and prices by period are for the later stages. A model sees only launch prices and the price plan."""
+def select_history(market: Market, window: Window, with_marketing: bool = False) -> Market:
+    """Regions and prices by period are for the later stages. A model sees launch prices and the price plan."""
     products = with_price_plans(market, window.cutoff, window.stop)
+    if with_marketing:
+        products = with_marketing_paths(products, market, window.cutoff, window.stop)
     history = cleaned(market.until(window.cutoff))
-    bare = replace(history, products=products, regions=(), regional_sales=None, prices=None, overrides=())
+    bare = replace(
+        history, products=products, regions=(), regional_sales=None, prices=None, advertising=None, overrides=()
+    )
     return bare.since(window.first)
 
 

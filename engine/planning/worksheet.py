@@ -22,6 +22,8 @@ from engine.tables.number_text import POINT, decimal_mark, read_number
 
 LAST_YEAR, BASELINE, OVERRIDE, FINAL, PUBLISHED = "Sold a year before", "Baseline", "Override", "Final", "Published"
 BY_PERIOD = "period"
+# From here on, a figure is shown without decimals.
+_SHOWN_WHOLE = 100
 
 
 @dataclass(frozen=True)
@@ -181,7 +183,7 @@ class Worksheet:
             if skip_same and self._already_shows(line, column, text, decimal):
                 continue
             if not self.can_edit(line, span):
-                what = f"{span.label} has been sold" if span.stop <= self.now else f"the line “{line.figure}” is fixed"
+                what = f"{span.label} is over" if span.stop <= self.now else f"the line “{line.figure}” is fixed"
                 raise InputError(f"Only the forecast can be overridden, and {what}. Nothing was changed.")
             overrides[line.item, span] = self.override_for(line.item, span, text, decimal)
         return list(overrides.values())
@@ -217,5 +219,6 @@ class Worksheet:
         if text.endswith("%"):
             return Override(item, span.first, span.stop - 1, PERCENT, number)
         if text.startswith(("+", "-")):
-            number += float(np.nansum(self.series(item, FINAL)[span.first : span.stop]))
+            final = float(np.nansum(self.series(item, FINAL)[span.first : span.stop]))
+            number += round(final, 0 if final >= _SHOWN_WHOLE else 2)
         return Override(item, span.first, span.stop - 1, REVENUE if self.scope.revenue else UNITS, number)

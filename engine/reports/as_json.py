@@ -8,6 +8,8 @@ from typing import Any
 from engine.analysis.attention import Finding
 from engine.analysis.tracking import Tracking
 from engine.core.market import Market
+from engine.core.results import Fit
+from engine.estimation.base import Search
 from engine.models.recommended.outputs import Recommendation
 from engine.planning.result import Forecast
 from engine.reports.base import Report
@@ -37,7 +39,7 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
     fit, region_keys = forecast.fit, ("product", "region", "predicted", "lower", "upper")
     labels = [forecast.market.timeline.label(index) for index in range(forecast.periods)]
     recommendation = fit.output(Recommendation)
-    fields = ("estimate", "std_error", "white", "newey_west", "status")
+    fields = ("estimate", "std_error", "white", "newey_west", "status", "significance")
 
     def dated(time: int, keys: Sequence[str], values: Sequence[object]) -> dict[str, object]:
         return {"step": time + 1, "period": labels[time], **dict(zip(keys, values, strict=True))}
@@ -48,6 +50,7 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "warnings": [note.text for note in forecast.notes],
         "explanation": [*verdict(forecast), *recipe(forecast)],
         "parameters": {c.name: {field: getattr(c, field) for field in fields} for c in fit.coefficients},
+        "path": _path(fit),
         "members": [asdict(member) for member in recommendation.members] if recommendation else None,
         "fit": forecast.fit_accuracy and asdict(forecast.fit_accuracy),
         "holdout": forecast.holdout_accuracy and asdict(forecast.holdout_accuracy),
@@ -57,6 +60,13 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "rows": [dated(time, Row._fields[1:], rest) for time, *rest in rows(forecast)],
         "regions": [dated(time, region_keys, rest) for time, *rest in region_rows(forecast)],
     }
+
+
+def _path(fit: Fit) -> dict[str, list[float]] | None:
+    search = fit.output(Search)
+    if search is None or search.path is None:
+        return None
+    return {own.name: values for own, values in zip(fit.coefficients, search.path.T.tolist(), strict=False)}
 
 
 def report_json(report: Report) -> dict[str, Any]:

@@ -10,14 +10,54 @@ from engine.analysis.bass_estimators import (
     product_series,
     score_estimators,
 )
+from engine.analysis.starting_values import P_STARTS, StartingValues, starting_values
+from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.progress import SILENT, Progress
 from engine.estimation.registry import ESTIMATORS
-from engine.reports.base import ACTUAL, AMOUNT, GREY, NUMBER, Chart, Heading, Report, Series, colour, listing
+from engine.reports.base import (
+    ACTUAL,
+    AMOUNT,
+    GREY,
+    NUMBER,
+    PERCENT,
+    Chart,
+    Heading,
+    Listing,
+    Report,
+    Series,
+    Value,
+    colour,
+    listing,
+)
 
 Prior = tuple[float | None, float | None, float | None]
 _SYMBOLS = ("p", "q", "m")
+START_HEADINGS = (
+    Heading("Starts", AMOUNT),
+    Heading("Failed", PERCENT, "The starts from which least squares does not converge."),
+    Heading("Worse optimum", PERCENT, "The starts from which it converges, but not to the best fit."),
+    *(Heading(f"{symbol} genetic", NUMBER, "By the genetic algorithm of 2004.") for symbol in _SYMBOLS),
+    *(Heading(f"{symbol} from there", NUMBER, "By least squares, from the genetic estimates.") for symbol in _SYMBOLS),
+)
+# The market sizes to start from, as multiples of the sales up to the peak.
+_SIZE_STARTS = np.geomspace(0.1, 10, 13)
+
+
+def start_cells(found: StartingValues) -> tuple[Value, ...]:
+    finished = (None,) * len(_SYMBOLS) if found.finished is None else found.finished
+    return found.starts, found.failed, found.elsewhere, *found.genetic, *finished
+
+
+def _starts_listing(sales: Array, seed: int, progress: Progress) -> Listing:
+    enough = int(np.flatnonzero(sales > 0)[len(_SYMBOLS)])
+    early = sales[: max(int(np.nanargmax(sales)), enough) + 1]
+    found = starting_values(early, P_STARTS, _SIZE_STARTS * np.nansum(np.abs(early)), seed, progress)
+    remark = (
+        f"Plain least squares on the first {len(early)} periods. PopGUI's own tries many starts, and keeps the best."
+    )
+    return listing("Starting values", START_HEADINGS, [start_cells(found)], remark)
 
 
 def estimators_report(
@@ -87,6 +127,8 @@ def estimators_report(
     listings.append(
         listing("Drift", columns, slopes, "A t beyond ±2 means that the estimate drifts as periods are added.")
     )
+
+    listings.append(_starts_listing(sales, seed, progress.quiet()))
 
     ages = np.arange(1, len(sales) + 1)
     curves = [

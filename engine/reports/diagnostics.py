@@ -1,7 +1,11 @@
 """Coefficients, accuracy, convergence, residuals and the repeats of a genetic search."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from engine.core.arrays import Array, ratio
+from engine.estimation.base import Search
 from engine.models.recommended.outputs import Recommendation
 from engine.planning.families import family_label
 from engine.planning.result import Forecast
@@ -21,6 +25,8 @@ from engine.reports.base import (
 )
 from engine.reports.forecast import chart_over_time, series_where
 from engine.reports.parts import parts_of
+
+_ON_THE_STARS = "* differs from zero at 90%, and ** at 95%, by a one-sided test on the White error."
 
 
 def _recommendations(forecast: Forecast) -> dict[str, Recommendation]:
@@ -42,18 +48,22 @@ def coefficients_listing(forecast: Forecast) -> Listing:
             for family, recommendation in recommendations.items()
             for member in recommendation.members
         ]
-        remark = "A smaller error is better. The Compare tab makes the same test of every model."
+        remark = "A smaller error is better. Compare makes the same test of every model."
         return listing("Test on your history", [*["Family"] * several, "Forecast", error], members, remark)
     headings = [
         "Parameter",
         Heading("Estimate", NUMBER),
         Heading("Std. error", NUMBER, "Classical: assumes independent errors of one size."),
         Heading("White", NUMBER, "Allows errors of different sizes."),
-        Heading("Newey-West", NUMBER, "Also allows errors that run in streaks. The most cautious of the three."),
+        Heading("Newey-West", NUMBER, "Also allows errors that run in streaks."),
         "Status",
+        Heading("Significance", help=_ON_THE_STARS),
     ]
-    rows = [(c.label, c.estimate, c.std_error, c.white, c.newey_west, c.status) for c in forecast.fit.coefficients]
-    return listing("Coefficients", headings, rows, "" if rows else "This model has no coefficients to show.")
+    rows = [
+        (c.label, c.estimate, c.std_error, c.white, c.newey_west, c.status, c.significance)
+        for c in forecast.fit.coefficients
+    ]
+    return listing("Coefficients", headings, rows, _ON_THE_STARS if rows else "This model has no coefficients to show.")
 
 
 def accuracy_listing(forecast: Forecast) -> Listing:
@@ -75,6 +85,32 @@ def notes_listing(forecast: Forecast) -> Listing:
 def convergence_chart(history: tuple[float, ...]) -> Chart:
     series = Series("Fit error", np.arange(len(history)), np.array(history), colour(0))
     return Chart("Convergence", (series,), "Fit error (RMSE)", "Round")
+
+
+def _paths(forecast: Forecast) -> dict[str, Array]:
+    """Each estimated parameter's value in every round of the search, by its label."""
+    search = forecast.fit.output(Search)
+    if search is None or search.path is None or len(search.path) < 2:
+        return {}
+    paths = zip(forecast.fit.coefficients, search.path.T, strict=False)
+    return {own.label: values for own, values in paths if own.status != "fixed"}
+
+
+def path_charts(forecast: Forecast) -> list[Chart]:
+    """All together, each as a share of its largest value; then one by one."""
+    series = [
+        Series(label, np.arange(len(values)), values, colour(index))
+        for index, (label, values) in enumerate(_paths(forecast).items())
+    ]
+    together = tuple(replace(own, y=ratio(own.y, np.abs(own.y).max())) for own in series)
+    first = [Chart("Paths of all parameters", together, "Share of its largest value", "Round")] if series else []
+    return [*first, *(Chart(own.label, (own,), own.label, "Round") for own in series)]
+
+
+def paths_listing(forecast: Forecast) -> Listing:
+    paths = _paths(forecast)
+    rows = [(number, *values) for number, values in enumerate(zip(*paths.values(), strict=True))]
+    return listing("Path of the search", [Heading(label, NUMBER) for label in ("Round", *paths)], rows)
 
 
 def residuals_chart(forecast: Forecast) -> Chart:

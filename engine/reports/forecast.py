@@ -36,6 +36,8 @@ from engine.reports.terms import amount, axis_label, item, measure, subject
 
 # With more launches than this, only those to come are marked.
 _MOST_MARKS = 24
+# A curve that reports no coefficients has about this many for each product. A fit needs so many figures beyond them.
+_USUAL_PARAMETERS, _FEWEST_SPARE = 3, 3
 PUBLISHED_COLOUR = colour(3)
 Band = tuple[Array, Array]
 
@@ -58,8 +60,24 @@ def estimator_used(forecast: Forecast) -> str | None:
 
 
 def method(forecast: Forecast) -> str:
-    label, estimator = MODELS[forecast.model].label, estimator_used(forecast)
-    return f"{label}, by {ESTIMATORS[estimator].label.lower().replace('ols', 'OLS')}" if estimator else label
+    label, search = MODELS[forecast.model].label, forecast.fit.output(Search)
+    if search is None:
+        return label
+    return f"{label}, by {(search.made_by or ESTIMATORS[search.estimator].label).lower().replace('ols', 'OLS')}"
+
+
+def _on_the_fit(forecast: Forecast) -> str:
+    """A curve passes through as many figures as it has parameters, so a close fit to few proves nothing."""
+    score, coefficients = forecast.fit_accuracy, forecast.fit.coefficients
+    if not (score and score.r2):
+        return ""
+    parameters = sum(own.status != "fixed" for own in coefficients)
+    if not coefficients:
+        parameters = _USUAL_PARAMETERS * int(forecast.known.has_sold.sum())
+    figures = np.count_nonzero(forecast.known.observed[forecast.first_fitted :])
+    if parameters and figures < parameters + _FEWEST_SPARE:
+        return " There are too few figures to tell how well it fits."
+    return f" It explains {math.floor(100 * max(score.r2, 0) + 1e-9)}% of the variation in past {measure(forecast)}."
 
 
 def recipe(forecast: Forecast) -> list[str]:
@@ -72,7 +90,7 @@ def recipe(forecast: Forecast) -> list[str]:
 
 def verdict(forecast: Forecast) -> list[str]:
     """How far the forecast can be trusted."""
-    score, held_out, scope = forecast.fit_accuracy, forecast.holdout_accuracy, forecast.scope
+    held_out, scope = forecast.holdout_accuracy, forecast.scope
     if not forecast.on_sale[forecast.cutoff :].any():
         sentences = [f"{item(scope)}: nothing is on sale in the periods forecast."]
     elif len(forecast.fits) > 1:
@@ -82,12 +100,7 @@ def verdict(forecast: Forecast) -> list[str]:
         family = forecast.fits[0].family
         sentences = [f"{family or 'All products'} as a whole, in units."] * is_narrower + [recommendation.verdict]
     else:
-        explained = (
-            f" It explains {max(score.r2, 0):.0%} of the variation in past {measure(forecast)}."
-            if score and score.r2
-            else ""
-        )
-        sentences = [f"{method(forecast)}.{explained}"]
+        sentences = [f"{method(forecast)}.{_on_the_fit(forecast)}"]
     if scope.product is None and (unpriced := [forecast.market.names[at] for at in np.flatnonzero(forecast.unpriced)]):
         sentences.append(f"Left out for want of a price: {listed(unpriced)}.")
     if held_out:

@@ -11,7 +11,7 @@ from engine.core.market import Market
 from engine.core.notes import counted, listed
 from engine.core.progress import SILENT, Progress
 from engine.models.lifecycle.curves import SHAPES
-from engine.models.lifecycle.outputs import LifeCycle, LifeCycles
+from engine.models.lifecycle.outputs import IndicatorReading, LifeCycle, LifeCycles
 from engine.planning.plan import PATHS
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
@@ -48,6 +48,10 @@ def life_cycles(forecast: Forecast) -> tuple[LifeCycle, ...]:
     )
 
 
+def _name_of(reading: IndicatorReading, noun: str) -> str:
+    return reading.name if reading.ahead is None else f"{reading.name}, issued {counted(reading.ahead, noun)} ahead"
+
+
 def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple[Listing, ...]:
     """For one product, or with a first column that names each."""
     lives = [life for life in life_cycles(forecast) if product in (None, life.product)]
@@ -60,8 +64,11 @@ def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple
         Heading("Bias", CHANGE, "How far it overstates sales on average. This is corrected."),
         "Status",
     ]
+    noun = forecast.market.timeline.noun
     readings = [
-        (life.product, i.name, i.lead, i.correlation, i.bias, i.status) for life in lives for i in life.indicators
+        (life.product, _name_of(i, noun), i.lead, i.correlation, i.bias, i.status)
+        for life in lives
+        for i in life.indicators
     ]
     curves = ["Product", "Curve", Heading("Weight", PERCENT, "Over the forecast."), Heading("Fit RMSE", AMOUNT)]
     weights = [(life.product, curve.label, curve.weight, curve.fit_error) for life in lives for curve in life.curves]

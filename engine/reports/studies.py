@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from engine.analysis.studies.genetic_study import PUBLISHED_DEVIATIONS, GeneticStudy
+from engine.analysis.studies.genetic_study import PUBLISHED_DEVIATIONS, PUBLISHED_FAILURES, GeneticStudy
 from engine.analysis.studies.population_study import PUBLISHED_ESTIMATES, PopulationStudy
 from engine.analysis.studies.simulated_market import TRUE_BETA
+from engine.core.arrays import Array
 from engine.estimation.registry import ESTIMATORS
-from engine.reports.base import NUMBER, PERCENT, Heading, Listing, Report, listing
+from engine.reports.base import NUMBER, PERCENT, Chart, Heading, Listing, Report, Series, colour, listing
+from engine.reports.bass import START_HEADINGS, start_cells
 
 
 def population_study_report(study: PopulationStudy) -> Report:
@@ -23,7 +25,25 @@ def population_study_report(study: PopulationStudy) -> Report:
             if case.table == table
         ]
         listings.append(listing(f"Table {table}", headings, rows))
-    return Report("Study 2013", tuple(listings), summary="Li, Armbruster and Kempf (2013), on simulated sales.")
+    recovery, chart = _recovery(study.population_errors)
+    return Report("Study 2013", (*listings, recovery), (chart,), "Li, Armbruster and Kempf (2013), on simulated sales.")
+
+
+def _recovery(errors: Array) -> tuple[Listing, Chart]:
+    kinds = Heading("MAPE", PERCENT), Heading("Weighted by size", PERCENT)
+    shares = {"Median": 0.5, "Nine in ten are under": 0.9, "Largest": 1.0}
+    rows = [(label, *np.quantile(errors, share, axis=0)) for label, share in shares.items()]
+    remark = "The error of the predicted owners, with 20% noise. Published: within 10%, and mostly 3% or 4%."
+    percents = np.round(100 * errors).astype(int)
+    steps = np.arange(percents.max() + 2)
+    series = tuple(
+        Series(kind.label, steps, np.bincount(percents[:, at], minlength=len(steps)), colour(at))
+        for at, kind in enumerate(kinds)
+    )
+    return (
+        listing("Figure 2b", ["Over the data sets", *kinds], rows, remark),
+        Chart("Recovery of the populations", series, "Data sets", "Error of the owners (%)"),
+    )
 
 
 def _estimates_listing(study: PopulationStudy) -> Listing:
@@ -41,14 +61,37 @@ def genetic_study_report(study: GeneticStudy) -> Report:
     columns = ["True p, q, m", Heading("Variance", NUMBER)]
     columns += [Heading(f"{symbol} {label.split()[0].lower()}", NUMBER) for label in labels for symbol in "pqm"]
     first_runs = [
-        (", ".join(f"{value:g}" for value in truth), variance, *runs[0].ravel())
+        (
+            ", ".join(f"{value:g}" for value in truth),
+            variance,
+            *(own if np.isfinite(own) else None for own in runs[0].ravel()),
+        )
         for (truth, variance), runs in zip(study.cases, study.estimates, strict=True)
     ]
     summary = []
     for estimator, (label, published) in enumerate(zip(labels, PUBLISHED_DEVIATIONS.values(), strict=True)):
         for parameter, symbol in enumerate("pqm"):
             deviations = study.deviations[:, :, estimator, parameter]
-            summary.append((label, symbol, np.mean(deviations), np.median(deviations), published[parameter]))
+            summary.append((label, symbol, np.nanmean(deviations), np.nanmedian(deviations), published[parameter]))
     headings = ["Estimator", "Parameter", *(Heading(label, PERCENT) for label in ("Mean", "Median", "Published mean"))]
-    listings = (listing("Table 2", columns, first_runs), listing("Deviation from the true values", headings, summary))
+    method = (
+        f"Least squares has one start, and is blank where it does not converge. Genetic is the median of "
+        f"{study.protocol.repeats:,} runs, each until its best has stood for {study.protocol.patience:,} generations."
+    )
+    failed = np.isnan(study.estimates[:, :, 0, 0]).mean()
+    left_out = (
+        f"Least squares failed on {failed:.0%} of the series (published: {PUBLISHED_FAILURES:.0%}). "
+        "Its rows leave those out."
+    )
+    starts = [(case.name, case.failed, *start_cells(found)) for case, found in study.starts.items()]
+    listings = (
+        listing("Table 2", columns, first_runs, method),
+        listing("Deviation from the true values", headings, summary, left_out),
+        listing(
+            "Table 4",
+            ["Series", Heading("Published failures", PERCENT), *START_HEADINGS],
+            starts,
+            "The series are simulated from the published estimates, with 10% noise.",
+        ),
+    )
     return Report("Study 2004", listings, summary="Venkatesan, Krishnan and Kumar (2004), on simulated sales.")

@@ -169,7 +169,7 @@ def overrides_report(tracking: Tracking) -> Report | None:
         (label, len(own), own.baseline_error, own.error, own.gain, verdict(own).capitalize())
         for label, own in _by_item(tracking, outcomes)
     ]
-    gain = Heading("Closer by", AMOUNT, "The baseline's misses less those of the final forecast.")
+    gain = Heading("Gain", AMOUNT, "The baseline's misses less those of the final forecast. Below 0, it is a loss.")
     headings = ["Item", _SCORES[0], _BASELINE_ERROR, Heading("Final error", PERCENT, _ERROR.help), gain, "Verdict"]
     summary = f"Overrides {verdict(outcomes)}."
     if outcomes.error is not None:
@@ -248,5 +248,5 @@ def tracking_reports(tracking: Tracking, forecast: Forecast | None) -> list[Repo
 def attention_listing(findings: Sequence[Finding], most: int, in_revenue: bool = False) -> Listing:
     stake = Heading("Revenue at stake" if in_revenue else "Units at stake", AMOUNT, "The size of what is in question.")
     rows = [(own.kind, own.stake, own.text) for own in findings[:most]]
-    more = f"{len(findings) - most:,} more have less at stake." * (len(findings) > most)
+    more = f"And {len(findings) - most:,} more, with less at stake." * (len(findings) > most)
     return listing("Needs attention", ["What", stake, "Why"], rows, more)

@@ -40,11 +40,11 @@ def cell_value(sheet: Worksheet, line: Line, column: int) -> float | str | None:
         return total if np.isfinite(total) else None
     span = sheet.spans[column]
     own = sheet.overrides_at(line.item, span)
-    if len(own) == 1 and own[0].measure == PERCENT and own[0].first <= span.first and span.stop <= own[0].last + 1:
+    change = change_at(sheet, line.item, column)
+    if len(own) == 1 and own[0].measure == PERCENT and np.isclose(change, (total - change) * own[0].amount / 100):
         return f"{own[0].amount:+g}%"
     if own:
         return total
-    change = change_at(sheet, line.item, column)
     return f"({'+' * (change > 0)}{formatted(change, AMOUNT)})" if change else None
 
 
@@ -61,8 +61,10 @@ def cell_description(sheet: Worksheet, item: Item, column: int) -> str:
     baseline = formatted(float(sheet.totals(item, BASELINE)[column]), AMOUNT)
     sold = formatted(float(np.nansum(sheet.series(item, FINAL)[span.first : sheet.now])), AMOUNT)
     so_far = f" Both include {sold} already sold." * (span.first < sheet.now)
-    if own := sheet.overrides_at(item, span)[:_MOST_DESCRIBED]:
-        cause = "; ".join(_described(sheet, override) for override in own)
+    if own := sheet.overrides_at(item, span):
+        widest_first = own[::-1] if span.stop - span.first > 1 else own
+        cause = "; ".join(_described(sheet, override) for override in widest_first[:_MOST_DESCRIBED])
+        cause += f"; and {len(own) - _MOST_DESCRIBED:,} more" * (len(own) > _MOST_DESCRIBED)
         return f"{where}: baseline {baseline}, final {final}. Override: {cause}.{so_far}"
     elsewhere = " Overrides of other items move it." * bool(change_at(sheet, item, column))
     return f"{where}: baseline {baseline}, final {final}.{elsewhere}{so_far}"

@@ -11,6 +11,7 @@ from engine.core.adjustments import (
     PERCENT,
     PROMOTION,
     REVENUE,
+    STOCK_OUT,
     UNITS,
     Event,
     Item,
@@ -21,9 +22,11 @@ from engine.core.notes import listed, warning
 from engine.core.periods import Timeline
 from engine.tables.cells import Cell, Tables, name_key
 from engine.tables.items import ItemNames, item_label, span_label
+from engine.tables.number_text import is_a_change
 from engine.tables.problems import Checker, Row
 
 _KINDS = {name_key(kind.replace("-", "")): kind for kind in EVENT_KINDS}
+_KINDS |= {"promo": PROMOTION, "outofstock": STOCK_OUT}
 _MEASURES = (UNITS, PERCENT, REVENUE)
 _MOST_PERCENT = 10_000
 
@@ -68,8 +71,9 @@ class AdjustmentReader:
             self._checker.notes.append(warning("unused_adjustment", text))
 
     def _place(self, row: Row, item: Item) -> _Place | None:
-        first, region = row.period("From"), row.text("Region")
-        last = first if row.cells["Until"] is None else row.period("Until")
+        (first, last), region = row.span("From") or (None, None), row.text("Region")
+        if row.cells["Until"] is not None:
+            last = row.last_period("Until")
         if region and name_key(region) not in self._regions:
             known = f"The regions are {listed(self._market.regions, 8)}." if self._regions else "The sales have none."
             row.reject("Region", f"There is no region “{region}”. {known}")
@@ -114,6 +118,10 @@ class AdjustmentReader:
             given = [measure for measure in _MEASURES if row.cells[measure] is not None]
             if len(given) != 1:
                 row.reject(given[-1] if given else UNITS, "An override needs one of Units, Percent and Revenue.")
+                continue
+            if given[0] != PERCENT and is_a_change(row.cells[given[0]]):
+                advice = "Give the whole figure here, or a change under Percent."
+                row.reject(given[0], f"“{row.text(given[0])}” is a change, not a total. {advice}")
                 continue
             amount = row.number(given[0], at_least=-100 if given[0] == PERCENT else 0)
             rival = next((at for at in by_item[place.item] if self._conflict(place, found[at])), None)

@@ -24,8 +24,12 @@ class Column:
     required: bool = False
     in_percent: bool = False
     """Whether `25%` stands for 25 here, and not for 0.25."""
+    also: tuple[str, ...] = ()
+    """Other headings that it may have in a file."""
 
 
+_FROM = ("Start", "Period")
+_UNTIL = Column("Until", PERIOD, "Its last period. Blank: only the first.", also=("To", "Through", "End"))
 COLUMNS = {
     "products": (
         Column("Product", TEXT, "The name, as in the Sales table.", required=True),
@@ -60,6 +64,7 @@ COLUMNS = {
         Column("Lead", NUMBER, "Periods from a value's date to the sales that it signals. Blank: estimated."),
         Column("Known ahead", NUMBER, "Periods before its date that a value is known. Blank: as far as now."),
         Column("Phases", TEXT, "Use it only in these: pre-launch; ramp-up; ramp-down; end of life. Blank: all."),
+        Column("Issued", PERIOD, "For a forecast that is made anew each period: when this value was given."),
     ),
     "settings": (
         Column("Setting", TEXT, "Competitor installed base, or Older products installed base.", required=True),
@@ -67,10 +72,12 @@ COLUMNS = {
         Column("Family", TEXT, "The family that this row is for. Blank: the products that have none."),
     ),
     "events": (
-        Column("Product", TEXT, "A product; or a family or All, for each of their products.", required=True),
-        Column("From", PERIOD, "Its first period, past or future.", required=True),
+        Column(
+            "Product", TEXT, "A product; or a family or All, for each of their products.", required=True, also=("Item",)
+        ),
+        Column("From", PERIOD, "Its first period, past or future.", required=True, also=_FROM),
         Column("Kind", TEXT, "promotion, stock-out, one-off, incomplete, correction or real.", required=True),
-        Column("Until", PERIOD, "Its last period. Blank: only the first."),
+        _UNTIL,
         Column("Region", TEXT, "Blank: all regions."),
         Column(
             "Value",
@@ -78,19 +85,19 @@ COLUMNS = {
             "A correction's right figure, or a promotion's uplift in percent, such as 25.",
             in_percent=True,
         ),
-        Column("Note", TEXT, "For your own reference."),
+        Column("Note", TEXT, "For your own reference.", also=("Reason", "Comment")),
     ),
     "overrides": (
-        Column("Item", TEXT, "A product, a family or All.", required=True),
-        Column("From", PERIOD, "Its first period.", required=True),
-        Column("Until", PERIOD, "Its last period. Blank: only the first."),
+        Column("Item", TEXT, "A product, a family or All.", required=True, also=("Product",)),
+        Column("From", PERIOD, "Its first period.", required=True, also=_FROM),
+        _UNTIL,
         Column("Region", TEXT, "Blank: all regions."),
         Column("Units", NUMBER, "The total over its periods, with what has already been sold in them."),
         Column(
             "Percent", NUMBER, "In place of Units: the change from the baseline, such as 10 or -5.", in_percent=True
         ),
         Column("Revenue", NUMBER, "In place of Units: the total revenue over its periods."),
-        Column("Reason", TEXT, "Why the baseline will not do."),
+        Column("Reason", TEXT, "Why the baseline will not do.", also=("Note", "Comment")),
     ),
     "families": (
         Column("Family", TEXT, "The name, as in the Products table.", required=True),
@@ -98,7 +105,7 @@ COLUMNS = {
     ),
 }
 # Tables with a period, then a column for each product.
-BY_PRODUCT = ("sales", "prices")
+BY_PRODUCT = ("sales", "prices", "advertising")
 REGION_LABELS = ("Product", "Region")
 _PRODUCT_FIRST = ("products", "indicators", "regions", "events", "overrides")
 COMPETITOR_BASE, OLDER_BASE = "Competitor installed base", "Older products installed base"
@@ -183,6 +190,7 @@ class Tables:
     regions: Table = Table(REGION_LABELS)
     events: Table = field(default_factory=lambda: Table.blank("events"))
     overrides: Table = field(default_factory=lambda: Table.blank("overrides"))
+    advertising: Table = Table(("Period",))
 
     def table(self, name: str) -> Table:
         found: Table = getattr(self, name)
@@ -235,16 +243,18 @@ class Tables:
         return tables
 
     def with_products_listed(self) -> Tables:
-        """Give every product of the Sales table a row in Products, and every product a column in Prices."""
+        """Give every product of the Sales table a row in Products, and a column in Prices and Advertising."""
         listed = {name_key(row[0]) for row in self.products.rows}
         more = Table.blank("products", [[name] for name in self.sales.header[1:] if name_key(name) not in listed])
         tables = replace(self, products=Table(more.header, self.products.rows + more.rows))
-        priced = set(map(name_key, self.prices.header[1:]))
-        unpriced = [
-            str(row[0]) for row in tables.products.rows if row[0] is not None and name_key(row[0]) not in priced
-        ]
-        rows = tuple((*row, *[None] * len(unpriced)) for row in self.prices.rows)
-        return replace(tables, prices=Table((*self.prices.header, *unpriced), rows)) if unpriced else tables
+        products = [str(row[0]) for row in tables.products.rows if row[0] is not None]
+        for name in BY_PRODUCT[1:]:
+            table = self.table(name)
+            present = set(map(name_key, table.header[1:]))
+            if lacking := [product for product in products if name_key(product) not in present]:
+                rows = tuple((*row, *[None] * len(lacking)) for row in table.rows)
+                tables = tables.with_table(name, Table((*table.header, *lacking), rows))
+        return tables
 
     def with_product_cell(self, product: str, column: str, value: Cell) -> Tables:
         return self.with_named_cells("products", column, {product: value})
@@ -262,8 +272,8 @@ class Tables:
 
 
 TABLE_NAMES = (
-    *("sales", "products", "events", "overrides", "families", "prices", "regions"),
-    *("competition", "market", "indicators", "settings"),
+    *("sales", "products", "events", "overrides", "prices", "regions"),
+    *("families", "advertising", "competition", "market", "indicators", "settings"),
 )
 
 
@@ -277,6 +287,11 @@ def column_kind(table: str, column: int) -> str:
 
 def is_in_percent(table: str, column: int) -> bool:
     return table in COLUMNS and COLUMNS[table][column].in_percent
+
+
+def holds_totals(table: str, column: int) -> bool:
+    """Whether it is a column in which a change, such as `10%`, might be typed by mistake."""
+    return table == "overrides" and COLUMNS[table][column].name in ("Units", "Revenue")
 
 
 def split_list(cell: Cell) -> list[str]:

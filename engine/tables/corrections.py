@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.adjustments import CORRECTION, INCOMPLETE
 from engine.core.errors import InputError
 from engine.tables.cells import Cell, Table, Tables, name_key
-from engine.tables.period_series import cell_text, locate, read_series
+from engine.tables.period_series import cell_text, locate_span, read_series
 from engine.tables.problems import Problem
 
 Place = tuple[int, int]
@@ -55,7 +55,7 @@ class SalesOverlay:
         rows = {period: row for row, period in self._periods.items()}
         for number, (product, start, kind, until, region, value, note) in enumerate(self._tables.events.rows):
             with contextlib.suppress(InputError, KeyError):  # The check of the Events table names those.
-                first, last = (locate(self._timeline, cell) for cell in (start, until or start))
+                first, last = locate_span(self._timeline, start)[0], locate_span(self._timeline, until or start)[1]
                 mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), first == last)
                 column = columns[name_key(product)]
                 yield from (((rows[period], column), mark) for period in range(first, last + 1) if period in rows)

@@ -46,7 +46,7 @@ def read_families(checker: Checker, products: list[Product]) -> tuple[Family, tu
 
 def _competitors(rows: list[Row]) -> Iterator[Competitor]:
     for row in rows:
-        start, until = row.period("From"), row.period("Until")
+        start, until = row.period("From"), row.last_period("Until")
         performance, price = row.number("Performance", above=0), row.number("Price", above=0)
         if start is not None and until is not None and until < start:
             row.reject("Until", "It ends before it starts.")

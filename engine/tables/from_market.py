@@ -60,10 +60,11 @@ def tables_of(market: Market) -> Tables:
         Table.blank("indicators", _indicator_rows(market)),
         Table.blank("settings", bases),
         Table.blank("families", [(family.name, family.model) for family in market.families if family.model]),
-        prices_table(timeline, market.names, market.prices),
+        by_product_table(timeline, market.names, market.prices),
         regions_table(timeline, market.names, market.regions, market.regional_sales),
         Table.blank("events", [event_row(event, names, timeline) for event in market.events if event.kind != ODD]),
         Table.blank("overrides", [override_row(override, names, timeline) for override in market.overrides]),
+        by_product_table(timeline, market.names, market.advertising),
     )
 
 
@@ -75,7 +76,7 @@ def as_cells(values: Array) -> list[list[Cell]]:
     return rows
 
 
-def prices_table(timeline: Timeline, names: Sequence[str], prices: Array | None) -> Table:
+def by_product_table(timeline: Timeline, names: Sequence[str], prices: Array | None) -> Table:
     if prices is None:
         return Tables().prices
     given = np.flatnonzero(np.isfinite(prices).any(axis=1)).tolist()
@@ -101,4 +102,6 @@ def _indicator_rows(market: Market) -> Iterator[tuple[Cell, ...]]:
     for i in market.indicators:
         described = _number(i.lead), float(i.known_ahead), "; ".join(i.phases) if i.phases != PHASES else None
         for position, (period, value) in enumerate(zip(i.periods.tolist(), i.values.tolist(), strict=True)):
-            yield (i.product, i.name, market.timeline.label(period), float(value), *(() if position else described))
+            issued = None if i.issued is None else market.timeline.label(int(i.issued[position]))
+            dated = i.product, i.name, market.timeline.label(period), float(value)
+            yield (*dated, *([None] * len(described) if position else described), issued)

@@ -8,7 +8,7 @@ _KEYS = {
     "families": ("Family",),
     "competition": ("From", "Performance", "Family"),
     "market": ("Period", "Family"),
-    "indicators": ("Product", "Indicator", "Period"),
+    "indicators": ("Product", "Indicator", "Period", "Issued"),
     "settings": ("Setting", "Family"),
     "events": ("Product", "From", "Until", "Region", "Kind"),
     "overrides": ("Item", "From", "Until", "Region"),
@@ -42,8 +42,8 @@ def with_changes_of_the_file(name: str, current: Table, last_read: Table, read_n
     return Table.blank(name, [*(row for row in current.rows if row not in lost and key(row) not in replaced), *gained])
 
 
-def merged_prices(old: Table, new: Table) -> Table:
-    """Every price of both, and the new one where both have one."""
+def merged_by_product(old: Table, new: Table) -> Table:
+    """Every figure of both, and the new one where both have one."""
     names = {name_key(name): name for table in (old, new) for name in table.header[1:]}
     periods: dict[Cell, dict[str, Cell]] = {}
     for table in (old, new):

@@ -153,3 +153,8 @@ def required_number(text: str, label: str, usual: str = POINT) -> float:
     if value is None:
         raise InputError(f"{label} must be a number, not “{text}”.")
     return value
+
+
+def is_a_change(cell: object) -> bool:
+    """Whether it is written like `+200` or `10%`, and so must not pass for a total."""
+    return isinstance(cell, str) and ("%" in cell or cell.lstrip().startswith("+"))

@@ -114,19 +114,35 @@ def _with_own_long_years(periods: list[Period]) -> list[Period]:
 
 def locate(timeline: Timeline, cell: object, order: str | None = None) -> int:
     """The index of a period named outside the sales table, such as a launch."""
+    return _located(timeline, cell, order)[0]
+
+
+def locate_span(timeline: Timeline, cell: object, order: str | None = None) -> tuple[int, int]:
+    """The first and the last index, which differ for a quarter or a year among months, and the like."""
+    index, period = _located(timeline, cell, order)
+    parts = PARTS_OF_YEAR.get(period.unit)
+    if not parts or timeline.first.unit == NUMBER or parts >= (timeline.per_year or 0):
+        return index, index
+    following = timeline.index(Period(period.unit, period.ordinal + 1)) or 0
+    name = timeline.group((index + following) // 2, period.unit)
+    inside = [at for at in range(index, following + 1) if timeline.group(at, period.unit) == name]
+    return inside[0], inside[-1]
+
+
+def _located(timeline: Timeline, cell: object, order: str | None) -> tuple[int, Period]:
     order = order or date_order([cell])
     first = timeline.first
     readings = [read_period(cell, order, pivot, first.unit) for pivot in _PIVOTS]
     periods = [period for period in readings if period] or list(filter(None, [read_period(cell, order)]))
     if periods and first.unit != NUMBER:
         periods = _decoded(periods, first.unit)
-    indexes = [index for period in periods if (index := timeline.index(period)) is not None]
+    indexes = {index: period for period in periods if (index := timeline.index(period)) is not None}
     if not indexes:
         raise InputError(f"“{cell_text(cell)}” is not a period like those of the sales, such as {timeline.label(0)}.")
     index = min(indexes, key=abs)
     if abs(index) > 2 * MAX_PERIODS or (first.unit == YEAR and periods[0].ordinal < 1000):
         raise InputError(f"“{cell_text(cell)}” is too far from the sales, which begin in {timeline.named(0)}.")
-    return index
+    return index, indexes[index]
 
 
 def date_order(cells: Sequence[object]) -> str:

@@ -11,7 +11,7 @@ from engine.core.limits import MAX_VALUE
 from engine.core.notes import Note
 from engine.core.periods import Timeline
 from engine.tables.cells import COLUMNS, Cell, Tables, cell_address
-from engine.tables.period_series import cell_text, locate
+from engine.tables.period_series import cell_text, locate, locate_span
 
 HEADER = -1
 
@@ -103,6 +103,13 @@ class Row:
 
     def period(self, column: str) -> int | None:
         return self.checker.period(self.table, self.index, list(self.cells).index(column), self.cells[column])
+
+    def span(self, column: str) -> tuple[int, int] | None:
+        """The first and the last period, where a cell may name a whole quarter or year."""
+        return None if self.period(column) is None else locate_span(self.checker.timeline, self.cells[column])
+
+    def last_period(self, column: str) -> int | None:
+        return span[1] if (span := self.span(column)) else None
 
 
 def not_a_number(value: Cell) -> str:

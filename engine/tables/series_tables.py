@@ -1,4 +1,4 @@
-"""Check the Prices and Regions tables, which give each product further figures by period."""
+"""Check the Prices, Advertising and Regions tables, which give each product further figures by period."""
 
 import itertools
 from collections.abc import Iterator
@@ -17,32 +17,33 @@ from engine.tables.problems import HEADER, Checker, Problem
 
 NO_REGION = "No region"
 _STEADY_PERIODS = 4
+_SINGULAR = {"prices": "A price", "advertising": "Advertising"}
 
 
-def read_prices(checker: Checker, products: list[Product]) -> Array | None:
+def read_by_product(checker: Checker, name: str, products: list[Product]) -> Array | None:
     """Periods by products, NaN where none is given; None if none is at all.
 
-    A price from before the sales holds at their start.
+    A figure from before the sales holds at their start.
     """
-    table, figures = checker.tables.prices, checker.figures("prices", 1)
+    table, figures = checker.tables.table(name), checker.figures(name, 1)
     for row, column in np.argwhere(figures < 0).tolist():
-        checker.problems.append(Problem("prices", row, column + 1, "A price cannot be below zero."))
+        checker.problems.append(Problem(name, row, column + 1, f"{_SINGULAR[name]} cannot be below zero."))
     rows: dict[int, int] = {}
     for row in np.flatnonzero(np.isfinite(figures).any(axis=1)).tolist():
-        period = checker.period("prices", row, 0, table.rows[row][0])
+        period = checker.period(name, row, 0, table.rows[row][0])
         if table.rows[row][0] is None:
-            checker.problems.append(Problem("prices", row, 0, "The period is missing."))
+            checker.problems.append(Problem(name, row, 0, "The period is missing."))
         elif period is not None and rows.setdefault(period, row) != row:
-            checker.problems.append(Problem("prices", row, 0, f"{checker.timeline.label(period)} is listed twice."))
+            checker.problems.append(Problem(name, row, 0, f"{checker.timeline.label(period)} is listed twice."))
     if not rows:
         return None
-    has_prices = np.isfinite(figures).sum(axis=0) > 0
-    positions = _positions(checker, "Prices", list(table.header[1:]), products, has_prices)
-    prices = np.full((max(*rows, 0) + 1, len(products)), np.nan)
+    is_used = np.isfinite(figures).sum(axis=0) > 0
+    positions = _positions(checker, name.title(), list(table.header[1:]), products, is_used)
+    values = np.full((max(*rows, 0) + 1, len(products)), np.nan)
     for period in sorted(rows):
         given = np.isfinite(figures[rows[period]]) & (positions >= 0)
-        prices[max(period, 0), positions[given]] = figures[rows[period], given]
-    return prices
+        values[max(period, 0), positions[given]] = figures[rows[period], given]
+    return values
 
 
 def read_regions(checker: Checker, products: list[Product], sales: Array) -> tuple[tuple[str, ...], Array | None]:

@@ -1,6 +1,6 @@
 """Check the tables, cell by cell, and make a `Market` of them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.limits import MAX_IN_FAMILY, MAX_PRODUCTS
-from engine.core.market import PHASES, Indicator, Market, Product
+from engine.core.market import Market, Product
 from engine.core.notes import Note, listed, warning
 from engine.tables.adjustment_tables import AdjustmentReader
 from engine.tables.cells import (
@@ -20,10 +20,11 @@ from engine.tables.cells import (
 )
 from engine.tables.family_tables import read_families
 from engine.tables.grouping import unrelated_warning
+from engine.tables.indicator_table import read_indicators
 from engine.tables.period_series import PeriodError, read_series
 from engine.tables.period_text import INCOMPLETE, is_incomplete
 from engine.tables.problems import HEADER, Checker, Problem, Row
-from engine.tables.series_tables import read_prices, read_regions
+from engine.tables.series_tables import read_by_product, read_regions
 from engine.tables.zeros_to_come import without_zeros_to_come
 
 
@@ -54,8 +55,9 @@ class _MarketChecker(Checker):
         products, sales = self._products(sales)
         self._refuse_large_families(products)
         common, families = read_families(self, products)
-        indicators = tuple(self._indicators(products, len(sales)))
-        prices, (regions, regional_sales) = read_prices(self, products), read_regions(self, products, sales)
+        indicators = tuple(read_indicators(self, products, len(sales)))
+        prices, advertising = (read_by_product(self, name, products) for name in ("prices", "advertising"))
+        regions, regional_sales = read_regions(self, products, sales)
         if self.problems:
             return None
         market = Market(
@@ -72,6 +74,7 @@ class _MarketChecker(Checker):
             regions=regions,
             regional_sales=regional_sales,
             prices=prices,
+            advertising=advertising,
         )
         adjustments = AdjustmentReader(self, market)
         events, overrides = adjustments.events(), adjustments.overrides()
@@ -157,7 +160,7 @@ class _MarketChecker(Checker):
 
     def _product(self, row: Row, name: str, first_sale: int | None, known: dict[str, str]) -> Product | None:
         launch = first_sale if row.cells["Launch"] is None else row.period("Launch")
-        end = row.period("End")
+        end = row.last_period("End")
         if launch is None and row.cells["Launch"] is None:
             row.reject("Launch", f"{name} has no sales, so it needs a launch period.")
         if launch is not None and end is not None and end < launch:
@@ -183,46 +186,6 @@ class _MarketChecker(Checker):
         if product.installed_base and product.launch > 0:
             row.reject("Installed base", f"{name} launches later, so none can be in use in the first period.")
         return None if launch is None else product
-
-    def _indicators(self, products: list[Product], periods: int) -> Iterator[Indicator]:
-        names = {name_key(product.name): product.name for product in products}
-        groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
-        for row in self.rows("indicators", value_optional="Value"):
-            if product := names.get(name_key(row.text("Product"))):
-                groups[product, name_key(row.text("Indicator"))].append(row)
-            else:
-                row.reject("Product", f"There is no product “{row.text('Product')}”.")
-        for (product, _), rows in groups.items():
-            values: dict[int, float] = {}
-            for row in rows:
-                period, value = row.period("Period"), row.number("Value")
-                if period in values:
-                    row.reject("Period", f"This indicator already has a value for {self.timeline.label(period)}.")
-                elif period is not None and value is not None:
-                    values[period] = value
-            lead, ahead = (_first_count(rows, column) for column in ("Lead", "Known ahead"))
-            dates = sorted(values)
-            if ahead is None:
-                ahead = max(max(dates, default=0) - periods + 1, 0)
-            series = np.array(dates, dtype=np.int64), np.array([values[date] for date in dates])
-            yield Indicator(product, rows[0].text("Indicator"), *series, lead, ahead, _phases(rows))
-
-
-def _first_count(rows: list[Row], column: str) -> int | None:
-    """A whole number that describes an indicator need stand in only one of its rows."""
-    values = [value for row in rows if (value := row.number(column, at_least=0)) is not None]
-    return round(min(values[0], 1e6)) if values else None
-
-
-def _phases(rows: list[Row]) -> tuple[str, ...]:
-    known = {name_key(phase.replace("-", "")): phase for phase in PHASES}
-    for row in rows:
-        keys = [name_key(name.replace("-", "")) for name in split_list(row.text("Phases").replace(",", ";"))]
-        if set(keys) - set(known):
-            row.reject("Phases", f"The phases are {listed(PHASES)}.")
-        elif keys:
-            return tuple(known[key] for key in keys)
-    return PHASES
 
 
 def _sales_notes(market: Market) -> Iterator[Note]:

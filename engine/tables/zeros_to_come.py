@@ -13,6 +13,8 @@ from engine.tables.items import span_label
 _FEWEST_ZEROS = 3
 # Sales must have run without a break for so long, and still stand at this share of their recent best.
 _STEADY_PERIODS, _RECENT_PERIODS, _NEAR_THE_BEST = 3, 12, 0.5
+# A product that has paused within so many years may be one that sells only in its season.
+_YEARS_OF_PAUSES = 2
 
 
 def without_zeros_to_come(market: Market, notes: list[Note]) -> Market:
@@ -24,7 +26,8 @@ def without_zeros_to_come(market: Market, notes: list[Note]) -> Market:
     totals = sales[max(stop - _RECENT_PERIODS, 0) : stop].sum(axis=1)
     # The period under way when the zeros were typed may be a part one.
     in_full_swing = (totals[-_STEADY_PERIODS:] > 0).all() and totals[-2:].max() >= _NEAR_THE_BEST * totals.max()
-    has_paused_before = (np.trim_zeros(totals, "f") == 0).any()
+    looked_back = max(_RECENT_PERIODS, round(_YEARS_OF_PAUSES * (market.timeline.per_year or 0)))
+    has_paused_before = (np.trim_zeros(sales[max(stop - looked_back, 0) : stop].sum(axis=1), "f") == 0).any()
     last_sellers = [market.products[index] for index in np.flatnonzero(sales[stop - 1]).tolist()]
     has_ended = all(product.end is not None and product.end < market.periods for product in last_sellers)
     is_explained = any(

@@ -143,6 +143,7 @@ class Importer(QObject):
                 preferences.remember_file(path)
 
     def _merge(self, path: Path | None, read: Attempt) -> None:
+        assert read.imported
         old, was_blank = self._document.project, self._document.is_blank
         if was_blank:  # The placeholder product of a blank table goes.
             old = replace(old, tables=old.tables.without_products(old.tables.sales.header[1:]))
@@ -150,7 +151,7 @@ class Importer(QObject):
         changes = {name: getattr(new, name) for name in ("tables", "source", "refresh", "reviewed")}
         self._document.edit("Refresh" if path else "Paste", **changes)
         if not was_blank:
-            self.refreshed.emit(what_changed(old.tables, new.tables, new.settings))
+            self.refreshed.emit(what_changed(old.tables, new.tables, read.imported.tables, new.settings))
 
     def choose_edits(self) -> None:
         if path := choose_file(self._window, "Import a Colleague's Changes", SHEETS):
@@ -168,7 +169,7 @@ class Importer(QObject):
                 self._window,
                 f"No figure in the forecast grid of {name} can become an override. {edits.on_the_unread}"
                 if edits.unread
-                else f"No figure has been changed in the forecast grid of {name}.",
+                else f"No figure has been changed in the forecast grid of {name}. Its other sheets are not read.",
             )
         elif (dialog := GridEditsDialog(self._window, name, project, edits)).exec():
             self._document.edit("Import Changes", tables=dialog.tables)

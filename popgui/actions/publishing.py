@@ -16,7 +16,9 @@ from popgui.widgets.form_dialog import FormDialog
 class _PublishDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         hint = "The forecast is kept as it stands, overrides included, to be held against the sales to come."
-        super().__init__(parent, "Publish a Version", f"{hint} A version cannot be changed afterwards.")
+        overridden = project.result.forecast.overridden if project.result else None
+        unmet = [text for _, text in overridden.unmet[:1]] if overridden else []
+        super().__init__(parent, "Publish a Version", "\n\n".join([f"{hint} It cannot be changed afterwards.", *unmet]))
         self._project, self.name = project, entry("Name", suggested_name(project))
         self.add(self.name)
         self.name.selectAll()

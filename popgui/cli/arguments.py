@@ -73,6 +73,10 @@ def parser() -> argparse.ArgumentParser:
     _add_project_commands({name: sub.pop(name) for name in ON_A_PROJECT})
     sub["study"].add_argument("paper", choices=["2013", "2004"])
     sub["study"].add_argument("--runs", type=int, help="data sets for each row")
+    sub["study"].add_argument(
+        "--protocol", choices=["quick", "paper"], default="quick", help="2004: the genetic search's"
+    )
+    sub["study"].add_argument("--repeats", type=int, help="2004: genetic runs for each data set")
     sub["study"].add_argument("--seed", type=int, default=0)
     sub["template"].add_argument("output", type=Path, metavar="OUT.xlsx")
     for name, command in sub.items():

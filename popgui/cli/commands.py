@@ -69,11 +69,13 @@ def run_command(options: Namespace) -> str:
 
 
 def _study(options: Namespace) -> Report:
-    if (options.runs is not None and options.runs < 1) or options.seed < 0:
-        raise InputError("--runs must be at least 1, and --seed at least 0.")
+    if any(count is not None and count < 1 for count in (options.runs, options.repeats)) or options.seed < 0:
+        raise InputError("--runs and --repeats must be at least 1, and --seed at least 0.")
     if options.paper == "2013":
         return population_study_report(population_study(options.runs, options.seed))
-    return genetic_study_report(genetic_study(options.runs, options.seed))
+    return genetic_study_report(
+        genetic_study(options.runs, options.seed, protocol=options.protocol, repeats=options.repeats)
+    )
 
 
 def _shown(report: Report, options: Namespace) -> str:

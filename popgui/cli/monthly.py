@@ -72,7 +72,8 @@ def _refresh(old: Project, options: Namespace) -> str:
     project, warnings = _forecasted(replace(project, analyses=stale))
     warnings = [note.text for note in with_offers(read.imported.notes) if note.warning] + warnings
     save_project(project, options.project)
-    news, findings = what_changed(old.tables, project.tables, project.settings), findings_of(project)
+    news = what_changed(old.tables, project.tables, read.imported.tables, project.settings)
+    findings = findings_of(project)
     if options.json:
         return json_text({"summary": news, "warnings": warnings, "attention": findings_json(findings)})
     tables = (attention_listing(findings, _MOST_FINDINGS),) * bool(findings)
@@ -112,5 +113,6 @@ def _edits(project: Project, options: Namespace) -> str:
         changes = [vars(edit) for edit in edits.changes]
         return json_text({"edits": changes, "accepted": options.accept, "warnings": list(edits.unread)})
     fate = "taken as overrides" if options.accept else "found. To take them as overrides, add --accept"
-    summary = f"{counted(len(edits.changes), 'change')} {fate}." if edits.changes else "No figure has been changed."
+    none = "No change can be taken." if edits.unread else "No figure has been changed in the forecast grid."
+    summary = f"{counted(len(edits.changes), 'change')} {fate}." if edits.changes else none
     return "\n".join(filter(None, [*map(str, edits.changes), edits.on_the_unread, summary]))

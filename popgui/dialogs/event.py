@@ -9,7 +9,7 @@ from engine.core.market import Market
 from engine.planning.editing import with_event
 from engine.tables.cells import Tables
 from engine.tables.items import item_label
-from engine.tables.period_series import locate
+from engine.tables.period_series import locate_span
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 
@@ -50,9 +50,8 @@ class EventDialog(FormDialog):
         self.adjustSize()
 
     def take(self) -> None:
-        first, last = (
-            locate(self._market.timeline, own.text().strip() or self.first.text()) for own in (self.first, self.last)
-        )
+        first, _ = locate_span(self._market.timeline, self.first.text().strip())
+        _, last = locate_span(self._market.timeline, self.last.text().strip() or self.first.text())
         typed = self.value.text().strip().rstrip("% ") * (self.kind.value in _VALUES)
         value = number_in(typed, self.value.accessibleName()) if typed else None
         item = replace(self.item.value, region=self.region.value)

@@ -14,7 +14,9 @@ class GridEditsDialog(ChecklistDialog):
 
     def __init__(self, parent: QWidget, name: str, project: Project, edits: GridEdits) -> None:
         offered = {str(number): str(edit) for number, edit in enumerate(edits.changes)}
-        hint = f"{name} has {counted(len(offered), 'changed figure')}. Those that you tick become overrides."
+        hint = (
+            f"The grid of {name} has {counted(len(offered), 'changed figure')}. Those that you tick become overrides."
+        )
         super().__init__(parent, "Changes from a Colleague", f"{hint} {edits.on_the_unread}", offered, offered)
         self.setMinimumWidth(620)
         self._project, self._edits = project, edits

@@ -16,6 +16,7 @@ from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
 from popgui.widgets.controls import STRETCH, Notice, button, column, holder, label, row, show_text, unbroken
 
+_STEPS = 1000
 _NEXT = "Check the data, then press Forecast. To forecast a product that has not launched yet, use Plan a Product."
 
 
@@ -75,8 +76,8 @@ class FittingPanel(QWidget):
             self.convergence.hide()
 
     def _show_progress(self, done: float, doing: str) -> None:
-        self._progress.setMaximum(100 if done else 0)
-        self._progress.setValue(round(100 * done))
+        self._progress.setMaximum(_STEPS if done else 0)
+        self._progress.setValue(round(_STEPS * done))
         self._doing.setText(f"{doing}…")
 
     def prepare(self) -> ChartView:

@@ -25,6 +25,7 @@ _PERIOD_HELP = "Such as 12, 2024 Q1 or Mar 2024."
 _FIGURES = {
     "sales": "Units sold in each period. Blank is missing, not zero.",
     "prices": "The price of one unit from this period on.",
+    "advertising": "What is spent in each period from this one on, in any unit.",
     "regions": "Units sold in this period and region.",
 }
 
@@ -39,6 +40,7 @@ class TableModel(GridModel):
         self.name = name
         self.problems: dict[tuple[int, int], str] = {}
         self.overlay: SalesOverlay | None = None
+        self.heads_rows_by_period = False
 
     def text(self, row: int, column: int) -> str:
         value = self.value(row, column)
@@ -53,6 +55,8 @@ class TableModel(GridModel):
         return tip(_FIGURES[self.name] if self.is_numeric(column) else _PERIOD_HELP * (self.name in BY_PRODUCT))
 
     def row_heading(self, row: int) -> str:
+        if self.heads_rows_by_period:
+            return self.text(row, 0)
         return str(row + 2)  # As in the workbook, whose first row holds the headings.
 
     def cell_data(self, row: int, column: int, role: int) -> Any:
@@ -109,6 +113,8 @@ class TableEditor(EditableGrid):
             self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
             self.addAction("Delete Products", self.delete_products)
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
+        if name in BY_PRODUCT:
+            self.horizontalScrollBar().valueChanged.connect(self._keep_periods_in_view)
         for header, select in ((self.horizontalHeader(), self.selectColumn), (self.verticalHeader(), self.selectRow)):
             header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             header.customContextMenuRequested.connect(partial(self._show_header_menu, header, select))
@@ -128,6 +134,12 @@ class TableEditor(EditableGrid):
     def shown(self) -> Table:
         """Sales are shown with their corrections."""
         return self.overlay.shown if self.overlay else self.table
+
+    def _keep_periods_in_view(self, scrolled: int) -> None:
+        """Once their column has scrolled away, the periods take the place of the row numbers."""
+        if self._model.heads_rows_by_period != (scrolled > 0):
+            self._model.heads_rows_by_period = scrolled > 0
+            self._model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self._model.rowCount() - 1)
 
     def mark(self) -> None:
         (rows, columns), table = self.selected_block(), self.table
@@ -152,12 +164,13 @@ class TableEditor(EditableGrid):
         self.fit_columns(least=88)
 
     def find_product(self, name: str) -> None:
-        """Go to its column or its first row, if this table has one."""
+        """Go to its latest figure or its first row, if this table has one."""
         across = self._name in BY_PRODUCT
         names = list(map(name_key, self._model.headings if across else (row[0] for row in self._model.rows)))
         if name_key(name) in names:
             at = names.index(name_key(name))
-            self.setCurrentIndex(self._model.index(max(self.rowAt(0), 0), at) if across else self._model.index(at, 0))
+            latest = max((number for number, row in enumerate(self._model.rows) if across and row[at]), default=0)
+            self.setCurrentIndex(self._model.index(latest, at) if across else self._model.index(at, 0))
 
     def enter(self, row: int, column: int, text: str) -> None:
         def change(mark: str | None) -> None:

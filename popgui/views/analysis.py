@@ -22,6 +22,7 @@ Job = Callable[[Progress], Report]
 
 class AnalysisView(View):
     key, action, invitation = "", "", ""
+    uses_the_data = True
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
         """Rows of controls. The button that runs the analysis follows the first."""
@@ -76,7 +77,8 @@ class AnalysisView(View):
         self._stack.setCurrentIndex(int(analysis is not None))
         if analysis and analysis.report is not self.report.report:
             self.report.show_report(analysis.report)
-        self.notice.say("The data have changed since this was run." if analysis and analysis.stale else "")
+        is_stale = analysis and analysis.stale and self.uses_the_data
+        self.notice.say("The data have changed since this was run." if is_stale else "")
 
     def run(self) -> None:
         finish_typing()

@@ -1,4 +1,4 @@
-"""The Compare tab: models, sensitivity, and the estimators of the Bass model."""
+"""The Compare tab: models, sensitivity, the estimators of the Bass model, and the papers' studies."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.analysis.comparison import VARIANTS, compare_in, specification
 from engine.analysis.sensitivity import TOPICS, sensitivity
+from engine.analysis.studies.genetic_study import genetic_study
+from engine.analysis.studies.population_study import population_study
 from engine.core.market import Market
 from engine.estimation.registry import ESTIMATORS
 from engine.models.diffusion.bass import BASS
@@ -13,6 +15,7 @@ from engine.models.registry import MODELS, RULES
 from engine.planning.settings import Settings
 from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, comparison_title, sensitivity_report
+from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.grouping import with_own_model
 from popgui.dialogs.checklist import pick
 from popgui.views.analysis import AnalysisView, Job
@@ -77,7 +80,7 @@ class SensitivityView(AnalysisView):
 class EstimatorsView(AnalysisView):
     key, action = "estimators", "Run"
     invitation = (
-        "Does the way of fitting matter?\nFour estimators of the Bass model forecast one product a period at a time."
+        "Does the way of fitting matter?\nFive estimators of the Bass model forecast one product a period at a time."
     )
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
@@ -106,3 +109,22 @@ class EstimatorsView(AnalysisView):
         samples = min(max(round(number_in(self.samples.text(), "Resamples")), 0), 10_000)
         p, q, m = (number_in(own.text(), own.accessibleName()) if own.text() else None for own in self._prior)
         return lambda progress: estimators_report(market, product, pair, samples, (p, q, m), settings.seed, progress)
+
+
+class StudiesView(AnalysisView):
+    key, action, uses_the_data = "study", "Run", False
+    invitation = (
+        "Do the papers' findings hold?\nTheir studies are run again on simulated sales, beside the published figures."
+    )
+
+    def controls(self) -> Sequence[Sequence[QWidget]]:
+        self.paper = Choice("Paper", {"2013": "2013: population model", "2004": "2004: genetic estimation"})
+        self.runs = entry("Data sets", "3", width=60)
+        self.runs.setToolTip(tip("Simulated for each row. More take longer, and leave less to chance."))
+        return [[*captioned(self.paper), *captioned(self.runs)]]
+
+    def job(self, market: Market, settings: Settings) -> Job:
+        runs = min(max(round(number_in(self.runs.text(), "Data sets")), 1), 10_000)
+        if self.paper.value == "2013":
+            return lambda progress: population_study_report(population_study(runs, settings.seed, progress))
+        return lambda progress: genetic_study_report(genetic_study(runs, settings.seed, progress))

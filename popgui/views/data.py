@@ -1,7 +1,9 @@
 """The Data tab: the editable tables, and what is wrong with them."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayout
+from PySide6.QtWidgets import QLayout, QMenu, QPushButton
 
 from engine.reports.market import extent
 from engine.tables.cells import TABLE_NAMES
@@ -20,11 +22,14 @@ _HINTS = {
     "families": "Optional: a model of its own for a family. Products get their Family in the Products table.",
     "prices": "Optional: prices by period, for revenue. Each holds until the next, and future rows are the price plan.",
     "regions": "Optional: each product's sales by region. Import a list with a Region column to fill it.",
+    "advertising": "Optional: spending by period, for the generalised Bass model. Future rows are the plan.",
     "competition": "Optional: the competitor's products, scored like your own. It lets customers switch brands.",
     "market": "Optional: sales of the whole market, past and future. The population model takes its growth from it.",
     "indicators": "Optional: early signals of a product's sales, such as design wins, one value a row.",
     "settings": "Optional: the units in use at the start of the first period. Blank ones are estimated.",
 }
+# These have a tab only while they are shown.
+_SELDOM_USED = ("families", "advertising", "competition", "market", "indicators", "settings")
 
 
 class DataView(View):
@@ -35,7 +40,7 @@ class DataView(View):
         self.tabs = tabs(
             {"Starting base" if name == "settings" else name.title(): own for name, own in self.editors.items()}
         )
-        self.tabs.setProperty("role", "many")
+        self._add_more_button()
         self.notice, self._hint = Notice(), label(role="muted")
         self._add = button("Add Column", self.editors["sales"].add_product, "Add a product that has sales.")
         planned = button("Plan a Product…", self.plan_product, "Add a product that has not launched yet.")
@@ -48,11 +53,25 @@ class DataView(View):
         self.tabs.currentChanged.connect(self._find_scope)
         return column(self.tabs, self.notice, row(self._hint, self._add, planned, grow=self._hint), grow=self.tabs)
 
+    def _add_more_button(self) -> None:
+        more = QPushButton("More Tables")
+        more.setMenu(menu := QMenu(more))
+        for name in _SELDOM_USED:
+            menu.addAction(self.tabs.tabText(TABLE_NAMES.index(name)), partial(self.show_table, name))
+        self.tabs.setCornerWidget(more)
+
+    def show_table(self, name: str) -> TableEditor:
+        self.tabs.setTabVisible(TABLE_NAMES.index(name), True)
+        self.tabs.setCurrentWidget(self.editors[name])
+        return self.editors[name]
+
     def depends_on(self) -> tuple:
         return self.document.project.tables, self.document.problems
 
     def draw(self) -> None:
         name, market, problems = TABLE_NAMES[self.tabs.currentIndex()], self.document.market, self.document.problems
+        for own in _SELDOM_USED:
+            self.tabs.setTabVisible(TABLE_NAMES.index(own), own == name)
         self.editors[name].refresh()
         self._add.setVisible(name == "sales")
         self._hint.setText(extent(market) if name == "sales" and market and market.periods else _HINTS[name])
@@ -68,8 +87,7 @@ class DataView(View):
         return ", ".join([problem.table.title(), *[f"row {problem.row + 2}"] * (problem.row >= 0), *heading])
 
     def go_to(self, problem: Problem) -> None:
-        editor = self.editors[problem.table]
-        self.tabs.setCurrentWidget(editor)
+        editor = self.show_table(problem.table)
         editor.setCurrentIndex(editor.cells.index(max(problem.row, 0), problem.column))
         editor.setFocus()
 
@@ -81,8 +99,7 @@ class DataView(View):
             self.editors[TABLE_NAMES[self.tabs.currentIndex()]].find_product(product)
 
     def show_product(self, name: str) -> None:
-        self.tabs.setCurrentWidget(self.editors["products"])
-        self.editors["products"].find_product(name)
+        self.show_table("products").find_product(name)
 
     def start_typing(self) -> None:
         self.prepare()

@@ -44,7 +44,8 @@ class ConvergenceView(_ChartsView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         search = forecast.fit.output(Search)
         if search and len(search.history) > 1:
-            self.report.show_report(Report("", charts=(diagnostics.convergence_chart(search.history),)))
+            charts = diagnostics.convergence_chart(search.history), *diagnostics.path_charts(forecast)
+            self.report.show_report(Report("", charts=charts, summary="How the search came to its estimates."))
         elif len(forecast.fits) > 1:
             self.show_empty("Each family is fitted on its own. Choose one in the tree to see its search.")
         else:
@@ -64,4 +65,4 @@ class RepeatsView(_ChartsView):
             summary = "Where independent runs of the search ended. For more runs, set Repeats under More options."
             self.report.show_report(Report("", (diagnostics.repeats_listing(forecast),), tuple(charts), summary))
         else:
-            self.show_empty("Choose a model with the Genetic estimator, and forecast, to see how far its runs agree.")
+            self.show_empty("Choose a model with a genetic estimator, and forecast, to see how far its runs agree.")

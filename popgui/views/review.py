@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLayout, QSplitter
 from engine.analysis import attention
 from engine.analysis.attention import Finding, findings_in
 from engine.analysis.tracking import Tracking
+from engine.core.adjustments import INCOMPLETE
 from engine.core.errors import PopGUIError
 from engine.files.project.rounds import findings_of
 from engine.planning.plan import Plan
@@ -90,7 +91,8 @@ class AttentionView(ResultView):
         self.leads_to.emit(*(("Data", finding.item.product) if finding.kind in _OF_THE_ROADMAP else ("Worksheet", "")))
 
     def mark(self) -> None:
-        self._marker.ask(self.finding.item, self.finding.first, self.finding.last)
+        finding = self.finding
+        self._marker.ask(finding.item, finding.first, finding.last, "" if finding.item.product else INCOMPLETE)
 
     def mark_as_real(self) -> None:
         self._marker.mark_as_real(self.finding.item, self.finding.first, self.finding.last)

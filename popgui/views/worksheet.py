@@ -100,6 +100,7 @@ class WorksheetView(View):
         self.reason.setPlaceholderText("Several reasons" if len(reasons) > 1 else "Why?" * bool(reasons))
         if not self.reason.isModified():
             self.reason.setText(reasons.pop() if len(reasons) == 1 else "")
+            self.reason.setCursorPosition(0)
 
     def _take_reason(self) -> None:
         if self.reason.isModified():

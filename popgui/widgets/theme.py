@@ -73,7 +73,6 @@ QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QTabWidget::pane {{ border: none; border-top: 1px solid {line}; }}
 QTabBar::tab {{ padding: 5px 12px; color: {muted}; border: none; border-bottom: 2px solid transparent; }}
 QTabWidget[role="main"] > QTabBar::tab {{ padding: 9px 14px; font-weight: 600; }}
-QTabWidget[role="many"] > QTabBar::tab {{ padding: 5px 6px; }}
 QTableView[role="listing"]::item {{ padding: 0 5px; }}
 QTabBar::tab:hover {{ color: {text}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}

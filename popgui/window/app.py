@@ -35,6 +35,7 @@ def run(path: Path | None) -> int:
     from popgui import assets
     from popgui.state import tasks
     from popgui.window import crash_report
+    from popgui.window.file_opening import FileOpener
     from popgui.window.main_window import MainWindow
 
     application.setWindowIcon(QIcon(str(assets.ICON)))
@@ -49,6 +50,8 @@ def run(path: Path | None) -> int:
     tasks.share_the_interpreter(application)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, interrupt))
     window.show()
+    if sys.platform == "darwin":  # A filter sees every event, which costs time.
+        FileOpener(application, window.files.open)
     if path:
         window.files.open(path)
     warming = tasks.Runner(window)

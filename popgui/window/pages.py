@@ -33,6 +33,7 @@ PAGES: dict[str, Page] = {
             "Models": compare.ModelsView,
             "Sensitivity": compare.SensitivityView,
             "Bass estimators": compare.EstimatorsView,
+            "The papers' studies": compare.StudiesView,
         },
         "Owners": {"Installed base": forecast.InstalledBaseView, "Sources of sales": forecast.SourcesView},
         "Life cycle": {

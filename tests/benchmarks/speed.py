@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -152,6 +153,20 @@ def protocol():
     show("The paper's full protocol on one Bass series", seconds(lambda: forecast(SERIES, settings), 1), "")
 
 
+def first_start():
+    """Needs `python dev.py build`. Each pair of forecasts has a cache folder that is new."""
+    executable = ROOT / "dist" / "popgui" / "popgui"
+    for model in ("auto", "population") * executable.exists():
+        command, pairs = [executable, "forecast", INTEL, "--model", model], []
+        for _ in range(5):
+            with tempfile.TemporaryDirectory() as home:
+                fresh = os.environ | dict.fromkeys(("POPGUI_HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), home)
+                work = partial(subprocess.run, command, env=fresh, stdout=subprocess.DEVNULL, check=True)
+                pairs.append((seconds(work, 1), seconds(work, 1)))
+        first, second = np.median(pairs, axis=0)
+        show(f"The executable's first forecast, {model}", first, "at most 1.3× as long", second, "the second")
+
+
 def window():
     empty = (
         "import pyqtgraph, os; app = pyqtgraph.mkQApp();"
@@ -178,7 +193,7 @@ if __name__ == "__main__":
     print("| What | PopGUI | Baseline | Target |\n|---|---|---|---|")
     usual = {
         own.__name__: own
-        for own in (kernel, fit, genetic, recommended, window, cores, order_lists, portfolio, versions)
+        for own in (kernel, fit, genetic, recommended, first_start, window, cores, order_lists, portfolio, versions)
     }
     for name in sys.argv[1:] or usual:
         (usual | {"protocol": protocol})[name]()

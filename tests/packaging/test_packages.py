@@ -29,27 +29,48 @@ def until(condition, seconds=120):
     return result
 
 
+def bundled(pattern):
+    return list(Path(EXECUTABLE).parents[2 if sys.platform == "darwin" else 0].rglob(pattern))
+
+
 def test_the_bundle_is_trimmed():
-    folder = Path(EXECUTABLE).parents[2 if sys.platform == "darwin" else 0]
-    assert sum(path.lstat().st_size for path in folder.rglob("*")) < 450 * 2**20
+    assert sum(path.lstat().st_size for path in bundled("*")) < 450 * 2**20
+    assert bundled("*readline*") == bundled("*llvmlite*") == []
 
 
-def test_the_command_line_works_and_compiles_once_whatever_the_folder(tmp_path):
-    cache, compiled = tmp_path / "kernels", []
-    for name in ("here", "there"):
-        (tmp_path / name).mkdir()
-        options = {"cwd": tmp_path / name, "env": os.environ | {"NUMBA_CACHE_DIR": str(cache)}}
-        found = json.loads(
-            run(EXECUTABLE, "forecast", INTEL, "--model", "population", "--fit-until", 120, "--json", **options)
-        )
-        assert round(found["fit"]["rmse"]) == 17404
-        compiled.append({path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")})
-    assert compiled[0] == compiled[1] != {}
+@pytest.mark.parametrize("text", ["LGPL-3.txt", "GPL-3.txt", "python/LICENSE.txt", "popgui/LICENSE", "numba/*"])
+def test_the_licences_are_shipped(text):
+    assert bundled(f"licences/{text}")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--model", "population", "--fit-until", 120],
+        ["--model", "non-uniform"],
+        ["--model", "lifecycle"],
+        ["--model", "bass", "--estimator", "genetic"],
+    ],
+)
+def test_the_shipped_kernels_give_the_checkouts_results_and_compile_nothing(tmp_path, flags):
+    arguments, cache = ["forecast", INTEL, *flags, "--json"], tmp_path / "kernels"
+    ours = run(EXECUTABLE, *arguments, cwd=tmp_path, env=os.environ | {"NUMBA_CACHE_DIR": str(cache)})
+    theirs = run(sys.executable, ROOT / "main.py", *arguments)
+    assert json.loads(ours)["fit"]["rmse"] == pytest.approx(json.loads(theirs)["fit"]["rmse"], rel=1e-3)
+    assert not cache.exists()
+
+
+@pytest.mark.skipif(not shutil.which("update-desktop-database"), reason="needs a Linux desktop's tools")
+def test_projects_become_a_file_type_that_popgui_opens(tmp_path):
+    run("sh", Path(EXECUTABLE).with_name("add-to-menu.sh"), env=os.environ | {"XDG_DATA_HOME": str(tmp_path)})
+    assert "application/x-popgui:*.popgui" in (tmp_path / "mime" / "globs2").read_text()
+    assert "application/x-popgui=popgui.desktop" in (tmp_path / "applications" / "mimeinfo.cache").read_text()
+    assert f'Exec="{EXECUTABLE}" %f' in (tmp_path / "applications" / "popgui.desktop").read_text()
 
 
 def test_worker_processes_and_the_other_models_work(tmp_path):
     tables = json.loads(run(EXECUTABLE, "compare", INTEL, "--estimator", "genetic", "--json", cwd=tmp_path))["tables"]
-    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 9
+    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 12
 
 
 def test_a_long_order_list_is_read(tmp_path):

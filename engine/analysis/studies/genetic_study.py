@@ -1,28 +1,72 @@
-"""Table 2 of the 2004 paper: three estimators of the Bass model on fifteen simulated series."""
+"""Tables 2 and 4 of the 2004 paper, on simulated series."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from engine.analysis.bass_estimators import bass_sales, fit_bass
+from engine.analysis.bass_estimators import USUAL_RATES, bass_curve, bass_sales
+from engine.analysis.starting_values import HIGHEST_RATE, P_STARTS, StartingValues, from_one_start, starting_values
 from engine.core.arrays import Array
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
+from engine.estimation import genetic_2004
+from engine.estimation.evolution import Protocol, repeated
+from engine.estimation.options import Limit
+from engine.models.diffusion.options import DiffusionOptions
+from engine.models.parametric import estimate
 
 TRUTHS = ((0.03, 0.06, 100.0), (0.015, 0.075, 100.0), (0.015, 0.85, 100.0))
 VARIANCES = (0.06, 0.24, 0.42, 0.58, 0.78)
 _PERIODS = 17
-# The paper's mean deviations from the true p, q and m.
-PUBLISHED_DEVIATIONS = {"least-squares": (0.45, 0.58, 0.63), "grid": (0.33, 0.49, 0.45), "genetic": (0.36, 0.49, 0.33)}
+# The paper's mean deviations from the true p, q and m, and the share of its series on which least squares failed.
+PUBLISHED_DEVIATIONS = {
+    "least-squares": (0.45, 0.58, 0.63),
+    "grid": (0.33, 0.49, 0.45),
+    "genetic-2004": (0.36, 0.49, 0.33),
+}
+PUBLISHED_FAILURES = 2 / 15
+_PAPER = genetic_2004.PROTOCOLS["paper"]
+_PROTOCOLS = {"paper": _PAPER, "quick": replace(_PAPER, patience=200, repeats=9)}
+_LIMITS = Limit("p", upper=HIGHEST_RATE), Limit("q", upper=HIGHEST_RATE)
+_NOISE_UP_TO_THE_PEAK = 0.1
 
 
-def _estimates(runs: int, seed: int, cell: tuple[int, int], progress: Progress) -> Array:
-    """Runs by estimators by p, q, m."""
-    rng, clean = np.random.default_rng((seed, *cell)), bass_sales(np.array(TRUTHS[cell[0]]), _PERIODS)
-    series = clean * (1 + rng.normal(0, VARIANCES[cell[1]] ** 0.5, (runs, _PERIODS)))
-    return np.array([[fit_bass(sales, name, seed, progress)[0] for name in PUBLISHED_DEVIATIONS] for sales in series])
+@dataclass(frozen=True, eq=False)
+class PeakCase:
+    """A row of table 4: the published estimates and length of a series, its starts, and the share that `failed`."""
+
+    name: str
+    estimates: tuple[float, float, float]
+    periods: int
+    p_starts: Array
+    m_starts: Array
+    failed: float
+
+
+PEAK_CASES = (
+    PeakCase("Corn", (0.00004, 0.9396, 241), 11, np.linspace(0.0001, 0.01, 100), np.linspace(100, 500, 5), 0.25),
+    PeakCase("Air conditioner", (0.0069, 0.5212, 13_509), 8, P_STARTS, np.linspace(500, 1100, 13), 0.38),
+    PeakCase("Clothes dryer", (0.0034, 0.2675, 57_134), 8, P_STARTS, np.linspace(500, 1100, 13), 0.41),
+)
+
+
+def _estimates(protocol: Protocol, seed: int, sales: Array, progress: Progress) -> Array:
+    """Estimators by p, q, m. They are NaN where least squares does not converge."""
+    options = DiffusionOptions(estimator="grid", seed=seed, limits=_LIMITS)
+    curve = bass_curve(sales, options)
+    single = from_one_start(sales, np.array([*USUAL_RATES, np.abs(sales).sum()]))
+    genetic = repeated(genetic_2004.generations, protocol, curve, options, progress)
+    return np.array(
+        [np.full(3, np.nan) if single is None else single, estimate(curve, progress).vector, genetic.vector]
+    )
+
+
+def _up_to_the_peak(seed: int, case: PeakCase, progress: Progress) -> StartingValues:
+    noise = np.random.default_rng(seed).normal(1, _NOISE_UP_TO_THE_PEAK, case.periods)
+    sales = bass_sales(np.array(case.estimates), case.periods) * noise
+    return starting_values(sales, case.p_starts, case.m_starts, seed, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +75,8 @@ class GeneticStudy:
 
     cases: tuple[tuple[tuple[float, float, float], float], ...]
     estimates: Array
+    protocol: Protocol
+    starts: dict[PeakCase, StartingValues]
 
     @property
     def deviations(self) -> Array:
@@ -39,8 +85,22 @@ class GeneticStudy:
         return np.abs(self.estimates / truths[:, None, None] - 1)
 
 
-def genetic_study(runs: int | None = None, seed: int = 0, progress: Progress = SILENT) -> GeneticStudy:
+def genetic_study(
+    runs: int | None = None,
+    seed: int = 0,
+    progress: Progress = SILENT,
+    protocol: str = "quick",
+    repeats: int | None = None,
+) -> GeneticStudy:
     """The paper draws one series for each case. Here there are `runs` of them, 20 by default."""
-    cells = list(itertools.product(range(len(TRUTHS)), range(len(VARIANCES))))
-    found = parallel_map(partial(_estimates, runs or 20, seed), cells, progress, "Fitting simulated series")
-    return GeneticStudy(tuple(itertools.product(TRUTHS, VARIANCES)), np.array(found))
+    search = replace(_PROTOCOLS[protocol], repeats=repeats or _PROTOCOLS[protocol].repeats)
+    series = []
+    for truth, variance in itertools.product(range(len(TRUTHS)), range(len(VARIANCES))):
+        noise = np.random.default_rng((seed, truth, variance)).normal(
+            1, VARIANCES[variance] ** 0.5, (runs or 20, _PERIODS)
+        )
+        series += [*bass_sales(np.array(TRUTHS[truth]), _PERIODS) * noise]
+    found = parallel_map(partial(_estimates, search, seed), series, progress, "Fitting simulated series")
+    cases = tuple(itertools.product(TRUTHS, VARIANCES))
+    starts = {case: _up_to_the_peak(seed, case, progress.quiet()) for case in PEAK_CASES}
+    return GeneticStudy(cases, np.array(found).reshape(len(cases), -1, *found[0].shape), search, starts)

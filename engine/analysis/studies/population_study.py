@@ -1,21 +1,23 @@
-"""Tables 1 to 5 of the 2013 paper, rerun on its simulated market."""
+"""Tables 1 to 5 and figure 2b of the 2013 paper, rerun on its simulated market."""
 
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from engine.analysis.studies.simulated_market import SETTINGS, simulated_market, true_sales
+from engine.analysis.studies.simulated_market import SETTINGS, simulated_market, true_forecast, true_sales
 from engine.core.arrays import Array
 from engine.core.measures import accuracy
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.core.results import Coefficient
+from engine.models.population.outputs import InstalledBase
 from engine.planning.result import Forecast
 from engine.planning.run import forecast
 
 # Percentage errors of sales that have all but ended would swamp the rest.
 _SMALLEST_SCORED = 0.001
+_DOING = "Fitting simulated markets"
 
 
 @dataclass(frozen=True)
@@ -78,19 +80,40 @@ def _mean_errors(runs: int | None, seed: int, case: StudyCase, progress: Progres
     return np.mean(np.array(errors, dtype=float), axis=0)
 
 
+def _owners(result: Forecast) -> Array:
+    found = result.fit.output(InstalledBase)
+    assert found
+    return found.products
+
+
+def _population_error(truth: Array, seed: tuple[int, int], progress: Progress) -> tuple[float, float]:
+    """The MAPE of every product's owners, as predicted from sales with 20% noise; and the same weighted by size."""
+    predicted, scored = _owners(_fitted(StudyCase(2, "", (0, 0, 0), 0.2), seed, progress)), truth > _SMALLEST_SCORED
+    misses = np.abs(predicted - truth)
+    return float((misses[scored] / truth[scored]).mean()), float(misses.sum() / truth.sum())
+
+
 @dataclass(frozen=True, eq=False)
 class PopulationStudy:
-    """Table 1's `estimates` for each noise, and the mean RMSE, MAE and MAPE of each case of the other tables."""
+    """Table 1's `estimates` for each noise, and the mean RMSE, MAE and MAPE of each case of the other tables.
+
+    `population_errors` are those of figure 2b, plain and weighted, with a row for each data set.
+    """
 
     estimates: dict[float, tuple[Coefficient, ...]]
     errors: dict[StudyCase, Array]
+    population_errors: Array
 
 
 def population_study(runs: int | None = None, seed: int = 0, progress: Progress = SILENT) -> PopulationStudy:
-    """`runs` data sets for each row; by default the paper's 500 for table 2 and 100 for the rest."""
-    errors = parallel_map(partial(_mean_errors, runs, seed), _CASES, progress, "Fitting simulated markets")
+    """`runs` data sets for each row; by default the paper's 500 for table 2 and figure 2b, and 100 for the rest."""
+    errors = parallel_map(partial(_mean_errors, runs, seed), _CASES, progress.part(0, 0.85), _DOING)
+    seeds = [(seed, run) for run in range(runs or 500)]
+    recovered = parallel_map(
+        partial(_population_error, _owners(true_forecast())), seeds, progress.part(0.85, 1), _DOING
+    )
     estimates = {
         noise: _fitted(StudyCase(1, "", (0, 0, 0), noise), (seed, 0), progress.quiet()).fit.coefficients
         for noise in PUBLISHED_ESTIMATES
     }
-    return PopulationStudy(estimates, dict(zip(_CASES, errors, strict=True)))
+    return PopulationStudy(estimates, dict(zip(_CASES, errors, strict=True)), np.array(recovered))

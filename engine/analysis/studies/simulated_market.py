@@ -9,6 +9,7 @@ from engine.core.market import Competitor, Market, Product
 from engine.core.periods import NUMBER, Period, Timeline
 from engine.estimation.options import Limit
 from engine.models.population.model import POPULATION
+from engine.planning.result import Forecast
 from engine.planning.run import forecast
 from engine.planning.settings import Settings
 
@@ -31,9 +32,13 @@ def roadmap() -> Market:
     return Market(Timeline(Period(NUMBER, FIRST)), tuple(products), sales, rivals, competitor_base=1.56, older_base=0)
 
 
-def true_sales() -> Array:
+def true_forecast() -> Forecast:
     limits = tuple(Limit(f"beta{number}", beta) for number, beta in enumerate(TRUE_BETA, 1))
-    return forecast(roadmap(), replace(SETTINGS, limits=limits, horizon=LAST - FIRST + 1)).predicted
+    return forecast(roadmap(), replace(SETTINGS, limits=limits, horizon=LAST - FIRST + 1))
+
+
+def true_sales() -> Array:
+    return true_forecast().predicted
 
 
 def simulated_market(noise: float, seed: int | tuple[int, ...]) -> Market:

@@ -18,7 +18,7 @@ from engine.files.project.storage import open_project
 from engine.files.reading.grid_edits import GridEdit, GridEdits
 from engine.files.reading.importing import Attempt, remembered
 from engine.files.reading.refreshing import refreshed
-from engine.planning.editing import with_new_overrides
+from engine.planning.editing import obstacles, with_new_overrides
 from engine.planning.versions import Version, version_of
 from engine.tables.cells import Tables, name_key
 from engine.tables.items import ItemNames
@@ -99,24 +99,32 @@ def refuse_to_lose_versions(target: Path, project: Project) -> None:
 
 
 def still_open(project: Project, edits: GridEdits) -> GridEdits:
-    """Without the changes to periods that have been sold since the workbook went out."""
+    """Without the changes to periods that have passed since the workbook went out, and those that cannot hold."""
     assert project.result
-    market, now = project.result.forecast.market, project.result.forecast.cutoff
-    passed = [
-        period for period in dict.fromkeys(own.period for own in edits.changes) if locate(market.timeline, period) < now
+    forecast = project.result.forecast
+    offered = dict(zip(edits.changes, _as_overrides(forecast.market, edits.changes), strict=True))
+    passed = dict.fromkeys(edit.period for edit, override in offered.items() if override.first < forecast.cutoff)
+    current = {edit: override for edit, override in offered.items() if edit.period not in passed}
+    refused = obstacles(project.tables, forecast, list(current.values()))
+    unread = [
+        *(f"{period} is over by now" for period in passed),
+        *(f"{edit}, since {refused[override]}" for edit, override in current.items() if override in refused),
     ]
-    changes = tuple(own for own in edits.changes if own.period not in passed)
-    return GridEdits(changes, (*edits.unread, *(f"{period} has been sold since" for period in passed)))
+    return GridEdits(tuple(edit for edit in current if current[edit] not in refused), (*edits.unread, *unread))
+
+
+def _as_overrides(market: Market, edits: Sequence[GridEdit]) -> list[Override]:
+    names, overrides = ItemNames(market), []
+    for edit in edits:
+        item, period = names.item(edit.item), locate(market.timeline, edit.period)
+        if item is None:
+            raise InputError(f"This project has no product or family “{edit.item}”. Is the workbook another project's?")
+        overrides.append(Override(item, period, period, edit.measure, edit.returned, edit.reason))
+    return overrides
 
 
 def with_grid_edits(project: Project, edits: Sequence[GridEdit]) -> Tables:
     """The project's tables, with a colleague's changes as overrides."""
     assert project.result
     forecast = project.result.forecast
-    names, overrides = ItemNames(forecast.market), []
-    for edit in edits:
-        item, period = names.item(edit.item), locate(forecast.market.timeline, edit.period)
-        if item is None:
-            raise InputError(f"This project has no product or family “{edit.item}”. Is the workbook another project's?")
-        overrides.append(Override(item, period, period, edit.measure, edit.returned, edit.reason))
-    return with_new_overrides(project.tables, forecast, overrides)
+    return with_new_overrides(project.tables, forecast, _as_overrides(forecast.market, edits))

@@ -83,6 +83,7 @@ TABLES = record(
     regions=_table("regions"),
     events=_table("events"),
     overrides=_table("overrides"),
+    advertising=_table("advertising"),
 )
 _SETTING_KINDS = {
     options.CHOICE: TEXT,
@@ -159,6 +160,7 @@ INDICATOR = record(
     lead=optional(WHOLE),
     known_ahead=WHOLE,
     phases=NAMES,
+    issued=optional(ARRAY),
 )
 FAMILY = record(
     Family,
@@ -190,6 +192,7 @@ MARKET = record(
     prices=optional(ARRAY),
     events=many(EVENT),
     overrides=many(OVERRIDE),
+    advertising=optional(ARRAY),
 )
 
 # What a model found.
@@ -206,7 +209,7 @@ COEFFICIENT = record(
     status=TEXT,
     repeats=optional(ARRAY),
 )
-SEARCH = record(Search, estimator=TEXT, errors=Held("history", many(REAL)))
+SEARCH = record(Search, estimator=TEXT, errors=Held("history", many(REAL)), path=optional(ARRAY), made_by=TEXT)
 INSTALLED_BASE = record(
     InstalledBase, products=ARRAY, older=ARRAY, competitor=ARRAY, upgrades=ARRAY, switchers=ARRAY, expansion=ARRAY
 )
@@ -219,6 +222,7 @@ INDICATOR_READING = record(
     intercept=REAL,
     slope=REAL,
     status=TEXT,
+    ahead=optional(WHOLE),
 )
 LIFE_CYCLE = record(
     LifeCycle,

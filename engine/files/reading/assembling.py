@@ -7,7 +7,7 @@ from engine.core.limits import MAX_IN_FAMILY
 from engine.files.reading.sales_sheet import SalesReading
 from engine.tables.cells import Table, Tables
 from engine.tables.grouping import GROUPINGS, regrouped, without_family
-from engine.tables.merging import merged_prices
+from engine.tables.merging import merged_by_product
 
 
 def assembled(sales: SalesReading, sheets: dict[str, Table], grouping: str | None) -> Tables:
@@ -17,7 +17,7 @@ def assembled(sales: SalesReading, sheets: dict[str, Table], grouping: str | Non
     if families := {name: beside.families[name] for name in without_family(tables) if name in beside.families}:
         tables = tables.with_named_cells("products", "Family", families)
     if beside.prices.rows:
-        tables = replace(tables, prices=merged_prices(beside.prices, tables.prices))
+        tables = replace(tables, prices=merged_by_product(beside.prices, tables.prices))
     if not tables.regions.rows:
         tables = replace(tables, regions=beside.regions)
     if grouping:

@@ -11,12 +11,13 @@ from pathlib import Path
 
 from engine.core.adjustments import REVENUE
 from engine.core.errors import InputError
-from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.core.notes import Note, Offer, counted, warning
 from engine.files.reading.cell_values import NumberReader
 from engine.files.reading.choices import ANSWERS, ImportChoices
 from engine.files.reading.grid import Book, Grid
 from engine.files.reading.workbooks import open_book, read_bytes
 from engine.tables.cells import Cell, Table, name_key
+from engine.tables.number_text import is_a_change
 from engine.tables.period_series import cell_text
 
 GRID_SHEET, SENT_SHEET = "Forecast grid", "Grid as sent"
@@ -26,6 +27,7 @@ ITEM_HEADING, REASON_HEADING = "Item", "Reason for a change"
 FIRST_SENT_ROW = FIRST_PERIOD_COLUMN = 2
 _NO_REASON = "Changed in the exported grid"
 _ROUNDING = 1e-9
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class GridEdits:
 
     @property
     def on_the_unread(self) -> str:
-        return f"These changes cannot be taken: {listed(self.unread)}." * bool(self.unread)
+        more = f"; and {len(self.unread) - _MOST_NAMED:,} more" * (len(self.unread) > _MOST_NAMED)
+        return f"Not taken: {'; '.join(self.unread[:_MOST_NAMED])}{more}." * bool(self.unread)
 
     def notes(self, answer: str | None) -> Iterator[Note]:
         if self.changes:
@@ -79,7 +82,7 @@ def read_grid_edits(book: Book, decimal: str | None = None) -> GridEdits:
     top = next((number for number, row in enumerate(grid.rows) if ITEM_HEADING in row), None)
     if top is None or len(sent.rows) < FIRST_SENT_ROW:
         return GridEdits(unread=(f"{GRID_SHEET} has lost its heading “{ITEM_HEADING}”",))
-    comparison = _Comparison(grid, top, sent, decimal)
+    comparison = _Comparison(grid, top, sent, decimal, book.percent_cells(GRID_SHEET))
     changes = [edit for row in range(top + 1, len(grid.rows)) for edit in comparison.edits_in(row)]
     return GridEdits(tuple(_without_mere_sums(changes, sent)), tuple(comparison.unread))
 
@@ -87,7 +90,10 @@ def read_grid_edits(book: Book, decimal: str | None = None) -> GridEdits:
 class _Comparison:
     """Rows go by their item and columns by their heading, since either may have been moved, added or deleted."""
 
-    def __init__(self, grid: Grid, top: int, sent: Grid, decimal: str | None) -> None:
+    def __init__(
+        self, grid: Grid, top: int, sent: Grid, decimal: str | None, percent_cells: set[tuple[int, int]]
+    ) -> None:
+        self._percent_cells = percent_cells
         self._grid, self._headings, self._labels = grid, grid.rows[top], sent.rows[1]
         self._sent = {name_key(cell_text(row[0])): row for row in sent.rows[FIRST_SENT_ROW:]}
         self._seen: set[str] = set()
@@ -107,17 +113,32 @@ class _Comparison:
             return
         self._seen.add(name_key(name))
         reason = cell_text(cells[self._headings.index(REASON_HEADING)]) if REASON_HEADING in self._headings else ""
+        is_touched = False
         for at, sent_at in self._columns.items():
-            before = sent[sent_at] if isinstance(sent[sent_at], float) else 0.0
-            after = cells[at] if isinstance(cells[at], float) else self._number(row, at)
-            assert isinstance(before, float)
-            if isinstance(after, float) and after >= 0 and "%" not in cell_text(cells[at]):
-                if not math.isclose(before, after, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
-                    period, measure = cell_text(self._labels[sent_at]), cell_text(self._labels[0])
-                    yield GridEdit(cell_text(sent[0]), period, measure, before, after, reason or _NO_REASON)
-            elif cells[at] is not None or before:
-                holds = "is blank, not 0" if cells[at] is None else f"holds “{cell_text(cells[at])}”"
-                self.unread.append(f"cell {self._grid.address(row, at)} {holds}")
+            before = figure if isinstance(figure := sent[sent_at], float) else 0.0
+            after = 0.0 if cells[at] is None and not before else self._total(row, at)
+            if isinstance(after, str):
+                self.unread.append(f"cell {self._grid.address(row, at)} {after}")
+            elif math.isclose(before, after, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
+                continue
+            else:
+                period, measure = cell_text(self._labels[sent_at]), cell_text(self._labels[0])
+                yield GridEdit(cell_text(sent[0]), period, measure, before, after, reason or _NO_REASON)
+            is_touched = True
+        if reason and not is_touched:
+            self.unread.append(f"row {row + 1} (“{name}”) has a reason, “{reason}”, but no changed figure")
+
+    def _total(self, row: int, column: int) -> float | str:
+        """The figure in a cell, or why it holds none."""
+        cell = self._grid.rows[row][column]
+        if isinstance(cell, float) and (row, column) in self._percent_cells:
+            cell = f"{100 * cell:g}%"
+        if cell is None:
+            return "is blank (for no sales, type 0)"
+        if is_a_change(cell):
+            return f"holds “{cell}”, a change and not a total"
+        figure = cell if isinstance(cell, float) else self._number(row, column)
+        return figure if isinstance(figure, float) and figure >= 0 else f"holds “{cell_text(cell)}”"
 
 
 def _without_mere_sums(changes: list[GridEdit], sent: Grid) -> Iterator[GridEdit]:

@@ -96,6 +96,7 @@ def _named_sheets(book: Book) -> dict[str, str]:
     """The sheets of the workbook layout, by table. A lone sheet is Sales whatever its name."""
     visible = [title for title in book.names if title not in book.hidden]
     titles = {name_key(title): title for title in [*book.hidden, *reversed(visible)]}
+    titles = {f"{key}s": title for key, title in titles.items() if key in ("event", "override")} | titles
     named = {name: titles[name] for name in TABLE_NAMES if name in titles and len(book.names) > 1}
     return {name: title for name, title in named.items() if [title] != visible or name == "sales"}
 

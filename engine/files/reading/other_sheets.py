@@ -1,12 +1,12 @@
-"""Read the sheets with fixed columns: Products, Families, Competition, Market, Indicators and Settings."""
+"""Read the sheets with fixed columns, such as Products, Events and Settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.core.adjustments import CORRECTION
 from engine.core.errors import InputError
-from engine.core.notes import Note, warning
+from engine.core.notes import Note, listed, warning
 from engine.files.reading import vocabulary
 from engine.files.reading.cell_values import NumberReader, in_percent
 from engine.files.reading.choices import ImportChoices
@@ -24,12 +24,18 @@ from engine.tables.cells import (
     PERIOD,
     Cell,
     Table,
+    holds_totals,
     is_in_percent,
     name_key,
 )
-from engine.tables.number_text import is_nothing
-from engine.tables.period_series import cell_text, date_order, locate
+from engine.tables.number_text import is_a_change, is_nothing
+from engine.tables.period_series import cell_text, date_order, locate, locate_span
 from engine.tables.problems import HEADER
+
+# In these columns a quarter or a year stands for all of its months, and so is kept as it is written.
+_SPANS = ("From", "Until", "End")
+# In these sheets a column that is not read would change what a row means.
+_READ_WHOLE = ("events", "overrides")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +59,10 @@ class SheetReading:
 
 def _positions(name: str, headings: list[Raw]) -> list[int | None]:
     keys = [name_key(cell_text(heading).split("(")[0].rstrip("*: ")) for heading in headings]
-    found = [keys.index(key) if (key := name_key(column.name)) in keys else None for column in COLUMNS[name]]
+    found = [
+        next((keys.index(key) for key in map(name_key, (column.name, *column.also)) if key in keys), None)
+        for column in COLUMNS[name]
+    ]
     for position, column in enumerate(COLUMNS[name]):
         if column.name == "Period" and found[position] is None:  # It may bear any name, such as Week.
             spare = [index for index, key in enumerate(keys) if key and index not in found]
@@ -71,15 +80,21 @@ def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
     raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}. Add them, or rename the sheet.")
 
 
-def period_reader(dates: list[Raw], sales: SalesReading, choices: ImportChoices) -> Callable[[Raw], str | None]:
+def period_reader(
+    dates: list[Raw], sales: SalesReading, choices: ImportChoices, keep_spans: bool = False
+) -> Callable[[Raw], str | None]:
     """Spells periods as the sales do. One that cannot be read stays as written, and validation names it."""
     order = choices.dates or (sales.order if sales.order_known else date_order(dates))
 
     def period(raw: Raw) -> str | None:
         if is_error(raw):
             return cell_text(raw)
+        if is_nothing(cell_text(raw)):
+            return None
         try:
-            return None if is_nothing(cell_text(raw)) else sales.timeline.label(locate(sales.timeline, raw, order))
+            if keep_spans and len(set(locate_span(sales.timeline, raw, order))) > 1:
+                return cell_text(raw)
+            return sales.timeline.label(locate(sales.timeline, raw, order))
         except InputError:
             return cell_text(raw)
 
@@ -95,35 +110,55 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
     numeric = [(row, index) for row in rows for kind, index in kinds if kind == NUMBER and index is not None]
     number = NumberReader.of_cells(grid, numeric, choices.decimal)
     dates = [grid.rows[row][index] for row in rows for kind, index in kinds if kind == PERIOD and index is not None]
-    period = period_reader(dates, sales, choices)
+    period, span = (period_reader(dates, sales, choices, keep_spans) for keep_spans in (False, True))
 
-    def cell(row: int, kind: str, index: int | None) -> Cell:
+    def cell(row: int, position: int) -> Cell:
+        column, index = COLUMNS[name][position], columns[position]
         raw = None if index is None else grid.rows[row][index]
         if raw is None or index is None:
             return None
-        if kind == NUMBER:
-            return number(row, index)
-        return period(raw) if kind == PERIOD else cell_text(raw)
+        if column.kind == PERIOD:
+            return span(raw) if column.name in _SPANS else period(raw)
+        is_figure = column.kind == NUMBER and not (holds_totals(name, position) and is_a_change(raw))
+        return number(row, index) if is_figure else cell_text(raw)
 
-    table = Table.blank(name, [[cell(row, kind, index) for kind, index in kinds] for row in rows])
-    return SheetReading(table, grid, rows, columns, (*number.notes(), *hidden_lines(grid, rows, used)))
+    table = Table.blank(name, [[cell(row, position) for position in range(len(columns))] for row in rows])
+    notes = (*number.notes(), *hidden_lines(grid, rows, used), *_unread_columns(name, grid, top, rows, used))
+    return SheetReading(table, grid, rows, columns, notes)
+
+
+def _unread_columns(name: str, grid: Grid, top: int, rows: list[int], used: list[int]) -> Iterator[Note]:
+    unread = [
+        f"“{cell_text(heading)}”"
+        for index, heading in enumerate(grid.rows[top])
+        if heading is not None and index not in used and any(grid.rows[row][index] is not None for row in rows)
+    ]
+    if unread and name in _READ_WHOLE:
+        known = listed([column.name for column in COLUMNS[name]], len(COLUMNS[name]))
+        yield warning(
+            "unread_column", f"{grid.name}: nothing under {listed(unread)} is read. The headings are {known}."
+        )
 
 
 def with_percentages(name: str, reading: SheetReading, book: Book) -> SheetReading:
-    """For the columns that count in percent, where a spreadsheet holds `25%` as 0.25."""
+    """A spreadsheet holds `25%` as 0.25. That is 25 in a column of percentages, and no number in one of totals."""
     cells = [
         (row, column, (sheet_row, sheet_column))
         for column, sheet_column in enumerate(reading.columns)
         for row, sheet_row in enumerate(reading.rows)
         if sheet_column is not None
-        and is_in_percent(name, column)
+        and (is_in_percent(name, column) or holds_totals(name, column))
         and isinstance(reading.table.rows[row][column], float)
     ]
     formatted = book.percent_cells(reading.grid.name) if cells else set()
-    values, doubts = {}, []
+    values: dict[tuple[int, int], Cell] = {}
+    doubts = []
     for row, column, place in cells:
         value = reading.table.figures[row, column].item()
         is_a_percentage = place in formatted or "%" in cell_text(reading.grid.rows[place[0]][place[1]])
+        if holds_totals(name, column):
+            values[row, column] = f"{100 * value:g}%" if is_a_percentage else value
+            continue
         values[row, column] = in_percent(value, is_a_percentage)
         if 0 < abs(value) < 1 and not is_a_percentage and name_key(reading.table.rows[row][2]) != CORRECTION:
             text = f"{value:g} is taken as {value:g}%. Write {100 * value:g} if {value:.0%} is meant."

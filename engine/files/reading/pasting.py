@@ -9,8 +9,8 @@ from engine.core.limits import MAX_PRODUCTS
 from engine.files.reading.cell_values import NumberReader, in_percent, is_placeholder
 from engine.files.reading.grid import Grid, is_error
 from engine.files.reading.text_files import text_grid
-from engine.tables.cells import NUMBER, Table, as_csv_text, column_kind, is_in_percent, name_key
-from engine.tables.number_text import POINT, plain, typed_mark
+from engine.tables.cells import NUMBER, Table, as_csv_text, column_kind, holds_totals, is_in_percent, name_key
+from engine.tables.number_text import POINT, is_a_change, plain, typed_mark
 from engine.tables.period_series import cell_text
 
 
@@ -61,6 +61,7 @@ def _entered(table: Table, name: str, row: int, column: int, grid: Grid, decimal
         raw = grid.rows[down][across]
         # Errors and stray letters stay as text, so that they are marked where they stand.
         readable = across in numeric and not is_error(raw) and not is_placeholder(raw)
+        readable &= not (holds_totals(name, column + across) and is_a_change(raw))
         value = number(down, across) if readable else cell_text(raw) or None
         if is_in_percent(name, column + across):
             value = in_percent(value, "%" in cell_text(raw))

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Question
 from engine.files.reading.cell_values import NumberReader
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.grid import Grid
 from engine.files.reading.other_sheets import SheetReading, period_reader, read_table
 from engine.files.reading.sales_sheet import SalesReading
 from engine.files.reading.surroundings import hidden_lines
-from engine.tables.cells import REGION_LABELS, Table, name_key
+from engine.tables.cells import BY_PRODUCT, REGION_LABELS, Table, name_key
 from engine.tables.period_series import cell_text
 
 # What each sheet must look like, as it is said to the user.
@@ -18,6 +18,7 @@ LAYOUTS = {
     "overrides": "the headings Item and From, and Units or Percent",
     "families": "the headings Family and Model. Each product's family belongs in the Products sheet",
     "prices": "a column of periods, then a column for each product, headed by its name",
+    "advertising": "a column of periods, then a column for each product, headed by its name",
     "regions": "the headings Product and Region, then a column for each period",
 }
 _ROWS_SEARCHED = 30
@@ -28,12 +29,14 @@ def read_portfolio_sheet(
 ) -> SheetReading | None:
     """None if it is not in its layout. `products` are all that the workbook names."""
     grid = grid.in_full()
-    if name == "prices":
-        return _read_prices(grid, sales, set(map(name_key, products)), choices)
+    if name in BY_PRODUCT:
+        return _read_by_product(grid, sales, set(map(name_key, products)), choices)
     if name == "regions":
         return _read_regions(grid, sales, choices)
     try:
         reading = read_table(name, grid, sales, choices)
+    except Question:
+        raise
     except InputError:
         return None
     return None if name == "families" and None in reading.columns else reading
@@ -47,7 +50,9 @@ def _body(grid: Grid, top: int, columns: list[int]) -> list[int]:
     return [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][at] is not None for at in columns)]
 
 
-def _read_prices(grid: Grid, sales: SalesReading, products: set[str], choices: ImportChoices) -> SheetReading | None:
+def _read_by_product(
+    grid: Grid, sales: SalesReading, products: set[str], choices: ImportChoices
+) -> SheetReading | None:
     for top in range(min(len(grid.rows), _ROWS_SEARCHED)):
         headings = _headings(grid, top)
         named = [column for column, heading in headings.items() if column and name_key(heading) in products]

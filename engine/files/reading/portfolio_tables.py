@@ -19,7 +19,7 @@ from engine.files.reading.product_series import as_names
 from engine.files.reading.records import Field
 from engine.files.reading.running_totals import without_running_totals
 from engine.tables.cells import Table, Tables
-from engine.tables.from_market import prices_table, regions_table
+from engine.tables.from_market import by_product_table, regions_table
 from engine.tables.series_tables import NO_REGION
 
 _REGIONAL_TOLERANCE = 0.02
@@ -133,7 +133,7 @@ class _Reader:
             prices = np.where((units > 0) & (revenue >= 0), ratio(revenue, units), np.nan)
             self._say("prices_read", f"The prices are {field.title} over the units.", field, "Leave the prices out")
         self._warn_of_regional_prices(money * entries.units if fields.price else money, prices)
-        return prices_table(self._timeline, self._names, _without_specks(prices))
+        return by_product_table(self._timeline, self._names, _without_specks(prices))
 
     def _warn_of_regional_prices(self, revenue: Array, prices: Array) -> None:
         """A product has one price in a period, so a region's revenue is only as right as its prices are usual."""

@@ -10,6 +10,10 @@ from engine.reports.base import ACTUAL, BAND, DASHED, RING, STACK, Chart, Series
 _SHEET = "Chart data"
 _MOST_LABELS = 24
 _FONT = {"name": "Calibri", "size": 9, "color": "#404040"}
+_DASHES: dict[str, dict[str, Any]] = {
+    BAND: {"width": 0.75, "transparency": 50},
+    DASHED: {"width": 1.25, "dash_type": "dash"},
+}
 
 
 class ChartDrawer:
@@ -126,5 +130,5 @@ def _look(series: Series) -> dict[str, Any]:
     if series.style == ACTUAL:
         marker = {"type": "circle", "size": 3, "fill": {"color": series.colour}, "border": {"color": series.colour}}
         return {"line": {"none": True}, "marker": marker}
-    dashes = {"dash_type": "dash", "width": 1} if series.style in (BAND, DASHED) else {"width": 1.75}
+    dashes = _DASHES.get(series.style, {"width": 1.75})
     return {"line": {"color": series.colour, **dashes}, "marker": {"type": "none"}}

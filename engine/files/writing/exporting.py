@@ -25,7 +25,13 @@ from engine.planning.versions import Version
 from engine.reports import forecast as views
 from engine.reports import plan as plans
 from engine.reports.base import Report
-from engine.reports.diagnostics import accuracy_listing, coefficients_listing, notes_listing, repeats_listing
+from engine.reports.diagnostics import (
+    accuracy_listing,
+    coefficients_listing,
+    notes_listing,
+    paths_listing,
+    repeats_listing,
+)
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.portfolio import families_listing, regions_listing
@@ -93,12 +99,12 @@ def export(
 
 
 def _diagnostic_reports(forecast: Forecast) -> list[Report | None]:
-    repeats = repeats_listing(forecast)
+    of_the_search = [own for own in (repeats_listing(forecast), paths_listing(forecast)) if own.rows]
     return [
         installed_base_report(forecast),
         sources_report(forecast),
         Report("Life cycle", life_cycle_listings(forecast)) if life_cycles(forecast) else None,
-        Report("Coefficients", (coefficients_listing(forecast), *[repeats] * bool(repeats.rows))),
+        Report("Coefficients", (coefficients_listing(forecast), *of_the_search)),
         Report("Accuracy", (accuracy_listing(forecast), notes_listing(forecast))),
     ]
 

@@ -58,6 +58,8 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
             zip(final.tolist(), ~np.isclose(final, baseline), strict=True), FIRST_PERIOD_COLUMN
         ):
             sheet.write_number(row, column, value, styles[bool(moved)])
+    key = f"{with_unit(forecast, measure(forecast).title())}. {_HINT}"
+    sheet.write_string(len(rows) + 2, 0, key, writer.style(italic=True))
     sheet.set_column(0, 0, min(max(len(names.name(item)) for item, _ in rows), 40) + 6)
     sheet.set_column(1, 1, 16, options={"hidden": not forecast.market.has_families})
     sheet.set_column(FIRST_PERIOD_COLUMN, last_column - 1, max(len(f"{largest:,.0f}") + 2, 11))
@@ -65,7 +67,7 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
     sheet.freeze_panes(1, FIRST_PERIOD_COLUMN)
     sheet.repeat_rows(0)
     sheet.repeat_columns(0)
-    sheet.print_area(0, 0, len(rows), last_column - 1)
+    sheet.print_area(0, 0, len(rows) + 2, last_column - 1)
     sheet.fit_to_pages(-(-len(periods) // _COLUMNS_ON_A_PAGE), 0)
     sheet.set_footer("&L&F&RPage &P of &N")
 

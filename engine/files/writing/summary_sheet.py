@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
+
 from engine.core.notes import counted
 from engine.core.periods import MONTHS
 from engine.files.reading.grid_edits import GRID_SHEET
@@ -11,7 +13,7 @@ from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.plan import Plan, total_units
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast
-from engine.planning.versions import Version
+from engine.planning.versions import Version, as_published
 from engine.reports.forecast import total_chart, verdict
 from engine.reports.outlook import headline, outlook_listing
 from engine.reports.plan import brief_totals_listing
@@ -39,7 +41,9 @@ def write_summary(writer: ExcelWriter, forecast: Forecast, plan: Plan, name: str
         _YEARS_OF_HISTORY * periods_in_year(forecast.market), 12, forecast.periods - forecast.cutoff
     )
     writer.charts.draw(sheet, row, 0, total_chart(forecast, plan, versions).since(first), _CHART_SIZE)
-    row += _CHART_ROWS
+    has_record = np.isfinite(as_published(forecast, versions)[: forecast.cutoff]).any()
+    past = "what was published for each period" if has_record else "the fit to the sales"
+    row = paragraph(row + _CHART_ROWS, f"Before the forecast starts, the line shows {past}.") + 1
     tables = [outlook_listing(forecast, plan)]
     for unit in total_units(forecast)[-1:]:
         totals = brief_totals_listing(forecast, plan, unit)

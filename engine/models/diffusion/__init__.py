@@ -1,1 +1,1 @@
-"""The Bass model and its multi-generation relatives, one file each."""
+"""The Bass model and its relatives, one file each."""

@@ -1,4 +1,4 @@
-"""What Bass, Norton-Bass and Jun-Park share: values per product that are free or linked to strength."""
+"""What the diffusion models share: values per product that are free or linked to strength."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -86,6 +86,9 @@ class DiffusionCurve(MarketCurve):
             vectors[sizes] *= np.nan_to_num(self.actual @ fitted / (fitted**2).sum(axis=0), nan=1, posinf=1)
         return vectors
 
+    def assumptions(self) -> Iterator[Note]:
+        yield from ()
+
     def typical_sizes(self) -> Array:
         return np.nansum(self.market.actual, axis=0)[self.per_product.seen][: self.per_product.count] + 1e-9
 
@@ -104,7 +107,7 @@ def _fit(kind: type, market: Market, options: DiffusionOptions, periods: int, pr
     curve = kind(market, options)
     notes = strength_notes(market, options.strength) if options.form == "linked" else []
     result = estimate(curve, progress)
-    return fit_from_estimate(curve, result, periods, [*notes, *_notes(curve, result.vector)])
+    return fit_from_estimate(curve, result, periods, [*notes, *curve.assumptions(), *_notes(curve, result.vector)])
 
 
 def _notes(curve: DiffusionCurve, vector: Array) -> Iterator[Note]:
@@ -133,7 +136,7 @@ def diffusion_model(
         description,
         partial(_fit, kind),
         DiffusionOptions,
-        estimators=("least-squares", "genetic", *more_estimators),
+        estimators=("least-squares", "genetic", *more_estimators, "genetic-2004"),
         parameters=lambda market, options: kind(market, options).parameters,
         variants=("form=classic",),
     )

@@ -1,4 +1,4 @@
-"""The ten life-cycle curves, each as the share of the lifetime volume sold by age 1, 2, 3, …"""
+"""The ten life-cycle curves, each as the share u of its ceiling that is reached by age 0, 1, 2, …"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import kernel
+from engine.core.compiled import ArrayOf, kernel
 from engine.estimation.parameters import Parameter
 from engine.models.diffusion.base import bass_share
 
@@ -22,10 +22,18 @@ class Shape:
     share: Callable[[Array, Array], Array]
     parameters: Callable[[int], tuple[Parameter, ...]]
 
+    def sales(self, vectors: Array, periods: int) -> Array:
+        """The share of the lifetime volume in each period: (u(t) - u(t - 1)) / (1 - u(0)).
 
-@kernel
+        Most curves stand above zero at launch. That part was never sold, and belongs to no period.
+        """
+        share = self.share(vectors, np.arange(periods + 1.0))
+        return (share[1:] - share[:-1]) / (1 - share[0])
+
+
+@kernel(int, ArrayOf(2), ArrayOf(2))
 def _integrate(kind: int, vectors: Array, shares: Array) -> None:
-    """The curves given by an equation for the next share u. Rows of `vectors`: b, the first share, and a third."""
+    """The curves given by an equation for the next share u. Rows of `vectors`: b, the share at launch, and a third."""
     for k in range(vectors.shape[1]):
         b, u, third = vectors[0, k], vectors[1, k], vectors[-1, k]
         odds = np.log(u / (1 - u))
@@ -52,18 +60,18 @@ def _integrated(kind: int, vectors: Array, ages: Array) -> Array:
     return shares
 
 
-def _simple_logistic(vectors: Array, ages: Array) -> Array:
+def _logistic(vectors: Array, ages: Array) -> Array:
+    """The extended logistic's further parameter, d, only moves u(0), and so cancels from its sales."""
     return 1 / (1 + vectors[1] * np.exp(-vectors[0] * ages[:, None]))
 
 
-def _extended_logistic(vectors: Array, ages: Array) -> Array:
-    """d is given as a share of M."""
-    fading = np.exp(-vectors[0] * ages[:, None])
-    return (1 - vectors[2] * fading) / (1 + vectors[1] * fading)
-
-
 def _weibull(vectors: Array, ages: Array) -> Array:
-    return 1 - np.exp(-((ages[:, None] / vectors[1]) ** vectors[0]))
+    return _from_zero(1 - np.exp(-((ages[1:, None] / vectors[1]) ** vectors[0])))
+
+
+def _from_zero(shares: Array) -> Array:
+    """For the curves whose formula gives zero at age 0 only as a limit."""
+    return np.vstack([np.zeros_like(shares[:1]), shares])
 
 
 def _gompertz(vectors: Array, ages: Array) -> Array:
@@ -74,7 +82,7 @@ def _lognormal(vectors: Array, ages: Array) -> Array:
     """The first parameter is the median age, e^μ."""
     from scipy.special import ndtr
 
-    return ndtr(np.log(ages[:, None] / vectors[0]) / vectors[1])
+    return _from_zero(ndtr(np.log(ages[1:, None] / vectors[0]) / vectors[1]))
 
 
 def _rate(age: int, name: str = "b") -> Parameter:
@@ -86,16 +94,14 @@ def _span(age: int, name: str) -> Parameter:
 
 
 _ODDS = Parameter("c", "", 1e-2, 1e5)
-_FIRST = Parameter("first_share", "", 1e-6, 0.9)
+_FIRST = Parameter("starting_share", "", 1e-6, 0.9)
 
 SHAPES = {
     "bass": Shape(
         "Bass", lambda v, ages: bass_share(v[0], v[1], ages), lambda age: (Parameter("p", "", 1e-6, 2), _rate(age, "q"))
     ),
-    "simple-logistic": Shape("Simple logistic", _simple_logistic, lambda age: (_rate(age), _ODDS)),
-    "extended-logistic": Shape(
-        "Extended logistic", _extended_logistic, lambda age: (_rate(age), _ODDS, Parameter("d", "", 0, 1))
-    ),
+    "simple-logistic": Shape("Simple logistic", _logistic, lambda age: (_rate(age), _ODDS)),
+    "extended-logistic": Shape("Extended logistic", _logistic, lambda age: (_rate(age), _ODDS)),
     "weibull": Shape("Weibull", _weibull, lambda age: (Parameter("b", "", 0.3, 10), _span(age, "c"))),
     "skiadas": Shape(
         "Skiadas", partial(_integrated, _SKIADAS), lambda age: (_rate(age), _FIRST, Parameter("sigma", "", 0.1, 20))
@@ -106,7 +112,7 @@ SHAPES = {
     "floyd": Shape("Floyd", partial(_integrated, _FLOYD), lambda age: (_rate(age), _FIRST)),
     "extended-riccati": Shape(
         "Extended Riccati",
-        partial(_integrated, _RICCATI),
+        lambda vectors, ages: _from_zero(_integrated(_RICCATI, vectors, ages[1:])),
         lambda age: (Parameter("b", "", 0, min(20 / age, 2)), _FIRST, Parameter("d", "", 0, min(10 / age, 1))),
     ),
 }

@@ -1,6 +1,6 @@
 """Turn a leading indicator into unbiased estimates of sales."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,9 +20,14 @@ FACE_VALUE_ERROR = 0.5
 class Signal:
     """Sales expected in each period after the data, and their variance; NaN where the indicator is silent."""
 
-    reading: IndicatorReading
+    readings: tuple[IndicatorReading, ...]
     sales: Array
     variance: Array
+
+    @property
+    def reading(self) -> IndicatorReading:
+        """The first that is used, or else the first."""
+        return next((own for own in self.readings if own.status.startswith(USED)), self.readings[0])
 
     @property
     def speaks(self) -> Array:
@@ -32,7 +37,38 @@ class Signal:
 def signals(market: Market, index: int, phase: str, periods: int) -> list[Signal]:
     """One signal for each indicator of a product, used or not."""
     own = [indicator for indicator in market.indicators if indicator.product == market.names[index]]
-    return [_signal(market, indicator, phase, periods) for indicator in own]
+    return [(_signal if each.issued is None else _reissued_signal)(market, each, phase, periods) for each in own]
+
+
+def _reissued_signal(market: Market, indicator: Indicator, phase: str, periods: int) -> Signal:
+    """Each period takes its latest issue, corrected by the record of values that looked equally far ahead."""
+    assert indicator.issued is not None
+    reach, times = indicator.periods - indicator.issued, indicator.periods + (indicator.lead or 0)
+    is_latest = np.append(np.diff(indicator.periods) != 0, True)[: len(times)]  # They are sorted by date, then issue.
+    to_come = is_latest & (times >= market.periods) & (times < periods)
+    kin = [own for own in market.indicators if own.name.casefold() == indicator.name.casefold()]
+    records = {ahead: [_record(market, own, ahead) for own in kin] for ahead in {0, *reach.tolist()}}
+    proven = [ahead for ahead, own in records.items() if sum(len(each.values) for each in own) >= _FEWEST_PAIRS]
+    sales, variance, readings = np.full(periods, np.nan), np.full(periods, np.nan), []
+    for ahead in np.unique(reach[to_come]).tolist() or [min(proven, default=0)]:
+        record = records[min(proven, key=lambda own: (abs(own - ahead), -own), default=ahead)]
+        past, coming = record[kin.index(indicator)], indicator.where(to_come & (reach == ahead))
+        joined = replace(
+            past, periods=np.append(past.periods, coming.periods), values=np.append(past.values, coming.values)
+        )
+        part = _signal(replace(market, indicators=tuple(record)), joined, phase, periods)
+        sales[part.speaks], variance[part.speaks] = part.sales[part.speaks], part.variance[part.speaks]
+        readings.append(replace(part.reading, ahead=ahead))
+    return Signal(tuple(readings), sales, variance)
+
+
+def _record(market: Market, indicator: Indicator, ahead: int) -> Indicator:
+    """The values that were issued so many periods ahead and have met their sales, as a plain indicator."""
+    if indicator.issued is None:
+        return indicator.where(np.zeros(len(indicator.periods), dtype=bool))
+    lead, sales = indicator.lead or 0, market.actual[:, market.index_of[indicator.product]]
+    has_met = np.isin(indicator.periods + lead, np.flatnonzero(np.isfinite(sales)))
+    return replace(indicator.where(has_met & (indicator.periods - indicator.issued == ahead)), lead=lead, issued=None)
 
 
 def _pairs(market: Market, indicator: Indicator, lead: int) -> tuple[Array, Array]:
@@ -95,7 +131,7 @@ def _signal(market: Market, indicator: Indicator, phase: str, periods: int) -> S
         status = "Not used: no values ahead of the sales"
     expected = np.maximum(intercept + slope * ahead, 0) if status.startswith(USED) else np.full(periods, np.nan)
     reading = IndicatorReading(indicator.name, lead, correlation, bias, intercept, slope, status)
-    return Signal(reading, expected, np.maximum(variance, 1e-300))
+    return Signal((reading,), expected, np.maximum(variance, 1e-300))
 
 
 def _regression(values: Array, sales: Array, ahead: Array) -> tuple[float, float, Array]:

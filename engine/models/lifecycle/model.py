@@ -153,7 +153,7 @@ def _explained(market: Market, options: LifeCycleOptions, periods: int, index: i
         market.names[index],
         fit.phase,
         tuple(replace(curve, sales=on_calendar(curve.sales, launch, periods)) for curve in outlook.curves),
-        tuple(signal.reading for signal in fit.signals),
+        tuple(reading for signal in fit.signals for reading in signal.readings),
         on_calendar(fit.prior.mean, launch, periods),
         _uncertainty(fit.prior, options, launch, periods),
         launch + int(outlook.mean.argmax()),

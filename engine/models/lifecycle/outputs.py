@@ -18,7 +18,10 @@ class CurveShare:
 
 @dataclass(frozen=True)
 class IndicatorReading:
-    """sales = intercept + slope × indicator, `lead` periods later. `bias` is how far it overstates, as a fraction."""
+    """sales = intercept + slope × indicator, `lead` periods later. `bias` is how far it overstates, as a fraction.
+
+    An indicator that is reissued has one reading for each number of periods that its values look `ahead`.
+    """
 
     name: str
     lead: int
@@ -27,6 +30,7 @@ class IndicatorReading:
     intercept: float
     slope: float
     status: str
+    ahead: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

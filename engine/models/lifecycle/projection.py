@@ -60,12 +60,10 @@ class _ProductCurve:
     ) -> None:
         self.shape, self.parameters, self.actual = shape, parameters, sales * weights
         self._weights = weights[:, None]
-        self._rows, self._ages = ages, np.arange(1.0, ages[-1] + 2)
+        self._ages = ages
 
     def fitted(self, vectors: Array) -> Array:
-        share = self.shape.share(vectors[:-1], self._ages)
-        share[1:] -= share[:-1].copy()
-        return share[self._rows] * vectors[-1] * self._weights
+        return self.shape.sales(vectors[:-1], self._ages[-1] + 1)[self._ages] * vectors[-1] * self._weights
 
     def starts(self, rng: np.random.Generator) -> Array:
         space = SearchSpace(self.parameters)

@@ -8,7 +8,7 @@ several at once. `tests/reference.py` states the same equations plainly.
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.compiled import kernel, kernel_part
+from engine.core.compiled import ArrayOf, kernel, kernel_part
 
 INFLOW = 12
 # Vectors at a time. The compiler vectorises a loop only if it can tell that its rows do not overlap, so
@@ -24,7 +24,9 @@ STRENGTH, CHEAPNESS, FIRST_STEP, LAST_STEP = range(4)
 GROWTH, LASTING = 2, 3
 
 
-@kernel
+@kernel(
+    ArrayOf(2), ArrayOf(2), ArrayOf(2, "float64"), ArrayOf(2, "float64"), ArrayOf(2, "int32"), ArrayOf(2), ArrayOf(3)
+)
 def step_through(
     rates: Array, start: Array, products: Array, conditions: Array, slots: Array, sales: Array, bases: Array
 ) -> None:

@@ -75,7 +75,9 @@ def _in_reporting_unit(curve: PopulationCurve, result: Estimate) -> tuple[Popula
     factors = np.ones(len(result.vector))
     factors[scaled] = unit / curve.unit
     repeats = None if result.repeats is None else result.repeats * factors[:, None]
-    rescaled = replace(result, vector=result.vector * factors, repeats=repeats)
+    rescaled = replace(
+        result, vector=result.vector * factors, repeats=repeats, path=tuple(own * factors for own in result.path)
+    )
     return PopulationCurve(curve.market, curve.options, curve.substeps, unit), rescaled
 
 
@@ -124,7 +126,7 @@ POPULATION = Model(
     "Owners upgrade to newer products and switch brands, as stronger products arrive (Li, Armbruster and Kempf).",
     _fit,
     PopulationOptions,
-    estimators=("least-squares", "descent", "genetic"),
+    estimators=("least-squares", "descent", "genetic", "genetic-2004"),
     # The specifications of the 2013 paper's table 8.
     variants=(
         "strength=performance-per-price",

@@ -81,7 +81,7 @@ def test_a_change_to_a_planned_product_is_the_same_in_the_table_and_as_a_scenari
     assert edited.predicted[base.cutoff :] == pytest.approx(outcome.predicted, rel=1e-4, abs=1e-6 * outcome.base.max())
 
 
-def test_a_dated_price_change_is_the_same_in_the_prices_table_and_as_a_scenario():
+def test_a_dated_price_change_is_the_same_in_the_by_product_table_and_as_a_scenario():
     market = generations()
     prices = np.full((66, len(market.names)), np.nan)
     prices[:60] = 100

@@ -18,14 +18,14 @@ from engine.models.lifecycle.curves import SHAPES
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.lifecycle.phases import has_several_peaks, phase
 from engine.models.lifecycle.projection import Knowledge, project
-from tests.markets import INDICATORS, bass, codes, dell_lives, generations, one_product
+from tests.markets import INDICATORS, bass, codes, dell_lives, generations, monthly, one_product, with_rows
 
 LIFE = Settings(model="lifecycle")
-T = np.arange(1.0, 31)
+T = np.arange(31.0)
 
 
 def solved(slope, first):
-    return solve_ivp(lambda _, u: slope(u), (1, 30), [first], t_eval=T, rtol=1e-9, atol=1e-12).y[0]
+    return solve_ivp(lambda _, u: slope(u), (0, 30), [first], t_eval=T, rtol=1e-9, atol=1e-12).y[0]
 
 
 def stepped(gain, first):
@@ -35,18 +35,21 @@ def stepped(gain, first):
     return np.array(shares)
 
 
-# Each curve written out from its formula, independently of the engine.
+# Each curve written out from its formula, from age 0 and independently of the engine.
 CURVES = {
-    "bass": ((0.02, 0.3), np.cumsum(bass(0.02, 0.3, 1, 30))),
+    "bass": ((0.02, 0.3), np.cumsum([0, *bass(0.02, 0.3, 1, 30)])),
     "simple-logistic": ((0.3, 40), 1 / (1 + 40 * np.exp(-0.3 * T))),
-    "extended-logistic": ((0.3, 20, 0.6), (1 - 0.6 * np.exp(-0.3 * T)) / (1 + 20 * np.exp(-0.3 * T))),
+    "extended-logistic": ((0.3, 20), (1 - 0.6 * np.exp(-0.3 * T)) / (1 + 20 * np.exp(-0.3 * T))),
     "weibull": ((2.2, 14), 1 - np.exp(-((T / 14) ** 2.2))),
     "skiadas": ((0.35, 0.02, 2), solved(lambda u: 0.35 * u * (1 - u) / (1 - (1 - 2) * u), 0.02)),
     "gompertz": ((0.18, 6), np.exp(-6 * np.exp(-0.18 * T))),
-    "lognormal": ((12, 0.5), norm.cdf((np.log(T) - np.log(12)) / 0.5)),
+    "lognormal": ((12, 0.5), norm.cdf((np.log(T + 1e-300) - np.log(12)) / 0.5)),
     "mansfield": ((0.35, 0.02), stepped(lambda u: 0.35 * u * (1 - u), 0.02)),
     "floyd": ((0.45, 0.02), solved(lambda u: 0.45 * u * (1 - u) ** 2, 0.02)),
-    "extended-riccati": ((0.2, 0.02, 0.05), stepped(lambda u: (0.02 + 0.2 * u) * (1 - u) - 0.05 * u * np.log(u), 0.02)),
+    "extended-riccati": (
+        (0.2, 0.02, 0.05),
+        np.append(0, stepped(lambda u: (0.02 + 0.2 * u) * (1 - u) - 0.05 * u * np.log(u), 0.02)[:-1]),
+    ),
 }
 
 
@@ -66,7 +69,7 @@ def test_all_ten_curves_are_covered():
 @pytest.mark.parametrize("name", CURVES)
 def test_each_curve_recovers_its_own_parameters(name):
     truth, shares = CURVES[name]
-    fitted = project(SHAPES[name], 5000 * np.diff(shares, prepend=0), 30, Knowledge(), SILENT)
+    fitted = project(SHAPES[name], 5000 * np.diff(shares) / (1 - shares[0]), 30, Knowledge(), SILENT)
     assert fitted.vector == pytest.approx([*truth, 5000], rel=0.01)
 
 
@@ -194,6 +197,7 @@ def test_a_curve_that_cannot_be_fitted_is_dropped_and_named():
     assert [curve.label for curve in result.fit.output(LifeCycles).products[0].curves] == [
         "Bass",
         "Simple logistic",
+        "Extended logistic",
         "Weibull",
     ]
 
@@ -205,7 +209,7 @@ def test_several_peaks_get_a_warning():
 
 
 def test_the_true_curve_ranks_first_on_fit():
-    sales = np.append(1000 * np.diff(CURVES["lognormal"][1], prepend=0), np.zeros(5))
+    sales = np.append(1000 * np.diff(CURVES["lognormal"][1]), np.zeros(5))
     ranks = rank_curves(Market(Timeline(), (Product("A", 0),), sales[:, None]))
     assert (len(ranks), ranks[0].curve, min(ranks, key=lambda rank: rank.fit_error).curve) == (
         10,
@@ -236,3 +240,38 @@ def test_on_real_pc_life_cycles(share):
     assert found["combined"] < min(found["average curve"], found["best-fitting curve"])
     assert 0.7 <= found["coverage"] <= 0.9
     assert found["12 weeks with indicator"] <= 2 / 3 * found["12 weeks without"]
+
+
+def test_no_curve_makes_a_launch_spike_on_intels_product_9(intel):
+    index = intel.names.index("Product 9")
+    first, second = forecast(intel, LIFE).predicted[intel.launches[index] :, index][:2]
+    assert (first, second) == pytest.approx((17_904, 14_920), rel=0.5)
+
+
+def reissued(sales, known, last_issue):
+    """Each month's field forecast of the next three, which overstates by 20% more for each month ahead."""
+    label = monthly(A=sales).timeline.label
+    rows = [
+        {"Product": "A", "Indicator": "Field", "Period": label(issue + ahead), "Issued": label(issue)}
+        | {"Value": sales[issue + ahead] * (1 + 0.2 * ahead)}
+        for issue in range(last_issue + 1)
+        for ahead in (1, 2, 3)
+    ]
+    return with_rows(monthly(A=sales[:known]), indicators=rows)
+
+
+def test_a_reissued_forecast_is_corrected_for_each_lead():
+    sales = noisy_life()
+    result = forecast(reissued(sales, 20, 19), replace(LIFE, horizon=3))
+    readings = result.fit.output(LifeCycles).products[0].indicators
+    assert {own.ahead: own.bias for own in readings} == pytest.approx({1: 0.2, 2: 0.4, 3: 0.6})
+    assert result.predicted[20:, 0] == pytest.approx(sales[20:23], rel=0.1)
+
+
+def test_replay_knows_only_the_issues_of_the_time():
+    market = reissued(noisy_life(), 16, 15)
+    field = market.indicators[0]
+    tampered = replace(market, indicators=(replace(field, values=field.values * np.where(field.issued >= 12, 9, 1)),))
+    ours, theirs = (replay(own, LIFE, "A", 3) for own in (market, tampered))
+    is_same = np.isclose(ours.errors[WITH_INDICATORS], theirs.errors[WITH_INDICATORS], equal_nan=True).all(axis=1)
+    assert is_same.tolist() == (ours.origins <= 12).tolist()

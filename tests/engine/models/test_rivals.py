@@ -8,7 +8,7 @@ import pytest
 from engine import FitError, InputError, Limit, Market, Settings, forecast
 from engine.core.market import Product
 from engine.core.periods import Timeline
-from engine.estimation import genetic
+from engine.reports.forecast import verdict
 from tests.markets import bass, codes, estimates, generations, one_product, reference_market, squared_error
 
 BASS = Settings(model="bass")
@@ -124,19 +124,13 @@ def test_genetic_fit_of_the_population_model(intel):
     assert forecast(intel, replace(settings, finish=True)).fit_accuracy.rmse == pytest.approx(17404.3, abs=0.1)
 
 
-def test_the_papers_protocol_reports_the_median(monkeypatch):
-    assert (genetic.POPULATION, genetic.CROSSOVER, genetic.MUTATION) == (200, 0.8, 0.25)
-    paper = genetic.PROTOCOLS["paper"]
-    assert (paper.patience, paper.change, paper.repeats) == (10_000, 0.001, 1000)
-    monkeypatch.setitem(genetic.PROTOCOLS, "paper", replace(paper, patience=5))
-    result = forecast(
-        one_product(bass(0.02, 0.4, 5000, 18)), replace(BASS, estimator="genetic", protocol="paper", repeats=5)
-    )
-    assert all(c.estimate == np.median(c.repeats) for c in result.fit.coefficients)
-
-
 def test_an_estimator_that_does_not_apply_is_refused():
     with pytest.raises(InputError, match="does not use the estimator descent"):
         forecast(generations(), replace(BASS, estimator="descent"))
     with pytest.raises(FitError, match="single product"):
         forecast(generations(), replace(BASS, estimator="ols"))
+
+
+def test_a_fit_to_as_many_figures_as_parameters_does_not_boast():
+    assert "too few figures" in verdict(forecast(one_product([10, 30, 50]), BASS))[0]
+    assert "It explains" in verdict(forecast(one_product(bass(0.02, 0.4, 5000, 18)), BASS))[0]

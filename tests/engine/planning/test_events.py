@@ -1,10 +1,13 @@
 """Corrections, events and odd periods."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from engine import InputError, Settings, forecast, read_market
-from engine.core.adjustments import ODD
+from engine.analysis.attention import ODD_PERIOD, needs_attention
+from engine.core.adjustments import ODD, Item
 from engine.models.registry import MODELS
 from engine.planning.cleaning import cleaned
 from engine.planning.odd_periods import with_odd_periods
@@ -145,3 +148,42 @@ def test_a_part_month_is_found_in_a_product_too_new_to_show_it():
 def test_a_bad_event_is_named_by_its_cell(row, message):
     with pytest.raises(InputError, match=message):
         with_rows(monthly(A=steady()), events=[row])
+
+
+def test_a_dip_straight_after_a_spike_is_found_too():
+    assert odd(monthly(A=times(times(steady(), 5, 34), 0.1, 35))) == [("A", 34, 34), ("A", 35, 35)]
+
+
+def test_a_ramp_after_trial_sales_is_not_odd():
+    assert odd(monthly(A=[5, 8, 6, 9, 7, 8, 400, 1200])) == []
+
+
+def test_a_mistyped_correction_is_odd():
+    assert odd(with_rows(monthly(A=steady()), events=[event("2022-06", "correction", Value=12000)])) == [("A", 29, 29)]
+
+
+@pytest.mark.parametrize("share", [0.3, 0.4])
+def test_a_part_month_of_a_whole_company_is_one_finding(share):
+    whole = read_market(COMPANY)
+    result = forecast(replace(whole, sales=times(whole.sales, share, -1), regions=(), regional_sales=None), YEAR)
+    assert result.market.left_out[-1, whole.sales[-2:].min(axis=0) > 0].all()
+    assert [own.item for own in needs_attention(result, (), None) if own.kind == ODD_PERIOD] == [Item()]
+    assert result.predicted[-12:].sum() == pytest.approx(forecast(whole, YEAR).predicted[-12:].sum(), rel=0.1)
+
+
+def test_a_summer_products_winter_is_history():
+    summer = [0, 0, 0, 500, 900, 1200, 1300, 1100, 900, 0, 0, 0]
+    assert with_rows(monthly(A=summer * 3)).periods == 36
+
+
+@pytest.mark.parametrize(
+    ("cells", "span"),
+    [
+        ({"From": "2021 Q2"}, (15, 17)),
+        ({"From": "2021"}, (12, 23)),
+        ({"From": "2021-02", "Until": "2021 Q3"}, (13, 20)),
+    ],
+)
+def test_a_quarter_or_a_year_stands_for_all_its_months(cells, span):
+    market = with_rows(monthly(A=steady()), events=[event("", "Promo") | cells])
+    assert (market.events[0].first, market.events[0].last) == span

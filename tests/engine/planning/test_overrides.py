@@ -139,7 +139,7 @@ def typed(result, tables, scope, unit, line, text):
 @pytest.mark.parametrize("line", [0, -1])
 def test_the_worksheet_shows_what_was_typed_and_its_parts_add_up(unit, scope, line):
     result, tables, final, baseline = typed(BASE, tables_of(MARKET), scope, unit, line, "+200")
-    assert final == pytest.approx(baseline + 200)
+    assert final == pytest.approx(round(baseline) + 200)
     result, tables, final, _ = typed(result, tables, scope, unit, line, "98765432")
     assert (final, len(tables.overrides.rows)) == (pytest.approx(98765432), 1)
     sheet = Worksheet(result, scope, (), unit)
@@ -153,7 +153,7 @@ def test_the_worksheet_has_last_years_sales_and_refuses_what_cannot_hold():
     assert sheet.totals(Item(), LAST_YEAR)[12] == np.nansum(MARKET.sales[NOW - 12])
     with pytest.raises(Question):
         sheet.overrides_for([(0, 12, "1,234")], None, "point")
-    for entry, message in (((0, 12, "lots"), "not a number"), ((0, 3, "5"), "has been sold"), ((1, 12, "5"), "fixed")):
+    for entry, message in (((0, 12, "lots"), "not a number"), ((0, 3, "5"), "is over"), ((1, 12, "5"), "fixed")):
         with pytest.raises(InputError, match=message):
             sheet.overrides_for([entry], None, "point")
     result, tables, *_ = typed(BASE, tables_of(MARKET), Scope.of(PRODUCT), "period", 0, "900")

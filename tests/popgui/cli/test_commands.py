@@ -93,7 +93,7 @@ def test_an_output_forecasts_alike_when_read_again(run, tmp_path, ending):
     [
         (["compare", INTEL, "--with", "population:constrained=no"], 4),
         (["sensitivity", INTEL, "--vary", "price-weight"], 8),
-        (["estimators", INDICATORS, "--product", "Simulated Cedar", "--samples", 0], 4),
+        (["estimators", INDICATORS, "--product", "Simulated Cedar", "--samples", 0], 5),
         (["rank", INDICATORS], 10),
         (["replay", INDICATORS, "--product", "Simulated Cedar"], 9),
     ],

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -100,3 +101,25 @@ def test_each_has_something_to_say_in_words(project, capsys, command):
     assert capsys.readouterr().out.startswith(
         {"publish": "Published", "refresh": "No changes", "track": "Publish a"}[command]
     )
+
+
+def test_a_file_of_only_the_new_month_adds_to_the_history(run, project, tmp_path):
+    lines = write_company(tmp_path / "all.csv", 47).read_text().splitlines()
+    (tmp_path / "new.csv").write_text("\n".join([lines[0], *(line for line in lines if line.startswith("Nov 2024"))]))
+    (whole := tmp_path / "whole.popgui").write_bytes(project.read_bytes())
+    run("refresh", whole, tmp_path / "all.csv")
+    assert "the sales before it are kept" in run("refresh", project, tmp_path / "new.csv")["summary"]
+    ours, theirs = (open_project(own).result.forecast for own in (project, whole))
+    np.testing.assert_array_equal(ours.market.regional_sales, theirs.market.regional_sales)
+    np.testing.assert_allclose(ours.predicted, theirs.predicted)
+
+
+def test_one_change_that_cannot_hold_does_not_block_the_others(run, project, tmp_path):
+    run("forecast", project, "-o", tmp_path / "sent.xlsx", "--no-diagnostics")
+    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
+    rows = {row[0].value: row for row in book["Forecast grid"].iter_rows()}
+    rows["Lock 4"][3].value, rows["Hub 3"][3].value = 90000, 1234
+    book.save(tmp_path / "sent.xlsx")
+    said = run("edits", project, tmp_path / "sent.xlsx", "--accept")
+    assert [own["item"] for own in said["edits"]] == ["Hub 3"]
+    assert said["warnings"][0].startswith("Lock 4, Dec 2024") and "it asks for 40,000" in said["warnings"][0]

@@ -5,7 +5,8 @@ import json
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QLocale, QRect, Qt
+from PySide6.QtCore import QLocale, QObject, QRect, Qt
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from engine import ImportChoices, InputError
@@ -16,6 +17,7 @@ from popgui import preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog
 from popgui.widgets.controls import number_in
+from popgui.window.file_opening import FileOpener
 from popgui.window.main_window import MainWindow
 from tests.markets import CASES, INTEL
 from tests.popgui.driving import press, type_into
@@ -132,3 +134,10 @@ def test_each_candidate_can_be_previewed_on_a_small_screen(window, monkeypatch):
     QApplication.processEvents()
     assert screen.contains(dialog.rect())
     assert dialog.layout().minimumSize().boundedTo(dialog.size()) == dialog.layout().minimumSize()
+
+
+def test_a_file_that_the_system_passes_as_an_event_is_opened(qapp, tmp_path):
+    opened, receiver = [], QObject()
+    FileOpener(receiver, opened.append)
+    qapp.sendEvent(receiver, QFileOpenEvent(str(tmp_path / "a.popgui")))
+    assert opened == [tmp_path / "a.popgui"]

@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine import ImportChoices, Settings, export, forecast, make_plan, read_market
+from engine import ImportChoices, InputError, Question, Settings, export, forecast, make_plan, read_market
 from engine.files.reading.grid_edits import edits_in_file
 from engine.planning.versions import version_of
 from engine.reports.outlook import headline
@@ -94,7 +94,7 @@ def test_a_colleagues_changes_are_offered_as_overrides(path):
         (NEWEST, label(NOW + 2), 5000, "Tender"),
         ("All", label(NOW + 3), 70000, "Changed in the exported grid"),
     ]
-    assert edits.unread == ("cell H3 holds “more”", "cell I3 is blank, not 0")
+    assert edits.unread == ("cell H3 holds “more”", "cell I3 is blank (for no sales, type 0)")
     assert "grid_edits" in codes(read_market(path))
     assert len(read_market(path).overrides) == 1
     taken = forecast(read_market(path, ImportChoices(edits="take")))
@@ -120,3 +120,47 @@ def test_a_percentage_is_read_as_it_is_shown(tmp_path, value, number_format, per
     book.save(tmp_path / "out.xlsx")
     market = read_market(tmp_path / "out.xlsx")
     assert (market.overrides[0].amount, "small_percent" in codes(market)) == (percent, warned)
+
+
+def test_a_change_in_the_grid_is_never_taken_for_a_total(path):
+    def change(grid, rows):
+        rows[NEWEST][2].value, rows[NEWEST][2].number_format, rows[NEWEST][3].value = 0.1, "0%", "+200"
+        rows["All"][-1].value = "Too low"
+
+    edits = edits_in_file(edited(path, change))
+    assert edits.changes == ()
+    assert all(words in edits.on_the_unread for words in ("“10%”, a change", "“+200”, a change", "“Too low”, but no"))
+
+
+def with_sheet(folder, title, *rows, number_format="General"):
+    book = openpyxl.Workbook()
+    book.active.title = "Sales"
+    for row in [("Month", "A"), *((f"2020-{month:02}", 100) for month in range(1, 13))]:
+        book.active.append(row)
+    sheet = book.create_sheet(title)
+    for row in rows:
+        sheet.append(row)
+    sheet["C2"].number_format = number_format
+    book.save(folder / "a.xlsx")
+    return folder / "a.xlsx"
+
+
+@pytest.mark.parametrize(("value", "number_format"), [(0.1, "0%"), ("10%", "@"), ("+200", "@")])
+def test_a_change_under_units_is_refused(tmp_path, value, number_format):
+    rows = ("Item", "From", "Units"), ("A", "2021-02", value)
+    with pytest.raises(InputError, match=r"C2: “.*” is a change, not a total"):
+        read_market(with_sheet(tmp_path, "Overrides", *rows, number_format=number_format))
+
+
+def test_overrides_are_read_under_everyday_headings_and_the_rest_is_named(tmp_path):
+    rows = ("Product", "Start", "Units", "Through", "Country"), ("A", "2021 Q1", 900, 2021, "Peru")
+    market = read_market(with_sheet(tmp_path, "Override", *rows))
+    assert [(own.first, own.last, own.amount) for own in market.overrides] == [(12, 23, 900)]
+    assert ["“Country”" in note.text for note in market.notes if note.code == "unread_column"] == [True]
+
+
+def test_a_doubtful_date_among_the_overrides_is_asked_about(tmp_path):
+    path = with_sheet(tmp_path, "Overrides", ("Item", "From", "Units"), ("A", "03/04/2021", 9))
+    with pytest.raises(Question, match="day first or month first"):
+        read_market(path)
+    assert read_market(path, ImportChoices(dates="dmy")).overrides[0].first == 15
