@@ -1,6 +1,7 @@
 """The plan: products, totals and capacity."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
         _ranged(f"Peak {volume}", "In its best period."),
         _ranged(f"Lifetime {volume}", "So far, plus what is forecast to the end of its life."),
     ]
-    headings = [Heading(group[0].label, help=group[0].help) for group in ranges] if condensed else sum(ranges, [])  # noqa: RUF017
+    headings = [Heading(group[0].label, help=group[0].help) for group in ranges] if condensed else [*chain(*ranges)]
     no_peak_yet = ["Not within the horizon", *[None] * (1 if condensed else 5)]
     rows = [
         (
@@ -71,14 +72,6 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
     if any(p.ends_later for p in plan.products):
         remark += f" * No end is in sight, so sales after {label(forecast.periods - 1)} are not counted."
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
-
-
-def brief_products_listing(forecast: Forecast, plan: Plan) -> Listing:
-    """Only the launch, the peak, and the lifetime volume with its band."""
-    full, kept = products_listing(forecast, plan), (0, 1, 5, 8, 11, 12, 13)
-    return listing(
-        full.title, [full.headings[i] for i in kept], ([row[i] for i in kept] for row in full.rows), full.remark
-    )
 
 
 def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True) -> Listing:

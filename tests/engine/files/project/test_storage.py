@@ -168,3 +168,13 @@ def test_a_kept_portfolio_opens_whole():
     assert (forecast.settings.elasticity, forecast.settings.currency) == (1.5, "USD")
     assert forecast.prices.shape == forecast.predicted.shape == forecast.uncertainty.skew.shape
     assert all(own.fit.output(Recommendation).verdict.startswith("Typical miss") for own in forecast.fits)
+
+
+def test_a_kept_month_opens_whole():
+    project = open_project(ROOT / "tests" / "projects" / "v2-month.popgui")
+    forecast = project.result.forecast
+    assert [version.name for version in project.versions] == ["Nov 2024", "Dec 2024"]
+    assert [(own.kind, own.value, own.note) for own in forecast.market.events[:1]] == [("correction", 7777, "Typo")]
+    assert forecast.predicted[48:51, forecast.market.columns_of["Lock"]].sum() == pytest.approx(40000)
+    assert [(own.kind, own.stake) for own in project.refresh.findings] == [("Restated history", 500)]
+    assert (np.nanmax(forecast.market.advertising), forecast.market.indicators[0].issued.tolist()) == (50, [45])
