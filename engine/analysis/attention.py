@@ -78,9 +78,24 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
                     is_corrected[changed[changed < new.periods], index].any()
                 )
                 yield Finding(RESTATED, new.item_of(index), text, np.abs(change).sum(), *_labels(new, first, last))
+    yield from _fallen_silent(new, old.periods + (shift or 0))
     for before in old_index.values():
         text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
         yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
+
+
+def _fallen_silent(market: Market, first_new: int) -> Iterator[Finding]:
+    """Products that were selling, with no End given, and have only blanks in the new periods."""
+    if not 0 < first_new < market.periods:
+        return
+    last = market.sales[first_new - 1]
+    for index in np.flatnonzero((last > 0) & np.isnan(market.sales[first_new:]).all(axis=0)).tolist():
+        if market.products[index].end is None:
+            text = (
+                f"{market.names[index]} sold {in_full(last[index])} in {market.timeline.named(first_new - 1)}, and has "
+                "no figure since. If it has ended, give it an End."
+            )
+            yield Finding(VANISHED, market.item_of(index), text, float(last[index]) * (market.periods - first_new))
 
 
 def _signed(value: float) -> str:

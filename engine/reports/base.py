@@ -105,6 +105,7 @@ def formatted(value: Value, kind: str) -> str:
         return value or ""
     if kind in (PERCENT, CHANGE):
         return f"{value:{'+' if kind == CHANGE else ''},.{0 if abs(value) >= 0.1 or value == 0 else 1}%}"
+    value += 0  # No minus sign on a zero.
     return (
         f"{value:,.0f}"
         if abs(value) >= (100 if kind == AMOUNT else 1000)

@@ -93,7 +93,8 @@ def estimators_report(
         for label, s in zip(labels, scores, strict=True)
     ]
     remark = (
-        f"The first three periods are forecast from p = {guess[0]:.3g}, q = {guess[1]:.3g} and m = {guess[2]:,.6g}."
+        "The last four columns are errors. The first three periods are forecast from "
+        f"p = {guess[0]:.3g}, q = {guess[1]:.3g} and m = {guess[2]:,.6g}."
     )
     listings = [listing("One step ahead", headings, rows, remark)]
 

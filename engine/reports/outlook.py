@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core.adjustments import INCOMPLETE, ODD
 from engine.core.arrays import Array
 from engine.core.notes import counted
 from engine.planning.plan import Capacity, Plan
@@ -15,6 +16,7 @@ from engine.tables.number_text import compact
 
 # With more of its figures missing than this, the last year is no yardstick.
 _MOST_MISSING = 0.05
+_GOOD_PART = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,16 @@ class Outlook:
         missing = np.isnan(sales) & on_sale & self.forecast.known.has_sold[columns]
         return None if missing.sum() > _MOST_MISSING * on_sale.sum() else float(np.nansum(sales))
 
+    @property
+    def doubtful(self) -> int:
+        """How many of the periods `before` have a good part of their sales marked as incomplete, or found odd."""
+        if self.before is None:
+            return 0
+        cells, known = (self.before, self.forecast.shown), self.forecast.known
+        sales = np.nan_to_num(self.forecast.known_actual[cells])
+        usual = np.maximum(sales, self.forecast.predicted[cells]) * known.marked((INCOMPLETE, ODD))[cells]
+        return int(np.count_nonzero(usual.sum(axis=1) > _GOOD_PART * sales.sum(axis=1)))
+
     def expected(self, demand: Capacity) -> tuple[float, float, float]:
         """The total and the ends of its band."""
         at = self.length - 1
@@ -74,6 +86,7 @@ def headline(forecast: Forecast, plan: Plan) -> str:
         )
         size = f"{abs(share):,.0%} {'more' if share > 0 else 'less'} than" if abs(share) >= 0.005 else "the same as"
         change = f", {size} {'in ' * outlook.is_against_the_last}{yardstick}"
+        change += f", with {counted(outlook.doubtful, forecast.market.timeline.noun)} in doubt" * bool(outlook.doubtful)
     band = f"{forecast.settings.level:g}% band: {compact(lower)} to {compact(upper)}"
     total = f"{compact(expected)} {unit}".rstrip()
     return f"Expected {measure(forecast)}{whose(forecast.scope)}: {total} in the next {outlook.span}{change} ({band})."

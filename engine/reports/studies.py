@@ -10,6 +10,14 @@ from engine.estimation.registry import ESTIMATORS
 from engine.reports.base import NUMBER, PERCENT, Chart, Heading, Listing, Report, Series, colour, listing
 from engine.reports.bass import START_HEADINGS, start_cells
 
+_FEWEST_FOR_A_CHART = 10
+_TOPICS = {
+    2: "Forecast errors, by the noise in the sales.",
+    3: "Forecast errors, when the starting populations are misjudged.",
+    4: "Forecast errors, by the periods fitted.",
+    5: "Errors with and without the rates held at or above zero.",
+}
+
 
 def population_study_report(study: PopulationStudy) -> Report:
     headings = ["Case"] + [
@@ -24,9 +32,10 @@ def population_study_report(study: PopulationStudy) -> Report:
             for case, ours in study.errors.items()
             if case.table == table
         ]
-        listings.append(listing(f"Table {table}", headings, rows))
+        listings.append(listing(f"Table {table}", headings, rows, _TOPICS[table]))
     recovery, chart = _recovery(study.population_errors)
-    return Report("Study 2013", (*listings, recovery), (chart,), "Li, Armbruster and Kempf (2013), on simulated sales.")
+    charts = (chart,) * (len(study.population_errors) >= _FEWEST_FOR_A_CHART)
+    return Report("Study 2013", (*listings, recovery), charts, "Li, Armbruster and Kempf (2013), on simulated sales.")
 
 
 def _recovery(errors: Array) -> tuple[Listing, Chart]:
@@ -76,7 +85,8 @@ def genetic_study_report(study: GeneticStudy) -> Report:
     headings = ["Estimator", "Parameter", *(Heading(label, PERCENT) for label in ("Mean", "Median", "Published mean"))]
     method = (
         f"Least squares has one start, and is blank where it does not converge. Genetic is the median of "
-        f"{study.protocol.repeats:,} runs, each until its best has stood for {study.protocol.patience:,} generations."
+        f"{study.protocol.repeats:,} runs, each until its best has stood for {study.protocol.patience:,} generations, "
+        f"or for {study.protocol.most_generations:,} in all."
     )
     failed = np.isnan(study.estimates[:, :, 0, 0]).mean()
     left_out = (

@@ -147,11 +147,15 @@ class Importer(QObject):
         old, was_blank = self._document.project, self._document.is_blank
         if was_blank:  # The placeholder product of a blank table goes.
             old = replace(old, tables=old.tables.without_products(old.tables.sales.header[1:]))
-        new = after_refresh(old, self._document.market, read, source_of(read, path) if path else None)
+        try:
+            new = after_refresh(old, self._document.market, read, source_of(read, path) if path else None)
+        except InputError as error:
+            tell(self._window, str(error))
+            return
         changes = {name: getattr(new, name) for name in ("tables", "source", "refresh", "reviewed")}
         self._document.edit("Refresh" if path else "Paste", **changes)
         if not was_blank:
-            self.refreshed.emit(what_changed(old.tables, new.tables, read.imported.tables, new.settings))
+            self.refreshed.emit(what_changed(old.tables, new.tables, read.imported, new.settings))
 
     def choose_edits(self) -> None:
         if path := choose_file(self._window, "Import a Colleague's Changes", SHEETS):

@@ -72,7 +72,7 @@ def _refresh(old: Project, options: Namespace) -> str:
     project, warnings = _forecasted(replace(project, analyses=stale))
     warnings = [note.text for note in with_offers(read.imported.notes) if note.warning] + warnings
     save_project(project, options.project)
-    news = what_changed(old.tables, project.tables, read.imported.tables, project.settings)
+    news = what_changed(old.tables, project.tables, read.imported, project.settings)
     findings = findings_of(project)
     if options.json:
         return json_text({"summary": news, "warnings": warnings, "attention": findings_json(findings)})

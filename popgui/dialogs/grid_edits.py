@@ -14,10 +14,10 @@ class GridEditsDialog(ChecklistDialog):
 
     def __init__(self, parent: QWidget, name: str, project: Project, edits: GridEdits) -> None:
         offered = {str(number): str(edit) for number, edit in enumerate(edits.changes)}
-        hint = (
-            f"The grid of {name} has {counted(len(offered), 'changed figure')}. Those that you tick become overrides."
+        hint = f"{counted(len(offered), 'figure')} from the grid of {name} can be taken. Ticked ones become overrides."
+        super().__init__(
+            parent, "Changes from a Colleague", f"{hint}\n\n{edits.on_the_unread}".strip(), offered, offered
         )
-        super().__init__(parent, "Changes from a Colleague", f"{hint} {edits.on_the_unread}", offered, offered)
         self.setMinimumWidth(620)
         self._project, self._edits = project, edits
 

@@ -20,6 +20,7 @@ from popgui.widgets import theme
 from popgui.widgets.controls import choose_target, column, label, show_text, tell
 
 _MOST_HOVERED = 12
+_LABEL_HEIGHT = 22
 _LAUNCHES_AT_FIRST = 12  # With many more, a chart opens on the latest.
 
 
@@ -52,6 +53,7 @@ class ChartView(QFrame):
 
         self.legend.toggled.connect(self._show_visible)
         self._box.sigXRangeChanged.connect(self._fit_height)
+        self._box.sigResized.connect(self._fit_height)
         self._plot.scene().sigMouseMoved.connect(self._hover)
         self._plot.scene().sigMouseClicked.connect(lambda event: self.reset_zoom() if event.double() else None)
         self._clicked = QPoint()
@@ -160,7 +162,10 @@ class ChartView(QFrame):
             if self.chart.timeline or self.chart.categories or low < high / 2 or self.chart.series[0].style == BARS:
                 low = min(low, 0)
             margin = (high - low) * 0.06 or abs(high) * 0.05 or 1
-            self._box.setYRange(low - margin * bool(low), high + margin, padding=0)
+            # The word Forecast stands above the highest line.
+            headroom = (high - low) * _LABEL_HEIGHT / max(self._box.height() - _LABEL_HEIGHT, 4 * _LABEL_HEIGHT)
+            top = high + max(margin, headroom * (self.chart.boundary is not None))
+            self._box.setYRange(low - margin * bool(low), top, padding=0)
 
     def _hover(self, position: QPointF) -> None:
         if self._box.sceneBoundingRect().contains(position):

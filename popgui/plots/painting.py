@@ -146,9 +146,10 @@ def _draw(
         for centre in zip(x, y, strict=True):
             painter.drawEllipse(QPointF(*centre), 6, 6)
     elif series.style == ACTUAL or len(x) == 1:
-        size = 1.5 if crowded else 6 if len(x) < 2 or np.diff(x).min() > 12 else 3.5
+        size = 1.5 if crowded else 6 if len(x) < 2 else float(np.clip(0.55 * np.diff(x).min(), 3.5, 6))
+        shade = QColor(series.colour).lighter(135) if theme.current() is theme.DARK else _faded(series.colour, 0.75)
         cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap
-        painter.setPen(QPen(_faded(series.colour, 0.75), size, Qt.PenStyle.SolidLine, cap))
+        painter.setPen(QPen(shade, size, Qt.PenStyle.SolidLine, cap))
         painter.drawPoints(_polygon(x, y))
     else:
         dashed = series.style == DASHED

@@ -98,7 +98,7 @@ class EstimatorsView(AnalysisView):
         ]
         for field in self._prior:
             field.setToolTip(tip("These forecast the first three periods, before anything can be fitted."))
-        lines = [(self.product, self._one, self._other), (self.samples, *self._prior)]
+        lines = [(self.product,), (self._one, self._other, self.samples), self._prior]
         return [[part for control in line for part in captioned(control)] for line in lines]
 
     def offer(self, market: Market) -> None:
@@ -119,7 +119,7 @@ class StudiesView(AnalysisView):
 
     def controls(self) -> Sequence[Sequence[QWidget]]:
         self.paper = Choice("Paper", {"2013": "2013: population model", "2004": "2004: genetic estimation"})
-        self.runs = entry("Data sets", "3", width=60)
+        self.runs = entry("Data sets", "10", width=60)
         self.runs.setToolTip(tip("Simulated for each row. More take longer, and leave less to chance."))
         return [[*captioned(self.paper), *captioned(self.runs)]]
 

@@ -28,7 +28,7 @@ PUBLISHED_DEVIATIONS = {
 }
 PUBLISHED_FAILURES = 2 / 15
 _PAPER = genetic_2004.PROTOCOLS["paper"]
-_PROTOCOLS = {"paper": _PAPER, "quick": replace(_PAPER, patience=200, repeats=9)}
+_PROTOCOLS = {"paper": _PAPER, "quick": replace(_PAPER, patience=100, most_generations=500, repeats=9)}
 _LIMITS = Limit("p", upper=HIGHEST_RATE), Limit("q", upper=HIGHEST_RATE)
 _NOISE_UP_TO_THE_PEAK = 0.1
 

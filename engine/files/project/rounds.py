@@ -103,14 +103,13 @@ def still_open(project: Project, edits: GridEdits) -> GridEdits:
     assert project.result
     forecast = project.result.forecast
     offered = dict(zip(edits.changes, _as_overrides(forecast.market, edits.changes), strict=True))
-    passed = dict.fromkeys(edit.period for edit, override in offered.items() if override.first < forecast.cutoff)
-    current = {edit: override for edit, override in offered.items() if edit.period not in passed}
+    current = {edit: override for edit, override in offered.items() if override.first >= forecast.cutoff}
     refused = obstacles(project.tables, forecast, list(current.values()))
     unread = [
-        *(f"{period} is over by now" for period in passed),
         *(f"{edit}, since {refused[override]}" for edit, override in current.items() if override in refused),
+        *(f"{edit}, since that period is over" for edit in offered if edit not in current),
     ]
-    return GridEdits(tuple(edit for edit in current if current[edit] not in refused), (*edits.unread, *unread))
+    return GridEdits(tuple(edit for edit in current if current[edit] not in refused), (*unread, *edits.unread))
 
 
 def _as_overrides(market: Market, edits: Sequence[GridEdit]) -> list[Override]:

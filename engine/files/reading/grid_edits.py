@@ -14,7 +14,7 @@ from engine.core.errors import InputError
 from engine.core.notes import Note, Offer, counted, warning
 from engine.files.reading.cell_values import NumberReader
 from engine.files.reading.choices import ANSWERS, ImportChoices
-from engine.files.reading.grid import Book, Grid
+from engine.files.reading.grid import UNCALCULATED, Book, Grid
 from engine.files.reading.workbooks import open_book, read_bytes
 from engine.tables.cells import Cell, Table, name_key
 from engine.tables.number_text import is_a_change
@@ -27,7 +27,8 @@ ITEM_HEADING, REASON_HEADING = "Item", "Reason for a change"
 FIRST_SENT_ROW = FIRST_PERIOD_COLUMN = 2
 _NO_REASON = "Changed in the exported grid"
 _ROUNDING = 1e-9
-_MOST_NAMED = 5
+_MOST_NAMED = 8
+_DOUBTFUL_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class GridEdit:
         figures = (
             f"{self.sent:,.{decimals}f} to {self.returned:,.{decimals}f}{' in revenue' * (self.measure == REVENUE)}"
         )
-        return f"{self.item}, {self.period}: from {figures}" + f" ({self.reason})" * (self.reason != _NO_REASON)
+        # A spreadsheet keeps a typed +200 as 200.
+        doubt = " (a total, or was a change meant?)" * (0 < self.returned < _DOUBTFUL_SHARE * self.sent)
+        return f"{self.item}, {self.period}: from {figures}{doubt}" + f" ({self.reason})" * (self.reason != _NO_REASON)
 
 
 @dataclass(frozen=True)
@@ -56,8 +59,8 @@ class GridEdits:
 
     @property
     def on_the_unread(self) -> str:
-        more = f"; and {len(self.unread) - _MOST_NAMED:,} more" * (len(self.unread) > _MOST_NAMED)
-        return f"Not taken: {'; '.join(self.unread[:_MOST_NAMED])}{more}." * bool(self.unread)
+        more = [f"and {len(self.unread) - _MOST_NAMED:,} more"] * (len(self.unread) > _MOST_NAMED)
+        return "\n• ".join(["Not taken:", *self.unread[:_MOST_NAMED], *more]) * bool(self.unread)
 
     def notes(self, answer: str | None) -> Iterator[Note]:
         if self.changes:
@@ -135,6 +138,8 @@ class _Comparison:
             cell = f"{100 * cell:g}%"
         if cell is None:
             return "is blank (for no sales, type 0)"
+        if cell == UNCALCULATED:
+            return "holds a formula that was never calculated"
         if is_a_change(cell):
             return f"holds “{cell}”, a change and not a total"
         figure = cell if isinstance(cell, float) else self._number(row, column)

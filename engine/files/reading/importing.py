@@ -198,7 +198,7 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     messages = [_placed(problem, readings, sales) for problem in problems]
     if market:
         market = replace(market, notes=(*notes, *market.notes))
-    elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells")]:
+    elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells", "unread_column")]:
         messages[0] += f" {unread[0]}"
     supplied = [name for name in TABLE_NAMES[1:] if name in readings or tables.table(name) != Tables().table(name)]
     return Imported(

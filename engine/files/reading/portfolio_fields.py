@@ -14,12 +14,16 @@ _MOST_REGIONS_UNASKED = 25
 
 @dataclass(frozen=True)
 class PortfolioFields:
-    """With no `price`, prices are the `revenue` over the units."""
+    """With no `price`, prices are the `revenue` over the units.
+
+    `sole_place` is the value of a column like Region that holds only one.
+    """
 
     family: Field | None
     region: Field | None
     price: Field | None
     revenue: Field | None
+    sole_place: str = ""
 
     @property
     def roles(self) -> dict[Field, str]:
@@ -42,7 +46,13 @@ def choose_portfolio_fields(evidence: Evidence, reading: Reading) -> PortfolioFi
         region or _likely_region(evidence, reading),
         price,
         revenues[0] if len(revenues) == 1 and not price else None,
+        _sole_place(evidence),
     )
+
+
+def _sole_place(evidence: Evidence) -> str:
+    columns = (own for field, own in evidence.records.cells.items() if vocabulary.names_place(field.heading))
+    return next((str(own.values[own.used[0]]) for own in columns if len(own.used) == 1), "")
 
 
 def _is_list_price(field: Field) -> bool:

@@ -43,13 +43,16 @@ class PortfolioTables:
     regions: Table = Tables().regions
     prices: Table = Tables().prices
     notes: tuple[Note, ...] = ()
+    sole_place: str = ""
 
 
 def read_portfolio(
     meant: Interpretation, entries: Entries, names: list[str], choices: ImportChoices
 ) -> PortfolioTables:
     reader = _Reader(meant, entries, names, choices)
-    return PortfolioTables(reader.families(), reader.regions(), reader.prices(), tuple(reader.notes))
+    return PortfolioTables(
+        reader.families(), reader.regions(), reader.prices(), tuple(reader.notes), meant.portfolio.sole_place
+    )
 
 
 class _Reader:

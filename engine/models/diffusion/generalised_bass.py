@@ -53,7 +53,7 @@ class GeneralisedBassCurve(SeparateCurve):
     def assumptions(self) -> Iterator[Note]:
         for name in self._idle:
             sheet = "Prices" if name == "price" else "Advertising"
-            text = f"The {name} never changes in the {sheet} table's history, so its effect is held at zero."
+            text = f"The {sheet} table gives no past change of {name}, so its effect is held at zero."
             yield Note(f"no_{name}", f"{text} If you know it, fix it under Parameters.")
 
 

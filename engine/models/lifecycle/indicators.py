@@ -51,14 +51,16 @@ def _reissued_signal(market: Market, indicator: Indicator, phase: str, periods: 
     proven = [ahead for ahead, own in records.items() if sum(len(each.values) for each in own) >= _FEWEST_PAIRS]
     sales, variance, readings = np.full(periods, np.nan), np.full(periods, np.nan), []
     for ahead in np.unique(reach[to_come]).tolist() or [min(proven, default=0)]:
-        record = records[min(proven, key=lambda own: (abs(own - ahead), -own), default=ahead)]
+        nearest = min(proven, key=lambda own: (abs(own - ahead), -own), default=ahead)
+        record = records[nearest]
         past, coming = record[kin.index(indicator)], indicator.where(to_come & (reach == ahead))
         joined = replace(
             past, periods=np.append(past.periods, coming.periods), values=np.append(past.values, coming.values)
         )
         part = _signal(replace(market, indicators=tuple(record)), joined, phase, periods)
         sales[part.speaks], variance[part.speaks] = part.sales[part.speaks], part.variance[part.speaks]
-        readings.append(replace(part.reading, ahead=ahead))
+        borrowed = f"; the figures are those of {nearest} ahead, for want of its own" * (nearest != ahead)
+        readings.append(replace(part.reading, ahead=ahead, status=part.reading.status + borrowed))
     return Signal(tuple(readings), sales, variance)
 
 

@@ -44,8 +44,9 @@ class _Forecast:
 
 def _forecast(fitted: Market, options: RecommendedOptions, season: Array, market: Market, periods: int) -> _Forecast:
     """`market` is the `fitted` one, or that with another roadmap."""
-    now, record = market.periods, Record(market, season)
-    ahead, past = learned(market, record, np.arange(now, periods)), _smoothed(market, record, season)
+    known = _up_to_its_last_figure(market)
+    now, record = known.periods, Record(known, season)
+    ahead, past = learned(market, record, np.arange(now, periods)), _smoothed(known, record, season)
     predicted = np.vstack([past, ahead.mean]) * season[:, None]
     noise = record.noise * predicted
     deviation = np.vstack([noise[:now], _WIDENING * ahead.deviation * season[now:, None]])
@@ -54,8 +55,14 @@ def _forecast(fitted: Market, options: RecommendedOptions, season: Array, market
     uncertainty = Uncertainty(np.sqrt(deviation**2 - noise**2), noise, _NOISE_AUTOCORRELATION, skew)
 
     plain, narrowing, notes = with_planner_knowledge(market, season, predicted, deviation)
-    planned = np.vstack([plain[:now], responded(plain[now:], fitted, market, options)])
+    planned = np.vstack([plain[: market.periods], responded(plain[market.periods :], fitted, market, options)])
     return _Forecast(plain, planned, uncertainty.scaled(narrowing * ratio(planned, plain, 1)), notes)
+
+
+def _up_to_its_last_figure(market: Market) -> Market:
+    """Latest periods in which all sales are missing or left out are forecast. Filled in, they would stall a ramp."""
+    is_gap = market.on_sale(market.periods).any(axis=1) & ~market.observed.any(axis=1)
+    return market.until(int(np.flatnonzero(~is_gap)[-1]) + 1) if market.has_sold.any() else market
 
 
 def _smoothed(market: Market, record: Record, season: Array) -> Array:

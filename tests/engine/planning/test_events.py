@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import InputError, Settings, forecast, read_market
+from engine import InputError, Settings, forecast, make_plan, read_market
 from engine.analysis.attention import ODD_PERIOD, needs_attention
 from engine.core.adjustments import ODD, Item
 from engine.models.registry import MODELS
 from engine.planning.cleaning import cleaned
 from engine.planning.odd_periods import with_odd_periods
 from engine.planning.window import Window
+from engine.reports.outlook import headline
 from engine.tables.from_market import tables_of
 from tests.markets import COMPANY, bass, codes, generations, monthly, with_rows
 
@@ -187,3 +188,14 @@ def test_a_summer_products_winter_is_history():
 def test_a_quarter_or_a_year_stands_for_all_its_months(cells, span):
     market = with_rows(monthly(A=steady()), events=[event("", "Promo") | cells])
     assert (market.events[0].first, market.events[0].last) == span
+
+
+def test_a_last_month_that_is_left_out_is_as_if_it_were_still_to_come():
+    ramp = np.round(bass(0.005, 0.4, 5e4, 7))
+    marked = forecast(with_rows(monthly(A=times(ramp, 0.3, 6)), events=[event("2020-07", "incomplete")]), YEAR)
+    np.testing.assert_allclose(marked.predicted[7:], forecast(monthly(A=ramp[:6]), Settings(horizon=13)).predicted[7:])
+
+
+def test_the_headline_says_when_last_year_is_in_doubt():
+    results = (forecast(monthly(A=times(steady(), share, 35)), YEAR) for share in (1, 0.3))
+    assert ["with 1 month in doubt" in headline(own, make_plan(own)) for own in results] == [False, True]

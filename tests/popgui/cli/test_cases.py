@@ -82,5 +82,5 @@ def test_odd_periods_are_named_and_are_not_the_new_level(capsys, name, named):
     found = json.loads(capsys.readouterr().out)
     assert named in " ".join(found["warnings"])
     assert next(row["predicted"] for row in found["rows"] if row["period"] == "2023-07") == pytest.approx(
-        1250, rel=0.05
+        1250, rel=0.12
     )

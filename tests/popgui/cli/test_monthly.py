@@ -1,6 +1,7 @@
 """The planner's month from the command line."""
 
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -108,7 +109,7 @@ def test_a_file_of_only_the_new_month_adds_to_the_history(run, project, tmp_path
     (tmp_path / "new.csv").write_text("\n".join([lines[0], *(line for line in lines if line.startswith("Nov 2024"))]))
     (whole := tmp_path / "whole.popgui").write_bytes(project.read_bytes())
     run("refresh", whole, tmp_path / "all.csv")
-    assert "the sales before it are kept" in run("refresh", project, tmp_path / "new.csv")["summary"]
+    assert "the sales that it does not cover are kept" in run("refresh", project, tmp_path / "new.csv")["summary"]
     ours, theirs = (open_project(own).result.forecast for own in (project, whole))
     np.testing.assert_array_equal(ours.market.regional_sales, theirs.market.regional_sales)
     np.testing.assert_allclose(ours.predicted, theirs.predicted)
@@ -123,3 +124,24 @@ def test_one_change_that_cannot_hold_does_not_block_the_others(run, project, tmp
     said = run("edits", project, tmp_path / "sent.xlsx", "--accept")
     assert [own["item"] for own in said["edits"]] == ["Hub 3"]
     assert said["warnings"][0].startswith("Lock 4, Dec 2024") and "it asks for 40,000" in said["warnings"][0]
+
+
+def only_lines(folder, *words):
+    heading, *lines = write_company(folder / "all.csv", 47).read_text().splitlines()
+    kept = [line for line in lines if all(re.search(word, line) for word in words)]
+    (folder / "part.csv").write_text("\n".join([heading, *kept]))
+    return folder / "part.csv"
+
+
+@pytest.mark.parametrize("words", [("Mar 2024",), ("(Oct|Nov) 2024", "Lock")], ids=["an old month", "one family"])
+def test_a_partial_file_erases_nothing(run, project, tmp_path, words):
+    before = open_project(project).result.forecast.market
+    findings = run("refresh", project, only_lines(tmp_path, *words))["attention"]
+    after = open_project(project).result.forecast.market
+    np.testing.assert_array_equal(after.regional_sales[:46], before.regional_sales)
+    assert any(own["kind"] == "Vanished product" and "Hub 3" in own["text"] for own in findings) == ("Lock" in words)
+
+
+def test_a_file_of_one_region_is_refused_or_named(run, project, tmp_path):
+    assert "no sales in West" in run("refresh", project, only_lines(tmp_path, "(Oct|Nov) 2024", "East"), code=2)
+    assert "no sales in West" in run("refresh", project, only_lines(tmp_path, "Nov 2024", "East"))["summary"]
