@@ -37,7 +37,7 @@ class EstimationOptions(Options):
         "Search",
         CHOICE,
         "The paper's protocol runs the genetic algorithm of 2004, waits 10,000 generations and repeats 1,000 "
-        "times. It takes minutes to hours.",
+        "times. It can take hours.",
         {"quick": "Quick", "paper": "The paper's protocol"},
     )
     repeats: int | None = option(

@@ -1,6 +1,7 @@
 """The comparison of models, and the sensitivity to assumptions."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from engine.reports.base import (
 from engine.reports.forecast import series_where
 from engine.reports.parts import Part, parts_of
 from engine.reports.terms import axis_label, scope_sentence, subject
+
+_MOST_DRAWN = 5
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -59,7 +62,8 @@ def comparison_report(comparison: Comparison) -> Report:
     if len(comparison.market.columns_of) > 1:
         listings.append(_by_family(comparison, ranked))
     summary = scope_sentence(comparison.scope) + _verdict(ranked)
-    return Report(comparison_title(comparison.scope.family), tuple(listings), tuple(_overlays(comparison)), summary)
+    charts = tuple(_overlays(replace(comparison, contenders=tuple(ranked))))
+    return Report(comparison_title(comparison.scope.family), tuple(listings), charts, summary)
 
 
 def comparison_title(family: str | None) -> str:
@@ -105,13 +109,14 @@ def _verdict(ranked: Sequence[Contender]) -> str:
 def _overlay(comparison: Comparison, any_forecast: Forecast, part: Part) -> Chart:
     actual = part.total(any_forecast.actual)
     series = [series_where("Actual", actual, np.isfinite(actual), GREY, ACTUAL)]
-    for index, contender in enumerate(comparison.contenders):
+    for index, contender in enumerate(comparison.contenders[:_MOST_DRAWN]):
         if forecast := contender.forecast:
             sales = part.total(np.where(np.isfinite(forecast.actual), forecast.predicted, np.nan))
             style = DASHED if forecast.model in RULES else LINE
             series.append(series_where(contender.label, sales, np.isfinite(sales), colour(index), style))
     timeline = comparison.market.timeline
-    return Chart(part.label, tuple(series), axis_label(any_forecast), "", timeline, comparison.cutoff)
+    caption = f"The best {_MOST_DRAWN} of the backtest." * (len(comparison.contenders) > _MOST_DRAWN)
+    return Chart(part.label, tuple(series), axis_label(any_forecast), "", timeline, comparison.cutoff, caption=caption)
 
 
 def _status(outcome: Forecast | str) -> str:

@@ -1,6 +1,6 @@
 """Each speed figure beside its baseline from the same run: python dev.py benchmark [NAME ...]
 
-`protocol`, the 2004 paper's full genetic protocol, takes minutes and runs only when named.
+`protocol`, the 2004 paper's full genetic protocol, is slow and runs only when named.
 """
 
 import os
