@@ -27,7 +27,17 @@ from tests.markets import REFERENCE
 sys.path.insert(0, str(REFERENCE))
 benchmark, score = importlib.import_module("benchmark"), importlib.import_module("score")
 
-MODELS = ["auto", "ets", "population", "bass", "non-uniform", "shifted-gompertz", "norton-bass", "jun-park", "lifecycle"]
+MODELS = [
+    "auto",
+    "ets",
+    "population",
+    "bass",
+    "non-uniform",
+    "shifted-gompertz",
+    "norton-bass",
+    "jun-park",
+    "lifecycle",
+]
 AUTO_ETS = """
 import json, sys, numpy
 from statsforecast.models import AutoETS
