@@ -2,7 +2,7 @@
 
 python dev.py run [ARGUMENTS]     start the window; arguments go to popgui
 python dev.py test [ARGUMENTS]    run the tests; arguments go to pytest
-python dev.py test-newest         run the engine's tests on the newest Python here, with no pins
+python dev.py test-newest [PATHS] run the engine's tests on the newest Python here, with no pins
 python dev.py check               run ruff, mypy and import-linter
 python dev.py build               make the executable and its archive in dist/
 python dev.py benchmark [NAME]    measure speed against baselines
@@ -144,7 +144,7 @@ def newest_python() -> Path:
     return max([Path(sys.executable), *named], key=version)
 
 
-def test_newest() -> int:
+def test_newest(paths: tuple[str, ...]) -> int:
     """What `pip install .` gives a user today, less Qt, which the engine must not need."""
     import tomllib
 
@@ -159,7 +159,7 @@ def test_newest() -> int:
             "-c",
             "import platform, numpy; print('Python', platform.python_version(), 'NumPy', numpy.__version__)",
         )
-        return subprocess.call([python, "-m", "pytest", "-q", "-n", "auto", "tests/engine"], cwd=ROOT)
+        return subprocess.call([python, "-m", "pytest", "-q", "-n", "auto", *(paths or ["tests/engine"])], cwd=ROOT)
 
 
 def main(command: str = "", *arguments: str) -> int:
@@ -174,7 +174,7 @@ def main(command: str = "", *arguments: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("PopGUI needs Python 3.11 or newer.")
     if command == "test-newest":
-        return test_newest()
+        return test_newest(arguments)
     if command not in extras:
         say(__doc__)
         return 0 if command in ("", "-h", "--help") else 2

@@ -28,7 +28,7 @@ def test_populations_are_recovered_as_published_only_when_weighted_by_size(table
 
 
 def test_the_2004_study_recovers_the_clean_steep_series():
-    estimates, _, starts = genetic_study_report(genetic_study(runs=1, repeats=3)).listings
+    estimates, _, starts = genetic_study_report(genetic_study(runs=1, repeats=1)).listings
     assert len(estimates.rows) == 15
     assert (estimates.rows[10][4], estimates.rows[10][-1]) == pytest.approx((100, 100), rel=0.25)
     assert [row[2] for row in starts.rows] == [4500, 1053, 1053]

@@ -125,7 +125,7 @@ def test_an_export_imports_as_the_same_portfolio(tmp_path, revenue):
     scope = Scope(region="APAC", revenue=True)
     assert through(again, scope).predicted == pytest.approx(through(result, scope).predicted)
     assert not [note.text for note in again.market.notes if note.warning]
-    sheets = pandas.read_excel(tmp_path / "a.xlsx", sheet_name=["Forecast", "By region"])
+    sheets = pandas.read_excel(tmp_path / "a.xlsx", sheet_name=["Forecast", "By region"], engine="openpyxl")
     expected = through(result, Scope(revenue=revenue)).predicted[result.cutoff :].sum()
     column = "Predicted revenue" if revenue else "Predicted"
     assert sheets["By region"][column].sum() == pytest.approx(expected)
