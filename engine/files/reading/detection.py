@@ -10,7 +10,7 @@ from engine.files.reading.cell_values import is_value, is_words
 from engine.files.reading.choices import PART, PERIOD, ImportChoices
 from engine.files.reading.encoded import Raw
 from engine.files.reading.grid import HEAD_ROWS, Grid, is_error
-from engine.files.reading.period_runs import YEARS, Axis, as_period, find_axes, is_period, is_year
+from engine.files.reading.period_runs import YEARS, Axis, as_period, find_axes, is_period, is_year, lone_periods
 from engine.tables.cells import cell_address, name_key
 from engine.tables.period_series import cell_text
 
@@ -67,10 +67,7 @@ class Area:
 def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     """Every table on the sheet that has periods and figures, all running the same way."""
     sheet = sheet.within(choices.range) if choices.range else sheet
-    grids = [
-        sheet if way == "down" else sheet.turn()
-        for way in ([choices.periods] if choices.periods else ["down", "across"])
-    ]
+    grids = _ways(sheet, choices)
     forced = [(grid, line) for grid in grids if (line := _chosen_period_line(grid, choices)) is not None]
     axes = {grid: find_axes(grid, line) for grid, line in forced[:1]} or {grid: find_axes(grid) for grid in grids}
 
@@ -85,6 +82,19 @@ def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     if len(ways) > 1 and not ways[0][0].across and _is_headed_by_periods(ways[0][0], ways[1][0]):
         return ways[1]
     return ways[0] if ways else []
+
+
+def of_one_period(sheet: Grid, choices: ImportChoices) -> Area | None:
+    """A table with a single period, which makes no run."""
+    sheet = sheet.within(choices.range) if choices.range else sheet
+    found = (area for grid in _ways(sheet, choices) for area in _areas(sheet, grid, list(lone_periods(grid))))
+    return next(found, None)
+
+
+def _ways(sheet: Grid, choices: ImportChoices) -> list[Grid]:
+    """The sheet, turned where needed, so that its periods would run down."""
+    ways = [choices.periods] if choices.periods else ["down", "across"]
+    return [sheet if way == "down" else sheet.turn() for way in ways]
 
 
 def without_periods(sheet: Grid, choices: ImportChoices) -> Area | None:

@@ -14,7 +14,7 @@ from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
 from engine.files.reading.assembling import assembled
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.detection import Area, find_areas, without_periods
+from engine.files.reading.detection import Area, find_areas, of_one_period, without_periods
 from engine.files.reading.grid import UNCALCULATED, Book, Grid
 from engine.files.reading.grid_edits import GridEdits, read_grid_edits, with_edits
 from engine.files.reading.other_sheets import SheetReading, read_settings, read_table, with_percentages
@@ -143,7 +143,7 @@ def _table_without_periods(book: Book, titles: list[str], choices: ImportChoices
         only_headings = len(lines) == 1 and vocabulary.names_time(lines[0][0]) and any(lines[0][1:])
         if only_headings and title == _named_sheets(book).get("sales"):
             return None
-        if area := without_periods(book.sheet(title), choices):
+        if area := of_one_period(book.sheet(title), choices) or without_periods(book.sheet(title), choices):
             return area
         if any(UNCALCULATED in row for row in lines):
             raise InputError(

@@ -17,6 +17,7 @@ from engine.tables.period_text import read_period
 _SAMPLE = 120
 _MOST_COLUMNS = 200
 _MOST_HEADING_LINES = 30  # In a long sheet, periods that run across stand near the top.
+_FEWEST_LONE_FIGURES = 2  # A date and one figure may as well be a report's date and version.
 _WHOLE = re.compile(r"-?\d{1,10}(?:\.0+)?")
 # How surely a run is one of periods: written as dates, announced by its heading, like years, or only counting.
 DATED, ANNOUNCED, YEARS, COUNTING = 3.0, 2.75, 2.5, 1.0
@@ -71,6 +72,24 @@ def find_axes(grid: Grid, forced: int | None = None) -> list[Axis]:
         return _axes_in(grid, forced) or _whole_column(grid, forced)
     searched = _MOST_HEADING_LINES if grid.turned and len(grid.columns) >= HEAD_ROWS else _MOST_COLUMNS
     return [axis for column in range(min(len(grid.columns), searched)) for axis in _axes_in(grid, column)]
+
+
+def lone_periods(grid: Grid) -> Iterator[Axis]:
+    """Single dates, each with nothing but named figures beside it, as in a file of just the latest month."""
+    for number, row in enumerate(grid.rows[:_MOST_HEADING_LINES]):
+        filled = [column for column, cell in enumerate(row) if cell is not None]
+        if len(filled) <= _FEWEST_LONE_FIGURES:
+            continue
+        period, *figures = filled
+        if not (_is_dated(row[period]) and all(is_value(row[column]) for column in figures)):
+            continue
+        if all(any(map(is_words, grid.columns[column][:number])) for column in figures):
+            yield Axis(period, number, number, 1, DATED)
+
+
+def _is_dated(cell: Raw) -> bool:
+    period = None if is_value(cell) else as_period(cell)
+    return period is not None and period.unit != NUMBER
 
 
 def _axes_in(grid: Grid, column: int) -> list[Axis]:

@@ -249,3 +249,16 @@ def test_numbered_months_beside_a_year(read, heading, year, first):
 def test_an_accent_is_the_same_however_it_is_stored(read):
     spellings = ["Caf\u00e9", "Cafe\u0301"]
     assert columns(read(table("Year,Product,Units", lambda i: f"{2019 + i},{spellings[i % 2]},{A[i]}"))) == {"Café": A}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Product,Nov 2024|Alpha,260|Beta,40",
+        "Sales report|Family,Product,2024-11|Birds,Alpha,260|Birds,Beta,40|Total,,300",
+        ",Alpha,Beta|Nov 2024,260,40",
+    ],
+)
+def test_a_table_of_one_month(read, text):
+    market = read(text)
+    assert (columns(market), market.timeline.noun) == ({"Alpha": [260], "Beta": [40]}, "month")
