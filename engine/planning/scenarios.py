@@ -77,7 +77,7 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
         if change.kind == "price":
             column = list(map(name_key, products)).index(name_key(change.product))
             price_factors[start_of(forecast.known, change) - now :, column] *= factor_of(change)
-    notes = tuple(_doubts(forecast, scenario, base, predicted))
+    notes = tuple(dict.fromkeys(_doubts(forecast, scenario, base, predicted)))
     return Outcome(
         scenario, products, base, predicted, notes, like, price_factors, _uncertainty(forecast, predicted, like)
     )
@@ -115,12 +115,21 @@ def _doubts(forecast: Forecast, scenario: Scenario, base: Array, predicted: Arra
         names = [name for name in forecast.market.names if name_key(name) == name_key(change.product)]
         if names and change.kind in ("price", "performance"):
             family = forecast.families[forecast.market.family_of(names[0])]
+            yield from _on_an_unsure_effect(family, change)
             if not MODELS[family.model].answers_every_change and (
                 reason := _broken_assumption(family, change, names[0])
             ):
                 yield warning(
                     "assumption_broken", f"{reason} Do not rely on this; the recommended forecast can answer it."
                 )
+
+
+def _on_an_unsure_effect(family: Forecast, change: Change) -> Iterator[Note]:
+    """For a model that estimates the effect of this kind of change, under the same name."""
+    for effect in family.fit.coefficients:
+        if effect.name == change.kind and effect.status != "fixed" and (effect.status or not effect.significance):
+            text = f"Your history does not pin down the effect of {change.kind}, so this answer is only a guess."
+            yield warning("unsure_effect", f"{text} If you know the effect, fix it under Parameters.")
 
 
 def _broken_assumption(family: Forecast, change: Change, name: str) -> str:

@@ -72,3 +72,15 @@ def test_a_price_scenario_follows_the_formula():
     outcome = run_scenario(base, Scenario("Cut", (Change("price", "A", "16", -30),)))
     cut = generalised(**GENERALISED, prices=PRICES * np.where(T[1:] >= 16, 0.7, 1))
     assert outcome.predicted[:, 0] == pytest.approx(cut[13:], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("limits", "is_unsure"),
+    [((), False), ((Limit("price", -1),), False), ((Limit("price", lower=-1, upper=0),), True)],
+    ids=["estimated", "fixed", "at a bound"],
+)
+def test_a_price_scenario_says_when_the_effect_is_a_guess(limits, is_unsure):
+    sales = generalised(**GENERALISED)[:18] * np.random.default_rng(0).lognormal(0, 0.005, 18)
+    base = forecast(marketed(sales), Settings(model="generalised-bass", limits=limits, horizon=6))
+    outcome = run_scenario(base, Scenario("Cut", (Change("price", "A", "20", -30),)))
+    assert ("unsure_effect" in codes(outcome)) == is_unsure
