@@ -10,7 +10,7 @@ from engine.core.adjustments import CORRECTION, EVENT_KINDS, ODD, Item
 from engine.core.arrays import padded
 from engine.core.market import Market
 from engine.core.notes import counted
-from engine.planning.odd_period_text import odd_events, odd_sentence, sold_in
+from engine.planning.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Published, Version
@@ -114,7 +114,7 @@ def needs_attention(
         *_odd_periods(forecast),
         *_launches(forecast),
         *_unmet(forecast),
-        *(refresh.findings if refresh else ()),
+        *_of_the_refresh(forecast, refresh.findings if refresh else ()),
     ]
     unpublished = [refresh.before] if refresh and refresh.before else []
     tracking = Tracking(forecast.known, [*unpublished, *versions], Scope())
@@ -140,6 +140,14 @@ def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -
         return replace(finding, stake=finding.stake * float((prices[columns] if columns.size else prices).mean()))
 
     return sorted(map(in_revenue, kept), key=lambda own: -own.stake)
+
+
+def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator[Finding]:
+    """The products of a family that is yet to be reported have not vanished."""
+    market = forecast.known
+    waiting = [market.columns_in(event.item) for event in odd_events(market) if is_blank(market, event)]
+    names = {market.names[index] for columns in waiting for index in columns.tolist()}
+    return (own for own in findings if own.kind != VANISHED or own.item.product not in names)
 
 
 def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
@@ -190,8 +198,10 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
         at, item = (int(misses[:, place].argmax()), place), market.item_of(int(last.columns[place]))
         if misses[at] > trifles[item.family or ""]:
             period, band = last.start + at[0], f"{in_full(lower[at])} to {in_full(upper[at])}"
+            has_figure = np.isfinite(market.corrected[0][period, last.columns[place]])
+            outcome = f"sold {in_full(actual[at])} in" if has_figure else "has no figure for"
             text = (
-                f"{item.product} sold {in_full(actual[at])} in {market.timeline.named(period)}, against "
+                f"{item.product} {outcome} {market.timeline.named(period)}, against "
                 f"{in_full(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
             if others := int(np.count_nonzero(misses[:, place])) - 1:

@@ -25,7 +25,7 @@ def odd_events(market: Market) -> list[Event]:
         return odd
     families = {own.item.family for own in drops}
     whole = Item(families.pop() or None if len(families) == 1 else None)
-    value = float(np.nansum(market.actual[drops[0].first - 1, market.columns_in(whole)]))
+    value = sum(own.value or 0 for own in drops)
     return [*(own for own in odd if own not in drops), replace(drops[0], item=whole, value=value)]
 
 
@@ -34,8 +34,15 @@ def sold_in(market: Market, event: Event) -> float:
     return float(np.nansum(market.corrected[0][event.periods, market.columns_in(event.item)], axis=1).mean())
 
 
+def is_blank(market: Market, event: Event) -> bool:
+    return bool(np.isnan(market.corrected[0][event.periods, market.columns_in(event.item)]).all())
+
+
 def odd_sentence(market: Market, event: Event) -> str:
     sold, usual, is_latest = sold_in(market, event), event.value or 0, event.last + 1 >= market.periods
+    name, when = item_label(event.item), span_label(market.timeline, event.first, event.last)
+    if is_blank(market, event):
+        return f"{name} has no figures for {when}, after about {in_full(usual)}: not yet reported?"
     if sold > usual:
         guess = "an outlier, such as a promotion or a one-off order?"
     elif is_latest:
@@ -43,8 +50,7 @@ def odd_sentence(market: Market, event: Event) -> str:
     else:
         guess = "a stock-out?"
     each = f" a {market.timeline.noun}" * (event.last > event.first and sold != 0)
-    when = span_label(market.timeline, event.first, event.last)
-    return f"{item_label(event.item)} sold {in_full(sold)}{each} in {when}, after about {in_full(usual)}: {guess}"
+    return f"{name} sold {in_full(sold)}{each} in {when}, against a usual {in_full(usual)}: {guess}"
 
 
 def odd_period_notes(market: Market) -> Iterator[Note]:

@@ -163,7 +163,7 @@ def test_a_mistyped_correction_is_odd():
     assert odd(with_rows(monthly(A=steady()), events=[event("2022-06", "correction", Value=12000)])) == [("A", 29, 29)]
 
 
-@pytest.mark.parametrize("share", [0.3, 0.4])
+@pytest.mark.parametrize("share", [0.3, 0.4, 0.5])
 def test_a_part_month_of_a_whole_company_is_one_finding(share):
     whole = read_market(COMPANY)
     result = forecast(replace(whole, sales=times(whole.sales, share, -1), regions=(), regional_sales=None), YEAR)
@@ -199,3 +199,33 @@ def test_a_last_month_that_is_left_out_is_as_if_it_were_still_to_come():
 def test_the_headline_says_when_last_year_is_in_doubt():
     results = (forecast(monthly(A=times(steady(), share, 35)), YEAR) for share in (1, 0.3))
     assert ["with 1 month in doubt" in headline(own, make_plan(own)) for own in results] == [False, True]
+
+
+def with_a_silent_family(blanks, products=2, others=8):
+    """The family Late has no figures for the last months. The other products are each a family of their own."""
+    late = {f"Late {number}": times(steady(seed=number), np.nan, *range(36 - blanks, 36)) for number in range(products)}
+    market = monthly(**late, **{f"Other{number}": steady(seed=number) for number in range(others)})
+    return replace(market, products=tuple(replace(own, family=own.name.split()[0]) for own in market.products))
+
+
+@pytest.mark.parametrize("model", ["auto", "flat"])
+@pytest.mark.parametrize("blanks", [1, 3, 6])
+def test_a_family_that_is_not_yet_reported_goes_on(model, blanks):
+    result = forecast(with_a_silent_family(blanks, others=1), Settings(model=model, horizon=3))
+    assert result.predicted[36, result.market.columns_of["Late"]].sum() == pytest.approx(2000, rel=0.25)
+    assert any(note.warning and note.text.startswith("Late has no figures for") for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        with_a_silent_family(7),
+        with_a_silent_family(3, products=1),
+        with_rows(with_a_silent_family(4), events=[event("2022-09", "real", Product="Late")]),
+    ],
+    ids=["long ago", "one product", "real"],
+)
+def test_a_family_may_also_have_ended(market):
+    result = forecast(market, Settings(model="flat", horizon=3))
+    assert not result.predicted[36:, result.market.columns_of["Late"]].any()
+    assert "odd_periods" not in codes(result)

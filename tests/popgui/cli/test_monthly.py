@@ -139,7 +139,37 @@ def test_a_partial_file_erases_nothing(run, project, tmp_path, words):
     findings = run("refresh", project, only_lines(tmp_path, *words))["attention"]
     after = open_project(project).result.forecast.market
     np.testing.assert_array_equal(after.regional_sales[:46], before.regional_sales)
-    assert any(own["kind"] == "Vanished product" and "Hub 3" in own["text"] for own in findings) == ("Lock" in words)
+    of_hubs = [own["text"] for own in findings if own["text"].startswith("Hub")]
+    assert [text.startswith("Hub has no figures for Nov 2024") for text in of_hubs] == [True] * ("Lock" in words)
+
+
+def test_families_can_be_reported_one_file_at_a_time(run, project, tmp_path):
+    run("publish", project)
+    heading, *lines = write_company(tmp_path / "all.csv", 49).read_text().splitlines()
+    for family in ("Hub", "Lock"):
+        new = [line for line in lines if re.match(f"(Nov 2024|Dec 2024|Jan 2025),{family}", line)]
+        (tmp_path / f"{family}.csv").write_text("\n".join([heading, *new]))
+    (whole := tmp_path / "whole.popgui").write_bytes(project.read_bytes())
+    run("refresh", whole, tmp_path / "all.csv")
+    before = open_project(project).result.forecast
+    hubs = before.market.columns_of["Hub"]
+
+    assert (
+        "Hub has no figures for Nov 2024 to Jan 2025" in run("refresh", project, tmp_path / "Lock.csv")["warnings"][0]
+    )
+    waiting = open_project(project).result.forecast
+    np.testing.assert_allclose(waiting.predicted[49:58, hubs], before.predicted[49:58, hubs], rtol=0.02)
+    assert not any(row["actual"] == 0 for row in run("track", project)["rows"] if row["baseline"] > 0)
+
+    run("refresh", project, tmp_path / "Hub.csv")
+    np.testing.assert_allclose(*(open_project(own).result.forecast.predicted for own in (project, whole)))
+
+
+def test_a_month_may_come_as_a_single_column(run, project, tmp_path):
+    (tmp_path / "new.csv").write_text("Product,Nov 2024\nHub 3,1200\nLock 4,900\n")
+    assert run("refresh", project, tmp_path / "new.csv")["summary"].startswith("1 new period")
+    market = open_project(project).result.forecast.market
+    assert market.sales[46, [market.index_of["Hub 3"], market.index_of["Lock 4"]]].tolist() == [1200, 900]
 
 
 def test_a_file_of_one_region_is_refused_or_named(run, project, tmp_path):

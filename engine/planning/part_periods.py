@@ -1,0 +1,87 @@
+"""A part period hides in a product that is new or uneven, but shows in the total of its family or of all."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.adjustments import ODD, Event
+from engine.core.arrays import Array, ratio
+from engine.core.market import Market, Product
+from engine.models.recommended.season import seasonal_factors
+from engine.planning.jumps import EXPLAINED, EXPLANATIONS, LEAST_FACTOR, JumpSearch
+
+# If this share of the products falls with the total, and they are so many, the period is a part one for all.
+_NEARLY_ALL, _FEWEST_WITNESSES = 0.75, 4
+# A drop at the end lasts at most so many periods, which therefore must not shape the season.
+_IN_DOUBT = 2
+
+
+@dataclass(frozen=True)
+class _Drop:
+    """The season would have multiplied the sales by `lift`. Of those, `share_left` has come."""
+
+    event: Event
+    lift: float
+    share_left: float
+
+
+def drops_of_groups(market: Market, groups: list[Array], found: list[Event], first: int) -> list[Event]:
+    """The products that fall with their group's total, unless they are among the odd periods already `found`."""
+    sales, events = np.nan_to_num(market.corrected[0]), []
+    flagged = replace(market, events=(*market.events, *found))
+    is_settled = flagged.marked((*EXPLANATIONS, ODD), with_regional=True)
+    for group, drop in _latest_drops(market, groups, first).items():
+        members, event = groups[group].tolist(), drop.event
+        usual = sales[event.first - 1] * drop.lift
+        selling = [
+            index
+            for index in members
+            if usual[index] > 0 and ((end := market.products[index].end) is None or end > event.last + 1)
+        ]
+        fallen = [at for at in selling if sales[event.periods, at].max() <= usual[at] * drop.share_left**EXPLAINED]
+        is_general = len(fallen) >= max(_NEARLY_ALL * len(selling), _FEWEST_WITNESSES)
+        is_one_family = len({market.products[index].family for index in members}) == 1
+        events += [
+            replace(event, item=market.item_of(index), value=float(usual[index]))
+            for index in (selling if is_general else fallen if is_one_family else ())
+            if not is_settled[event.periods, index].any()
+        ]
+    return events
+
+
+def _latest_drops(market: Market, groups: list[Array], first: int) -> dict[int, _Drop]:
+    """The groups whose totals end in a drop, by any yardstick."""
+    is_unusual = market.left_out | (market.on_sale(market.periods) & ~market.observed)
+    usual_sales = np.where(is_unusual, np.nan, np.nan_to_num(market.corrected[0]))
+    named = [Product(str(at), int(market.launches[own[0]]), family=str(at)) for at, own in enumerate(groups)]
+    sums = np.column_stack([usual_sales[:, own].sum(axis=1) for own in groups])
+    totals = Market(market.timeline, tuple(named), sums, incomplete=market.incomplete)
+    drops: dict[int, _Drop] = {}
+    for yardstick in _yardsticks(totals):
+        course = ratio(totals.sales * yardstick[-1], yardstick, np.nan)
+        for event in JumpSearch(replace(totals, sales=course), first).events():
+            column = totals.index_of[event.item.product or ""]
+            share_left = float(course[event.last, column] / (event.value or np.nan))
+            if event.last + 1 == market.periods and 0 <= share_left < 1:
+                lift = float(yardstick[event.last, column] / yardstick[event.first - 1, column])
+                drops.setdefault(int(totals.names[column]), _Drop(event, lift, share_left))
+    return drops
+
+
+def _yardsticks(totals: Market) -> Iterator[Array]:
+    """What to divide the totals by, the best first. A strong season makes every step large, and a peak hides a drop."""
+    year, plain = round(totals.timeline.per_year or totals.periods), np.ones(totals.sales.shape)
+    if year + _IN_DOUBT >= totals.periods:
+        yield plain
+        return
+    a_year_before = np.vstack([np.nan * plain[:year], totals.sales[:-year]])
+    growth = ratio(totals.sales, a_year_before, np.nan)
+    has_slowed = growth[-1] * LEAST_FACTOR**EXPLAINED < np.fmax.reduce(growth[-1 - _IN_DOUBT : -1])
+    if has_slowed.any():  # Seasons take long to estimate, so only where there may be a drop.
+        seasons, settled = np.nan * plain, totals.until(totals.periods - _IN_DOUBT)
+        for column in np.flatnonzero(has_slowed):
+            seasons[:, column] = seasonal_factors(settled.only(np.array([column])), totals.periods)
+        yield seasons
+    yield plain
+    yield a_year_before
