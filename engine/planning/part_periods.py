@@ -58,22 +58,26 @@ def _latest_drops(market: Market, groups: list[Array], first: int) -> dict[int, 
     sums = np.column_stack([usual_sales[:, own].sum(axis=1) for own in groups])
     totals = Market(market.timeline, tuple(named), sums, incomplete=market.incomplete)
     drops: dict[int, _Drop] = {}
-    for yardstick in _yardsticks(totals):
+    for yardstick, season in _yardsticks(totals):
         course = ratio(totals.sales * yardstick[-1], yardstick, np.nan)
         for event in JumpSearch(replace(totals, sales=course), first).events():
             column = totals.index_of[event.item.product or ""]
             share_left = float(course[event.last, column] / (event.value or np.nan))
             if event.last + 1 == market.periods and 0 <= share_left < 1:
-                lift = float(yardstick[event.last, column] / yardstick[event.first - 1, column])
+                lift = float(season[event.last, column] / season[event.first - 1, column])
                 drops.setdefault(int(totals.names[column]), _Drop(event, lift, share_left))
     return drops
 
 
-def _yardsticks(totals: Market) -> Iterator[Array]:
-    """What to divide the totals by, the best first. A strong season makes every step large, and a peak hides a drop."""
+def _yardsticks(totals: Market) -> Iterator[tuple[Array, Array]]:
+    """What to divide the totals by, the best first, each with the season that it proves.
+
+    A strong season makes every step large, and a peak hides a drop. Last year's sales prove no season, since they may
+    have risen with a launch.
+    """
     year, plain = round(totals.timeline.per_year or totals.periods), np.ones(totals.sales.shape)
     if year + _IN_DOUBT >= totals.periods:
-        yield plain
+        yield plain, plain
         return
     a_year_before = np.vstack([np.nan * plain[:year], totals.sales[:-year]])
     growth = ratio(totals.sales, a_year_before, np.nan)
@@ -82,6 +86,6 @@ def _yardsticks(totals: Market) -> Iterator[Array]:
         seasons, settled = np.nan * plain, totals.until(totals.periods - _IN_DOUBT)
         for column in np.flatnonzero(has_slowed):
             seasons[:, column] = seasonal_factors(settled.only(np.array([column])), totals.periods)
-        yield seasons
-    yield plain
-    yield a_year_before
+        yield seasons, seasons
+    yield plain, plain
+    yield a_year_before, plain
