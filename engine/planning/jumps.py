@@ -18,8 +18,10 @@ LEAST_FACTOR, _USUAL_STEPS = 1.6, 5.0
 _LONGEST_RUN = 3
 # Below the first share of its best sales a product may well stop, and below the second it may well drop.
 _FADING, _IN_THE_TAIL = 0.5, 0.25
-# A jump is explained by another that is this share of its size: a year away, or the other way among its relatives.
+# A jump is explained by another that is this share of its size: in another year, or the other way among its relatives.
 EXPLAINED = 0.5
+# The years in which to look for it. A launch can hide the season of one of them.
+_OTHER_YEARS = (-2, -1, 1, 2)
 # These say what happened. A correction does not, and may itself be mistyped.
 EXPLANATIONS = tuple(kind for kind in EVENT_KINDS if kind != CORRECTION)
 
@@ -91,14 +93,14 @@ class JumpSearch:
         return jump.first + length - 1 if length <= longest else None
 
     def _is_seasonal(self, jump: _Jump) -> bool:
-        """Whether the product or its family jumped alike a year before or after. Feasts move by a week or two."""
+        """Whether the product or its family jumped alike in another year. Feasts move by a week or two."""
         year = self._market.timeline.per_year
         if year is None:
             return False
         slack = round(year / 26)
         for sales in (self._sales[:, jump.index], self._family_total(jump)):
             logs = np.log1p(sales.clip(0))
-            for other_year in (jump.first - round(year), jump.first + round(year)):
+            for other_year in (jump.first + round(away * year) for away in _OTHER_YEARS):
                 for time in range(max(other_year - slack, 1), min(other_year + slack + 1, len(logs))):
                     size = logs[time] - np.median(logs[max(time - _LEVEL_PERIODS, 0) : time])
                     if size / jump.size > EXPLAINED:
@@ -112,13 +114,15 @@ class JumpSearch:
         return self._market.columns_of[self._market.products[jump.index].family]
 
     def _is_part_of_a_life(self, jump: _Jump, last: int) -> bool:
-        """Whether it is a ramp after trial sales, a drop at the product's end, or one that a successor has caused."""
+        """Whether it is a ramp after trial sales, a decline, the product's end, or a drop that a successor caused."""
         market, own = self._market, self._sales[:, jump.index]
         if jump.size > 0:
             is_climbing = own[last] > LEAST_FACTOR * own[last - 1] > LEAST_FACTOR**2 * jump.usual
             return bool(is_climbing and last + 1 == market.periods)
         end = market.products[jump.index].end
         if end is not None and end <= last + 1:
+            return True
+        if self._continues_a_decline(jump):
             return True
         share_of_best = jump.usual / np.nanmax(own[: jump.first])
         if share_of_best < _IN_THE_TAIL and own[last] > 0:
@@ -131,6 +135,13 @@ class JumpSearch:
         has_new_successor = (market.launches[successors] >= jump.first - 1).any()
         has_faded = share_of_best < _FADING and not own[last] > 0
         return bool(has_new_successor or has_faded or taken_over > EXPLAINED * (jump.usual - own[last]))
+
+    def _continues_a_decline(self, jump: _Jump) -> bool:
+        """The level lags behind sales that fall period after period, so their next step down only looks like a jump."""
+        logs = np.log1p(self._sales[jump.first - _LEVEL_PERIODS : jump.first + 1, jump.index].clip(0))
+        *earlier_steps, step = np.diff(logs)
+        is_falling = all(earlier < 0 for earlier in earlier_steps)
+        return bool(is_falling and step > np.mean(earlier_steps) - np.log(LEAST_FACTOR))
 
 
 def _quantile(rows: Array, share: float) -> Array:

@@ -23,6 +23,9 @@ def steady(months=36, seed=0):
     return 1000 * np.random.default_rng(seed).lognormal(0, 0.03, months)
 
 
+FADING = steady() * np.append(np.ones(32), [0.9, 0.75, 0.58, 0.4])
+
+
 def times(sales, factor, *periods):
     sales = sales.copy()
     sales[list(periods)] *= factor
@@ -123,11 +126,21 @@ def test_zeros_to_the_years_end_are_real_if_the_planner_says_so():
         monthly(A=times(steady(), 0, 34, 35), B=np.append(np.zeros(34), [900, 1000])),
         monthly(A=np.random.default_rng(0).poisson(2, 36)),
         generations(season=[1] * 11 + [2.5]),
+        monthly(A=times(steady(), 3, 11, 35)),
+        monthly(A=FADING),
     ],
-    ids=["season", "launch", "new level", "end of life", "takeover", "small counts", "generations"],
+    ids=["season", "launch", "level", "end of life", "takeover", "few", "generations", "two years ago", "decline"],
 )
 def test_these_are_not_odd(market):
     assert odd(market) == []
+
+
+def test_a_part_month_is_found_in_a_decline():
+    assert odd(monthly(A=times(FADING, 0.5, 35))) == [("A", 35, 35)]
+
+
+def test_last_years_launch_is_no_peak_that_is_missing_this_year():
+    assert odd(read_market(COMPANY)) == []
 
 
 def test_a_part_month_is_found_in_a_product_too_new_to_show_it():
