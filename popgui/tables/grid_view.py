@@ -1,5 +1,6 @@
 """What all tables share: sizing to their contents, and copying as a spreadsheet would."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
@@ -14,6 +15,7 @@ ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_CELL_MARGINS, _HEADING_MARGINS = 18, 16
 
 
 def highlighted(role: int, text: str, shade: str) -> Any:
@@ -75,7 +77,10 @@ class GridModel(QAbstractTableModel):
             return RIGHT if self.is_numeric(section) else LEFT
         if role == Role.ToolTipRole:
             return self.explanation(section)
-        return self.headings[section] if role == Role.DisplayRole else None
+        return self.column_heading(section) if role == Role.DisplayRole else None
+
+    def column_heading(self, column: int) -> str:
+        return str(self.headings[column])
 
     def row_heading(self, row: int) -> str:
         return str(row + 1)
@@ -99,14 +104,20 @@ class GridView(QTableView):
         self.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 9)
 
     def fit_columns(self, least: int = 50, most: int = 420) -> None:
+        for column, width in enumerate(self.needed_widths(self.cells.headings, least, most)):
+            self.setColumnWidth(column, width)
+
+    def needed_widths(self, headings: Sequence[str], least: int = 50, most: int = 420) -> list[int]:
         """From a sample of the rows, since Qt's own way asks for every role of a thousand."""
-        cells, metrics = self.cells, self.fontMetrics()
-        sample = range(0, len(cells.rows), len(cells.rows) * len(cells.headings) // 1500 + 1)
-        for column, heading in enumerate(cells.headings):
+        cells, metrics, widths = self.cells, self.fontMetrics(), []
+        sample = range(0, len(cells.rows), len(cells.rows) * len(headings) // 1500 + 1)
+        for column, heading in enumerate(headings):
             lines = (line for row in sample for line in cells.text(row, column).splitlines())
             longest = sorted(lines, key=len)[-3:]
-            width = max(metrics.horizontalAdvance(text) for text in (heading, *longest)) + 20
-            self.setColumnWidth(column, min(max(width, least), most))
+            needed = [metrics.horizontalAdvance(line) + _CELL_MARGINS for line in longest]
+            needed += [metrics.horizontalAdvance(line) + _HEADING_MARGINS for line in heading.splitlines()]
+            widths.append(min(max([least, *needed]), most))
+        return widths
 
     def selected_block(self) -> tuple[range, range]:
         blocks = self.selectionModel().selection()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from engine.reports.base import TEXT, Listing, formatted
@@ -12,8 +12,22 @@ from popgui.widgets.controls import column, label, show_text, tip
 _ROWS_LOOKED_AT = 200
 
 
+def _on_two_lines(heading: str) -> str:
+    """Broken after the space or hyphen nearest to its middle."""
+    breaks = [at + 1 for at, letter in enumerate(heading) if letter in " -"]
+    if not breaks or "\n" in heading:
+        return heading
+    at = min(breaks, key=lambda place: abs(place - len(heading) / 2))
+    return f"{heading[:at].rstrip()}\n{heading[at:]}"
+
+
 class _ListingModel(GridModel):
     listing = Listing("", (), ())
+    wraps_headings = False
+
+    def column_heading(self, column: int) -> str:
+        heading = super().column_heading(column)
+        return _on_two_lines(heading) if self.wraps_headings else heading
 
     def text(self, row: int, column: int) -> str:
         return formatted(self.rows[row][column], self.listing.headings[column].kind)
@@ -29,11 +43,14 @@ class _ListingModel(GridModel):
 
 
 class ListingView(QWidget):
-    """With `sentences`, the last column takes all spare width, and wraps."""
+    """Its headings wrap where width is short.
 
-    def __init__(self, sentences: bool = False) -> None:
+    With `sentences`, the last column instead takes all spare width, and wraps. A `snug` one is no taller than its rows.
+    """
+
+    def __init__(self, sentences: bool = False, snug: bool = False) -> None:
         super().__init__()
-        self._model, self._sentences = _ListingModel(), sentences
+        self._model, self._sentences, self._snug = _ListingModel(), sentences, snug
         self.table, self._remark = GridView("Results", self._model), label(role="muted")
         self.table.setProperty("role", "listing")
         self.table.verticalHeader().hide()
@@ -42,6 +59,7 @@ class ListingView(QWidget):
         self.table.setWordWrap(sentences)
         self.table.horizontalHeader().setStretchLastSection(sentences)
         self._widths: list[int] = []
+        self._tight_widths: list[int] = []
         self.table.viewport().installEventFilter(self)
         self.setLayout(column(self.table, self._remark, grow=self.table))
 
@@ -57,10 +75,14 @@ class ListingView(QWidget):
         cells = (cell for row in listing.rows[:_ROWS_LOOKED_AT] for cell in row)
         self.table.set_lines_per_row(2 if self._sentences or any("\n" in str(cell) for cell in cells) else 1)
         self._widths = [self.table.columnWidth(index) for index in range(len(listing.headings))]
+        self._tight_widths = self.table.needed_widths(list(map(_on_two_lines, self._model.headings)))
         self._fill_width()
         show_text(self._remark, listing.remark)
+        self._limit_height()
 
-    def no_taller_than_needed(self) -> None:
+    def _limit_height(self) -> None:
+        if not self._snug:
+            return
         rows = len(self.listing.rows) * self.table.verticalHeader().defaultSectionSize()
         remark = self._remark.heightForWidth(max(self.width(), 700)) + 8 if self.listing.remark else 0
         self.setMaximumHeight(rows + self.table.horizontalHeader().sizeHint().height() + 4 + remark)
@@ -73,6 +95,14 @@ class ListingView(QWidget):
     def _fill_width(self) -> None:
         if self._sentences:
             return
-        spare = max(self.table.viewport().width() - sum(self._widths), 0)
-        for index, width in enumerate(self._widths):
-            self.table.setColumnWidth(index, width + spare // len(self._widths))
+        room = self.table.viewport().width()
+        is_tight = sum(self._widths) > max(room, sum(self._tight_widths))
+        if is_tight != self._model.wraps_headings and self._widths:
+            self._model.wraps_headings = is_tight
+            self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self._widths) - 1)
+            self.table.updateGeometries()
+            self._limit_height()
+        widths = self._tight_widths if is_tight else self._widths
+        spare = max(room - sum(widths), 0)
+        for index, width in enumerate(widths):
+            self.table.setColumnWidth(index, width + spare // len(widths))

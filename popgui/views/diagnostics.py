@@ -17,8 +17,8 @@ from popgui.widgets.controls import column, label
 
 class CoefficientsView(ResultView):
     def build(self) -> QLayout:
-        self.coefficients, self.accuracy, self._title = ListingView(), ListingView(), label(role="strong")
-        self.residuals = ChartView()
+        self.coefficients, self.accuracy = ListingView(snug=True), ListingView(snug=True)
+        self._title, self.residuals = label(role="strong"), ChartView()
         layout = column(self._title, self.coefficients, label("Accuracy", "strong"), self.accuracy, self.residuals)
         for position, share in ((1, 20), (3, 20), (4, 1)):  # The chart takes what the tables leave.
             layout.setStretch(position, share)
@@ -28,8 +28,6 @@ class CoefficientsView(ResultView):
         self.coefficients.show_listing(diagnostics.coefficients_listing(forecast))
         self.accuracy.show_listing(diagnostics.accuracy_listing(forecast))
         self._title.setText(self.coefficients.listing.title)
-        for view in (self.coefficients, self.accuracy):
-            view.no_taller_than_needed()
         self.residuals.setVisible(len(self.coefficients.listing.rows) < 10)
         self.residuals.show_chart(replace(diagnostics.residuals_chart(forecast), caption="", y_label="Residuals"))
 

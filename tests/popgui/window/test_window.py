@@ -19,10 +19,12 @@ from PySide6.QtWidgets import (
 from engine import Change, Limit, Scenario
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.registry import MODELS
+from engine.reports.base import listing
 from popgui import assets, preferences
 from popgui.assets import DOCS
 from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
+from popgui.tables.listing_view import ListingView
 from popgui.widgets import theme
 from popgui.window import crash_report
 from tests.markets import INTEL
@@ -359,3 +361,20 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(sample, m
 def test_every_help_page_is_there(window):
     assert [name for name in PAGES if not (DOCS / f"{name}.md").exists()] == []
     assert "Forecast" in HelpDialog(window).page.toPlainText()
+
+
+def test_a_table_wraps_its_headings_rather_than_scroll_sideways(qtbot):
+    view, headings = ListingView(), ["Mean absolute error", "Share inside the band"]
+    qtbot.addWidget(view)
+    view.show_listing(listing("Errors", headings, [("1", "2")]))
+    view.show()
+
+    def shown_at(width):
+        view.resize(width, 200)
+        QApplication.processEvents()
+        assert not view.table.horizontalScrollBar().maximum()
+        return [view.table.cells.headerData(column, Qt.Orientation.Horizontal) for column in range(2)]
+
+    needed = sum(view.table.needed_widths(headings))
+    assert shown_at(needed - 20) == ["Mean absolute\nerror", "Share inside\nthe band"]
+    assert shown_at(needed + 50) == headings
