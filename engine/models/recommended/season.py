@@ -8,17 +8,20 @@ from engine.models.recommended.smoothing import local_line
 
 _MOST_SEASONS = 53
 _EVIDENCE = 3.0  # The t value with which other years must predict each year's pattern.
+# A launch blurs the evidence for a while. So the first t value will do, if the second was reached that long ago.
+_BLURRED_EVIDENCE, _STRONG_EVIDENCE, _YEARS_AGO = 2.0, 4.0, (0.25, 0.5)
 
 
 def seasonal_factors(market: Market, periods: int) -> Array:
     """A factor for each period, averaging 1 over a year; all 1 where no pattern is proven."""
     year = market.timeline.per_year or 0
-    if not 2 <= year <= _MOST_SEASONS or market.observed.any(axis=1).sum() < 2 * round(year):
+    if not 2 <= year <= _MOST_SEASONS:
         return np.ones(periods)
     seasons = (np.arange(periods) % year * round(year) / year + 1e-9).astype(int)
     past = seasons[: market.periods]
-    pattern, evidence = _pattern(*_swings(market.actual, market, 0.55 * year), past, round(year))
-    if evidence < _EVIDENCE:
+    pattern, evidence = _first_pattern(market, seasons, year)
+    earlier = (_first_pattern(market.until(market.periods - round(ago * year)), seasons, year)[1] for ago in _YEARS_AGO)
+    if evidence < _BLURRED_EVIDENCE or (evidence < _EVIDENCE and max(earlier) < _STRONG_EVIDENCE):
         return np.ones(periods)
     # A trend that is stiff enough to pass through the seasons also misses the bend of a life cycle.
     # With the season taken out, a closer trend can be drawn, and the season measured against that.
@@ -26,6 +29,13 @@ def seasonal_factors(market: Market, periods: int) -> Array:
         swings, weights = _swings(market.actual / np.exp(pattern[past, None]), market, max(0.25 * year, 1.5))
         pattern = _pattern(swings + pattern[past], weights, past, round(year))[0]
     return (np.exp(pattern) / np.exp(pattern).mean())[seasons]
+
+
+def _first_pattern(market: Market, seasons: Array, year: float) -> tuple[Array, float]:
+    """Against a stiff trend. Less than two years of sales are no evidence."""
+    if market.observed.any(axis=1).sum() < 2 * round(year):
+        return np.zeros(round(year)), 0.0
+    return _pattern(*_swings(market.actual, market, 0.55 * year), seasons[: market.periods], round(year))
 
 
 def _pattern(swings: Array, weights: Array, seasons: Array, count: int) -> tuple[Array, float]:

@@ -19,7 +19,7 @@ from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.reports.forecast import recipe
 from engine.tables.number_text import compact
-from tests.markets import INDICATORS, ROOT, bass, codes, generations, one_product
+from tests.markets import COMPANY, INDICATORS, ROOT, bass, codes, generations, one_product
 
 SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
 
@@ -108,6 +108,13 @@ def test_a_season_is_found_and_repeated():
     assert seasonal_factors(market, 72)[60:] == pytest.approx(SEASON / SEASON.mean(), abs=0.12)
     total = forecast(market, Settings(horizon=12)).predicted[60:].sum(axis=1)
     assert total.argmax() == 11
+
+
+@pytest.mark.parametrize("family", ["Camera", "Router", "Speaker"])
+def test_a_proven_season_outlasts_a_launch(family):
+    company = read_market(COMPANY)
+    market = company.only(company.columns_of[family])
+    assert all(np.ptp(seasonal_factors(market.until(months), 72)) > 0.3 for months in range(42, 61))
 
 
 @pytest.mark.parametrize("seed", range(8))
