@@ -6,21 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analysis.tracking import Tracking
-from engine.core.adjustments import CORRECTION, EVENT_KINDS, ODD, Item
-from engine.core.arrays import padded
+from engine.core.adjustments import EVENT_KINDS, INCOMPLETE, ODD, Item
 from engine.core.market import Market
 from engine.core.notes import counted
 from engine.planning.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Published, Version
-from engine.tables.cells import name_key
 from engine.tables.items import span_label
 from engine.tables.number_text import in_full
 
 ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
 RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
 MISSED_LAUNCH, EARLY_LAUNCH, UNMET = "Missed launch", "Early launch", "Override not met"
+STILL_INCOMPLETE = "Still marked incomplete"
 _LARGE_REVISION = 0.15
 # Below this share of what its family sells in a period, a miss or a revision is not worth a look.
 _TRIFLE = 0.02
@@ -50,59 +49,7 @@ class Refresh:
     before: Version | None = None
 
 
-def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
-    """Products that have come or gone, and figures that differ from those imported before."""
-    old_index, year = {name_key(name): index for index, name in enumerate(old.names)}, periods_in_year(new)
-    shift = new.timeline.index(old.timeline.period(0)) if old.timeline.noun == new.timeline.noun else None
-    complete = np.setdiff1d(np.arange(old.periods), old.incomplete)
-    common = complete[:0] if shift is None else complete[complete + shift >= 0]
-    periods = common + (shift or 0)
-    differences = np.nan_to_num(padded(new.sales, max(new.periods, periods.max(initial=0) + 1))[periods])
-    is_corrected = new.marked((CORRECTION,), with_regional=True)
-    for index, name in enumerate(new.names):
-        before = old_index.pop(name_key(name), None)
-        if before is None:
-            sold = float(np.nansum(new.sales[-year:, index]))
-            yield Finding(NEW, new.item_of(index), f"{name} is new in the file. Check its family and launch.", sold)
-        elif old.has_sold[before] and not new.has_sales[index]:
-            old_index[name_key(name)] = before
-        else:
-            change = differences[:, index] - np.nan_to_num(old.sales[common, before])
-            if (changed := periods[np.abs(change) > 1e-9 * np.abs(differences[:, index])]).size:
-                first, last = int(changed[0]), int(changed[-1])
-                where = span_label(new.timeline, first, last)
-                text = (
-                    f"{name}: {counted(len(changed), 'figure')} changed in {where}, by {_signed(change.sum())} in all."
-                )
-                text += " Your correction there still holds." * bool(
-                    is_corrected[changed[changed < new.periods], index].any()
-                )
-                yield Finding(RESTATED, new.item_of(index), text, np.abs(change).sum(), *_labels(new, first, last))
-    yield from _fallen_silent(new, old.periods + (shift or 0))
-    for before in old_index.values():
-        text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
-        yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
-
-
-def _fallen_silent(market: Market, first_new: int) -> Iterator[Finding]:
-    """Products that were selling, with no End given, and have only blanks in the new periods."""
-    if not 0 < first_new < market.periods:
-        return
-    last = market.sales[first_new - 1]
-    for index in np.flatnonzero((last > 0) & np.isnan(market.sales[first_new:]).all(axis=0)).tolist():
-        if market.products[index].end is None:
-            text = (
-                f"{market.names[index]} sold {in_full(last[index])} in {market.timeline.named(first_new - 1)}, and has "
-                "no figure since. If it has ended, give it an End."
-            )
-            yield Finding(VANISHED, market.item_of(index), text, float(last[index]) * (market.periods - first_new))
-
-
-def _signed(value: float) -> str:
-    return "+" * int(value > 0) + in_full(value)
-
-
-def _labels(market: Market, first: int, last: int) -> tuple[str, str]:
+def span_ends(market: Market, first: int, last: int) -> tuple[str, str]:
     return market.timeline.label(first), market.timeline.label(last)
 
 
@@ -143,11 +90,15 @@ def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -
 
 
 def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator[Finding]:
-    """The products of a family that is yet to be reported have not vanished."""
+    """The products of a family that is yet to be reported have not vanished, and a mark may have been lifted since."""
     market = forecast.known
     waiting = [market.columns_in(event.item) for event in odd_events(market) if is_blank(market, event)]
     names = {market.names[index] for columns in waiting for index in columns.tolist()}
-    return (own for own in findings if own.kind != VANISHED or own.item.product not in names)
+    marks = {(own.item, *span_ends(market, own.first, own.last)) for own in market.events if own.kind == INCOMPLETE}
+    for own in findings:
+        is_lifted = own.kind == STILL_INCOMPLETE and (own.item, own.first, own.last) not in marks
+        if not is_lifted and not (own.kind == VANISHED and own.item.product in names):
+            yield own
 
 
 def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
@@ -155,7 +106,7 @@ def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
     for event in odd_events(market):
         stake = abs(sold_in(market, event) - (event.value or 0)) * (event.last - event.first + 1)
         text = f"{odd_sentence(market, event)} It is left out of the fit."
-        yield Finding(ODD_PERIOD, event.item, text, stake, *_labels(market, event.first, event.last))
+        yield Finding(ODD_PERIOD, event.item, text, stake, *span_ends(market, event.first, event.last))
 
 
 def _launches(forecast: Forecast) -> Iterator[Finding]:
@@ -178,7 +129,7 @@ def _unmet(forecast: Forecast) -> Iterator[Finding]:
     for override, text in forecast.overridden.unmet if forecast.overridden else ():
         covered = forecast.predicted[max(override.first, forecast.cutoff) : override.last + 1]
         stake = float(covered[:, forecast.market.columns_in(override.item)].sum())
-        yield Finding(UNMET, override.item, text, stake, *_labels(forecast.market, override.first, override.last))
+        yield Finding(UNMET, override.item, text, stake, *span_ends(forecast.market, override.first, override.last))
 
 
 def _trifles(forecast: Forecast) -> dict[str, float]:
@@ -206,7 +157,7 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
             )
             if others := int(np.count_nonzero(misses[:, place])) - 1:
                 text += f" {counted(others, f'other {market.timeline.noun}')} fell outside too."
-            yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *_labels(market, period, period))
+            yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *span_ends(market, period, period))
 
 
 def _revisions(forecast: Forecast, last: Published) -> Iterator[Finding]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from engine.core.adjustments import CORRECTION, Event, Override
+from engine.core.adjustments import CORRECTION, PERCENT, Event, Override
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.planning.overrides import with_overrides
 from engine.planning.result import Forecast
 from engine.tables.adjustment_tables import AdjustmentReader, event_row, override_row
 from engine.tables.cells import Cell, Table, Tables
-from engine.tables.items import ItemNames
+from engine.tables.items import ItemNames, item_label, override_label
 
 
 def overrides_in(tables: Tables, market: Market) -> dict[int, Override]:
@@ -38,11 +39,7 @@ class Refusal(InputError):
 def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> Tables:
     """Each replaces the item's override of the same periods to come, and keeps its reason unless it brings one."""
     market, names = forecast.market, ItemNames(forecast.market)
-
-    def place(override: Override) -> tuple[object, ...]:
-        return override.item, max(override.first, forecast.cutoff), override.last
-
-    old = overrides_in(tables, market)
+    place, old = partial(_place, now=forecast.cutoff), overrides_in(tables, market)
     reasons, places = {place(own): own.reason for own in old.values()}, set(map(place, new))
     rows = [
         override_row(replace(own, reason=own.reason or reasons.get(place(own), "")), names, market.timeline)
@@ -56,6 +53,23 @@ def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Overrid
         if override not in unmet_before:
             raise Refusal("t" + text.replace(" is not applied", " could not hold", 1)[1:-1])
     return edited
+
+
+def _place(override: Override, now: int) -> tuple[object, ...]:
+    return override.item, max(override.first, now), override.last
+
+
+def caution_on(new: Override, forecast: Forecast) -> str:
+    """The override that it would replace, or else the narrowest total inside which it would only shift sales."""
+    market, now = forecast.market, forecast.cutoff
+    around = [own for own in market.overrides if own.first <= new.first and new.last <= own.last]
+    for own in sorted(around, key=lambda own: own.breadth):
+        if _place(own, now) == _place(new, now):
+            return f"It replaces your {override_label(own, market.timeline)}."
+        holds_it = own.item.family in (None, new.item.family) and own.item.product in (None, new.item.product)
+        if holds_it and own.item.region in (None, new.item.region) and own.measure != PERCENT:
+            return f"{item_label(own.item)} stays at your {override_label(own, market.timeline)}."
+    return ""
 
 
 def obstacles(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> dict[Override, str]:

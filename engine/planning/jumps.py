@@ -66,12 +66,13 @@ class JumpSearch:
     def _jumps(self) -> Iterator[_Jump]:
         """In order of time. Adding 1 keeps the logarithm of no sales finite."""
         logs = np.log1p(self._sales.clip(0))
-        steps = np.abs(np.diff(logs, axis=0, prepend=np.nan))
-        times, columns = np.nonzero((steps > np.log(LEAST_FACTOR) * EXPLAINED) & ~self._is_settled)
+        previous = _a_period_later(logs)
+        previous = np.where(np.isnan(previous), _a_period_later(previous), previous)  # Across a period left out.
+        times, columns = np.nonzero((np.abs(logs - previous) > np.log(LEAST_FACTOR) * EXPLAINED) & ~self._is_settled)
         earlier = times[:, None] - np.arange(_COURSE_PERIODS, 0, -1)
         before = np.where(earlier >= 0, logs[earlier.clip(0), columns[:, None]], np.nan)
         has_course = (before[:, -_FEWEST_BEFORE:] > 0).sum(axis=1) >= _FEWEST_BEFORE - 1
-        has_course &= (times >= self._market.launches[columns] + _FEWEST_BEFORE) & (before[:, -1] > 0)
+        has_course &= (times >= self._market.launches[columns] + _FEWEST_BEFORE) & (previous[times, columns] > 0)
         times, columns, before = times[has_course], columns[has_course], before[has_course]
         level = _quantile(before[:, -_LEVEL_PERIODS:], 0.5)
         counting_noise = np.exp(-level / 2)
@@ -102,7 +103,7 @@ class JumpSearch:
             logs = np.log1p(sales.clip(0))
             for other_year in (jump.first + round(away * year) for away in _OTHER_YEARS):
                 for time in range(max(other_year - slack, 1), min(other_year + slack + 1, len(logs))):
-                    size = logs[time] - np.median(logs[max(time - _LEVEL_PERIODS, 0) : time])
+                    size = logs[time] - _quantile(logs[None, max(time - _LEVEL_PERIODS, 0) : time], 0.5)[0]
                     if size / jump.size > EXPLAINED:
                         return True
         return False
@@ -142,6 +143,10 @@ class JumpSearch:
         *earlier_steps, step = np.diff(logs)
         is_falling = all(earlier < 0 for earlier in earlier_steps)
         return bool(is_falling and step > np.mean(earlier_steps) - np.log(LEAST_FACTOR))
+
+
+def _a_period_later(values: Array) -> Array:
+    return np.vstack([np.nan * values[:1], values[:-1]])
 
 
 def _quantile(rows: Array, share: float) -> Array:

@@ -15,6 +15,8 @@ from engine.planning.jumps import EXPLAINED, EXPLANATIONS, LEAST_FACTOR, JumpSea
 _NEARLY_ALL, _FEWEST_WITNESSES = 0.75, 4
 # A drop at the end lasts at most so many periods, which therefore must not shape the season.
 _IN_DOUBT = 2
+# Gaps of up to so many periods are bridged. The other products steer that if they make up this share of the sales.
+_LONGEST_GAP, _LEAST_WITNESS = 3, 0.2
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,10 @@ class _Drop:
 
 def drops_of_groups(market: Market, groups: list[Array], found: list[Event], first: int) -> list[Event]:
     """The products that fall with their group's total, unless they are among the odd periods already `found`."""
-    sales, events = np.nan_to_num(market.corrected[0]), []
+    sales, events = _usual_sales(market), []
     flagged = replace(market, events=(*market.events, *found))
     is_settled = flagged.marked((*EXPLANATIONS, ODD), with_regional=True)
-    for group, drop in _latest_drops(market, groups, first).items():
+    for group, drop in _latest_drops(market, sales, groups, first).items():
         members, event = groups[group].tolist(), drop.event
         usual = sales[event.first - 1] * drop.lift
         selling = [
@@ -50,10 +52,21 @@ def drops_of_groups(market: Market, groups: list[Array], found: list[Event], fir
     return events
 
 
-def _latest_drops(market: Market, groups: list[Array], first: int) -> dict[int, _Drop]:
-    """The groups whose totals end in a drop, by any yardstick."""
+def _usual_sales(market: Market) -> Array:
+    """A figure that is left out or missing moves as the other products do, so that it leaves no hole in their total."""
     is_unusual = market.left_out | (market.on_sale(market.periods) & ~market.observed)
-    usual_sales = np.where(is_unusual, np.nan, np.nan_to_num(market.corrected[0]))
+    sales = np.where(is_unusual, np.nan, np.nan_to_num(market.corrected[0]))
+    for time in (np.flatnonzero(is_unusual[1:].any(axis=1)) + 1).tolist():
+        before, witnesses = sales[time - 1], ~is_unusual[time] & ~is_unusual[time - 1]
+        can_tell = before[witnesses].sum() > max(_LEAST_WITNESS * np.nansum(before), 0)
+        growth = sales[time, witnesses].sum() / before[witnesses].sum() if can_tell else 1
+        is_bridged = is_unusual[time] & ~is_unusual[max(time - _LONGEST_GAP, 0) : time].all(axis=0)
+        sales[time, is_bridged] = before[is_bridged] * growth
+    return sales
+
+
+def _latest_drops(market: Market, usual_sales: Array, groups: list[Array], first: int) -> dict[int, _Drop]:
+    """The groups whose totals end in a drop, by any yardstick."""
     named = [Product(str(at), int(market.launches[own[0]]), family=str(at)) for at, own in enumerate(groups)]
     sums = np.column_stack([usual_sales[:, own].sum(axis=1) for own in groups])
     totals = Market(market.timeline, tuple(named), sums, incomplete=market.incomplete)

@@ -16,14 +16,14 @@ from engine.planning.plan import total_units
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import through
-from engine.planning.versions import Version, as_published
+from engine.planning.versions import Version, as_published, laid_on
 from engine.tables.items import item_label
 from engine.tables.number_text import POINT, decimal_mark, read_number
 
 LAST_YEAR, BASELINE, OVERRIDE, FINAL, PUBLISHED = "Sold a year before", "Baseline", "Override", "Final", "Published"
 BY_PERIOD = "period"
 # From here on, a figure is shown without decimals.
-_SHOWN_WHOLE = 100
+SHOWN_WHOLE = 100
 
 
 @dataclass(frozen=True)
@@ -141,11 +141,15 @@ class Worksheet:
             own = series[span.first : span.stop]
             if np.isnan(own).all() or (figure == BASELINE and span.stop <= self.now):
                 yield np.nan
-            elif figure == PUBLISHED:  # What came before the first version counts as it was sold.
-                begins = int(np.isfinite(own).argmax())
+            elif figure == PUBLISHED:  # The last version that reaches into it, and the sales from before that.
+                begins = max(max(start for start in self._starts if start < span.stop) - span.first, 0)
                 yield np.nansum(final[span.first : span.first + begins]) + own[begins:].sum()
             else:
                 yield own.sum() if figure == LAST_YEAR else np.nansum(own)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [own.start for own in laid_on(self._seen.market, self._versions, self.scope, self._seen.prices)]
 
     @cached_property
     def _overrides(self) -> dict[Item, list[Override]]:
@@ -220,5 +224,5 @@ class Worksheet:
             return Override(item, span.first, span.stop - 1, PERCENT, number)
         if text.startswith(("+", "-")):
             final = float(np.nansum(self.series(item, FINAL)[span.first : span.stop]))
-            number += round(final, 0 if final >= _SHOWN_WHOLE else 2)
+            number += round(final, 0 if final >= SHOWN_WHOLE else 2)
         return Override(item, span.first, span.stop - 1, REVENUE if self.scope.revenue else UNITS, number)

@@ -12,6 +12,7 @@ from engine.planning.families import family_label
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast
 from engine.planning.versions import Published
+from engine.planning.worksheet import SHOWN_WHOLE
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -38,7 +39,7 @@ _ERROR = Heading("Error", PERCENT, "All misses, product by product and period by
 _BIAS = Heading("Bias", CHANGE, "Forecast less sales, as a share of sales. Above zero, the forecast was too high.")
 _BASELINE_ERROR = Heading("Baseline's error", PERCENT, "The error that the forecast would have had with no overrides.")
 _SCORES = (
-    Heading("Figures", AMOUNT, "How many published figures have met their sales."),
+    Heading("Figures", AMOUNT, "How many published figures have sales to compare with."),
     _ERROR,
     _BIAS,
     _BASELINE_ERROR,
@@ -157,7 +158,7 @@ def waterfall_report(tracking: Tracking) -> Report:
 
 
 def overrides_report(tracking: Tracking) -> Report | None:
-    """None until an overridden figure has met its sales."""
+    """None until an overridden figure has sales to compare with."""
     outcomes = tracking.outcomes.overridden
     if not len(outcomes):
         return None
@@ -207,9 +208,11 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
     for label, columns in _items(tracking):
         old, new, moved = (float(own[columns].sum()) for own in (before, after, of_baseline))
         if old or new or not rows:
-            rows.append((label, old, new, new / old - 1 if old else None, round(moved, 6), round(new - old - moved, 6)))
+            decimals = 0 if max(old, new) >= SHOWN_WHOLE else 6
+            causes = round(moved, decimals), round(new - old - moved, decimals)
+            rows.append((label, old, new, new / old - 1 if old else None, *causes))
     name, (_, old, new, *_) = last.version.name, rows[0]
-    amounts = [Heading(label, AMOUNT) for label in (name, "Now", "From the baseline", "From overrides")]
+    amounts = [Heading(label, AMOUNT) for label in (f"Version “{name}”", "Now", "From the baseline", "From overrides")]
     table = listing("Changes", ["Item", *amounts[:2], Heading("Change", CHANGE), *amounts[2:]], rows)
     times, shown = np.arange(now, stop), forecast.shown
     series = (

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.adjustments import PERCENT, REVENUE, Item, Override
+from engine.core.adjustments import PERCENT, Item
 from engine.planning.plan import Plan
 from engine.planning.result import Scope
 from engine.planning.scoping import through
@@ -14,7 +14,7 @@ from engine.reports.events import event_marks
 from engine.reports.forecast import PUBLISHED_COLOUR, series_where
 from engine.reports.parts import Part
 from engine.reports.terms import measure, with_unit
-from engine.tables.items import item_label, span_label
+from engine.tables.items import item_label, override_label
 
 _PAST_BESIDE_THE_HORIZON = 1.25
 _MOST_DESCRIBED = 3
@@ -63,18 +63,12 @@ def cell_description(sheet: Worksheet, item: Item, column: int) -> str:
     so_far = f" Both include {sold} already sold." * (span.first < sheet.now)
     if own := sheet.overrides_at(item, span):
         widest_first = own[::-1] if span.stop - span.first > 1 else own
-        cause = "; ".join(_described(sheet, override) for override in widest_first[:_MOST_DESCRIBED])
+        timeline = sheet.forecast.market.timeline
+        cause = "; ".join(override_label(override, timeline) for override in widest_first[:_MOST_DESCRIBED])
         cause += f"; and {len(own) - _MOST_DESCRIBED:,} more" * (len(own) > _MOST_DESCRIBED)
         return f"{where}: baseline {baseline}, final {final}. Override: {cause}.{so_far}"
     elsewhere = " Overrides of other items move it." * bool(change_at(sheet, item, column))
     return f"{where}: baseline {baseline}, final {final}.{elsewhere}{so_far}"
-
-
-def _described(sheet: Worksheet, override: Override) -> str:
-    amount = formatted(override.amount, AMOUNT) + " in revenue" * (override.measure == REVENUE)
-    when = span_label(sheet.forecast.market.timeline, override.first, override.last)
-    reason = f" ({override.reason})" * bool(override.reason)
-    return f"{f'{override.amount:+g}%' if override.measure == PERCENT else amount} for {when}{reason}"
 
 
 def row_chart(sheet: Worksheet, item: Item, plan: Plan | None = None) -> Chart:

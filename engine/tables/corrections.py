@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.adjustments import CORRECTION, INCOMPLETE
 from engine.core.errors import InputError
 from engine.tables.cells import Cell, Table, Tables, name_key
+from engine.tables.items import NAMES_OF_ALL, names_of_family
 from engine.tables.period_series import cell_text, locate_span, read_series
 from engine.tables.problems import Problem
 
@@ -17,7 +18,10 @@ Place = tuple[int, int]
 
 @dataclass(frozen=True)
 class Mark:
-    """The event in `row` of the Events table, as it bears on one cell of Sales. It may cover that cell `alone`."""
+    """The event in `row` of the Events table, as it bears on one cell of Sales. It may cover that cell `alone`.
+
+    One that is not the product's `own` is of its family, or of all.
+    """
 
     row: int
     kind: str
@@ -25,10 +29,11 @@ class Mark:
     value: Cell
     note: str
     alone: bool
+    own: bool
 
     @property
     def corrects(self) -> bool:
-        return name_key(self.kind) == CORRECTION and not self.region
+        return name_key(self.kind) == CORRECTION and self.own and not self.region
 
 
 class SalesOverlay:
@@ -52,13 +57,25 @@ class SalesOverlay:
         if self._timeline is None or not self._tables.events.rows:
             return
         columns = {name_key(name): column for column, name in enumerate(sales.header) if column}
-        rows = {period: row for row, period in self._periods.items()}
+        rows, groups = {period: row for row, period in self._periods.items()}, self._groups(columns)
         for number, (product, start, kind, until, region, value, note) in enumerate(self._tables.events.rows):
-            with contextlib.suppress(InputError, KeyError):  # The check of the Events table names those.
+            with contextlib.suppress(InputError):  # The check of the Events table names those.
                 first, last = locate_span(self._timeline, start)[0], locate_span(self._timeline, until or start)[1]
-                mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), first == last)
-                column = columns[name_key(product)]
-                yield from (((rows[period], column), mark) for period in range(first, last + 1) if period in rows)
+                own = name_key(product) in columns
+                alone = own and first == last
+                mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), alone, own)
+                marked_rows = [rows[period] for period in range(first, last + 1) if period in rows]
+                for column in [columns[name_key(product)]] if own else groups.get(name_key(product), ()):
+                    yield from (((row, column), mark) for row in marked_rows)
+
+    def _groups(self, columns: dict[str, int]) -> dict[str, list[int]]:
+        """The columns that each name of a family, or of all, stands for."""
+        family_of = {name_key(product): cell_text(family) for product, family, *_ in self._tables.products.rows}
+        groups: dict[str, list[int]] = {}
+        for product, column in columns.items():
+            for name in {*NAMES_OF_ALL, *names_of_family(family_of.get(product, ""))}:
+                groups.setdefault(name_key(name), []).append(column)
+        return groups
 
     def explanation(self, row: int, column: int) -> str:
         imported = self._tables.sales.rows[row][column]
@@ -96,7 +113,7 @@ class SalesOverlay:
                 continue
             restored[row, column] = imported
             gone += [mark.row for mark in marks if mark.alone and (mark.corrects or value is None)]
-            if value != imported and (value is not None or not marks):
+            if value != imported and (value is not None or not any(mark.own for mark in marks)):
                 assert self._timeline
                 period, kind = self._timeline.label(self._periods[row]), INCOMPLETE if value is None else CORRECTION
                 new.append((sales.header[column], period, kind, None, None, value, None))

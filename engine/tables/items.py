@@ -1,20 +1,26 @@
 """The names by which the tables speak of a product, a family or everything."""
 
-from engine.core.adjustments import Item
+from engine.core.adjustments import PERCENT, REVENUE, Item, Override
 from engine.core.market import Market
 from engine.core.periods import Timeline
 from engine.tables.cells import name_key
+from engine.tables.number_text import in_full
 
 ALL, ALL_PRODUCTS, NO_FAMILY = "All", "All products", "No family"
+NAMES_OF_ALL = ALL, ALL_PRODUCTS, f"{ALL} (total)"
+
+
+def names_of_family(family: str) -> tuple[str, str]:
+    return family or NO_FAMILY, f"{family or NO_FAMILY} (family)"
 
 
 class ItemNames:
     """Where a name could mean either, it means the product. The family is then written like `Hub (family)`."""
 
     def __init__(self, market: Market) -> None:
-        self._items = {name_key(name): Item() for name in (ALL, ALL_PRODUCTS, f"{ALL} (total)")}
+        self._items = {name_key(name): Item() for name in NAMES_OF_ALL}
         for family in market.columns_of:
-            for name in (family or NO_FAMILY, f"{family or NO_FAMILY} (family)"):
+            for name in names_of_family(family):
                 self._items[name_key(name)] = Item(family)
         self._items |= {name_key(own.name): Item(own.family, own.name) for own in market.products}
 
@@ -37,3 +43,10 @@ def item_label(item: Item) -> str:
 
 def span_label(timeline: Timeline, first: int, last: int) -> str:
     return timeline.named(first) if first == last else f"{timeline.named(first)} to {timeline.label(last)}"
+
+
+def override_label(override: Override, timeline: Timeline) -> str:
+    """`-10% for Dec 2026 (Chip shortage)`."""
+    amount = in_full(override.amount) + " in revenue" * (override.measure == REVENUE)
+    when, reason = span_label(timeline, override.first, override.last), f" ({override.reason})" * bool(override.reason)
+    return f"{f'{override.amount:+g}%' if override.measure == PERCENT else amount} for {when}{reason}"

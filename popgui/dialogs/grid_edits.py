@@ -18,7 +18,8 @@ class GridEditsDialog(ChecklistDialog):
         super().__init__(
             parent, "Changes from a Colleague", f"{hint}\n\n{edits.on_the_unread}".strip(), offered, offered
         )
-        self.setMinimumWidth(620)
+        self.setMinimumWidth(760)
+        self.items.setWordWrap(True)
         self._project, self._edits = project, edits
 
     def take(self) -> None:

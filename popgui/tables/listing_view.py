@@ -17,7 +17,7 @@ def _on_two_lines(heading: str) -> str:
     breaks = [at + 1 for at, letter in enumerate(heading) if letter in " -"]
     if not breaks or "\n" in heading:
         return heading
-    at = min(breaks, key=lambda place: abs(place - len(heading) / 2))
+    at = min(breaks, key=lambda place: max(len(heading[:place].rstrip()), len(heading[place:])))
     return f"{heading[:at].rstrip()}\n{heading[at:]}"
 
 

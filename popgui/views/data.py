@@ -95,7 +95,8 @@ class DataView(View):
         """The tables always show everything, so that no edit can reach a hidden cell."""
         scope, market = self.document.scope, self.document.market
         if market and scope.family in market.columns_of:
-            product = scope.product or market.names[market.columns_of[scope.family][0]]
+            newest = max(market.columns_of[scope.family], key=lambda at: (market.has_sold[at], market.launches[at]))
+            product = scope.product or market.names[newest]
             self.editors[TABLE_NAMES[self.tabs.currentIndex()]].find_product(product)
 
     def show_product(self, name: str) -> None:

@@ -74,7 +74,8 @@ class AttentionView(ResultView):
         assert forecast
         self.open_button.setText("Open in Products" if finding.kind in _OF_THE_ROADMAP else "Open in the Worksheet")
         self.mark_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.OUTSIDE_BAND, attention.RESTATED))
-        self.real_button.setVisible(finding.kind == attention.ODD_PERIOD)
+        self.real_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.STILL_INCOMPLETE))
+        self.real_button.setText("It Is Real" if finding.kind == attention.ODD_PERIOD else "It Is Complete")
         scope = available(Scope.of(finding.item), forecast.market)
         try:
             chart = row_chart(Worksheet(forecast, scope, self.document.project.published), scope.item)
@@ -134,7 +135,7 @@ class VersionsView(_TrackingView):
 
 class OverrideValueView(_TrackingView):
     def made_from(self, tracking: Tracking, forecast: Forecast) -> Report | str:
-        return reports.overrides_report(tracking) or "No override that you have published here has met its sales yet."
+        return reports.overrides_report(tracking) or "No published override here has sales to compare with yet."
 
 
 class ChangesView(_TrackingView):

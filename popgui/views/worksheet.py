@@ -16,7 +16,7 @@ from popgui.tables.worksheet_grid import WorksheetGrid
 from popgui.views.base import View
 from popgui.widgets.controls import Choice, button, captioned, column, entry, holder, label, row, tell, tip
 
-_HINT = "Type a total, +200 or -10% into a white cell."
+_HINT = "Type a total, +200 or -10% over a final forecast."
 
 
 class WorksheetView(View):

@@ -7,7 +7,8 @@ from datetime import date
 from itertools import count
 from pathlib import Path
 
-from engine.analysis.attention import Finding, Refresh, changes_in_sales, needs_attention
+from engine.analysis.attention import Finding, Refresh, needs_attention
+from engine.analysis.refresh_findings import changes_in_sales
 from engine.core.adjustments import Override
 from engine.core.errors import InputError, SaveError
 from engine.core.market import Market
@@ -18,7 +19,7 @@ from engine.files.project.storage import open_project
 from engine.files.reading.grid_edits import GridEdit, GridEdits
 from engine.files.reading.importing import Attempt, remembered
 from engine.files.reading.refreshing import refreshed
-from engine.planning.editing import obstacles, with_new_overrides
+from engine.planning.editing import caution_on, obstacles, with_new_overrides
 from engine.planning.versions import Version, version_of
 from engine.tables.cells import Tables, name_key
 from engine.tables.items import ItemNames
@@ -109,7 +110,8 @@ def still_open(project: Project, edits: GridEdits) -> GridEdits:
         *(f"{edit}, since {refused[override]}" for edit, override in current.items() if override in refused),
         *(f"{edit}, since that period is over" for edit in offered if edit not in current),
     ]
-    return GridEdits(tuple(edit for edit in current if current[edit] not in refused), (*unread, *edits.unread))
+    changes = [replace(edit, caution=caution_on(own, forecast)) for edit, own in current.items() if own not in refused]
+    return GridEdits(tuple(changes), (*unread, *edits.unread))
 
 
 def _as_overrides(market: Market, edits: Sequence[GridEdit]) -> list[Override]:

@@ -33,12 +33,15 @@ _DOUBTFUL_SHARE = 0.25
 
 @dataclass(frozen=True)
 class GridEdit:
+    """The `caution` says how it would meet the planner's own overrides."""
+
     item: str
     period: str
     measure: str
     sent: float
     returned: float
     reason: str
+    caution: str = ""
 
     def __str__(self) -> str:
         decimals = 0 if min(abs(self.returned - self.sent), max(self.sent, self.returned) / 100) >= 1 else 2
@@ -47,7 +50,8 @@ class GridEdit:
         )
         # A spreadsheet keeps a typed +200 as 200.
         doubt = " (a total, or was a change meant?)" * (0 < self.returned < _DOUBTFUL_SHARE * self.sent)
-        return f"{self.item}, {self.period}: from {figures}{doubt}" + f" ({self.reason})" * (self.reason != _NO_REASON)
+        reason, caution = f" ({self.reason})" * (self.reason != _NO_REASON), f". {self.caution}" * bool(self.caution)
+        return f"{self.item}, {self.period}: from {figures}{doubt}{reason}{caution}"
 
 
 @dataclass(frozen=True)

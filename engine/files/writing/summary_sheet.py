@@ -71,9 +71,8 @@ def _remarks(forecast: Forecast) -> list[str]:
     if len(warnings) > _MOST_WARNINGS:
         remarks.append(f"The sheet Notes has {counted(len(warnings) - _MOST_WARNINGS, 'more warning')}.")
     if forecast.overridden and baseline:
-        remarks.append(
-            f"Overrides change the whole forecast by {final / baseline - 1:+.1%}. The sheet Overrides has the reasons."
-        )
+        change = f"{final / baseline - 1:+.1%}" if round(final / baseline - 1, 3) else "less than 0.1%"
+        remarks.append(f"Overrides change the whole forecast by {change}. The sheet Overrides has the reasons.")
     return [
         *remarks,
         f"To suggest other figures, type over them in the sheet {GRID_SHEET}, and send this workbook back.",

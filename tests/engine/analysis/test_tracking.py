@@ -7,7 +7,8 @@ import pytest
 
 from engine import Settings, forecast
 from engine.analysis import attention
-from engine.analysis.attention import Refresh, changes_in_sales, needs_attention
+from engine.analysis.attention import Refresh, needs_attention
+from engine.analysis.refresh_findings import changes_in_sales
 from engine.analysis.tracking import Tracking
 from engine.planning.plan import make_plan
 from engine.planning.result import Scope

@@ -13,6 +13,7 @@ from engine.planning.cleaning import cleaned
 from engine.planning.odd_periods import with_odd_periods
 from engine.planning.window import Window
 from engine.reports.outlook import headline
+from engine.tables.corrections import SalesOverlay
 from engine.tables.from_market import tables_of
 from tests.markets import COMPANY, bass, codes, generations, monthly, with_rows
 
@@ -183,6 +184,38 @@ def test_a_part_month_of_a_whole_company_is_one_finding(share):
     assert result.market.left_out[-1, whole.sales[-2:].min(axis=0) > 0].all()
     assert [own.item for own in needs_attention(result, (), None) if own.kind == ODD_PERIOD] == [Item()]
     assert result.predicted[-12:].sum() == pytest.approx(forecast(whole, YEAR).predicted[-12:].sum(), rel=0.1)
+
+
+@pytest.mark.parametrize("month", ["2026-10", "2026-11"])
+@pytest.mark.parametrize("product", ["Camera G4", "Speaker G4", "Router"])
+def test_a_stock_out_hides_no_part_month_of_a_company(product, month):
+    whole = read_market(COMPANY)
+    halved = replace(whole, sales=times(whole.sales, 0.5, -1), regions=(), regional_sales=None)
+    found = odd(with_rows(halved, events=[event(month, "stock-out", Product=product)]))
+    assert {("Camera G3", 59, 59), ("Speaker G3", 59, 59)} <= set(found)
+
+
+def test_a_stock_out_hides_no_part_month_that_follows_it():
+    market = with_rows(monthly(A=times(steady(), 0.4, 34, 35)), events=[event("2022-11", "stock-out")])
+    assert odd(market) == [("A", 35, 35)]
+
+
+def test_a_stock_out_before_last_years_peak_does_not_make_this_years_odd():
+    assert odd(with_rows(monthly(A=times(steady(), 3, 23, 35)), events=[event("2021-10", "stock-out")])) == []
+
+
+@pytest.mark.parametrize(("month", "is_named"), [("2022-01", True), ("2021-12", False)])
+def test_the_last_years_incomplete_sales_are_named(month, is_named):
+    result = forecast(with_rows(monthly(A=steady()), events=[event(month, "incomplete")]), YEAR)
+    assert any(note.warning and f"incomplete: A in {month}." in note.text for note in result.notes) == is_named
+
+
+@pytest.mark.parametrize(("name", "count"), [("All", 12), ("Router", 4), ("Router G2", 1)])
+def test_an_event_shows_on_every_cell_that_it_covers(name, count):
+    tables = tables_of(with_rows(read_market(COMPANY), events=[event("2026-11", "incomplete", Product=name)]))
+    marked = [(row, tables.sales.header[column]) for row, column in SalesOverlay(tables).marks]
+    assert len(marked) == count
+    assert all(row == 59 and (name == "All" or product.startswith(name)) for row, product in marked)
 
 
 def test_a_summer_products_winter_is_history():

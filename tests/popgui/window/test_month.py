@@ -6,7 +6,8 @@ import pytest
 from PySide6.QtCore import QItemSelectionModel, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
-from engine.core.adjustments import Item
+from engine.core.adjustments import INCOMPLETE, PERCENT, UNITS, Event, Item, Override
+from engine.planning.editing import with_event, with_new_overrides
 from engine.planning.result import Scope
 from engine.planning.worksheet import BASELINE, FINAL, PUBLISHED
 from tests.markets import CASES, write_company
@@ -75,6 +76,12 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
         np.testing.assert_allclose(version.final.sum(axis=1), totals)
     sheet = window.show_view("Worksheet").grid.sheet
     assert sheet.totals(Item(), PUBLISHED)[NEXT - 3 : NEXT] == pytest.approx([totals[0] for totals in published])
+    pick(window.views["Worksheet"].unit, "year")
+    yearly = window.views["Worksheet"].grid.sheet
+    at = [span.label for span in yearly.spans].index("2025")
+    assert yearly.totals(Item(), PUBLISHED)[at] == pytest.approx(published[2][:12].sum())
+    sold_before_december = np.nansum(market.actual[36:47])
+    assert yearly.totals(Item(), PUBLISHED)[at - 1] == pytest.approx(sold_before_december + published[1][0])
     for title, said in (
         ("Accuracy", "1 month ahead"),
         ("Versions", "3 published"),
@@ -165,6 +172,47 @@ def test_a_returned_workbook_offers_its_changes(company, idle, answer, tmp_path)
     idle()
     assert [(own.item, own.first, own.amount) for own in company.document.market.overrides] == [(Item(), 46, 30000)]
     assert company.views["Worksheet"].grid.cells.text(0, NEXT) == "30,000"
+
+
+def test_a_colleagues_change_says_what_it_does_to_your_overrides(company, idle, answer, tmp_path):
+    forecast = company.document.forecast
+    own = [Override(Item("Hub"), 46, 46, PERCENT, -10, "Shortage"), Override(Item("Lock"), 46, 47, UNITS, 30000)]
+    company.document.edit("Override", tables=with_new_overrides(company.document.project.tables, forecast, own))
+    company.files.exporter.export_to(tmp_path / "sent.xlsx")
+    idle()
+    book, offered = openpyxl.load_workbook(tmp_path / "sent.xlsx"), {}
+    for row in book["Forecast grid"].iter_rows():
+        if row[0].value in ("Hub", "Hub 3", "Lock 4"):
+            row[2].value *= 1.1 if row[0].value == "Hub" else 0.9
+    book.save(tmp_path / "back.xlsx")
+
+    def read(dialog):
+        offered.update(dialog.items.item(row).text().split(",", 1) for row in range(dialog.items.count()))
+        dialog.reject()
+
+    answer(read)
+    company.files.open(tmp_path / "back.xlsx")
+    idle()
+    assert offered["Hub"].endswith("It replaces your -10% for Nov 2024 (Shortage).")
+    assert offered["Lock 4"].endswith("Lock stays at your 30,000 for Nov 2024 to Dec 2024.")
+    assert "your" not in offered["Hub 3"]
+
+
+def test_a_month_that_has_filled_up_asks_for_its_mark_to_be_lifted(company, idle, answer, tmp_path):
+    document = company.document
+    document.edit(
+        "Mark", tables=with_event(document.project.tables, document.market, Event(Item(), 44, 44, INCOMPLETE))
+    )
+    write_company(tmp_path / "sales.csv", 46, restated=True)
+    company.refresh_button.click()
+    idle()
+    view = company.show_view("Needs attention")
+    assert [(own.kind, own.stake) for own in view.findings] == [("Still marked incomplete", 500)]
+    assert view.real_button.text() == "It Is Complete"
+    view.real_button.click()
+    idle()
+    assert not document.market.left_out.any()
+    assert view.findings == []
 
 
 def test_a_renamed_product_keeps_its_versions(company, idle, answer):

@@ -1,0 +1,88 @@
+"""What a refresh has changed in the sales, as findings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.analysis.attention import NEW, RESTATED, STILL_INCOMPLETE, VANISHED, Finding, span_ends
+from engine.core.adjustments import CORRECTION, INCOMPLETE
+from engine.core.arrays import Array, padded
+from engine.core.market import Market
+from engine.core.notes import counted
+from engine.planning.price_paths import periods_in_year
+from engine.tables.cells import name_key
+from engine.tables.items import item_label, span_label
+from engine.tables.number_text import in_full
+
+_ROUNDING = 1e-9
+
+
+def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
+    """Products that have come or gone, and figures that differ from those imported before."""
+    old_index, year = {name_key(name): index for index, name in enumerate(old.names)}, periods_in_year(new)
+    shift = new.timeline.index(old.timeline.period(0)) if old.timeline.noun == new.timeline.noun else None
+    complete = np.setdiff1d(np.arange(old.periods), old.incomplete)
+    common = complete[:0] if shift is None else complete[complete + shift >= 0]
+    periods = common + (shift or 0)
+    sales = np.nan_to_num(padded(new.sales, max(new.periods, periods.max(initial=0) + 1)))
+    changes = np.zeros(sales.shape)
+    for index, name in enumerate(new.names):
+        before = old_index.pop(name_key(name), None)
+        if before is None:
+            sold = float(np.nansum(new.sales[-year:, index]))
+            yield Finding(NEW, new.item_of(index), f"{name} is new in the file. Check its family and launch.", sold)
+        elif old.has_sold[before] and not new.has_sales[index]:
+            old_index[name_key(name)] = before
+        else:
+            changes[periods, index] = sales[periods, index] - np.nan_to_num(old.sales[common, before])
+    changes[np.abs(changes) <= _ROUNDING * np.abs(sales)] = 0
+    is_awaited = padded(new.marked((INCOMPLETE,)), len(changes)) == 1
+    yield from _restated(new, np.where(is_awaited, 0, changes))
+    yield from _filled_up(new, changes)
+    yield from _fallen_silent(new, old.periods + (shift or 0))
+    for before in old_index.values():
+        text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
+        yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
+
+
+def _restated(market: Market, changes: Array) -> Iterator[Finding]:
+    is_corrected = padded(market.marked((CORRECTION,), with_regional=True), len(changes)) == 1
+    for index in np.flatnonzero(changes.any(axis=0)).tolist():
+        change = changes[:, index]
+        changed = np.flatnonzero(change)
+        first, last = int(changed[0]), int(changed[-1])
+        what = f"{counted(len(changed), 'figure')} changed in {span_label(market.timeline, first, last)}"
+        text = f"{market.names[index]}: {what}, by {_signed(change.sum())} in all."
+        text += " Your correction there still holds." * bool(is_corrected[changed, index].any())
+        yield Finding(RESTATED, market.item_of(index), text, np.abs(change).sum(), *span_ends(market, first, last))
+
+
+def _filled_up(market: Market, changes: Array) -> Iterator[Finding]:
+    """A mark of incomplete sales outlives its reason, unless the planner is reminded."""
+    for mark in (event for event in market.events if event.kind == INCOMPLETE and event.item.region is None):
+        change = changes[mark.periods, market.columns_in(mark.item)]
+        if change.any():
+            text = (
+                f"{item_label(mark.item)}: the sales of {span_label(market.timeline, mark.first, mark.last)} have "
+                f"changed by {_signed(change.sum())}, but stay left out until you say that they are complete."
+            )
+            ends = span_ends(market, mark.first, mark.last)
+            yield Finding(STILL_INCOMPLETE, mark.item, text, np.abs(change).sum(), *ends)
+
+
+def _fallen_silent(market: Market, first_new: int) -> Iterator[Finding]:
+    """Products that were selling, with no End given, and have only blanks in the new periods."""
+    if not 0 < first_new < market.periods:
+        return
+    last = market.sales[first_new - 1]
+    for index in np.flatnonzero((last > 0) & np.isnan(market.sales[first_new:]).all(axis=0)).tolist():
+        if market.products[index].end is None:
+            text = (
+                f"{market.names[index]} sold {in_full(last[index])} in {market.timeline.named(first_new - 1)}, and has "
+                "no figure since. If it has ended, give it an End."
+            )
+            yield Finding(VANISHED, market.item_of(index), text, float(last[index]) * (market.periods - first_new))
+
+
+def _signed(value: float) -> str:
+    return "+" * int(value > 0) + in_full(value)
