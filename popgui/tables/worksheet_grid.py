@@ -74,7 +74,7 @@ class _Model(GridModel):
             return highlighted(role, cell_description(self.sheet, line.item, column), colours.base)
         if is_editable and self.sheet.overrides_at(line.item, span):
             return QColor(colours.notice)
-        return None if is_editable else QColor(colours.window)
+        return None if is_editable else QColor(colours.locked)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         can_edit = index.isValid() and self.sheet.can_edit(self.rows[index.row()], self.sheet.spans[index.column()])

@@ -14,6 +14,7 @@ class Colours:
     window: str
     base: str
     stripe: str
+    locked: str
     line: str
     edge: str
     text: str
@@ -25,30 +26,32 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#F3F4F6",
-    "#FFFFFF",
-    "#F7F8FA",
-    "#D9DCE1",
-    "#B4B9C0",
-    "#1D2127",
-    "#5C6470",
-    "#0B68B0",
-    "#FFF3CF",
-    "#FFDAD6",
-    "#B3261E",
+    window="#F3F4F6",
+    base="#FFFFFF",
+    stripe="#F7F8FA",
+    locked="#F3F4F6",
+    line="#D9DCE1",
+    edge="#B4B9C0",
+    text="#1D2127",
+    muted="#5C6470",
+    accent="#0B68B0",
+    notice="#FFF3CF",
+    bad="#FFDAD6",
+    bad_text="#B3261E",
 )
 DARK = Colours(
-    "#22252A",
-    "#191B1F",
-    "#1F2226",
-    "#3C4149",
-    "#5A616B",
-    "#E6E8EB",
-    "#A3AAB5",
-    "#2F7FC4",
-    "#4A3E1A",
-    "#612723",
-    "#FFB4AB",
+    window="#22252A",
+    base="#191B1F",
+    stripe="#1F2226",
+    locked="#2D3138",
+    line="#3C4149",
+    edge="#5A616B",
+    text="#E6E8EB",
+    muted="#A3AAB5",
+    accent="#2F7FC4",
+    notice="#4A3E1A",
+    bad="#612723",
+    bad_text="#FFB4AB",
 )
 
 _STYLE = """
