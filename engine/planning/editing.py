@@ -60,16 +60,18 @@ def _place(override: Override, now: int) -> tuple[object, ...]:
 
 
 def caution_on(new: Override, forecast: Forecast) -> str:
-    """The override that it would replace, or else the narrowest total inside which it would only shift sales."""
+    """The override that it would replace, and the narrowest total inside which it would only shift sales."""
     market, now = forecast.market, forecast.cutoff
     around = [own for own in market.overrides if own.first <= new.first and new.last <= own.last]
+    sentences = []
     for own in sorted(around, key=lambda own: own.breadth):
-        if _place(own, now) == _place(new, now):
-            return f"It replaces your {override_label(own, market.timeline)}."
         holds_it = own.item.family in (None, new.item.family) and own.item.product in (None, new.item.product)
-        if holds_it and own.item.region in (None, new.item.region) and own.measure != PERCENT:
-            return f"{item_label(own.item)} stays at your {override_label(own, market.timeline)}."
-    return ""
+        if _place(own, now) == _place(new, now):
+            sentences.append(f"It replaces your {override_label(own, market.timeline)}.")
+        elif holds_it and own.item.region in (None, new.item.region) and own.measure != PERCENT:
+            sentences.append(f"{item_label(own.item)} stays at your {override_label(own, market.timeline)}.")
+            break
+    return " ".join(sentences)
 
 
 def obstacles(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> dict[Override, str]:
@@ -103,15 +105,20 @@ def with_reason(tables: Tables, market: Market, chosen: Collection[Override], re
     return replace(tables, overrides=tables.overrides.with_cells(cells))
 
 
-def with_event(tables: Tables, market: Market, event: Event) -> Tables:
-    """It replaces any other mark on just that item and those periods. A correction replaces only a correction."""
+def without_mark(tables: Tables, market: Market, event: Event) -> Tables:
+    """Without any mark on just that item and those periods. A correction stands apart from the other kinds."""
 
     def place(own: Event) -> tuple[object, ...]:
         return own.item, own.first, own.last, own.kind == CORRECTION
 
-    replaced = [row for row, own in AdjustmentReader.of(tables, market).events().items() if place(own) == place(event)]
+    gone = [row for row, own in AdjustmentReader.of(tables, market).events().items() if place(own) == place(event)]
+    return replace(tables, events=tables.events.without(gone))
+
+
+def with_event(tables: Tables, market: Market, event: Event) -> Tables:
+    """It replaces the mark that stood in its place."""
     row = event_row(event, ItemNames(market), market.timeline)
-    edited = replace(tables, events=_with_rows(tables.events, replaced, [row]))
+    edited = replace(tables, events=_with_rows(without_mark(tables, market, event).events, (), [row]))
     reader = AdjustmentReader.of(edited, market)
     reader.events()
     if reader.problems:

@@ -164,11 +164,16 @@ class Worksheet:
         found = [own for own in self._overrides.get(item, ()) if max(own.first, first) < min(own.last + 1, span.stop)]
         return sorted(found, key=lambda own: own.breadth)
 
-    def innermost_at(self, item: Item, span: Span) -> list[Override]:
-        """Those inside a column, or else the narrowest that reaches across it: what clearing the cell removes."""
+    def typed_at(self, item: Item, span: Span) -> list[Override]:
+        """The item's own for just the column's periods to come."""
+        ends = max(span.first, self.now), span.stop - 1
+        return [own for own in self.overrides_at(item, span) if (max(own.first, self.now), own.last) == ends]
+
+    def meant_at(self, item: Item, span: Span) -> list[Override]:
+        """What a reason or Delete applies to: the cell's own, or else those inside it, or else the narrowest across."""
         found = self.overrides_at(item, span)
         inside = [own for own in found if max(own.first, self.now) >= span.first and own.last < span.stop]
-        return inside or found[:1]
+        return self.typed_at(item, span) or inside or found[:1]
 
     def can_edit(self, line: Line, span: Span) -> bool:
         return line.figure in (OVERRIDE, FINAL) and span.stop > self.now

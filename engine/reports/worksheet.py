@@ -34,7 +34,7 @@ def column_label(sheet: Worksheet, span: Span) -> str:
 
 
 def cell_value(sheet: Worksheet, line: Line, column: int) -> float | str | None:
-    """An override shows as it was given. A change that comes from another item's is in brackets."""
+    """An override shows as it was given. A change that comes from another cell's is in brackets."""
     total = float(sheet.totals(line.item, FINAL if line.figure == OVERRIDE else line.figure)[column])
     if line.figure != OVERRIDE:
         return total if np.isfinite(total) else None
@@ -43,7 +43,7 @@ def cell_value(sheet: Worksheet, line: Line, column: int) -> float | str | None:
     change = change_at(sheet, line.item, column)
     if len(own) == 1 and own[0].measure == PERCENT and np.isclose(change, (total - change) * own[0].amount / 100):
         return f"{own[0].amount:+g}%"
-    if own:
+    if any(typed.measure != PERCENT for typed in sheet.typed_at(line.item, span)):
         return total
     return f"({'+' * (change > 0)}{formatted(change, AMOUNT)})" if change else None
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from engine.core.adjustments import PROMOTION, REAL, STOCK_OUT, Event, Item
+from engine.core.adjustments import INCOMPLETE, PROMOTION, REAL, STOCK_OUT, Event, Item
 from engine.core.errors import InputError
-from engine.planning.editing import with_event
+from engine.planning.editing import with_event, without_mark
 from engine.tables.cells import Tables
 from engine.tables.items import ItemNames
 from engine.tables.period_series import locate
@@ -40,6 +40,11 @@ class Marker:
         if event := self._event(item, first, last, REAL):
             assert self._document.market
             self._edit(with_event(self._document.project.tables, self._document.market, event))
+
+    def mark_as_complete(self, item: Item, first: str, last: str) -> None:
+        if event := self._event(item, first, last, INCOMPLETE):
+            assert self._document.market
+            self._edit(without_mark(self._document.project.tables, self._document.market, event))
 
     def _event(self, item: Item, first: str, last: str, kind: str) -> Event | None:
         market = self._document.market

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QMenu
 
@@ -171,6 +171,8 @@ class TableEditor(EditableGrid):
             at = names.index(name_key(name))
             latest = max((number for number, row in enumerate(self._model.rows) if across and row[at]), default=0)
             self.setCurrentIndex(self._model.index(latest, at) if across else self._model.index(at, 0))
+            # Scrolling widens the row headings, which can push the cell out of view again.
+            QTimer.singleShot(0, self, lambda: self.scrollTo(self.currentIndex()))
 
     def enter(self, row: int, column: int, text: str) -> None:
         def change(mark: str | None) -> None:

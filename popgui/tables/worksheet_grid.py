@@ -125,13 +125,13 @@ class WorksheetGrid(EditableGrid):
         return [(item, span) for item, span in dict.fromkeys(found) if span.stop > self.sheet.now]
 
     def selected_overrides(self) -> set[Override]:
-        return {own for item, span in self.selected_cells() for own in self.sheet.innermost_at(item, span)}
+        return {own for item, span in self.selected_cells() for own in self.sheet.meant_at(item, span)}
 
     def enter(self, row: int, column: int, text: str) -> None:
         if text.strip():
             self.with_decimal_mark(partial(self._override, "Override", [(row, column, text)]), typed=True)
         else:
-            self._remove(set(self.sheet.innermost_at(self.sheet.lines[row].item, self.sheet.spans[column])))
+            self._remove(set(self.sheet.meant_at(self.sheet.lines[row].item, self.sheet.spans[column])))
 
     def paste(self) -> None:
         """One figure fills the selection. Blanks, and figures that are as they were, change nothing."""

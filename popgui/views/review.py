@@ -37,12 +37,15 @@ class AttentionView(ResultView):
         self.open_button = button("Open", self.open, "Go to this item.")
         self.mark_button = button("Mark an Event…", self.mark, "Say what happened, or correct the figure.")
         self.real_button = button("It Is Real", self.mark_as_real, "Fit these sales as they stand.")
+        self.complete_button = button("It Is Complete", self.mark_as_complete, "Lift the mark, and fit these sales.")
         self.done_button = button("Done", self.dismiss, "Take it off the list.")
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         table.selectionModel().currentRowChanged.connect(self._show_finding)
         table.activated.connect(lambda _: self.open())
-        buttons = row(self.open_button, self.mark_button, self.real_button, STRETCH, self.done_button)
+        buttons = row(
+            self.open_button, self.mark_button, self.real_button, self.complete_button, STRETCH, self.done_button
+        )
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(holder(column(self.listing, buttons, grow=self.listing)))
         splitter.addWidget(self.chart)
@@ -74,8 +77,8 @@ class AttentionView(ResultView):
         assert forecast
         self.open_button.setText("Open in Products" if finding.kind in _OF_THE_ROADMAP else "Open in the Worksheet")
         self.mark_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.OUTSIDE_BAND, attention.RESTATED))
-        self.real_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.STILL_INCOMPLETE))
-        self.real_button.setText("It Is Real" if finding.kind == attention.ODD_PERIOD else "It Is Complete")
+        self.real_button.setVisible(finding.kind == attention.ODD_PERIOD)
+        self.complete_button.setVisible(finding.kind == attention.STILL_INCOMPLETE)
         scope = available(Scope.of(finding.item), forecast.market)
         try:
             chart = row_chart(Worksheet(forecast, scope, self.document.project.published), scope.item)
@@ -97,6 +100,9 @@ class AttentionView(ResultView):
 
     def mark_as_real(self) -> None:
         self._marker.mark_as_real(self.finding.item, self.finding.first, self.finding.last)
+
+    def mark_as_complete(self) -> None:
+        self._marker.mark_as_complete(self.finding.item, self.finding.first, self.finding.last)
 
     def dismiss(self) -> None:
         self.document.edit("Done", reviewed=(*self.document.project.reviewed, self.finding.key))

@@ -97,7 +97,9 @@ class WorksheetView(View):
         reasons = {own.reason for own in self._explained}
         self.description.setText(f"{cell_description(sheet, item, at)} {_HINT * (not reasons)}")
         self.reason.setEnabled(bool(reasons))
-        self.reason.setPlaceholderText("Several reasons" if len(reasons) > 1 else "Why?" * bool(reasons))
+        self.reason.setPlaceholderText(
+            "Typing replaces several reasons" if len(reasons) > 1 else "Why?" * bool(reasons)
+        )
         if not self.reason.isModified():
             self.reason.setText(reasons.pop() if len(reasons) == 1 else "")
             self.reason.setCursorPosition(0)

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import count
 from pathlib import Path
 
-from engine.analysis.attention import Finding, Refresh, needs_attention
+from engine.analysis.attention import STILL_INCOMPLETE, Finding, Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.core.adjustments import Override
 from engine.core.errors import InputError, SaveError
@@ -62,8 +62,16 @@ def after_refresh(project: Project, old: Market | None, read: Attempt, source: S
         return renewed
     market = check(tables)[0]
     findings = tuple(changes_in_sales(old, market)) if old and market and old.periods else ()
+    findings += _unanswered(project, findings)
     last_forecast = version_of(project.result.forecast, "", "") if project.result else None
     return replace(renewed, refresh=Refresh(findings, last_forecast), reviewed=())
+
+
+def _unanswered(project: Project, newer: Sequence[Finding]) -> tuple[Finding, ...]:
+    """A period fills up only once, so the reminder of its mark must last through later refreshes."""
+    settled = {*project.reviewed, *(own.key for own in newer)}
+    earlier = project.refresh.findings if project.refresh else ()
+    return tuple(own for own in earlier if own.kind == STILL_INCOMPLETE and own.key not in settled)
 
 
 def findings_of(project: Project) -> list[Finding]:

@@ -42,6 +42,9 @@ def what_changed(old: Tables, new: Tables, imported: Imported, settings: Setting
     news = f"{counted(added, 'new period')}." if added > 0 else "No changes." if new == old else "Sales updated."
     if added < 0:
         news = f"The sales now have {counted(len(new.sales.rows), 'period')}, where they had {len(old.sales.rows):,}."
+        dropped = {row[0] for row in old.sales.rows[added:]} - {row[0] for row in new.sales.rows}
+        if any(row[0] in dropped for row in new.prices.rows):
+            news += " The later periods' prices stay in the Prices table, where they now count as a plan."
     if 0 < len(in_file.sales.rows) < len(new.sales.rows):
         news += f" The file begins in {in_file.sales.rows[0][0]}; the sales that it does not cover are kept."
     regions = {name_key(row[1]) for row in in_file.regions.rows}

@@ -7,9 +7,9 @@ from PySide6.QtCore import QItemSelectionModel, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 from engine.core.adjustments import INCOMPLETE, PERCENT, UNITS, Event, Item, Override
-from engine.planning.editing import with_event, with_new_overrides
+from engine.planning.editing import caution_on, with_event, with_new_overrides
 from engine.planning.result import Scope
-from engine.planning.worksheet import BASELINE, FINAL, PUBLISHED
+from engine.planning.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED
 from tests.markets import CASES, write_company
 from tests.popgui.driving import pick, press, type_into
 
@@ -203,16 +203,71 @@ def test_a_month_that_has_filled_up_asks_for_its_mark_to_be_lifted(company, idle
     document.edit(
         "Mark", tables=with_event(document.project.tables, document.market, Event(Item(), 44, 44, INCOMPLETE))
     )
-    write_company(tmp_path / "sales.csv", 46, restated=True)
+    view = company.show_view("Needs attention")
+
+    def reminders():
+        return [own for own in view.findings if own.kind == "Still marked incomplete"]
+
+    for months in (46, 47):
+        write_company(tmp_path / "sales.csv", months, restated=True)
+        company.refresh_button.click()
+        idle()
+        assert [own.stake for own in reminders()] == [500]
+        assert "Restated history" not in [own.kind for own in view.findings]
+    view.listing.table.selectRow(view.findings.index(reminders()[0]))
+    assert (view.complete_button.isVisible(), view.real_button.isVisible()) == (True, False)
+    view.complete_button.click()
+    idle()
+    assert (document.market.events, reminders()) == ((), [])
+
+
+def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot):
+    document, may = company.document, Override(Item("Lock"), 52, 52, PERCENT, 10, "Bundle")
+    document.edit("Override", tables=with_new_overrides(document.project.tables, document.forecast, [may]))
+    document.look_at(Scope("Lock"))
+    view = company.show_view("Worksheet")
+    pick(view.unit, "quarter")
+    column = view.grid.cells.headings.index("2025 Q2")
+    override_row = [line.figure for line in view.grid.sheet.lines].index(OVERRIDE)
+    assert view.grid.cells.text(override_row, column).startswith("(+")
+    type_into(qtbot, view.grid, 0, column, "60000")
+    assert (view.grid.cells.text(override_row, column), view.reason.text()) == ("60,000", "")
+    qtbot.keyClicks(view.reason, "Target")
+    qtbot.keyClick(view.reason, Qt.Key.Key_Return)
+    assert [own.reason for own in document.market.overrides] == ["Bundle", "Target"]
+    caution = caution_on(may, document.forecast)
+    assert "replaces your +10%" in caution
+    assert "stays at your 60,000" in caution
+    qtbot.keyClick(view.grid, Qt.Key.Key_Delete)
+    assert document.market.overrides == (may,)
+
+
+def test_a_family_leads_to_its_newest_figure_in_full_view(company, qtbot):
+    company.resize(1000, 600)
+    sales = company.show_view("Data").editors["sales"]
+    sales.horizontalHeader().setMinimumSectionSize(200)
+    company.document.look_at(Scope("Lock"))
+    assert (sales.currentIndex().row(), sales.table.header[sales.currentIndex().column()]) == (45, "Lock 4")
+    qtbot.wait(30)
+    assert sales.viewport().rect().contains(sales.visualRect(sales.currentIndex()))
+
+
+def test_an_event_for_all_can_be_narrowed_to_a_family(company, idle, answer):
+    answer(fill(kind=INCOMPLETE, item=Item("Lock")))
+    view = company.show_view("Worksheet")
+    view.grid.setCurrentIndex(view.grid.cells.index(0, NEXT - 1))
+    view.mark()
+    idle()
+    assert company.document.market.events == (Event(Item("Lock"), 45, 45, INCOMPLETE),)
+
+
+def test_a_shorter_file_says_that_later_prices_stay(company, idle, tmp_path):
+    write_company(tmp_path / "sales.csv", 44)
+    said = []
+    company.statusBar().messageChanged.connect(said.append)
     company.refresh_button.click()
     idle()
-    view = company.show_view("Needs attention")
-    assert [(own.kind, own.stake) for own in view.findings] == [("Still marked incomplete", 500)]
-    assert view.real_button.text() == "It Is Complete"
-    view.real_button.click()
-    idle()
-    assert not document.market.left_out.any()
-    assert view.findings == []
+    assert any("now count as a plan" in text for text in said)
 
 
 def test_a_renamed_product_keeps_its_versions(company, idle, answer):
