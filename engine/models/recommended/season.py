@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array, autocorrelation, ratio
-from engine.core.market import Market
+from engine.core.market import Market, Product
 from engine.models.recommended.smoothing import local_line
 
 _MOST_SEASONS = 53
@@ -19,16 +19,33 @@ def seasonal_factors(market: Market, periods: int) -> Array:
         return np.ones(periods)
     seasons = (np.arange(periods) % year * round(year) / year + 1e-9).astype(int)
     past = seasons[: market.periods]
-    pattern, evidence = _first_pattern(market, seasons, year)
-    earlier = (_first_pattern(market.until(market.periods - round(ago * year)), seasons, year)[1] for ago in _YEARS_AGO)
-    if evidence < _BLURRED_EVIDENCE or (evidence < _EVIDENCE and max(earlier) < _STRONG_EVIDENCE):
+    # Quick takeovers drown a mild season in each product's sales, but cancel in their total.
+    witnesses = [market, _as_one_product(market)] if market.has_sold.sum() > 1 else [market]
+    findings = [(witness, *_proven_pattern(witness, seasons, year)) for witness in witnesses]
+    witness, pattern, evidence = max(findings, key=lambda finding: finding[-1])
+    if not evidence:
         return np.ones(periods)
     # A trend that is stiff enough to pass through the seasons also misses the bend of a life cycle.
     # With the season taken out, a closer trend can be drawn, and the season measured against that.
     for _ in range(3):
-        swings, weights = _swings(market.actual / np.exp(pattern[past, None]), market, max(0.25 * year, 1.5))
+        swings, weights = _swings(witness.actual / np.exp(pattern[past, None]), witness, max(0.25 * year, 1.5))
         pattern = _pattern(swings + pattern[past], weights, past, round(year))[0]
     return (np.exp(pattern) / np.exp(pattern).mean())[seasons]
+
+
+def _as_one_product(market: Market) -> Market:
+    """The family's total, which is unknown wherever a product on sale lacks its figure."""
+    is_lacking = market.on_sale(market.periods) & market.has_sold & ~np.isfinite(market.actual)
+    total = np.where(is_lacking.any(axis=1), np.nan, np.nansum(market.actual, axis=1))
+    return Market(market.timeline, (Product("Total", int(market.launches.min())),), total[:, None])
+
+
+def _proven_pattern(market: Market, seasons: Array, year: float) -> tuple[Array, float]:
+    """The pattern and its evidence, which is 0 if it falls short of proof."""
+    pattern, evidence = _first_pattern(market, seasons, year)
+    earlier = (_first_pattern(market.until(market.periods - round(ago * year)), seasons, year)[1] for ago in _YEARS_AGO)
+    is_proven = evidence >= _EVIDENCE or (evidence >= _BLURRED_EVIDENCE and max(earlier) >= _STRONG_EVIDENCE)
+    return pattern, evidence if is_proven else 0.0
 
 
 def _first_pattern(market: Market, seasons: Array, year: float) -> tuple[Array, float]:

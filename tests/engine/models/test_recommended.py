@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine import Settings, compare, forecast, make_plan, read_market
-from engine.core.market import Indicator
+from engine.core.market import Indicator, Market, Product
 from engine.core.progress import SILENT
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.network import WEIGHTS
@@ -115,6 +115,37 @@ def test_a_proven_season_outlasts_a_launch(family):
     company = read_market(COMPANY)
     market = company.only(company.columns_of[family])
     assert all(np.ptp(seasonal_factors(market.until(months), 72)) > 0.3 for months in range(42, 61))
+
+
+def taking_over(swing, seed):
+    """Four generations in 46 months, each replacing the last, in a steady demand with a yearly wave."""
+    months, launches = np.arange(46)[:, None], np.array([0, 10, 24, 35])
+    taken = np.where(launches > 0, 1 - np.exp(-(((months - launches + 1).clip(0) / 6) ** 2)), 1)
+    shares = taken - np.column_stack([taken[:, 1:], np.zeros(46)])
+    wave = 1 + swing * np.cos(2 * np.pi * months / 12)
+    sales = np.round(1e4 * shares * wave * np.random.default_rng(seed).lognormal(0, 0.04, shares.shape))
+    products = tuple(Product(f"G{launch}", launch) for launch in launches.tolist())
+    return Market(generations().timeline, products, sales), wave[:12, 0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mild_season_is_found_through_takeovers(seed):
+    market, wave = taking_over(0.12, seed)
+    assert seasonal_factors(market, 60)[48:] == pytest.approx(wave, abs=0.06)
+    total = forecast(market, Settings(horizon=14)).predicted[48:].sum(axis=1)
+    assert total[11] > 1.08 * total[6]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_takeovers_make_no_season(seed):
+    assert np.ptp(seasonal_factors(taking_over(0, seed)[0], 60)) == 0
+
+
+def test_a_product_that_is_missing_every_summer_makes_no_season():
+    sales = np.random.default_rng(0).lognormal(7, 0.04, (46, 2))
+    sales[6::12, 0] = np.nan
+    market = Market(generations().timeline, (Product("A", 0), Product("B", 0)), sales)
+    assert np.ptp(seasonal_factors(market, 60)) == 0
 
 
 @pytest.mark.parametrize("seed", range(8))
