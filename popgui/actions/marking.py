@@ -1,11 +1,13 @@
 """Mark events, from a cell or from a point of a chart."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
 from engine.core.adjustments import INCOMPLETE, PROMOTION, REAL, STOCK_OUT, Event, Item
 from engine.core.errors import InputError
+from engine.core.market import Market
 from engine.planning.editing import with_event, without_mark
 from engine.tables.cells import Tables
 from engine.tables.items import ItemNames
@@ -37,14 +39,15 @@ class Marker:
         self.ask(replace(named, region=scope.region) if named else scope.item, first, last)
 
     def mark_as_real(self, item: Item, first: str, last: str) -> None:
-        if event := self._event(item, first, last, REAL):
-            assert self._document.market
-            self._edit(with_event(self._document.project.tables, self._document.market, event))
+        self._apply(with_event, self._event(item, first, last, REAL))
 
     def mark_as_complete(self, item: Item, first: str, last: str) -> None:
-        if event := self._event(item, first, last, INCOMPLETE):
+        self._apply(without_mark, self._event(item, first, last, INCOMPLETE))
+
+    def _apply(self, change: Callable[[Tables, Market, Event], Tables], event: Event | None) -> None:
+        if event:
             assert self._document.market
-            self._edit(without_mark(self._document.project.tables, self._document.market, event))
+            self._edit(change(self._document.project.tables, self._document.market, event))
 
     def _event(self, item: Item, first: str, last: str, kind: str) -> Event | None:
         market = self._document.market

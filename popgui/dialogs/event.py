@@ -24,9 +24,10 @@ class EventDialog(FormDialog):
         super().__init__(parent, "Mark an Event")
         self.tables, self._before, self._market = tables, tables, market
         item, label = replace(suggested.item, region=None), market.timeline.label
-        family = Item(item.family if len(market.columns_of) > 1 else None)
-        families = [Item(name) for name in market.columns_of if len(market.columns_of) > 1 and family == Item()]
-        items = [Item(), family, *families, *map(market.item_of, market.columns_in(family).tolist())]
+        every_family = [Item(name) for name in market.columns_of] if len(market.columns_of) > 1 else []
+        family = Item(item.family if every_family else None)
+        families = every_family if family == Item() else [family]
+        items = [Item(), *families, *map(market.item_of, market.columns_in(family).tolist())]
         self.kind = Choice(
             "What happens" if suggested.first >= market.periods else "What happened",
             {kind: kind.capitalize() for kind in EVENT_KINDS},

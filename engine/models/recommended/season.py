@@ -1,5 +1,7 @@
 """A yearly pattern, where the calendar and two years of history show one."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.core.arrays import Array, autocorrelation, ratio
@@ -12,6 +14,15 @@ _EVIDENCE = 3.0  # The t value with which other years must predict each year's p
 _BLURRED_EVIDENCE, _STRONG_EVIDENCE, _YEARS_AGO = 2.0, 4.0, (0.25, 0.5)
 
 
+@dataclass(frozen=True, eq=False)
+class _Proof:
+    """The `witness` is the market whose sales show the pattern."""
+
+    witness: Market
+    pattern: Array
+    evidence: float
+
+
 def seasonal_factors(market: Market, periods: int) -> Array:
     """A factor for each period, averaging 1 over a year; all 1 where no pattern is proven."""
     year = market.timeline.per_year or 0
@@ -21,10 +32,11 @@ def seasonal_factors(market: Market, periods: int) -> Array:
     past = seasons[: market.periods]
     # Quick takeovers drown a mild season in each product's sales, but cancel in their total.
     witnesses = [market, _as_one_product(market)] if market.has_sold.sum() > 1 else [market]
-    findings = [(witness, *_proven_pattern(witness, seasons, year)) for witness in witnesses]
-    witness, pattern, evidence = max(findings, key=lambda finding: finding[-1])
-    if not evidence:
+    proofs = [proof for witness in witnesses if (proof := _proof_from(witness, seasons, year))]
+    if not proofs:
         return np.ones(periods)
+    strongest = max(proofs, key=lambda proof: proof.evidence)
+    witness, pattern = strongest.witness, strongest.pattern
     # A trend that is stiff enough to pass through the seasons also misses the bend of a life cycle.
     # With the season taken out, a closer trend can be drawn, and the season measured against that.
     for _ in range(3):
@@ -40,12 +52,11 @@ def _as_one_product(market: Market) -> Market:
     return Market(market.timeline, (Product("Total", int(market.launches.min())),), total[:, None])
 
 
-def _proven_pattern(market: Market, seasons: Array, year: float) -> tuple[Array, float]:
-    """The pattern and its evidence, which is 0 if it falls short of proof."""
+def _proof_from(market: Market, seasons: Array, year: float) -> _Proof | None:
     pattern, evidence = _first_pattern(market, seasons, year)
     earlier = (_first_pattern(market.until(market.periods - round(ago * year)), seasons, year)[1] for ago in _YEARS_AGO)
     is_proven = evidence >= _EVIDENCE or (evidence >= _BLURRED_EVIDENCE and max(earlier) >= _STRONG_EVIDENCE)
-    return pattern, evidence if is_proven else 0.0
+    return _Proof(market, pattern, evidence) if is_proven else None
 
 
 def _first_pattern(market: Market, seasons: Array, year: float) -> tuple[Array, float]:
