@@ -6,12 +6,12 @@ from typing import NoReturn
 
 from engine.analysis.sensitivity import TOPICS
 from engine.core.errors import InputError
-from engine.core.options import SWITCH
+from engine.core.options import NAMES, SWITCH
 from engine.estimation.registry import ESTIMATORS
 from engine.files.reading.choices import ANSWERS, ROLES
 from engine.models.diffusion.bass import BASS
 from engine.models.registry import MODELS
-from engine.planning.changes import KINDS
+from engine.planning.scenarios.changes import KINDS
 from engine.planning.settings import OPTIONS
 from engine.version import __version__
 
@@ -169,5 +169,7 @@ def _add_settings(command: argparse.ArgumentParser) -> None:
             group.add_argument("--set", action="append", metavar="NAME=VALUE|NAME=LOWER:UPPER", dest=name, help=text)
         elif option.kind == SWITCH:
             group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
+        elif option.kind == NAMES:
+            group.add_argument(flag(name), metavar="NAME,...", help=f"{text} Any of {', '.join(option.choices)}.")
         else:
             group.add_argument(flag(name), choices=registries.get(name) or list(option.choices) or None, help=text)
