@@ -13,7 +13,7 @@ from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
 from engine.tables.cells import Table
 from engine.tables.from_market import tables_of
-from engine.tables.period_series import read_series
+from engine.tables.text.period_columns import read_series
 from engine.tables.validation import build_market
 
 ROOT = Path(__file__).resolve().parent.parent

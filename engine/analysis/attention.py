@@ -9,12 +9,12 @@ from engine.analysis.tracking import Tracking
 from engine.core.adjustments import EVENT_KINDS, INCOMPLETE, ODD, Item
 from engine.core.market import Market
 from engine.core.notes import counted
-from engine.planning.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
+from engine.planning.history.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Published, Version
 from engine.tables.items import span_label
-from engine.tables.number_text import in_full
+from engine.tables.text.numbers import in_full
 
 ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
 RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"

@@ -13,12 +13,12 @@ from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS, RULES
 from engine.planning.backtest import backtest_windows
 from engine.planning.families import family_label
+from engine.planning.history.window import Window, fit_window
 from engine.planning.result import Forecast, Scope
 from engine.planning.run import forecast_in
 from engine.planning.scoping import market_in, through
 from engine.planning.settings import OPTIONS, Settings, with_model
 from engine.planning.settings_text import read_setting
-from engine.planning.window import Window, fit_window
 
 VARIANTS = tuple(f"{name}:{variant}" for name, model in MODELS.items() for variant in model.variants)
 

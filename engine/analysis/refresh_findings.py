@@ -12,7 +12,7 @@ from engine.core.notes import counted
 from engine.planning.price_paths import periods_in_year
 from engine.tables.cells import name_key
 from engine.tables.items import item_label, span_label
-from engine.tables.number_text import in_full
+from engine.tables.text.numbers import in_full
 
 _ROUNDING = 1e-9
 

@@ -11,12 +11,12 @@ from engine.core.progress import SILENT, Progress
 from engine.models.population.model import POPULATION
 from engine.models.population.outputs import InstalledBase
 from engine.models.strength import has_competition, strength_notes
+from engine.planning.history.window import Window
 from engine.planning.result import Forecast, Scope
 from engine.planning.run import forecast_in
 from engine.planning.scoping import market_in
 from engine.planning.settings import Settings, settings_for, with_model
-from engine.planning.window import Window
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 TOPICS = {
     "populations": "Starting base",

@@ -14,7 +14,7 @@ from engine.core.market import Indicator, Market, Product
 from engine.files.writing.exporting import write_tables
 from engine.planning.settings import Settings
 from engine.tables.from_market import tables_of
-from engine.tables.period_series import read_series
+from engine.tables.text.period_columns import read_series
 
 
 def company_sample() -> Market:

@@ -16,10 +16,10 @@ from engine.models.recommended.outputs import Member, Recommendation
 from engine.models.registry import MODELS, RULES
 from engine.planning.families import FamilyFit
 from engine.planning.fitting import fit_families, jobs_for
-from engine.planning.odd_periods import with_odd_periods
+from engine.planning.history.odd_periods import with_odd_periods
+from engine.planning.history.window import Window
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings, with_model
-from engine.planning.window import Window
 
 # Of more families than this, each is tested only when it is looked at.
 MOST_TESTED_AT_ONCE = 25

@@ -17,8 +17,8 @@ from engine.core.progress import Progress
 from engine.core.results import Fit, Predictor
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, family_label
+from engine.planning.history.window import Window, select_history
 from engine.planning.settings import Settings, model_for, name_of_model, settings_for, with_names_of
-from engine.planning.window import Window, select_history
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ from engine.core.notes import Note, warning
 from engine.core.results import Fit
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, as_one_fit
-from engine.planning.odd_period_text import odd_period_notes
+from engine.planning.history.odd_period_text import odd_period_notes
+from engine.planning.history.window import Window, select_history
 from engine.planning.settings import Settings
-from engine.planning.window import Window, select_history
 
 # The standard deviation, as a share, of sales that are entered where a model expects none.
 _ERROR_OF_A_GUESS = 0.5

@@ -7,15 +7,15 @@ from engine.core.progress import SILENT, Progress
 from engine.planning.backtest import MOST_TESTED_AT_ONCE, backtested
 from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.fitting import fit_families, jobs_for
-from engine.planning.odd_periods import with_odd_periods
-from engine.planning.overrides import with_overrides
-from engine.planning.pricing import apply_prices
-from engine.planning.promotions import apply_promotions
-from engine.planning.regions import split_by_region
+from engine.planning.history.odd_periods import with_odd_periods
+from engine.planning.history.window import Window, choose_window
+from engine.planning.overrides.spreading import with_overrides
 from engine.planning.result import Forecast
-from engine.planning.review import review
 from engine.planning.settings import Settings, model_for
-from engine.planning.window import Window, choose_window
+from engine.planning.stages.plausibility import review
+from engine.planning.stages.pricing import apply_prices
+from engine.planning.stages.promotions import apply_promotions
+from engine.planning.stages.regions import split_by_region
 
 # What happens between the fits and the result, in order.
 STAGES_AFTER_FIT: tuple[Callable[[Forecast], Forecast], ...] = (split_by_region, apply_promotions, apply_prices, review)

@@ -7,7 +7,7 @@ from engine.core.errors import InputError
 from engine.core.options import CHOICE, LIMITS, NAMES, PERIOD, SWITCH, WORDS
 from engine.estimation.options import Limit
 from engine.planning.settings import OPTIONS
-from engine.tables.number_text import POINT, plain, required_number
+from engine.tables.text.numbers import POINT, plain, required_number
 
 _SWITCHES = {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}
 

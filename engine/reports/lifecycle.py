@@ -35,7 +35,7 @@ from engine.reports.base import (
 )
 from engine.reports.forecast import series_where
 from engine.reports.terms import axis_label, measure, with_unit
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 _PHASE_MEANS = {"ramp-up": " (the first 40% of its life)", "ramp-down": " (40% to 90% through its life)"}
 

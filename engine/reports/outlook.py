@@ -12,7 +12,7 @@ from engine.planning.result import Forecast
 from engine.reports.base import AMOUNT, CHANGE, Heading, Listing, listing
 from engine.reports.parts import parts_of
 from engine.reports.terms import measure, subject, unit_name, whose
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 # With more of its figures missing than this, the last year is no yardstick.
 _MOST_MISSING = 0.05

@@ -23,7 +23,7 @@ from engine.reports.base import (
 )
 from engine.reports.terms import axis_label, measure, subject, with_unit
 from engine.tables.items import ALL_PRODUCTS
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 
 def _ranged(label: str, explanation: str = "", kind: str = AMOUNT) -> list[Heading]:

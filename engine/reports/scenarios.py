@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.planning.changes import Scenario
 from engine.planning.plan import total_bands, total_units
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios import Outcome, outcome_through, run_scenario
+from engine.planning.scenarios.changes import Scenario
+from engine.planning.scenarios.outcomes import Outcome, outcome_through, run_scenario
 from engine.reports.base import (
     AMOUNT,
     BAND,
@@ -28,7 +28,7 @@ from engine.reports.base import (
 from engine.reports.forecast import series_where
 from engine.reports.parts import MOST_PARTS, Part, largest_few
 from engine.reports.terms import amount, axis_label, measure, subject, whose, with_unit
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 
 def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = None) -> Report:

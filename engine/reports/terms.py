@@ -3,7 +3,7 @@
 from engine.core.adjustments import Item
 from engine.planning.result import Forecast, Scope
 from engine.tables.items import item_label
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 
 def item(scope: Scope) -> str:

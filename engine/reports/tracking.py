@@ -9,10 +9,10 @@ from engine.analysis.tracking import Outcomes, Tracking
 from engine.core.arrays import Array
 from engine.core.notes import counted, listed
 from engine.planning.families import family_label
+from engine.planning.overrides.worksheet import SHOWN_WHOLE
 from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast
 from engine.planning.versions import Published
-from engine.planning.worksheet import SHOWN_WHOLE
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -32,7 +32,7 @@ from engine.reports.base import (
 )
 from engine.reports.terms import subject
 from engine.tables.items import span_label
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 _MOST_COLOURED = 6
 _ERROR = Heading("Error", PERCENT, "All misses, product by product and period by period, as a share of sales.")

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.adjustments import PERCENT, Item
+from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED, Line, Span, Worksheet
 from engine.planning.plan import Plan
 from engine.planning.result import Scope
 from engine.planning.scoping import through
-from engine.planning.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED, Line, Span, Worksheet
 from engine.reports.base import ACTUAL, AMOUNT, BAND, DASHED, GREY, Chart, Series, colour, formatted
 from engine.reports.events import event_marks
 from engine.reports.forecast import PUBLISHED_COLOUR, series_where

@@ -22,8 +22,8 @@ from engine.core.notes import listed, warning
 from engine.core.periods import Timeline
 from engine.tables.cells import Cell, Tables, name_key
 from engine.tables.items import ItemNames, item_label, span_label
-from engine.tables.number_text import is_a_change
 from engine.tables.problems import Checker, Row
+from engine.tables.text.numbers import is_a_change
 
 _KINDS = {name_key(kind.replace("-", "")): kind for kind in EVENT_KINDS}
 _KINDS |= {"promo": PROMOTION, "outofstock": STOCK_OUT}

@@ -166,6 +166,10 @@ class Table:
             rows[row] = tuple(values)
         return replace(self, rows=tuple(rows))
 
+    def with_rows(self, new_rows: Iterable[tuple[Cell, ...]]) -> Table:
+        """A copy with these rows at the end, and no blank ones before them."""
+        return Table(self.header, (*filter(any, self.rows), *new_rows))
+
     def with_column(self, name: str) -> Table:
         return Table((*self.header, name), tuple((*row, None) for row in self.rows))
 

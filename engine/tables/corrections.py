@@ -10,8 +10,8 @@ from engine.core.adjustments import CORRECTION, INCOMPLETE
 from engine.core.errors import InputError
 from engine.tables.cells import Cell, Table, Tables, name_key
 from engine.tables.items import NAMES_OF_ALL, names_of_family
-from engine.tables.period_series import cell_text, locate_span, read_series
 from engine.tables.problems import Problem
+from engine.tables.text.period_columns import cell_text, locate_span, read_series
 
 Place = tuple[int, int]
 

@@ -11,7 +11,7 @@ from engine.core.periods import Timeline
 from engine.tables.adjustment_tables import event_row, override_row
 from engine.tables.cells import COMPETITOR_BASE, OLDER_BASE, REGION_LABELS, Cell, Table, Tables
 from engine.tables.items import ItemNames
-from engine.tables.period_text import INCOMPLETE
+from engine.tables.text.periods import INCOMPLETE
 
 
 def tables_of(market: Market) -> Tables:

@@ -4,7 +4,7 @@ from engine.core.adjustments import PERCENT, REVENUE, Item, Override
 from engine.core.market import Market
 from engine.core.periods import Timeline
 from engine.tables.cells import name_key
-from engine.tables.number_text import in_full
+from engine.tables.text.numbers import in_full
 
 ALL, ALL_PRODUCTS, NO_FAMILY = "All", "All products", "No family"
 NAMES_OF_ALL = ALL, ALL_PRODUCTS, f"{ALL} (total)"

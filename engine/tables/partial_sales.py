@@ -6,7 +6,7 @@ from engine.core.errors import InputError
 from engine.core.notes import listed
 from engine.core.periods import Timeline
 from engine.tables.cells import REGION_LABELS, Cell, Table, Tables, name_key
-from engine.tables.period_series import locate, read_series
+from engine.tables.text.period_columns import locate, read_series
 
 _LABELS = len(REGION_LABELS)
 

@@ -11,7 +11,7 @@ from engine.core.limits import MAX_VALUE
 from engine.core.notes import Note
 from engine.core.periods import Timeline
 from engine.tables.cells import COLUMNS, Cell, Tables, cell_address
-from engine.tables.period_series import cell_text, locate, locate_span
+from engine.tables.text.period_columns import cell_text, locate, locate_span
 
 HEADER = -1
 

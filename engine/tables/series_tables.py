@@ -11,9 +11,9 @@ from engine.core.market import Product, natural_order
 from engine.core.notes import Note, listed, warning
 from engine.core.periods import Timeline
 from engine.tables.cells import REGION_LABELS, name_key
-from engine.tables.period_series import cell_text
-from engine.tables.period_text import INCOMPLETE
 from engine.tables.problems import HEADER, Checker, Problem
+from engine.tables.text.period_columns import cell_text
+from engine.tables.text.periods import INCOMPLETE
 
 NO_REGION = "No region"
 _STEADY_PERIODS = 4

@@ -21,10 +21,10 @@ from engine.tables.cells import (
 from engine.tables.family_tables import read_families
 from engine.tables.grouping import unrelated_warning
 from engine.tables.indicator_table import read_indicators
-from engine.tables.period_series import PeriodError, read_series
-from engine.tables.period_text import INCOMPLETE, is_incomplete
 from engine.tables.problems import HEADER, Checker, Problem, Row
 from engine.tables.series_tables import read_by_product, read_regions
+from engine.tables.text.period_columns import PeriodError, read_series
+from engine.tables.text.periods import INCOMPLETE, is_incomplete
 from engine.tables.zeros_to_come import without_zeros_to_come
 
 

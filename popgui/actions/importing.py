@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QWidget
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.progress import Progress
 from engine.files.project.contents import Project
-from engine.files.project.rounds import after_refresh, source_of, still_open
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.grid_edits import GridEdits, edits_in_file
+from engine.files.reading.formats.opening import ENDINGS, read_bytes
 from engine.files.reading.importing import Attempt, Imported, attempt
 from engine.files.reading.refreshing import what_changed
-from engine.files.reading.workbooks import ENDINGS, read_bytes
+from engine.files.reading.workbook.returned_grid import GridEdits, edits_in_file
 from engine.planning.settings import Settings
+from engine.workflow.rounds import after_refresh, source_of, still_open
 from popgui import preferences
 from popgui.assets import Sample
 from popgui.dialogs.grid_edits import GridEditsDialog

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 from engine.core.adjustments import INCOMPLETE, PROMOTION, REAL, STOCK_OUT, Event, Item
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.planning.editing import with_event, without_mark
+from engine.planning.history.marking import with_event, without_mark
 from engine.tables.cells import Tables
 from engine.tables.items import ItemNames
-from engine.tables.period_series import locate
+from engine.tables.text.period_columns import locate
 from popgui.dialogs.event import EventDialog
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster

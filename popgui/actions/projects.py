@@ -10,9 +10,9 @@ from engine.core.errors import PopGUIError
 from engine.core.progress import Progress
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
-from engine.files.project.rounds import changed_source
 from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
 from engine.planning.plan import Plan, make_plan
+from engine.workflow.rounds import changed_source
 from popgui import preferences
 from popgui.actions.exporting import Exporter
 from popgui.actions.importing import SHEETS, Importer

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.files.project.contents import Project
-from engine.files.project.rounds import new_version, suggested_name
+from engine.workflow.rounds import new_version, suggested_name
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster, finish_typing
 from popgui.widgets.controls import entry

@@ -13,16 +13,15 @@ from engine.core.market import Market
 from engine.core.progress import SILENT
 from engine.files.guards import refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result
-from engine.files.project.rounds import refuse_to_lose_versions
 from engine.files.project.storage import ENDING, save_project
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.backtest import backtested
-from engine.planning.changes import Change, Scenario
 from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Scope
 from engine.planning.run import forecast
-from engine.planning.scenarios import run_scenario
+from engine.planning.scenarios.changes import Change, Scenario
+from engine.planning.scenarios.outcomes import run_scenario
 from engine.planning.scoping import market_in, through
 from engine.planning.settings import OPTIONS, Settings, with_model
 from engine.planning.settings_text import read_setting
@@ -38,7 +37,8 @@ from engine.reports.plan import products_listing
 from engine.reports.portfolio import families_listing
 from engine.reports.scenarios import scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
-from engine.tables.number_text import required_number
+from engine.tables.text.numbers import required_number
+from engine.workflow.rounds import refuse_to_lose_versions
 from popgui.cli.arguments import ON_A_PROJECT
 from popgui.cli.files import load
 from popgui.cli.monthly import run_on_project

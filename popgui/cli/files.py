@@ -7,13 +7,13 @@ from pathlib import Path
 from engine.core.market import Market
 from engine.core.notes import warning
 from engine.files.project.contents import Project
-from engine.files.project.rounds import changed_source, source_of
 from engine.files.project.storage import ENDING, open_project, unread_warning
 from engine.files.reading.choices import ImportChoices, pairs_in
+from engine.files.reading.formats.opening import read_bytes
 from engine.files.reading.importing import Attempt, attempt
-from engine.files.reading.workbooks import read_bytes
 from engine.planning.settings import Settings
 from engine.tables.validation import build_market
+from engine.workflow.rounds import changed_source, source_of
 from popgui.cli.advice import with_offers
 
 

@@ -7,19 +7,10 @@ from engine.analysis.tracking import Tracking
 from engine.core.errors import InputError
 from engine.core.notes import counted
 from engine.files.project.contents import Project, Result
-from engine.files.project.rounds import (
-    after_refresh,
-    findings_of,
-    new_version,
-    source_of,
-    still_open,
-    suggested_name,
-    with_grid_edits,
-)
 from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.grid_edits import edits_in_file
 from engine.files.reading.refreshing import what_changed
+from engine.files.reading.workbook.returned_grid import edits_in_file
 from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Scope
@@ -30,6 +21,15 @@ from engine.reports.base import Report, as_text
 from engine.reports.outlook import headline
 from engine.reports.tracking import attention_listing, nothing_to_track, tracking_reports
 from engine.tables.validation import build_market, check
+from engine.workflow.rounds import (
+    after_refresh,
+    findings_of,
+    new_version,
+    source_of,
+    still_open,
+    suggested_name,
+    with_grid_edits,
+)
 from popgui.cli.advice import with_offers
 from popgui.cli.files import market_of, read_sheet, with_flags_given
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.adjustments import Item
 from engine.core.notes import listed
-from engine.planning.editing import with_new_overrides
-from engine.planning.worksheet import Span, Worksheet
+from engine.planning.overrides.editing import with_new_overrides
+from engine.planning.overrides.worksheet import Span, Worksheet
 from engine.tables.cells import Tables
 from engine.tables.items import item_label
 from popgui.widgets.controls import Choice, entry, number_in

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.adjustments import CORRECTION, EVENT_KINDS, PROMOTION, Event, Item
 from engine.core.market import Market
-from engine.planning.editing import with_event
+from engine.planning.history.marking import with_event
 from engine.tables.cells import Tables
 from engine.tables.items import item_label
-from engine.tables.period_series import locate_span
+from engine.tables.text.period_columns import locate_span
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 

@@ -12,7 +12,7 @@ from engine.core.errors import Question, UnreadableTable
 from engine.core.notes import Offer
 from engine.files.reading.choices import ANSWERS, IGNORE, ROLES, SALES, ImportChoices
 from engine.files.reading.importing import Attempt, attempt
-from engine.files.reading.sales_sheet import Line
+from engine.files.reading.meaning.sales_sheet import Line
 from engine.reports.market import extent, market_report
 from engine.tables.cells import cell_address
 from popgui.dialogs.doubts import Doubt, DoubtList

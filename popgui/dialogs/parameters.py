@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidg
 
 from engine.estimation.options import Limit
 from engine.estimation.parameters import Parameter, with_limits
-from engine.tables.number_text import for_editing
+from engine.tables.text.numbers import for_editing
 from popgui.widgets.controls import number_in
 from popgui.widgets.form_dialog import FormDialog
 

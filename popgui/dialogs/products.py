@@ -8,8 +8,8 @@ from engine.planning.families import family_label
 from engine.planning.price_paths import launch_price
 from engine.tables.cells import Cell, name_key
 from engine.tables.items import NO_FAMILY
-from engine.tables.number_text import for_editing
-from engine.tables.period_series import locate
+from engine.tables.text.numbers import for_editing
+from engine.tables.text.period_columns import locate
 from engine.tables.validation import check
 from popgui.dialogs.checklist import Checklist, ChecklistDialog
 from popgui.state.document import Document

@@ -5,11 +5,11 @@ from typing import Any
 from PySide6.QtGui import QColor
 
 from engine.files.reading.choices import IGNORE, ROLES, SALES
-from engine.files.reading.detection import Area
 from engine.files.reading.importing import Attempt
-from engine.files.reading.sales_sheet import Line
+from engine.files.reading.layout.table_finding import Area
+from engine.files.reading.meaning.sales_sheet import Line
 from engine.tables.cells import cell_address
-from engine.tables.period_series import cell_text
+from engine.tables.text.period_columns import cell_text
 from popgui.tables.grid_view import GridModel, Role
 from popgui.widgets import theme
 

@@ -13,10 +13,10 @@ from engine.core.notes import counted
 from engine.core.options import CHOICE, LIMITS, NAMES, SWITCH, Option
 from engine.estimation.registry import ESTIMATORS
 from engine.models.registry import MODELS
+from engine.planning.history.window import default_horizon, fit_window
 from engine.planning.settings import OPTIONS, Settings, options_that_apply, with_model
 from engine.planning.settings_text import read_setting, setting_text
-from engine.planning.window import default_horizon, fit_window
-from engine.tables.number_text import for_editing
+from engine.tables.text.numbers import for_editing
 from popgui.dialogs.checklist import pick
 from popgui.dialogs.parameters import ParametersDialog
 from popgui.state.document import Document

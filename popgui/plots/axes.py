@@ -5,7 +5,7 @@ import math
 import pyqtgraph as pg
 
 from engine.core.periods import Timeline
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 _STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 _STEPS_BY_CALENDAR = {4: (1, 2, 4, 8, 12, 20, 40, 80, 400, 2000), 12: (1, 3, 6, 12, 24, 60, 120, 240, 1200)}

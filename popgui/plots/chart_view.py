@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 from engine.core.errors import SaveError
 from engine.files.atomic import write_atomically
 from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, RING, Chart, formatted
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 from popgui.plots.axes import Axis
 from popgui.plots.legend import Legend
 from popgui.plots.painting import ChartItem, stacked

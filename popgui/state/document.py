@@ -11,7 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.files.project.contents import Analysis, Project, Result
-from engine.planning.editing import following
+from engine.planning.overrides.editing import following
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available

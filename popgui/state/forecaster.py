@@ -9,7 +9,7 @@ from engine.core.progress import Progress
 from engine.files.project.contents import Result
 from engine.planning.plan import Plan, make_plan
 from engine.planning.run import forecast
-from engine.planning.scenarios import with_predictor
+from engine.planning.scenarios.outcomes import with_predictor
 from engine.planning.settings import with_model
 from engine.tables.grouping import with_own_model
 from popgui.state.document import Document

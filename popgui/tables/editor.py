@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QHeaderView, QMenu
 from engine.files.reading.pasting import pasted, typed, unused_name
 from engine.tables.cells import BY_PRODUCT, COLUMNS, NUMBER, Table, Tables, column_kind, name_key
 from engine.tables.corrections import SalesOverlay
-from engine.tables.number_text import for_editing
-from engine.tables.period_series import cell_text
+from engine.tables.text.numbers import for_editing
+from engine.tables.text.period_columns import cell_text
 from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid
 from popgui.tables.grid_view import ROOT, GridModel, Index, Role, highlighted

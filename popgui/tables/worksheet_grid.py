@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QWidget
 
 from engine.core.adjustments import Item, Override
 from engine.files.reading.pasting import pasted_entries
-from engine.planning.editing import with_new_overrides, with_reason, without_overrides_of
-from engine.planning.worksheet import FINAL, Line, Span, Worksheet
+from engine.planning.overrides.editing import with_new_overrides, with_reason, without_overrides_of
+from engine.planning.overrides.worksheet import FINAL, Line, Span, Worksheet
 from engine.reports.base import AMOUNT, formatted
 from engine.reports.worksheet import cell_description, cell_value, column_label, line_label
 from engine.tables.cells import Tables
-from engine.tables.number_text import for_editing
+from engine.tables.text.numbers import for_editing
 from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid
 from popgui.tables.grid_view import GridModel, Index, Role, highlighted

@@ -10,14 +10,14 @@ from engine.analysis.attention import Finding, findings_in
 from engine.analysis.tracking import Tracking
 from engine.core.adjustments import INCOMPLETE
 from engine.core.errors import PopGUIError
-from engine.files.project.rounds import findings_of
+from engine.planning.overrides.worksheet import Worksheet
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
-from engine.planning.worksheet import Worksheet
 from engine.reports import tracking as reports
 from engine.reports.base import Report
 from engine.reports.worksheet import row_chart
+from engine.workflow.rounds import findings_of
 from popgui.actions.marking import Marker
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView

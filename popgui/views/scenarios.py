@@ -5,10 +5,10 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QSizePolicy
 
 from engine.core.errors import InputError
-from engine.planning.changes import Change, Scenario
 from engine.planning.plan import Plan
 from engine.planning.result import Forecast
-from engine.planning.scenarios import can_answer, run_scenario
+from engine.planning.scenarios.changes import Change, Scenario
+from engine.planning.scenarios.outcomes import can_answer, run_scenario
 from engine.reports.base import Report
 from engine.reports.scenarios import scenario_report, side_by_side
 from popgui.dialogs.change import ChangeDialog

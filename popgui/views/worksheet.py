@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QCheckBox, QLayout, QSizePolicy, QSplitter
 
 from engine.core.adjustments import Item, Override
 from engine.core.errors import PopGUIError
+from engine.planning.overrides.worksheet import Worksheet, spans_on_offer
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
-from engine.planning.worksheet import Worksheet, spans_on_offer
 from engine.reports.worksheet import cell_description, row_chart
 from popgui.actions.marking import Marker
 from popgui.dialogs.adjust import AdjustDialog

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.core.errors import Question
-from engine.tables.number_text import COMMA, POINT, required_number
+from engine.tables.text.numbers import COMMA, POINT, required_number
 from popgui import preferences
 
 STRETCH = None

@@ -14,7 +14,7 @@ from engine.core import parallel
 from engine.core.adjustments import PERCENT, Item, Override
 from engine.files.project.contents import Project, Result
 from engine.files.project.storage import open_project, save_project
-from engine.planning.overrides import with_overrides
+from engine.planning.overrides.spreading import with_overrides
 from engine.planning.versions import version_of
 from engine.tables.from_market import tables_of
 from tests.benchmarks.rival import run_with_statsforecast

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.market import Market, Product
-from engine.tables.period_series import read_series
+from engine.tables.text.period_columns import read_series
 
 _MONTHS_A_YEAR = 12
 _NOISE = 0.06

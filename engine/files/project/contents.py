@@ -6,8 +6,8 @@ from pathlib import Path
 from engine.analysis.attention import Refresh
 from engine.core.notes import Note
 from engine.files.reading.choices import ImportChoices
-from engine.planning.changes import Scenario
 from engine.planning.result import Forecast
+from engine.planning.scenarios.changes import Scenario
 from engine.planning.settings import Settings
 from engine.planning.versions import Version
 from engine.reports.base import Report

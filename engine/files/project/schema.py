@@ -37,9 +37,9 @@ from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Member, Recommendation
-from engine.planning.changes import Change, Scenario
 from engine.planning.families import FamilyFit
 from engine.planning.result import Forecast, Overridden, RegionShares
+from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.versions import Version
 from engine.reports.base import Chart, Heading, Listing, Report, Series

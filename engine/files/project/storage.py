@@ -19,7 +19,7 @@ from engine.files.project.contents import Project
 from engine.files.project.kinds import Attachments
 from engine.files.project.migrations import upgraded
 from engine.files.project.schema import PROJECT
-from engine.files.reading.workbooks import read_bytes, refuse_if_too_big
+from engine.files.reading.formats.opening import read_bytes, refuse_if_too_big
 from engine.planning.settings import model_named
 
 ENDING = ".popgui"

@@ -12,21 +12,21 @@ from engine.core.market import Market
 from engine.core.notes import Note, listed, warning
 from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
-from engine.files.reading.assembling import assembled
 from engine.files.reading.choices import ImportChoices
-from engine.files.reading.detection import Area, find_areas, of_one_period, without_periods
-from engine.files.reading.grid import UNCALCULATED, Book, Grid
-from engine.files.reading.grid_edits import GridEdits, read_grid_edits, with_edits
-from engine.files.reading.other_sheets import SheetReading, read_settings, read_table, with_percentages
-from engine.files.reading.period_runs import is_period
-from engine.files.reading.portfolio_sheets import LAYOUTS, read_portfolio_sheet
-from engine.files.reading.sales_sheet import SalesReading, read_sales
-from engine.files.reading.surroundings import around_the_table, sheets_passed_over
-from engine.files.reading.workbooks import open_book, read_bytes
+from engine.files.reading.formats.grid import UNCALCULATED, Book, Grid
+from engine.files.reading.formats.opening import open_book, read_bytes
+from engine.files.reading.layout.period_runs import is_period
+from engine.files.reading.layout.table_finding import Area, find_areas, of_one_period, without_periods
+from engine.files.reading.meaning.sales_sheet import SalesReading, read_sales
+from engine.files.reading.workbook.assembling import assembled
+from engine.files.reading.workbook.record_sheets import SheetReading, read_settings, read_table, with_percentages
+from engine.files.reading.workbook.returned_grid import GridEdits, read_grid_edits, with_edits
+from engine.files.reading.workbook.series_sheets import LAYOUTS, read_portfolio_sheet
+from engine.files.reading.workbook.unread_parts import around_the_table, sheets_passed_over
 from engine.planning.settings import Settings
 from engine.tables.cells import COLUMNS, TABLE_NAMES, Table, Tables, name_key
-from engine.tables.period_series import cell_text
 from engine.tables.problems import Problem
+from engine.tables.text.period_columns import cell_text
 from engine.tables.validation import check
 
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PRODUCTS
-from engine.files.reading.cell_values import NumberReader, in_percent, is_placeholder
-from engine.files.reading.grid import Grid, is_error
-from engine.files.reading.text_files import text_grid
+from engine.files.reading.formats.cell_values import NumberReader, in_percent, is_placeholder
+from engine.files.reading.formats.grid import Grid, is_error
+from engine.files.reading.formats.text_files import text_grid
 from engine.tables.cells import NUMBER, Table, as_csv_text, column_kind, holds_totals, is_in_percent, name_key
-from engine.tables.number_text import POINT, is_a_change, plain, typed_mark
-from engine.tables.period_series import cell_text
+from engine.tables.text.numbers import POINT, is_a_change, plain, typed_mark
+from engine.tables.text.period_columns import cell_text
 
 
 def typed(

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.core.periods import HALF, MONTH, QUARTER, WEEK, unit_named
-from engine.files.reading.encoded import Raw
-from engine.tables.period_text import month_number
+from engine.files.reading.formats.coded_columns import Raw
+from engine.tables.text.periods import month_number
 
 # What a column of figures may hold instead of units sold, as it is said in a sentence.
 MONEY, PRICE, AVERAGE, SHARE, STOCK = "money", "a price", "an average", "a share or a rate", "stock"

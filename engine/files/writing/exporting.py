@@ -14,11 +14,11 @@ from engine.files.writing.excel_writer import ExcelWriter
 from engine.files.writing.grid_sheet import write_grid, write_grid_as_sent
 from engine.files.writing.summary_sheet import write_summary
 from engine.planning.backtest import backtested
-from engine.planning.changes import Scenario
 from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios import run_scenario, with_predictor
+from engine.planning.scenarios.changes import Scenario
+from engine.planning.scenarios.outcomes import run_scenario, with_predictor
 from engine.planning.scoping import through
 from engine.planning.settings import Settings
 from engine.planning.versions import Version
@@ -39,7 +39,7 @@ from engine.reports.scenarios import scenario_report, side_by_side
 from engine.reports.tracking import tracking_reports
 from engine.tables.cells import Table, Tables, as_csv_text
 from engine.tables.from_market import tables_of
-from engine.tables.number_text import COMMA, POINT
+from engine.tables.text.numbers import COMMA, POINT
 
 
 def export(

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.adjustments import REVENUE, UNITS, Item
 from engine.core.periods import COUNTED_PARTS, DAY, MONTH, NUMBER, QUARTER, WEEK, YEAR, Period, Timeline
-from engine.files.reading.grid_edits import (
+from engine.files.reading.workbook.returned_grid import (
     FIRST_PERIOD_COLUMN,
     FIRST_SENT_ROW,
     GRID_SHEET,
@@ -73,7 +73,7 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
 
 
 def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
-    """The hidden copy that `reading.grid_edits` compares a returned grid with."""
+    """The hidden copy that `returned_grid` compares a returned grid with."""
     sheet, names, timeline = writer.sheet(SENT_SHEET), ItemNames(whole.market), forecast.market.timeline
     periods = range(forecast.cutoff, forecast.periods)
     sheet.hide()

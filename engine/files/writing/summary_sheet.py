@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.notes import counted
 from engine.core.periods import MONTHS
-from engine.files.reading.grid_edits import GRID_SHEET
+from engine.files.reading.workbook.returned_grid import GRID_SHEET
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.plan import Plan, total_units
 from engine.planning.price_paths import periods_in_year

@@ -20,7 +20,7 @@ from engine.models.population.options import PopulationOptions
 from engine.models.population.outputs import InstalledBase
 from engine.models.population.simulation import SWITCH_RATES, UPGRADE_RATES
 from engine.models.strength import has_competition, strength_notes
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 
 _PRICE_WEIGHTS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
 _SUBSTEPS = (1, 4, 16)

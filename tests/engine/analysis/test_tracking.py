@@ -15,7 +15,7 @@ from engine.planning.result import Scope
 from engine.planning.versions import as_published, version_of
 from engine.reports.forecast import total_chart
 from engine.reports.tracking import accuracy_report, changes_report, overrides_report, waterfall_report
-from engine.tables.period_series import read_series
+from engine.tables.text.period_columns import read_series
 from tests.markets import monthly, with_rows
 
 FLAT = Settings(model="flat", horizon=3)

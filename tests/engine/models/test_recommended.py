@@ -18,7 +18,7 @@ from engine.models.rules import repeat_previous, same_period_last_year, stay_as_
 from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.reports.forecast import recipe
-from engine.tables.number_text import compact
+from engine.tables.text.numbers import compact
 from tests.markets import COMPANY, INDICATORS, ROOT, bass, codes, generations, one_product
 
 SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])

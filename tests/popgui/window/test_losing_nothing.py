@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from engine import ImportChoices, InputError
 from engine.files.project.storage import open_project, save_project
 from engine.files.reading.importing import attempt
-from engine.tables.number_text import for_editing
+from engine.tables.text.numbers import for_editing
 from popgui import preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog

@@ -7,9 +7,10 @@ from PySide6.QtCore import QItemSelectionModel, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 from engine.core.adjustments import INCOMPLETE, PERCENT, UNITS, Event, Item, Override
-from engine.planning.editing import caution_on, with_event, with_new_overrides
+from engine.planning.history.marking import with_event
+from engine.planning.overrides.editing import caution_on, with_new_overrides
+from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED
 from engine.planning.result import Scope
-from engine.planning.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED
 from tests.markets import CASES, write_company
 from tests.popgui.driving import pick, press, type_into
 

@@ -11,9 +11,9 @@ import xlsxwriter
 import xlwt
 
 from engine import ImportChoices, InputError, Question, read_market
+from engine.files.reading.formats.opening import open_book
 from engine.files.reading.importing import find_sales, import_file, remembered
 from engine.files.reading.refreshing import refreshed
-from engine.files.reading.workbooks import open_book
 from tests.markets import INTEL, ROOT, codes, reference_file
 
 EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from engine import ImportChoices, InputError, Question, Settings, export, forecast, make_plan, read_market
-from engine.files.reading.grid_edits import edits_in_file
+from engine.files.reading.workbook.returned_grid import edits_in_file
 from engine.planning.versions import version_of
 from engine.reports.outlook import headline
 from tests.markets import COMPANY, codes, monthly, with_rows

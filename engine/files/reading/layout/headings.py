@@ -1,0 +1,44 @@
+"""Name the columns of a table from its one, two or three rows of headings."""
+
+import itertools
+from collections.abc import Iterator
+
+from engine.files.reading import vocabulary
+from engine.files.reading.layout.table_finding import Area
+from engine.tables.text.period_columns import cell_text
+
+
+def column_names(area: Area) -> list[str]:
+    """The lowest headings where they tell the columns apart; else joined with those above, which span merged cells."""
+    lines = [
+        [" ".join(cell_text(area.grid.rows[row][index]).split()) for index in area.columns] for row in area.heading_rows
+    ]
+    stamps = (area.axis.column, area.axis.part) if area.axis else ()
+    is_data = [index not in stamps for index in area.columns]
+    names = lines.pop() if lines else [""] * len(area.columns)
+    for upper in reversed(lines):
+        names = [name or above for name, above in zip(names, upper, strict=True)]
+        own = list(itertools.compress(names, is_data))
+        name_no_product = len(own) > 1 and not any(vocabulary.meaning(name).subject for name in own)
+        all_headed = all(itertools.compress(upper, is_data))
+        if len(set(own)) < len(own) or (name_no_product and all_headed):
+            all_alike = len(set(own)) == 1
+            spans = _spanning(upper, is_data)
+            names = [_joined(above, name, all_alike) for above, name in zip(spans, names, strict=True)]
+    return names
+
+
+def _spanning(upper: list[str], is_data: list[bool]) -> Iterator[str]:
+    current = ""
+    for heading, data in zip(upper, is_data, strict=True):
+        current = (heading or current) if data else ""
+        yield current
+
+
+def _joined(upper: str, lower: str, lower_tells_nothing: bool) -> str:
+    """A heading such as Units adds nothing to a product's name, above it or below."""
+    if upper in ("", lower):
+        return lower
+    if lower_tells_nothing or vocabulary.meaning(lower).is_plain_sales:
+        return upper
+    return lower if vocabulary.meaning(upper).is_plain_sales else f"{upper} {lower}".strip()

@@ -1,0 +1,190 @@
+"""Any table as a plain list of records, so that one way of reading serves every layout.
+
+Where the headings themselves are data, as periods that run across are, each cell of the body becomes a record.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.files.reading import vocabulary
+from engine.files.reading.formats.cell_values import is_value
+from engine.files.reading.formats.coded_columns import BLANK, Encoded
+from engine.files.reading.layout.headings import column_names
+from engine.files.reading.layout.period_runs import is_year
+from engine.files.reading.layout.table_finding import Area
+from engine.tables.cells import cell_address, name_key
+from engine.tables.text.period_columns import cell_text
+
+SECTION = "Section"
+_SAMPLE = 200
+# A column with this share of blanks may write each label once, over the rows that it stands for.
+_OUTLINE_BLANKS = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One `column` of the sheet, or one `row` of its headings; with neither, the figures of the body.
+
+    It is `on_axis` if the search for the table found its periods there.
+    """
+
+    heading: str
+    column: int | None = None
+    row: int | None = None
+    on_axis: bool = False
+
+    @property
+    def line(self) -> str:
+        if self.column is not None:
+            return cell_address(0, self.column)[:-1]
+        return "" if self.row is None else str(self.row + 1)
+
+    @property
+    def title(self) -> str:
+        """For a sentence: `column C (“Price”)`."""
+        line = f"{'row' if self.column is None else 'column'} {self.line}"
+        return f"{line} (“{self.heading}”)" if self.heading else line
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`rows`, and `columns` where each record is a single cell, say where the records stand on the sheet."""
+
+    area: Area
+    cells: dict[Field, Encoded]
+    rows: Array
+    columns: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, field: Field) -> Encoded:
+        return self.cells[field]
+
+    def where(self, kept: Array) -> Records:
+        if kept.all():
+            return self
+        cells = {field: own.take(kept) for field, own in self.cells.items()}
+        return Records(self.area, cells, self.rows[kept], None if self.columns is None else self.columns[kept])
+
+    def address(self, record: int, field: Field) -> str:
+        own_column = self.area.columns[0] if self.columns is None else self.columns[record]
+        row = self.rows[record] if field.row is None else field.row
+        return cell_address(int(row), int(own_column if field.column is None else field.column))
+
+    def place(self, record: int, field: Field) -> str:
+        return f"{self.area.grid.name}, cell {self.address(record, field)}"
+
+    def key(self, field: Field) -> str:
+        """How the user names a field in a role. A heading still finds its column after another has been inserted."""
+        namesakes = {other.line for other in self.cells if name_key(other.heading) == name_key(field.heading)}
+        return field.heading if field.heading and len(namesakes) == 1 and "=" not in field.heading else field.line
+
+
+def records_of(area: Area) -> Records:
+    body = slice(area.first, area.last + 1)
+    columns = {index: area.grid.encoded(index, body) for index in area.columns}
+    names = area.headings if area.across else column_names(area)
+    stamps = (area.axis.column, area.axis.part) if area.axis and not area.across else ()
+    fields = [Field(name, index, on_axis=index in stamps) for index, name in zip(area.columns, names, strict=True)]
+    records = Records(
+        area, dict(zip(fields, columns.values(), strict=True)), np.arange(area.first, area.last + 1, dtype=np.int32)
+    )
+    records = records.where(functools.reduce(np.logical_or, (own.codes != BLANK for own in columns.values())))
+    spread = [field for field in fields if field.column in area.period_columns] or _headed_by_data(records)
+    records = _with_outer_labels(records, spread)
+    return _cell_by_cell(_with_sections(records, spread), spread) if spread else records
+
+
+def is_text(cells: Encoded) -> bool:
+    sample = cells.sample(_SAMPLE)
+    return sum(map(is_value, sample)) < len(sample) / 2
+
+
+def _headed_by_data(records: Records) -> list[Field]:
+    """The columns of figures, if their headings are the quarters or months of a year, or stand in a row called
+    Product.
+    """
+    area = records.area
+    if not area.axis or not area.heading_rows:
+        return []
+    others = [field for field in records.cells if not field.on_axis]
+    corner = [area.grid.rows[row][area.axis.column] for row in area.heading_rows]
+    if len(corner) > 1 and any(map(vocabulary.names_product, corner)):
+        return others
+    if area.axis.part is not None or not is_year(area.grid.rows[area.axis.first][area.axis.column]):
+        return []
+    parts = {field: part for field in others if (part := vocabulary.part_of_year(field.heading))}
+    numbers = [number for _, number in parts.values()]
+    in_sequence = len(parts) > 1 and all(after in (before + 1, 1) for before, after in itertools.pairwise(numbers))
+    rest = [field for field in others if field not in parts and not is_text(records[field])]
+    if not in_sequence or not (1 in numbers or len(parts) >= 6) or len(rest) >= len(parts):
+        return []
+    return [field for field in others if field in parts or field in rest]
+
+
+def _with_outer_labels(records: Records, spread: list[Field]) -> Records:
+    """Write out the labels that a pivot table or merged cells give once for several rows."""
+    labels = [
+        field for field, cells in records.cells.items() if field not in spread and (field.on_axis or is_text(cells))
+    ]
+    written_out = {}
+    for field in labels[:-1]:
+        codes = records[field].codes
+        repeats = np.any((codes[1:] == codes[:-1]) & (codes[1:] != BLANK))
+        inner = records[labels[-1]].codes
+        if len(codes) and codes[0] != BLANK and np.mean(codes == BLANK) >= _OUTLINE_BLANKS and not repeats:
+            written_out[field] = records[field].filled_down().blanked((codes == BLANK) & (inner == BLANK))
+    return replace(records, cells=records.cells | written_out)
+
+
+def _with_sections(records: Records, spread: list[Field]) -> Records:
+    """Rows that hold a title alone, such as Units and later Revenue, label the rows below them."""
+    label = next((field for field in records.cells if field not in spread and records[field].codes.any()), None)
+    if label is None:
+        return records
+    names = records[label]
+    is_title = (names.codes != BLANK) & np.all([records[field].codes == BLANK for field in spread], axis=0)
+    below = names.take(~is_title)
+    if not is_title.any() or len(below.used) == np.count_nonzero(below.codes):
+        return records
+    sections = names.blanked(~is_title).filled_down()
+    # The first section's title may stand in the corner, among the headings.
+    first_title = np.where(sections.codes == BLANK, len(sections.values), sections.codes)
+    sections = Encoded(first_title, [*sections.values, label.heading or "(first)"])
+    return replace(records, cells=records.cells | {Field(SECTION, label.column): sections}).where(~is_title)
+
+
+def _cell_by_cell(records: Records, spread: list[Field]) -> Records:
+    """One record for each cell under the `spread` columns, row by row."""
+    area, columns = records.area, [field.column or 0 for field in spread]
+    row_of, column_of = np.divmod(np.arange(len(records) * len(spread)), len(spread))
+    cells = {field: own.take(row_of) for field, own in records.cells.items() if field not in spread}
+    stamps = (area.axis.column, area.axis.part) if area.axis and area.across else ()
+    for row in area.heading_rows:
+        corner = area.grid.rows[row][columns[0] - 1] if columns[0] else None
+        own_heading = len(area.heading_rows) > 1 and (row != area.heading_rows[-1] or not area.across)
+        heading = cell_text(corner) if own_heading or vocabulary.names_time(corner) else ""
+        cells[Field(heading, row=row, on_axis=row in stamps)] = _heading_row(area, row, columns).take(column_of)
+    offsets = np.cumsum([0, *(len(records[field].values) for field in spread)])
+    codes = [
+        np.where(records[field].codes, records[field].codes + offset, BLANK)
+        for field, offset in zip(spread, offsets, strict=False)
+    ]
+    values = [value for field in spread for value in records[field].values]
+    cells[Field("")] = Encoded(np.column_stack(codes).ravel(), values)
+    return Records(area, cells, records.rows[row_of], np.array(columns)[column_of])
+
+
+def _heading_row(area: Area, row: int, columns: list[int]) -> Encoded:
+    """A blank heading belongs to the merged cell before it, where a lower row of headings tells the columns apart."""
+    lower = [area.grid.rows[other] for other in area.heading_rows if other > row]
+    cells = Encoded.of(area.grid.rows[row][column] for column in columns)
+    told_apart = np.array([any(line[column] is not None for line in lower) for column in columns])
+    return cells.filled_down().blanked((cells.codes == BLANK) & ~told_apart)

@@ -1,0 +1,124 @@
+"""The roles that the user has given, matched to a table's fields, rows and product names."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.notes import Note, listed, warning
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import IGNORE, SALES, ImportChoices
+from engine.files.reading.formats.coded_columns import Encoded
+from engine.files.reading.formats.grid import cell_position
+from engine.files.reading.layout.unpivoting import Field, Records, is_text
+from engine.tables.cells import name_key
+from engine.tables.text.period_columns import cell_text
+
+EVERY_VALUE = "*"
+_MOST_NAMES = 100_000
+
+
+@dataclass(frozen=True)
+class GivenRoles:
+    """`names` holds, by `name_key`, the products that are known to be sales or are to be ignored."""
+
+    fields: dict[Field, str]
+    names: dict[str, str]
+
+    def having(self, role: str) -> list[Field]:
+        return [field for field, own in self.fields.items() if own == role]
+
+
+def apply_roles(records: Records, choices: ImportChoices, products: Collection[str]) -> tuple[Records, GivenRoles]:
+    """The records less the rows that the user ignores. `products` are names that a Products sheet vouches for."""
+    given = GivenRoles({}, dict.fromkeys(products, SALES))
+    for key, role in choices.roles:
+        if fields := fields_named(records, key):
+            given.fields.update(dict.fromkeys(fields, role))
+        elif _is_a_label(records, key):
+            given.names[name_key(key)] = role
+        elif key.isdecimal():
+            records = _with_row_role(records, given, int(key) - 1, role)
+        elif re.fullmatch(r"[A-Za-z]{1,2}", key):
+            records = _without_column(records, key) if role == IGNORE else records
+        else:
+            raise _no_such_column(records, key, "roles")
+    for key, _ in choices.only:  # The user has said what to make of that field.
+        given.fields.update(
+            {
+                field: IGNORE
+                for field in fields_named(records, key)
+                if field not in given.fields and _takes_all(choices, key)
+            }
+        )
+    return records, given
+
+
+def _takes_all(choices: ImportChoices, key: str) -> bool:
+    """Whether several of a column's values, or all, are to be added up."""
+    values = [value for column, value in choices.only if column == key]
+    return EVERY_VALUE in values or (len(values) > 1 and vocabulary.names_measures(key))
+
+
+def only_rows(records: Records, choices: ImportChoices) -> tuple[Records, list[Note]]:
+    """The records that hold one of the values that the user asked for in each column."""
+    notes = []
+    for key in dict(choices.only):
+        field = next(reversed(fields_named(records, key)), None)
+        if field is None:
+            raise _no_such_column(records, key, "only")
+        values = [value for column, value in choices.only if column == key]
+        if EVERY_VALUE in values:
+            continue
+        kept = holding(records[field], values)
+        if not kept.any():
+            there = {f"{key}={cell_text(cell)}": cell_text(cell) for cell in records[field].distinct[:50]}
+            raise Question(f"No row of {field.title} holds “{listed(values)}”.", "only", there)
+        if others := [f"“{cell_text(cell)}”" for cell in records[field].take(~kept).distinct[:_MOST_NAMES]]:
+            notes.append(
+                warning("filtered", f"As you chose, rows with {listed(others)} in {field.title} are left out.")
+            )
+        records = records.where(kept)
+    return records, notes
+
+
+def holding(cells: Encoded, names: Sequence[str]) -> Array:
+    keys = set(map(name_key, names))
+    return cells.evaluate(lambda cell: name_key(cell_text(cell)) in keys, False)
+
+
+def fields_named(records: Records, key: str) -> list[Field]:
+    """By heading; or else by a column's letter, or the number of a row of headings."""
+    by_heading = [field for field in records.cells if field.heading and name_key(field.heading) == name_key(key)]
+    return by_heading or [field for field in records.cells if field.line and field.line == key.strip().upper()][:1]
+
+
+def _is_a_label(records: Records, key: str) -> bool:
+    labels = [
+        own for field, own in records.cells.items() if field.line and len(own.used) < _MOST_NAMES and is_text(own)
+    ]
+    return any(holding(own, [key]).any() for own in labels)
+
+
+def _with_row_role(records: Records, given: GivenRoles, row: int, role: str) -> Records:
+    if role == IGNORE:
+        return records.where(records.rows != row)
+    for record in np.flatnonzero(records.rows == row)[:1]:
+        labels = [own.cell(record) for field, own in records.cells.items() if field.column is not None]
+        given.names.update({name_key(cell_text(label)): role for label in labels})
+    return records
+
+
+def _without_column(records: Records, letters: str) -> Records:
+    if records.columns is None:
+        return records
+    return records.where(records.columns != cell_position(f"{letters.upper()}1")[1])
+
+
+def _no_such_column(records: Records, key: str, choice: str) -> InputError:
+    area, headings = records.area, [field.heading for field in records.cells if field.heading]
+    there = f" Its headings are {listed(headings, 12)}." if headings else ""
+    return UnreadableTable(f"There is no column “{key}” in {area.grid.name}, {area.range}.{there}", choice)

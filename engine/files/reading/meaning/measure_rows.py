@@ -1,0 +1,89 @@
+"""Lists that hold several measures, one a row, such as units sold, the fleet in use and a share.
+
+These are never added up.
+"""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import Question
+from engine.core.notes import Note, Offer, listed, warning
+from engine.files.reading import vocabulary
+from engine.files.reading.layout.column_profiles import Profile
+from engine.files.reading.layout.unpivoting import Records
+from engine.files.reading.meaning.derived_series import is_priced, is_running_total
+from engine.files.reading.meaning.given_roles import holding
+from engine.tables.text.period_columns import cell_text
+
+MOST_MEASURES = 40
+
+
+def is_measure_field(own: Profile) -> bool:
+    """Whether its labels name measures: by its heading, or because they differ only in such words."""
+    if not 2 <= own.distinct <= MOST_MEASURES:
+        return False
+    if vocabulary.version_as_it_was(own.cells.distinct):
+        return True
+    if vocabulary.names_product(own.field.heading) and any(
+        vocabulary.meaning(label).subject for label in own.cells.distinct
+    ):
+        return False
+    if vocabulary.names_measures(own.field.heading):
+        return _tells_measures_apart(own, least=1)
+    return _tells_measures_apart(own, least=2)
+
+
+def _tells_measures_apart(own: Profile, least: int) -> bool:
+    """`least` labels must speak of a measure, and of the same subject if any.
+
+    `Kestrel units` is a product's, though.
+    """
+    said = [vocabulary.meaning(label) for label in own.cells.distinct if not vocabulary.says_total(label)]
+    measures = [each for each in said if each.units or each.strength >= vocabulary.LIKELY]
+    subjects = Counter(each.subject for each in measures)
+    if sum(count > 1 for subject, count in subjects.items() if subject) > 1:
+        return False
+    if least == 1:
+        return bool(measures) or vocabulary.meaning(own.field.heading).units > 0
+    if any(each.is_plain_sales for each in measures) and any(each.strength == vocabulary.SURE for each in measures):
+        return True
+    return any(each.units and not each.kind and subjects[each.subject] >= least for each in measures)
+
+
+def choose_measure(records: Records, own: Profile) -> tuple[Array, Note]:
+    """Which records hold units sold, and what to say of the others."""
+    scores = {cell_text(label): _as_sales(label) for label in own.cells.distinct}
+    if real := vocabulary.version_as_it_was(own.cells.distinct):
+        scores[cell_text(real)] = math.inf
+    ranked = sorted(scores, key=lambda label: -scores[label])
+    answers = {f"{records.key(own.field)}={label}": label for label in ranked}
+    if scores[ranked[0]] <= max(scores[ranked[1]], 0):
+        cause = f"The rows hold different measures, which {own.field.title} names. Which of them is the units sold?"
+        raise Question(cause, "only", answers)
+    others = listed([f"“{label}”" for label in ranked[1:]])
+    text = f"Only the rows with “{ranked[0]}” in {own.field.title} are read as sales. Those with {others} are left out."
+    return holding(own.cells, ranked[:1]), warning("measures", text, Offer("only", answers))
+
+
+def _as_sales(label: str) -> float:
+    said = vocabulary.meaning(label)
+    if said.kind not in (None, vocabulary.TOTAL):
+        return -1
+    return said.units - (said.kind == vocabulary.TOTAL) / 2
+
+
+def are_unlike(totals: Array) -> bool:
+    """Whether the columns, periods by labels, differ as units do from their running total, their value or their
+    share.
+    """
+    filled = totals[:, np.isfinite(totals).all(axis=0)]
+    if len(filled) < 4 or not 2 <= filled.shape[1] <= 6:
+        return False
+    fractions = np.any(np.abs(filled - filled.round()) > 1e-6, axis=0)
+    pairs = list(itertools.permutations(filled.T, 2))
+    derived = any(is_running_total(one, other) or is_priced(one, other) for one, other in pairs)
+    return derived or bool(fractions.any() and not fractions.all())

@@ -1,0 +1,234 @@
+"""Tell a table's products from the totals, money, averages, shares, stock and counters that stand among them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import Question, UnreadableTable
+from engine.core.notes import Note, Offer, listed
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import IGNORE, SALES
+from engine.files.reading.meaning.derived_series import counts_periods, is_priced, is_running_total, sums_among
+from engine.files.reading.vocabulary import (
+    AVERAGE,
+    COUNTER,
+    EARLIER,
+    LIKELY,
+    MONEY,
+    OTHER,
+    PLAN,
+    PRICE,
+    RUNNING,
+    SHARE,
+    SURE,
+    TOTAL,
+    Meaning,
+)
+from engine.tables.text.numbers import plain
+
+SUM, PART, INDEX = "the sum of others", "a part of another", "an index"
+# Comparing every pair of series is for small tables; in large ones only names that speak of a measure are followed up.
+_MOST_COMPARED = 60
+_MOST_ASKED_SINGLY = 3
+_FEWEST_FOR_NO_CHANCE = 8  # Periods. In fewer, two products may well keep the same ratio.
+_LEVEL = 0.15  # A price or an average varies by less than this share of itself.
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A series that may be a product. `key` is how a role names it; `printed` is the kind that its signs show."""
+
+    name: str
+    key: str
+    title: str
+    values: Array
+    printed: str | None = None
+    given: str | None = None
+    before_periods: bool = False
+
+    @cached_property
+    def said(self) -> Meaning:
+        return vocabulary.meaning(self.name)
+
+    @cached_property
+    def known(self) -> Array:
+        return self.values[np.isfinite(self.values)]
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        return bool(2 * np.count_nonzero(np.abs(self.known - self.known.round()) > 1e-6) > len(self.known))
+
+    @property
+    def is_level(self) -> bool:
+        return bool(self.known.std() < _LEVEL * abs(self.known.mean()))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a series is if not a product. It is left out if that is `sure`, and else asked about."""
+
+    kind: str
+    sure: bool
+
+
+def products_among(candidates: list[Candidate], declared: bool) -> tuple[list[Candidate], list[Note]]:
+    """`declared` says that they come from a column of product names, so that only their values can speak against
+    them.
+    """
+    live = [own for own in candidates if own.given != IGNORE]
+    if not live:
+        raise UnreadableTable("Every column of figures is ignored. Give one the role Sales.", "roles")
+    table = _Comparison(live)
+    verdicts = {own: verdict for own in live if (verdict := table.verdict(own, declared))}
+    verdicts = {own: verdict for own, verdict in _with_sums(live, verdicts).items() if not own.given}
+    if len(verdicts) == len(live):  # With no units anywhere, what most columns hold is what is to be forecast.
+        kinds = Counter(verdict.kind for verdict in verdicts.values() if verdict.kind not in (SUM, COUNTER, INDEX))
+        best = max(
+            kinds, key=lambda kind: (kind not in (TOTAL, PRICE, AVERAGE), kinds[kind]), default=verdicts[live[-1]].kind
+        )
+        verdicts = {own: verdict for own, verdict in verdicts.items() if verdict.kind != best}
+    if doubtful := {own: verdict for own, verdict in verdicts.items() if not verdict.sure}:
+        raise _question(doubtful)
+    return [own for own in live if own not in verdicts], list(_notes(verdicts))
+
+
+def _with_sums(candidates: list[Candidate], verdicts: dict[Candidate, Verdict]) -> dict[Candidate, Verdict]:
+    """Sums are sought with and without the other measures, which would break them. A part of a sum is a product."""
+    measures = {own: verdict for own, verdict in verdicts.items() if verdict.kind != TOTAL and own.said.kind != TOTAL}
+    sure = {own for own, verdict in measures.items() if verdict.sure}
+    sums: dict[Candidate, list[Candidate]] = {}
+    for passed_over in dict.fromkeys([frozenset(), frozenset(sure), frozenset(measures)]):
+        if group := [own for own in candidates if own not in passed_over]:
+            found = sums_among(np.column_stack([own.values for own in group]))
+            sums |= {group[total]: [group[part] for part in parts] for total, parts in found.items()}
+    parts_of_units = {part for total, parts in sums.items() if total not in measures for part in parts}
+    kept = {own: verdict for own, verdict in verdicts.items() if own not in parts_of_units or own in sure}
+    return kept | {total: Verdict(SUM, True) for total in sums if total not in sure}
+
+
+class _Comparison:
+    def __init__(self, candidates: list[Candidate]) -> None:
+        self._candidates = candidates
+        self._plain = [own for own in candidates if own.said.kind is None and not own.printed]
+        self._by_subject: dict[tuple[str, ...], list[Candidate]] = {}
+        for own in candidates:
+            self._by_subject.setdefault(own.said.subject, []).append(own)
+        self._whole_elsewhere = any(not own.has_fractions for own in self._plain)
+        self._unprinted = any(not own.printed for own in candidates)
+        self._named_as_sales = sum(bool(own.said.units) for own in self._plain)
+
+    def verdict(self, own: Candidate, declared: bool) -> Verdict | None:
+        if own.printed and self._unprinted:
+            return Verdict(own.printed, True)
+        if vocabulary.says_part_of_another(own.name):
+            return Verdict(PART, True)
+        if vocabulary.names_a_bloc(own.name) and self._exceeds_the_rest(own):
+            return Verdict(TOTAL, False)
+        if own.said.kind and own.known.size and (own.said.kind == TOTAL or not declared or not own.said.subject):
+            return self._by_name(own, declared)
+        return None if declared else self._by_values(own)
+
+    def _by_name(self, own: Candidate, declared: bool) -> Verdict | None:
+        """The name makes a case, and the values must bear it out: the less firm the name, the more they decide."""
+        assert own.said.kind
+        if own.said.kind in (TOTAL, MONEY) and self._has_source(own):
+            return Verdict(MONEY, own.said.strength >= LIKELY)
+        case = own.said.strength + self._bears_out(own)
+        if case >= SURE:
+            return Verdict(own.said.kind, not self._may_be_a_name(own))
+        if declared:
+            return None
+        return Verdict(own.said.kind, False) if case == LIKELY else self._by_values(own)
+
+    def _may_be_a_name(self, own: Candidate) -> bool:
+        """A best seller may be called Global, though hardly Total; a program Forecast Pro, and a yoghurt 0%."""
+        if own.said.kind == TOTAL:
+            return vocabulary.may_name_a_product(own.name)
+        is_of_nothing_else = bool(own.said.subject) and len(self._by_subject[own.said.subject]) == 1
+        beyond_a_percentage = own.said.kind == SHARE and own.known.max() > 100 and not own.has_fractions
+        return is_of_nothing_else and (own.said.kind in (PLAN, EARLIER) or beyond_a_percentage)
+
+    def _exceeds_the_rest(self, own: Candidate) -> bool:
+        return self._largest is not None and not np.any(own.values < self._largest)
+
+    def _bears_out(self, own: Candidate) -> bool:
+        kind = own.said.kind
+        if kind == TOTAL:
+            return self._exceeds_the_rest(own) and vocabulary.says_total(own.name)
+        if kind == RUNNING:
+            return bool(np.all(np.diff(own.known) >= 0))
+        if own.has_fractions and self._whole_elsewhere:
+            return True
+        if kind == SHARE:
+            return bool(np.abs(own.known).max() <= 1)
+        return kind in (PRICE, AVERAGE, OTHER) and own.is_level
+
+    @cached_property
+    def _largest(self) -> Array | None:
+        """In each period, the most that any likely product sold."""
+        products = [own.values for own in self._plain]
+        return np.fmax.reduce(products) if products else None
+
+    def _has_source(self, own: Candidate) -> bool:
+        """Whether it is some product's sales at a price. A namesake's price may vary more."""
+        namesakes = [other for other in self._by_subject[own.said.subject] if other is not own and own.said.subject]
+        if any(is_priced(own.values, other.values, steadiness=1.0) for other in namesakes):
+            return True
+        return any(is_priced(own.values, other.values) for other in self._plain[:_MOST_COMPARED])
+
+    def _by_values(self, own: Candidate) -> Verdict | None:
+        unnamed = not own.said.subject or vocabulary.names_identifier(own.name) or vocabulary.names_time(own.name)
+        if counts_periods(own.values) and (
+            unnamed or own.before_periods or (own.known.min() <= 1 and len(own.known) > 5)
+        ):
+            return Verdict(COUNTER, True)
+        if own.before_periods and not own.name and all(other.name for other in self._candidates if other is not own):
+            return Verdict(INDEX, True)
+        if len(self._candidates) > _MOST_COMPARED:
+            return None
+        if any(is_running_total(own.values, other.values) for other in self._candidates if other is not own):
+            return Verdict(RUNNING, True)
+        namesakes = [other for other in self._by_subject[own.said.subject] if other.said.kind is None]
+        if own.said.units == 1 and any(other.said.units == 2 for other in namesakes):
+            return Verdict(MONEY, self._has_source(own))
+        enough = own.said.units or len(own.known) >= _FEWEST_FOR_NO_CHANCE
+        if enough and any(is_priced(own.values, other.values, steadiness=0.05) for other in self._plain):
+            return Verdict(MONEY, bool(own.said.units))
+        if own.said.units or not (self._named_as_sales and own.name and own.known.size):
+            return None
+        # Beside `Hybrid sales`, a heading without such a word may be a driver of sales, like the price of fuel.
+        odd = own.is_level or (own.has_fractions and self._whole_elsewhere)
+        return Verdict(OTHER, False) if odd or self._named_as_sales >= max(len(self._plain) / 2, 2) else None
+
+
+def _question(doubtful: dict[Candidate, Verdict]) -> Question:
+    """A few are asked about one by one, and many all at once."""
+    first = next(iter(doubtful))
+    asked = [first] if len(doubtful) <= _MOST_ASKED_SINGLY else list(doubtful)
+    if len(asked) == 1:
+        figures = listed([plain(float(f"{value:.6g}")) for value in first.known[-3:]])
+        cause = f"Is {first.title} a product's sales? It may be {doubtful[first].kind}. Its last figures are {figures}."
+    else:
+        cause = f"Are {listed([own.title for own in asked])} products' sales? They may be other measures."
+    answers = {IGNORE: "No, leave out", SALES: "Yes, forecast"}
+    names = listed([f"“{own.name}”" for own in asked], 3)
+    return Question(
+        cause,
+        "roles",
+        {";".join(f"{own.key}={role}" for own in asked): f"{text} {names}" for role, text in answers.items()},
+    )
+
+
+def _notes(verdicts: dict[Candidate, Verdict]) -> Iterator[Note]:
+    """Only what provably is no product of its own goes without a warning."""
+    for kind in dict.fromkeys(verdict.kind for verdict in verdicts.values()):
+        left_out = [own for own, verdict in verdicts.items() if verdict.kind == kind]
+        titles = listed([own.title for own in left_out])
+        text = f"{titles[0].upper()}{titles[1:]} {'is' if len(left_out) == 1 else 'are'} left out, as {kind}."
+        proven = kind == COUNTER or (kind == SUM and all(own.said.kind == TOTAL for own in left_out))
+        offer = Offer("roles", {f"{own.key}={SALES}": f"Forecast “{own.name}” too" for own in left_out[:4]})
+        yield Note("ignored", text, not proven, None if proven else offer)

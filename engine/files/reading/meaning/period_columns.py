@@ -1,0 +1,287 @@
+"""Choose the field or fields that date each record: the finest of those that surely hold periods."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property, partial
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.notes import Note, Offer, listed, warning
+from engine.core.periods import DAY, FOUR_WEEKS, MONTH, WEEK, YEAR, Period, unit_named
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import PART, PERIOD, ImportChoices
+from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw, combined
+from engine.files.reading.layout.column_profiles import Profile, determines, is_coded_label
+from engine.files.reading.layout.period_runs import (
+    COUNTING,
+    DATED,
+    UNIX_SECONDS,
+    YEARS,
+    certainty_of,
+    is_period,
+    is_year,
+)
+from engine.files.reading.layout.unpivoting import Field, Records
+from engine.files.reading.meaning.given_roles import GivenRoles
+from engine.files.reading.meaning.split_periods import Part, in_calendar_years, parts_in, with_years, without_years
+from engine.tables.cells import name_key
+from engine.tables.text.period_columns import EXCEL_EPOCH, SERIALS, at_their_frequency, cell_text, read_periods
+from engine.tables.text.periods import as_period, without_clock
+
+_MOSTLY = 0.8
+# Ways of dating that tell about as many periods apart are equally fine.
+_AS_FINE = 0.7
+# Dates that cover less than this share of the days between them are those of orders, not a calendar.
+SPARSE = 0.6
+_SALE_WORDS = frozenset(["order", "invoice", "sale", "sales", "transaction", "posting", "billing"])
+_SECONDS_A_DAY = 86_400
+
+
+@dataclass(frozen=True, eq=False)
+class Dating:
+    """`stamps` holds each record's period as it is written, or as it is spelt from several `fields`."""
+
+    stamps: Encoded
+    fields: tuple[Field, ...]
+    heading: str
+    certainty: float
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        return [period for cell in self.stamps.distinct if (period := as_period(cell))]
+
+    @property
+    def has_scattered_days(self) -> bool:
+        try:
+            periods = at_their_frequency(read_periods([cell for cell in self.stamps.distinct if is_period(cell)]))
+        except InputError:
+            return False
+        days = np.unique([period.ordinal for period in periods])
+        return (
+            periods[0].unit == DAY
+            and len(days) > 2
+            and len(days) < SPARSE * np.ptp(days) / np.gcd.reduce(np.diff(days))
+        )
+
+
+class DatingChoice:
+    """`time_fields` are all that speak of time, whichever are chosen."""
+
+    def __init__(
+        self, records: Records, profiles: dict[Field, Profile], given: GivenRoles, choices: ImportChoices
+    ) -> None:
+        self._records, self._profiles, self._given, self._choices = records, profiles, given, choices
+        free = [
+            own
+            for field, own in profiles.items()
+            if field.line and own.sample and given.fields.get(field, PERIOD) in (PERIOD, PART)
+            if field.on_axis or field in given.fields or name_key(field.heading) not in given.names
+        ]
+        self._parts = [own.field for own in free if self._holds_parts(own)]
+        self._whole = {own.field: certainty for own in free if (certainty := self._certainty(own))}
+        self._years = [own.field for own in free if self._holds_years(own) and own.field not in self._parts]
+        self._days = [own.field for own in free if _counts(own, DAY, 31)]
+        counters = [field for field, certainty in self._whole.items() if certainty <= COUNTING and not field.on_axis]
+        self.time_fields = {*self._parts, *self._whole, *self._years, *self._days} - set(counters)
+
+    def best(self) -> Dating:
+        if chosen := self._as_given():
+            return chosen
+        paired = self._paired()
+        lone_parts = [] if paired else [field for field in self._parts if not self._profiles[field].holds_figures]
+        found = [*paired, *map(self._parts_alone, lone_parts)]
+        found += [self._single(field) for field in self._whole if field not in (self._parts if paired else lone_parts)]
+        candidates = [own for own in found if own.certainty > COUNTING] or [
+            own for own in found if own.fields[0].on_axis
+        ]
+        if not candidates:
+            return self._row_order()
+        best = _finest(candidates)
+        calendars = [own for own in candidates if any(p.unit in (MONTH, WEEK, FOUR_WEEKS) for p in own.periods[:1])]
+        if calendars and not self._choices.roll_up and best.has_scattered_days:
+            best = _finest(calendars)
+        return replace(best, notes=(*best.notes, *self._passed_over(best, candidates)))
+
+    def days_beside(self, dating: Dating) -> Encoded:
+        """The finest stamps that there are, which show whether the first and last periods are whole."""
+        dates = [self._single(field) for field, certainty in self._whole.items() if certainty >= DATED]
+        return _finest([dating, *dates]).stamps if len(dating.fields) > 1 else dating.stamps
+
+    def _as_given(self) -> Dating | None:
+        period, part = (next(reversed(self._given.having(role)), None) for role in (PERIOD, PART))
+        if part is None and period in self._parts and (self._years or not self._profiles[period].holds_figures):
+            period, part = None, period
+        if part:
+            year = period or next((field for field in self._years if field is not part), None)
+            return self._year_and_part(year, part) if year else self._parts_alone(part)
+        if period and 2 * sum(map(is_period, sample := self._profiles[period].sample)) < len(sample):
+            return self._label_order(period)
+        return self._single(period) if period else None
+
+    def _holds_parts(self, own: Profile) -> bool:
+        heading = own.field.heading
+        share = np.mean([bool(vocabulary.part_of_year(cell, heading)) for cell in own.sample])
+        if own.field.on_axis or own.field.row is not None or vocabulary.names_time(heading):
+            return bool(share >= _MOSTLY)
+        named = all(vocabulary.month_named(cell) or str(cell).upper().startswith("Q") for cell in own.sample)
+        return bool(share == 1 and named and own.distinct > 2 and not vocabulary.names_product(heading))
+
+    def _holds_years(self, own: Profile) -> bool:
+        if np.mean([is_year(cell) for cell in own.sample]) >= _MOSTLY:
+            return own.field in self._whole or own.field.row is not None or own.distinct == 1
+        return _counts(own, YEAR, 99)
+
+    def _certainty(self, own: Profile) -> float:
+        dated = [cell for cell in own.sample if is_period(cell)]
+        if own.field.on_axis and 2 * len(dated) >= len(own.sample):
+            axis = self._records.area.axis
+            return max(certainty_of(dated, own.field.heading), min(axis.certainty, YEARS) if axis else 0)
+        if len(dated) < _MOSTLY * len(own.sample):
+            return 0
+        certainty = certainty_of(dated, own.field.heading)
+        # With nothing in the heading, figures near 2,000 are sales, and labels like P30 are products.
+        return certainty if certainty >= DATED or vocabulary.names_time(own.field.heading) else 0
+
+    def _paired(self) -> list[Dating]:
+        pairs = []
+        for part in self._parts:
+            alike = sorted(
+                self._years,
+                key=lambda year: vocabulary.says_fiscal(year.heading) != vocabulary.says_fiscal(part.heading),
+            )
+            for year in alike[:1]:
+                years = self._records[year].filled_down()
+                if len(years.paired(self._records[part]).used) > len(years.used):
+                    pairs.append(self._year_and_part(year, part))
+        return pairs
+
+    def _single(self, field: Field) -> Dating:
+        cells, sample = self._records[field], self._profiles[field].sample
+        first = as_period(sample[0]) if sample else None
+        if first and "{mon" in first.style and vocabulary.says_fiscal(sample[0]):  # Like FY23 Apr.
+            years, months = (cells.mapped(partial(_of_month, piece)) for piece in (YEAR, MONTH))
+            return self._from_pieces((field,), years, months, True)
+        return Dating(
+            _without_times(cells, self._profiles[field]), (field,), field.heading, self._whole.get(field, COUNTING)
+        )
+
+    def _year_and_part(self, year: Field, part: Field) -> Dating:
+        years, heading = (
+            self._records[year].filled_down(),
+            part.heading if vocabulary.names_time(part.heading) else "Period",
+        )
+        fiscal = (
+            vocabulary.says_fiscal(year.heading) or vocabulary.says_fiscal(years.cell(0)) or "/" in str(years.cell(0))
+        )
+        named = any(map(vocabulary.month_named, self._profiles[part].sample))
+        return self._from_pieces((part, year), years, parts_in(self._records[part], heading), fiscal, named)
+
+    def _from_pieces(
+        self, fields: tuple[Field, ...], years: Encoded, parts: Encoded, fiscal: bool, named: bool = True
+    ) -> Dating:
+        unit = next((part[0] for part in parts.distinct if isinstance(part, tuple)), "period")
+        notes: list[Note] = []
+        if unit == MONTH and any(map(is_year, years.distinct)):
+            years, notes = in_calendar_years(years, parts, self._groups(), fiscal, named, self._choices.year_start)
+        stamps = with_years(years, parts)
+        if unit == MONTH and self._days and is_year(years.cell(0)):
+            days = stamps.paired(self._records[self._days[0]])
+            stamps, fields = days.mapped(lambda pair: f"{pair[0]}-{cell_text(pair[1])}"), (*fields, self._days[0])
+            unit = DAY
+        return Dating(stamps, fields, unit.title(), DATED, tuple(notes))
+
+    def _parts_alone(self, field: Field) -> Dating:
+        parts = parts_in(self._records[field], field.heading if vocabulary.names_time(field.heading) else "Period")
+        first = next((part for part in parts.distinct if isinstance(part, tuple)), None)
+        if first is None:
+            raise UnreadableTable(f"{self._records.place(0, field)} is no quarter, month or week.", "roles")
+        stamps = without_years(parts, self._groups())
+        start = cell_text(self._records[field].cell(int(np.argmax(stamps.codes == len(parts.values)))))
+        text = f"There are no years, so the {first[0]}s are numbered in their order, with “{start}” as 1."
+        return Dating(stamps, (field,), first[0].title(), YEARS, (warning("no_years", text),))
+
+    def _label_order(self, field: Field) -> Dating:
+        numbers = itertools.count(1.0)
+        stamps = self._records[field].mapped(lambda cell: cell if vocabulary.says_total(cell) else next(numbers))
+        text = (
+            f"The labels in {field.title} are no dates, so they are numbered in the order in which they first appear."
+        )
+        return Dating(stamps, (field,), "Period", COUNTING, (warning("numbered", text),))
+
+    def _row_order(self) -> Dating:
+        records = self._records
+        labels = [own for own in self._profiles.values() if own.sample and not own.holds_figures]
+        undecided = [own for own in labels if own.field not in self._given.fields]
+        if undecided and records.columns is None:
+            answers = {
+                f"{records.key(own.field)}={PERIOD}": f"{own.field.title.capitalize()}: {own.examples()}"
+                for own in undecided
+            }
+            cause = (
+                f"{records.area.grid.name}: no dates were found. Which column tells the periods apart, in their order?"
+            )
+            raise Question(cause, "roles", answers)
+        line = records.rows if records.columns is None else records.columns
+        numbers = np.unique(line, return_inverse=True)[1] + 1
+        text = "No years or periods were found, so the figures are numbered in their order."
+        stamps = Encoded(numbers, [None, *map(float, range(1, numbers.max() + 1))])
+        return Dating(stamps, (), "Period", COUNTING, (warning("numbered", text),))
+
+    def _groups(self) -> Array:
+        """A number for each of the table's series, as its labels tell them apart."""
+        labels = [
+            own.cells.codes
+            for field, own in self._profiles.items()
+            if field not in self.time_fields and (is_coded_label(own) or not own.holds_figures)
+            if own.distinct < len(self._records) / 2 and np.all(own.cells.codes != BLANK)
+        ]
+        return combined(labels, len(self._records))
+
+    def _passed_over(self, best: Dating, candidates: list[Dating]) -> Iterator[Note]:
+        """Another column of the same kind of dates, such as a shipping date, would give other sales."""
+        rivals = [
+            own for own in candidates if len(own.fields) == 1 and own.fields != best.fields and own.certainty >= DATED
+        ]
+        rivals = [own for own in rivals if own.periods[0].unit == DAY and not determines(best.stamps, own.stamps)]
+        if rivals and len(best.fields) == 1:
+            fields = [own.fields[0] for own in (best, *rivals)]
+            answers = {f"{self._records.key(field)}={PERIOD}": field.heading or field.title for field in fields}
+            text = f"Sales are dated by {fields[0].title}, not by {listed([field.title for field in fields[1:]])}."
+            yield warning("other_dates", text, Offer("roles", answers))
+
+
+def _finest(candidates: list[Dating]) -> Dating:
+    most = max(len(own.stamps.used) for own in candidates)
+    fine = [own for own in candidates if len(own.stamps.used) >= _AS_FINE * most]
+    return max(
+        fine, key=lambda own: (min(own.certainty, DATED), bool(_SALE_WORDS & set(vocabulary.words_of(own.heading))))
+    )
+
+
+def _counts(own: Profile, unit: str, most: int) -> bool:
+    """Whether it is headed by the unit alone, and counts from about 1."""
+    headed = vocabulary.names_time(own.field.heading) and unit_named(own.field.heading) == unit
+    counting = len(own.numbers) == len(own.sample) and not own.has_fractions
+    return headed and counting and own.numbers.min() >= 1 and own.numbers.max() <= most
+
+
+def _of_month(piece: str, cell: Raw) -> Raw | Part:
+    period = as_period(cell)
+    if period is None or period.unit != MONTH:
+        return cell
+    year, month = period.year_and_part
+    return f"FY{year}" if piece == YEAR else (MONTH, month)
+
+
+def _without_times(cells: Encoded, own: Profile) -> Encoded:
+    """Timestamps as dates, whether they are written out, Excel serials with a fraction, or Unix seconds."""
+    middle = int(np.median(own.numbers)) if own.holds_figures else 0
+    if middle in UNIX_SECONDS or (middle in SERIALS and own.has_fractions):
+        epoch, per_day = (date(1970, 1, 1), _SECONDS_A_DAY) if middle in UNIX_SECONDS else (EXCEL_EPOCH, 1)
+        return cells.mapped(lambda cell: epoch + timedelta(float(cell) // per_day) if is_period(cell) else cell)
+    return cells.mapped(lambda cell: without_clock(cell) if isinstance(cell, str) else cell)

@@ -1,0 +1,184 @@
+"""Read the families, regions and prices that stand beside the sales in a list."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.core.arrays import Array, ratio
+from engine.core.errors import Question, UnreadableTable
+from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
+from engine.core.market import natural_order
+from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.files.reading.choices import IGNORE, ImportChoices
+from engine.files.reading.formats.cell_values import NumberReader, is_placeholder, is_words
+from engine.files.reading.formats.coded_columns import BLANK
+from engine.files.reading.layout.unpivoting import Field
+from engine.files.reading.meaning.aggregation import totals
+from engine.files.reading.meaning.interpretation import Interpretation, examples_of
+from engine.files.reading.meaning.product_series import as_names
+from engine.files.reading.meaning.running_totals import without_running_totals
+from engine.tables.cells import Table, Tables
+from engine.tables.from_market import by_product_table, regions_table
+from engine.tables.series_tables import NO_REGION
+
+_REGIONAL_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Every figure that counts as sales: its record, period, product and units, which may be NaN."""
+
+    records: Array
+    periods: Array
+    products: Array
+    units: Array
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioTables:
+    """`families` gives each product's."""
+
+    families: dict[str, str] = field(default_factory=dict)
+    regions: Table = Tables().regions
+    prices: Table = Tables().prices
+    notes: tuple[Note, ...] = ()
+    sole_place: str = ""
+
+
+def read_portfolio(
+    meant: Interpretation, entries: Entries, names: list[str], choices: ImportChoices
+) -> PortfolioTables:
+    reader = _Reader(meant, entries, names, choices)
+    return PortfolioTables(
+        reader.families(), reader.regions(), reader.prices(), tuple(reader.notes), meant.portfolio.sole_place
+    )
+
+
+class _Reader:
+    def __init__(self, meant: Interpretation, entries: Entries, names: list[str], choices: ImportChoices) -> None:
+        self._meant, self._entries, self._names, self._choices = meant, entries, names, choices
+        self._shape, self._timeline = (meant.placement.periods, len(names)), meant.placement.timeline
+        self.notes: list[Note] = []
+
+    def _say(self, code: str, text: str, field: Field, instead: str) -> None:
+        """What was not asked for is said, with the way to undo it."""
+        if field not in self._meant.evidence.given.fields:
+            offer = Offer("roles", {f"{self._meant.records.key(field)}={IGNORE}": instead})
+            self.notes.append(Note(code, text, offer=offer))
+
+    def families(self) -> dict[str, str]:
+        field, entries = self._meant.portfolio.family, self._entries
+        if field is None:
+            return {}
+        labels = as_names(self._meant.records[field]).take(entries.records)
+        named = labels.codes != BLANK
+        products, codes = entries.products[named], labels.codes[named]
+        latest = np.zeros(len(self._names), dtype=np.int64)
+        np.maximum.at(latest, products, entries.periods[named].astype(np.int64) * len(labels.values) + codes)
+        latest %= len(labels.values)
+        earlier = codes != latest[products]
+        was = dict(zip(products[earlier].tolist(), codes[earlier].tolist(), strict=True))
+        if moved := [
+            f"{self._names[at]} ({labels.values[old]}, then {labels.values[int(latest[at])]})"
+            for at, old in was.items()
+        ]:
+            self.notes.append(warning("moved", f"{listed(moved)}: the family changes, and the latest one is taken."))
+        self._say("families", f"The families are those of {field.title}.", field, "Do not group by it")
+        return {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
+
+    def regions(self) -> Table:
+        field, entries = self._meant.portfolio.region, self._entries
+        if field is None:
+            return Tables().regions
+        labels = as_names(self._meant.records[field]).take(entries.records)
+        codes = np.flatnonzero(np.bincount(labels.codes)).tolist()
+        codes.sort(key=lambda code: natural_order(str(labels.values[code] or NO_REGION)))
+        regions = [labels.values[code] or NO_REGION for code in codes]
+        periods, products = self._shape
+        if len(regions) > MAX_REGIONS or len(regions) * periods * products > MAX_REGIONAL_CELLS:
+            cause = f"The {len(regions):,} regions of {field.title} are too many for these sales."
+            if field in self._meant.evidence.given.fields:
+                raise UnreadableTable(f"{cause} The limit is {MAX_REGIONS}; choose a coarser column.", "roles")
+            self.notes.append(warning("summed", f"{cause} They are added up."))
+            return Tables().regions
+        position = np.zeros(len(labels.values), dtype=np.int64)
+        position[codes] = np.arange(len(codes))
+        series = entries.products * len(regions) + position[labels.codes]
+        sales = totals(entries.periods, series, entries.units, (periods, products * len(regions)))
+        if self._choices.cumulative == "yes":
+            sales = without_running_totals(sales, "yes", announced=False)[0]
+        text = (
+            f"The sales are added up over {counted(len(regions), 'region')}, those of {field.title}: {listed(regions)}."
+        )
+        self._say("regions_read", text, field, "Do not forecast by region")
+        return regions_table(self._timeline, self._names, regions, sales.reshape(periods, products, -1))
+
+    def prices(self) -> Table:
+        """Each period's price is the mean over the units sold, so that revenue comes out as it was."""
+        fields, entries = self._meant.portfolio, self._entries
+        field = fields.price or (fields.revenue if self._choices.cumulative != "yes" else None)
+        if field is None or (money := self._money(field)) is None:
+            return Tables().prices
+
+        def added(values: Array) -> Array:
+            return totals(entries.periods, entries.products, values, self._shape)
+
+        if fields.price:
+            money = np.where(money >= 0, money, np.nan)
+            sold = np.where(np.isfinite(money) & (entries.units > 0), entries.units, np.nan)
+            plain_mean = ratio(added(money), added(np.isfinite(money) * 1.0), np.nan)
+            prices = np.where(added(sold) > 0, ratio(added(money * sold), added(sold)), plain_mean)
+            self._say("prices_read", f"The prices are those of {field.title}.", field, "Leave the prices out")
+        else:
+            both = np.where(np.isfinite(money * entries.units), 1, np.nan)
+            revenue, units = added(money * both), added(entries.units * both)
+            prices = np.where((units > 0) & (revenue >= 0), ratio(revenue, units), np.nan)
+            self._say("prices_read", f"The prices are {field.title} over the units.", field, "Leave the prices out")
+        self._warn_of_regional_prices(money * entries.units if fields.price else money, prices)
+        return by_product_table(self._timeline, self._names, _without_specks(prices))
+
+    def _warn_of_regional_prices(self, revenue: Array, prices: Array) -> None:
+        """A product has one price in a period, so a region's revenue is only as right as its prices are usual."""
+        field, entries = self._meant.portfolio.region, self._entries
+        if field is None:
+            return
+        at_mean_prices = entries.units * prices[entries.periods, entries.products]
+        known, regions = np.isfinite(revenue + at_mean_prices), self._meant.records[field].codes[entries.records]
+        real, taken = (np.bincount(regions[known], own[known]) for own in (revenue, at_mean_prices))
+        error = float(np.abs(ratio(taken, real, 1) - 1).max(initial=0))
+        if error > _REGIONAL_TOLERANCE:
+            text = "Prices differ by region, but one mean price serves all. Totals are right; a region's revenue is"
+            self.notes.append(warning("regional_prices", f"{text} off by up to {error:.0%}."))
+
+    def _money(self, field: Field) -> Array | None:
+        records, rough = self._meant.records, self._meant.numbers
+        decimal = self._choices.decimal or (rough.decimal if rough.settled and field in self._profiled() else None)
+        try:
+            reader = NumberReader(records.area.grid, examples_of(records, [field]), decimal)
+        except Question as question:
+            if field in self._meant.evidence.given.fields:
+                raise
+            text = f"No prices are read from {field.title}, since its decimal mark is unclear."
+            self.notes.append(warning("unclear_prices", text, Offer("decimal", question.answers)))
+            return None
+        cells = records[field].take(self._entries.records)
+        money = reader.numbers(cells)
+        unknown = cells.blanked(~np.isnan(money))
+        unread = np.flatnonzero(unknown.evaluate(lambda cell: is_words(cell) and not is_placeholder(cell), False))
+        if unread.size:
+            where = records.place(int(self._entries.records[unread[0]]), field)
+            text = f"{where}: “{cells.cell(unread[0])}” is no price. Such cells ({unread.size:,}) are passed over."
+            self.notes.append(warning("bad_prices", text))
+        self.notes += reader.notes()
+        return money
+
+    def _profiled(self) -> Iterator[Field]:
+        """The fields by which the decimal mark has already been judged."""
+        return (own.field for own in self._meant.evidence.figures)
+
+
+def _without_specks(prices: Array) -> Array:
+    """A mean of equal prices is that price, and not 187.05999999999997."""
+    rounded = prices.round(6)
+    return np.where(np.isclose(prices, rounded, rtol=1e-12, atol=0), rounded, prices)

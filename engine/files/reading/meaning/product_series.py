@@ -1,0 +1,298 @@
+"""From interpreted records to one series for each product."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.limits import MAX_PRODUCTS
+from engine.core.notes import Note, Offer, listed, warning
+from engine.core.periods import DAY
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import ANSWERS, SALES, ImportChoices
+from engine.files.reading.formats.cell_values import is_placeholder
+from engine.files.reading.formats.coded_columns import BLANK, Encoded, combined, count_distinct, evenly_spaced
+from engine.files.reading.layout.column_profiles import Profile, determines, printed_as
+from engine.files.reading.layout.unpivoting import Field
+from engine.files.reading.meaning.aggregation import repeat_numbers, total_rows, totals, totals_by_label
+from engine.files.reading.meaning.given_roles import EVERY_VALUE
+from engine.files.reading.meaning.interpretation import Interpretation
+from engine.files.reading.meaning.measure_rows import MOST_MEASURES, are_unlike
+from engine.files.reading.meaning.non_products import Candidate, products_among
+from engine.files.reading.meaning.role_scoring import product_question, sales_answers
+from engine.tables.cells import name_key
+from engine.tables.text.period_columns import cell_text
+
+UNNAMED = "Unnamed"
+_MOST_OFFERED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """A field of sales. `series` gives the product that each record's figure belongs to, or -1 for none."""
+
+    field: Field
+    series: Array
+
+
+class ProductSeries:
+    """`products` are the series that are kept, and `sources` say which figures are theirs."""
+
+    def __init__(self, meant: Interpretation, choices: ImportChoices) -> None:
+        self._meant, self._choices, self._records = meant, choices, meant.records
+        self._periods, self._product = meant.placement.indexes, meant.reading.product
+        self._parts = [own for own in meant.evidence.labels if own.field is not self._product and own.distinct > 1]
+        self.notes: list[Note] = []
+        self._labels = self._product_labels()
+        self._values = {field: meant.numbers.numbers(self._records[field]) for field in meant.reading.sales}
+        self._counted = self._without_totals()
+        self._question_unlike_parts()
+        self._settle_duplicates()
+        candidates, sources = self._from_labels() if self._product else self._from_headings()
+        declared = bool(self._product) and not self._records.area.across
+        self.products, notes = products_among(candidates, declared)
+        self.notes += [*notes, *self._left_out_fields(), *self._summed()]
+        positions = {own: position for position, own in enumerate(self.products)}
+        renumbered = np.array([*(positions.get(own, -1) for own in candidates), -1], dtype=np.int32)
+        sources = [Figures(source.field, renumbered[source.series]) for source in sources]
+        self.sources = [source for source in sources if (source.series >= 0).any()]
+
+    def _product_labels(self) -> Encoded:
+        if self._product is None:
+            return Encoded(np.ones(len(self._records), dtype=np.int32), [None, ""])
+        cells = self._records[self._product]
+        if len(cells.used) > 4 * MAX_PRODUCTS:
+            raise self.too_many_products(len(cells.used))
+        labels, family = as_names(cells), self._meant.portfolio.family
+        if family is None or determines(labels, families := as_names(self._records[family])):
+            return labels
+        # A name that two families use at once, like Gen 2, is two products. One that moves is still one.
+        named = labels.paired(families)
+        both = named.codes != BLANK
+        at_once = [
+            count_distinct(combined([self._periods[both], own.codes[both]], both.sum())) for own in (labels, named)
+        ]
+        if at_once[0] == at_once[1]:
+            return labels
+        self.notes.append(Note("qualified", "Families share names of products, so each name begins with its family."))
+        either = Encoded(families.codes + 1, [None, "", *families.values[1:]])
+        return labels.paired(either).mapped(lambda pair: _with_family_name(*pair))
+
+    def too_many_products(self, count: int) -> InputError:
+        evidence = self._meant.evidence
+        cause = f"There are more than {MAX_PRODUCTS:,} products, which is the limit: {count:,}."
+        coarser = [
+            own for own in self._parts if own.distinct <= MAX_PRODUCTS and not vocabulary.names_party(own.field.heading)
+        ]
+        if self._product and coarser:
+            coarser.sort(key=lambda own: (not determines(self._records[self._product], own.cells), -own.distinct))  # type: ignore[index]
+            return product_question(
+                evidence, f"{cause} Forecast a coarser column instead?", [own.field for own in coarser]
+            )
+        return UnreadableTable(
+            f"{cause} Add a coarser column, such as a product line, or read a part of the table.", "range", "only"
+        )
+
+    @cached_property
+    def _added(self) -> Array:
+        return functools.reduce(
+            lambda one, other: np.where(np.isnan(one), other, one + np.nan_to_num(other)), self._values.values()
+        )
+
+    def _without_totals(self) -> Array:
+        counted = np.ones(len(self._records), dtype=bool)
+        for own in self._parts:
+            is_total, notes = total_rows(
+                self._records, own.field, self._periods, self._labels, np.where(counted, self._added, np.nan)
+            )
+            counted &= ~is_total
+            self.notes += notes
+        return counted
+
+    def _question_unlike_parts(self) -> None:
+        """Labels that no word marks as measures may still be, as their figures show."""
+        given, values = self._meant.evidence.given, np.where(self._counted, self._added, np.nan)
+        for own in self._parts:
+            if own.distinct > MOST_MEASURES or own.field in given.fields or vocabulary.names_place(own.field.heading):
+                continue
+            splits_products = not determines(self._labels, own.cells)
+            if splits_products and are_unlike(totals_by_label(self._periods, own.cells, values)):
+                key = self._records.key(own.field)
+                answers = {f"{key}={cell_text(label)}": cell_text(label) for label in own.cells.distinct}
+                answers[f"{key}={EVERY_VALUE}"] = "All of them, added up"
+                raise Question(
+                    (
+                        f"The figures for the labels in {own.field.title} look like different measures. "
+                        "Which is the units sold?"
+                    ),
+                    "only",
+                    answers,
+                )
+
+    def _settle_duplicates(self) -> None:
+        """Several orders in a period are added up. A row or a period that stands twice in a table is asked about."""
+        records, answer, placement = self._records, self._choices.duplicates, self._meant.placement
+        is_list = self._product is not None and records.columns is None
+        of_orders = (
+            placement.from_days
+            and self._meant.evidence.is_list
+            and (is_list or placement.timeline.noun == DAY or self._choices.roll_up)
+        )
+        if of_orders and answer in (None, "sum"):
+            return
+        stamps = self._meant.dating.stamps.codes if self._choices.roll_up else self._periods
+        keys = combined([stamps, self._labels.codes, *(own.cells.codes for own in self._parts)], len(records))
+        repeats = np.where(self._counted, repeat_numbers(keys), 0)
+        if not repeats.any():
+            return
+        second = int(np.argmax(repeats > 0))
+        first = int(np.argmax(keys == keys[second]))
+        same_name = self._product is not None and records.rows[first] != records.rows[second]
+        field = self._product if same_name and not is_list else next(iter(self._meant.dating.fields))
+        assert field
+        if (answer is None and not is_list) or (answer == "apart" and not same_name):
+            what = f"“{self._labels.cell(second)}”" if same_name else placement.timeline.label(self._periods[second])
+            answers = {key: text for key, text in ANSWERS["duplicates"].items() if same_name or key != "apart"}
+            raise Question(
+                f"{records.place(second, field)}: {what} is a duplicate of cell {records.address(first, field)}.",
+                "duplicates",
+                answers,
+            )
+        if answer == "last":
+            self._counted &= repeat_numbers(keys[::-1])[::-1] == 0
+        elif answer == "apart":
+            numbered = Encoded(repeats + 1, [None, *range(1, repeats.max() + 2)])
+            self._labels = self._labels.paired(numbered).mapped(lambda pair: numbered_name(*pair))
+        places = list(
+            dict.fromkeys(records.address(record, field) for record in np.flatnonzero(repeats)[:10_000].tolist())
+        )
+        self.notes.append(duplicates_note(places, answer))
+
+    def _from_labels(self) -> tuple[list[Candidate], list[Figures]]:
+        """In the order in which the names first appear."""
+        labels, records = self._labels, self._records
+        codes = np.where(labels.codes == BLANK, len(labels.values), labels.codes)
+        counted = self._counted & ((labels.codes != BLANK) | ~np.isnan(self._added))
+        used, first_records = np.unique(codes[counted], return_index=True)
+        order = np.argsort(first_records)
+        position = np.full(len(labels.values) + 1, -1, dtype=np.int32)
+        position[used[order]] = np.arange(len(used))
+        series = np.where(counted, position[codes], -1)
+        values = totals(
+            self._periods[counted], series[counted], self._added[counted], (self._meant.placement.periods, len(used))
+        )
+        names = _names(labels, used[order])
+        firsts = np.flatnonzero(counted)[first_records[order]].tolist()
+        if UNNAMED in names and BLANK in labels.codes and self._product:
+            where = records.place(firsts[names.index(UNNAMED)], self._product)
+            self.notes.append(
+                warning("unnamed", f"{where} has no name. Figures without one are gathered as “{UNNAMED}”.")
+            )
+        given, figures = self._meant.evidence.given.names, records[self._meant.reading.sales[0]]
+        width = len(records.area.period_columns)
+        candidates = [
+            Candidate(
+                name,
+                name if "=" not in name else str(records.rows[first] + 1),
+                f"row {records.rows[first] + 1} (“{name}”)" if records.area.across else f"“{name}”",
+                values[:, column],
+                printed_as([figures.cell(record) for record in range(first, min(first + width, len(records)))]),
+                given.get(name_key(name)),
+            )
+            for column, (name, first) in enumerate(zip(names, firsts, strict=True))
+        ]
+        return candidates, [Figures(field, series) for field in self._values]
+
+    def _from_headings(self) -> tuple[list[Candidate], list[Figures]]:
+        evidence, fields = self._meant.evidence, self._meant.reading.sales
+        profiles, shape = {own.field: own for own in evidence.figures}, (self._meant.placement.periods, 1)
+        first_time_column = min((field.column or 0 for field in self._meant.dating.fields), default=0)
+        candidates = []
+        for field in fields:
+            values = np.where(self._counted, self._values[field], np.nan)
+            candidates.append(
+                Candidate(
+                    field.heading,
+                    self._records.key(field),
+                    field.title,
+                    totals(self._periods, np.zeros_like(self._periods), values, shape)[:, 0],
+                    printed_as(profiles[field].sample),
+                    evidence.given.fields.get(field) or evidence.given.names.get(name_key(field.heading)),
+                    before_periods=(field.column or 0) < first_time_column,
+                )
+            )
+        return candidates, [Figures(field, np.where(self._counted, column, -1)) for column, field in enumerate(fields)]
+
+    def _left_out_fields(self) -> Iterator[Note]:
+        evidence, sales = self._meant.evidence, self._meant.reading.sales
+        portfolio = self._meant.portfolio
+        unused = [own.field for own in evidence.figures if own.field not in (*sales, portfolio.price)]
+        if unused:
+            text = (
+                f"The sales are taken from {listed([field.title for field in sales])}. "
+                f"The figures in {listed([field.title for field in unused])} are left out."
+            )
+            offer = Offer("roles", sales_answers(evidence, [sales, *((field,) for field in unused)]))
+            yield Note("ignored", text, not evidence.given.having(SALES), offer)
+        used = {self._product, *portfolio.roles, *evidence.given.fields, *(own.field for own in self._splitting)}
+        unread = [own for own in evidence.labels if own.field not in used and own.field.column is not None]
+        if not evidence.is_list and (titles := [own.field.title for own in unread]):
+            maybe_sales = any(own.numbers.size for own in unread) or any(map(is_placeholder, unread[0].sample))
+            yield Note("ignored", f"The text in {listed(titles)} is left out.", maybe_sales)
+
+    @cached_property
+    def _splitting(self) -> list[Profile]:
+        """The labels that a product's figures are added up over."""
+        counted = self._counted
+        cells = combined([self._periods[counted], self._labels.codes[counted]], int(counted.sum()))
+        rows = evenly_spaced(len(cells), 200_000)
+        return [
+            own
+            for own in self._parts
+            if count_distinct(combined([cells[rows], own.cells.codes[counted][rows]], len(rows)))
+            > count_distinct(cells[rows])
+        ]
+
+    def _summed(self) -> Iterator[Note]:
+        if splitting := [own for own in self._splitting if own.field is not self._meant.portfolio.region]:
+            named = [f"{own.field.heading or own.field.title} ({own.examples(3)})" for own in splitting]
+            text = f"The figures for the same period and product are added up over {listed(named, 4)}."
+            others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
+            coarsest = min(splitting, key=lambda own: own.distinct)
+            labels = map(cell_text, coarsest.cells.distinct if coarsest.distinct <= _MOST_OFFERED else ())
+            answers = {f"{self._records.key(coarsest.field)}={label}": f"Read only “{label}”" for label in labels}
+            offer = Offer("only", answers) if answers else None
+            if others and not self._product:
+                offer = Offer("roles", product_question(self._meant.evidence, "", others).answers)
+            yield warning("summed", text, offer)
+
+
+def as_names(cells: Encoded) -> Encoded:
+    """Names that differ only in case or spacing are one, spelt as it first is."""
+    spellings: dict[str, str] = {}
+    return cells.mapped(lambda cell: spellings.setdefault(name_key(cell_text(cell)), " ".join(cell_text(cell).split())))
+
+
+def _with_family_name(product: str, family: str) -> str:
+    return product if name_key(product).startswith(name_key(family)) else f"{family} {product}"
+
+
+def _names(labels: Encoded, codes: Array) -> list[str]:
+    return [labels.values[code] if code < len(labels.values) else UNNAMED for code in codes.tolist()]
+
+
+def numbered_name(name: str, occurrence: int) -> str:
+    return name if occurrence == 1 else f"{name} ({occurrence})"
+
+
+def duplicates_note(places: list[str], answer: str | None) -> Note:
+    done = {"last": "the last is kept", "apart": "they are kept apart"}.get(answer or "", "they are added up")
+    return warning(
+        "duplicates",
+        f"{listed(places)}: the same period and product as before; {done}.",
+        Offer("duplicates", ANSWERS["duplicates"]),
+    )

@@ -1,0 +1,210 @@
+"""Score the whole readings of a table: which field names the product, and which hold the sales.
+
+Ask where two are close.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.errors import Question
+from engine.core.limits import MAX_PRODUCTS
+from engine.core.notes import listed
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import IGNORE, PRODUCT, SALES
+from engine.files.reading.formats.coded_columns import BLANK
+from engine.files.reading.layout.column_profiles import Profile, determines, printed_as
+from engine.files.reading.layout.unpivoting import SECTION, Field, Records
+from engine.files.reading.meaning.given_roles import GivenRoles
+from engine.tables.cells import name_key
+
+# Readings that score within this of the best are asked about.
+_CLOSE = 2.0
+_MOST_ANSWERS = 8
+_YES_OR_NO = frozenset(["true", "false", "yes", "no"])
+# What speaks for or against a field of labels being the product.
+_HEADED_PRODUCT, _HEADED_GROUP, _HEADED_PLACE, _HEADED_PARTY, _HEADED_CODE = 5.0, -0.5, -5.0, -7.0, -2.0
+_FINER_THAN_ANOTHER, _NAMES_THE_ROWS, _ONE_AFTER_ANOTHER, _TELLS_NOTHING = 1.0, 1.0, -1.0, -7.0
+# What speaks for or against there being no such field, so that the headings are the products.
+_HEADINGS_LIKE_PRODUCTS, _ONE_SERIES_REPEATED, _ROWS_NEED_NAMES = 1.5, -2.5, -20.0
+# What speaks for or against a field of figures being the units sold.
+_PER_UNITS_WORD, _VAGUE, _OTHER_MEASURE, _CODE, _FRACTIONS, _FIXED_BY_A_LABEL = 2.0, 1.0, -3.0, -5.0, -1.0, -2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """With a `product` field, the `sales` fields are added up. Without one, each of them is a product, or may be."""
+
+    product: Field | None
+    sales: tuple[Field, ...]
+    score: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`is_list` says that periods repeat. `sum_field` is a field of figures that equals the sum of the others."""
+
+    records: Records
+    labels: list[Profile]
+    figures: list[Profile]
+    given: GivenRoles
+    is_list: bool
+    sum_field: Field | None
+
+    @cached_property
+    def headed_like_products(self) -> list[Profile]:
+        """Empty where a heading like `Units` shows that the columns are measures of one thing."""
+        known = [own for own in self.figures if self.given.names.get(name_key(own.field.heading)) == SALES]
+        if not known and any(own.meaning.is_plain_sales and own.field is not self.sum_field for own in self.figures):
+            return []
+        named = [own for own in self.figures if own.meaning.subject and own.meaning.strength < vocabulary.LIKELY]
+        return [own for own in self.figures if own in known or (own in named and not _is_code(own))]
+
+
+def choose_reading(evidence: Evidence) -> Reading:
+    readings = [
+        Reading(product, sales, product_score + sales_score)
+        for product, product_score in _product_scores(evidence).items()
+        for sales, sales_score in _sales_scores(evidence, product).items()
+    ]
+    best, *others = sorted(readings, key=lambda reading: -reading.score)
+    close = [best, *(other for other in others if best.score - other.score < _CLOSE)]
+    products = _unlike(evidence.records, [reading.product for reading in close])
+    if len(products) > 1:
+        raise product_question(evidence, "Which column names the products?", products)
+    if len(choices := [reading.sales for reading in close if reading.product is best.product]) > 1:
+        raise Question("Which column holds the units sold?", "roles", sales_answers(evidence, choices))
+    return best
+
+
+def product_question(evidence: Evidence, cause: str, candidates: Sequence[Field | None]) -> Question:
+    key, profiles = evidence.records.key, {own.field: own for own in evidence.labels}
+    answers = {}
+    for field in candidates[:_MOST_ANSWERS]:
+        if field:
+            answers[f"{key(field)}={PRODUCT}"] = (
+                f"{field.heading or field.title.capitalize()}: {profiles[field].examples()}"
+            )
+        else:
+            headings = listed([own.field.heading for own in evidence.headed_like_products], 4)
+            ignored = ";".join(f"{key(other)}={IGNORE}" for other in candidates if other)
+            answers[ignored] = f"None: the products are {headings}" if headings else "None: it is all one product"
+    return Question(cause, "roles", answers)
+
+
+def sales_answers(evidence: Evidence, choices: Sequence[tuple[Field, ...]]) -> dict[str, str]:
+    profiles, answers = {own.field: own for own in evidence.figures}, {}
+    for fields in choices[:_MOST_ANSWERS]:
+        names = listed([field.heading or field.title for field in fields])
+        words = f"{names}, added up" if len(fields) > 1 else f"{names}: {profiles[fields[0]].examples(3)}"
+        answers[";".join(f"{evidence.records.key(field)}={SALES}" for field in fields)] = words
+    return answers
+
+
+def _unlike(records: Records, fields: list[Field | None]) -> list[Field | None]:
+    """A code and a name that always go together give the same reading."""
+    kept: list[Field | None] = []
+    for field in dict.fromkeys(fields):
+        twins = (other for other in kept if other and field and determines(records[other], records[field]))
+        if not (field and any(determines(records[field], records[other]) for other in twins)):
+            kept.append(field)
+    return kept
+
+
+def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
+    if chosen := evidence.given.having(PRODUCT):
+        return {chosen[-1]: 0.0}
+    scores: dict[Field | None, float] = {
+        own.field: _by_heading(own) + _by_values(evidence, own)
+        for own in evidence.labels
+        if own.field not in evidence.given.fields
+    }
+    if evidence.records.area.across:
+        return scores | {None: _ROWS_NEED_NAMES}
+    if len(evidence.headed_like_products) > 1:
+        return scores | {None: _HEADINGS_LIKE_PRODUCTS}
+    return scores | {None: _ONE_SERIES_REPEATED if evidence.is_list else 0.0}
+
+
+def _by_heading(own: Profile) -> float:
+    heading = own.field.heading
+    code = _HEADED_CODE if vocabulary.names_identifier(heading) else 0
+    if vocabulary.names_product(heading):
+        return _HEADED_PRODUCT + code
+    if vocabulary.names_place(heading):
+        return _HEADED_PLACE
+    if (
+        vocabulary.names_party(heading)
+        or vocabulary.names_measures(heading)
+        or vocabulary.names_launch(heading)
+        or heading == SECTION
+    ):
+        return _HEADED_PARTY
+    return _HEADED_GROUP if vocabulary.names_group(heading) else code / 2
+
+
+def _by_values(evidence: Evidence, own: Profile) -> float:
+    codes, headed = own.cells.codes, vocabulary.names_product(own.field.heading)
+    others = [other for other in evidence.labels if 1 < other.distinct < own.distinct / 1.3]
+    finer = _FINER_THAN_ANOTHER if any(determines(own.cells, other.cells) for other in others) else 0.0
+    if evidence.records.area.across:
+        first = own is evidence.labels[0] and own.distinct == max(other.distinct for other in evidence.labels)
+        nothing = own.field.row is not None or own.holds_figures or (own.distinct == 1 and len(evidence.labels) > 1)
+        return _TELLS_NOTHING if nothing and not headed else finer + _NAMES_THE_ROWS * first
+    if headed:
+        return finer
+    if (
+        own.distinct == 1
+        or _YES_OR_NO.issuperset(map(name_key, own.sample))
+        or own.distinct > max(len(codes) / 2, 3)
+        or own.distinct > 4 * MAX_PRODUCTS
+        or np.mean(codes == BLANK) > 0.5
+    ):
+        return _TELLS_NOTHING
+    if evidence.is_list:
+        return finer
+    in_blocks = np.count_nonzero(np.diff(codes)) == own.distinct - 1
+    return _ONE_AFTER_ANOTHER if in_blocks else _TELLS_NOTHING
+
+
+def _sales_scores(evidence: Evidence, product: Field | None) -> dict[tuple[Field, ...], float]:
+    """Each choice of sales fields, and how far it falls short of the best."""
+    figures, chosen = evidence.figures, tuple(evidence.given.having(SALES))
+    measures_of_one = any(own.meaning.is_plain_sales for own in figures) and not evidence.headed_like_products
+    if product is None and not measures_of_one:
+        return {tuple(own.field for own in figures): 0.0}
+    if chosen:
+        return {tuple(field for field in chosen if field.line) or (figures[0].field,): 0.0}
+    scores: dict[tuple[Field, ...], float] = {(own.field,): _as_units(evidence, own) for own in figures}
+    best = max(scores.values())
+    if len(parts := [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]) > 1:
+        scores = {tuple(own.field for own in parts): best} | scores
+    return {fields: score - best for fields, score in scores.items()}
+
+
+def _as_units(evidence: Evidence, own: Profile) -> float:
+    said = own.meaning
+    if _is_code(own):
+        return _CODE
+    if vocabulary.is_vague(own.field.heading):
+        score = _VAGUE
+    elif printed_as(own.sample) or (said.kind not in (None, vocabulary.TOTAL) and said.strength >= vocabulary.LIKELY):
+        score = _OTHER_MEASURE
+    else:
+        score = _PER_UNITS_WORD * said.units - (said.kind is not None) / 2
+    recurring = [label for label in evidence.labels if label.distinct <= len(own.cells) / 3]
+    fixed = said.units < 2 and any(determines(label.cells, own.cells) for label in recurring)
+    return score + _FRACTIONS * (own.has_fractions and said.units < 2) + _FIXED_BY_A_LABEL * fixed
+
+
+def _is_code(own: Profile) -> bool:
+    """By its heading, with nothing in the values against it."""
+    heading = own.field.heading
+    counts = len(own.numbers) > 2 and np.all(np.diff(own.numbers) >= 0) and own.distinct == len(own.cells)
+    return (
+        vocabulary.names_identifier(heading)
+        and not own.has_fractions
+        and (not own.meaning.subject or counts or vocabulary.names_party(heading))
+    )

@@ -1,0 +1,305 @@
+"""Read a table that has been found into the Sales layout: one row a period, one column a product."""
+
+import itertools
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import Question
+from engine.core.limits import MAX_PRODUCTS
+from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.core.periods import DAY, Timeline
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
+from engine.files.reading.formats.cell_values import NumberReader
+from engine.files.reading.formats.coded_columns import BLANK, Encoded, combined
+from engine.files.reading.formats.grid import is_error
+from engine.files.reading.layout.column_profiles import printed_as
+from engine.files.reading.layout.table_finding import Area
+from engine.files.reading.meaning.aggregation import absent_periods, repeat_numbers, totals, with_absent_as_zero
+from engine.files.reading.meaning.interpretation import Interpretation, examples_of, interpret
+from engine.files.reading.meaning.period_columns import SPARSE
+from engine.files.reading.meaning.portfolio_tables import Entries, PortfolioTables, read_portfolio
+from engine.files.reading.meaning.product_series import Figures, ProductSeries, duplicates_note, numbered_name
+from engine.files.reading.meaning.running_totals import without_running_totals
+from engine.files.reading.meaning.timeline_placement import Placement, roll_up_question
+from engine.tables.cells import Table, cell_address, name_key
+from engine.tables.text.period_columns import cell_text
+from engine.tables.text.periods import INCOMPLETE
+
+# Daily sales over more days than this are seldom planned by the day.
+_MANY_DAYS = 120
+_LEDGER_MAJORITY = 9
+
+
+@dataclass(frozen=True)
+class Line:
+    """A column or row of the sheet: how a role names it, and the role that it was read with."""
+
+    key: str
+    role: str
+
+
+@dataclass(frozen=True, eq=False)
+class SalesReading:
+    """`places` gives the file's address of each cell that is not a number.
+
+    `columns` and `rows` are the sheet's, by index.
+    """
+
+    table: Table
+    timeline: Timeline
+    order: str = "dmy"
+    order_known: bool = False
+    places: dict[tuple[int, int], str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    columns: dict[int, Line] = field(default_factory=dict)
+    rows: dict[int, Line] = field(default_factory=dict)
+    portfolio: PortfolioTables = field(default_factory=PortfolioTables)
+
+
+def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = ()) -> SalesReading:
+    """`products` are names that a Products sheet vouches for."""
+    meant = interpret(area, choices, products)
+    series = ProductSeries(meant, choices)
+    names, sources, naming_notes = _named(meant, series, choices)
+    if len(names) > MAX_PRODUCTS:
+        raise series.too_many_products(len(names))
+    figures = _with_sales_positive(_read_figures(meant, sources, len(names), choices))
+    notes = [*meant.notes, *series.notes, *naming_notes, *figures.notes, *_not_units(meant, series)]
+
+    sales, has_row = figures.sales, figures.has_row
+    if not figures.bad_cells:
+        said = map(vocabulary.meaning, _headings(meant, sources, names))
+        announced = any(own.kind == vocabulary.RUNNING and own.strength >= vocabulary.LIKELY for own in said)
+        sales, running_notes = without_running_totals(sales, choices.cumulative, announced)
+        notes += running_notes
+    if choices.cumulative != "yes":
+        notes += _on_single_days(meant.placement, has_row, choices)
+        sales, absent_notes = _with_absent_periods(meant, sales, has_row, choices)
+        notes += absent_notes
+
+    placement = meant.placement
+    shown = np.flatnonzero(has_row.any(axis=1) | np.isfinite(sales).any(axis=1)).tolist()
+    cells = np.where(np.isfinite(sales), sales, None)  # type: ignore[call-overload]
+    row_of, places = {index: row for row, index in enumerate(shown)}, {}
+    for (index, column), (text, address) in figures.bad_cells.items():
+        cells[index, column] = text
+        places[row_of[index], column + 1] = f"{area.grid.name}, cell {address}"
+    marks = dict.fromkeys(placement.incomplete, f" {INCOMPLETE}")
+    rows = tuple((placement.timeline.label(index) + marks.get(index, ""), *cells[index].tolist()) for index in shown)
+    table = Table((placement.timeline.heading, *names), rows)
+    fields = meant.portfolio
+    wanted = fields.roles or fields.revenue
+    portfolio = (
+        read_portfolio(meant, _entries(meant, sources, figures), names, choices) if wanted else PortfolioTables()
+    )
+    columns, own_rows = _lines(meant, sources)
+    all_notes = (*notes, *portfolio.notes)
+    return SalesReading(
+        table,
+        placement.timeline,
+        placement.order,
+        placement.order_known,
+        places,
+        all_notes,
+        columns,
+        own_rows,
+        portfolio,
+    )
+
+
+def _named(
+    meant: Interpretation, series: ProductSeries, choices: ImportChoices
+) -> tuple[list[str], list[Figures], list[Note]]:
+    """A name of its own for each product.
+
+    Columns with the same heading are added up or kept apart, as the user says.
+    """
+    products, notes = series.products, []
+    names = [
+        own.name or ("Sales" if len(products) == 1 else f"Product {number}") for number, own in enumerate(products, 1)
+    ]
+    unnamed = [f"“{name}”" for name, own in zip(names, products, strict=True) if not own.name]
+    if unnamed and meant.records.columns is None:
+        notes.append(Note("unnamed", f"Figures with no heading are named {listed(unnamed)}."))
+    keys = Encoded.of(map(name_key, names))
+    repeats = repeat_numbers(keys.codes)
+    if not repeats.any():
+        return names, series.sources, notes
+    twins = [own.title for own, repeat in zip(products, repeats, strict=True) if repeat]
+    if choices.duplicates is None:
+        second, area = int(np.argmax(repeats > 0)), meant.records.area
+        address = cell_address(max(area.first - 1, 0), series.sources[second].field.column or 0)
+        cause = f"{area.grid.name}, cell {address}: Two products are named “{names[second]}”."
+        raise Question(cause, "duplicates", ANSWERS["duplicates"])
+    notes.append(duplicates_note(twins, choices.duplicates))
+    if choices.duplicates == "apart":
+        return (
+            [numbered_name(name, repeat + 1) for name, repeat in zip(names, repeats, strict=True)],
+            series.sources,
+            notes,
+        )
+    is_last = repeat_numbers(keys.codes[::-1])[::-1] == 0
+    merged = np.append(np.where(is_last | (choices.duplicates == "sum"), keys.codes - 1, -1), -1)
+    return (
+        list(itertools.compress(names, repeats == 0)),
+        [Figures(own.field, merged[own.series]) for own in series.sources],
+        notes,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _ReadFigures:
+    """Periods by products. `bad_cells` holds the text and the address of what is neither a number nor missing.
+
+    `values` are each source's figures, record by record.
+    """
+
+    sales: Array
+    has_row: Array
+    bad_cells: dict[tuple[int, int], tuple[str, str]]
+    notes: list[Note]
+    values: list[Array]
+
+
+def _read_figures(meant: Interpretation, sources: list[Figures], products: int, choices: ImportChoices) -> _ReadFigures:
+    periods, shape = meant.placement.indexes, (meant.placement.periods, products)
+    records = replace(
+        meant.records, cells={own.field: meant.records[own.field].blanked(own.series < 0) for own in sources}
+    )
+    try:
+        reader = NumberReader(records.area.grid, examples_of(records, list(records.cells)), choices.decimal)
+    except Question:
+        if not meant.numbers.settled:
+            raise
+        reader = meant.numbers  # The other columns show the decimal mark.
+    sales, has_row, unknown, bad_cells = np.full(shape, np.nan), np.zeros(shape, bool), np.zeros(shape, bool), {}
+    read = []
+    for source in sources:
+        counted, cells = source.series >= 0, records[source.field]
+        values = reader.numbers(cells)
+        read.append(values)
+        # A column of a wide table is one product, and needs no more than its own column of the result.
+        first, last = (source.series[counted].min(), source.series[counted].max()) if counted.any() else (0, 0)
+        own = totals(periods, source.series - first, values, (shape[0], last - first + 1))
+        block = sales[:, first : last + 1]
+        block[:] = np.where(np.isnan(block), own, block + np.nan_to_num(own))
+        has_row[periods[counted], source.series[counted]] = True
+        for record in _first_of_each(
+            np.flatnonzero(np.isnan(values) & (cells.codes != BLANK)), cells, periods, source.series
+        ):
+            at, address = (int(periods[record]), int(source.series[record])), records.address(record, source.field)
+            unknown[at] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
+            if text := reader.other(cells.cell(record), address):
+                bad_cells[at] = text, address
+    return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()), read)
+
+
+def _with_sales_positive(figures: _ReadFigures) -> _ReadFigures:
+    """A stock ledger books a sale as a negative quantity."""
+    if np.count_nonzero(figures.sales < 0) <= _LEDGER_MAJORITY * np.count_nonzero(figures.sales > 0):
+        return figures
+    note = warning("negated", "Nearly all quantities are negative, as in a stock ledger, so their signs are reversed.")
+    values = [0 - own for own in figures.values]
+    return replace(figures, sales=0 - figures.sales, values=values, notes=[*figures.notes, note])
+
+
+def _entries(meant: Interpretation, sources: list[Figures], figures: _ReadFigures) -> Entries:
+    counted = [np.flatnonzero(source.series >= 0) for source in sources]
+    records = np.concatenate(counted)
+    products = np.concatenate([source.series[own] for source, own in zip(sources, counted, strict=True)])
+    units = np.concatenate([values[own] for values, own in zip(figures.values, counted, strict=True)])
+    return Entries(records, meant.placement.indexes[records], products, units)
+
+
+def _first_of_each(records: Array, cells: Encoded, periods: Array, series: Array) -> list[int]:
+    """One record for each text in each period and product."""
+    keys = combined([cells.codes[records], periods[records], series[records]], len(records))
+    return np.sort(records[np.unique(keys, return_index=True)[1]]).tolist()
+
+
+def _headings(meant: Interpretation, sources: list[Figures], names: list[str]) -> list[str]:
+    return [source.field.heading for source in sources] + (names if meant.records.area.across else [])
+
+
+def _not_units(meant: Interpretation, series: ProductSeries) -> Iterator[Note]:
+    """Say so where there is nothing better to forecast than money or shares."""
+    for own in meant.evidence.figures:
+        if any(source.field is own.field for source in series.sources) and own.field not in meant.evidence.given.fields:
+            kind = printed_as(own.sample) or (own.meaning.kind if own.meaning.strength == vocabulary.SURE else None)
+            if kind not in (None, vocabulary.RUNNING, vocabulary.TOTAL):
+                yield warning(
+                    "not_units",
+                    f"The figures seem to be {kind}, not units sold. The forecast will be in the same terms.",
+                )
+                return
+
+
+def _on_single_days(placement: Placement, has_row: Array, choices: ImportChoices) -> Iterator[Note]:
+    """Offer to add days up; insist on it where most of them have no row, as in a list of orders."""
+    if choices.roll_up or placement.timeline.unit != DAY or placement.timeline.stride % 7 == 0:
+        return
+    absent = np.count_nonzero(absent_periods(has_row, to_the_end=False))
+    if np.count_nonzero(has_row) < SPARSE * (np.count_nonzero(has_row) + absent):
+        raise roll_up_question("The sales are dated on scattered days, as orders are.")
+    if placement.periods > _MANY_DAYS:
+        text = (
+            f"The sales are read day by day, {placement.periods:,} days in all. "
+            "They can be added up into longer periods."
+        )
+        yield warning("daily", text, Offer("roll_up", ANSWERS["roll_up"]))
+
+
+def _with_absent_periods(
+    meant: Interpretation, sales: Array, has_row: Array, choices: ImportChoices
+) -> tuple[Array, list[Note]]:
+    """Orders that were added up leave no doubt: a period without any sold nothing."""
+    of_orders = (
+        bool(choices.roll_up)
+        and meant.placement.from_days
+        and (meant.evidence.is_list or meant.dating.has_scattered_days)
+    )
+    as_zero = choices.absent == "zero" or (choices.absent is None and of_orders)
+    offer, noun = Offer("absent", ANSWERS["absent"]), meant.placement.timeline.noun
+    count = int(absent_periods(has_row, to_the_end=False).sum())
+    if as_zero:
+        note = Note("absent", f"A {noun} in which a product has no row counts as one without sales.", offer=offer)
+        return with_absent_as_zero(sales, has_row), [note] if count else []
+    if count and choices.absent is None and meant.reading.product:
+        text = (
+            f"In {counted(count, 'case')} a product has no row for a {noun}. Those sales count as unknown, not as zero."
+        )
+        return sales, [warning("absent", text, offer)]
+    return sales, []
+
+
+def _lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int, Line], dict[int, Line]]:
+    """The role of each column of the sheet, and of each row that has one of its own."""
+    records, dated_by = meant.records, meant.dating.fields
+    roles = {own.field: SALES for own in sources} | dict.fromkeys(dated_by, PERIOD)
+    roles |= {dated_by[0]: PART} if len(dated_by) > 1 else {}
+    roles |= {meant.reading.product: PRODUCT} if meant.reading.product else {}
+    roles |= meant.portfolio.roles
+    lines = {
+        own: Line(records.key(own), roles.get(own, IGNORE)) for own in sorted(records.cells, key=roles.__contains__)
+    }
+    columns = {own.column: line for own, line in lines.items() if own.column is not None}
+    rows = {own.row: line for own, line in lines.items() if own.row is not None}
+    if records.columns is not None:
+        read = sources[0].series >= 0
+        columns |= {
+            column: Line(cell_address(0, column)[:-1], SALES) for column in np.unique(records.columns[read]).tolist()
+        }
+    if records.area.across:
+        names, read_rows = meant.reading.product and records[meant.reading.product], set(records.rows[read].tolist())
+        body, firsts = np.unique(records.rows, return_index=True)
+        labels = [cell_text(names.cell(first)) if names else "" for first in firsts.tolist()]
+        counts = Counter(labels)
+        for row, label in zip(body.tolist(), labels, strict=True):
+            key = label if label and counts[label] == 1 and "=" not in label else str(row + 1)
+            rows[row] = Line(key, SALES if row in read_rows else IGNORE)
+    return columns, rows

@@ -1,0 +1,212 @@
+"""Place each record on a timeline, and leave out the rows that have no place on it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from engine.core.arrays import Array
+from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.notes import Note, Offer, listed, warning
+from engine.core.periods import DAY, HALF, MONTH, QUARTER, WEEK, YEAR, Period, Timeline, unit_named
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import ANSWERS, IGNORE, PERIOD, ImportChoices
+from engine.files.reading.formats.cell_values import is_value
+from engine.files.reading.formats.coded_columns import Encoded, Raw
+from engine.files.reading.layout.period_runs import is_period
+from engine.files.reading.layout.unpivoting import Field, Records
+from engine.files.reading.meaning.period_columns import Dating
+from engine.tables.text.numbers import is_nothing
+from engine.tables.text.period_columns import PeriodError, TooManyDays, cell_text, date_order, read_periods, read_series
+from engine.tables.text.periods import is_incomplete, read_period
+
+# A period is incomplete if it lacks this share of its days, and more than the usual gap between dates.
+_MISSING_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """`indexes` are the records' periods on the timeline.
+
+    `order` is that of dates like 03/04/2021, if it is `order_known`.
+    """
+
+    timeline: Timeline
+    indexes: Array
+    incomplete: frozenset[int]
+    order: str
+    order_known: bool
+    from_days: bool
+
+    @property
+    def periods(self) -> int:
+        return int(self.indexes.max()) + 1
+
+
+def dated_records(records: Records, dating: Dating, figures: list[Field]) -> tuple[Array, list[Note]]:
+    """Which records hold a period's sales. Totals are passed over, and other figures without a period are reported."""
+    dated, notes = _without_subtotals(dating.stamps)
+    if not dated.any():
+        raise UnreadableTable(
+            f"{records.area.grid.name}: there are no periods in {records.area.range}.", "range", "roles"
+        )
+    undated = np.flatnonzero(~dating.stamps.evaluate(is_period, False))
+    with_figures = np.any([records[field].take(undated).evaluate(is_value, False) for field in figures], axis=0)
+    undated = undated[with_figures] if figures else undated[:0]
+    along = (
+        records.columns
+        if records.columns is not None and any(f.row is not None for f in dating.fields)
+        else records.rows
+    )
+    undated = undated[np.unique(along[undated], return_index=True)[1]]
+    if not undated.size:
+        return dated, notes
+    labels = [own.take(undated) for field, own in records.cells.items() if field not in figures]
+    totals = np.any([own.evaluate(vocabulary.says_total, False) for own in labels], axis=0)
+    is_list = len(dating.fields) > 1 or 2 * len(dating.stamps.used) <= np.count_nonzero(dated)
+    stamps = dating.stamps.take(undated)
+    no_sales = stamps.evaluate(lambda cell: is_nothing(cell_text(cell)) or bool(vocabulary.meaning(cell).kind), is_list)
+    spared = (along[undated] > along[dated].max()) | (no_sales & (is_list or records.area.across))
+
+    def cells(which: Array) -> list[str]:
+        return [records.address(record, (*dating.fields, *figures)[0]) for record in undated[which].tolist()]
+
+    for record in undated[~totals & ~spared][:1]:
+        raise _unreadable(records, dating, record, dating.stamps.cell(int(np.argmax(dated))))
+    if skipped := cells(totals):
+        notes.append(Note("total_rows", f"The totals at {listed(skipped)} are left out."))
+    if unread := cells(~totals):
+        text = (
+            f"{records.area.grid.name}: there is no period in {listed(unread)}, "
+            "so the figures that go with it are left out."
+        )
+        notes.append(warning("unread_row", text))
+    return dated, notes
+
+
+def _unreadable(records: Records, dating: Dating, record: int, example: Raw) -> InputError:
+    text = cell_text(dating.stamps.cell(record))
+    cause = f"“{text}” is not a period like the others, such as {cell_text(example)}."
+    cause = cause if text else f"The {unit_named(dating.heading) or 'period'} is missing."
+    across = dating.fields[0].row is not None
+    line = records.address(record, dating.fields[0])
+    line = line.rstrip("0123456789") if across else str(records.rows[record] + 1)
+    answers = {f"{line}={IGNORE}": f"Leave out {'column' if across else 'row'} {line}"}
+    return Question(f"{records.place(record, dating.fields[0])}: {cause} Mend it, or leave it out.", "roles", answers)
+
+
+def _without_subtotals(stamps: Encoded) -> tuple[Array, list[Note]]:
+    """A year among quarters, or a quarter among months, is their sum."""
+    units = {stamp: period.unit for stamp in stamps.distinct if (period := read_period(stamp))}
+    finest = next((unit for unit in (WEEK, MONTH, QUARTER, HALF) if unit in units.values()), None)
+    sums = {stamp for stamp, unit in units.items() if unit != finest and unit in (QUARTER, HALF, YEAR)}
+    # `2011/12` among fiscal years is no month, hence the need for a majority.
+    if finest is None or len(sums) >= len(units) / 2:
+        sums = set()
+    notes = (
+        [warning("subtotals", f"{listed(sorted(map(cell_text, sums)))}: taken for subtotals, and left out.")]
+        if sums
+        else []
+    )
+    return stamps.evaluate(lambda cell: is_period(cell) and cell not in sums, False), notes
+
+
+def place(
+    records: Records, dating: Dating, days: Encoded, choices: ImportChoices, is_chosen: bool
+) -> tuple[Placement, list[Note]]:
+    """`days` are the records' finest stamps. `is_chosen` says that the user named the period's column."""
+    cells = dating.stamps.distinct
+    order = choices.dates or date_order(cells)
+    order_known = any(read_period(cell, "dmy") != read_period(cell, "mdy") for cell in cells[:60])
+    heading = dating.heading if vocabulary.names_time(dating.heading) else "Period"
+    try:
+        written = read_periods(cells, heading, order)
+        cells, notes = (cells, []) if choices.dates else _unmangled(cells, written)
+        series = read_series(cells, "Month" if notes else heading, order, choices.roll_up)
+    except TooManyDays as error:
+        raise roll_up_question(str(error)) from None
+    except PeriodError as error:
+        record = int(np.argmax(dating.stamps.codes == dating.stamps.used[error.position]))
+        where = records.place(record, dating.fields[0]) if dating.fields else records.area.grid.name
+        raise UnreadableTable(f"{where}: {error}", "range", "roles") from None
+    timeline = series.timeline
+    if choices.roll_up or unit_named(heading) not in (None, timeline.unit):
+        timeline = replace(timeline, heading=timeline.noun.title())
+    by_code = np.zeros(len(dating.stamps.values), dtype=np.int32)
+    by_code[dating.stamps.used] = series.indexes
+    indexes = by_code[dating.stamps.codes]
+    if not is_chosen and written[0].unit != DAY:
+        _question_if_scrambled(records, dating, indexes)
+    incomplete = {index for cell, index in zip(cells, series.indexes, strict=True) if is_incomplete(cell)}
+    has_finer_dates = len(days.used) > len(cells)
+    if choices.roll_up or has_finer_dates:
+        incomplete |= _cut_short(timeline, indexes, days, order)
+    return Placement(
+        timeline, indexes, frozenset(incomplete), order, order_known, written[0].unit == DAY or has_finer_dates
+    ), notes
+
+
+def roll_up_question(cause: str) -> Question:
+    return Question(f"{cause} Into which periods should the sales be added up?", "roll_up", ANSWERS["roll_up"])
+
+
+def _unmangled(cells: list[Raw], periods: list[Period]) -> tuple[list[Raw], list[Note]]:
+    """A spreadsheet may take months for days: it turns 01/02/2021 into 2 January, and month 2 of year 1 into
+    `02-Jan`.
+    """
+    if periods[0].unit == DAY:
+        pieces = [(period.first_day.day, period.first_day.month, period.first_day.year) for period in periods]
+    else:
+        pieces = [(year % 100, month, 0) for year, month in (period.year_and_part for period in periods)]
+    months = sorted(12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces)
+    passes_a_year = max(first for first, _, _ in pieces) == 12 and len({piece[1:] for piece in pieces}) > 1
+    if periods[0].unit == DAY and passes_a_year and {rest for _, rest, _ in pieces} == {1}:
+        text = "The dates are the first twelve days of each January, so day and month are taken to have changed places."
+        return [date(year, first, 1) for first, _, year in pieces], [
+            warning("mangled_dates", text, Offer("dates", ANSWERS["dates"]))
+        ]
+    in_written_order = [12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces] == months
+    two_digits = periods[0].unit == DAY or periods[0].style.startswith("{y}")
+    if passes_a_year and two_digits and in_written_order and months[-1] - months[0] + 1 == len(months) > 12:
+        text = (
+            f"Labels like “{cell_text(cells[1])}” seem to be months that a spreadsheet took for dates. "
+            "They are numbered in order."
+        )
+        return [float(month - months[0] + 1) for month in months], [
+            warning("mangled_dates", text, Offer("dates", ANSWERS["dates"]))
+        ]
+    return cells, []
+
+
+def _question_if_scrambled(records: Records, dating: Dating, indexes: Array) -> None:
+    """One row a period, out of order and with most periods missing, is more likely misread than true."""
+    steps = np.diff(indexes)
+    if len(dating.fields) != 1 or len(dating.stamps.used) < max(len(indexes), 6):
+        return
+    if len(indexes) < indexes.max() / 2 and (steps > 0).any() and (steps < 0).any():
+        key = records.key(dating.fields[0])
+        cause = f"Read as periods, the rows of {dating.fields[0].title} are out of order, and most periods are missing."
+        raise Question(
+            cause, "roles", {f"{key}={IGNORE}": "Number the rows in their order", f"{key}={PERIOD}": "They are right"}
+        )
+
+
+def _cut_short(timeline: Timeline, indexes: Array, stamps: Encoded, order: str) -> set[int]:
+    """The first and the last period, if the dates in them begin late or stop early."""
+    readable = stamps.blanked(~stamps.evaluate(is_period, False))
+    try:
+        periods = dict(zip(readable.distinct, read_periods(readable.distinct, order=order), strict=True))
+    except InputError:
+        return set()
+    days = readable.evaluate(lambda cell: periods[cell].first_day.toordinal(), 0)
+    days, indexes = days[days > 0], indexes[days > 0]
+    first, last = int(indexes.min()), int(indexes.max())
+    if first == last or not timeline.per_year:
+        return set()
+    length = 365.25 / timeline.per_year
+    usual_gap = np.percentile(np.diff(np.unique([period.first_day.toordinal() for period in periods.values()])), 75)
+    covered = {
+        first: days[indexes > first].min() - days.min(),
+        last: days.max() - days[indexes < last].max(),
+    }
+    return {index for index, span in covered.items() if length - span > max(0.75 * usual_gap, _MISSING_SHARE * length)}

@@ -1,0 +1,1 @@
+"""Last stage: the workbook's other sheets, joined to the sales."""

@@ -1,0 +1,67 @@
+"""Warn of what lies around the table that was read, and might be sales too, or is hidden in it."""
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+
+from engine.core.notes import Note, Offer, listed, warning
+from engine.files.reading import vocabulary
+from engine.files.reading.formats.cell_values import is_value
+from engine.files.reading.formats.grid import Book, Grid
+from engine.files.reading.layout.period_runs import is_year
+from engine.files.reading.layout.table_finding import Area
+from engine.files.reading.workbook.returned_grid import SENT_SHEET
+from engine.tables.cells import cell_address
+
+# Fewer stray numbers than this, apart from the table, are a date, a page number or a check sum.
+_FEWEST_FIGURES = 3
+
+
+def around_the_table(sheet: Grid, area: Area) -> Iterator[Note]:
+    """`sheet` is the whole one, of which the user's range may have cut the area."""
+    beyond = list(itertools.islice(_figures_outside(sheet, area), 10_000))
+    touching = any(row == area.last + 1 or column == area.columns[-1] + 1 for row, column in beyond)
+    if touching or len(beyond) >= _FEWEST_FIGURES:
+        cells = listed([cell_address(*cell) for cell in beyond], 3)
+        yield warning("outside", f"{sheet.name}: only {area.range} is read. The figures in {cells} are left out.")
+    yield from hidden_lines(sheet, range(area.first, area.last + 1), area.columns)
+
+
+def hidden_lines(sheet: Grid, rows: Collection[int], columns: Collection[int]) -> Iterator[Note]:
+    numbers = [str(row + 1) for row in sorted(sheet.hidden_rows) if row in rows]
+    letters = [cell_address(0, column)[:-1] for column in columns if column in sheet.hidden_columns]
+    for noun, lines in (("row", numbers), ("column", letters)):
+        if lines:
+            hidden = f"{noun} {lines[0]} is" if len(lines) == 1 else f"{noun}s {listed(lines)} are"
+            yield warning("hidden_cells", f"{sheet.name}: {hidden} hidden, but read like the rest.")
+
+
+def _figures_outside(sheet: Grid, area: Area) -> Iterator[tuple[int, int]]:
+    inside = set(area.columns)
+    others = [column for column in range(len(sheet.columns)) if column not in inside]
+    for number, row in enumerate(sheet.rows):
+        columns = others if area.top <= number <= area.last else range(len(row))
+        figures = [column for column in columns if is_value(row[column]) and not is_year(row[column])]
+        if figures and not any(map(vocabulary.says_total, row[: figures[0]])):
+            yield from ((number, column) for column in figures)
+    if len(sheet.rows) <= area.last + 1 < sheet.height:  # A long sheet, cut short by a range.
+        yield area.last + 1, area.columns[-1]
+
+
+def sheets_passed_over(book: Book, read: Collection[str], with_tables: Sequence[str]) -> Iterator[Note]:
+    """`read` names the sheets that were read, and `with_tables` the others that hold something like sales."""
+    if hidden := [name for name in book.hidden if name in read]:
+        yield warning("hidden_sheets", f"Hidden, but read all the same: {_sheets(hidden)}.")
+    if hidden := [name for name in book.hidden if name not in read and name != SENT_SHEET]:
+        yield warning(
+            "hidden_sheets",
+            f"Hidden, and left out: {_sheets(hidden)}.",
+            Offer("sheet", {name: name for name in hidden}),
+        )
+    if with_tables:
+        yield warning(
+            "other_sheets", f"Left out, though there are periods and figures in it too: {_sheets(with_tables)}."
+        )
+
+
+def _sheets(names: Sequence[str]) -> str:
+    return f"the sheet{'s' if len(names) > 1 else ''} {listed([f'“{name}”' for name in names])}"

@@ -1,0 +1,1 @@
+"""The planner's overrides: the worksheet, their entry, and their spreading over the baseline."""

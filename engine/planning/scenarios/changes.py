@@ -1,0 +1,127 @@
+"""The changes that a scenario is made of, and what each does to a market."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.errors import InputError
+from engine.core.market import Market, Product
+from engine.models.strength import competitor_ends, performances, usual_step
+from engine.tables.cells import name_key
+from engine.tables.text.period_columns import locate
+
+KINDS = {
+    "add": "Add a product",
+    "launch": "Move a launch",
+    "performance": "Change performance",
+    "price": "Change price",
+    "competitor": "Competitor jumps",
+    "growth": "Change market growth",
+}
+
+
+@dataclass(frozen=True)
+class Change:
+    """One of `KINDS`. `percent` is the change in percent.
+
+    add: `product`, `period`, and optionally its gain on the product before it. launch: `product` and the
+    new `period`. performance: `product` and `percent`. price: those, from `period` on. competitor: `percent`
+    from `period` on. growth: `percent` a year (a period, where the calendar is unknown), from `period` on.
+    `family` is that of an added product; a competitor or growth concerns all families unless one is named.
+    """
+
+    kind: str
+    product: str = ""
+    period: str = ""
+    percent: float | None = None
+    family: str = ""
+
+    def __str__(self) -> str:
+        amount = "" if self.percent is None else f"{self.percent:+g}%"
+        since = f" from {self.period}" if self.period else ""
+        since += f" for {self.family}" if self.family else ""
+        return {
+            "add": f"Add {self.product} in {self.period}" + (f", {amount} on the one before" if amount else ""),
+            "launch": f"Launch {self.product} in {self.period}",
+            "competitor": f"Competitor performance {amount}{since}",
+            "growth": f"Market growth {amount}{since}",
+        }.get(self.kind, f"{self.product}: {self.kind} {amount}{since}")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    changes: tuple[Change, ...] = ()
+
+
+def factor_of(change: Change) -> float:
+    if change.percent is None or not -100 < change.percent <= 10_000:
+        raise InputError(f"{KINDS[change.kind]}: give a change above -100% and up to 10,000%.")
+    return 1 + change.percent / 100
+
+
+def start_of(market: Market, change: Change) -> int:
+    if not change.period and change.kind in ("add", "launch"):
+        raise InputError(f"{KINDS[change.kind]}: give the launch period.")
+    period = locate(market.timeline, change.period) if change.period else market.periods
+    if period < market.periods:
+        first = market.timeline.named(market.periods)
+        raise InputError(f"{KINDS[change.kind]}: {change.period} is in the past. The forecast begins in {first}.")
+    return period
+
+
+def changed_market(market: Market, change: Change, periods: int) -> Market:
+    keys = [name_key(name) for name in market.names]
+    if change.kind == "competitor":
+        return _with_jump(market, start_of(market, change), factor_of(change))
+    if change.kind == "add":
+        return _with_product(market, change, periods)
+    index = keys.index(name_key(change.product))
+    product = market.products[index]
+    if change.kind == "launch":
+        if market.has_sold[index]:
+            raise InputError(f"{product.name} has already launched.")
+        shift = start_of(market, change) - product.launch
+        product = replace(
+            product, launch=product.launch + shift, end=None if product.end is None else product.end + shift
+        )
+    else:
+        product = replace(product, **{change.kind: getattr(product, change.kind) * factor_of(change)})
+    if change.kind == "price":
+        start, factor = start_of(market, change), factor_of(change)
+        path = tuple(price * (factor if period >= start else 1) for period, price in enumerate(product.price_path))
+        product = replace(product, price_path=path)
+    return replace(market, products=(*market.products[:index], product, *market.products[index + 1 :]))
+
+
+def _with_product(market: Market, change: Change, periods: int) -> Market:
+    launch = start_of(market, change)
+    if launch >= periods:
+        raise InputError(
+            f"The forecast ends in {market.timeline.named(periods - 1)}, before that. Lengthen the horizon."
+        )
+    previous = market.products[max(int(np.searchsorted(market.launches, launch, side="right")) - 1, 0)]
+    gain = usual_step(performances(market)) if change.percent is None else factor_of(change)
+    product = Product(
+        change.product.strip(),
+        launch,
+        performance=(previous.performance or 1) * gain,
+        price=previous.price,
+        family=previous.family,
+    )
+    sales = np.column_stack([market.sales, np.full(market.periods, np.nan)])
+    return replace(market, products=(*market.products, product), sales=sales)
+
+
+def _with_jump(market: Market, start: int, factor: float) -> Market:
+    if not market.competitors:
+        raise InputError("There is no competitor yet. Fill in the Competition table and your own Performance scores.")
+    rivals = []
+    for rival, end in zip(market.competitors, competitor_ends(market), strict=True):
+        if rival.start < start:
+            rivals.append(replace(rival, until=min(end, start - 1)))
+        if end >= start:
+            rivals.append(
+                replace(rival, start=max(rival.start, start), until=end, performance=rival.performance * factor)
+            )
+    return replace(market, competitors=tuple(rivals))

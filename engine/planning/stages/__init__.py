@@ -1,0 +1,1 @@
+"""The stages between the fits and the result. Each takes a forecast and gives the next."""

@@ -1,0 +1,1 @@
+"""Periods and numbers as people write them."""

@@ -1,0 +1,1 @@
+"""What a planner does to a project. The window and the command line both call it."""

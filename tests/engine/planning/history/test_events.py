@@ -1,0 +1,277 @@
+"""Corrections, events and odd periods."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import InputError, Settings, forecast, make_plan, read_market
+from engine.analysis.attention import ODD_PERIOD, needs_attention
+from engine.core.adjustments import ODD, Item
+from engine.models.registry import MODELS
+from engine.planning.history.cleaning import cleaned
+from engine.planning.history.odd_periods import with_odd_periods
+from engine.planning.history.window import Window
+from engine.reports.outlook import headline
+from engine.tables.corrections import SalesOverlay
+from engine.tables.from_market import tables_of
+from tests.markets import COMPANY, bass, codes, generations, monthly, with_rows
+
+YEAR = Settings(horizon=12)
+
+
+def steady(months=36, seed=0):
+    return 1000 * np.random.default_rng(seed).lognormal(0, 0.03, months)
+
+
+FADING = steady() * np.append(np.ones(32), [0.9, 0.75, 0.58, 0.4])
+
+
+def times(sales, factor, *periods):
+    sales = sales.copy()
+    sales[list(periods)] *= factor
+    return sales
+
+
+def event(start, kind, **more):
+    return {"Product": "A", "From": start, "Kind": kind, **more}
+
+
+def odd(market):
+    found = with_odd_periods(market, YEAR, Window(0, market.periods, market.periods + 1)).events
+    return [(own.item.product, own.first, own.last) for own in found if own.kind == ODD]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_correction_is_as_good_as_the_right_figure_and_leaves_the_sales_alone(model):
+    right = np.round(bass(0.02, 0.2, 5e4, 20))
+    market = with_rows(monthly(A=times(right, 10, 17)), events=[event("2021-06", "Correction", Value=right[17])])
+    settings = Settings(model=model, horizon=3)
+    result = forecast(market, settings)
+    np.testing.assert_allclose(result.predicted, forecast(monthly(A=right), settings).predicted)
+    assert (result.actual[17, 0], tables_of(result.market).sales.rows[17][1]) == (right[17], 10 * right[17])
+
+
+def test_past_promotions_set_neither_the_level_nor_a_season():
+    promoted = monthly(A=times(steady(), 1.4, 11, 23, 35))
+    assert np.ptp(forecast(promoted, YEAR).predicted[36:]) > 200
+    marked = with_rows(promoted, events=[event(f"{year}-12", "promotion") for year in (2020, 2021, 2022)])
+    assert forecast(marked, YEAR).predicted[36:, 0] == pytest.approx(
+        forecast(monthly(A=steady()), YEAR).predicted[36:, 0], rel=0.04
+    )
+
+
+@pytest.mark.parametrize(("value", "uplift"), [(25, 1.25), (None, 1.5)])
+def test_a_promotion_to_come_adds_its_uplift_or_that_of_earlier_ones(value, uplift):
+    market, past = (
+        monthly(A=times(steady(), 1.5, 14, 29)),
+        [event("2021-03", "promotion"), event("2022-06", "promotion")],
+    )
+    plain = forecast(with_rows(market, events=past), YEAR)
+    result = forecast(
+        with_rows(market, events=[*past, event("2023-03", "promotion", Until="2023-04", Value=value)]), YEAR
+    )
+    assert (result.predicted / plain.predicted)[36:42, 0] == pytest.approx([1, 1, uplift, uplift, 1, 1], rel=0.04)
+    np.testing.assert_array_equal(result.baseline, result.predicted)
+
+
+def test_a_first_promotion_needs_a_value():
+    assert "unknown_uplift" in codes(forecast(with_rows(monthly(A=steady()), events=[event("2023-03", "promotion")])))
+
+
+@pytest.mark.parametrize("model", ["auto", "flat"])
+def test_a_long_stock_out_is_no_end_of_life(model):
+    market = monthly(A=times(steady(), 0, *range(30, 36)))
+    result = forecast(with_rows(market, events=[event("2022-07", "stock out", Until="2022-12")]), Settings(model=model))
+    assert (result.cutoff, result.on_sale[36, 0], result.predicted[36, 0]) == (36, True, pytest.approx(1000, rel=0.1))
+
+
+def test_a_stock_out_in_one_region_is_mended_from_the_others():
+    market = read_market(COMPANY)
+    last, index = market.periods - 1, len(market.names) - 1
+    row = {"Product": market.names[index], "From": market.timeline.label(last), "Region": market.regions[0]}
+    marked = with_rows(market, events=[row | {"Kind": "correction", "Value": 0}, row | {"Kind": "stock-out"}])
+    assert marked.actual[last, index] == market.regional_sales[last, index, 1:].sum()
+    assert cleaned(marked).sales[last, index] == pytest.approx(market.sales[last, index], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("factor", "periods"), [(0.5, [35]), (0, [35]), (0, [34, 35]), (2, [35]), (4, [20, 21]), (0, [9])]
+)
+def test_odd_periods_are_found(factor, periods, seed):
+    assert odd(monthly(A=times(steady(seed=seed), factor, *periods))) == [("A", periods[0], periods[-1])]
+
+
+def test_what_the_planner_calls_real_is_taken_as_it_stands():
+    market = monthly(A=times(steady(), 3, 35))
+    result = forecast(with_rows(market, events=[event("2022-12", "real")]), YEAR)
+    assert "odd_periods" not in codes(result)
+    assert result.predicted[36, 0] > 1.4 * forecast(market, YEAR).predicted[36, 0]
+
+
+def test_zeros_to_the_years_end_are_real_if_the_planner_says_so():
+    market = monthly(A=times(steady(), 0, *range(30, 36)))
+    assert with_rows(market).periods == 30
+    assert with_rows(market, events=[event("2022-07", "real")]).periods == 36
+    assert with_rows(market, products=[{"Product": "A", "End": "2022-06"}]).periods == 36
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        monthly(A=times(steady(), 3, 11, 23, 35)),
+        monthly(A=times(steady(), 5, 0, 1)),
+        monthly(A=times(steady(), 2, 33, 34, 35)),
+        monthly(A=np.append(np.round(bass(0.03, 0.3, 5e4, 20)), [0, 0])),
+        monthly(A=times(steady(), 0, 34, 35), B=np.append(np.zeros(34), [900, 1000])),
+        monthly(A=np.random.default_rng(0).poisson(2, 36)),
+        generations(season=[1] * 11 + [2.5]),
+        monthly(A=times(steady(), 3, 11, 35)),
+        monthly(A=FADING),
+    ],
+    ids=["season", "launch", "level", "end of life", "takeover", "few", "generations", "two years ago", "decline"],
+)
+def test_these_are_not_odd(market):
+    assert odd(market) == []
+
+
+def test_a_part_month_is_found_in_a_decline():
+    assert odd(monthly(A=times(FADING, 0.5, 35))) == [("A", 35, 35)]
+
+
+def test_last_years_launch_is_no_peak_that_is_missing_this_year():
+    assert odd(read_market(COMPANY)) == []
+
+
+def test_a_part_month_is_found_in_a_product_too_new_to_show_it():
+    new = np.append(np.zeros(32), [100, 200, 300, 400])
+    assert odd(monthly(A=times(steady() - new, 0.3, 35), B=times(new, 0.3, 35))) == [("A", 35, 35), ("B", 35, 35)]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (event("2020-03", "strike"), "Events, cell C2: There is no kind “strike”"),
+        (event("2020-03", "correction"), "Events, cell F2: A correction needs the right figure"),
+        (event("2030-03", "correction", Value=1), "Events, cell B2: There are no sales to correct"),
+        (event("2020-03", "real", Until="2020-01"), "Events, cell D2: It ends before it starts"),
+        (event("2020-03", "real", Region="Mars"), "Events, cell E2: There is no region “Mars”"),
+        (event("2020-03", "real", Product="Z"), "Events, cell A2: There is no product or family “Z”"),
+    ],
+)
+def test_a_bad_event_is_named_by_its_cell(row, message):
+    with pytest.raises(InputError, match=message):
+        with_rows(monthly(A=steady()), events=[row])
+
+
+def test_a_dip_straight_after_a_spike_is_found_too():
+    assert odd(monthly(A=times(times(steady(), 5, 34), 0.1, 35))) == [("A", 34, 34), ("A", 35, 35)]
+
+
+def test_a_ramp_after_trial_sales_is_not_odd():
+    assert odd(monthly(A=[5, 8, 6, 9, 7, 8, 400, 1200])) == []
+
+
+def test_a_mistyped_correction_is_odd():
+    assert odd(with_rows(monthly(A=steady()), events=[event("2022-06", "correction", Value=12000)])) == [("A", 29, 29)]
+
+
+@pytest.mark.parametrize("share", [0.3, 0.4, 0.5])
+def test_a_part_month_of_a_whole_company_is_one_finding(share):
+    whole = read_market(COMPANY)
+    result = forecast(replace(whole, sales=times(whole.sales, share, -1), regions=(), regional_sales=None), YEAR)
+    assert result.market.left_out[-1, whole.sales[-2:].min(axis=0) > 0].all()
+    assert [own.item for own in needs_attention(result, (), None) if own.kind == ODD_PERIOD] == [Item()]
+    assert result.predicted[-12:].sum() == pytest.approx(forecast(whole, YEAR).predicted[-12:].sum(), rel=0.1)
+
+
+@pytest.mark.parametrize("month", ["2026-10", "2026-11"])
+@pytest.mark.parametrize("product", ["Camera G4", "Speaker G4", "Router"])
+def test_a_stock_out_hides_no_part_month_of_a_company(product, month):
+    whole = read_market(COMPANY)
+    halved = replace(whole, sales=times(whole.sales, 0.5, -1), regions=(), regional_sales=None)
+    found = odd(with_rows(halved, events=[event(month, "stock-out", Product=product)]))
+    assert {("Camera G3", 59, 59), ("Speaker G3", 59, 59)} <= set(found)
+
+
+def test_a_stock_out_hides_no_part_month_that_follows_it():
+    market = with_rows(monthly(A=times(steady(), 0.4, 34, 35)), events=[event("2022-11", "stock-out")])
+    assert odd(market) == [("A", 35, 35)]
+
+
+def test_a_stock_out_before_last_years_peak_does_not_make_this_years_odd():
+    assert odd(with_rows(monthly(A=times(steady(), 3, 23, 35)), events=[event("2021-10", "stock-out")])) == []
+
+
+@pytest.mark.parametrize(("month", "is_named"), [("2022-01", True), ("2021-12", False)])
+def test_the_last_years_incomplete_sales_are_named(month, is_named):
+    result = forecast(with_rows(monthly(A=steady()), events=[event(month, "incomplete")]), YEAR)
+    assert any(note.warning and f"incomplete: A in {month}." in note.text for note in result.notes) == is_named
+
+
+@pytest.mark.parametrize(("name", "count"), [("All", 12), ("Router", 4), ("Router G2", 1)])
+def test_an_event_shows_on_every_cell_that_it_covers(name, count):
+    tables = tables_of(with_rows(read_market(COMPANY), events=[event("2026-11", "incomplete", Product=name)]))
+    marked = [(row, tables.sales.header[column]) for row, column in SalesOverlay(tables).marks]
+    assert len(marked) == count
+    assert all(row == 59 and (name == "All" or product.startswith(name)) for row, product in marked)
+
+
+def test_a_summer_products_winter_is_history():
+    summer = [0, 0, 0, 500, 900, 1200, 1300, 1100, 900, 0, 0, 0]
+    assert with_rows(monthly(A=summer * 3)).periods == 36
+
+
+@pytest.mark.parametrize(
+    ("cells", "span"),
+    [
+        ({"From": "2021 Q2"}, (15, 17)),
+        ({"From": "2021"}, (12, 23)),
+        ({"From": "2021-02", "Until": "2021 Q3"}, (13, 20)),
+    ],
+)
+def test_a_quarter_or_a_year_stands_for_all_its_months(cells, span):
+    market = with_rows(monthly(A=steady()), events=[event("", "Promo") | cells])
+    assert (market.events[0].first, market.events[0].last) == span
+
+
+def test_a_last_month_that_is_left_out_is_as_if_it_were_still_to_come():
+    ramp = np.round(bass(0.005, 0.4, 5e4, 7))
+    marked = forecast(with_rows(monthly(A=times(ramp, 0.3, 6)), events=[event("2020-07", "incomplete")]), YEAR)
+    np.testing.assert_allclose(marked.predicted[7:], forecast(monthly(A=ramp[:6]), Settings(horizon=13)).predicted[7:])
+
+
+def test_the_headline_says_when_last_year_is_in_doubt():
+    results = (forecast(monthly(A=times(steady(), share, 35)), YEAR) for share in (1, 0.3))
+    assert ["with 1 month in doubt" in headline(own, make_plan(own)) for own in results] == [False, True]
+
+
+def with_a_silent_family(blanks, products=2, others=8):
+    """The family Late has no figures for the last months. The other products are each a family of their own."""
+    late = {f"Late {number}": times(steady(seed=number), np.nan, *range(36 - blanks, 36)) for number in range(products)}
+    market = monthly(**late, **{f"Other{number}": steady(seed=number) for number in range(others)})
+    return replace(market, products=tuple(replace(own, family=own.name.split()[0]) for own in market.products))
+
+
+@pytest.mark.parametrize("model", ["auto", "flat"])
+@pytest.mark.parametrize("blanks", [1, 3, 6])
+def test_a_family_that_is_not_yet_reported_goes_on(model, blanks):
+    result = forecast(with_a_silent_family(blanks, others=1), Settings(model=model, horizon=3))
+    assert result.predicted[36, result.market.columns_of["Late"]].sum() == pytest.approx(2000, rel=0.25)
+    assert any(note.warning and note.text.startswith("Late has no figures for") for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        with_a_silent_family(7),
+        with_a_silent_family(3, products=1),
+        with_rows(with_a_silent_family(4), events=[event("2022-09", "real", Product="Late")]),
+    ],
+    ids=["long ago", "one product", "real"],
+)
+def test_a_family_may_also_have_ended(market):
+    result = forecast(market, Settings(model="flat", horizon=3))
+    assert not result.predicted[36:, result.market.columns_of["Late"]].any()
+    assert "odd_periods" not in codes(result)
