@@ -1,0 +1,93 @@
+"""Things that the user should know about a reading or a fit.
+
+Every note is worded in one of this package's `about_` modules. The code that finds something passes only the facts.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ParamSpec
+
+import numpy as np
+
+Facts = ParamSpec("Facts")
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Other ways to read a file: an import choice, and its values in plain words."""
+
+    choice: str
+    answers: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Note:
+    """`code` is a stable name for programs and tests; `warning` is false for a mere assumption.
+
+    The `text` is made from the `facts`. Those called `product`, `products`, `family` or `families` name its items.
+    """
+
+    code: str
+    text: str
+    warning: bool = False
+    offer: Offer | None = field(default=None, compare=False)
+    facts: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        return self._named("product", "products")
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        return self._named("family", "families")
+
+    def _named(self, one: str, several: str) -> tuple[str, ...]:
+        return (self.facts[one],) if self.facts.get(one) is not None else tuple(self.facts.get(several, ()))
+
+    def offering(self, offer: Offer | None) -> "Note":
+        return replace(self, offer=offer)
+
+
+def wording(code: str, is_warning: bool = False) -> Callable[[Callable[Facts, str]], Callable[Facts, Note]]:
+    """Turns a function that words some facts into one that makes the note. It keeps the arguments as its facts."""
+
+    def decorate(word: Callable[Facts, str]) -> Callable[Facts, Note]:
+        names = list(inspect.signature(word).parameters)
+
+        @functools.wraps(word)
+        def make(*arguments: Facts.args, **keywords: Facts.kwargs) -> Note:
+            given = dict(zip(names, arguments, strict=False)) | keywords
+            facts = {name: _plain(value) for name, value in given.items()}
+            return Note(code, word(*arguments, **keywords), is_warning, facts=facts)
+
+        return make
+
+    return decorate
+
+
+def _plain(fact: Any) -> Any:
+    """A fact is text, a number, a switch or blank, or a tuple of facts, so that a project file can hold it."""
+    if isinstance(fact, np.generic):
+        return fact.item()
+    if fact is None or isinstance(fact, str | int | float):
+        return fact
+    if isinstance(fact, Iterable) and not isinstance(fact, Mapping):
+        return tuple(map(_plain, fact))
+    raise TypeError(f"{type(fact).__name__} is no plain fact")
+
+
+def warning(code: str, text: str, offer: Offer | None = None) -> Note:
+    return Note(code, text, True, offer)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """`A, B and C`, cut short when there are many."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
