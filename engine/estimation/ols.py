@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.errors import FitError
-from engine.core.notes import warning
+from engine.core.notes import about_models
 from engine.core.progress import Progress
 from engine.estimation.base import Estimate, Estimator
 from engine.estimation.curve import Curve, squared_errors
@@ -22,8 +22,7 @@ def _estimate(curve: Curve, options: EstimationOptions, progress: Progress) -> E
     before = np.cumsum(sales) - sales
     c, b, a = np.linalg.lstsq(np.vander(before, 3), sales, rcond=None)[0]
     if a <= 0 or c >= 0:
-        text = "The OLS regression gives no valid Bass curve for these sales. A bounded least-squares fit is shown."
-        return replace(LEAST_SQUARES.estimate(curve, options, progress), notes=(warning("ols_invalid", text),))
+        return replace(LEAST_SQUARES.estimate(curve, options, progress), notes=(about_models.invalid_regression(),))
     size = (-b - np.sqrt(b * b - 4 * a * c)) / (2 * c)
     vector = SearchSpace(curve.parameters).clipped(np.array([[a / size], [-c * size], [size * total]]))
     return Estimate(vector[:, 0], float(squared_errors(curve, vector)[0]))

@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import FitError, InputError
 from engine.core.market import Market
-from engine.core.notes import Note, counted, listed, warning
+from engine.core.notes import Note, about_models, counted, listed
 from engine.core.progress import Progress
 from engine.core.results import Coefficient, Fit
 from engine.estimation.base import Estimate, Search
@@ -139,8 +139,8 @@ def _coefficients(curve: MarketCurve, result: Estimate, errors: Covariances | No
 
 def _notes(result: Estimate, coefficients: Sequence[Coefficient]) -> Iterator[Note]:
     if not result.converged:
-        yield warning("not_converged", "The search stopped before it converged, so a closer fit may exist.")
+        yield about_models.not_converged()
     if bound := [c.label for c in coefficients if c.status == "at bound"]:
-        yield Note("at_bound", f"On a bound, so the standard error is only a guide: {listed(bound)}.")
+        yield about_models.at_bound(bound)
     if lost := [c.label for c in coefficients if c.status == "undetermined"]:
-        yield warning("rank_deficient", f"The data cannot determine these separately: {listed(lost)}.")
+        yield about_models.inseparable(lost)

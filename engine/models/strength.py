@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Array, interpolated
 from engine.core.errors import InputError
 from engine.core.market import NEVER, Market
-from engine.core.notes import Note, listed
+from engine.core.notes import Note, about_models
 from engine.core.options import CHOICE, option
 
 # Where no scores are known. The fitted rates absorb its size; it sets how much a scenario's +10% is.
@@ -110,14 +110,11 @@ def strength_notes(market: Market, measure: str) -> list[Note]:
     notes = []
     unscored = [product.name for product in market.products if product.performance is None]
     if len(unscored) == len(market.products) > 1:
-        text = "No performance scores are given, so each product is taken to improve on the last by the same step."
-        notes.append(Note("equal_steps", text))
+        notes.append(about_models.no_scores())
     elif unscored and len(market.products) > 1:
-        notes.append(
-            Note("some_steps", f"{listed(unscored)}: no performance is given, so it follows the others' steps.")
-        )
+        notes.append(about_models.without_score(unscored))
     if market.competitors and not has_competition(market):
-        notes.append(Note("competition_unused", "The competition is left out until your products have scores too."))
+        notes.append(about_models.competition_unused())
     if measure != "performance":
         unpriced = [product.name for product in market.products if product.price is None]
         rivals = [rival.price for rival in market.competitors] if has_competition(market) else []
@@ -125,7 +122,7 @@ def strength_notes(market: Market, measure: str) -> list[Note]:
             table = "Products" if unpriced else "Competition"
             raise InputError(f"This measure of strength needs prices. Enter them in the {table} table.")
         if unpriced or not all(rivals):
-            notes.append(Note("some_prices", "Missing prices are taken from the neighbouring products."))
+            notes.append(about_models.prices_from_neighbours(unpriced))
     return notes
 
 

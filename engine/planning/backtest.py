@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.errors import PopGUIError
 from engine.core.market import Market
 from engine.core.measures import accuracy
-from engine.core.notes import Note, counted, warning
+from engine.core.notes import Note, about_planning
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.recommended.outputs import Member, Recommendation
@@ -109,13 +109,10 @@ def _verdict(market: Market, members: tuple[Member, ...], windows: list[Window])
     ours, rule = members[0], best_rule(members)
     usual = np.mean([np.nanmean(np.abs(market.actual[own.cutoff : own.stop])) for own in windows]) if windows else 0
     if ours.backtest_error is None or rule.backtest_error is None or not usual:
-        return warning("no_backtest", "There is too little history to test this forecast on. Treat it as rough.")
-    reach = counted(max(own.stop - own.cutoff for own in windows), market.timeline.noun)
-    text = (
-        f"Typical miss per product on your own history, up to {reach} ahead: {ours.backtest_error / usual:.0%}; "
-        f"the best simple rule, “{rule.label}”: {rule.backtest_error / usual:.0%}."
-    )
+        return about_planning.too_short_to_test()
+    reach, unit = max(window.stop - window.cutoff for window in windows), market.timeline.noun
+    miss, rule_miss = float(ours.backtest_error / usual), float(rule.backtest_error / usual)
     if beats_the_rules(members):
-        return Note("better", text)
+        return about_planning.better_than_rules(reach, unit, miss, rule.label, rule_miss)
     is_worse = rule.backtest_error < (1 - _CLEAR_LOSS) * ours.backtest_error
-    return warning("no_better", f"{text} So it is {'worse' if is_worse else 'no better'} here.")
+    return about_planning.no_better_than_rules(reach, unit, miss, rule.label, rule_miss, is_worse)

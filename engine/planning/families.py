@@ -1,6 +1,5 @@
 """The fits of a portfolio's families: their names, and all of them seen as one."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +8,8 @@ import numpy as np
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_planning, listed
+from engine.core.notes.joining import each_once, families_in, of_families, products_in
 from engine.core.results import Fit
 from engine.tables.cells import name_key
 from engine.tables.items import NO_FAMILY
@@ -58,23 +58,31 @@ def as_one_fit(market: Market, fits: Sequence[FamilyFit], periods: int) -> Fit:
         for own in fit.coefficients
     )
     autocorrelation = float(np.mean([fit.uncertainty.autocorrelation for fit in fitted.values()]))
-    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation, skew), tuple(_notes_of_all(fits)), coefficients)
+    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation, skew), notes_of_families(fits), coefficients)
 
 
-def _notes_of_all(fits: Sequence[FamilyFit]) -> Iterator[Note]:
+def notes_of_families(fits: Sequence[FamilyFit]) -> tuple[Note, ...]:
+    """Each note has its families among its facts. Where there are several families, its text names them too."""
+    notes = [
+        of_families(note, [fitted.family])
+        for fitted in fits
+        for note in (fitted.fit.notes if fitted.fit else [about_planning.family_failed(fitted.failure)])
+    ]
+    return tuple(notes if len(fits) == 1 and fits[0].fit else _joined(notes, len(fits)))
+
+
+def _joined(notes: Sequence[Note], family_count: int) -> Iterator[Note]:
     """Each note once, with the families that it holds for."""
-    families: dict[str, dict[Note, list[str]]] = {}
-    for own in fits:
-        failed = warning("family_failed", f"No forecast could be made, so it is left out of every total. {own.failure}")
-        for note in own.fit.notes if own.fit else [failed]:
-            families.setdefault(note.code, {}).setdefault(note, []).append(family_label(own.family))
-    for code, notes in families.items():
-        in_full = len(notes) if len(notes) <= _MOST_NOTES_OF_A_KIND else 1
-        for note, names in itertools.islice(notes.items(), in_full):
-            whose = "Every family" if len(names) == len(fits) else listed(names)
-            yield replace(note, text=f"{whose}: {note.text}")
-        if rest := list(itertools.islice(notes.items(), in_full, None)):
-            names = list(dict.fromkeys(name for _, own in rest for name in own))
-            first = next(iter(notes.values()))[0]
-            text = f"{listed(names)}: as for {first}, with other figures. Choose a family to read its own."
-            yield Note(code, text, rest[0][0].warning)
+    by_code: dict[str, list[Note]] = {}
+    for note in notes:
+        by_code.setdefault(note.code, []).append(note)
+    for of_a_kind in map(each_once, by_code.values()):
+        in_full = len(of_a_kind) if len(of_a_kind) <= _MOST_NOTES_OF_A_KIND else 1
+        for note in of_a_kind[:in_full]:
+            labels = list(map(family_label, note.families))
+            yield about_planning.said_of_families(note, labels, are_all=len(labels) == family_count)
+        if rest := of_a_kind[in_full:]:
+            families, first = families_in(rest), family_label(of_a_kind[0].families[0])
+            yield about_planning.likewise(
+                rest[0], list(map(family_label, families)), first, products_in(rest), families
+            )

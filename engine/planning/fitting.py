@@ -11,7 +11,7 @@ from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
 from engine.core.errors import FitError, InputError, PopGUIError
 from engine.core.market import Market
-from engine.core.notes import Note, counted, listed
+from engine.core.notes import about_planning, counted, listed
 from engine.core.parallel import parallel_map
 from engine.core.progress import Progress
 from engine.core.results import Fit, Predictor
@@ -139,7 +139,7 @@ def _with_column(fit: Fit, column: int, name: str, other: Fit, other_market: Mar
         noise=taken(mine.noise, theirs.noise),
         skew=taken(mine.skews, theirs.skews),
     )
-    note = Note("borrowed", f"{name} follows its similar products, and takes no sales from them.")
+    note = about_planning.follows_other_family(name)
     predictor = fit.predictor and partial(
         _following, fit.predictor, name, other.predicted[max(launch, 0) :, other_column]
     )

@@ -12,12 +12,14 @@ from engine.core.arrays import Array, padded, ratio
 from engine.core.bands import Uncertainty
 from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
-from engine.core.notes import Note, warning
+from engine.core.notes import Note, about_planning
+from engine.core.notes.joining import each_once
 from engine.core.results import Fit
 from engine.models.registry import MODELS
-from engine.planning.families import FamilyFit, as_one_fit
+from engine.planning.families import FamilyFit, as_one_fit, notes_of_families
 from engine.planning.history.odd_period_text import odd_period_notes
 from engine.planning.history.window import Window, select_history
+from engine.planning.note_facts import families_named, products_named
 from engine.planning.settings import Settings
 
 # The standard deviation, as a share, of sales that are entered where a model expects none.
@@ -246,10 +248,13 @@ class Forecast:
     def notes(self) -> tuple[Note, ...]:
         """Warnings first, then assumptions."""
         unmet = self.overridden.unmet if self.overridden else ()
-        own = [
-            warning("override_unmet", text) for override, text in unmet if self.market.columns_in(override.item).size
+        on_overrides = [
+            about_planning.override_unmet(reason, products_named([override.item]), families_named([override.item]))
+            for override, reason in unmet
+            if self.market.columns_in(override.item).size
         ]
-        notes = dict.fromkeys((*self.market.notes, *odd_period_notes(self.known), *own, *self.fit.notes, *self.remarks))
+        on_history = (*self.market.notes, *odd_period_notes(self.known))
+        notes = each_once((*on_history, *on_overrides, *notes_of_families(self.fits), *self.remarks))
         return tuple(sorted(notes, key=lambda note: not note.warning))
 
     @cached_property

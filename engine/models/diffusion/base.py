@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_models
 from engine.core.options import declared
 from engine.core.progress import Progress
 from engine.core.results import Fit
@@ -114,16 +114,14 @@ def _notes(curve: DiffusionCurve, vector: Array) -> Iterator[Note]:
     market, per_product = curve.market, curve.per_product
     if not per_product.linked and (unseen := [n for i, n in enumerate(market.names) if i not in per_product.seen]):
         latest = market.names[per_product.seen[-1]]
-        yield Note("borrowed_size", f"{listed(unseen)}: with no sales yet, the market size is that of {latest}.")
+        yield about_models.borrowed_size(unseen, latest)
     sizes = list(zip(curve.parameters, vector, strict=True))[-per_product.count :]
     if all(parameter.fixed is not None for parameter, _ in sizes):
         return
     capped = any(parameter.fixed is None and value >= 0.99 * parameter.upper for parameter, value in sizes)
     peaks = curve.predict(vector, market, market.periods + 1).argmax(axis=0)[per_product.seen]
     if capped or np.all(peaks >= market.periods - 1):
-        held = " It is held at its upper bound." if capped else ""
-        text = f"The data do not yet determine the market size, as happens before the peak.{held}"
-        yield warning("size_undetermined", f"{text} If you know it, fix it under Parameters.")
+        yield about_models.market_size_undetermined(capped)
 
 
 def diffusion_model(

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.market import Market
-from engine.core.notes import Note
+from engine.core.notes import Note, about_models
 from engine.estimation.curve import at_least
 from engine.estimation.parameters import Parameter
 from engine.models.diffusion.base import RATES, diffusion_model
@@ -52,9 +52,7 @@ class GeneralisedBassCurve(SeparateCurve):
 
     def assumptions(self) -> Iterator[Note]:
         for name in self._idle:
-            sheet = "Prices" if name == "price" else "Advertising"
-            text = f"The {sheet} table gives no past change of {name}, so its effect is held at zero."
-            yield Note(f"no_{name}", f"{text} If you know it, fix it under Parameters.")
+            yield about_models.price_never_changed() if name == "price" else about_models.advertising_never_changed()
 
 
 def _changes(market: Market) -> Array:

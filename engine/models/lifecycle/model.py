@@ -10,7 +10,7 @@ from engine.core.arrays import Array, interpolated, moving_average, padded
 from engine.core.bands import Uncertainty
 from engine.core.errors import FitError, InputError
 from engine.core.market import NEVER, PHASES, Market
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_models
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.core.results import Fit
@@ -80,9 +80,7 @@ def fit_product(
     life = int(market.ends[index] - product.launch + 1) if market.ends[index] < NEVER else None
     sold, volume, notes = float(np.nansum(sales)), product.lifetime_volume, []
     if volume and volume <= sold and market.ends[index] >= market.periods:
-        notes.append(
-            warning("volume_passed", f"{product.name} has already sold its lifetime volume, which is ignored.")
-        )
+        notes.append(about_models.volume_passed(product.name))
         volume = None
     # Far enough to see the whole life, so that the lifetime volume does not depend on the horizon.
     ages = max(periods - product.launch, life or max(8 * len(sales), 4 * market.periods), len(sales) + 1)
@@ -101,8 +99,7 @@ def fit_product(
         known = fitted | {name: fit_product(market, options, periods, {}, i, progress) for name, i in indexes.items()}
         models = {name: known[name].posterior for name in names} or _with_nothing_to_follow(market, index, life)
         outlook = partial(by_analogy, models, sales, ages, life, volume)
-        given = "" if volume else " Give it a Lifetime volume if you know one."
-        notes.append(Note("analogy", f"{product.name} is forecast by analogy with {listed(list(models))}.{given}"))
+        notes.append(about_models.by_analogy(product.name, list(models), has_volume=bool(volume)))
 
     prior = _to_plan(outlook(()), sales, life, volume)
     stage = phase(market.periods - product.launch, life, sold, sold + prior.mean[len(sales) :].sum())
@@ -166,12 +163,12 @@ def _notes(market: Market, fits: list[ProductFit]) -> Iterator[Note]:
     for name, fit in zip(market.names, fits, strict=True):
         yield from fit.notes
         if fit.prior.dropped:
-            yield warning("curve_dropped", f"{name}: dropped, since {listed(fit.prior.dropped)}.")
+            yield about_models.curves_dropped(name, fit.prior.dropped)
     own = [index for index in selling if has_own_curve(market, index)]
     if names := [market.names[index] for index in own if has_several_peaks(market.sales_by_age(index))]:
-        yield warning("several_peaks", f"{listed(names)}: sales have several peaks, but these curves have only one.")
+        yield about_models.several_peaks(names)
     if names := [market.names[index] for index in own if fits[index].prior.size_undetermined]:
-        yield warning("size_undetermined", f"{listed(names)}: the data do not yet determine the lifetime volume.")
+        yield about_models.lifetime_volume_undetermined(names)
 
 
 def _predict(options: LifeCycleOptions, fitted: dict[str, ProductFit], market: Market, periods: int) -> Array:

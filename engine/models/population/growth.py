@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array, interpolated
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import Note
+from engine.core.notes import Note, about_models
 from engine.core.progress import SILENT
 from engine.estimation.least_squares import best_local_fit, promising_starts
 from engine.estimation.parameters import Parameter, SearchSpace
@@ -61,5 +61,5 @@ def growth_rates(market: Market, options: PopulationOptions, periods: int) -> Ar
 def growth_notes(market: Market, options: PopulationOptions, periods: int) -> list[Note]:
     if options.growth == "market" and 0 < len(market.total_market) < periods:
         last = market.timeline.named(len(market.total_market) - 1)
-        return [Note("market_level", f"The Market table ends in {last}; the market is taken as level after that.")]
+        return [about_models.market_level_after(last)]
     return []

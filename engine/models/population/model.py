@@ -8,13 +8,13 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 from engine.core.market import Market
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_models
 from engine.core.progress import Progress
 from engine.core.results import Coefficient, Fit
 from engine.estimation.base import Estimate
 from engine.models.base import Model
 from engine.models.parametric import estimate, fit_from_estimate
-from engine.models.population.curve import WORD_OF_MOUTH, PopulationCurve, unit_for
+from engine.models.population.curve import COMPETITOR, OLDER, WORD_OF_MOUTH, PopulationCurve, unit_for
 from engine.models.population.growth import growth_notes
 from engine.models.population.options import PopulationOptions
 from engine.models.population.outputs import InstalledBase
@@ -32,7 +32,7 @@ def _fit(market: Market, options: PopulationOptions, periods: int, progress: Pro
     choices = [replace(options, price_weight=weight) for weight in _PRICE_WEIGHTS] if searched else [options]
     fits = [_with_enough_substeps(market, choice, progress) for choice in choices]
     curve, result = _in_reporting_unit(*min(fits, key=lambda fit: fit[1].squared_error))
-    unit = Note("unit", f"The word-of-mouth rates are for populations counted in units of {curve.unit:,.10g}.")
+    unit = about_models.population_unit(curve.unit)
     fit = fit_from_estimate(curve, result, periods, [*notes, *assumptions(curve, result.vector), unit])
     coefficients = fit.coefficients
     if options.strength == "weighted":
@@ -100,24 +100,23 @@ def installed_base(curve: PopulationCurve, vector: Array, predicted: Array) -> I
 
 def assumptions(curve: PopulationCurve, vector: Array) -> Iterator[Note]:
     if not has_competition(curve.market):
-        yield Note("no_switching", "No competition is given, so nobody switches brands: all buyers are upgrading.")
+        yield about_models.no_switching()
     if curve.pools:
-        sizes = zip(curve.parameters[curve.betas :], vector[curve.betas : curve.betas + len(curve.pools)], strict=False)
-        found = [f"{parameter.label.removeprefix('Starting base of ')} {compact(size)}" for parameter, size in sizes]
-        yield Note("estimated_bases", f"Units in use at the start are estimated from the sales: {listed(found)}.")
+        pools = slice(curve.betas, curve.betas + len(curve.pools))
+        bases = [parameter.label.removeprefix("Starting base of ") for parameter in curve.parameters[pools]]
+        products = [base for base, pool in zip(bases, curve.pools, strict=True) if pool not in (OLDER, COMPETITOR)]
+        sizes = vector[pools].tolist()
+        yield about_models.estimated_bases(bases, sizes, list(map(compact, sizes)), products)
     if curve.has_inflow:
-        text = f"New customers are estimated to join at {vector[-1]:.2%} of the base a {curve.market.timeline.noun}"
-        yield Note("inflow", f"{text}, fading in the forecast.")
+        yield about_models.inflow(vector[-1], curve.market.timeline.noun)
     if curve.substeps > 1:
-        yield Note("substeps", f"Owners move fast for periods this long, so each is split into {curve.substeps} steps.")
+        yield about_models.substeps(curve.substeps)
 
 
 def _blind_spots(market: Market, predicted: Array) -> Iterator[Note]:
     blind = (predicted[: market.periods].sum(axis=0) <= 0) & (np.nansum(market.actual, axis=0) > 0)
     if blind.any():
-        names = listed([market.names[index] for index in np.flatnonzero(blind)])
-        text = "it is no stronger than the competitor and has no older owners to draw on"
-        yield warning("blind_spot", f"The model gives {names} no sales: {text}.")
+        yield about_models.blind_spot([market.names[index] for index in np.flatnonzero(blind)])
 
 
 POPULATION = Model(

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
 from engine.core.market import Market
-from engine.core.notes import Note, listed
+from engine.core.notes import Note, about_models
 from engine.core.progress import Progress
 from engine.core.results import Fit
 from engine.models.base import Model
@@ -96,9 +96,13 @@ def _fit(market: Market, options: RecommendedOptions, periods: int, progress: Pr
 def _on_the_response(market: Market, made: _Forecast, options: RecommendedOptions) -> list[Note]:
     changes = ratio(made.planned[market.periods :].sum(axis=0), made.plain[market.periods :].sum(axis=0), 1) - 1
     largest_first = np.argsort(-np.abs(changes), kind="stable").tolist()
-    moved = [f"{market.names[at]} {changes[at]:+.0%}" for at in largest_first if abs(changes[at]) >= _NOTICEABLE]
-    assumed = f"at an elasticity of {options.elasticity:g}, with {options.cannibalisation:g}% taken from the family"
-    return [Note("response", f"Planned prices and scores move the units, {assumed}: {listed(moved)}.")] if moved else []
+    moved = [at for at in largest_first if abs(changes[at]) >= _NOTICEABLE]
+    if not moved:
+        return []
+    products = [market.names[at] for at in moved]
+    return [
+        about_models.response_to_plans(products, changes[moved].tolist(), options.elasticity, options.cannibalisation)
+    ]
 
 
 RECOMMENDED = Model(

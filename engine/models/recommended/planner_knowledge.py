@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Array, ratio
 from engine.core.errors import FitError
 from engine.core.market import NEVER, Market
-from engine.core.notes import Note, listed
+from engine.core.notes import Note, about_models
 from engine.core.progress import SILENT
 from engine.models.lifecycle.combination import Belief, update
 from engine.models.lifecycle.indicators import signals
@@ -52,8 +52,7 @@ def _by_life_cycle(market: Market, season: Array, index: int, before: Array) -> 
     seasonal = sales * np.where(spoken_for, 1, season)
     if periods - max(now, product.launch) >= (market.timeline.per_year or 0):  # A season moves sales, and adds none.
         seasonal *= ratio(sales[now:].sum(), seasonal[now:].sum(), 1)
-    text = f"{product.name} follows the life-cycle model, which uses your Lifetime volume and Similar to."
-    return np.append(before[:now], seasonal[now:]), [Note("planner_volume", text), *fit.notes]
+    return np.append(before[:now], seasonal[now:]), [about_models.follows_life_cycle(product.name), *fit.notes]
 
 
 def _with_indicators(
@@ -66,7 +65,7 @@ def _with_indicators(
     own = signals(market, index, phase(now - product.launch, life, before[:now].sum(), before.sum()), len(before))
     used = [signal for signal in own if signal.speaks.any()]
     notes = [
-        Note("indicator_unused", f"{product.name}, {signal.reading.name}. {signal.reading.status}.")
+        about_models.indicator_unused(product.name, signal.reading.name, signal.reading.status)
         for signal in own
         if not signal.speaks.any()
     ]
@@ -75,7 +74,7 @@ def _with_indicators(
     prior = Belief(before, deviation**2 + 1e-200)
     posterior = update(prior, [Belief(signal.sales, signal.variance) for signal in used])
     speaks, names = np.any([signal.speaks for signal in used], axis=0), [signal.reading.name for signal in used]
-    said = Note("indicators", f"{product.name} is sharpened by {listed(names)}, corrected for bias.")
+    said = about_models.sharpened(product.name, names)
     return _carried_on(before, posterior.mean, speaks), np.sqrt(posterior.variance / prior.variance), [said, *notes]
 
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from engine.core.adjustments import ODD, Event, Item
 from engine.core.market import Market
-from engine.core.notes import Note, counted, warning
+from engine.core.notes import Note, about_planning
+from engine.core.notes.about_planning import OddSales
+from engine.planning.note_facts import families_named, products_named
 from engine.tables.items import item_label, span_label
 from engine.tables.text.numbers import in_full
 
@@ -39,18 +41,22 @@ def is_blank(market: Market, event: Event) -> bool:
 
 
 def odd_sentence(market: Market, event: Event) -> str:
-    sold, usual, is_latest = sold_in(market, event), event.value or 0, event.last + 1 >= market.periods
-    name, when = item_label(event.item), span_label(market.timeline, event.first, event.last)
-    if is_blank(market, event):
-        return f"{name} has no figures for {when}, after about {in_full(usual)}: not yet reported?"
-    if sold > usual:
-        guess = "an outlier, such as a promotion or a one-off order?"
-    elif is_latest:
-        guess = "a stock-out, or not yet reported?" if sold <= 0 else "incomplete, or a stock-out?"
-    else:
-        guess = "a stock-out?"
-    each = f" a {market.timeline.noun}" * (event.last > event.first and sold != 0)
-    return f"{name} sold {in_full(sold)}{each} in {when}, against a usual {in_full(usual)}: {guess}"
+    return about_planning.odd_sentence(_odd_sales(market, event))
+
+
+def _odd_sales(market: Market, event: Event) -> OddSales:
+    sold, usual = None if is_blank(market, event) else sold_in(market, event), event.value or 0
+    return OddSales(
+        item=item_label(event.item),
+        span=span_label(market.timeline, event.first, event.last),
+        periods=event.last - event.first + 1,
+        unit=market.timeline.noun,
+        is_latest=event.last + 1 >= market.periods,
+        sold=sold,
+        sold_shown="" if sold is None else in_full(sold),
+        usual=usual,
+        usual_shown=in_full(usual),
+    )
 
 
 def odd_period_notes(market: Market) -> Iterator[Note]:
@@ -58,6 +64,5 @@ def odd_period_notes(market: Market) -> Iterator[Note]:
     odd = odd_events(market)
     odd.sort(key=lambda event: (-event.last, -abs(sold_in(market, event) - (event.value or 0))))
     if odd:
-        named = " ".join(odd_sentence(market, event) for event in odd[:_MOST_NAMED])
-        more = f" And {counted(len(odd) - _MOST_NAMED, 'more case')}." * (len(odd) > _MOST_NAMED)
-        yield warning("odd_periods", f"{named}{more} Such odd sales are left out, unless an event marks them as real.")
+        first_cases, items = [_odd_sales(market, event) for event in odd[:_MOST_NAMED]], [event.item for event in odd]
+        yield about_planning.odd_periods(first_cases, len(odd), products_named(items), families_named(items))

@@ -9,7 +9,8 @@ import numpy as np
 from engine.core.arrays import Array, interpolated, ratio
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_planning, listed
+from engine.core.notes.joining import each_once
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS
 from engine.models.strength import product_strengths, with_assumed_values
@@ -77,7 +78,7 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
         if change.kind == "price":
             column = list(map(name_key, products)).index(name_key(change.product))
             price_factors[start_of(forecast.known, change) - now :, column] *= factor_of(change)
-    notes = tuple(dict.fromkeys(_doubts(forecast, scenario, base, predicted)))
+    notes = each_once(_doubts(forecast, scenario, base, predicted))
     return Outcome(
         scenario, products, base, predicted, notes, like, price_factors, _uncertainty(forecast, predicted, like)
     )
@@ -108,31 +109,25 @@ def _uncertainty(forecast: Forecast, predicted: Array, like: Array) -> Uncertain
 def _doubts(forecast: Forecast, scenario: Scenario, base: Array, predicted: Array) -> Iterator[Note]:
     answers_all = all(MODELS[own.model].answers_every_change for own in forecast.fits)
     if scenario.changes and np.allclose(predicted, base, rtol=1e-9, atol=0):
-        text = "This model does not respond to these changes. The recommended forecast may."
-        yield warning("no_effect", "These changes have no effect." if answers_all else text)
+        yield about_planning.changes_without_effect() if answers_all else about_planning.model_does_not_respond()
         return
     for change in scenario.changes:
         names = [name for name in forecast.market.names if name_key(name) == name_key(change.product)]
         if names and change.kind in ("price", "performance"):
             family = forecast.families[forecast.market.family_of(names[0])]
-            yield from _on_an_unsure_effect(family, change)
-            if not MODELS[family.model].answers_every_change and (
-                reason := _broken_assumption(family, change, names[0])
-            ):
-                yield warning(
-                    "assumption_broken", f"{reason} Do not rely on this; the recommended forecast can answer it."
-                )
+            yield from _on_an_unsure_effect(family, change, names[0])
+            if not MODELS[family.model].answers_every_change:
+                yield from _on_a_broken_assumption(family, change, names[0])
 
 
-def _on_an_unsure_effect(family: Forecast, change: Change) -> Iterator[Note]:
+def _on_an_unsure_effect(family: Forecast, change: Change, name: str) -> Iterator[Note]:
     """For a model that estimates the effect of this kind of change, under the same name."""
     for effect in family.fit.coefficients:
         if effect.name == change.kind and effect.status != "fixed" and (effect.status or not effect.significance):
-            text = f"Your history does not pin down the effect of {change.kind}, so this answer is only a guess."
-            yield warning("unsure_effect", f"{text} If you know the effect, fix it under Parameters.")
+            yield about_planning.unsure_effect(name, change.kind)
 
 
-def _broken_assumption(family: Forecast, change: Change, name: str) -> str:
+def _on_a_broken_assumption(family: Forecast, change: Change, name: str) -> Iterator[Note]:
     """The published models take each product to be stronger than the one before, and can go astray where it is not."""
     before = with_assumed_values(family.fitted.family(family.fits[0].family))
     strengths = (
@@ -141,14 +136,14 @@ def _broken_assumption(family: Forecast, change: Change, name: str) -> str:
     )
     old, new = (np.diff(own.strength) > 0 for own in strengths)
     if np.any(old & ~new):
-        return f"This change to {name} makes a product no stronger than the one before it, which this model rules out."
+        yield about_planning.no_stronger_than_before(name)
+        return
     answer, now = _answer(family, [change]), family.cutoff
     gains = [answer[own][now:].sum() - family.predicted[now:, at].sum() for at, own in enumerate(family.market.names)]
     direction = (factor_of(change) - 1) * (-1 if change.kind == "price" else 1)
     speck = _SPECK * family.predicted[now:].sum()
     if min(np.sign(direction) * gain for gain in (gains[family.market.names.index(name)], sum(gains))) < -speck:
-        return f"Under this model, the change to {name} moves sales the wrong way."
-    return ""
+        yield about_planning.moves_the_wrong_way(name)
 
 
 def outcome_through(outcome: Outcome, forecast: Forecast, scope: Scope) -> Outcome:

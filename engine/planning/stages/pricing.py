@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import padded
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_planning
 from engine.planning.price_paths import continued, periods_in_year
 from engine.planning.result import Forecast
 
@@ -37,15 +37,8 @@ def apply_prices(forecast: Forecast) -> Forecast:
 
 
 def _notes(drifting: bool, inherited: list[str], unpriced: list[str]) -> Iterator[Note]:
-    if drifting:
-        rule = "goes on changing as over its last year, at a pace that halves each year"
-        yield Note("prices_continued", f"Planned prices hold until the next. A price with no plan {rule}.")
-    else:
-        yield Note("prices_held", "For revenue, each price holds until the next one that is given.")
+    yield about_planning.prices_continued() if drifting else about_planning.prices_held()
     if inherited:
-        yield Note(
-            "prices_inherited",
-            f"{listed(inherited)}: with no price given, it is that of the product before at its launch.",
-        )
+        yield about_planning.prices_inherited(inherited)
     if unpriced:
-        yield warning("unpriced", f"{listed(unpriced)}: there is no price, so revenue leaves these sales out.")
+        yield about_planning.unpriced(unpriced)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.adjustments import PROMOTION, REAL, Event
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import about_planning
+from engine.planning.note_facts import event_facts
 from engine.planning.result import Forecast
-from engine.tables.items import item_label, span_label
 
 
 def apply_promotions(forecast: Forecast) -> Forecast:
@@ -15,34 +15,27 @@ def apply_promotions(forecast: Forecast) -> Forecast:
     coming = [event for event in market.events if event.last >= now and event.first < forecast.periods]
     if not coming:
         return forecast
-    sales, added, unknown = forecast.by_region, [], []
+    sales, added, uplifts, unknown = forecast.by_region, [], [], []
     for event in coming:
         if event.kind != PROMOTION:
             continue
         uplift = _earlier_uplift(forecast, event) if event.value is None else event.value / 100
         if uplift is None:
-            unknown.append(_named(forecast, event))
+            unknown.append(event)
             continue
         periods = slice(max(event.first, now), event.last + 1)
         sales[periods, market.columns_in(event.item), market.regions_in(event.item)] *= 1 + uplift
-        added.append(
-            f"{round(100 * uplift, 1):+g}% for {_named(forecast, event)}"
-            + " (like earlier ones)" * (event.value is None)
-        )
-    notes = [Note("promotions", f"Promotions add {listed(added)}.")] * bool(added)
+        added.append(event)
+        uplifts.append(uplift)
+    notes = []
+    if added:
+        are_estimated = [event.value is None for event in added]
+        notes.append(about_planning.promotions(*event_facts(added, market.timeline), uplifts, are_estimated))
     if unknown:
-        text = f"The promotion of {listed(unknown)} adds nothing, with no earlier one to go by. Give it a Value."
-        notes.append(warning("unknown_uplift", text))
-    if idle := [
-        _named(forecast, own) for own in coming if own.kind not in (PROMOTION, REAL) and own.first >= market.periods
-    ]:
-        text = f"Of the events to come, only promotions change the forecast. Use an override for {listed(idle)}."
-        notes.append(warning("idle_event", text))
+        notes.append(about_planning.unknown_uplift(*event_facts(unknown, market.timeline)))
+    if idle := [event for event in coming if event.kind not in (PROMOTION, REAL) and event.first >= market.periods]:
+        notes.append(about_planning.idle_events(*event_facts(idle, market.timeline)))
     return replace(forecast.with_sales(sales), remarks=(*forecast.remarks, *notes))
-
-
-def _named(forecast: Forecast, event: Event) -> str:
-    return f"{item_label(event.item)} in {span_label(forecast.market.timeline, event.first, event.last)}"
 
 
 def _earlier_uplift(forecast: Forecast, event: Event) -> float | None:

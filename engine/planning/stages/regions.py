@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array, ratio
-from engine.core.notes import Note
+from engine.core.notes import about_planning
 from engine.planning.history.cleaning import cleaned
 from engine.planning.result import Forecast, RegionShares
 
@@ -49,13 +49,10 @@ def split_by_region(forecast: Forecast) -> Forecast:
     lasting = np.hypot(_DRIFT * noise * np.sqrt(years), _NEW_PRODUCT_ERROR * is_new[:, None] * ahead * (1 - ahead))
     nothing = np.zeros_like(past)
     errors = (np.concatenate([nothing, np.broadcast_to(part, ahead.shape)]) for part in (lasting, noise))
-    text = (
-        "Each region's share follows its recent course and its own season. A new product starts from its family's mix."
-    )
     return replace(
         forecast,
         regions=RegionShares(np.concatenate([past, ahead]), *errors),
-        remarks=(*forecast.remarks, Note("regions", text)),
+        remarks=(*forecast.remarks, about_planning.split_by_region()),
     )
 
 

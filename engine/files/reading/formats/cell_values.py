@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_cells
+from engine.core.notes.phrases import CELLS_KEPT
 from engine.files.reading.formats.coded_columns import Encoded, Raw
 from engine.files.reading.formats.grid import UNCALCULATED, Grid, is_error
 from engine.tables.cells import Cell
@@ -59,7 +60,9 @@ class NumberReader:
         self, grid: Grid, examples: Iterable[tuple[Raw, Callable[[], str]]], decimal: str | None, settled: bool = True
     ) -> None:
         self._grid, self.settled = grid, settled
-        self._unread: dict[str, list[str]] = {"error_cells": [], "uncalculated": [], "placeholders": []}
+        self._uncalculated: list[str] = []
+        self._errors: list[tuple[str, str]] = []
+        self._placeholders: list[tuple[str, str]] = []
         self._guess: list[Note] = []
         self.decimal = decimal or self._decimal_mark(dict(examples))
 
@@ -76,8 +79,8 @@ class NumberReader:
             mark = mark_from_neighbours([cell_text(cell) for cell in examples], self._grid.decimal)
             if mark is None:
                 raise
-            text = f"Judging by the rest of the file, {question.answers[mark]}."
-            self._guess.append(warning("thousands", text, Offer("decimal", question.answers)))
+            note = about_cells.guessed_decimal_mark(mark, question.answers[mark])
+            self._guess.append(note.offering(Offer("decimal", question.answers)))
             return mark
 
     def numbers(self, cells: Encoded) -> Array:
@@ -88,11 +91,11 @@ class NumberReader:
         """What becomes of a cell that is no number: None if it stands for a missing value, or else its text."""
         text = cell_text(cell)
         if is_error(cell) and (cell == UNCALCULATED or text.startswith("=")):
-            self._unread["uncalculated"].append(address)
+            self._uncalculated.append(address)
         elif is_error(cell):
-            self._unread["error_cells"].append(f"{address} ({text})")
+            self._errors.append((address, text))
         elif is_placeholder(cell):
-            self._unread["placeholders"].append(f"“{text}” (first in {address})")
+            self._placeholders.append((address, text))
         elif not is_nothing(text):
             return text
         return None
@@ -106,14 +109,10 @@ class NumberReader:
     def notes(self) -> Iterator[Note]:
         yield from self._guess
         sheet = self._grid.name
-        if cells := self._unread["error_cells"]:
-            yield warning("error_cells", f"{sheet}: errors in {listed(cells)} count as missing, not as zero.")
-        if cells := self._unread["uncalculated"]:
-            text = f"{sheet}: the formulas in {listed(cells)} were never calculated, and count as missing."
-            yield warning("uncalculated", f"{text} Open the file in a spreadsheet and save it.")
-        if cells := self._unread["placeholders"]:
-            firsts = {cell.partition(" (first")[0]: cell for cell in reversed(cells)}
-            text = (
-                f"{sheet}: cells with {listed(list(firsts.values()))} are taken as unavailable, and count as missing."
-            )
-            yield warning("placeholders", text)
+        if self._errors:
+            cells, shown = zip(*self._errors[:CELLS_KEPT], strict=True)
+            yield about_cells.errors(sheet, cells, shown, len(self._errors))
+        if self._uncalculated:
+            yield about_cells.uncalculated_formulas(sheet, self._uncalculated[:CELLS_KEPT], len(self._uncalculated))
+        if first_cells := {text: address for address, text in reversed(self._placeholders)}:
+            yield about_cells.placeholders(sheet, list(first_cells), list(first_cells.values()))

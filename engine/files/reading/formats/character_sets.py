@@ -4,7 +4,7 @@ import codecs
 import re
 
 from engine.core.errors import UnreadableTable
-from engine.core.notes import Note, warning
+from engine.core.notes import Note, about_cells
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,10 +31,7 @@ def find_encoding(data: bytes, given: str | None) -> tuple[str, tuple[Note, ...]
     accented = data[data.rfind(b"\n", 0, first_accent) + 1 :][:_PIECE]
     encoding = _code_page(accented)
     example = re.search(r"\w*[^\x00-\x7f]\w*", accented.decode(encoding, "replace"))
-    advice = f"If “{example[0] if example else ''}” looks wrong, name the encoding (--encoding)."
-    return encoding, (
-        warning("encoding", f"The file does not state its encoding, and is read as {encoding}. {advice}"),
-    )
+    return encoding, (about_cells.guessed_encoding(encoding, example[0] if example else ""),)
 
 
 def _is_valid(data: bytes, encoding: str) -> bool:

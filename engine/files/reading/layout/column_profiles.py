@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import listed
+from engine.core.notes.phrases import listed_from
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.cell_values import is_placeholder, is_value, is_words
 from engine.files.reading.formats.coded_columns import Encoded, Raw, combined, count_distinct, evenly_spaced
@@ -62,10 +62,11 @@ class Profile:
     def has_fractions(self) -> bool:
         return bool(np.any(self.numbers % 1))
 
+    def first_labels(self, most: int) -> list[str]:
+        return [cell_text(self.cells.values[code]) for code in self.cells.used[:most].tolist()]
+
     def examples(self, most: int = 4) -> str:
-        names = [cell_text(self.cells.values[code]) for code in self.cells.used[:most].tolist()]
-        more = self.distinct - len(names)
-        return f"{', '.join(names)} and {more:,} more" if more else listed(names, most)
+        return listed_from(self.first_labels(most), self.distinct, most)
 
 
 def profile(records: Records, field: Field) -> Profile:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import Note
+from engine.core.notes import Note, about_columns
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.cell_values import is_value
 from engine.files.reading.formats.coded_columns import BLANK
@@ -57,7 +57,7 @@ def with_subtotals_as_a_field(records: Records) -> tuple[Records, list[Note]]:
         replace(field, heading=inner): body[field],
         **{own: cells for own, cells in body.cells.items() if own is not field},
     }
-    note = Note("nested", f"The rows of {field.title} are nested, as in a pivot table. Their subtotals are left out.")
+    note = about_columns.nested_rows(field.title)
     return replace(body, cells=cells).where(~in_group_row), [note]
 
 

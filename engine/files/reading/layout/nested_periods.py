@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import Note
+from engine.core.notes import Note, about_columns
 from engine.core.periods import NUMBER, YEAR
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.coded_columns import Raw
@@ -32,7 +32,7 @@ def unnested(records: Records) -> tuple[Records, list[Note]]:
     for level, kind in enumerate(order):
         heading = {_NAME: "Product", _DATE: "Period"}.get(kind, kind.title())
         cells[replace(nested, heading=heading, on_axis=kind != _NAME)] = labels.blanked(depth != level).filled_down()
-    note = Note("nested", f"The rows of {nested.title} are nested, as in a pivot table. Their subtotals are left out.")
+    note = about_columns.nested_rows(nested.title)
     return replace(records, cells=cells).where(depth == len(order) - 1), [note]
 
 

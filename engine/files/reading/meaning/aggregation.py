@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_columns
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw, combined
 from engine.files.reading.layout.unpivoting import Field, Records
@@ -45,22 +45,23 @@ def total_rows(
 
     marked = labels.evaluate(overlaps, False)
     if not marked.any():
-        text = f"“{largest}” in {field.title} is added to the others. If it includes them, leave either out."
+        if not vocabulary.names_a_bloc(largest):
+            return marked, []
         offer = Offer("only", {f"{records.key(field)}={largest}": f"Read only “{largest}”"})
-        return marked, [warning("bloc", text, offer)] if vocabulary.names_a_bloc(largest) else []
+        return marked, [about_columns.possible_bloc(field.title, str(largest)).offering(offer)]
     # A product that is only ever reported as "Worldwide" keeps those figures.
     cells = combined([periods, products.codes], len(records))
     marked &= np.isin(cells, cells[~marked & ~np.isnan(values)]) | (products.codes == BLANK)
     names = [cell_text(label) for label in labels.take(marked).distinct]
-    quoted = listed([f"“{name}”" for name in names])
-    text = f"The rows with {quoted} in {field.title} overlap with the others, as totals do, and are left out."
     unproven = [
         name
         for name in names
         if name not in sums and not (vocabulary.says_total(name) and vocabulary.meaning(name).subject)
     ]
+    if not unproven:
+        return marked, [about_columns.proven_totals(field.title, names)] if names else []
     offer = Offer("only", {f"{records.key(field)}={name}": f"Read only “{name}”" for name in unproven})
-    return marked, [Note("total_rows", text, bool(unproven), offer if unproven else None)] if names else []
+    return marked, [about_columns.likely_totals(field.title, names).offering(offer)]
 
 
 def repeat_numbers(keys: Array) -> Array:

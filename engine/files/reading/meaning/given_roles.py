@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_columns, listed
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import IGNORE, SALES, ImportChoices
 from engine.files.reading.formats.coded_columns import Encoded
@@ -77,10 +77,8 @@ def only_rows(records: Records, choices: ImportChoices) -> tuple[Records, list[N
         if not kept.any():
             there = {f"{key}={cell_text(cell)}": cell_text(cell) for cell in records[field].distinct[:50]}
             raise Question(f"No row of {field.title} holds “{listed(values)}”.", "only", there)
-        if others := [f"“{cell_text(cell)}”" for cell in records[field].take(~kept).distinct[:_MOST_NAMES]]:
-            notes.append(
-                warning("filtered", f"As you chose, rows with {listed(others)} in {field.title} are left out.")
-            )
+        if others := [cell_text(cell) for cell in records[field].take(~kept).distinct[:_MOST_NAMES]]:
+            notes.append(about_columns.filtered(field.title, others))
         records = records.where(kept)
     return records, notes
 

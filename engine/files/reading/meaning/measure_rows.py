@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_columns
 from engine.files.reading import vocabulary
 from engine.files.reading.layout.column_profiles import Profile
 from engine.files.reading.layout.unpivoting import Records
@@ -64,9 +64,8 @@ def choose_measure(records: Records, own: Profile) -> tuple[Array, Note]:
     if scores[ranked[0]] <= max(scores[ranked[1]], 0):
         cause = f"The rows hold different measures, which {own.field.title} names. Which of them is the units sold?"
         raise Question(cause, "only", answers)
-    others = listed([f"“{label}”" for label in ranked[1:]])
-    text = f"Only the rows with “{ranked[0]}” in {own.field.title} are read as sales. Those with {others} are left out."
-    return holding(own.cells, ranked[:1]), warning("measures", text, Offer("only", answers))
+    note = about_columns.one_of_several_measures(own.field.title, ranked[0], ranked[1:])
+    return holding(own.cells, ranked[:1]), note.offering(Offer("only", answers))
 
 
 def _as_sales(label: str) -> float:

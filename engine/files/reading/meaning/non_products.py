@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question, UnreadableTable
-from engine.core.notes import Note, Offer, listed
+from engine.core.notes import Note, Offer, about_columns, listed
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import IGNORE, SALES
 from engine.files.reading.meaning.derived_series import counts_periods, is_priced, is_running_total, sums_among
@@ -227,8 +227,10 @@ def _notes(verdicts: dict[Candidate, Verdict]) -> Iterator[Note]:
     """Only what provably is no product of its own goes without a warning."""
     for kind in dict.fromkeys(verdict.kind for verdict in verdicts.values()):
         left_out = [own for own, verdict in verdicts.items() if verdict.kind == kind]
-        titles = listed([own.title for own in left_out])
-        text = f"{titles[0].upper()}{titles[1:]} {'is' if len(left_out) == 1 else 'are'} left out, as {kind}."
+        titles = [candidate.title for candidate in left_out]
         proven = kind == COUNTER or (kind == SUM and all(own.said.kind == TOTAL for own in left_out))
         offer = Offer("roles", {f"{own.key}={SALES}": f"Forecast “{own.name}” too" for own in left_out[:4]})
-        yield Note("ignored", text, not proven, None if proven else offer)
+        if proven:
+            yield about_columns.proven_non_products(titles, kind)
+        else:
+            yield about_columns.likely_non_products(titles, kind).offering(offer)

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_periods
 from engine.core.periods import DAY, FOUR_WEEKS, MONTH, WEEK, YEAR, Period, unit_named
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import PART, PERIOD, ImportChoices
@@ -202,16 +202,12 @@ class DatingChoice:
             raise UnreadableTable(f"{self._records.place(0, field)} is no quarter, month or week.", "roles")
         stamps = without_years(parts, self._groups())
         start = cell_text(self._records[field].cell(int(np.argmax(stamps.codes == len(parts.values)))))
-        text = f"There are no years, so the {first[0]}s are numbered in their order, with “{start}” as 1."
-        return Dating(stamps, (field,), first[0].title(), YEARS, (warning("no_years", text),))
+        return Dating(stamps, (field,), first[0].title(), YEARS, (about_periods.without_years(first[0], start),))
 
     def _label_order(self, field: Field) -> Dating:
         numbers = itertools.count(1.0)
         stamps = self._records[field].mapped(lambda cell: cell if vocabulary.says_total(cell) else next(numbers))
-        text = (
-            f"The labels in {field.title} are no dates, so they are numbered in the order in which they first appear."
-        )
-        return Dating(stamps, (field,), "Period", COUNTING, (warning("numbered", text),))
+        return Dating(stamps, (field,), "Period", COUNTING, (about_periods.numbered_by_label(field.title),))
 
     def _row_order(self) -> Dating:
         records = self._records
@@ -228,9 +224,8 @@ class DatingChoice:
             raise Question(cause, "roles", answers)
         line = records.rows if records.columns is None else records.columns
         numbers = np.unique(line, return_inverse=True)[1] + 1
-        text = "No years or periods were found, so the figures are numbered in their order."
         stamps = Encoded(numbers, [None, *map(float, range(1, numbers.max() + 1))])
-        return Dating(stamps, (), "Period", COUNTING, (warning("numbered", text),))
+        return Dating(stamps, (), "Period", COUNTING, (about_periods.numbered_by_row(),))
 
     def _groups(self) -> Array:
         """A number for each of the table's series, as its labels tell them apart."""
@@ -251,8 +246,8 @@ class DatingChoice:
         if rivals and len(best.fields) == 1:
             fields = [own.fields[0] for own in (best, *rivals)]
             answers = {f"{self._records.key(field)}={PERIOD}": field.heading or field.title for field in fields}
-            text = f"Sales are dated by {fields[0].title}, not by {listed([field.title for field in fields[1:]])}."
-            yield warning("other_dates", text, Offer("roles", answers))
+            note = about_periods.other_dates(fields[0].title, [field.title for field in fields[1:]])
+            yield note.offering(Offer("roles", answers))
 
 
 def _finest(candidates: list[Dating]) -> Dating:

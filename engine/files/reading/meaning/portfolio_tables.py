@@ -9,7 +9,7 @@ from engine.core.arrays import Array, ratio
 from engine.core.errors import Question, UnreadableTable
 from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
 from engine.core.market import natural_order
-from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.core.notes import Note, Offer, about_cells, about_columns
 from engine.files.reading.choices import IGNORE, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader, is_placeholder, is_words
 from engine.files.reading.formats.coded_columns import BLANK
@@ -61,11 +61,11 @@ class _Reader:
         self._shape, self._timeline = (meant.placement.periods, len(names)), meant.placement.timeline
         self.notes: list[Note] = []
 
-    def _say(self, code: str, text: str, field: Field, instead: str) -> None:
+    def _say(self, note: Note, field: Field, instead: str) -> None:
         """What was not asked for is said, with the way to undo it."""
         if field not in self._meant.evidence.given.fields:
             offer = Offer("roles", {f"{self._meant.records.key(field)}={IGNORE}": instead})
-            self.notes.append(Note(code, text, offer=offer))
+            self.notes.append(note.offering(offer))
 
     def families(self) -> dict[str, str]:
         field, entries = self._meant.portfolio.family, self._entries
@@ -79,12 +79,12 @@ class _Reader:
         latest %= len(labels.values)
         earlier = codes != latest[products]
         was = dict(zip(products[earlier].tolist(), codes[earlier].tolist(), strict=True))
-        if moved := [
-            f"{self._names[at]} ({labels.values[old]}, then {labels.values[int(latest[at])]})"
-            for at, old in was.items()
-        ]:
-            self.notes.append(warning("moved", f"{listed(moved)}: the family changes, and the latest one is taken."))
-        self._say("families", f"The families are those of {field.title}.", field, "Do not group by it")
+        if was:
+            moved = [self._names[at] for at in was]
+            earlier_families = [str(labels.values[code]) for code in was.values()]
+            latest_families = [labels.values[int(latest[at])] for at in was]
+            self.notes.append(about_columns.changed_family(moved, earlier_families, latest_families))
+        self._say(about_columns.families_read(field.title), field, "Do not group by it")
         return {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
 
     def regions(self) -> Table:
@@ -97,10 +97,10 @@ class _Reader:
         regions = [labels.values[code] or NO_REGION for code in codes]
         periods, products = self._shape
         if len(regions) > MAX_REGIONS or len(regions) * periods * products > MAX_REGIONAL_CELLS:
-            cause = f"The {len(regions):,} regions of {field.title} are too many for these sales."
             if field in self._meant.evidence.given.fields:
+                cause = about_columns.too_many_regions(field.title, len(regions))
                 raise UnreadableTable(f"{cause} The limit is {MAX_REGIONS}; choose a coarser column.", "roles")
-            self.notes.append(warning("summed", f"{cause} They are added up."))
+            self.notes.append(about_columns.regions_added_up(field.title, len(regions)))
             return Tables().regions
         position = np.zeros(len(labels.values), dtype=np.int64)
         position[codes] = np.arange(len(codes))
@@ -108,10 +108,7 @@ class _Reader:
         sales = totals(entries.periods, series, entries.units, (periods, products * len(regions)))
         if self._choices.cumulative == "yes":
             sales = without_running_totals(sales, "yes", announced=False)[0]
-        text = (
-            f"The sales are added up over {counted(len(regions), 'region')}, those of {field.title}: {listed(regions)}."
-        )
-        self._say("regions_read", text, field, "Do not forecast by region")
+        self._say(about_columns.regions_read(field.title, regions), field, "Do not forecast by region")
         return regions_table(self._timeline, self._names, regions, sales.reshape(periods, products, -1))
 
     def prices(self) -> Table:
@@ -129,12 +126,12 @@ class _Reader:
             sold = np.where(np.isfinite(money) & (entries.units > 0), entries.units, np.nan)
             plain_mean = ratio(added(money), added(np.isfinite(money) * 1.0), np.nan)
             prices = np.where(added(sold) > 0, ratio(added(money * sold), added(sold)), plain_mean)
-            self._say("prices_read", f"The prices are those of {field.title}.", field, "Leave the prices out")
+            self._say(about_columns.prices_read(field.title), field, "Leave the prices out")
         else:
             both = np.where(np.isfinite(money * entries.units), 1, np.nan)
             revenue, units = added(money * both), added(entries.units * both)
             prices = np.where((units > 0) & (revenue >= 0), ratio(revenue, units), np.nan)
-            self._say("prices_read", f"The prices are {field.title} over the units.", field, "Leave the prices out")
+            self._say(about_columns.prices_from_revenue(field.title), field, "Leave the prices out")
         self._warn_of_regional_prices(money * entries.units if fields.price else money, prices)
         return by_product_table(self._timeline, self._names, _without_specks(prices))
 
@@ -148,8 +145,7 @@ class _Reader:
         real, taken = (np.bincount(regions[known], own[known]) for own in (revenue, at_mean_prices))
         error = float(np.abs(ratio(taken, real, 1) - 1).max(initial=0))
         if error > _REGIONAL_TOLERANCE:
-            text = "Prices differ by region, but one mean price serves all. Totals are right; a region's revenue is"
-            self.notes.append(warning("regional_prices", f"{text} off by up to {error:.0%}."))
+            self.notes.append(about_columns.prices_differ_by_region(error))
 
     def _money(self, field: Field) -> Array | None:
         records, rough = self._meant.records, self._meant.numbers
@@ -159,8 +155,8 @@ class _Reader:
         except Question as question:
             if field in self._meant.evidence.given.fields:
                 raise
-            text = f"No prices are read from {field.title}, since its decimal mark is unclear."
-            self.notes.append(warning("unclear_prices", text, Offer("decimal", question.answers)))
+            note = about_columns.prices_with_unclear_mark(field.title)
+            self.notes.append(note.offering(Offer("decimal", question.answers)))
             return None
         cells = records[field].take(self._entries.records)
         money = reader.numbers(cells)
@@ -168,8 +164,7 @@ class _Reader:
         unread = np.flatnonzero(unknown.evaluate(lambda cell: is_words(cell) and not is_placeholder(cell), False))
         if unread.size:
             where = records.place(int(self._entries.records[unread[0]]), field)
-            text = f"{where}: “{cells.cell(unread[0])}” is no price. Such cells ({unread.size:,}) are passed over."
-            self.notes.append(warning("bad_prices", text))
+            self.notes.append(about_cells.unreadable_prices(where, str(cells.cell(unread[0])), unread.size))
         self.notes += reader.notes()
         return money
 

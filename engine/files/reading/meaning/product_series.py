@@ -10,7 +10,8 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.limits import MAX_PRODUCTS
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_cells, about_columns
+from engine.core.notes.phrases import CELLS_KEPT
 from engine.core.periods import DAY
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ANSWERS, SALES, ImportChoices
@@ -29,6 +30,7 @@ from engine.tables.text.period_columns import cell_text
 
 UNNAMED = "Unnamed"
 _MOST_OFFERED = 6
+_MOST_EXAMPLES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ class ProductSeries:
         ]
         if at_once[0] == at_once[1]:
             return labels
-        self.notes.append(Note("qualified", "Families share names of products, so each name begins with its family."))
+        self.notes.append(about_columns.names_begin_with_family())
         either = Encoded(families.codes + 1, [None, "", *families.values[1:]])
         return labels.paired(either).mapped(lambda pair: _with_family_name(*pair))
 
@@ -189,9 +191,7 @@ class ProductSeries:
         firsts = np.flatnonzero(counted)[first_records[order]].tolist()
         if UNNAMED in names and BLANK in labels.codes and self._product:
             where = records.place(firsts[names.index(UNNAMED)], self._product)
-            self.notes.append(
-                warning("unnamed", f"{where} has no name. Figures without one are gathered as “{UNNAMED}”.")
-            )
+            self.notes.append(about_columns.figures_without_name(where, UNNAMED))
         given, figures = self._meant.evidence.given.names, records[self._meant.reading.sales[0]]
         width = len(records.area.period_columns)
         candidates = [
@@ -232,17 +232,19 @@ class ProductSeries:
         portfolio = self._meant.portfolio
         unused = [own.field for own in evidence.figures if own.field not in (*sales, portfolio.price)]
         if unused:
-            text = (
-                f"The sales are taken from {listed([field.title for field in sales])}. "
-                f"The figures in {listed([field.title for field in unused])} are left out."
-            )
+            is_given = evidence.given.having(SALES)
+            word = about_columns.sales_columns_as_given if is_given else about_columns.sales_columns_guessed
             offer = Offer("roles", sales_answers(evidence, [sales, *((field,) for field in unused)]))
-            yield Note("ignored", text, not evidence.given.having(SALES), offer)
+            yield word([field.title for field in sales], [field.title for field in unused]).offering(offer)
         used = {self._product, *portfolio.roles, *evidence.given.fields, *(own.field for own in self._splitting)}
         unread = [own for own in evidence.labels if own.field not in used and own.field.column is not None]
         if not evidence.is_list and (titles := [own.field.title for own in unread]):
             maybe_sales = any(own.numbers.size for own in unread) or any(map(is_placeholder, unread[0].sample))
-            yield Note("ignored", f"The text in {listed(titles)} is left out.", maybe_sales)
+            yield (
+                about_columns.unread_text_that_may_be_sales(titles)
+                if maybe_sales
+                else about_columns.unread_text(titles)
+            )
 
     @cached_property
     def _splitting(self) -> list[Profile]:
@@ -259,8 +261,11 @@ class ProductSeries:
 
     def _summed(self) -> Iterator[Note]:
         if splitting := [own for own in self._splitting if own.field is not self._meant.portfolio.region]:
-            named = [f"{own.field.heading or own.field.title} ({own.examples(3)})" for own in splitting]
-            text = f"The figures for the same period and product are added up over {listed(named, 4)}."
+            note = about_columns.added_up_over(
+                [part.field.heading or part.field.title for part in splitting],
+                [part.first_labels(_MOST_EXAMPLES) for part in splitting],
+                [part.distinct for part in splitting],
+            )
             others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
             coarsest = min(splitting, key=lambda own: own.distinct)
             labels = map(cell_text, coarsest.cells.distinct if coarsest.distinct <= _MOST_OFFERED else ())
@@ -268,7 +273,7 @@ class ProductSeries:
             offer = Offer("only", answers) if answers else None
             if others and not self._product:
                 offer = Offer("roles", product_question(self._meant.evidence, "", others).answers)
-            yield warning("summed", text, offer)
+            yield note.offering(offer)
 
 
 def as_names(cells: Encoded) -> Encoded:
@@ -290,9 +295,5 @@ def numbered_name(name: str, occurrence: int) -> str:
 
 
 def duplicates_note(places: list[str], answer: str | None) -> Note:
-    done = {"last": "the last is kept", "apart": "they are kept apart"}.get(answer or "", "they are added up")
-    return warning(
-        "duplicates",
-        f"{listed(places)}: the same period and product as before; {done}.",
-        Offer("duplicates", ANSWERS["duplicates"]),
-    )
+    note = about_cells.duplicates(places[:CELLS_KEPT], len(places), answer)
+    return note.offering(Offer("duplicates", ANSWERS["duplicates"]))

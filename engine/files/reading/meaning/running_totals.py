@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question
-from engine.core.notes import Note, Offer, warning
+from engine.core.notes import Note, Offer, about_cells
 from engine.files.reading.choices import ANSWERS
 
 _FEWEST_RISES = 6
@@ -25,8 +25,7 @@ def without_running_totals(values: Array, answer: str | None, announced: bool) -
             cause + (", and the dates are unevenly spaced." if uneven else "."), "cumulative", ANSWERS["cumulative"]
         )
     if rising:  # So do the sales of any young product, which must not be refused.
-        text = "The values never fall, but are read as sales in each period, not as running totals."
-        return values, [warning("looks_cumulative", text, Offer("cumulative", ANSWERS["cumulative"]))]
+        return values, [about_cells.never_falling().offering(Offer("cumulative", ANSWERS["cumulative"]))]
     return values, []
 
 
@@ -37,7 +36,5 @@ def _differences(values: Array) -> tuple[Array, list[Note]]:
             span = np.arange(known[0], known[-1] + 1)
             steps = np.diff(np.interp(span, known, running[known]), prepend=0)
             sales[span, column] = [float(f"{step:.12g}") for step in steps]
-    text = "Running totals are turned into sales per period. The first figure includes all sales before it."
-    if np.isfinite(sales).sum() > np.isfinite(values).sum():
-        text += " Sales between two dates are spread evenly."
-    return sales, [Note("cumulative", text)]
+    has_gaps = bool(np.isfinite(sales).sum() > np.isfinite(values).sum())
+    return sales, [about_cells.running_totals(has_gaps)]

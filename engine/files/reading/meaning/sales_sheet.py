@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import Question
 from engine.core.limits import MAX_PRODUCTS
-from engine.core.notes import Note, Offer, counted, listed, warning
+from engine.core.notes import Note, Offer, about_cells, about_columns, about_periods
 from engine.core.periods import DAY, Timeline
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
@@ -123,9 +123,9 @@ def _named(
     names = [
         own.name or ("Sales" if len(products) == 1 else f"Product {number}") for number, own in enumerate(products, 1)
     ]
-    unnamed = [f"“{name}”" for name, own in zip(names, products, strict=True) if not own.name]
+    unnamed = [name for name, product in zip(names, products, strict=True) if not product.name]
     if unnamed and meant.records.columns is None:
-        notes.append(Note("unnamed", f"Figures with no heading are named {listed(unnamed)}."))
+        notes.append(about_columns.figures_without_heading(unnamed))
     keys = Encoded.of(map(name_key, names))
     repeats = repeat_numbers(keys.codes)
     if not repeats.any():
@@ -203,7 +203,7 @@ def _with_sales_positive(figures: _ReadFigures) -> _ReadFigures:
     """A stock ledger books a sale as a negative quantity."""
     if np.count_nonzero(figures.sales < 0) <= _LEDGER_MAJORITY * np.count_nonzero(figures.sales > 0):
         return figures
-    note = warning("negated", "Nearly all quantities are negative, as in a stock ledger, so their signs are reversed.")
+    note = about_cells.signs_reversed()
     values = [0 - own for own in figures.values]
     return replace(figures, sales=0 - figures.sales, values=values, notes=[*figures.notes, note])
 
@@ -231,11 +231,8 @@ def _not_units(meant: Interpretation, series: ProductSeries) -> Iterator[Note]:
     for own in meant.evidence.figures:
         if any(source.field is own.field for source in series.sources) and own.field not in meant.evidence.given.fields:
             kind = printed_as(own.sample) or (own.meaning.kind if own.meaning.strength == vocabulary.SURE else None)
-            if kind not in (None, vocabulary.RUNNING, vocabulary.TOTAL):
-                yield warning(
-                    "not_units",
-                    f"The figures seem to be {kind}, not units sold. The forecast will be in the same terms.",
-                )
+            if kind is not None and kind not in (vocabulary.RUNNING, vocabulary.TOTAL):
+                yield about_cells.not_units(kind)
                 return
 
 
@@ -247,11 +244,7 @@ def _on_single_days(placement: Placement, has_row: Array, choices: ImportChoices
     if np.count_nonzero(has_row) < SPARSE * (np.count_nonzero(has_row) + absent):
         raise roll_up_question("The sales are dated on scattered days, as orders are.")
     if placement.periods > _MANY_DAYS:
-        text = (
-            f"The sales are read day by day, {placement.periods:,} days in all. "
-            "They can be added up into longer periods."
-        )
-        yield warning("daily", text, Offer("roll_up", ANSWERS["roll_up"]))
+        yield about_periods.day_by_day(placement.periods).offering(Offer("roll_up", ANSWERS["roll_up"]))
 
 
 def _with_absent_periods(
@@ -267,13 +260,10 @@ def _with_absent_periods(
     offer, noun = Offer("absent", ANSWERS["absent"]), meant.placement.timeline.noun
     count = int(absent_periods(has_row, to_the_end=False).sum())
     if as_zero:
-        note = Note("absent", f"A {noun} in which a product has no row counts as one without sales.", offer=offer)
+        note = about_periods.absent_as_zero(noun).offering(offer)
         return with_absent_as_zero(sales, has_row), [note] if count else []
     if count and choices.absent is None and meant.reading.product:
-        text = (
-            f"In {counted(count, 'case')} a product has no row for a {noun}. Those sales count as unknown, not as zero."
-        )
-        return sales, [warning("absent", text, offer)]
+        return sales, [about_periods.absent_as_unknown(noun, count).offering(offer)]
     return sales, []
 
 

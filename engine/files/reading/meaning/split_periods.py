@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question
-from engine.core.notes import Note, Offer, warning
-from engine.core.periods import HALF, MONTH, MONTHS, QUARTER, WEEK, YEAR
+from engine.core.notes import Note, Offer, about_periods
+from engine.core.periods import HALF, MONTH, QUARTER, WEEK, YEAR
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ANSWERS
 from engine.files.reading.formats.coded_columns import Encoded, Raw, count_distinct
@@ -68,17 +68,14 @@ def in_calendar_years(
         cause = "The years are fiscal, and the order of the rows does not show in which month they begin."
         raise Question(cause, offer.choice, dict(offer.answers))
     if start in (None, 1):
-        text = "The fiscal year is taken to begin in January, as its months do in the table."
-        return years, [warning("fiscal_year", text, offer)] if called_fiscal and named and not given_start else []
+        note = about_periods.fiscal_year_from_january().offering(offer)
+        return years, [note] if called_fiscal and named and not given_start else []
     assert start
     example = cell_text(years.cell(int(np.argmax(dated))))
     named_for_end = called_fiscal and not re.search(r"\d[/-]\d", example)
     calendar = year + (month < start) - named_for_end
-    span = (
-        f"{MONTHS[start - 1]} {year[dated][0] - named_for_end} to {MONTHS[start - 2]} "
-        f"{year[dated][0] - named_for_end + 1}"
-    )
-    note = Note("fiscal_year", f"The year “{example}” is taken to run from {span}.", not given_start, offer)
+    word = about_periods.fiscal_year_as_given if given_start else about_periods.fiscal_year_guessed
+    note = word(example, start, int(year[dated][0]) - named_for_end).offering(offer)
     distinct, codes = np.unique(calendar, return_inverse=True)
     codes = np.where(dated, len(years.values) + codes, years.codes)
     return Encoded(codes, [*years.values, *map(float, distinct)]), [note]

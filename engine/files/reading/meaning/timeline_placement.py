@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_periods
+from engine.core.notes.phrases import CELLS_KEPT
 from engine.core.periods import DAY, HALF, MONTH, QUARTER, WEEK, YEAR, Period, Timeline, unit_named
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ANSWERS, IGNORE, PERIOD, ImportChoices
@@ -74,13 +75,9 @@ def dated_records(records: Records, dating: Dating, figures: list[Field]) -> tup
     for record in undated[~totals & ~spared][:1]:
         raise _unreadable(records, dating, record, dating.stamps.cell(int(np.argmax(dated))))
     if skipped := cells(totals):
-        notes.append(Note("total_rows", f"The totals at {listed(skipped)} are left out."))
+        notes.append(about_periods.undated_totals(skipped[:CELLS_KEPT], len(skipped)))
     if unread := cells(~totals):
-        text = (
-            f"{records.area.grid.name}: there is no period in {listed(unread)}, "
-            "so the figures that go with it are left out."
-        )
-        notes.append(warning("unread_row", text))
+        notes.append(about_periods.undated_figures(records.area.grid.name, unread[:CELLS_KEPT], len(unread)))
     return dated, notes
 
 
@@ -103,11 +100,7 @@ def _without_subtotals(stamps: Encoded) -> tuple[Array, list[Note]]:
     # `2011/12` among fiscal years is no month, hence the need for a majority.
     if finest is None or len(sums) >= len(units) / 2:
         sums = set()
-    notes = (
-        [warning("subtotals", f"{listed(sorted(map(cell_text, sums)))}: taken for subtotals, and left out.")]
-        if sums
-        else []
-    )
+    notes = [about_periods.subtotals(sorted(map(cell_text, sums)))] if sums else []
     return stamps.evaluate(lambda cell: is_period(cell) and cell not in sums, False), notes
 
 
@@ -160,21 +153,15 @@ def _unmangled(cells: list[Raw], periods: list[Period]) -> tuple[list[Raw], list
         pieces = [(year % 100, month, 0) for year, month in (period.year_and_part for period in periods)]
     months = sorted(12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces)
     passes_a_year = max(first for first, _, _ in pieces) == 12 and len({piece[1:] for piece in pieces}) > 1
+    offer = Offer("dates", ANSWERS["dates"])
     if periods[0].unit == DAY and passes_a_year and {rest for _, rest, _ in pieces} == {1}:
-        text = "The dates are the first twelve days of each January, so day and month are taken to have changed places."
-        return [date(year, first, 1) for first, _, year in pieces], [
-            warning("mangled_dates", text, Offer("dates", ANSWERS["dates"]))
-        ]
+        note = about_periods.day_and_month_swapped().offering(offer)
+        return [date(year, first, 1) for first, _, year in pieces], [note]
     in_written_order = [12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces] == months
     two_digits = periods[0].unit == DAY or periods[0].style.startswith("{y}")
     if passes_a_year and two_digits and in_written_order and months[-1] - months[0] + 1 == len(months) > 12:
-        text = (
-            f"Labels like “{cell_text(cells[1])}” seem to be months that a spreadsheet took for dates. "
-            "They are numbered in order."
-        )
-        return [float(month - months[0] + 1) for month in months], [
-            warning("mangled_dates", text, Offer("dates", ANSWERS["dates"]))
-        ]
+        note = about_periods.months_taken_for_dates(cell_text(cells[1])).offering(offer)
+        return [float(month - months[0] + 1) for month in months], [note]
     return cells, []
 
 

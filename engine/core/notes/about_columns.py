@@ -1,0 +1,167 @@
+"""What the reading of a file has to say about the part that each column and row plays.
+
+A `column` is given by its title, such as `column C (“Price”)`. In a table that runs across, it is a row.
+"""
+
+from collections.abc import Sequence
+
+from engine.core.notes import counted, listed, wording
+from engine.core.notes.phrases import listed_from, quoted
+
+
+@wording("nested")
+def nested_rows(column: str) -> str:
+    return f"The rows of {column} are nested, as in a pivot table. Their subtotals are left out."
+
+
+@wording("filtered", is_warning=True)
+def filtered(column: str, labels: Sequence[str]) -> str:
+    return f"As you chose, rows with {listed(quoted(labels))} in {column} are left out."
+
+
+@wording("measures", is_warning=True)
+def one_of_several_measures(column: str, chosen: str, others: Sequence[str]) -> str:
+    return (
+        f"Only the rows with “{chosen}” in {column} are read as sales. "
+        f"Those with {listed(quoted(others))} are left out."
+    )
+
+
+@wording("bloc", is_warning=True)
+def possible_bloc(column: str, label: str) -> str:
+    return f"“{label}” in {column} is added to the others. If it includes them, leave either out."
+
+
+@wording("total_rows")
+def proven_totals(column: str, labels: Sequence[str]) -> str:
+    return _totals(column, labels)
+
+
+@wording("total_rows", is_warning=True)
+def likely_totals(column: str, labels: Sequence[str]) -> str:
+    return _totals(column, labels)
+
+
+def _totals(column: str, labels: Sequence[str]) -> str:
+    return (
+        f"The rows with {listed(quoted(labels))} in {column} overlap with the others, as totals do, and are left out."
+    )
+
+
+@wording("ignored")
+def proven_non_products(titles: Sequence[str], kind: str) -> str:
+    return _non_products(titles, kind)
+
+
+@wording("ignored", is_warning=True)
+def likely_non_products(titles: Sequence[str], kind: str) -> str:
+    return _non_products(titles, kind)
+
+
+def _non_products(titles: Sequence[str], kind: str) -> str:
+    named = listed(titles)
+    return f"{named[0].upper()}{named[1:]} {'is' if len(titles) == 1 else 'are'} left out, as {kind}."
+
+
+@wording("ignored")
+def sales_columns_as_given(columns: Sequence[str], unused_columns: Sequence[str]) -> str:
+    return _sales_columns(columns, unused_columns)
+
+
+@wording("ignored", is_warning=True)
+def sales_columns_guessed(columns: Sequence[str], unused_columns: Sequence[str]) -> str:
+    return _sales_columns(columns, unused_columns)
+
+
+def _sales_columns(columns: Sequence[str], unused_columns: Sequence[str]) -> str:
+    return f"The sales are taken from {listed(columns)}. The figures in {listed(unused_columns)} are left out."
+
+
+@wording("ignored")
+def unread_text(columns: Sequence[str]) -> str:
+    return _unread_text(columns)
+
+
+@wording("ignored", is_warning=True)
+def unread_text_that_may_be_sales(columns: Sequence[str]) -> str:
+    return _unread_text(columns)
+
+
+def _unread_text(columns: Sequence[str]) -> str:
+    return f"The text in {listed(columns)} is left out."
+
+
+@wording("summed", is_warning=True)
+def added_up_over(headings: Sequence[str], first_labels: Sequence[Sequence[str]], label_counts: Sequence[int]) -> str:
+    named = [
+        f"{heading} ({listed_from(labels, count, len(labels))})"
+        for heading, labels, count in zip(headings, first_labels, label_counts, strict=True)
+    ]
+    return f"The figures for the same period and product are added up over {listed(named, 4)}."
+
+
+@wording("unnamed", is_warning=True)
+def figures_without_name(first_place: str, product: str) -> str:
+    return f"{first_place} has no name. Figures without one are gathered as “{product}”."
+
+
+@wording("unnamed")
+def figures_without_heading(products: Sequence[str]) -> str:
+    return f"Figures with no heading are named {listed(quoted(products))}."
+
+
+@wording("qualified")
+def names_begin_with_family() -> str:
+    return "Families share names of products, so each name begins with its family."
+
+
+@wording("families")
+def families_read(column: str) -> str:
+    return f"The families are those of {column}."
+
+
+@wording("moved", is_warning=True)
+def changed_family(products: Sequence[str], earlier_families: Sequence[str], families: Sequence[str]) -> str:
+    moves = [
+        f"{product} ({earlier}, then {latest})"
+        for product, earlier, latest in zip(products, earlier_families, families, strict=True)
+    ]
+    return f"{listed(moves)}: the family changes, and the latest one is taken."
+
+
+@wording("regions_read")
+def regions_read(column: str, regions: Sequence[str]) -> str:
+    return f"The sales are added up over {counted(len(regions), 'region')}, those of {column}: {listed(regions)}."
+
+
+def too_many_regions(column: str, count: int) -> str:
+    """The cause of a note, or of an error where the regions were asked for."""
+    return f"The {count:,} regions of {column} are too many for these sales."
+
+
+@wording("summed", is_warning=True)
+def regions_added_up(column: str, count: int) -> str:
+    return f"{too_many_regions(column, count)} They are added up."
+
+
+@wording("prices_read")
+def prices_read(column: str) -> str:
+    return f"The prices are those of {column}."
+
+
+@wording("prices_read")
+def prices_from_revenue(column: str) -> str:
+    return f"The prices are {column} over the units."
+
+
+@wording("regional_prices", is_warning=True)
+def prices_differ_by_region(largest_error: float) -> str:
+    return (
+        "Prices differ by region, but one mean price serves all. "
+        f"Totals are right; a region's revenue is off by up to {largest_error:.0%}."
+    )
+
+
+@wording("unclear_prices", is_warning=True)
+def prices_with_unclear_mark(column: str) -> str:
+    return f"No prices are read from {column}, since its decimal mark is unclear."
