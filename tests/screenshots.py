@@ -15,6 +15,7 @@ from popgui import assets
 from popgui.assets import DOCS
 from popgui.dialogs.importing import ImportDialog
 from popgui.state.tasks import Runner
+from popgui.views.page_ids import PageId
 from popgui.window.main_window import MainWindow
 from tests.markets import CASES
 from tests.popgui.driving import press
@@ -46,7 +47,7 @@ def main():
     window.document.look_at(Scope("Thermostat", revenue=True))
     take("portfolio")
     window.document.look_at(Scope("Lock"))
-    worksheet = window.show_view("Worksheet")
+    worksheet = window.show_view(PageId.WORKSHEET)
     worksheet.grid.enter(0, 15, "+15%")
     worksheet.grid.setCurrentIndex(worksheet.grid.cells.index(0, 15))
     worksheet.grid.set_reason(worksheet.grid.selected_overrides(), "A new dealer stocks up")
@@ -65,7 +66,7 @@ def main():
     window.document.look_at(Scope())
     window.forecaster.start()
     settle()
-    window.show_view("Needs attention")
+    window.show_view(PageId.ATTENTION)
     take("review")
     window.files.importer.open_sample(assets.INTEL)
     settle()
@@ -73,16 +74,16 @@ def main():
     take("forecast")
     slip = Scenario("Product 10 slips a quarter", (Change("launch", "Product 10", "163"),))
     window.document.edit("New Scenario", scenarios=(slip,))
-    window.show_view("Scenarios")
+    window.show_view(PageId.SCENARIOS)
     take("scenario")
-    window.show_view("Models").run()
+    window.show_view(PageId.MODELS).run()
     take("compare")
     window.files.importer.open_sample(assets.INDICATORS)
     settle()
     window.set_theme("dark")
     window.forecaster.start_with("lifecycle")
     settle()
-    window.show_view("Explanation")
+    window.show_view(PageId.EXPLANATION)
     take("life-cycle")
     window.set_theme("light")
     dialog = ImportDialog(window, "sales.csv", MESSY, attempt("sales.csv", MESSY, ImportChoices()))

@@ -14,6 +14,7 @@ from popgui.actions.grouping import Grouper
 from popgui.panels.portfolio_tree import PortfolioTree
 from popgui.state.document import Document
 from popgui.widgets.controls import Choice, column, entry, tip
+from popgui.widgets.menu_items import add_action, add_menu, with_id
 
 
 class PortfolioPanel(QWidget):
@@ -41,14 +42,18 @@ class PortfolioPanel(QWidget):
 
     def _families_menu(self) -> QMenu:
         menu, grouper = QMenu("Fa&milies", self), self._grouper
-        menu.addAction("&Group the Selected Products…", lambda: grouper.group(self.tree.selected_products))
-        menu.addAction("Group All by &Name", partial(grouper.regroup, "suggested"))
-        menu.addAction("&Each Product on Its Own", partial(grouper.regroup, "separate"))
-        menu.addAction("&Remove All Families", grouper.ungroup)
+        with_id("families", menu.menuAction())
+        add_action(menu, "families.group_selected", "&Group the Selected Products…", self._group_selected)
+        add_action(menu, "families.group_by_name", "Group All by &Name", partial(grouper.regroup, "suggested"))
+        add_action(menu, "families.separate", "&Each Product on Its Own", partial(grouper.regroup, "separate"))
+        add_action(menu, "families.remove", "&Remove All Families", grouper.ungroup)
         menu.addSeparator()
-        self.models = menu.addMenu("&Model of This Family")
+        self.models = add_menu(menu, "families.model", "&Model of This Family")
         menu.aboutToShow.connect(self.list_models)
         return menu
+
+    def _group_selected(self) -> None:
+        self._grouper.group(self.tree.selected_products)
 
     def list_models(self) -> None:
         family, market = self._document.scope.family, self._document.market
@@ -59,7 +64,8 @@ class PortfolioPanel(QWidget):
         current = name_of_model(market.own_model(family)) or None
         group = QActionGroup(self.models)
         for name, text in [(None, "As in the Fitting Panel"), *((name, model.label) for name, model in MODELS.items())]:
-            action = self.models.addAction(text, partial(self._grouper.set_model, family, name))
+            choose = partial(self._grouper.set_model, family, name)
+            action = add_action(self.models, f"families.model.{name or 'default'}", text, choose)
             action.setCheckable(True)
             action.setChecked(name == current)
             group.addAction(action)

@@ -18,6 +18,7 @@ from popgui.plots.legend import Legend
 from popgui.plots.painting import ChartItem, stacked
 from popgui.widgets import theme
 from popgui.widgets.controls import choose_target, column, label, show_text, tell
+from popgui.widgets.menu_items import with_id
 
 _MOST_HOVERED = 12
 _LABEL_HEIGHT = 22
@@ -59,12 +60,13 @@ class ChartView(QFrame):
         self._clicked = QPoint()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._show_menu)
-        self.addAction("Copy Plot", self.copy)
-        self.addAction("Save Plot as PNG…", self.save)
-        self.addAction("Show Everything", self.show_everything)
+        with_id("plot.copy", self.addAction("Copy Plot", self.copy))
+        with_id("plot.save", self.addAction("Save Plot as PNG…", self.save))
+        with_id("plot.show_everything", self.addAction("Show Everything", self.show_everything))
 
     def offer_marking(self) -> None:
-        self.insertAction(self.actions()[0], self.addAction("Mark This Period…", lambda: self.point_at(self._clicked)))
+        mark = self.addAction("Mark This Period…", lambda: self.point_at(self._clicked))
+        self.insertAction(self.actions()[0], with_id("plot.mark", mark))
 
     def _show_menu(self, at: QPoint) -> None:
         self._clicked = at

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QWidget
 from engine.core.errors import InputError, Question
 from popgui.tables.grid_view import GridModel, GridView
 from popgui.widgets.controls import ask, tell
+from popgui.widgets.menu_items import with_id
 
 
 class EditableGrid(GridView):
@@ -16,9 +17,9 @@ class EditableGrid(GridView):
         super().__init__(name, model)
         self._typed_mark: str | None = None
         self._tabbed: tuple[int, int] | None = None
-        self.addAction("Cut", self.cut)
-        self.addAction("Paste", self.paste)
-        self.addAction("Clear", self.clear_cells)
+        with_id("grid.cut", self.addAction("Cut", self.cut))
+        with_id("grid.paste", self.addAction("Paste", self.paste))
+        with_id("grid.clear", self.addAction("Clear", self.clear_cells))
 
     def paste(self) -> None:
         raise NotImplementedError

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTableView
 
 from engine.files.reading.pasting import clipboard_text
 from popgui.widgets.controls import tip
+from popgui.widgets.menu_items import with_id
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -98,7 +99,7 @@ class GridView(QTableView):
         self.set_lines_per_row(1)
         self.horizontalHeader().setHighlightSections(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.addAction("Copy", self.copy)
+        with_id("grid.copy", self.addAction("Copy", self.copy))
 
     def set_lines_per_row(self, lines: int) -> None:
         self.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 9)

@@ -13,16 +13,17 @@ from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
 from popgui.tables.listing_view import ListingView
+from popgui.views.page_ids import PageId
 from popgui.widgets.controls import STRETCH, Choice, button, column, holder, label, row, show_text
 
 
 class View(QWidget):
     """A page that is built when first seen, and redrawn when seen after what it `depends_on` has changed.
 
-    `leads_to` asks for the view of that title, and there for a product if one is named.
+    `leads_to` asks for the view with that `PageId`, and there for a product if one is named.
     """
 
-    leads_to = Signal(str, str)
+    leads_to = Signal(PageId, str)
 
     def __init__(self, document: Document, forecaster: Forecaster) -> None:
         super().__init__()

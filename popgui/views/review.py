@@ -22,6 +22,7 @@ from popgui.actions.marking import Marker
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView
+from popgui.views.page_ids import PageId
 from popgui.widgets.controls import STRETCH, button, column, holder, row
 
 _MOST_FINDINGS = 10
@@ -67,7 +68,7 @@ class AttentionView(ResultView):
         self.findings = findings_in(scope, findings_of(self.document.project), self.document.forecast)
         if not self.findings:
             text = "Nothing needs attention here.\nAfter each refresh, this lists what is odd, new or much changed."
-            self.show_empty(text, "Open the Worksheet", lambda: self.leads_to.emit("Worksheet", ""))
+            self.show_empty(text, "Open the Worksheet", lambda: self.leads_to.emit(PageId.WORKSHEET, ""))
             return
         self.listing.show_listing(reports.attention_listing(self.findings, _MOST_FINDINGS, scope.revenue))
         table.selectRow(min(at, len(self.listing.listing.rows) - 1))
@@ -92,7 +93,10 @@ class AttentionView(ResultView):
         finding, document = self.finding, self.document
         if document.market:
             document.look_at(available(Scope.of(finding.item, document.scope.revenue), document.market))
-        self.leads_to.emit(*(("Data", finding.item.product) if finding.kind in _OF_THE_ROADMAP else ("Worksheet", "")))
+        if finding.kind in _OF_THE_ROADMAP:
+            self.leads_to.emit(PageId.DATA, finding.item.product)
+        else:
+            self.leads_to.emit(PageId.WORKSHEET, "")
 
     def mark(self) -> None:
         finding = self.finding

@@ -15,6 +15,7 @@ from popgui.plots.chart_view import ChartView
 from popgui.tables.worksheet_grid import WorksheetGrid
 from popgui.views.base import View
 from popgui.widgets.controls import Choice, button, captioned, column, entry, holder, label, row, tell, tip
+from popgui.widgets.menu_items import with_id
 
 _HINT = "Type a total, +200 or -10% over a final forecast."
 
@@ -35,8 +36,9 @@ class WorksheetView(View):
         self._explained: set[Override] = set()
         self._shown: tuple = ()
         self._charted: tuple = ()
-        self.grid.insertAction(self.grid.actions()[0], self.grid.addAction("Mark an Event…", self.mark))
-        self.grid.insertAction(self.grid.actions()[0], self.grid.addAction("Adjust…", self.adjust))
+        mark_item = with_id("grid.mark", self.grid.addAction("Mark an Event…", self.mark))
+        adjust_item = with_id("grid.adjust", self.grid.addAction("Adjust…", self.adjust))
+        self.grid.insertActions(self.grid.actions()[0], [adjust_item, mark_item])
         self.chart.offer_marking()
         self.chart.pointed_at.connect(self._mark_point)
         self.unit.activated.connect(self.redraw)

@@ -24,6 +24,7 @@ from popgui.state.forecaster import Forecaster
 from popgui.state.recovery import Recovery
 from popgui.views.base import View
 from popgui.views.data import DataView
+from popgui.views.page_ids import PageId
 from popgui.widgets import theme
 from popgui.widgets.controls import Notice, button, column, holder, row
 from popgui.window.menus import Commands, Menus
@@ -67,7 +68,7 @@ class MainWindow(QMainWindow):
         self.tabs.currentChanged.connect(self._show_state)
         self.forecaster.runner.failed.connect(lambda _: self.dock.show())
         self.files.importer.refreshed.connect(self._show_refreshed)
-        self.files.importer.overridden.connect(partial(self.show_view, "Worksheet"))
+        self.files.importer.overridden.connect(partial(self.show_view, PageId.WORKSHEET))
         self.files.source_changed.connect(self._show_changed_source)
         for view in self.views.values():
             view.leads_to.connect(self._lead_to)
@@ -79,14 +80,14 @@ class MainWindow(QMainWindow):
         self._show_state()
         QTimer.singleShot(0, self, self.offer_recovery)
         QTimer.singleShot(150, self, self.panel.prepare)
-        for turn, title in enumerate(("Data", "Forecast"), 1):  # While the user reads the start page.
-            QTimer.singleShot(50 * turn, self, partial(self._prepare, title))
+        for turn, page_id in enumerate((PageId.DATA, PageId.FORECAST), 1):  # While the user reads the start page.
+            QTimer.singleShot(50 * turn, self, partial(self._prepare, page_id))
 
     def _lay_out(self) -> None:
         self.tabs = Pages(self.document, self.forecaster)
         self.views = self.tabs.views
         self._add_buttons()
-        data = self.views["Data"]
+        data = self.views[PageId.DATA]
         assert isinstance(data, DataView)
         self._data, self.start, self._pages = data, StartPage(self.files), QStackedWidget()
         self.recovery_notice, self.source_notice, self.outdated_notice = Notice(), Notice(), Notice()
@@ -150,20 +151,20 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
             self.restoreState(state)
 
-    def _prepare(self, title: str) -> None:
-        self.views[title].prepare()
-        for part in (self.views[title], self.dock):
+    def _prepare(self, page_id: PageId) -> None:
+        self.views[page_id].prepare()
+        for part in (self.views[page_id], self.dock):
             part.grab()  # Painting it once unseen does the styling and the layout ahead of time.
-        for chart in self.views[title].findChildren(ChartView):
+        for chart in self.views[page_id].findChildren(ChartView):
             if chart.chart is None:
                 chart.show_chart(convergence_chart((2.0, 1.0)))
                 chart.grab()
 
-    def show_view(self, title: str) -> View:
-        return self.tabs.show_view(title)
+    def show_view(self, page_id: PageId) -> View:
+        return self.tabs.show_view(page_id)
 
-    def _lead_to(self, title: str, product: str) -> None:
-        self.show_view(title)
+    def _lead_to(self, page_id: PageId, product: str) -> None:
+        self.show_view(page_id)
         if product:
             self._data.show_product(product)
 
@@ -212,7 +213,7 @@ class MainWindow(QMainWindow):
     def _show_opened(self) -> None:
         is_open = bool(self.document.name)
         if is_open:
-            self.show_view("Forecast" if self.document.forecast else "Data")
+            self.show_view(PageId.FORECAST if self.document.forecast else PageId.DATA)
         self._pages.setCurrentIndex(int(is_open))
         self._tree_dock.setVisible(is_open)
         self.source_notice.say("")
@@ -242,7 +243,7 @@ class MainWindow(QMainWindow):
         """A project that has a forecast goes straight on to the review."""
 
         def review() -> None:
-            self.show_view("Needs attention")
+            self.show_view(PageId.ATTENTION)
             self.statusBar().showMessage(news, _MESSAGE_MS)
 
         self.source_notice.say("")
@@ -251,13 +252,13 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage(news, _MESSAGE_MS)
 
     def _show_problem(self) -> None:
-        self.show_view("Data")
+        self.show_view(PageId.DATA)
         self._data.go_to(self.document.problems[0])
 
     def _show_result(self, asked: bool) -> None:
         # Someone who has gone on typing is left in peace.
         if asked or (self._data.isVisible() and not self.document.outdated_by):
-            self.show_view("Forecast")
+            self.show_view(PageId.FORECAST)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -13,8 +13,8 @@ from popgui.assets import SAMPLES
 from popgui.dialogs.help import AboutDialog, HelpDialog
 from popgui.state.document import Document
 from popgui.widgets import theme
-
-Key = QKeySequence.StandardKey
+from popgui.widgets.menu_items import Key, add_action, add_menu, with_id
+from popgui.window.pages import TOP_TABS
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,13 @@ class Menus:
         self._need_project: list[QAction] = []
         self._need_forecast: list[QAction] = []
         bar = window.menuBar()
-        self._file(bar.addMenu("&File"))
-        self._edit(bar.addMenu("&Edit"))
-        self._forecast(bar.addMenu("Fore&cast"))
-        self._view(bar.addMenu("&View"))
-        help_menu = bar.addMenu("&Help")
-        _add(help_menu, "PopGUI &Help", lambda: HelpDialog(window).show(), Key.HelpContents)
-        _add(help_menu, "&About PopGUI", lambda: AboutDialog(window).open())
+        self._file(add_menu(bar, "file", "&File"))
+        self._edit(add_menu(bar, "edit", "&Edit"))
+        self._forecast(add_menu(bar, "forecast", "Fore&cast"))
+        self._view(add_menu(bar, "view", "&View"))
+        help_menu = add_menu(bar, "help", "&Help")
+        add_action(help_menu, "help.contents", "PopGUI &Help", lambda: HelpDialog(window).show(), Key.HelpContents)
+        add_action(help_menu, "help.about", "&About PopGUI", lambda: AboutDialog(window).open())
         document.changed.connect(self._enable)
         self._enable()
 
@@ -60,64 +60,72 @@ class Menus:
 
     def _file(self, menu: QMenu) -> None:
         files = self._files
-        _add(menu, "&New", files.new, Key.New)
-        _add(menu, "&Open Project…", files.choose_project, Key.Open)
-        recent = menu.addMenu("Open &Recent")
+        add_action(menu, "file.new", "&New", files.new, Key.New)
+        add_action(menu, "file.open", "&Open Project…", files.choose_project, Key.Open)
+        recent = add_menu(menu, "file.recent", "Open &Recent")
         recent.aboutToShow.connect(partial(self._list_recent, recent))
-        samples = menu.addMenu("Open Sa&mple")
+        samples = add_menu(menu, "file.sample", "Open Sa&mple")
         for sample in SAMPLES:
-            _add(samples, sample.title, partial(files.importer.open_sample, sample))
+            add_action(
+                samples, f"file.sample.{sample.path.stem}", sample.title, partial(files.importer.open_sample, sample)
+            )
         menu.addSeparator()
-        _add(menu, "&Import Sales…", files.importer.choose_file, "Ctrl+I")
+        add_action(menu, "file.import", "&Import Sales…", files.importer.choose_file, "Ctrl+I")
         self._need_project += [
-            _add(menu, "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
-            _add(menu, "Refresh from Another Fi&le…", files.importer.refresh_from),
-            _add(menu, "C&hange How the File Is Read…", partial(files.importer.refresh, ask=True)),
+            add_action(menu, "file.refresh", "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
+            add_action(menu, "file.refresh_from", "Refresh from Another Fi&le…", files.importer.refresh_from),
+            add_action(
+                menu, "file.change_reading", "C&hange How the File Is Read…", partial(files.importer.refresh, ask=True)
+            ),
         ]
         menu.addSeparator()
         self._need_project += [
-            _add(menu, "&Save", files.save, Key.Save),
-            _add(menu, "Save &As…", files.save_as, "Ctrl+Shift+S"),
+            add_action(menu, "file.save", "&Save", files.save, Key.Save),
+            add_action(menu, "file.save_as", "Save &As…", files.save_as, "Ctrl+Shift+S"),
         ]
         menu.addSeparator()
         self._need_forecast += [
-            _add(menu, "&Export Workbook…", files.exporter.choose_export, "Ctrl+E"),
-            _add(menu, "Export CS&V…", partial(files.exporter.choose_export, ".csv")),
-            _add(menu, "Import a Collea&gue's Changes…", files.importer.choose_edits),
+            add_action(menu, "file.export_workbook", "&Export Workbook…", files.exporter.choose_export, "Ctrl+E"),
+            add_action(menu, "file.export_csv", "Export CS&V…", partial(files.exporter.choose_export, ".csv")),
+            add_action(menu, "file.import_edits", "Import a Collea&gue's Changes…", files.importer.choose_edits),
         ]
-        diagnostics = menu.addAction("Export with &Diagnostics")
+        diagnostics = with_id("file.export_diagnostics", menu.addAction("Export with &Diagnostics"))
         diagnostics.setCheckable(True)
         diagnostics.setChecked(preferences.exports_diagnostics())
         diagnostics.toggled.connect(preferences.set_exports_diagnostics)
-        self._need_project.append(_add(menu, "Save &Plot as PNG…", self._commands.save_plot))
-        _add(menu, "Save Blank &Template…", files.exporter.save_template)
+        self._need_project.append(add_action(menu, "file.save_plot", "Save &Plot as PNG…", self._commands.save_plot))
+        add_action(menu, "file.save_template", "Save Blank &Template…", files.exporter.save_template)
         menu.addSeparator()
-        self._need_project.append(_add(menu, "&Close Project", self._commands.close_project, "Ctrl+W"))
-        _add(menu, "&Quit", self._window.close, "Ctrl+Q")
+        self._need_project.append(
+            add_action(menu, "file.close", "&Close Project", self._commands.close_project, "Ctrl+W")
+        )
+        add_action(menu, "file.quit", "&Quit", self._window.close, "Ctrl+Q")
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
-        for path in preferences.recent_files():
-            _add(menu, str(path).replace("&", "&&"), partial(self._files.open, path))
+        for number, path in enumerate(preferences.recent_files(), 1):
+            add_action(menu, f"file.recent.{number}", str(path).replace("&", "&&"), partial(self._files.open, path))
         if menu.isEmpty():
-            menu.addAction("Nothing yet").setEnabled(False)
+            with_id("file.recent.none", menu.addAction("Nothing yet")).setEnabled(False)
 
     def _edit(self, menu: QMenu) -> None:
         stack = self._document.undo_stack
         undo, redo = stack.createUndoAction(menu, "&Undo"), stack.createRedoAction(menu, "&Redo")
         undo.setShortcut(Key.Undo)
         redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
-        menu.addActions([undo, redo])
+        menu.addActions([with_id("edit.undo", undo), with_id("edit.redo", redo)])
         menu.addSeparator()
         for text, method, key in (
             ("Cu&t", "cut", Key.Cut),
             ("&Copy", "copy", Key.Copy),
             ("&Paste", "paste", Key.Paste),
         ):
-            _add(menu, text, partial(self._on_focus, method), key)
-        _add(menu, "Paste as New &Sales…", self._files.importer.paste, "Ctrl+Shift+V")
-        self._need_project.append(_add(menu, "Copy P&lot", self._commands.copy_plot, "Ctrl+Shift+C"))
-        self._need_project.append(_add(menu, "&Find a Product", self._commands.find, Key.Find))
+            add_action(menu, f"edit.{method}", text, partial(self._on_focus, method), key)
+        add_action(menu, "edit.paste_as_sales", "Paste as New &Sales…", self._files.importer.paste, "Ctrl+Shift+V")
+        self._need_project.append(
+            add_action(menu, "edit.copy_plot", "Copy P&lot", self._commands.copy_plot, "Ctrl+Shift+C")
+        )
+        self._need_project.append(add_action(menu, "edit.find", "&Find a Product", self._commands.find, Key.Find))
 
     def _on_focus(self, method: str) -> None:
         if action := getattr(QApplication.focusWidget(), method, None):
@@ -129,30 +137,22 @@ class Menus:
 
     def _forecast(self, menu: QMenu) -> None:
         self._need_project += [
-            _add(menu, "&Forecast", self._commands.forecast, "F5"),
-            _add(menu, "&Cancel", self._commands.cancel, "Esc"),
-            _add(menu, "Pu&blish a Version…", self._commands.publish, "Ctrl+Shift+P"),
-            _add(menu, "&Plan a Product…", self._commands.plan_product),
+            add_action(menu, "forecast.run", "&Forecast", self._commands.forecast, "F5"),
+            add_action(menu, "forecast.cancel", "&Cancel", self._commands.cancel, "Esc"),
+            add_action(menu, "forecast.publish", "Pu&blish a Version…", self._commands.publish, "Ctrl+Shift+P"),
+            add_action(menu, "forecast.plan_product", "&Plan a Product…", self._commands.plan_product),
             menu.addMenu(self._commands.families),
         ]
 
     def _view(self, menu: QMenu) -> None:
-        tabs = self._tabs
-        for index in range(tabs.count()):
-            self._need_project.append(
-                _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Ctrl+{index + 1}")
-            )
+        for index, page in enumerate(TOP_TABS):
+            show = partial(self._tabs.setCurrentIndex, index)
+            self._need_project.append(add_action(menu, f"view.{page.id}", page.title, show, f"Ctrl+{index + 1}"))
         menu.addSeparator()
-        looks = menu.addMenu("&Appearance")
+        looks = add_menu(menu, "view.appearance", "&Appearance")
         group = QActionGroup(looks)
         for choice, text in theme.CHOICES.items():
-            action = group.addAction(_add(looks, text, partial(self._commands.set_theme, choice)))
+            action = add_action(looks, f"view.appearance.{choice}", text, partial(self._commands.set_theme, choice))
+            group.addAction(action)
             action.setCheckable(True)
             action.setChecked(choice == preferences.store().value("theme", "system"))
-
-
-def _add(menu: QMenu, text: str, run: Callable[[], object], key: str | Key = "") -> QAction:
-    action = menu.addAction(text)
-    action.setShortcut(QKeySequence(key))
-    action.triggered.connect(lambda: run())
-    return action

@@ -1,5 +1,7 @@
 """The tabs, in the order of the planner's month. The analyst's views share the last."""
 
+from dataclasses import dataclass
+
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from popgui.state.document import Document
@@ -7,77 +9,96 @@ from popgui.state.forecaster import Forecaster
 from popgui.views import compare, diagnostics, forecast, life_cycle, plan, review, scenarios
 from popgui.views.base import View, tabs
 from popgui.views.data import DataView
+from popgui.views.page_ids import PageId
 from popgui.views.worksheet import WorksheetView
 from popgui.widgets.controls import Choice, holder, label, row
 
-Page = type[View] | dict[str, "Page"]
-PAGES: dict[str, Page] = {
-    "Data": DataView,
-    "Review": {
-        "Needs attention": review.AttentionView,
-        "Accuracy": review.AccuracyView,
-        "Versions": review.VersionsView,
-        "Value of overrides": review.OverrideValueView,
-        "What changed": review.ChangesView,
-    },
-    "Forecast": forecast.ForecastView,
-    "Worksheet": WorksheetView,
-    "Plan": {
-        "Products": plan.ProductsView,
-        "Totals": plan.TotalsView,
-        "Capacity": plan.CapacityView,
-        "Scenarios": scenarios.ScenariosView,
-    },
-    "Analysis": {
-        "Compare": {
-            "Models": compare.ModelsView,
-            "Sensitivity": compare.SensitivityView,
-            "Bass estimators": compare.EstimatorsView,
-            "The papers' studies": compare.StudiesView,
-        },
-        "Owners": {"Installed base": forecast.InstalledBaseView, "Sources of sales": forecast.SourcesView},
-        "Life cycle": {
-            "Explanation": life_cycle.ExplanationView,
-            "Curve ranking": life_cycle.RankingView,
-            "Replay": life_cycle.ReplayView,
-        },
-        "Diagnostics": {
-            "Coefficients": diagnostics.CoefficientsView,
-            "Convergence": diagnostics.ConvergenceView,
-            "Residuals": diagnostics.ResidualsView,
-            "Genetic repeats": diagnostics.RepeatsView,
-        },
-    },
-}
+
+@dataclass(frozen=True)
+class Page:
+    """It holds a view, or further pages."""
+
+    id: PageId
+    title: str
+    content: "type[View] | list[Page]"
+
+
+_REVIEW = [
+    Page(PageId.ATTENTION, "Needs attention", review.AttentionView),
+    Page(PageId.ACCURACY, "Accuracy", review.AccuracyView),
+    Page(PageId.VERSIONS, "Versions", review.VersionsView),
+    Page(PageId.OVERRIDE_VALUE, "Value of overrides", review.OverrideValueView),
+    Page(PageId.CHANGES, "What changed", review.ChangesView),
+]
+_PLAN = [
+    Page(PageId.PRODUCTS, "Products", plan.ProductsView),
+    Page(PageId.TOTALS, "Totals", plan.TotalsView),
+    Page(PageId.CAPACITY, "Capacity", plan.CapacityView),
+    Page(PageId.SCENARIOS, "Scenarios", scenarios.ScenariosView),
+]
+_COMPARE = [
+    Page(PageId.MODELS, "Models", compare.ModelsView),
+    Page(PageId.SENSITIVITY, "Sensitivity", compare.SensitivityView),
+    Page(PageId.ESTIMATORS, "Bass estimators", compare.EstimatorsView),
+    Page(PageId.STUDIES, "The papers' studies", compare.StudiesView),
+]
+_OWNERS = [
+    Page(PageId.INSTALLED_BASE, "Installed base", forecast.InstalledBaseView),
+    Page(PageId.SOURCES, "Sources of sales", forecast.SourcesView),
+]
+_LIFE_CYCLE = [
+    Page(PageId.EXPLANATION, "Explanation", life_cycle.ExplanationView),
+    Page(PageId.RANKING, "Curve ranking", life_cycle.RankingView),
+    Page(PageId.REPLAY, "Replay", life_cycle.ReplayView),
+]
+_DIAGNOSTICS = [
+    Page(PageId.COEFFICIENTS, "Coefficients", diagnostics.CoefficientsView),
+    Page(PageId.CONVERGENCE, "Convergence", diagnostics.ConvergenceView),
+    Page(PageId.RESIDUALS, "Residuals", diagnostics.ResidualsView),
+    Page(PageId.REPEATS, "Genetic repeats", diagnostics.RepeatsView),
+]
+_ANALYSIS = [
+    Page(PageId.COMPARE, "Compare", _COMPARE),
+    Page(PageId.OWNERS, "Owners", _OWNERS),
+    Page(PageId.LIFE_CYCLE, "Life cycle", _LIFE_CYCLE),
+    Page(PageId.DIAGNOSTICS, "Diagnostics", _DIAGNOSTICS),
+]
+TOP_TABS = [
+    Page(PageId.DATA, "Data", DataView),
+    Page(PageId.REVIEW, "Review", _REVIEW),
+    Page(PageId.FORECAST, "Forecast", forecast.ForecastView),
+    Page(PageId.WORKSHEET, "Worksheet", WorksheetView),
+    Page(PageId.PLAN, "Plan", _PLAN),
+    Page(PageId.ANALYSIS, "Analysis", _ANALYSIS),
+]
 # The other tabs give the fitting panel's room to their plots and tables.
-WITH_FITTING = ("Data", "Forecast", "Analysis")
+WITH_FITTING = (PageId.DATA, PageId.FORECAST, PageId.ANALYSIS)
 
 
 class Pages(QTabWidget):
-    """`views` holds every page by its title."""
+    """`views` holds every view by the id of its page."""
 
     def __init__(self, document: Document, forecaster: Forecaster) -> None:
         super().__init__()
         self._document, self._forecaster = document, forecaster
-        self.views: dict[str, View] = {}
+        self.views: dict[PageId, View] = {}
         self.setProperty("role", "main")
-        for title, page in PAGES.items():
-            self.addTab(self._made(title, page), title)
+        for page in TOP_TABS:
+            self.addTab(self._made(page), page.title)
 
-    def _made(self, title: str, page: Page) -> QWidget:
-        if not isinstance(page, dict):
-            return self.views.setdefault(title, page(self._document, self._forecaster))
-        if not any(isinstance(own, dict) for own in page.values()):
-            return tabs({name: self._made(name, own) for name, own in page.items()})
-        groups = {name: self._made(name, own) for name, own in page.items()}
-        return _with_lists(groups)
+    def _made(self, page: Page) -> QWidget:
+        if not isinstance(page.content, list):
+            return self.views.setdefault(page.id, page.content(self._document, self._forecaster))
+        parts = {part.title: self._made(part) for part in page.content}
+        holds_groups = any(isinstance(part.content, list) for part in page.content)
+        return _with_lists(parts) if holds_groups else tabs(parts)
 
     @property
     def wants_fitting(self) -> bool:
-        return self.tabText(self.currentIndex()) in WITH_FITTING
+        return TOP_TABS[self.currentIndex()].id in WITH_FITTING
 
-    def show_view(self, title: str) -> View:
-        view = self.views[title]
+    def show_view(self, page_id: PageId) -> View:
+        view = self.views[page_id]
         for group in (*self.findChildren(QTabWidget)[::-1], self):
             for index in range(group.count()):
                 if (page := group.widget(index)) and (page is view or page.isAncestorOf(view)):

@@ -72,9 +72,7 @@ def main(folder):
         edited = tables.with_table("sales", tables.sales.with_cells({(1, 1): 5000.0}))
         edit = longest_stall(window, lambda edited=edited: window.document.edit("Typing", tables=edited))
         print(f"| An edit, {name} | {edit:.3f} s | | |")
-        views = {
-            title: longest_stall(window, lambda title=title: window.show_view(title), 0.05) for title in window.views
-        }
+        views = {page: longest_stall(window, lambda page=page: window.show_view(page), 0.05) for page in window.views}
         print(f"| Slowest view to open, {name} | {max(views.values()):.3f} s ({max(views, key=views.get)}) | | |")
 
         endless = replace(window.document.project.settings, model="population", estimator="genetic", protocol="paper")

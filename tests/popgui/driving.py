@@ -1,6 +1,7 @@
 """What a user does to the window."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractButton
 
 
@@ -8,6 +9,13 @@ def press(text):
     return lambda dialog: next(
         b for b in dialog.findChildren(QAbstractButton) if text in b.text() and b.isVisible()
     ).click()
+
+
+def choose(widget, action_id):
+    """An item of the window's menus, or of a grid's or a plot's."""
+    (action,) = widget.findChildren(QAction, action_id)
+    assert action.isEnabled(), action_id
+    action.trigger()
 
 
 def pick(choice, value):

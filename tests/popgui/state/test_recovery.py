@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 from engine.files.project.storage import open_project
+from popgui.views.page_ids import PageId
 from tests.markets import ROOT
 
 # The application, with its disk made to hang halfway through writing the project.
@@ -10,6 +11,7 @@ import os, sys, time
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
 from popgui.assets import SAMPLES
+from popgui.views.page_ids import PageId
 from popgui.window.main_window import MainWindow
 
 application, path = QApplication([]), Path(sys.argv[1])
@@ -18,7 +20,7 @@ window.show()
 window.files.importer.open_sample(SAMPLES[1])
 window.files.reading.wait()
 window.files.save_to(path)
-window.views["Data"].editors["sales"].enter(0, 1, "4242")
+window.views[PageId.DATA].editors["sales"].enter(0, 1, "4242")
 
 def hang(descriptor, sync=os.fsync):
     if list(path.parent.glob(f".{path.name}.*")):
@@ -54,6 +56,6 @@ def test_killed_during_a_save(window, idle, tmp_path):
 
 
 def test_edits_are_autosaved(sample, qtbot, tmp_path):
-    sample.views["Data"].editors["sales"].enter(0, 1, "4242")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "4242")
     qtbot.waitUntil(lambda: any(tmp_path.glob("state/recovery/*.popgui")), timeout=60_000)
     assert open_project(next(tmp_path.glob("state/recovery/*.popgui"))).tables.events.rows[0][5] == 4242

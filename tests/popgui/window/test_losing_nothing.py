@@ -16,6 +16,7 @@ from engine.tables.text.numbers import for_editing
 from popgui import preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog
+from popgui.views.page_ids import PageId
 from popgui.widgets.controls import number_in
 from popgui.window.file_opening import FileOpener
 from popgui.window.main_window import MainWindow
@@ -75,7 +76,7 @@ def test_it_starts_whatever_state_was_left_behind(qtbot, tmp_path, monkeypatch):
 
 
 def test_a_point_typed_in_germany_is_asked_about(german, sample, qtbot, answer):
-    editor = sample.show_view("Data").editors["sales"]
+    editor = sample.show_view(PageId.DATA).editors["sales"]
     answer(press("means 1500"))
     type_into(qtbot, editor, 0, 1, "1.500")
     qtbot.waitUntil(lambda: sample.document.market.actual[0, 0] == 1500)

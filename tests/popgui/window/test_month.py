@@ -11,6 +11,7 @@ from engine.planning.history.marking import with_event
 from engine.planning.overrides.editing import caution_on, with_new_overrides
 from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED
 from engine.planning.result import Scope
+from popgui.views.page_ids import PageId
 from tests.markets import CASES, write_company
 from tests.popgui.driving import pick, press, type_into
 
@@ -41,10 +42,10 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
     window, document, published = company, company.document, []
     assert window.files.save_to(tmp_path / "plan.popgui")
     for turn in range(3):
-        sales = window.show_view("Data").editors["sales"]
+        sales = window.show_view(PageId.DATA).editors["sales"]
         type_into(qtbot, sales, 40 + turn, sales.table.header.index("Hub 3"), str(7000 + turn))
         document.look_at(Scope("Lock"))
-        view = window.show_view("Worksheet")
+        view = window.show_view(PageId.WORKSHEET)
         type_into(qtbot, view.grid, 0, NEXT + 1, str(20000 + turn))
         qtbot.keyClicks(view.reason, f"=Reason {turn}")
         qtbot.keyClick(view.reason, Qt.Key.Key_Return)
@@ -61,7 +62,7 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
         assert "sales.csv has changed" in window.source_notice.text.text()
         window.source_notice.buttons[0].click()
         idle()
-        assert window.views["Needs attention"].isVisible()
+        assert window.views[PageId.ATTENTION].isVisible()
         assert (document.forecast.cutoff, document.outdated_by, window.source_notice.isVisible()) == (
             47 + turn,
             "",
@@ -75,25 +76,25 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
     assert [own.name for own in project.versions] == ["Nov 2024", "Dec 2024", "Jan 2025"]
     for version, totals in zip(project.versions, published, strict=True):
         np.testing.assert_allclose(version.final.sum(axis=1), totals)
-    sheet = window.show_view("Worksheet").grid.sheet
+    sheet = window.show_view(PageId.WORKSHEET).grid.sheet
     assert sheet.totals(Item(), PUBLISHED)[NEXT - 3 : NEXT] == pytest.approx([totals[0] for totals in published])
-    pick(window.views["Worksheet"].unit, "year")
-    yearly = window.views["Worksheet"].grid.sheet
+    pick(window.views[PageId.WORKSHEET].unit, "year")
+    yearly = window.views[PageId.WORKSHEET].grid.sheet
     at = [span.label for span in yearly.spans].index("2025")
     assert yearly.totals(Item(), PUBLISHED)[at] == pytest.approx(published[2][:12].sum())
     sold_before_december = np.nansum(market.actual[36:47])
     assert yearly.totals(Item(), PUBLISHED)[at - 1] == pytest.approx(sold_before_december + published[1][0])
-    for title, said in (
-        ("Accuracy", "1 month ahead"),
-        ("Versions", "3 published"),
-        ("Value of overrides", "hurt"),
-        ("What changed", "Jan 2025"),
+    for page_id, said in (
+        (PageId.ACCURACY, "1 month ahead"),
+        (PageId.VERSIONS, "3 published"),
+        (PageId.OVERRIDE_VALUE, "hurt"),
+        (PageId.CHANGES, "Jan 2025"),
     ):
-        assert said in window.show_view(title).report.summary.text()
+        assert said in window.show_view(page_id).report.summary.text()
 
 
 def test_the_worksheet_pastes_adjusts_clears_and_undoes(company, idle, qtbot, answer):
-    document, view = company.document, company.show_view("Worksheet")
+    document, view = company.document, company.show_view(PageId.WORKSHEET)
     grid, baseline, demand = view.grid, document.forecast.predicted, document.plan.capacities[0].demand[-1]
     hub = next(row for row, line in enumerate(grid.sheet.lines) if line.item == Item("Hub"))
     grid.setCurrentIndex(grid.cells.index(hub, NEXT))
@@ -129,13 +130,13 @@ def test_the_worksheet_pastes_adjusts_clears_and_undoes(company, idle, qtbot, an
 def test_an_event_is_marked_from_a_point_or_a_cell_and_shows_on_the_plot(company, idle, answer):
     company.document.look_at(Scope("Hub"))
     idle()
-    chart = company.show_view("Forecast").report.chart
+    chart = company.show_view(PageId.FORECAST).report.chart
     sold = company.document.market.sales[43, company.document.market.index_of["Hub 3"]]
     answer(fill(kind="promotion", note="Summer sale"))
     chart.point_at(chart._plot.mapTo(chart, chart._plot.mapFromScene(chart._box.mapViewToScene(QPointF(43, sold)))))
     idle()
     assert "Hub 3: promotion (Summer sale)" in chart.values_at(43)
-    sales = company.show_view("Data").editors["sales"]
+    sales = company.show_view(PageId.DATA).editors["sales"]
     sales.setCurrentIndex(cell := sales.cells.index(44, sales.table.header.index("Hub 3")))
     answer(fill(kind="correction", value="5", region="East"))
     sales.mark()
@@ -152,11 +153,11 @@ def test_an_odd_period_leads_to_its_item_and_can_be_called_real(window, idle, an
     idle()
     window.forecaster.start()
     idle()
-    view = window.show_view("Needs attention")
+    view = window.show_view(PageId.ATTENTION)
     view.open_button.click()
-    assert (window.document.scope.product, window.views["Worksheet"].isVisible()) == ("Kestrel", True)
+    assert (window.document.scope.product, window.views[PageId.WORKSHEET].isVisible()) == ("Kestrel", True)
     idle()
-    window.show_view("Needs attention").real_button.click()
+    window.show_view(PageId.ATTENTION).real_button.click()
     idle()
     assert window.document.forecast.predicted[18, 0] > 2000
     assert "Nothing needs attention" in view.empty_text.text()
@@ -172,7 +173,7 @@ def test_a_returned_workbook_offers_its_changes(company, idle, answer, tmp_path)
     company.files.open(tmp_path / "back.xlsx")
     idle()
     assert [(own.item, own.first, own.amount) for own in company.document.market.overrides] == [(Item(), 46, 30000)]
-    assert company.views["Worksheet"].grid.cells.text(0, NEXT) == "30,000"
+    assert company.views[PageId.WORKSHEET].grid.cells.text(0, NEXT) == "30,000"
 
 
 def test_a_colleagues_change_says_what_it_does_to_your_overrides(company, idle, answer, tmp_path):
@@ -204,7 +205,7 @@ def test_a_month_that_has_filled_up_asks_for_its_mark_to_be_lifted(company, idle
     document.edit(
         "Mark", tables=with_event(document.project.tables, document.market, Event(Item(), 44, 44, INCOMPLETE))
     )
-    view = company.show_view("Needs attention")
+    view = company.show_view(PageId.ATTENTION)
 
     def reminders():
         return [own for own in view.findings if own.kind == "Still marked incomplete"]
@@ -226,7 +227,7 @@ def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot)
     document, may = company.document, Override(Item("Lock"), 52, 52, PERCENT, 10, "Bundle")
     document.edit("Override", tables=with_new_overrides(document.project.tables, document.forecast, [may]))
     document.look_at(Scope("Lock"))
-    view = company.show_view("Worksheet")
+    view = company.show_view(PageId.WORKSHEET)
     pick(view.unit, "quarter")
     column = view.grid.cells.headings.index("2025 Q2")
     override_row = [line.figure for line in view.grid.sheet.lines].index(OVERRIDE)
@@ -245,7 +246,7 @@ def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot)
 
 def test_a_family_leads_to_its_newest_figure_in_full_view(company, qtbot):
     company.resize(1000, 600)
-    sales = company.show_view("Data").editors["sales"]
+    sales = company.show_view(PageId.DATA).editors["sales"]
     sales.horizontalHeader().setMinimumSectionSize(200)
     company.document.look_at(Scope("Lock"))
     assert (sales.currentIndex().row(), sales.table.header[sales.currentIndex().column()]) == (45, "Lock 4")
@@ -255,7 +256,7 @@ def test_a_family_leads_to_its_newest_figure_in_full_view(company, qtbot):
 
 def test_an_event_for_all_can_be_narrowed_to_a_family(company, idle, answer):
     answer(fill(kind=INCOMPLETE, item=Item("Lock")))
-    view = company.show_view("Worksheet")
+    view = company.show_view(PageId.WORKSHEET)
     view.grid.setCurrentIndex(view.grid.cells.index(0, NEXT - 1))
     view.mark()
     idle()
@@ -274,7 +275,7 @@ def test_a_shorter_file_says_that_later_prices_stay(company, idle, tmp_path):
 def test_a_renamed_product_keeps_its_versions(company, idle, answer):
     answer(lambda dialog: dialog.accept())
     company.publisher.publish()
-    sales = company.show_view("Data").editors["sales"]
+    sales = company.show_view(PageId.DATA).editors["sales"]
     answer(lambda dialog: (dialog.focusWidget().setText("Hub III"), dialog.accept()))
     sales.rename(sales.table.header.index("Hub 3"))
     assert "Hub III" in company.document.project.published[0].products

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QTreeWidgetItemIterator
 from engine.files.project.storage import open_project
 from engine.planning.result import Scope
 from popgui import assets
-from tests.popgui.driving import pick, press
+from popgui.views.page_ids import PageId
+from tests.popgui.driving import choose, pick, press
 
 
 @pytest.fixture
@@ -31,15 +32,11 @@ def go_to(window, text):
     window.portfolio.tree.setCurrentItem(next(row for row in rows(window) if row.text(0) == text))
 
 
-def choose(menu, text):
-    next(action for action in menu.actions() if text in action.text().replace("&", "")).trigger()
-
-
 def test_the_first_sample_is_a_simulated_company(company):
     assert company.document.name == assets.COMPANY.title == "Simulated company"
     assert not [note.text for note in company.document.forecast.notes if note.warning]
-    pick(company.views["Forecast"].shown, "by family")
-    labels = {series.label for series in company.views["Forecast"].report.chart.chart.series}
+    pick(company.views[PageId.FORECAST].shown, "by family")
+    labels = {series.label for series in company.views[PageId.FORECAST].report.chart.chart.series}
     assert labels == {"Doorbell", "Hub", "Lock", "Thermostat"}
 
 
@@ -48,14 +45,14 @@ def test_every_view_draws_in_every_kind_of_scope(company, idle, answer, model):
     company.forecaster.start_with(model)
     idle()
     answer(press("OK"))
-    company.show_view("Scenarios").new_scenario()
+    company.show_view(PageId.SCENARIOS).new_scenario()
     scopes = [Scope(), Scope(region="Asia"), Scope("Hub", revenue=True), Scope("Doorbell", "Doorbell 5", "Asia", True)]
     for scope in [*scopes, Scope("Hub", "Hub 1")]:
         company.document.look_at(scope)
         idle()
         assert company.forecaster.viewpoint.seen[0].scope == scope
-        for title in company.views:
-            view = company.show_view(title)
+        for page_id in company.views:
+            view = company.show_view(page_id)
             for way in range(view.shown.count() if hasattr(view, "shown") else 0):
                 view.shown.setCurrentIndex(way)
                 view.redraw()
@@ -66,20 +63,20 @@ def test_the_search_finds_a_product_and_the_switch_shows_its_revenue(company, qt
     qtbot.keyClicks(company.portfolio.search, "lock 4")
     assert [row.text(0) for row in rows(company)] == ["All products", "Lock", "Lock 4"]
     qtbot.keyClick(company.portfolio.search, Qt.Key.Key_Return)
-    view = company.views["Forecast"]
+    view = company.views[PageId.FORECAST]
     assert view.headline.text().startswith("Expected sales of Lock 4: ")
     pick(company.portfolio.measure, True)
     idle()
     assert view.headline.text().startswith("Expected revenue of Lock 4: ")
     assert view.report.chart.chart.y_label == "Revenue per month (USD)"
-    assert {row[1] for row in company.show_view("Totals").report.listing.listing.rows} == {"Lock 4"}
+    assert {row[1] for row in company.show_view(PageId.TOTALS).report.listing.listing.rows} == {"Lock 4"}
 
 
 def test_naming_the_unit_needs_no_new_forecast(company, qtbot):
     field = company.panel.form.fields["unit"]
     field.selectAll()
     qtbot.keyClicks(field, "crates\r")
-    assert " crates in the " in company.views["Forecast"].headline.text()
+    assert " crates in the " in company.views[PageId.FORECAST].headline.text()
     assert not company.document.outdated_by
 
 
@@ -89,7 +86,7 @@ def test_products_are_grouped_from_the_tree_and_it_can_be_undone(company, idle, 
     for row in rows(company):
         row.setSelected(row.text(0) in ("Lock 1", "Lock 2"))
     answer(lambda dialog: (qtbot.keyClicks(dialog.focusWidget(), "Old locks"), dialog.accept()))
-    choose(company.portfolio.menu, "Group the Selected")
+    choose(company, "families.group_selected")
     idle()
     after = company.document.forecast
     assert after.families["Old locks"].market.names == ("Lock 1", "Lock 2")
@@ -100,23 +97,23 @@ def test_products_are_grouped_from_the_tree_and_it_can_be_undone(company, idle, 
 
 def test_without_families_the_panel_offers_to_group(company, idle):
     assert not company.panel.groupings["suggested"].isVisible()
-    choose(company.portfolio.menu, "Remove All")
+    choose(company, "families.remove")
     idle()
     assert "look like several families" in company.panel.warnings.text.text()
     company.panel.groupings["suggested"].click()
     idle()
     assert list(company.document.forecast.families) == ["Doorbell", "Hub", "Lock", "Thermostat"]
-    choose(company.portfolio.menu, "Each Product")
+    choose(company, "families.separate")
     idle()
     assert len(company.document.forecast.families) == 16, "the two that are only planned have nothing to follow"
     go_to(company, "Doorbell 5 (failed)")
-    assert "Doorbell 5 could not be forecast" in company.views["Forecast"].empty_text.text()
+    assert "Doorbell 5 could not be forecast" in company.views[PageId.FORECAST].empty_text.text()
 
 
 def test_a_family_gets_its_own_model_which_is_saved(company, idle, tmp_path):
     go_to(company, "Hub")
     company.portfolio.list_models()
-    choose(company.portfolio.models, "Sales stay as they are")
+    choose(company, "families.model.flat")
     idle()
     company.files.save_to(tmp_path / "a.popgui")
     saved = open_project(tmp_path / "a.popgui").result.forecast
@@ -144,7 +141,7 @@ def test_plan_a_product_asks_for_family_price_and_similar_products(company, idle
 
 def test_a_comparison_follows_the_tree(company, idle):
     go_to(company, "Lock")
-    view = company.show_view("Models")
+    view = company.show_view(PageId.MODELS)
     view.chosen = ["auto"]
     view.run()
     idle()

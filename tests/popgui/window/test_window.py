@@ -25,6 +25,7 @@ from popgui.assets import DOCS
 from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
+from popgui.views.page_ids import PageId
 from popgui.widgets import theme
 from popgui.window import crash_report
 from tests.markets import INTEL
@@ -56,8 +57,8 @@ def test_import_fit_export_and_read_back(window, idle, qtbot, answer, tmp_path):
     qtbot.keyClicks(fields["fit_until"], "120\r")
     qtbot.mouseClick(window.panel.forecast_button, Qt.MouseButton.LeftButton)
     idle()
-    assert window.views["Forecast"].isVisible()
-    assert "units in the next 52 weeks" in window.views["Forecast"].headline.text()
+    assert window.views[PageId.FORECAST].isVisible()
+    assert "units in the next 52 weeks" in window.views[PageId.FORECAST].headline.text()
 
     def save_as(dialog):
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "plan"))
@@ -79,8 +80,8 @@ def test_every_view_draws_for_every_model(window, idle, model):
     window.forecaster.start_with(model)
     idle()
     assert window.document.forecast.settings.model == model
-    for title in window.views:
-        view = window.show_view(title)
+    for page_id in window.views:
+        view = window.show_view(page_id)
         assert not view.grab().isNull()
         assert not view.empty_text.isVisible() or view.empty_text.text()
     assert (window.width(), window.height()) == (1280, 720)
@@ -90,12 +91,12 @@ def test_a_second_project_shows_its_own_table(sample, idle):
     sample.close_project()
     sample.files.importer.open_sample(assets.INDICATORS)
     idle()
-    assert sample.views["Data"].editors["sales"].cells.index(0, 0).data() == "Jan 2022"
+    assert sample.views[PageId.DATA].editors["sales"].cells.index(0, 0).data() == "Jan 2022"
 
 
 def test_every_control_has_a_name(forecasted):
-    for title in forecasted.views:
-        forecasted.show_view(title)
+    for page_id in forecasted.views:
+        forecasted.show_view(page_id)
     kinds = (QComboBox, QLineEdit, QAbstractItemView)
     controls = [widget for kind in kinds for widget in forecasted.findChildren(kind) if widget.window() is forecasted]
     assert [widget for widget in controls if not widget.accessibleName() and not isinstance(widget, QHeaderView)] == []
@@ -142,9 +143,9 @@ def test_cancel_stops_a_fit_that_shows_its_convergence(sample, qtbot):
 
 def test_editing_refitting_and_quitting_during_a_fit(sample, idle):
     start_endless_fit(sample)
-    sample.views["Data"].editors["sales"].enter(0, 1, "1")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     sample.forecaster.start_with("flat")
-    sample.views["Data"].editors["sales"].enter(0, 1, "2")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "2")
     idle()
     assert (sample.document.forecast.settings.model, sample.document.forecast.market.actual[0, 0]) == ("flat", 1)
     assert "data have changed" in sample.outdated_notice.text.text()
@@ -152,7 +153,7 @@ def test_editing_refitting_and_quitting_during_a_fit(sample, idle):
 
 
 def test_typing_marks_bad_cells_and_can_be_undone(forecasted, qtbot, answer):
-    document, data = forecasted.document, forecasted.show_view("Data")
+    document, data = forecasted.document, forecasted.show_view(PageId.DATA)
     editor = data.editors["sales"]
     type_into(qtbot, editor, 0, 1, "1,5")
     assert (document.market.actual[0, 0], editor.currentIndex().row()) == (1.5, 1)
@@ -172,7 +173,7 @@ def test_typing_marks_bad_cells_and_can_be_undone(forecasted, qtbot, answer):
 
 
 def test_copy_and_paste_like_a_spreadsheet(sample, qtbot):
-    editor, clipboard = sample.views["Data"].editors["sales"], QApplication.clipboard()
+    editor, clipboard = sample.views[PageId.DATA].editors["sales"], QApplication.clipboard()
     editor.setCurrentIndex(editor.cells.index(136, 0))
     editor.setFocus()
     clipboard.setText("137\t2,5\n138\t1.200,5\n")
@@ -188,7 +189,7 @@ def test_copy_and_paste_like_a_spreadsheet(sample, qtbot):
 
 
 def test_renaming_and_deleting_a_product_reach_every_table(sample, answer):
-    editor = sample.views["Data"].editors["sales"]
+    editor = sample.views[PageId.DATA].editors["sales"]
     answer(lambda dialog: (dialog.focusWidget().setText("<b>Core</b>"), dialog.accept()))
     editor.rename(2)
     assert (sample.document.market.names[1], sample.document.market.products[1].performance) == ("<b>Core</b>", 16.4)
@@ -207,7 +208,7 @@ def test_from_a_messy_sheet_to_next_months_refresh(window, idle, qtbot, answer, 
     idle()
     assert window.document.forecast.predicted[:, 2].sum() > 0
     answer(lambda dialog: dialog.accept())  # The suggested change is a slip of a quarter.
-    window.show_view("Scenarios").empty_button.click()
+    window.show_view(PageId.SCENARIOS).empty_button.click()
     assert window.document.project.scenarios[0].changes == (Change("launch", "Next", "Q3 2023"),)
     assert window.files.save_to(tmp_path / "plan.popgui")
     window.close_project()
@@ -215,7 +216,7 @@ def test_from_a_messy_sheet_to_next_months_refresh(window, idle, qtbot, answer, 
     path.write_text(MESSY.format(";Q2 2022", ";50", ";1000"))
     window.files.open(tmp_path / "plan.popgui")
     idle()
-    scenarios = window.show_view("Scenarios")
+    scenarios = window.show_view(PageId.SCENARIOS)
     idle()
     assert "total sales" in scenarios.report.summary.text()
     assert not window.document.modified
@@ -243,20 +244,20 @@ def test_the_import_dialog_asks_and_takes_roles(window, idle, answer):
 
 
 @pytest.mark.parametrize(
-    ("title", "expected"),
+    ("page_id", "expected"),
     [
-        ("Models", "planner's rule"),
-        ("Sensitivity", "held-out"),
-        ("Bass estimators", "Bass"),
-        ("Curve ranking", "Ranked"),
-        ("Replay", "cost least"),
+        (PageId.MODELS, "planner's rule"),
+        (PageId.SENSITIVITY, "held-out"),
+        (PageId.ESTIMATORS, "Bass"),
+        (PageId.RANKING, "Ranked"),
+        (PageId.REPLAY, "cost least"),
     ],
 )
-def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, title, expected):
-    view = forecasted.show_view(title)
-    if title == "Models":
+def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, page_id, expected):
+    view = forecasted.show_view(page_id)
+    if page_id == PageId.MODELS:
         view.chosen = ["bass"]
-    if title == "Bass estimators":
+    if page_id == PageId.ESTIMATORS:
         view.samples.setText("1")
     view.run_button.click()
     idle()
@@ -268,13 +269,13 @@ def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, titl
         view.report.report.title.replace(":", "")[:28]
         in openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True).sheetnames
     )
-    forecasted.views["Data"].editors["sales"].enter(0, 1, "1")
+    forecasted.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     assert "data have changed" in view.notice.text.text()
 
 
 def test_the_service_level_changes_the_plan_without_a_refit(forecasted, idle):
     before, result = forecasted.document.plan.capacities[0].peak_rate, forecasted.document.forecast
-    pick(forecasted.show_view("Capacity").level, 99.0)
+    pick(forecasted.show_view(PageId.CAPACITY).level, 99.0)
     idle()
     assert forecasted.document.plan.capacities[0].peak_rate > before
     assert forecasted.document.forecast is result
@@ -282,7 +283,7 @@ def test_the_service_level_changes_the_plan_without_a_refit(forecasted, idle):
 
 def test_a_scenario_that_no_longer_fits_says_so(forecasted):
     forecasted.document.edit("Scenario", scenarios=(Scenario("Old", (Change("launch", "Gone", "170"),)),))
-    assert "no product “Gone”" in forecasted.show_view("Scenarios").report.summary.text()
+    assert "no product “Gone”" in forecasted.show_view(PageId.SCENARIOS).report.summary.text()
 
 
 def test_a_curve_can_be_drawn_with_no_data(window, idle, answer):
@@ -299,7 +300,7 @@ def test_a_curve_can_be_drawn_with_no_data(window, idle, answer):
     idle()
     assert window.document.project.settings.limits == (Limit("p", 0.03), Limit("q", 0.38), Limit("m", 1000))
     assert window.document.forecast.predicted.sum() == pytest.approx(1000, rel=0.01)
-    assert all(not window.show_view(title).grab().isNull() for title in window.views)
+    assert all(not window.show_view(page_id).grab().isNull() for page_id in window.views)
 
 
 def test_analogues_can_be_chosen(window, idle, answer):
@@ -307,7 +308,7 @@ def test_analogues_can_be_chosen(window, idle, answer):
     idle()
     window.forecaster.start_with("lifecycle")
     idle()
-    view = window.show_view("Explanation")
+    view = window.show_view(PageId.EXPLANATION)
     pick(view.shown, True)
     pick(view.product, "Simulated Dogwood")
     answer(lambda dialog: (dialog.items.item(0).setCheckState(Qt.CheckState.Unchecked), dialog.accept()))
@@ -324,7 +325,7 @@ def test_plots_hover_hide_copy_and_follow_the_theme(forecasted):
     )
     forecasted.forecaster.start()
     forecasted.forecaster.runner.wait()
-    chart = forecasted.show_view("Forecast").findChild(ChartView)
+    chart = forecasted.show_view(PageId.FORECAST).findChild(ChartView)
     assert ("&lt;i&gt;&amp;" in chart.values_at(0.2), "actual 7,825" in chart.values_at(0.2)) == (True, True)
     chart.legend.itemClicked.emit(chart.legend.item(0))
     assert "7,825" not in chart.values_at(0.2)
@@ -336,13 +337,13 @@ def test_plots_hover_hide_copy_and_follow_the_theme(forecasted):
 
 @pytest.mark.parametrize(("button", "closes"), [("Cancel", False), ("Discard", True)])
 def test_closing_asks_about_unsaved_edits(sample, answer, button, closes):
-    sample.views["Data"].editors["sales"].enter(0, 1, "1")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     answer(lambda box: box.button(QMessageBox.StandardButton[button]).click())
     assert sample.close() == closes
 
 
 def test_a_failed_save_keeps_the_work_unsaved(sample, tmp_path):
-    sample.views["Data"].editors["sales"].enter(0, 1, "1")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     assert not sample.files.save_to(tmp_path / "missing" / "a.popgui")
     assert "folder does not exist" in sample.findChild(QMessageBox).text()
     assert sample.document.modified
@@ -351,7 +352,7 @@ def test_a_failed_save_keeps_the_work_unsaved(sample, tmp_path):
 def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(sample, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
     crash_report.install(sample, sample.recovery.save_now)
-    sample.views["Data"].editors["sales"].enter(0, 1, "1")
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     sys.excepthook(ZeroDivisionError, ZeroDivisionError("a fault"), None)
     assert "Your work is still here" in sample.findChild(QMessageBox).text()
     assert "ZeroDivisionError: a fault" in crash_report.log_path().read_text()
