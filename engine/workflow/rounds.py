@@ -1,6 +1,5 @@
 """The steps of the planner's month that change a project: import, refresh and publish."""
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -10,12 +9,10 @@ from pathlib import Path
 from engine.analysis.attention import STILL_INCOMPLETE, Finding, Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.core.adjustments import Override
-from engine.core.errors import InputError, SaveError
+from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import listed
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project, Source
-from engine.files.project.storage import open_project
 from engine.files.reading.importing import Attempt, remembered
 from engine.files.reading.refreshing import refreshed
 from engine.files.reading.workbook.returned_grid import GridEdit, GridEdits
@@ -96,15 +93,6 @@ def new_version(project: Project, name: str) -> Version:
     if any(name_key(version.name) == name_key(name) for version in project.versions):
         raise InputError(f"There is already a version “{name}”, and it cannot be changed. Choose another name.")
     return version_of(project.result.forecast, name.strip(), date.today().isoformat())
-
-
-def refuse_to_lose_versions(target: Path, project: Project) -> None:
-    """A project that is saved over another must hold that one's published versions."""
-    with contextlib.suppress(InputError):
-        kept = {(version.name, version.published) for version in project.versions}
-        if lost := [own.name for own in open_project(target).versions if (own.name, own.published) not in kept]:
-            advice = "Choose another name, or bring new sales into it with refresh."
-            raise SaveError(f"{target.name} holds published versions that would be lost: {listed(lost)}. {advice}")
 
 
 def still_open(project: Project, edits: GridEdits) -> GridEdits:

@@ -10,9 +10,10 @@ from engine.core.errors import PopGUIError
 from engine.core.progress import Progress
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
-from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
+from engine.files.project.storage import BACKUP_ENDING, ENDING, is_backup, is_project, open_project, unread_warning
 from engine.planning.plan import Plan, make_plan
 from engine.workflow.rounds import changed_source
+from engine.workflow.saving import save_safely
 from popgui import preferences
 from popgui.actions.exporting import Exporter
 from popgui.actions.importing import SHEETS, Importer
@@ -59,12 +60,16 @@ class FileActions(QObject):
             self._document.open(Project(), "Untitled")
 
     def choose_project(self) -> None:
-        if path := choose_file(self._window, "Open Project", f"PopGUI projects (*{ENDING});;{SHEETS}"):
+        kinds = f"PopGUI projects and their backups (*{ENDING} *{BACKUP_ENDING});;{SHEETS}"
+        if path := choose_file(self._window, "Open Project", kinds):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        """A project or a sheet, by its ending."""
-        if path.suffix.lower() == ENDING:
+        """A project, a backup or a sheet, by its ending."""
+        if is_backup(path):
+            hint = f"{path.name} is a backup, so Save will ask for a name."
+            self._open_project(path, f"{path.name[: -len(BACKUP_ENDING)]} backup", lambda: self.said.emit(hint))
+        elif is_project(path):
             self._open_project(path, path.stem, lambda: preferences.remember_file(path))
         else:
             self.importer.import_file(path)
@@ -104,18 +109,18 @@ class FileActions(QObject):
         finish_typing()
         self._recovery.save_now()  # So that even a crash during the save loses nothing.
         try:
-            save_project(self._document.project, path)
+            written = save_safely(self._document.project, path, self._document.fingerprint)
         except PopGUIError as error:
             tell(self._window, str(error))
             return False
-        self._document.saved_as(path, fingerprint(path))
+        self._document.saved_as(path, written)
         self._recovery.save_now()
         preferences.remember_file(path)
         self.said.emit(f"Saved {path}")
         return True
 
     def _open_project(self, file: Path, name: str, then: Callable[[], object], orphan: Orphan | None = None) -> None:
-        """The file is the project's own, or the copy that is left of an `orphan`."""
+        """The file is the project's own, its backup, or the copy that is left of an `orphan`."""
 
         def work(progress: Progress) -> tuple[Project, Plan | None, str | None, Path | None]:
             seen = orphan.fingerprint if orphan else fingerprint(file)
@@ -125,7 +130,8 @@ class FileActions(QObject):
 
         def done(opened: tuple[Project, Plan | None, str | None, Path | None]) -> None:
             project, plan, seen, changed = opened
-            path = orphan.original if orphan else file
+            saved_to = None if is_backup(file) else file
+            path = orphan.original if orphan else saved_to
             self._document.open(project, name, path, plan, unsaved=orphan is not None, fingerprint=seen)
             then()
             if changed:

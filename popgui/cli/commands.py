@@ -11,9 +11,9 @@ from engine.analysis.studies.population_study import population_study
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.progress import SILENT
-from engine.files.guards import refuse_to_blank, refuse_to_replace
+from engine.files.guards import fingerprint, refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result
-from engine.files.project.storage import ENDING, save_project
+from engine.files.project.storage import ENDING, is_project
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.backtest import backtested
 from engine.planning.families import family_named
@@ -38,7 +38,7 @@ from engine.reports.portfolio import families_listing
 from engine.reports.scenarios import scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.text.numbers import required_number
-from engine.workflow.rounds import refuse_to_lose_versions
+from engine.workflow.saving import save_safely
 from popgui.cli.arguments import ON_A_PROJECT
 from popgui.cli.files import load
 from popgui.cli.monthly import run_on_project
@@ -55,16 +55,17 @@ def run_command(options: Namespace) -> str:
         output_kind(options.output, (".xlsx", ".csv", ENDING) if options.command == "forecast" else (".xlsx",))
     if options.command == "study":
         return _shown(_study(options), options)
+    opened_from = fingerprint(options.file) if is_project(options.file) else None
     project, market = load(options)
     if options.command == "inspect":
         order = project.tables.sales.header[1:]
         return as_json.json_text(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
     if options.output:
-        sheets = [] if options.file.suffix.lower() == ENDING else [options.file]
+        sheets = [] if is_project(options.file) else [options.file]
         refuse_to_replace(options.output, [*sheets, *project.source_files])
     project = replace(project, settings=_settings(project.settings, options))
     if options.command == "forecast":
-        return _forecast(project, market, options)
+        return _forecast(project, market, options, opened_from)
     return _shown(_analysis(market, project.settings, options), options)
 
 
@@ -104,7 +105,7 @@ def _scope(market: Market, options: Namespace) -> Scope:
     return Scope(family, revenue=getattr(options, "revenue", False))
 
 
-def _forecast(project: Project, market: Market, options: Namespace) -> str:
+def _forecast(project: Project, market: Market, options: Namespace, opened_from: str | None) -> str:
     asked = [Scenario("What if", tuple(map(_change, options.change)))] * bool(options.change)
     service_level = project.service_level if options.service_level is None else options.service_level
     project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
@@ -113,8 +114,7 @@ def _forecast(project: Project, market: Market, options: Namespace) -> str:
     result = through(whole, scope)
     scenarios = [scenario_report(whole, run_scenario(whole, scenario), scope) for scenario in asked]
     if options.output and options.output.suffix.lower() == ENDING:
-        refuse_to_lose_versions(options.output, project)
-        save_project(replace(project, result=Result(whole, project.tables)), options.output)
+        save_safely(replace(project, result=Result(whole, project.tables)), options.output, opened_from)
     elif options.output:
         export(
             whole,

@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.core.market import Market
 from engine.core.notes import warning
 from engine.files.project.contents import Project
-from engine.files.project.storage import ENDING, open_project, unread_warning
+from engine.files.project.storage import is_project, open_project, unread_warning
 from engine.files.reading.choices import ImportChoices, pairs_in
 from engine.files.reading.formats.opening import read_bytes
 from engine.files.reading.importing import Attempt, attempt
@@ -18,7 +18,7 @@ from popgui.cli.advice import with_offers
 
 
 def load(options: Namespace) -> tuple[Project, Market]:
-    if options.file.suffix.lower() == ENDING:
+    if is_project(options.file):
         project = open_project(options.file)
         return project, market_of(project)
     read = read_sheet(options.file, with_flags_given(ImportChoices(), options))

@@ -1,13 +1,16 @@
 """The commands of the planner's month, which work on a saved project. Each returns the text to print."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from engine.analysis.tracking import Tracking
 from engine.core.errors import InputError
 from engine.core.notes import counted
+from engine.files.guards import fingerprint
 from engine.files.project.contents import Project, Result
-from engine.files.project.storage import ENDING, open_project, save_project, unread_warning
+from engine.files.project.storage import ENDING, is_project, open_project, unread_warning
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.refreshing import what_changed
 from engine.files.reading.workbook.returned_grid import edits_in_file
@@ -30,21 +33,24 @@ from engine.workflow.rounds import (
     suggested_name,
     with_grid_edits,
 )
+from engine.workflow.saving import save_safely
 from popgui.cli.advice import with_offers
 from popgui.cli.files import market_of, read_sheet, with_flags_given
 
 _MOST_FINDINGS = 10
+Save = Callable[[Project], object]
 
 
 def run_on_project(options: Namespace) -> str:
-    if options.project.suffix.lower() != ENDING:
+    if not is_project(options.project):
         raise InputError(f"{options.project.name} is no project. Make one with: popgui forecast FILE -o NAME{ENDING}")
+    save = partial(save_safely, target=options.project, known_fingerprint=fingerprint(options.project))
     project = open_project(options.project)
-    if project.unread and options.command != "track":
+    if options.command == "track":
+        return _track(project, options)
+    if project.unread:
         raise InputError(f"{unread_warning(project)} Nothing was changed.")
-    return {"refresh": _refresh, "publish": _publish, "track": _track, "edits": _edits}[options.command](
-        project, options
-    )
+    return {"refresh": _refresh, "publish": _publish, "edits": _edits}[options.command](project, options, save)
 
 
 def _forecasted(project: Project) -> tuple[Project, list[str]]:
@@ -54,7 +60,7 @@ def _forecasted(project: Project) -> tuple[Project, list[str]]:
     return replace(project, result=Result(result, project.tables)), [own.text for own in result.notes if own.warning]
 
 
-def _refresh(old: Project, options: Namespace) -> str:
+def _refresh(old: Project, options: Namespace, save: Save) -> str:
     path = options.file or next(iter(old.source_files), None)
     if path is None:
         raise InputError("This project's sales came from no file. Name one: popgui refresh PROJECT FILE")
@@ -71,7 +77,7 @@ def _refresh(old: Project, options: Namespace) -> str:
     stale = tuple(replace(own, stale=own.stale or not project.tables.fit_alike(old.tables)) for own in old.analyses)
     project, warnings = _forecasted(replace(project, analyses=stale))
     warnings = [note.text for note in with_offers(read.imported.notes) if note.warning] + warnings
-    save_project(project, options.project)
+    save(project)
     news = what_changed(old.tables, project.tables, read.imported, project.settings)
     findings = findings_of(project)
     if options.json:
@@ -80,11 +86,11 @@ def _refresh(old: Project, options: Namespace) -> str:
     return as_text(Report("Refresh", tables, summary="\n".join([news, *warnings])))
 
 
-def _publish(project: Project, options: Namespace) -> str:
+def _publish(project: Project, options: Namespace, save: Save) -> str:
     project, warnings = _forecasted(project)
     assert project.result
     version = new_version(project, suggested_name(project) if options.name is None else options.name)
-    save_project(replace(project, versions=(*project.versions, version)), options.project)
+    save(replace(project, versions=(*project.versions, version)))
     if options.json:
         return json_text({"version": version.name, "published": version.published, "warnings": warnings})
     result = project.result.forecast
@@ -103,12 +109,12 @@ def _track(project: Project, options: Namespace) -> str:
     return "\n\n".join(filter(None, [nothing_to_track(tracking), *map(as_text, reports)]))
 
 
-def _edits(project: Project, options: Namespace) -> str:
+def _edits(project: Project, options: Namespace, save: Save) -> str:
     project = _forecasted(project)[0]
     edits = still_open(project, edits_in_file(options.file))
     if options.accept and edits.changes:
         project = _forecasted(replace(project, tables=with_grid_edits(project, edits.changes)))[0]
-        save_project(project, options.project)
+        save(project)
     if options.json:
         changes = [vars(edit) for edit in edits.changes]
         return json_text({"edits": changes, "accepted": options.accept, "warnings": list(edits.unread)})

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,13 +24,40 @@ from engine.files.reading.formats.opening import read_bytes, refuse_if_too_big
 from engine.planning.settings import model_named
 
 ENDING = ".popgui"
+BACKUP_ENDING = f"{ENDING}.bak"
 FORMAT, VERSION = "PopGUI project", 2
 _SAMPLE_BYTES = 8192
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOST_BYTES = 5 * MAX_UNPACKED_BYTES  # Results take more room than the sales that they come from.
 
 
+class DamagedProject(InputError):
+    """The file is broken, or is no project."""
+
+
+class NewerProject(InputError):
+    """The file comes from a later release."""
+
+
+def backup_of(path: Path) -> Path:
+    return path.parent / f"{path.name}.bak"
+
+
+def is_backup(path: Path) -> bool:
+    return path.name.lower().endswith(BACKUP_ENDING)
+
+
+def is_project(path: Path) -> bool:
+    """By its ending. A backup is one too."""
+    return path.suffix.lower() == ENDING or is_backup(path)
+
+
 def save_project(project: Project, path: Path) -> None:
+    """With no check and no backup. A user's project goes through `workflow.saving`."""
+    write_atomically(path, packed(project))
+
+
+def packed(project: Project) -> bytes:
     attachments = Attachments()
     document = {"format": FORMAT, "version": VERSION, "project": PROJECT.write(project, attachments)}
     buffer = io.BytesIO()
@@ -44,7 +72,7 @@ def save_project(project: Project, path: Path) -> None:
         raise SaveError(
             "The results are too large to save. Shorten the horizon and forecast again. Nothing was changed."
         )
-    write_atomically(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def _json_pieces(value: object) -> Iterator[str]:
@@ -67,6 +95,8 @@ def _packs_well(data: bytes) -> bool:
 
 
 def open_project(path: Path) -> Project:
+    if os.path.isfile(path) and not path.stat().st_size:  # noqa: PTH113
+        raise _damaged(path)
     data = read_bytes(path, _MOST_BYTES)
     with _as_damage(path):
         archive = ZipFile(io.BytesIO(data))
@@ -98,10 +128,17 @@ def unread_warning(project: Project) -> str:
     )
 
 
-def _newer(path: Path, sign: str = "") -> InputError:
-    return InputError(
+def _newer(path: Path, sign: str = "") -> NewerProject:
+    return NewerProject(
         f"{path.name} was saved by a newer PopGUI.{sign} Update PopGUI to open it. It has been left as it is."
     )
+
+
+def _damaged(path: Path) -> DamagedProject:
+    text = f"{path.name} is damaged, or is not a PopGUI project. It has been left as it is."
+    if os.path.isfile(backup_of(path)):  # noqa: PTH113
+        text += f" The save before it is kept as {backup_of(path).name}, in the same folder. Try opening that."
+    return DamagedProject(text)
 
 
 @contextlib.contextmanager
@@ -111,4 +148,4 @@ def _as_damage(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # Whatever a broken zip, JSON or array raises.
-        raise InputError(f"{path.name} is damaged, or is not a PopGUI project. It has been left as it is.") from error
+        raise _damaged(path) from error

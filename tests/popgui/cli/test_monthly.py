@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from engine.files.project.storage import open_project
+from popgui.cli.files import read_sheet
 from popgui.launch import main
 from tests.markets import write_company
 
@@ -71,6 +72,40 @@ def test_a_version_cannot_be_replaced_or_saved_over(run, project, tmp_path):
     assert "B3" in run("refresh", project, tmp_path / "bad.csv", code=2)
     assert "is no project" in run("track", tmp_path / "sales.csv", code=2)
     assert project.read_bytes() == before
+
+
+def test_each_save_keeps_a_backup_which_can_be_read_but_not_changed(run, project, tmp_path):
+    backup = tmp_path / "plan.popgui.bak"
+    run("forecast", project, "-o", tmp_path / "sent.xlsx", "--no-diagnostics")
+    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
+    book["Forecast grid"]["H2"] = 33333
+    book.save(tmp_path / "sent.xlsx")
+    for command, *more in (
+        ("publish", "--name", "Budget"),
+        ("edits", tmp_path / "sent.xlsx", "--accept"),
+        ("refresh", write_company(tmp_path / "sales.csv", 47)),
+        ("forecast", "--horizon", 6, "-o", project),
+    ):
+        before = project.read_bytes()
+        run(command, project, *more)
+        assert backup.read_bytes() == before != project.read_bytes()
+    assert "is a backup" in run("publish", backup, code=2)
+    assert [version["name"] for version in run("track", backup)["versions"]] == ["Budget"]
+    assert backup.read_bytes() == before
+
+    project.write_bytes(before[:100])
+    assert "plan.popgui.bak" in run("track", project, code=2)
+    run("forecast", backup, "-o", project)
+    assert [version.name for version in open_project(project).versions] == ["Budget"]
+
+
+def test_a_version_published_elsewhere_during_a_refresh_is_not_lost(run, project, monkeypatch):
+    def read_while_another_publishes(*arguments):
+        run("publish", project, "--name", "Budget")
+        return read_sheet(*arguments)
+
+    monkeypatch.setattr("popgui.cli.monthly.read_sheet", read_while_another_publishes)
+    assert "would be lost: Budget" in run("refresh", project, code=2)
 
 
 def test_a_refresh_follows_the_files_own_overrides(run, project, tmp_path):

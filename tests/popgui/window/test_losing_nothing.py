@@ -13,6 +13,7 @@ from engine import ImportChoices, InputError
 from engine.files.project.storage import open_project, save_project
 from engine.files.reading.importing import attempt
 from engine.tables.text.numbers import for_editing
+from engine.workflow.rounds import new_version
 from popgui import preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog
@@ -21,7 +22,7 @@ from popgui.widgets.controls import number_in
 from popgui.window.file_opening import FileOpener
 from popgui.window.main_window import MainWindow
 from tests.markets import CASES, INTEL
-from tests.popgui.driving import press, type_into
+from tests.popgui.driving import choose, press, type_into
 
 
 @pytest.fixture
@@ -60,6 +61,37 @@ def test_a_save_does_not_silently_replace_another(window, imported, answer, tmp_
     answer(press(button))
     assert window.files.save() == (kept == 90)
     assert open_project(path).service_level == kept
+
+
+@pytest.mark.parametrize("way", ["Save As", "Save Over It"])
+def test_no_save_destroys_published_versions(window, imported, answer, tmp_path, monkeypatch, way):
+    path, project = tmp_path / "plan.popgui", window.document.project
+    assert window.files.save_to(path if way == "Save Over It" else tmp_path / "mine.popgui")
+    save_project(replace(project, versions=(new_version(project, "Budget"),)), path)
+    before = path.read_bytes()
+    window.document.edit("Service Level", service_level=90.0)
+    if way == "Save As":
+        monkeypatch.setattr("popgui.actions.projects.choose_target", lambda *_: path)
+        choose(window, "file.save_as")
+    else:
+        answer(press("Save Over It"))
+        choose(window, "file.save")
+    assert "would be lost: Budget" in window.findChildren(QMessageBox)[-1].text()
+    assert (path.read_bytes(), window.document.modified) == (before, True)
+
+
+def test_a_backup_opens_and_is_then_saved_under_a_new_name(window, idle, imported, tmp_path, monkeypatch):
+    backup, restored = tmp_path / "plan.popgui.bak", tmp_path / "restored.popgui"
+    for level in (70.0, 80.0):
+        window.document.edit("Service Level", service_level=level)
+        assert window.files.save_to(tmp_path / "plan.popgui")
+    window.files.open(backup)
+    idle()
+    assert (window.document.name, window.document.project.service_level) == ("plan backup", 70)
+    window.document.edit("Service Level", service_level=90.0)
+    monkeypatch.setattr("popgui.actions.projects.choose_target", lambda *_: restored)
+    choose(window, "file.save")
+    assert [open_project(file).service_level for file in (backup, restored)] == [70, 90]
 
 
 def test_it_starts_whatever_state_was_left_behind(qtbot, tmp_path, monkeypatch):
