@@ -76,8 +76,7 @@ class FileActions(QObject):
 
     def recover(self, orphan: Orphan, done: Callable[[], object]) -> None:
         def take_over() -> None:
-            if self._recovery.save_now():
-                orphan.discard()
+            self._recovery.adopt(orphan)
             done()
 
         self._open_project(orphan.copy, orphan.name, take_over, orphan)
