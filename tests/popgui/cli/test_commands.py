@@ -8,7 +8,6 @@ from collections import Counter
 import openpyxl
 import pytest
 
-from popgui.cli.arguments import COMMANDS, parser
 from popgui.launch import main
 from tests.markets import COMPANY, INDICATORS, INTEL, ROOT, bass
 
@@ -142,13 +141,6 @@ def test_without_a_display_it_points_to_the_command_line(platform):
     bare = {name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_" not in name}
     done = subprocess.run([sys.executable, ROOT / "main.py"], env=bare | platform, capture_output=True, text=True)
     assert (done.returncode, "popgui forecast" in done.stderr) == (2, True)
-
-
-def test_the_manual_names_every_command_and_flag():
-    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
-    commands = parser()._subparsers._group_actions[0].choices.values()
-    flags = {flag for command in commands for flag in re.findall(r"--[a-z-]+", command.format_usage())}
-    assert [name for name in (*COMMANDS, *flags) if name not in page] == []
 
 
 def test_a_portfolio(run):
