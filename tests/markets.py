@@ -5,14 +5,14 @@ import os
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 from engine import Limit, Market, read_market
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
-from engine.tables.cells import Table
-from engine.tables.from_market import tables_of
+from engine.tables.registry import SPECS, tables_of
 from engine.tables.text.period_columns import read_series
 from engine.tables.validation import build_market
 
@@ -98,7 +98,7 @@ def with_rows(market, **rows):
     for name, given in rows.items():
         header = tables.table(name).header
         cells = ([float(own) if isinstance(own := row.get(key), int) else own for key in header] for row in given)
-        tables = tables.with_table(name, Table.blank(name, cells))
+        tables = tables.with_table(name, SPECS[name].table(cells))
     return build_market(tables)
 
 
@@ -120,4 +120,15 @@ def write_company(path, months, restated=False):
             units += 500 * (restated and (month, product.name, region) == (44, "Lock 4", 0))
             place = market.timeline.label(month), product.family, product.name, market.regions[region]
             lines.writerow([*place, int(units), market.prices[month, index]])
+    return path
+
+
+def write_xlsx(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
     return path

@@ -10,7 +10,7 @@ from engine import Change, ImportChoices, Scenario
 from engine.files.reading.importing import attempt
 from engine.planning.result import Scope
 from engine.tables.cells import Table
-from engine.workflow.rounds import new_version
+from engine.workflow.publishing import new_version
 from popgui import assets
 from popgui.assets import DOCS
 from popgui.dialogs.importing import ImportDialog

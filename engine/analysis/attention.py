@@ -11,15 +11,16 @@ from engine.core.market import Market
 from engine.core.notes import counted
 from engine.planning.history.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
 from engine.planning.price_paths import periods_in_year
+from engine.planning.published import Published
 from engine.planning.result import Forecast, Scope
-from engine.planning.versions import Published, Version
+from engine.planning.versions import Version
 from engine.tables.items import span_label
 from engine.tables.text.numbers import in_full
 
 ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
 RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
 MISSED_LAUNCH, EARLY_LAUNCH, UNMET = "Missed launch", "Early launch", "Override not met"
-STILL_INCOMPLETE = "Still marked incomplete"
+STILL_INCOMPLETE, LOOKALIKE = "Still marked incomplete", "Same product?"
 _LARGE_REVISION = 0.15
 # Below this share of what its family sells in a period, a miss or a revision is not worth a look.
 _TRIFLE = 0.02
@@ -27,7 +28,10 @@ _TRIFLE = 0.02
 
 @dataclass(frozen=True)
 class Finding:
-    """`stake` is the units in question. `first` and `last` are the labels of its periods, if it has any."""
+    """`stake` is the units in question. `first` and `last` are the labels of its periods, if it has any.
+
+    `planned` is the product that a new one may be.
+    """
 
     kind: str
     item: Item
@@ -35,10 +39,13 @@ class Finding:
     stake: float
     first: str = ""
     last: str = ""
+    planned: str = ""
 
     @property
     def key(self) -> str:
-        return "|".join([self.kind, self.item.family or "", self.item.product or "", self.first])
+        """A product's finding stays the same in another family."""
+        whole = "" if self.item.product else self.item.family or self.item.group or ""
+        return "|".join([self.kind, whole, self.item.product or "", self.first])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +79,8 @@ def needs_attention(
 
 def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -> list[Finding]:
     """Those of a scope's products. In revenue, stakes count at the first forecast period's prices."""
-    kept = [
-        own
-        for own in findings
-        if (None in (scope.family, own.item.family) or scope.family == own.item.family)
-        and (None in (scope.product, own.item.product) or scope.product == own.item.product)
-    ]
+    holds = forecast.market.holds
+    kept = [finding for finding in findings if holds(scope.item, finding.item) or holds(finding.item, scope.item)]
     if not scope.revenue or forecast.prices is None:
         return kept
     prices = np.nan_to_num(forecast.prices[forecast.cutoff])
@@ -95,10 +98,20 @@ def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator
     waiting = [market.columns_in(event.item) for event in odd_events(market) if is_blank(market, event)]
     names = {market.names[index] for columns in waiting for index in columns.tolist()}
     marks = {(own.item, *span_ends(market, own.first, own.last)) for own in market.events if own.kind == INCOMPLETE}
-    for own in findings:
-        is_lifted = own.kind == STILL_INCOMPLETE and (own.item, own.first, own.last) not in marks
-        if not is_lifted and not (own.kind == VANISHED and own.item.product in names):
-            yield own
+    for finding in findings:
+        product = finding.item.product
+        if product in market.index_of:
+            finding = replace(
+                finding, item=replace(finding.item, family=market.products[market.index_of[product]].family)
+            )
+        is_lifted = finding.kind == STILL_INCOMPLETE and (finding.item, finding.first, finding.last) not in marks
+        is_settled = finding.kind == LOOKALIKE and not (
+            product in market.index_of
+            and finding.planned in market.index_of
+            and not market.has_sold[market.index_of[finding.planned]]
+        )
+        if not (is_lifted or is_settled or (finding.kind == VANISHED and product in names)):
+            yield finding
 
 
 def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
@@ -126,10 +139,12 @@ def _launches(forecast: Forecast) -> Iterator[Finding]:
 
 
 def _unmet(forecast: Forecast) -> Iterator[Finding]:
-    for override, text in forecast.overridden.unmet if forecast.overridden else ():
+    for override, note in forecast.overridden.unmet if forecast.overridden else ():
         covered = forecast.predicted[max(override.first, forecast.cutoff) : override.last + 1]
         stake = float(covered[:, forecast.market.columns_in(override.item)].sum())
-        yield Finding(UNMET, override.item, text, stake, *span_ends(forecast.market, override.first, override.last))
+        yield Finding(
+            UNMET, override.item, note.text, stake, *span_ends(forecast.market, override.first, override.last)
+        )
 
 
 def _trifles(forecast: Forecast) -> dict[str, float]:
@@ -142,7 +157,7 @@ def _trifles(forecast: Forecast) -> dict[str, float]:
 def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -> Iterator[Finding]:
     """Each product's worst period since the last version, unless an event explains it."""
     market, actual, trifles = tracking.market, last.of(tracking.actual), _trifles(forecast)
-    lower, upper = (end[:, last.places] for end in (last.version.lower, last.version.upper))
+    lower, upper = last.lower, last.upper
     is_explained = last.of(market.marked((*EVENT_KINDS, ODD), with_regional=True) | ~market.has_sold) == 1
     misses = np.where(((actual < lower) | (actual > upper)) & ~is_explained, np.abs(actual - last.final), 0)
     for place in np.flatnonzero(misses.any(axis=0)).tolist():

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analysis.attention import NEW, RESTATED, STILL_INCOMPLETE, VANISHED, Finding, span_ends
+from engine.analysis.attention import LOOKALIKE, NEW, RESTATED, STILL_INCOMPLETE, VANISHED, Finding, span_ends
+from engine.analysis.lookalikes import likely_pairs
 from engine.core.adjustments import CORRECTION, INCOMPLETE
 from engine.core.arrays import Array, padded
 from engine.core.market import Market
@@ -38,11 +39,25 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
     changes[np.abs(changes) <= _ROUNDING * np.abs(sales)] = 0
     is_awaited = padded(new.marked((INCOMPLETE,)), len(changes)) == 1
     yield from _restated(new, np.where(is_awaited, 0, changes))
+    yield from _lookalikes(old, new)
     yield from _filled_up(new, changes)
     yield from _fallen_silent(new, old.periods + (shift or 0))
     for before in old_index.values():
         text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
         yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
+
+
+def _lookalikes(old: Market, new: Market) -> Iterator[Finding]:
+    """A planned product that arrives under another name would be counted twice."""
+    year = periods_in_year(new)
+    for arrival, planned in likely_pairs(old, new):
+        name, plan = new.names[arrival], new.products[planned]
+        text = (
+            f"{name} is new in the file, and may be your planned {plan.name}, due in "
+            f"{new.timeline.named(plan.launch)}. If so, merge them, or it is forecast twice."
+        )
+        stake = float(np.nanmean(new.sales[new.launches[arrival] :, arrival])) * year
+        yield Finding(LOOKALIKE, new.item_of(arrival), text, stake, planned=plan.name)
 
 
 def _restated(market: Market, changes: Array) -> Iterator[Finding]:

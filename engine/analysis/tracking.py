@@ -10,13 +10,19 @@ import numpy as np
 from engine.core.adjustments import INCOMPLETE
 from engine.core.arrays import Array, padded
 from engine.core.market import Market
-from engine.planning.result import Scope
-from engine.planning.versions import Published, Version, laid_on
+from engine.planning.published import Published, in_force, laid_on
+from engine.planning.result import Forecast, Scope
+from engine.planning.versions import Version
+
+REMOVED = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """One entry for each version, period and product whose sales are known. A `lead` of 1 is the first period."""
+    """One entry for each version, period and product whose sales are known. A `lead` of 1 is the first period.
+
+    The `column` of a product that has left the project is `REMOVED`.
+    """
 
     period: Array
     lead: Array
@@ -62,10 +68,22 @@ class Outcomes:
 class Tracking:
     """For the products of a scope, and in its terms. Revenue needs `prices`, periods by products."""
 
-    def __init__(self, market: Market, versions: Sequence[Version], scope: Scope, prices: Array | None = None) -> None:
+    def __init__(
+        self,
+        market: Market,
+        versions: Sequence[Version],
+        scope: Scope,
+        prices: Array | None = None,
+        part_of: Market | None = None,
+    ) -> None:
         self.market, self.scope, self._prices = market, scope, prices
-        self.published = laid_on(market, versions, scope, prices)
-        self.passed_over = [own.name for own in versions if all(own is not laid.version for laid in self.published)]
+        self.published = laid_on(market, versions, scope, prices, part_of)
+        laid_out = {id(laid.version) for laid in self.published}
+        self.passed_over = [version.name for version in versions if id(version) not in laid_out]
+
+    @staticmethod
+    def of(forecast: Forecast, versions: Sequence[Version]) -> "Tracking":
+        return Tracking(forecast.market, versions, forecast.scope, forecast.prices, forecast.part_of)
 
     @cached_property
     def actual(self) -> Array:
@@ -84,27 +102,46 @@ class Tracking:
     @property
     def standing(self) -> list[Published]:
         """Of several versions that begin in the same period, the last replaces the others."""
-        return list({own.start: own for own in self.published}.values())
+        return list({laid.start: laid for laid in in_force(self.published)}.values())
+
+    def _beside_sales(self, laid: Published) -> tuple[Array, Array, Array, Array]:
+        """Columns, and periods by those of the baseline, the final forecast and the sales.
+
+        After the version's products come those it did not foresee, at zero, and those removed since, unsold.
+        """
+        unplanned = np.setdiff1d(self.market.columns_in(self.scope.item), laid.columns)
+        sold = laid.periods_of(self.actual[:, np.concatenate([laid.columns, unplanned])])
+        nothing_planned, removed = np.zeros((len(sold), len(unplanned))), laid.removed
+        nothing_sold = np.where(np.isfinite(sold).any(axis=1, keepdims=True), np.zeros_like(removed.final), np.nan)
+        return (
+            np.concatenate([laid.columns, unplanned, np.full(len(removed.names), REMOVED)]),
+            np.hstack([laid.baseline, nothing_planned, removed.baseline]),
+            np.hstack([laid.final, nothing_planned, removed.final]),
+            np.hstack([sold, nothing_sold]),
+        )
 
     @cached_property
     def outcomes(self) -> Outcomes:
         parts = [[np.empty(0, dtype=int)] * 6]
-        for own in self.standing:
-            actual = own.of(self.actual)
-            known = np.isfinite(actual) & ((actual != 0) | (own.final != 0) | (own.baseline != 0))
+        for laid in self.standing:
+            columns, baseline, final, actual = self._beside_sales(laid)
+            known = np.isfinite(actual) & ((actual != 0) | (final != 0) | (baseline != 0))
             periods, places = np.nonzero(known)
-            figures = own.baseline[known], own.final[known], actual[known]
-            parts.append([own.start + periods, periods + 1, own.columns[places], *figures])
+            parts.append(
+                [laid.start + periods, periods + 1, columns[places], baseline[known], final[known], actual[known]]
+            )
         return Outcomes(*map(np.concatenate, zip(*parts, strict=True)))
 
     def rows(self) -> Iterator[tuple[str, str, str, int, float, float, float | None]]:
-        """Every published figure: its version, period, product, lead, baseline, final forecast and sales if known."""
-        for own in self.published:
-            labels = [self.market.timeline.label(period) for period in range(own.start, own.stop)]
-            names = [self.market.names[index] for index in own.columns.tolist()]
-            by_period = zip(
-                labels, own.baseline.tolist(), own.final.tolist(), own.of(self.actual).tolist(), strict=True
-            )
-            for lead, (label, *figures) in enumerate(by_period, 1):
-                for name, baseline, final, actual in zip(names, *figures, strict=True):
-                    yield own.version.name, label, name, lead, baseline, final, None if math.isnan(actual) else actual
+        """Each published figure and unforeseen sale: version, period, product, lead, baseline, final, actual."""
+        for laid in self.published:
+            columns, baseline, final, actual = self._beside_sales(laid)
+            names = [*(self.market.names[index] for index in columns.tolist() if index != REMOVED), *laid.removed.names]
+            labels = [self.market.timeline.label(period) for period in range(laid.start, laid.stop)]
+            is_listed = np.isin(columns, [*laid.columns, REMOVED]) | (np.nan_to_num(actual) != 0)
+            figures = (values[is_listed].tolist() for values in (baseline, final, actual))
+            for (period, place), planned, given_out, sold in zip(
+                np.argwhere(is_listed).tolist(), *figures, strict=True
+            ):
+                known = None if math.isnan(sold) else sold
+                yield laid.version.name, labels[period], names[place], period + 1, planned, given_out, known

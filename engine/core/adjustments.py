@@ -17,15 +17,29 @@ ODD = "odd"
 LEFT_OUT = (PROMOTION, STOCK_OUT, ONE_OFF, INCOMPLETE, ODD)
 
 UNITS, PERCENT, REVENUE = "Units", "Percent", "Revenue"
+# The levels at which figures add up, from the narrowest.
+LEVELS = PRODUCT, FAMILY, GROUP, TOTAL = "product", "family", "group", "total"
 
 
 @dataclass(frozen=True)
 class Item:
-    """Everything, a family, or one of a family's products; in all regions or in one."""
+    """Everything, a group, a family, or one of a family's products; in all regions or in one.
+
+    Only a group itself has a `group`.
+    """
 
     family: str | None = None
     product: str | None = None
     region: str | None = None
+    group: str | None = None
+
+    @property
+    def level(self) -> str:
+        if self.product is not None:
+            return PRODUCT
+        if self.family is not None:
+            return FAMILY
+        return TOTAL if self.group is None else GROUP
 
 
 @dataclass(frozen=True)
@@ -59,6 +73,6 @@ class Override:
     reason: str = ""
 
     @property
-    def breadth(self) -> tuple[bool, bool, bool, int]:
-        """Sorts the more specific first: by product, family or all, then by region, then by length."""
-        return self.item.family is None, self.item.product is None, self.item.region is None, self.last - self.first
+    def breadth(self) -> tuple[int, bool, int]:
+        """Sorts the more specific first: by level, then by region, then by length."""
+        return LEVELS.index(self.item.level), self.item.region is None, self.last - self.first

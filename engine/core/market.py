@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.core.adjustments import CORRECTION, LEFT_OUT, Event, Item, Override
+from engine.core.adjustments import CORRECTION, LEFT_OUT, PRODUCT, Event, Item, Override
 from engine.core.arrays import Array, ratio
 from engine.core.errors import InputError
 from engine.core.notes import Note, listed
@@ -27,6 +27,9 @@ class Product:
 
     `price_moves` is set for a fit: from the first forecast period on, the planned price over the one with no plan.
     So are, for a model that reads them, the price and the advertising in every period.
+
+    `replaces` is None where the planner has not said. Only a product that has been renamed or merged, or that bears
+    another's former name, lists its `identities`: see `tables/identities.py`.
     """
 
     name: str
@@ -42,6 +45,18 @@ class Product:
     price_moves: tuple[float, ...] = ()
     price_path: tuple[float, ...] = ()
     advertising_path: tuple[float, ...] = ()
+    group: str = ""
+    replaces: tuple[str, ...] | None = None
+    identities: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Alias:
+    """Another `name` by which files or people call the product, family or group that it `stands_for`."""
+
+    level: str
+    name: str
+    stands_for: str
 
 
 @dataclass(frozen=True)
@@ -126,6 +141,7 @@ class Market:
     overrides: tuple[Override, ...] = ()
     advertising: Array | None = None
     marketing_known_until: int = NEVER
+    aliases: tuple[Alias, ...] = ()
 
     def __post_init__(self) -> None:
         def place(product: Product) -> tuple[object, ...]:
@@ -157,9 +173,17 @@ class Market:
         """The indexes of an item's products that are in this market."""
         if item.product is not None:
             return np.array([self.index_of[item.product]] if item.product in self.index_of else [], dtype=int)
-        if item.family is None:
-            return np.arange(len(self.names))
-        return self.columns_of.get(item.family, np.empty(0, dtype=int))
+        if item.family is not None:
+            return self.columns_of.get(item.family, np.empty(0, dtype=int))
+        if item.group is not None:
+            return np.flatnonzero([product.group == item.group for product in self.products])
+        return np.arange(len(self.names))
+
+    def holds(self, whole: Item, part: Item) -> bool:
+        """Whether the one item is the other or lies above it, whatever their regions."""
+        if whole.group is not None:
+            return whole.group == part.group or part.family in self.groups.get(whole.group, ())
+        return whole.family in (None, part.family) and whole.product in (None, part.product)
 
     def regions_in(self, item: Item) -> slice:
         if item.region is None:
@@ -180,6 +204,15 @@ class Market:
             members.setdefault(product.family, []).append(index)
         ordered = sorted(members, key=lambda name: (not name, natural_order(name), name))
         return {name: np.array(members[name]) for name in ordered}
+
+    @cached_property
+    def groups(self) -> dict[str, list[str]]:
+        """The families of each group, both in order of name."""
+        members: dict[str, list[str]] = {}
+        for family, columns in self.columns_of.items():
+            if group := self.products[columns[0]].group:
+                members.setdefault(group, []).append(family)
+        return {group: members[group] for group in sorted(members, key=natural_order)}
 
     @cached_property
     def _described(self) -> dict[str, Family]:
@@ -242,6 +275,7 @@ class Market:
             advertising=None if self.advertising is None else self.advertising[:, columns],
             events=tuple(event for event in self.events if event.item.product is None or event.item.product in names),
             overrides=(),
+            aliases=tuple(alias for alias in self.aliases if alias.level != PRODUCT),
         )
 
     def marked(self, kinds: Collection[str], with_regional: bool = False) -> Array:

@@ -13,7 +13,7 @@ from engine.core.arrays import Array, padded
 from engine.core.market import Indicator, Market, Product
 from engine.files.writing.exporting import write_tables
 from engine.planning.settings import Settings
-from engine.tables.from_market import tables_of
+from engine.tables.registry import tables_of
 from engine.tables.text.period_columns import read_series
 
 

@@ -12,7 +12,7 @@ from engine.core.notes import Note, about_planning, listed
 from engine.core.notes.joining import each_once, families_in, of_families, products_in
 from engine.core.results import Fit
 from engine.tables.cells import name_key
-from engine.tables.items import NO_FAMILY
+from engine.tables.naming import NO_FAMILY
 
 # Of notes of one kind that differ from family to family, so many are given in full; of more, only the first.
 _MOST_NOTES_OF_A_KIND = 3

@@ -15,7 +15,7 @@ from engine.core.progress import SILENT, Progress
 from engine.core.results import LaterLife
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.naming import ALL_PRODUCTS
 
 PATHS = 1000
 # Sales below this share of their peak count as over.

@@ -12,14 +12,13 @@ from engine.core.arrays import Array, padded, ratio
 from engine.core.bands import Uncertainty
 from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
-from engine.core.notes import Note, about_planning
+from engine.core.notes import Note
 from engine.core.notes.joining import each_once
 from engine.core.results import Fit
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, as_one_fit, notes_of_families
 from engine.planning.history.odd_period_text import odd_period_notes
 from engine.planning.history.window import Window, select_history
-from engine.planning.note_facts import families_named, products_named
 from engine.planning.settings import Settings
 
 # The standard deviation, as a share, of sales that are entered where a model expects none.
@@ -28,20 +27,21 @@ _ERROR_OF_A_GUESS = 0.5
 
 @dataclass(frozen=True)
 class Scope:
-    """What is looked at: everything, a family or one of its products; in all regions or one; in units or in revenue."""
+    """What is looked at: an `Item`, in units or in revenue."""
 
     family: str | None = None
     product: str | None = None
     region: str | None = None
     revenue: bool = False
+    group: str | None = None
 
     @staticmethod
     def of(item: Item, revenue: bool = False) -> Scope:
-        return Scope(item.family, item.product, item.region, revenue)
+        return Scope(item.family, item.product, item.region, revenue, item.group)
 
     @property
     def item(self) -> Item:
-        return Item(self.family, self.product, self.region)
+        return Item(self.family, self.product, self.region, self.group)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +59,13 @@ class RegionShares:
 class Overridden:
     """What the overrides have replaced: the `baseline` in units, its uncertainty, and its `shares` by region.
 
-    `unmet` pairs each override that could not be applied as given with the reason.
+    `unmet` pairs each override that could not be applied as given with the note that says why.
     """
 
     baseline: Array
     uncertainty: Uncertainty
     shares: Array | None = None
-    unmet: tuple[tuple[Override, str], ...] = ()
+    unmet: tuple[tuple[Override, Note], ...] = ()
 
     def of(self, columns: Array) -> Overridden:
         shares = None if self.shares is None else self.shares[:, columns]
@@ -79,6 +79,7 @@ class Forecast:
     The `fits` stay as the models made them. `predicted` and `uncertainty` begin as theirs, and are what the later
     stages change; those also add `regions`, `prices` (periods by products) and their own `remarks`. Bands, plans,
     scenarios and reports all read these. A forecast that is seen through a `scope` has its figures in those terms.
+    That of a family or a group has only its own products, and is `part_of` the whole market.
     """
 
     market: Market
@@ -93,6 +94,7 @@ class Forecast:
     prices: Array | None = None
     scope: Scope = field(default_factory=Scope)
     overridden: Overridden | None = None
+    part_of: Market | None = None
 
     @property
     def periods(self) -> int:
@@ -114,15 +116,30 @@ class Forecast:
             return {self.fits[0].family: self}
         return {own.family: self._of_family(own) for own in self.fits if own.fit}
 
-    def _of_family(self, own: FamilyFit) -> Forecast:
-        assert own.fit
-        columns, regions, errors = self.market.columns_of[own.family], self.regions, self.uncertainty
+    def _of_family(self, fitted: FamilyFit) -> Forecast:
+        assert fitted.fit
+        part = self._of_columns(self.market.columns_of[fitted.family], self.market.family(fitted.family), (fitted,))
+        return replace(
+            part, uncertainty=replace(part.uncertainty, autocorrelation=fitted.fit.uncertainty.autocorrelation)
+        )
+
+    def of_group(self, group: str) -> Forecast:
+        """Its families together, of which at least one must have a forecast."""
+        families, columns = self.market.groups[group], self.market.columns_in(Item(group=group))
+        if len(families) == 1:
+            return self.families[families[0]]
+        fits = tuple(fitted for fitted in self.fits if fitted.family in families)
+        return self._of_columns(columns, self.market.only(columns), fits)
+
+    def _of_columns(self, columns: Array, market: Market, fits: tuple[FamilyFit, ...]) -> Forecast:
+        regions = self.regions
         return replace(
             self,
-            market=self.market.family(own.family),
-            fits=(own,),
+            market=market,
+            part_of=self.part_of or self.market,
+            fits=fits,
             predicted=self.predicted[:, columns],
-            uncertainty=replace(errors.of(columns), autocorrelation=own.fit.uncertainty.autocorrelation),
+            uncertainty=self.uncertainty.of(columns),
             regions=regions
             and RegionShares(regions.shares[:, columns], regions.lasting[:, columns], regions.noise[:, columns]),
             prices=None if self.prices is None else self.prices[:, columns],
@@ -248,11 +265,7 @@ class Forecast:
     def notes(self) -> tuple[Note, ...]:
         """Warnings first, then assumptions."""
         unmet = self.overridden.unmet if self.overridden else ()
-        on_overrides = [
-            about_planning.override_unmet(reason, products_named([override.item]), families_named([override.item]))
-            for override, reason in unmet
-            if self.market.columns_in(override.item).size
-        ]
+        on_overrides = [note for override, note in unmet if self.market.columns_in(override.item).size]
         on_history = (*self.market.notes, *odd_period_notes(self.known))
         notes = each_once((*on_history, *on_overrides, *notes_of_families(self.fits), *self.remarks))
         return tuple(sorted(notes, key=lambda note: not note.warning))

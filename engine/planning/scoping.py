@@ -1,4 +1,4 @@
-"""See a forecast and its plan through a scope: one family, product or region, in units or in revenue."""
+"""See a forecast and its plan through a scope: one group, family, product or region, in units or in revenue."""
 
 from dataclasses import replace
 
@@ -6,26 +6,32 @@ import numpy as np
 
 from engine.core.errors import FitError, InputError
 from engine.core.market import Market
+from engine.core.notes import listed
 from engine.core.progress import SILENT, Progress
 from engine.planning.backtest import backtested, is_untested
-from engine.planning.families import family_label
+from engine.planning.families import family_label, family_named
 from engine.planning.plan import Plan, make_plan, plan_of_product
 from engine.planning.result import Forecast, Scope
+from engine.tables.cells import name_key
+from engine.tables.items import item_label
 
 
 def through(forecast: Forecast, scope: Scope) -> Forecast:
     """The whole forecast, narrowed. A product's scope keeps its family's arrays, and names it among them."""
-    if scope.family in forecast.failures:
-        raise FitError(f"{family_label(scope.family)} could not be forecast. {forecast.failures[scope.family]}")
+    if (failed := _failed_family(forecast, scope)) is not None:
+        raise FitError(f"{family_label(failed)} could not be forecast. {forecast.failures[failed]}")
     if scope.revenue and forecast.prices is None:
         raise InputError("Revenue needs prices. Enter them in the Prices table, or under Price in Products.")
     if scope == forecast.scope:
         return forecast
-    narrowed = forecast if scope.family is None else forecast.families[scope.family]
+    if scope.group is not None:
+        narrowed = forecast.of_group(scope.group)
+    else:
+        narrowed = forecast if scope.family is None else forecast.families[scope.family]
     narrowed = replace(narrowed, scope=replace(scope, region=None))
     if not narrowed.shown.size:
         raise InputError(
-            f"There is no price for {scope.product or scope.family}. Enter one under Data, or look at units."
+            f"There is no price for {item_label(narrowed.scope.item)}. Enter one under Data, or look at units."
         )
     if scope.revenue:
         value = narrowed.value_of_a_unit
@@ -33,6 +39,12 @@ def through(forecast: Forecast, scope: Scope) -> Forecast:
             narrowed, predicted=narrowed.predicted * value, uncertainty=narrowed.uncertainty.scaled(value)
         )
     return narrowed if scope.region is None else _in_region(narrowed, scope.region)
+
+
+def _failed_family(forecast: Forecast, scope: Scope) -> str | None:
+    """The first of the scope's families, if none of them has a forecast."""
+    families = [scope.family] if scope.group is None else forecast.market.groups[scope.group]
+    return families[0] if all(family in forecast.failures for family in families) else None
 
 
 def available(scope: Scope, market: Market) -> Scope:
@@ -46,11 +58,14 @@ def available(scope: Scope, market: Market) -> Scope:
         scope.product if scope.product in market.names else None,
         scope.region if scope.region in market.regions else None,
         scope.revenue and market.has_prices,
+        scope.group if scope.group in market.groups else None,
     )
 
 
 def market_in(scope: Scope, market: Market) -> Market:
-    """What has to be fitted to see a scope: its family, if it has one."""
+    """What has to be fitted to see a scope: its family or its group, if it has one."""
+    if scope.group is not None:
+        return market.only(market.columns_in(scope.item))
     return market if scope.family is None else market.family(scope.family)
 
 
@@ -83,7 +98,7 @@ class ScopedPlans:
     def ready(self, scope: Scope) -> bool:
         """Whether seeing it takes no time."""
         is_tested = not any(own.family == scope.family and is_untested(own) for own in self._tested.fits)
-        return scope.family in self.forecast.failures or (is_tested and self._known(scope) is not None)
+        return _failed_family(self.forecast, scope) is not None or (is_tested and self._known(scope) is not None)
 
     def _known(self, scope: Scope) -> Plan | None:
         whole = self._plans.get(replace(scope, family=None, product=None))
@@ -98,3 +113,16 @@ class ScopedPlans:
             wider = replace(scope, product=None)
             plan = self._plans[wider] = make_plan(through(self.forecast, wider), self.service_level, progress)
         return forecast, plan if scope.product is None else plan_of_product(forecast, plan, scope.product)
+
+
+def scope_named(market: Market, family: str | None, group: str | None, revenue: bool = False) -> Scope:
+    """A family or a group, by its name as the user spells it."""
+    if group is None:
+        return Scope(None if family is None else family_named(market, family), revenue=revenue)
+    if family is not None:
+        raise InputError("Choose either a family or a group.")
+    for name in market.groups:
+        if name_key(name) == name_key(group):
+            return Scope(revenue=revenue, group=name)
+    known = f"The groups are {listed(list(market.groups), 20)}." if market.groups else "No product has one."
+    raise InputError(f"There is no group “{group}”. {known}")

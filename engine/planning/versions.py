@@ -1,15 +1,13 @@
 """Published versions: forecasts that are kept as they were given out, to be held against what then sold."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array, padded
-from engine.core.market import Market
+from engine.core.arrays import Array
 from engine.core.periods import Timeline
-from engine.planning.result import Forecast, Scope
-from engine.tables.cells import name_key
+from engine.planning.result import Forecast
+from engine.tables.identities import identities_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +15,8 @@ class Version:
     """Units from the period `start` of its own `timeline` on, as periods by the `products` that were then on sale.
 
     `published` is an ISO date. The band, which holds `level` percent, and the shares of the `regions` are kept in
-    single precision.
+    single precision. `products`, `families` and `groups` are named as they were then, and `identities` say which of
+    today's products they are. A version `is_hindsight` if sales were already known for periods that it forecasts.
     """
 
     name: str
@@ -33,9 +32,15 @@ class Version:
     regions: tuple[str, ...] = ()
     baseline_shares: Array | None = None
     final_shares: Array | None = None
+    identities: tuple[str, ...] = ()
+    families: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    prices: Array | None = None
+    is_hindsight: bool = False
 
-    def with_product_renamed(self, old: str, new: str) -> "Version":
-        return replace(self, products=tuple(new if name_key(own) == name_key(old) else own for own in self.products))
+
+def is_hindsight(forecast: Forecast) -> bool:
+    return forecast.cutoff < forecast.market.complete_periods
 
 
 def version_of(forecast: Forecast, name: str, published: str) -> Version:
@@ -56,86 +61,22 @@ def version_of(forecast: Forecast, name: str, published: str) -> Version:
     if forecast.regions:
         before = forecast.overridden.shares if forecast.overridden else None
         shares = kept_once(forecast.regions.shares if before is None else before, forecast.regions.shares, np.float32)
+    products = [forecast.market.products[index] for index in columns.tolist()]
     return Version(
         name,
         published,
         forecast.market.timeline,
         forecast.cutoff,
-        tuple(forecast.market.names[index] for index in columns.tolist()),
+        tuple(product.name for product in products),
         *kept_once(forecast.baseline, forecast.predicted, np.float64),
         kept(forecast.lower, np.float32),
         kept(forecast.upper, np.float32),
         forecast.settings.level,
         forecast.market.regions,
         *shares,
+        identities=tuple(identities_of(product)[0] for product in products),
+        families=tuple(product.family for product in products),
+        groups=tuple(product.group for product in products),
+        prices=None if forecast.prices is None else kept(forecast.prices),
+        is_hindsight=is_hindsight(forecast),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Published:
-    """A version on today's timeline, for today's products with the indexes `columns`, and in the terms of a scope.
-
-    Its figures begin at the period `start`. `places` are those products' places in the version.
-    """
-
-    version: Version
-    start: int
-    columns: Array
-    places: Array
-    baseline: Array
-    final: Array
-
-    @property
-    def stop(self) -> int:
-        return self.start + len(self.final)
-
-    def of(self, values: Array) -> Array:
-        """The same periods and products of an array that begins with today's timeline. NaN where it has none."""
-        before = np.full((min(max(-self.start, 0), len(self.final)), len(self.columns)), np.nan)
-        inside = values[max(self.start, 0) : max(self.stop, 0), self.columns]
-        return padded(np.vstack([before, inside]), len(self.final))
-
-
-def start_on(timeline: Timeline, version: Version) -> int | None:
-    """None where the periods are of another length now."""
-    if (timeline.first.unit, timeline.stride) != (version.timeline.first.unit, version.timeline.stride):
-        return None
-    return timeline.index(version.timeline.period(version.start))
-
-
-def laid_on(market: Market, versions: Sequence[Version], scope: Scope, prices: Array | None = None) -> list[Published]:
-    """In the order of their first periods, and then of publication. Revenue is at today's `prices`."""
-    return sorted(_laid_on(market, versions, scope, prices), key=lambda own: own.start)
-
-
-def _laid_on(market: Market, versions: Sequence[Version], scope: Scope, prices: Array | None) -> Iterator[Published]:
-    in_scope = {name_key(market.names[index]): index for index in market.columns_in(scope.item).tolist()}
-    index_of = {name: in_scope.get(name_key(name), -1) for name in {name for own in versions for name in own.products}}
-    for version in versions:
-        start = start_on(market.timeline, version)
-        if start is None or (scope.region is not None and scope.region not in version.regions):
-            continue
-        indexes = np.array([index_of[name] for name in version.products], dtype=int)
-        places = np.flatnonzero(indexes >= 0)
-        figures = [version.baseline[:, places], version.final[:, places]]
-        if scope.region is not None and version.baseline_shares is not None and version.final_shares is not None:
-            shares = (
-                own[:, places, version.regions.index(scope.region)]
-                for own in (version.baseline_shares, version.final_shares)
-            )
-            figures = [own * share for own, share in zip(figures, shares, strict=True)]
-        if scope.revenue and prices is not None:
-            periods = np.arange(start, start + len(version.final)).clip(0, len(prices) - 1)
-            figures = [own * np.nan_to_num(prices[periods[:, None], indexes[places]]) for own in figures]
-        yield Published(version, start, indexes[places], places, *figures)
-
-
-def as_published(forecast: Forecast, versions: Sequence[Version]) -> Array:
-    """Periods by products: the last figure that was published for each period, or NaN."""
-    figures = np.full_like(forecast.predicted, np.nan)
-    for own in laid_on(forecast.market, versions, forecast.scope, forecast.prices):
-        first, stop = max(own.start, 0), min(own.stop, forecast.periods)
-        if first < stop:
-            figures[first:stop] = np.nan
-            figures[first:stop, own.columns] = own.final[first - own.start : stop - own.start]
-    return figures

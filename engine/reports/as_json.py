@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.analysis.attention import Finding
 from engine.analysis.tracking import Tracking
+from engine.core.adjustments import PRODUCT
 from engine.core.market import Market
 from engine.core.results import Fit
 from engine.estimation.base import Search
@@ -16,6 +17,7 @@ from engine.reports.base import Report
 from engine.reports.forecast import Row, estimator_used, recipe, rows, verdict
 from engine.reports.market import products
 from engine.reports.portfolio import region_rows
+from engine.tables.inputs.named_rows import aliases_by_name
 from engine.tables.items import item_label
 
 
@@ -27,9 +29,19 @@ def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
     """Products stand in the `order` of the sales table's headings, and the others after them."""
     position = {name: index for index, name in enumerate(order)}
     found = sorted(products(market), key=lambda row: position.get(row[0], len(order)))
+    other_names = aliases_by_name(market, PRODUCT)
+
+    def described(row: tuple[Any, ...]) -> dict[str, Any]:
+        product = market.products[market.index_of[row[0]]]
+        return dict(zip(("name", "launch", "end", "total", "family"), row, strict=True)) | {
+            "group": product.group or None,
+            "replaces": list(product.replaces or ()),
+            "also_called": other_names.get(product.name, []),
+        }
+
     return {
         "periods": [market.timeline.label(index) for index in range(market.periods)],
-        "products": [dict(zip(("name", "launch", "end", "total", "family"), row, strict=True)) for row in found],
+        "products": [described(row) for row in found],
         "regions": list(market.regions),
         "warnings": [note.text for note in market.notes],
     }
@@ -81,7 +93,10 @@ def tracking_json(tracking: Tracking, reports: Sequence[Report]) -> dict[str, An
     keys = ("version", "period", "product", "lead", "baseline", "final", "actual")
     return {
         "rows": [dict(zip(keys, row, strict=True)) for row in tracking.rows()],
-        "versions": [{"name": own.version.name, "published": own.version.published} for own in tracking.published],
+        "versions": [
+            {"name": laid.version.name, "published": laid.version.published, "hindsight": laid.version.is_hindsight}
+            for laid in tracking.published
+        ],
         "reports": list(map(report_json, reports)),
     }
 

@@ -15,8 +15,9 @@ from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
 from engine.planning.backtest import beats_the_rules
 from engine.planning.plan import Plan
+from engine.planning.published import as_published
 from engine.planning.result import Forecast
-from engine.planning.versions import Version, as_published
+from engine.planning.versions import Version
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,

@@ -22,6 +22,8 @@ def extent(market: Market) -> str:
     timeline, sold = market.timeline, counted(len(market.names), "product")
     if market.has_families:
         sold += f" in {counted(len(market.columns_of), 'family', 'families')}"
+    if market.groups:
+        sold += f"{',' if market.regions else ' and'} {counted(len(market.groups), 'group')}"
     if market.regions:
         sold += f" {'and' if market.has_families else 'in'} {counted(len(market.regions), 'region')}"
     if not market.periods:

@@ -22,7 +22,7 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.terms import axis_label, measure, subject, with_unit
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.naming import ALL_PRODUCTS
 from engine.tables.text.numbers import compact
 
 

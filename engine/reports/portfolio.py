@@ -13,7 +13,7 @@ from engine.reports.base import AMOUNT, Chart, Heading, Listing, colour, listing
 from engine.reports.forecast import chart_over_time, drawn
 from engine.reports.parts import Part, largest_few
 from engine.reports.terms import measure
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.naming import ALL_PRODUCTS
 
 RegionRow = tuple[int, str, str, float, float, float]
 
@@ -25,7 +25,7 @@ def families_listing(forecast: Forecast, plan: Plan) -> Listing:
         whole = own.capacities[0]
         return whole.demand[-1], whole.lower[-1], whole.upper[-1]
 
-    rows: list[tuple] = [(ALL_PRODUCTS, len(forecast.shown), *total(plan))]
+    rows: list[tuple] = [(forecast.scope.group or ALL_PRODUCTS, len(forecast.shown), *total(plan))]
     for own in forecast.fits:
         name, size = family_label(own.family), len(forecast.market.columns_of[own.family])
         if own.fit:
@@ -34,7 +34,11 @@ def families_listing(forecast: Forecast, plan: Plan) -> Listing:
             rows.append((name, size, None, None, None, f"Failed. {own.failure}"))
     amounts = [Heading(label, AMOUNT) for label in ("Products", f"Expected {measure(forecast)}", "Low", "High")]
     remark = f"Over the whole forecast, with {forecast.settings.level:g}% bands from simulated paths."
-    return listing("By family", ["Family", *amounts, "Model"], rows, remark)
+    headings: list[str | Heading] = ["Family", *amounts, "Model"]
+    if groups := {family: group for group, families in forecast.market.groups.items() for family in families}:
+        headings.append("Group")
+        rows[1:] = [(*row, groups.get(fitted.family)) for row, fitted in zip(rows[1:], forecast.fits, strict=True)]
+    return listing("By family", headings, rows, remark)
 
 
 def region_rows(forecast: Forecast, first: int = 0) -> Iterator[RegionRow]:

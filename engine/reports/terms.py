@@ -1,6 +1,8 @@
 """The words for what a forecast's figures are, in its scope: whose they are, and in which unit."""
 
-from engine.core.adjustments import Item
+from dataclasses import replace
+
+from engine.core.adjustments import TOTAL
 from engine.planning.result import Forecast, Scope
 from engine.tables.items import item_label
 from engine.tables.text.numbers import compact
@@ -8,7 +10,7 @@ from engine.tables.text.numbers import compact
 
 def item(scope: Scope) -> str:
     """`Camera G4`, `Camera` or `All products`."""
-    return item_label(Item(scope.family, scope.product))
+    return item_label(replace(scope.item, region=None))
 
 
 def subject(scope: Scope) -> str:
@@ -18,7 +20,7 @@ def subject(scope: Scope) -> str:
 
 def whose(scope: Scope) -> str:
     """What follows `sales`: ` of Camera in EMEA`, or nothing for the whole."""
-    of = "" if scope.family is None else f" of {item(scope)}"
+    of = "" if scope.item.level == TOTAL else f" of {item(scope)}"
     return of if scope.region is None else f"{of} in {scope.region}"
 
 

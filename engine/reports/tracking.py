@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.analysis.attention import Finding
-from engine.analysis.tracking import Outcomes, Tracking
+from engine.analysis.tracking import REMOVED, Outcomes, Tracking
+from engine.core.adjustments import TOTAL, Item
 from engine.core.arrays import Array
 from engine.core.notes import counted, listed
 from engine.planning.families import family_label
 from engine.planning.overrides.worksheet import SHOWN_WHOLE
 from engine.planning.price_paths import periods_in_year
+from engine.planning.published import Published, in_force
 from engine.planning.result import Forecast
-from engine.planning.versions import Published
 from engine.reports.base import (
     ACTUAL,
     AMOUNT,
@@ -31,7 +32,7 @@ from engine.reports.base import (
     listing,
 )
 from engine.reports.terms import subject
-from engine.tables.items import span_label
+from engine.tables.items import groups_shown, span_label
 from engine.tables.text.numbers import compact
 
 _MOST_COLOURED = 6
@@ -56,9 +57,13 @@ def nothing_to_track(tracking: Tracking) -> str:
 
 
 def _passed_over(tracking: Tracking) -> str:
-    return f" Left out, for having other periods or regions: {listed(tracking.passed_over)}." * bool(
-        tracking.passed_over
-    )
+    text = ""
+    if tracking.passed_over:
+        text += f" Left out, for having other periods or regions: {listed(tracking.passed_over)}."
+    if hindsight := [laid for laid in tracking.published if laid.version.is_hindsight]:
+        fate = "Made" if len(hindsight) == len(tracking.published) else "Not scored, since made"
+        text += f" {fate} when later sales were known: {listed([laid.version.name for laid in hindsight])}."
+    return text
 
 
 def _scores(outcomes: Outcomes) -> tuple[float | None, ...]:
@@ -66,23 +71,29 @@ def _scores(outcomes: Outcomes) -> tuple[float | None, ...]:
 
 
 def _items(tracking: Tracking) -> Iterator[tuple[str, Array]]:
-    """The scope, its families if it has several, and its products, each with its columns."""
+    """The scope, its groups and families if it has several, and its products, each with its columns.
+
+    The products that have left the project count together, in the column `REMOVED`.
+    """
     market, scope = tracking.market, tracking.scope
     columns = market.columns_in(scope.item)
-    yield subject(scope), columns
-    if scope.family is None and 1 < len(market.columns_of) < len(market.names):
-        yield from ((f"{family_label(name)}, all", own) for name, own in market.columns_of.items())
+    yield subject(scope), np.append(columns, REMOVED)
+    for group in groups_shown(market) if scope.item.level == TOTAL else ():
+        yield f"{group}, whole group", market.columns_in(Item(group=group))
+    families = {name: members for name, members in market.columns_of.items() if market.holds(scope.item, Item(name))}
+    if 1 < len(families) < len(columns):
+        yield from ((f"{family_label(name)}, all", members) for name, members in families.items())
     if len(columns) > 1:
         yield from ((market.names[index], np.array([index])) for index in columns.tolist())
+    yield "Deleted products", np.array([REMOVED])
 
 
 def _by_item(tracking: Tracking, outcomes: Outcomes) -> Iterator[tuple[str, Outcomes]]:
     ordered = outcomes.where(np.argsort(outcomes.column, kind="stable"))
-    starts = np.searchsorted(ordered.column, np.arange(len(tracking.market.names) + 1))
     for label, columns in _items(tracking):
-        own = ordered.where(np.concatenate([np.arange(starts[index], starts[index + 1]) for index in columns.tolist()]))
-        if len(own):
-            yield label, own
+        starts, stops = (np.searchsorted(ordered.column, columns, side) for side in ("left", "right"))
+        if len(part := ordered.where(np.concatenate(list(map(np.arange, starts, stops))))):
+            yield label, part
 
 
 def _ahead(tracking: Tracking, lead: int) -> str:
@@ -134,10 +145,7 @@ def waterfall_report(tracking: Tracking) -> Report:
         return [values[period - start] if 0 <= period - start < len(values) else None for period in periods.tolist()]
 
     rows = [("Sold", None, *at_the_periods(sold, 0))]
-    rows += [
-        (own.version.name, own.version.published, *at_the_periods(own.final.sum(axis=1), own.start))
-        for own in versions[::-1]
-    ]
+    rows += [(own.version.name, own.version.published, *at_the_periods(own.total, own.start)) for own in versions[::-1]]
     headings = [
         "Version",
         "Published",
@@ -150,7 +158,7 @@ def waterfall_report(tracking: Tracking) -> Report:
         label, shade = (own.version.name, colour(number)) if is_recent else ("Earlier versions", LIGHT_GREY)
         times = np.arange(own.start, own.stop)
         shown = (times >= first - year) & (times <= periods[-1])
-        series.append(Series(label, times[shown], own.final.sum(axis=1)[shown], shade, LINE if is_recent else DASHED))
+        series.append(Series(label, times[shown], own.total[shown], shade, LINE if is_recent else DASHED))
     y_label = "Revenue" if tracking.scope.revenue else "Sales"
     chart = Chart("Versions against sales", tuple(series), y_label, "", market.timeline)
     summary = f"{subject(tracking.scope)}: {counted(len(versions), 'published version')}, and what was sold."
@@ -198,12 +206,17 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
     stop = min(now + periods_in_year(forecast.market), forecast.periods, last.stop)
     if stop <= now:
         return None
-    final, baseline = np.zeros((2, stop - now, len(forecast.market.names)))
-    final[:, last.columns], baseline[:, last.columns] = (
-        own[now - last.start : stop - last.start] for own in (last.final, last.baseline)
-    )
-    before, after = final.sum(axis=0), forecast.predicted[now:stop].sum(axis=0)
-    of_baseline = forecast.baseline[now:stop].sum(axis=0) - baseline.sum(axis=0)
+    common = slice(now - last.start, stop - last.start)
+
+    def then(of_products: Array, of_removed: Array) -> Array:
+        """Periods by today's products, and a last column for those that have been removed."""
+        figures = np.zeros((stop - now, len(forecast.market.names) + 1))
+        figures[:, last.columns], figures[:, REMOVED] = of_products[common], of_removed[common].sum(axis=1)
+        return figures
+
+    final, baseline = then(last.final, last.removed.final), then(last.baseline, last.removed.baseline)
+    before, after = final.sum(axis=0), np.append(forecast.predicted[now:stop].sum(axis=0), 0)
+    of_baseline = np.append(forecast.baseline[now:stop].sum(axis=0), 0) - baseline.sum(axis=0)
     rows: list[tuple] = []
     for label, columns in _items(tracking):
         old, new, moved = (float(own[columns].sum()) for own in (before, after, of_baseline))
@@ -216,7 +229,7 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
     table = listing("Changes", ["Item", *amounts[:2], Heading("Change", CHANGE), *amounts[2:]], rows)
     times, shown = np.arange(now, stop), forecast.shown
     series = (
-        Series(name, times, final[:, shown].sum(axis=1), colour(3), DASHED),
+        Series(name, times, last.total[common], colour(3), DASHED),
         Series("Now", times, forecast.predicted[now:stop, shown].sum(axis=1), colour(0)),
     )
     chart = Chart("Changes", series, "Revenue" if tracking.scope.revenue else "Sales", "", timeline)
@@ -231,8 +244,10 @@ def _last_other_version(tracking: Tracking, forecast: Forecast) -> Published | N
     """Right after publishing, what matters is how that version differs from the one before."""
     others = [
         own
-        for own in tracking.published
-        if own.start != forecast.cutoff or not np.allclose(own.final, own.of(forecast.predicted), rtol=1e-6)
+        for own in in_force(tracking.published)
+        if own.start != forecast.cutoff
+        or own.removed.names
+        or not np.allclose(own.final, own.of(forecast.predicted), rtol=1e-6)
     ]
     return others[-1] if others else None
 

@@ -1,16 +1,17 @@
 """Imported sales are never changed: an edit to one of their figures becomes an event, which lies over it."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.adjustments import CORRECTION, INCOMPLETE
+from engine.core.adjustments import CORRECTION, INCOMPLETE, LEVELS, PRODUCT
 from engine.core.errors import InputError
-from engine.tables.cells import Cell, Table, Tables, name_key
-from engine.tables.items import NAMES_OF_ALL, names_of_family
-from engine.tables.problems import Problem
+from engine.tables.cells import Cell, Table, name_key
+from engine.tables.checking import Problem
+from engine.tables.registry import Tables
 from engine.tables.text.period_columns import cell_text, locate_span, read_series
 
 Place = tuple[int, int]
@@ -20,7 +21,7 @@ Place = tuple[int, int]
 class Mark:
     """The event in `row` of the Events table, as it bears on one cell of Sales. It may cover that cell `alone`.
 
-    One that is not the product's `own` is of its family, or of all.
+    One that is not the product's `own` is of its family, its group or all.
     """
 
     row: int
@@ -57,25 +58,26 @@ class SalesOverlay:
         if self._timeline is None or not self._tables.events.rows:
             return
         columns = {name_key(name): column for column, name in enumerate(sales.header) if column}
-        rows, groups = {period: row for row, period in self._periods.items()}, self._groups(columns)
+        rows, members = {period: row for row, period in self._periods.items()}, self._members(columns)
         for number, (product, start, kind, until, region, value, note) in enumerate(self._tables.events.rows):
             with contextlib.suppress(InputError):  # The check of the Events table names those.
                 first, last = locate_span(self._timeline, start)[0], locate_span(self._timeline, until or start)[1]
-                own = name_key(product) in columns
-                alone = own and first == last
-                mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), alone, own)
+                level, name = self._tables.naming.meaning(product) or ("", "")
+                is_own = level == PRODUCT
+                alone = is_own and first == last
+                mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), alone, is_own)
                 marked_rows = [rows[period] for period in range(first, last + 1) if period in rows]
-                for column in [columns[name_key(product)]] if own else groups.get(name_key(product), ()):
+                for column in members.get((level, name_key(name)), ()):
                     yield from (((row, column), mark) for row in marked_rows)
 
-    def _groups(self, columns: dict[str, int]) -> dict[str, list[int]]:
-        """The columns that each name of a family, or of all, stands for."""
-        family_of = {name_key(product): cell_text(family) for product, family, *_ in self._tables.products.rows}
-        groups: dict[str, list[int]] = {}
+    def _members(self, columns: dict[str, int]) -> dict[tuple[str, str], list[int]]:
+        """The columns of each item, by its level and `name_key`."""
+        tables, members = self._tables, defaultdict(list)
         for product, column in columns.items():
-            for name in {*NAMES_OF_ALL, *names_of_family(family_of.get(product, ""))}:
-                groups.setdefault(name_key(name), []).append(column)
-        return groups
+            family, group = tables.family_of.get(product, ""), tables.group_of.get(product, "")
+            for level, name in zip(LEVELS, (product, family, group, ""), strict=True):
+                members[level, name_key(name)].append(column)
+        return members
 
     def explanation(self, row: int, column: int) -> str:
         imported = self._tables.sales.rows[row][column]

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from engine.core.market import Market, Product, natural_order
-from engine.core.notes import Note, Offer, listed, warning
-from engine.tables.cells import Tables, name_key
+from engine.core.notes import Note, Offer, about_tables
+from engine.tables.cells import name_key
+from engine.tables.registry import Tables
 
 GROUPINGS = {"suggested": "Group them by name", "separate": "Forecast each on its own"}
 _FEWEST_UNRELATED = 3
@@ -21,11 +22,17 @@ def with_family(tables: Tables, products: Iterable[str], family: str | None) -> 
     return tables.with_named_cells("products", "Family", dict.fromkeys(products, family))
 
 
+def with_group(tables: Tables, products: Iterable[str], group: str | None) -> Tables:
+    """A family is in one group, so the products' relatives go with them."""
+    chosen = set(map(name_key, products))
+    families = {name_key(family) for product, family in tables.family_of.items() if product in chosen}
+    chosen |= {product for product, family in tables.family_of.items() if name_key(family) in families}
+    members = (name for name in tables.product_names if name_key(name) in chosen)
+    return tables.with_named_cells("products", "Group", dict.fromkeys(members, group))
+
+
 def without_family(tables: Tables) -> list[str]:
-    at = tables.products.header.index("Family")
-    placed = {name_key(row[0]) for row in tables.products.rows if row[at] is not None}
-    in_order = {name_key(name): name for name in [*tables.sales.header[1:], *tables.product_names]}
-    return [name for key, name in in_order.items() if key not in placed]
+    return [name for name in tables.product_names if name_key(name) not in tables.family_of]
 
 
 def regrouped(tables: Tables, grouping: str, everyone: bool = False) -> Tables:
@@ -73,27 +80,18 @@ def unrelated_warning(market: Market) -> Iterator[Note]:
     """Products with no family are forecast as one succession, which is wrong for several lines or steady neighbours."""
     columns = market.columns_of.get("", np.empty(0, dtype=int))
     if market.has_families and len(columns):
-        strays = listed([market.names[index] for index in columns.tolist()])
-        text = f"{strays}: no family is given. All that have none are forecast as one line, apart from the families."
-        yield warning("without_family", text, Offer("families", GROUPINGS))
+        strays = [market.names[index] for index in columns.tolist()]
+        yield about_tables.without_family(strays).offering(Offer("families", GROUPINGS))
         return
     if len(columns) < _FEWEST_UNRELATED:
         return
-    as_one = "but are forecast as one line in which each replaces the last"
     if lines := _lines_side_by_side([market.products[index] for index in columns]):
-        yield warning(
-            "unrelated",
-            f"The products look like several families ({listed(lines)}), {as_one}.",
-            Offer("families", GROUPINGS),
-        )
+        yield about_tables.several_lines(lines).offering(Offer("families", GROUPINGS))
     elif (
         market.periods >= _FEWEST_PERIODS
         and np.mean((market.launches[columns] <= 0) & (market.ends[columns] >= market.periods)) > _MOSTLY
     ):
-        offer = Offer("families", {"separate": GROUPINGS["separate"]})
-        yield warning(
-            "unrelated", f"Most products have sold side by side all along and look unrelated, {as_one}.", offer
-        )
+        yield about_tables.side_by_side().offering(Offer("families", {"separate": GROUPINGS["separate"]}))
 
 
 def _lines_side_by_side(products: list[Product]) -> list[str]:

@@ -1,43 +1,42 @@
-"""The names by which the tables speak of a product, a family or everything."""
+"""Items in words: as the tables name them, and as a sentence does."""
 
-from engine.core.adjustments import PERCENT, REVENUE, Item, Override
-from engine.core.market import Market
+from engine.core.adjustments import FAMILY, GROUP, PERCENT, PRODUCT, REVENUE, TOTAL, Item, Override
+from engine.core.market import Alias, Market, Product
+from engine.core.notes import Iterable
 from engine.core.periods import Timeline
-from engine.tables.cells import name_key
+from engine.tables.naming import ALL_PRODUCTS, NAMED_LEVELS, NO_FAMILY, Named, Naming
 from engine.tables.text.numbers import in_full
-
-ALL, ALL_PRODUCTS, NO_FAMILY = "All", "All products", "No family"
-NAMES_OF_ALL = ALL, ALL_PRODUCTS, f"{ALL} (total)"
-
-
-def names_of_family(family: str) -> tuple[str, str]:
-    return family or NO_FAMILY, f"{family or NO_FAMILY} (family)"
 
 
 class ItemNames:
-    """Where a name could mean either, it means the product. The family is then written like `Hub (family)`."""
+    """The items of a market, by the names that the tables have for them."""
 
-    def __init__(self, market: Market) -> None:
-        self._items = {name_key(name): Item() for name in NAMES_OF_ALL}
-        for family in market.columns_of:
-            for name in names_of_family(family):
-                self._items[name_key(name)] = Item(family)
-        self._items |= {name_key(own.name): Item(own.family, own.name) for own in market.products}
+    def __init__(self, products: Iterable[Product], aliases: Iterable[Alias] = ()) -> None:
+        self._items = {Named(TOTAL, ""): Item()}
+        for product in products:
+            self._items[Named(PRODUCT, product.name)] = Item(product.family, product.name)
+            self._items[Named(FAMILY, product.family)] = Item(product.family)
+            if product.group:
+                self._items[Named(GROUP, product.group)] = Item(group=product.group)
+        names = {level: [named.name for named in self._items if named.level == level] for level in NAMED_LEVELS}
+        self._naming = Naming(names, aliases)
+
+    @staticmethod
+    def of(market: Market) -> "ItemNames":
+        return ItemNames(market.products, market.aliases)
 
     def item(self, name: object) -> Item | None:
-        return self._items.get(name_key(name))
+        named = self._naming.meaning(name)
+        return self._items.get(named) if named else None
 
     def name(self, item: Item) -> str:
         """Without its region, which has a column of its own."""
-        if item.product is not None:
-            return item.product
-        plain, kind = (ALL, "total") if item.family is None else (item.family or NO_FAMILY, "family")
-        return plain if self.item(plain) == Item(item.family) else f"{plain} ({kind})"
+        return self._naming.spelling(Named(item.level, item.product or item.family or item.group or ""))
 
 
 def item_label(item: Item) -> str:
     """For a sentence: `Camera G4`, `Camera in EMEA` or `All products`."""
-    name = item.product or (ALL_PRODUCTS if item.family is None else item.family or NO_FAMILY)
+    name = item.product or item.group or (ALL_PRODUCTS if item.family is None else item.family or NO_FAMILY)
     return name if item.region is None else f"{name} in {item.region}"
 
 
@@ -47,6 +46,13 @@ def span_label(timeline: Timeline, first: int, last: int) -> str:
 
 def override_label(override: Override, timeline: Timeline) -> str:
     """`-10% for Dec 2026 (Chip shortage)`."""
-    amount = in_full(override.amount) + " in revenue" * (override.measure == REVENUE)
-    when, reason = span_label(timeline, override.first, override.last), f" ({override.reason})" * bool(override.reason)
-    return f"{f'{override.amount:+g}%' if override.measure == PERCENT else amount} for {when}{reason}"
+    amount = f"{override.amount:+g}%" if override.measure == PERCENT else in_full(override.amount)
+    if override.measure == REVENUE:
+        amount += " in revenue"
+    label = f"{amount} for {span_label(timeline, override.first, override.last)}"
+    return f"{label} ({override.reason})" if override.reason else label
+
+
+def groups_shown(market: Market) -> dict[str, list[str]]:
+    """The groups that need a row of their own, with their families: not one that is a single family of its name."""
+    return {group: families for group, families in market.groups.items() if families != [group]}

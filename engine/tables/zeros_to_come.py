@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.adjustments import PROMOTION
 from engine.core.market import Market
-from engine.core.notes import Note, warning
+from engine.core.notes import Note, about_tables
 from engine.tables.items import span_label
 
 # Fewer zeros than this may as well be a stock-out. The recommended forecast spots those as odd periods.
@@ -35,11 +35,7 @@ def without_zeros_to_come(market: Market, notes: list[Note]) -> Market:
     )
     if not in_full_swing or has_paused_before or has_ended or is_explained:
         return market
-    text = (
-        f"The zeros in {span_label(market.timeline, stop, market.periods - 1)} come straight after full sales, so they "
-        "are taken as periods still to come. If sales really stopped, mark them as real under Events."
-    )
-    notes.append(warning("zeros_to_come", text))
+    notes.append(about_tables.zeros_to_come(span_label(market.timeline, stop, market.periods - 1)))
     regional = None if market.regional_sales is None else market.regional_sales[:stop]
     incomplete = tuple(period for period in market.incomplete if period < stop)
     return replace(market, sales=market.sales[:stop], regional_sales=regional, incomplete=incomplete)

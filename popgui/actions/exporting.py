@@ -60,7 +60,7 @@ class Exporter(QObject):
                 revenue=revenue,
                 name=name,
                 diagnostics=diagnostics,
-                versions=project.published,
+                versions=project.versions,
                 progress=progress,
             )
 

@@ -9,8 +9,8 @@ from engine.core.adjustments import INCOMPLETE, PROMOTION, REAL, STOCK_OUT, Even
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.planning.history.marking import with_event, without_mark
-from engine.tables.cells import Tables
 from engine.tables.items import ItemNames
+from engine.tables.registry import Tables
 from engine.tables.text.period_columns import locate
 from popgui.dialogs.event import EventDialog
 from popgui.state.document import Document
@@ -35,7 +35,7 @@ class Marker:
     def ask_by_name(self, name: str, first: str, last: str = "") -> None:
         """For what is in view, unless the name is that of an item."""
         market, scope = self._document.market, self._document.scope
-        named = ItemNames(market).item(name) if market else None
+        named = ItemNames.of(market).item(name) if market else None
         self.ask(replace(named, region=scope.region) if named else scope.item, first, last)
 
     def mark_as_real(self, item: Item, first: str, last: str) -> None:
@@ -63,5 +63,4 @@ class Marker:
 
     def _edit(self, tables: Tables) -> None:
         self._document.edit("Mark an Event", tables=tables)
-        if self._document.outdated_by:
-            self._forecaster.start(then=lambda: None)  # The planner stays where they are.
+        self._forecaster.renew()

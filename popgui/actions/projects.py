@@ -12,8 +12,8 @@ from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
 from engine.files.project.storage import BACKUP_ENDING, ENDING, is_backup, is_project, open_project, unread_warning
 from engine.planning.plan import Plan, make_plan
-from engine.workflow.rounds import changed_source
 from engine.workflow.saving import save_safely
+from engine.workflow.sources import changed_source
 from popgui import preferences
 from popgui.actions.exporting import Exporter
 from popgui.actions.importing import SHEETS, Importer

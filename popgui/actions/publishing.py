@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.files.project.contents import Project
-from engine.workflow.rounds import new_version, suggested_name
+from engine.workflow.publishing import cautions_on_publishing, new_version, suggested_name
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster, finish_typing
 from popgui.widgets.controls import entry
@@ -16,9 +16,10 @@ from popgui.widgets.form_dialog import FormDialog
 class _PublishDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         hint = "The forecast is kept as it stands, overrides included, to be held against the sales to come."
-        overridden = project.result.forecast.overridden if project.result else None
-        unmet = [text for _, text in overridden.unmet[:1]] if overridden else []
-        super().__init__(parent, "Publish a Version", "\n\n".join([f"{hint} It cannot be changed afterwards.", *unmet]))
+        cautions = [note.text for note in cautions_on_publishing(project)]
+        super().__init__(
+            parent, "Publish a Version", "\n\n".join([f"{hint} It cannot be changed afterwards.", *cautions])
+        )
         self._project, self.name = project, entry("Name", suggested_name(project))
         self.add(self.name)
         self.name.selectAll()

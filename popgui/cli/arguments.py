@@ -22,6 +22,8 @@ COMMANDS = {
     "publish": "forecast a project, keep that version, and save it",
     "track": "set a project's published versions against what then sold",
     "edits": "list what a colleague has changed in an exported grid, and take it as overrides",
+    "rename": "rename a product, a family or a group of a project, and save it",
+    "merge": "make two products of a project one, and save it",
     "compare": "score models side by side",
     "sensitivity": "vary the assumptions",
     "estimators": "compare the estimators of the Bass model on one product",
@@ -30,7 +32,7 @@ COMMANDS = {
     "study": "rerun a paper's simulation study",
     "template": "write a blank workbook",
 }
-ON_A_PROJECT = ("refresh", "publish", "track", "edits")
+ON_A_PROJECT = ("refresh", "publish", "track", "edits", "rename", "merge")
 _READING = {
     "sheet": "the sheet that holds the sales",
     "range": "the cells that hold the table, such as B4:F20",
@@ -90,7 +92,7 @@ def parser() -> argparse.ArgumentParser:
             _add_reading(command)
         if name not in ("template", "study", "inspect"):
             _add_settings(command)
-            command.add_argument("--family", metavar="NAME", help="only this family")
+            _add_scope(command)
     for name in ("forecast", "compare", "sensitivity"):
         sub[name].add_argument("--revenue", action="store_true", help="give the figures in revenue, not in units")
 
@@ -141,11 +143,31 @@ def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
         command.add_argument("project", type=Path, metavar="PROJECT", help="a .popgui file")
         command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     sub["refresh"].add_argument("file", type=Path, nargs="?", metavar="FILE", help="by default, the file last read")
+    sub["refresh"].add_argument(
+        "--history", choices=["keep", "replace"], help="what to do where the file would remove or replace earlier sales"
+    )
+    sub["refresh"].add_argument(
+        "--conflicts",
+        choices=["mine", "file"],
+        default="mine",
+        help="whose entry holds where both you and the file have changed it",
+    )
     _add_reading(sub["refresh"])
+    sub["rename"].add_argument(
+        "name", metavar="NAME", help="a family that shares a product's name is written 'NAME (family)'"
+    )
+    sub["rename"].add_argument("new_name", metavar="NEW")
+    sub["merge"].add_argument("product", metavar="PRODUCT", help="its name is kept under Also called")
+    sub["merge"].add_argument("into", metavar="INTO", help="the product whose name and entries hold")
     sub["publish"].add_argument("--name", help="by default, the first period of the forecast")
-    sub["track"].add_argument("--family", metavar="NAME", help="only this family")
+    _add_scope(sub["track"])
     sub["edits"].add_argument("file", type=Path, metavar="FILE", help="the workbook that came back")
     sub["edits"].add_argument("--accept", action="store_true", help="take them all as overrides, and save")
+
+
+def _add_scope(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--family", metavar="NAME", help="only this family")
+    command.add_argument("--group", metavar="NAME", help="only this group")
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:

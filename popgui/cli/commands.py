@@ -16,13 +16,12 @@ from engine.files.project.contents import Project, Result
 from engine.files.project.storage import ENDING, is_project
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.backtest import backtested
-from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Scope
 from engine.planning.run import forecast
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.scenarios.outcomes import run_scenario
-from engine.planning.scoping import market_in, through
+from engine.planning.scoping import market_in, scope_named, through
 from engine.planning.settings import OPTIONS, Settings, with_model
 from engine.planning.settings_text import read_setting
 from engine.reports import as_json, diagnostics
@@ -101,8 +100,7 @@ def _change(text: str) -> Change:
 
 
 def _scope(market: Market, options: Namespace) -> Scope:
-    family = None if options.family is None else family_named(market, options.family)
-    return Scope(family, revenue=getattr(options, "revenue", False))
+    return scope_named(market, options.family, options.group, getattr(options, "revenue", False))
 
 
 def _forecast(project: Project, market: Market, options: Namespace, opened_from: str | None) -> str:
@@ -125,9 +123,10 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
             decimal=options.csv_decimal,
             revenue=scope.revenue,
             family=options.family,
+            group=options.group,
             name=options.file.stem,
             diagnostics=options.diagnostics,
-            versions=project.published,
+            versions=project.versions,
         )
     if options.json:
         in_units = through(whole, replace(scope, revenue=False))  # Its rows hold the revenue too.

@@ -5,15 +5,14 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from engine.core.market import Market
-from engine.core.notes import warning
+from engine.core.notes import about_refresh, about_workbook
 from engine.files.project.contents import Project
-from engine.files.project.storage import is_project, open_project, unread_warning
+from engine.files.project.storage import is_project, open_project
 from engine.files.reading.choices import ImportChoices, pairs_in
 from engine.files.reading.formats.opening import read_bytes
 from engine.files.reading.importing import Attempt, attempt
-from engine.planning.settings import Settings
 from engine.tables.validation import build_market
-from engine.workflow.rounds import changed_source, source_of
+from engine.workflow.sources import changed_source, new_project
 from popgui.cli.advice import with_offers
 
 
@@ -23,18 +22,16 @@ def load(options: Namespace) -> tuple[Project, Market]:
         return project, market_of(project)
     read = read_sheet(options.file, with_flags_given(ImportChoices(), options))
     assert read.imported
-    project = Project(read.imported.tables, read.imported.settings or Settings(), source=source_of(read, options.file))
+    project = new_project(read, options.file)
     market = read.imported.checked_market()
     return project, replace(market, notes=with_offers(market.notes))
 
 
 def market_of(project: Project) -> Market:
     market = build_market(project.tables)
-    notes = [warning("unread", unread_warning(project))] if project.unread else []
+    notes = [about_workbook.unknown_parts(project.unread)] if project.unread else []
     if path := changed_source(project):
-        notes.append(
-            warning("source_changed", f"{path.name} has changed since it was read. “popgui refresh” brings that in.")
-        )
+        notes.append(about_refresh.source_changed(path.name))
     return replace(market, notes=(*notes, *market.notes))
 
 

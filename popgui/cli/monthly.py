@@ -4,40 +4,36 @@ from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from engine.analysis.tracking import Tracking
-from engine.core.errors import InputError
+from engine.core.errors import InputError, UnreadableTable
 from engine.core.notes import counted
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project, Result
 from engine.files.project.storage import ENDING, is_project, open_project, unread_warning
-from engine.files.reading.choices import ImportChoices
-from engine.files.reading.refreshing import what_changed
+from engine.files.reading.formats.opening import read_bytes
+from engine.files.reading.importing import Attempt
 from engine.files.reading.workbook.returned_grid import edits_in_file
-from engine.planning.families import family_named
 from engine.planning.plan import make_plan
-from engine.planning.result import Scope
 from engine.planning.run import forecast
-from engine.planning.scoping import through
+from engine.planning.scoping import scope_named, through
 from engine.reports.as_json import findings_json, json_text, tracking_json
 from engine.reports.base import Report, as_text
 from engine.reports.outlook import headline
 from engine.reports.tracking import attention_listing, nothing_to_track, tracking_reports
-from engine.tables.validation import build_market, check
-from engine.workflow.rounds import (
-    after_refresh,
-    findings_of,
-    new_version,
-    source_of,
-    still_open,
-    suggested_name,
-    with_grid_edits,
-)
+from engine.tables.validation import build_market
+from engine.workflow.colleagues import still_open, with_grid_edits
+from engine.workflow.identity import with_name_changed, with_products_merged
+from engine.workflow.publishing import cautions_on_publishing, new_version, suggested_name
+from engine.workflow.refresh import refreshed, summary_of, with_files_side_of
+from engine.workflow.review import findings_of
 from engine.workflow.saving import save_safely
+from engine.workflow.sources import read_again
 from popgui.cli.advice import with_offers
-from popgui.cli.files import market_of, read_sheet, with_flags_given
+from popgui.cli.files import market_of, with_flags_given
 
-_MOST_FINDINGS = 10
+_MOST_FINDINGS, _MOST_CONFLICTS = 10, 20
 Save = Callable[[Project], object]
 
 
@@ -50,7 +46,8 @@ def run_on_project(options: Namespace) -> str:
         return _track(project, options)
     if project.unread:
         raise InputError(f"{unread_warning(project)} Nothing was changed.")
-    return {"refresh": _refresh, "publish": _publish, "edits": _edits}[options.command](project, options, save)
+    commands = {"refresh": _refresh, "publish": _publish, "edits": _edits, "rename": _rename, "merge": _merge}
+    return commands[options.command](project, options, save)
 
 
 def _forecasted(project: Project) -> tuple[Project, list[str]]:
@@ -64,31 +61,83 @@ def _refresh(old: Project, options: Namespace, save: Save) -> str:
     path = options.file or next(iter(old.source_files), None)
     if path is None:
         raise InputError("This project's sales came from no file. Name one: popgui refresh PROJECT FILE")
-    try:
-        read = read_sheet(path, with_flags_given(old.source.choices if old.source else ImportChoices(), options))
-    except InputError:
-        if path.resolve() in old.source_files:
-            raise
-        read = read_sheet(path, with_flags_given(ImportChoices(), options))  # Another file may have another layout.
+    takes_conflicts = options.conflicts == "file"
+    project = with_files_side_of(old, old.merge_log.conflicts) if takes_conflicts else old
+    read = _read_again(project, path, options)
     assert read.imported
-    if read.imported.problems and any(problem.table == "sales" for problem in check(read.imported.tables)[1]):
-        read.imported.checked_market()  # It names the bad cell as it stands in the file.
-    project = after_refresh(old, check(old.tables)[0], read, source_of(read, path))
-    stale = tuple(replace(own, stale=own.stale or not project.tables.fit_alike(old.tables)) for own in old.analyses)
-    project, warnings = _forecasted(replace(project, analyses=stale))
-    warnings = [note.text for note in with_offers(read.imported.notes) if note.warning] + warnings
+    project = refreshed(project, read, path, options.history)
+    if takes_conflicts:
+        project = with_files_side_of(project, project.merge_log.conflicts)
+    project, warnings = _forecasted(_with_stale_analyses(project, old))
     save(project)
-    news = what_changed(old.tables, project.tables, read.imported, project.settings)
-    findings = findings_of(project)
+    log, findings = project.merge_log, findings_of(project)
+    summary = summary_of(log)
+    warnings = [note.text for note in (*log.set_aside, *with_offers(read.imported.notes)) if note.warning] + warnings
+    conflicts = [conflict.note.text for conflict in log.conflicts]
     if options.json:
-        return json_text({"summary": news, "warnings": warnings, "attention": findings_json(findings)})
-    tables = (attention_listing(findings, _MOST_FINDINGS),) * bool(findings)
-    return as_text(Report("Refresh", tables, summary="\n".join([news, *warnings])))
+        return json_text(
+            {
+                "summary": summary,
+                "conflicts": conflicts,
+                "warnings": warnings,
+                "attention": findings_json(findings),
+            }
+        )
+    if conflicts:
+        conflicts[_MOST_CONFLICTS:] = ["To take the file's side in all of them, refresh again with --conflicts file."]
+    tables = (attention_listing(findings, _MOST_FINDINGS),) if findings else ()
+    return as_text(
+        Report(
+            "Refresh",
+            tables,
+            summary="\n".join([summary, *conflicts, *(text for text in warnings if text not in summary)]),
+        )
+    )
+
+
+def _read_again(project: Project, path: Path, options: Namespace) -> Attempt:
+    rereading = read_again(project, path.name, read_bytes(path), path, partial(with_flags_given, options=options))
+    read = rereading.read
+    if read.error:
+        raise read.error
+    if rereading.doubts:
+        raise UnreadableTable(rereading.doubts[0].text, "roles")
+    if read.imported and read.imported.has_bad_sales:
+        read.imported.checked_market()  # It names the bad cell as it stands in the file.
+    return read
+
+
+def _with_stale_analyses(project: Project, old: Project) -> Project:
+    if project.tables.fit_alike(old.tables):
+        return project
+    return replace(project, analyses=tuple(replace(analysis, stale=True) for analysis in project.analyses))
+
+
+def _rename(old: Project, options: Namespace, save: Save) -> str:
+    named = old.tables.naming.meaning(options.name)
+    if not (named and named.name):
+        raise InputError(f"There is no product, family or group “{options.name}”.")
+    project = with_name_changed(old, named.level, named.name, options.new_name)
+    return _saved(
+        project, old, f"The {named.level} {named.name} is now called {options.new_name.strip()}.", options, save
+    )
+
+
+def _merge(old: Project, options: Namespace, save: Save) -> str:
+    project = with_products_merged(old, options.product, options.into)
+    return _saved(project, old, f"{options.product} is now a part of {options.into}.", options, save)
+
+
+def _saved(project: Project, old: Project, summary: str, options: Namespace, save: Save) -> str:
+    project, warnings = _forecasted(_with_stale_analyses(project, old))
+    save(project)
+    return json_text({"summary": summary, "warnings": warnings}) if options.json else "\n".join([summary, *warnings])
 
 
 def _publish(project: Project, options: Namespace, save: Save) -> str:
     project, warnings = _forecasted(project)
     assert project.result
+    warnings = list(dict.fromkeys([*(note.text for note in cautions_on_publishing(project)), *warnings]))
     version = new_version(project, suggested_name(project) if options.name is None else options.name)
     save(replace(project, versions=(*project.versions, version)))
     if options.json:
@@ -99,10 +148,10 @@ def _publish(project: Project, options: Namespace, save: Save) -> str:
 
 def _track(project: Project, options: Namespace) -> str:
     market = build_market(project.tables)
-    scope = Scope(None if options.family is None else family_named(market, options.family))
+    scope = scope_named(market, options.family, options.group)
     is_current = project.result and project.result.tables == project.tables
     seen = through(project.result.forecast, scope) if project.result and is_current else None
-    tracking = Tracking(seen.market if seen else market, project.published, scope)
+    tracking = Tracking.of(seen, project.versions) if seen else Tracking(market, project.versions, scope)
     reports = tracking_reports(tracking, seen)
     if options.json:
         return json_text(tracking_json(tracking, reports))

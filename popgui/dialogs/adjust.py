@@ -8,8 +8,8 @@ from engine.core.adjustments import Item
 from engine.core.notes import listed
 from engine.planning.overrides.editing import with_new_overrides
 from engine.planning.overrides.worksheet import Span, Worksheet
-from engine.tables.cells import Tables
 from engine.tables.items import item_label
+from engine.tables.registry import Tables
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 

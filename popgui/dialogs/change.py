@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import KINDS, Change, Scenario
 from engine.planning.scenarios.outcomes import run_scenario
-from engine.tables.items import NO_FAMILY
+from engine.tables.naming import NO_FAMILY
 from engine.tables.text.numbers import for_editing
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog

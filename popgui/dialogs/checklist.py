@@ -27,6 +27,10 @@ class Checklist(QListWidget):
             )
         self.setMinimumHeight(min(len(offered), self._most_rows) * self.sizeHintForRow(0) + 8)
 
+    def tick_all(self) -> None:
+        for row in range(self.count()):
+            self.item(row).setCheckState(Qt.CheckState.Checked)
+
     @property
     def chosen(self) -> list[str]:
         return [key for row, key in enumerate(self._keys) if self.item(row).checkState() == Qt.CheckState.Checked]

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from engine.core.adjustments import CORRECTION, EVENT_KINDS, PROMOTION, Event, Item
 from engine.core.market import Market
 from engine.planning.history.marking import with_event
-from engine.tables.cells import Tables
-from engine.tables.items import item_label
+from engine.tables.items import groups_shown, item_label
+from engine.tables.registry import Tables
 from engine.tables.text.period_columns import locate_span
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
@@ -27,7 +27,12 @@ class EventDialog(FormDialog):
         every_family = [Item(name) for name in market.columns_of] if len(market.columns_of) > 1 else []
         family = Item(item.family if every_family else None)
         families = every_family if family == Item() else [family]
-        items = [Item(), *families, *map(market.item_of, market.columns_in(family).tolist())]
+        groups = [
+            Item(group=name)
+            for name in groups_shown(market)
+            if family == Item() or market.holds(Item(group=name), family)
+        ]
+        items = [Item(), *groups, *families, *map(market.item_of, market.columns_in(family).tolist())]
         self.kind = Choice(
             "What happens" if suggested.first >= market.periods else "What happened",
             {kind: kind.capitalize() for kind in EVENT_KINDS},

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 from engine.core.notes import counted
 from engine.files.project.contents import Project
 from engine.files.reading.workbook.returned_grid import GridEdits
-from engine.workflow.rounds import with_grid_edits
+from engine.workflow.colleagues import with_grid_edits
 from popgui.dialogs.checklist import ChecklistDialog
 
 

@@ -14,7 +14,7 @@ PAGES = {
     "getting-started": "Getting started",
     "data": "Preparing data",
     "importing": "Importing",
-    "portfolio": "Families, regions, revenue",
+    "portfolio": "Products and families",
     "models": "Choosing a model",
     "recommended": "The recommended forecast",
     "plan": "The plan and scenarios",

@@ -45,8 +45,10 @@ _LEAST_FOR_CHART = 230  # The height, in pixels, below which the reading has no 
 class ImportDialog(QDialog):
     """A question stays on the screen once it is answered, so that each candidate can be tried and previewed."""
 
-    def __init__(self, parent: QWidget, name: str, data: bytes, first: Attempt) -> None:
+    def __init__(self, parent: QWidget, name: str, data: bytes, first: Attempt, reason: str = "") -> None:
+        """The `reason` says why a refresh cannot go on unasked."""
         super().__init__(parent)
+        self.reason = label(reason, "strong")
         self.setWindowTitle(f"Import {name}")
         self._name, self._data, self.attempt, self.runner = name, data, first, Runner(self)
         self._answered: list[Doubt] = []
@@ -101,7 +103,10 @@ class ImportDialog(QDialog):
         splitter.setSizes([1100, 1000])
         again = button("Start Over", self.start_over, "Forget your choices, and read the file afresh.")
         buttons = row(self.more, again, STRETCH, button("Cancel", self.reject), self.import_button)
-        self.setLayout(layout := column(self.doubts, splitter, self._options, buttons, margin=10, grow=splitter))
+        self.setLayout(
+            layout := column(self.reason, self.doubts, splitter, self._options, buttons, margin=10, grow=splitter)
+        )
+        self.reason.setVisible(bool(self.reason.text()))
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
         self.setMinimumSize(760, 420)
 

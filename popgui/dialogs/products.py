@@ -6,8 +6,8 @@ from engine.core.errors import InputError
 from engine.models.lifecycle.model import has_own_curve, suggested_analogues
 from engine.planning.families import family_label
 from engine.planning.price_paths import launch_price
-from engine.tables.cells import Cell, name_key
-from engine.tables.items import NO_FAMILY
+from engine.tables.cells import Cell, joined_list, name_key
+from engine.tables.naming import NO_FAMILY
 from engine.tables.text.numbers import for_editing
 from engine.tables.text.period_columns import locate
 from engine.tables.validation import check
@@ -82,7 +82,7 @@ class PlannedProductDialog(FormDialog):
         cells: dict[str, Cell] = {
             "Family": self._family or None,
             "Launch": market.timeline.label(launch),
-            "Similar to": "; ".join(self.similar.chosen) or None,
+            "Similar to": joined_list(self.similar.chosen),
             **{field.accessibleName(): _number(field) for field in (self.price, self.performance, self.volume)},
         }
         _set_cells(self._document, "Plan a Product", name, cells)
@@ -110,7 +110,7 @@ class AnaloguesDialog(ChecklistDialog):
         self.add(self.volume)
 
     def take(self) -> None:
-        cells: dict[str, Cell] = {"Similar to": "; ".join(self.chosen) or None, "Lifetime volume": _number(self.volume)}
+        cells: dict[str, Cell] = {"Similar to": joined_list(self.chosen), "Lifetime volume": _number(self.volume)}
         _set_cells(self._document, "Similar Products", self._product, cells)
 
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
+from engine.core.notes import Callable, Sequence
 from engine.models.registry import MODELS
 from engine.planning.result import Scope
 from engine.planning.settings import name_of_model
@@ -25,7 +26,7 @@ class PortfolioPanel(QWidget):
         self.search, self.tree = entry("Search", placeholder="Search"), PortfolioTree()
         self.search.setClearButtonEnabled(True)
         self.measure = Choice("Show units or revenue", {False: "In units", True: "In revenue"})
-        self.menu, families = self._families_menu(), QPushButton("Families")
+        self.menu, families = self._families_menu(), QPushButton("Organise")
         families.setMenu(self.menu)
         self.setLayout(column(self.search, self.tree, self.measure, families, margin=6, grow=self.tree))
         self.setMinimumWidth(13 * self.fontMetrics().horizontalAdvance("0"))
@@ -41,10 +42,22 @@ class PortfolioPanel(QWidget):
         document.scope_changed.connect(self._follow_scope)
 
     def _families_menu(self) -> QMenu:
-        menu, grouper = QMenu("Fa&milies", self), self._grouper
+        menu, grouper = QMenu("&Organise", self), self._grouper
         with_id("families", menu.menuAction())
-        add_action(menu, "families.group_selected", "&Group the Selected Products…", self._group_selected)
-        add_action(menu, "families.group_by_name", "Group All by &Name", partial(grouper.regroup, "suggested"))
+        rename = add_action(menu, "products.rename", "Re&name…", grouper.rename, "F2")
+        rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.tree.addAction(rename)
+        add_action(menu, "products.merge", "Mer&ge Two Products…", self._for_selected(grouper.merge))
+        menu.addSeparator()
+        add_action(
+            menu, "families.group_selected", "Put the Selected into a &Family…", self._for_selected(grouper.group)
+        )
+        add_action(menu, "groups.join", "Put the Selected into a Gr&oup…", self._for_selected(grouper.put_in_group))
+        add_action(
+            menu, "groups.leave", "&Take the Selected out of Their Group", self._for_selected(grouper.take_out_of_group)
+        )
+        menu.addSeparator()
+        add_action(menu, "families.group_by_name", "Families &by Name", partial(grouper.regroup, "suggested"))
         add_action(menu, "families.separate", "&Each Product on Its Own", partial(grouper.regroup, "separate"))
         add_action(menu, "families.remove", "&Remove All Families", grouper.ungroup)
         menu.addSeparator()
@@ -52,8 +65,8 @@ class PortfolioPanel(QWidget):
         menu.aboutToShow.connect(self.list_models)
         return menu
 
-    def _group_selected(self) -> None:
-        self._grouper.group(self.tree.selected_products)
+    def _for_selected(self, run: Callable[[Sequence[str]], object]) -> Callable[[], object]:
+        return lambda: run(self.tree.selected_products)
 
     def list_models(self) -> None:
         family, market = self._document.scope.family, self._document.market
@@ -81,7 +94,12 @@ class PortfolioPanel(QWidget):
         market, forecast = self._document.market, self._document.forecast
         if market:
             failed = list(forecast.failures) if forecast else []
-            listed = ([(own.name, own.family) for own in market.products], market.regions, failed, self.search.text())
+            listed = (
+                [(product.name, product.family, product.group) for product in market.products],
+                market.regions,
+                failed,
+                self.search.text(),
+            )
             if listed != self._listed:
                 self._listed = listed
                 self.tree.show_market(market, self.search.text(), failed)

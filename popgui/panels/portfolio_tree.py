@@ -1,4 +1,4 @@
-"""The tree of all products, families, products and regions."""
+"""The tree of all products, groups, families, products and regions."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -10,7 +10,8 @@ from engine.core.market import Market
 from engine.planning.families import family_label
 from engine.planning.result import Scope
 from engine.tables.cells import name_key
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.items import groups_shown
+from engine.tables.naming import ALL_PRODUCTS
 from popgui.widgets.controls import tip
 
 # Up to this many products, the families start unfolded.
@@ -35,7 +36,7 @@ class PortfolioTree(QTreeWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setAccessibleName("Families, products and regions")
+        self.setAccessibleName("Groups, families, products and regions")
         self.setHeaderHidden(True)
         self.setUniformRowHeights(True)
         self.setIndentation(14)
@@ -55,15 +56,21 @@ class PortfolioTree(QTreeWidget):
             self.clear()
             self._market, self._nodes, self._first_match = market, {}, None
             top = self._add(self, ALL_PRODUCTS, Scope())
+            groups = groups_shown(market)
+            for group, families in groups.items():
+                self._add_group(top, market, group, families, name_key(search), failed)
+            grouped = {family for families in groups.values() for family in families}
             for family in market.columns_of:
-                self._add_family(top, market, family, name_key(search), family in failed)
+                if family not in grouped:
+                    self._add_family(top, market, family, name_key(search), family in failed)
             regions = [
                 region for region in market.regions if self._matches(name_key(search), region, Scope(region=region))
             ]
             self._add_folder(top, Scope(), regions).setExpanded(bool(search))
         for scope, node in list(self._nodes.items()):
             if scope.product is None and scope.region is None:
-                as_before = scope in unfolded if scope in known else len(market.names) <= _MOST_UNFOLDED
+                is_small = len(market.columns_of if scope.group else market.names) <= _MOST_UNFOLDED
+                as_before = scope in unfolded if scope in known else is_small
                 node.setExpanded(node is top or as_before or bool(search))
 
     def _matches(self, search: str, name: str, scope: Scope) -> bool:
@@ -75,6 +82,17 @@ class PortfolioTree(QTreeWidget):
     def _add(self, parent: QTreeWidget | QTreeWidgetItem, text: str, scope: Scope) -> _Node:
         self._nodes[scope] = _Node(parent, text, scope)
         return self._nodes[scope]
+
+    def _add_group(
+        self, top: _Node, market: Market, group: str, families: list[str], search: str, failed: Collection[str]
+    ) -> None:
+        scope = Scope(group=group)
+        node, within = self._add(top, group, scope), "" if self._matches(search, group, scope) else search
+        for family in families:
+            self._add_family(node, market, family, within, family in failed)
+        if not search:
+            self._add_folder(node, scope, market.regions)
+        node.setHidden(not node.childCount())
 
     def _add_family(self, top: _Node, market: Market, family: str, search: str, failed: bool) -> None:
         """A family needs no row of its own where it is all that there is, or is one product of the same name."""
@@ -128,10 +146,10 @@ class PortfolioTree(QTreeWidget):
 
     @property
     def selected_products(self) -> list[str]:
-        """A selected family stands for all its products."""
+        """A selected family or group stands for all its products."""
         scopes = {node.scope for node in self.selectedItems() if isinstance(node, _Node)}
         return [
             product.name
             for product in (self._market.products if self._market else ())
-            if scopes & {Scope(product.family), Scope(product.family, product.name)}
+            if scopes & {Scope(product.family), Scope(product.family, product.name), Scope(group=product.group)}
         ]

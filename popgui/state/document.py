@@ -1,7 +1,7 @@
 """The open project. Every edit goes through `Document.edit`, and can be undone."""
 
 import contextlib
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,9 @@ from engine.planning.scoping import available
 from engine.planning.settings import with_names_of
 from engine.planning.versions import Version
 from engine.reports.base import Report
-from engine.tables.cells import Tables
+from engine.tables.checking import Problem
 from engine.tables.corrections import SalesOverlay
-from engine.tables.problems import Problem
+from engine.tables.registry import Tables
 from engine.tables.validation import check
 
 
@@ -114,6 +114,11 @@ class Document(QObject):
         if any(getattr(self.project, name) != value for name, value in changes.items()):
             self.undo_stack.push(_Edit(self, text, changes))
 
+    def edit_to(self, text: str, project: Project) -> None:
+        """The same, for a project that the engine has made from the present one."""
+        parts = {part.name: getattr(project, part.name) for part in fields(Project)}
+        self.edit(text, **{name: part for name, part in parts.items() if part is not getattr(self.project, name)})
+
     def look_at(self, scope: Scope) -> None:
         if scope != self.scope:
             self.scope = scope
@@ -144,7 +149,7 @@ class Document(QObject):
     def apply(self, **changes: Any) -> None:
         """For undo commands and results only: edits go through `edit`."""
         self.project = replace(self.project, **changes)
-        if changes.keys() & {"tables", "source"}:
+        if changes.keys() & {"tables", "sources"}:
             self._validate()
         if changes.keys() & {"settings", "result"}:
             self._relabel()

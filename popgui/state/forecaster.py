@@ -70,6 +70,11 @@ class Forecaster(QObject):
 
         self.runner.start(work, done, "Starting")
 
+    def renew(self) -> None:
+        """Make an outdated forecast again. The planner stays where they are."""
+        if self._document.outdated_by:
+            self.start(then=lambda: None)
+
     def start_with(self, model: str, show: bool = False) -> None:
         """With one of several families in view, the model becomes that family's own."""
         document, family = self._document, self._document.scope.family

@@ -50,7 +50,11 @@ class Viewpoint(QObject):
         scope = available(wanted, plans.forecast.market)
         if scope.revenue != wanted.revenue:
             self._show(None, "This forecast was made without prices.")
-        elif (scope.product or scope.family, scope.region) != (wanted.product or wanted.family, wanted.region):
+        elif (scope.product or scope.family, scope.group, scope.region) != (
+            wanted.product or wanted.family,
+            wanted.group,
+            wanted.region,
+        ):
             self._show(None, "This was not yet there when the forecast was made.")
         elif not plans.ready(scope):
             self._show(None)

@@ -9,25 +9,24 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QMenu
 
 from engine.files.reading.pasting import pasted, typed, unused_name
-from engine.tables.cells import BY_PRODUCT, COLUMNS, NUMBER, Table, Tables, column_kind, name_key
+from engine.tables.cells import Table, name_key
 from engine.tables.corrections import SalesOverlay
+from engine.tables.declaring import NUMBER
+from engine.tables.registry import SPECS, Tables
+from engine.tables.renaming import without_products
 from engine.tables.text.numbers import for_editing
 from engine.tables.text.period_columns import cell_text
+from engine.workflow.identity import NameInUse, after_regrouping
+from engine.workflow.table_edits import with_table_edited, without_rows
 from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid
 from popgui.tables.grid_view import ROOT, GridModel, Index, Role, highlighted
 from popgui.widgets import theme
-from popgui.widgets.controls import decimal_mark_here, tell, tip
+from popgui.widgets.controls import decimal_mark_here, tip
 from popgui.widgets.form_dialog import ask_name
+from popgui.widgets.menu_items import with_id
 
 _SPARE_ROWS = 30
-_PERIOD_HELP = "Such as 12, 2024 Q1 or Mar 2024."
-_FIGURES = {
-    "sales": "Units sold in each period. Blank is missing, not zero.",
-    "prices": "The price of one unit from this period on.",
-    "advertising": "What is spent in each period from this one on, in any unit.",
-    "regions": "Units sold in this period and region.",
-}
 
 
 class TableModel(GridModel):
@@ -47,12 +46,10 @@ class TableModel(GridModel):
         return f"{value:,.10g}" if isinstance(value, float) else value or ""
 
     def is_numeric(self, column: int) -> bool:
-        return column_kind(self.name, column) == NUMBER
+        return SPECS[self.name].column(column).kind == NUMBER
 
     def explanation(self, column: int) -> str:
-        if self.name in COLUMNS:
-            return tip(COLUMNS[self.name][column].help)
-        return tip(_FIGURES[self.name] if self.is_numeric(column) else _PERIOD_HELP * (self.name in BY_PRODUCT))
+        return tip(SPECS[self.name].column(column).help)
 
     def row_heading(self, row: int) -> str:
         if self.heads_rows_by_period:
@@ -94,10 +91,13 @@ class TableEditor(EditableGrid):
     """`paste_as_data` asks for the clipboard to be imported, where it is pasted into an empty Sales table.
 
     `marking` asks for an event, with the product and the first and last period that are selected in Sales.
+    `renaming` asks for a product's new name, and `merging` whether two that were given one name are one.
     """
 
     paste_as_data = Signal()
     marking = Signal(str, str, str)
+    renaming = Signal(str)
+    merging = Signal(str, str)
 
     def __init__(self, document: Document, name: str) -> None:
         self._model = _EditableModel(name)
@@ -106,14 +106,14 @@ class TableEditor(EditableGrid):
         self._model.spare_rows = _SPARE_ROWS
         self._overlay: tuple[Tables, SalesOverlay] | None = None
         self._model.entered.connect(self.enter)
-        self.addAction("Insert Row", self.insert_row)
-        self.addAction("Delete Rows", self.delete_rows)
+        with_id("table.insert_row", self.addAction("Insert Row", self.insert_row))
+        with_id("table.delete_rows", self.addAction("Delete Rows", self.delete_rows))
         if name == "sales":
-            self.insertAction(self.actions()[0], self.addAction("Mark an Event…", self.mark))
-            self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column()))
-            self.addAction("Delete Products", self.delete_products)
+            self.insertAction(self.actions()[0], with_id("grid.mark", self.addAction("Mark an Event…", self.mark)))
+            with_id("table.rename", self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column())))
+            with_id("table.delete_products", self.addAction("Delete Products", self.delete_products))
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
-        if name in BY_PRODUCT:
+        if SPECS[name].has_products_across:
             self.horizontalScrollBar().valueChanged.connect(self._keep_periods_in_view)
         for header, select in ((self.horizontalHeader(), self.selectColumn), (self.verticalHeader(), self.selectRow)):
             header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -165,7 +165,7 @@ class TableEditor(EditableGrid):
 
     def find_product(self, name: str) -> None:
         """Go to its latest figure or its first row, if this table has one."""
-        across = self._name in BY_PRODUCT
+        across = SPECS[self._name].has_products_across
         names = list(map(name_key, self._model.headings if across else (row[0] for row in self._model.rows)))
         if name_key(name) in names:
             at = names.index(name_key(name))
@@ -201,11 +201,13 @@ class TableEditor(EditableGrid):
         )
 
     def delete_rows(self) -> None:
-        self._commit("Delete Rows", self.table.without(rows={index.row() for index in self.selectedIndexes()}))
+        rows, project = {index.row() for index in self.selectedIndexes()}, self._document.project
+        self._document.edit_to("Delete Rows", without_rows(project, self._name, rows))
 
     def delete_products(self) -> None:
         names = [self.table.header[column] for column in {index.column() for index in self.selectedIndexes()} - {0}]
-        self._document.edit("Delete Products", tables=self._document.project.tables.without_products(names))
+        project = self._document.project
+        self._document.edit_to("Delete Products", after_regrouping(project, without_products(project.tables, names)))
 
     def add_product(self) -> None:
         tables = self._document.project.tables.with_table("sales", self.table.with_column(unused_name(self.table)))
@@ -213,18 +215,12 @@ class TableEditor(EditableGrid):
         self.setCurrentIndex(self._model.index(0, len(self.table.header) - 1))
 
     def rename(self, column: int) -> None:
-        old, tables = self.table.header[max(column, 0)], self._document.project.tables
-        if not (new := ask_name(self, "Rename Column", old)):
-            return
-        if name_key(new) != name_key(old) and name_key(new) in map(name_key, self.table.header):
-            tell(self, f"There is already a column named “{new}”.")
-        elif column > 0 and list(map(name_key, self.table.header)).count(name_key(old)) == 1:
-            project = self._document.project
-            renamings = project.renamings + ((old, new, len(project.versions)),) * bool(project.versions)
-            self._document.edit("Rename Product", tables=tables.with_product_renamed(old, new), renamings=renamings)
-        else:
-            header = [new if index == max(column, 0) else name for index, name in enumerate(self.table.header)]
-            self._commit("Rename Column", Table(tuple(header), self.table.rows))
+        """The heading of the periods, or of one of two columns that share a name, is no product's name."""
+        header, column = self.table.header, max(column, 0)
+        if column and header[column].strip() and list(map(name_key, header)).count(name_key(header[column])) == 1:
+            self.renaming.emit(header[column])
+        elif new := ask_name(self, "Rename Column", header[column]):
+            self._commit("Rename Column", Table((*header[:column], new, *header[column + 1 :]), self.table.rows))
 
     def _show_header_menu(self, header: QHeaderView, select: Callable[[int], None], at: QPoint) -> None:
         select(header.logicalIndexAt(at))
@@ -233,9 +229,12 @@ class TableEditor(EditableGrid):
     def _commit_cells(self, text: str, table: Table) -> None:
         """In sales that were imported, an edit becomes a correction, which a refresh leaves alone."""
         if self.overlay:
-            self._document.edit(text, tables=self.overlay.edited(table, self._document.project.source is not None))
+            self._document.edit(text, tables=self.overlay.edited(table, bool(self._document.project.sources)))
         else:
             self._commit(text, table)
 
     def _commit(self, text: str, table: Table) -> None:
-        self._document.edit(text, tables=self._document.project.tables.with_table(self._name, table))
+        try:
+            self._document.edit_to(text, with_table_edited(self._document.project, self._name, table))
+        except NameInUse as clash:  # Not at once: the cell's editor is still closing.
+            QTimer.singleShot(0, self, partial(self.merging.emit, clash.product, clash.other))

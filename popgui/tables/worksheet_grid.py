@@ -14,7 +14,7 @@ from engine.planning.overrides.editing import with_new_overrides, with_reason, w
 from engine.planning.overrides.worksheet import FINAL, Line, Span, Worksheet
 from engine.reports.base import AMOUNT, formatted
 from engine.reports.worksheet import cell_description, cell_value, column_label, line_label
-from engine.tables.cells import Tables
+from engine.tables.registry import Tables
 from engine.tables.text.numbers import for_editing
 from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid

@@ -5,31 +5,21 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QMenu, QPushButton
 
+from engine.core.adjustments import PRODUCT
 from engine.reports.market import extent
-from engine.tables.cells import TABLE_NAMES
-from engine.tables.problems import Problem
+from engine.tables.checking import Problem
+from engine.tables.registry import SPECS
 from popgui.actions.marking import Marker
+from popgui.dialogs import identity
 from popgui.dialogs.products import plan_product
 from popgui.tables.editor import TableEditor
 from popgui.views.base import View, tabs
 from popgui.widgets.controls import Notice, button, column, label, row
+from popgui.widgets.menu_items import add_action
 
-_HINTS = {
-    "sales": "Type or paste periods down the first column, and each product's sales beside them.",
-    "products": "All optional. A product with a future Launch gets a forecast. Hover over a heading for more.",
-    "events": "Promotions, stock-outs and corrections lie over the sales. Right-click a cell of Sales to mark one.",
-    "overrides": "All your overrides, with their reasons. The Worksheet is the easier place to enter them.",
-    "families": "Optional: a model of its own for a family. Products get their Family in the Products table.",
-    "prices": "Optional: prices by period, for revenue. Each holds until the next, and future rows are the price plan.",
-    "regions": "Optional: each product's sales by region. Import a list with a Region column to fill it.",
-    "advertising": "Optional: spending by period, for the generalised Bass model. Future rows are the plan.",
-    "competition": "Optional: the competitor's products, scored like your own. It lets customers switch brands.",
-    "market": "Optional: sales of the whole market, past and future. The population model takes its growth from it.",
-    "indicators": "Optional: early signals of a product's sales, such as design wins, one value a row.",
-    "settings": "Optional: the units in use at the start of the first period. Blank ones are estimated.",
-}
+TABLE_NAMES = list(SPECS)
 # These have a tab only while they are shown.
-_SELDOM_USED = ("families", "advertising", "competition", "market", "indicators", "settings")
+_SELDOM_USED = [name for name, spec in SPECS.items() if spec.is_seldom_used]
 
 
 class DataView(View):
@@ -37,9 +27,7 @@ class DataView(View):
 
     def build(self) -> QLayout:
         self.editors = {name: TableEditor(self.document, name) for name in TABLE_NAMES}
-        self.tabs = tabs(
-            {"Starting base" if name == "settings" else name.title(): own for name, own in self.editors.items()}
-        )
+        self.tabs = tabs({SPECS[name].label: editor for name, editor in self.editors.items()})
         self._add_more_button()
         self.notice, self._hint = Notice(), label(role="muted")
         self._add = button("Add Column", self.editors["sales"].add_product, "Add a product that has sales.")
@@ -48,6 +36,8 @@ class DataView(View):
         self.editors["sales"].paste_as_data.connect(self.paste_as_data)
         self._marker = Marker(self, self.document, self.forecaster)
         self.editors["sales"].marking.connect(self._marker.ask_by_name)
+        self.editors["sales"].renaming.connect(partial(identity.rename, self, self.document, PRODUCT))
+        self.editors["products"].merging.connect(partial(identity.merge, self, self.document))
         self.document.opened.connect(self._start_afresh)
         self.document.scope_changed.connect(self._find_scope)
         self.tabs.currentChanged.connect(self._find_scope)
@@ -57,7 +47,7 @@ class DataView(View):
         more = QPushButton("More Tables")
         more.setMenu(menu := QMenu(more))
         for name in _SELDOM_USED:
-            menu.addAction(self.tabs.tabText(TABLE_NAMES.index(name)), partial(self.show_table, name))
+            add_action(menu, f"data.{name}", SPECS[name].label, partial(self.show_table, name))
         self.tabs.setCornerWidget(more)
 
     def show_table(self, name: str) -> TableEditor:
@@ -70,11 +60,11 @@ class DataView(View):
 
     def draw(self) -> None:
         name, market, problems = TABLE_NAMES[self.tabs.currentIndex()], self.document.market, self.document.problems
-        for own in _SELDOM_USED:
-            self.tabs.setTabVisible(TABLE_NAMES.index(own), own == name)
+        for other in _SELDOM_USED:
+            self.tabs.setTabVisible(TABLE_NAMES.index(other), other == name)
         self.editors[name].refresh()
         self._add.setVisible(name == "sales")
-        self._hint.setText(extent(market) if name == "sales" and market and market.periods else _HINTS[name])
+        self._hint.setText(extent(market) if name == "sales" and market and market.periods else SPECS[name].hint)
         more = f" ({len(problems) - 1:,} more to mend.)" * (len(problems) > 1)
         self.notice.say(
             f"{self._place(problems[0])}: {problems[0].reason}{more}" if problems else "",

@@ -61,7 +61,7 @@ class ForecastView(ResultView):
         self._marker.ask_by_name(label, self.document.forecast.market.timeline.label(period))
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        versions = self.document.project.published
+        versions = self.document.project.versions
         self.headline.setText(unbroken(headline(forecast, plan)))
         self.verdict.setText(" ".join(reports.verdict(forecast)))
         self.shown.offer(_ways_to_show(forecast))

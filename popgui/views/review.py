@@ -17,8 +17,9 @@ from engine.planning.scoping import available
 from engine.reports import tracking as reports
 from engine.reports.base import Report
 from engine.reports.worksheet import row_chart
-from engine.workflow.rounds import findings_of
+from engine.workflow.review import findings_of
 from popgui.actions.marking import Marker
+from popgui.dialogs import identity
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView
@@ -27,7 +28,13 @@ from popgui.widgets.controls import STRETCH, button, column, holder, row
 
 _MOST_FINDINGS = 10
 # These are mended in the Products table.
-_OF_THE_ROADMAP = (attention.NEW, attention.VANISHED, attention.MISSED_LAUNCH, attention.EARLY_LAUNCH)
+_OF_THE_ROADMAP = (
+    attention.NEW,
+    attention.VANISHED,
+    attention.MISSED_LAUNCH,
+    attention.EARLY_LAUNCH,
+    attention.LOOKALIKE,
+)
 
 
 class AttentionView(ResultView):
@@ -39,13 +46,20 @@ class AttentionView(ResultView):
         self.mark_button = button("Mark an Event…", self.mark, "Say what happened, or correct the figure.")
         self.real_button = button("It Is Real", self.mark_as_real, "Fit these sales as they stand.")
         self.complete_button = button("It Is Complete", self.mark_as_complete, "Lift the mark, and fit these sales.")
+        self.merge_button = button("Merge…", self.merge, "Make the new product and the planned one a single product.")
         self.done_button = button("Done", self.dismiss, "Take it off the list.")
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         table.selectionModel().currentRowChanged.connect(self._show_finding)
         table.activated.connect(lambda _: self.open())
         buttons = row(
-            self.open_button, self.mark_button, self.real_button, self.complete_button, STRETCH, self.done_button
+            self.open_button,
+            self.mark_button,
+            self.real_button,
+            self.complete_button,
+            self.merge_button,
+            STRETCH,
+            self.done_button,
         )
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(holder(column(self.listing, buttons, grow=self.listing)))
@@ -80,9 +94,10 @@ class AttentionView(ResultView):
         self.mark_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.OUTSIDE_BAND, attention.RESTATED))
         self.real_button.setVisible(finding.kind == attention.ODD_PERIOD)
         self.complete_button.setVisible(finding.kind == attention.STILL_INCOMPLETE)
+        self.merge_button.setVisible(finding.kind == attention.LOOKALIKE)
         scope = available(Scope.of(finding.item), forecast.market)
         try:
-            chart = row_chart(Worksheet(forecast, scope, self.document.project.published), scope.item)
+            chart = row_chart(Worksheet(forecast, scope, self.document.project.versions), scope.item)
         except PopGUIError:  # Its family has no forecast.
             self.chart.hide()
         else:
@@ -108,6 +123,10 @@ class AttentionView(ResultView):
     def mark_as_complete(self) -> None:
         self._marker.mark_as_complete(self.finding.item, self.finding.first, self.finding.last)
 
+    def merge(self) -> None:
+        identity.merge(self, self.document, self.finding.item.product or "", self.finding.planned)
+        self.forecaster.renew()
+
     def dismiss(self) -> None:
         self.document.edit("Done", reviewed=(*self.document.project.reviewed, self.finding.key))
 
@@ -125,7 +144,7 @@ class _TrackingView(ResultView):
         raise NotImplementedError
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        tracking = Tracking(forecast.market, self.document.project.published, forecast.scope, forecast.prices)
+        tracking = Tracking.of(forecast, self.document.project.versions)
         made = self.made_from(tracking, forecast) if tracking.published else reports.nothing_to_track(tracking)
         if isinstance(made, str):
             self.show_empty(made)

@@ -85,7 +85,7 @@ class WorksheetView(View):
         self.unit.setVisible(self.unit.count() > 1)
         shown = forecast, scope, self.document.project.versions, self.unit.value, self.every_line.isChecked()
         if shown != self._shown:
-            sheet = Worksheet(forecast, scope, self.document.project.published, *shown[3:])
+            sheet = Worksheet(forecast, scope, self.document.project.versions, *shown[3:])
             self._shown = shown
             self.grid.show_sheet(sheet)
 

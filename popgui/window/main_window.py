@@ -16,6 +16,7 @@ from popgui.actions.publishing import Publisher
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.portfolio import PortfolioPanel
+from popgui.panels.refresh_notice import RefreshNotice
 from popgui.panels.start import StartPage
 from popgui.plots.chart_view import ChartView
 from popgui.state import tasks
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
             copy_plot=partial(self.with_plot, "copy"),
             save_plot=partial(self.with_plot, "save"),
             set_theme=self.set_theme,
+            show_merge_log=self.refresh_notice.show_details,
             find=self.portfolio.search.setFocus,
             families=self.portfolio.menu,
         )
@@ -91,11 +93,19 @@ class MainWindow(QMainWindow):
         assert isinstance(data, DataView)
         self._data, self.start, self._pages = data, StartPage(self.files), QStackedWidget()
         self.recovery_notice, self.source_notice, self.outdated_notice = Notice(), Notice(), Notice()
+        self.refresh_notice = RefreshNotice(self.document, self.forecaster)
         self._pages.addWidget(self.start)
         self._pages.addWidget(self.tabs)
         self.setCentralWidget(
             holder(
-                column(self.recovery_notice, self.source_notice, self._pages, self.outdated_notice, grow=self._pages)
+                column(
+                    self.recovery_notice,
+                    self.source_notice,
+                    self.refresh_notice,
+                    self._pages,
+                    self.outdated_notice,
+                    grow=self._pages,
+                )
             )
         )
         grouper = Grouper(self, self.document, self.forecaster)
@@ -239,17 +249,12 @@ class MainWindow(QMainWindow):
         actions = {"Refresh": self.files.importer.refresh, "Later": lambda: self.source_notice.say("")}
         self.source_notice.say(f"{name} has changed since its sales were read.", actions)
 
-    def _show_refreshed(self, news: str) -> None:
+    def _show_refreshed(self) -> None:
         """A project that has a forecast goes straight on to the review."""
-
-        def review() -> None:
-            self.show_view(PageId.ATTENTION)
-            self.statusBar().showMessage(news, _MESSAGE_MS)
-
         self.source_notice.say("")
+        self.refresh_notice.show_log()
         if self.document.outdated_by:
-            self.forecaster.start(then=review)
-        self.statusBar().showMessage(news, _MESSAGE_MS)
+            self.forecaster.start(then=lambda: self.show_view(PageId.ATTENTION))
 
     def _show_problem(self) -> None:
         self.show_view(PageId.DATA)

@@ -29,6 +29,7 @@ class Commands:
     copy_plot: Callable[[], object]
     save_plot: Callable[[], object]
     set_theme: Callable[[str], object]
+    show_merge_log: Callable[[], object]
     find: Callable[[], object]
     families: QMenu
 
@@ -73,10 +74,14 @@ class Menus:
         add_action(menu, "file.import", "&Import Sales…", files.importer.choose_file, "Ctrl+I")
         self._need_project += [
             add_action(menu, "file.refresh", "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
-            add_action(menu, "file.refresh_from", "Refresh from Another Fi&le…", files.importer.refresh_from),
+            self._add_sources(menu),
             add_action(
-                menu, "file.change_reading", "C&hange How the File Is Read…", partial(files.importer.refresh, ask=True)
+                menu,
+                "file.change_reading",
+                "C&hange How the File Is Read…",
+                partial(files.importer.refresh, always_ask=True),
             ),
+            add_action(menu, "file.last_refresh", "&What the Last Refresh Did…", self._commands.show_merge_log),
         ]
         menu.addSeparator()
         self._need_project += [
@@ -100,6 +105,23 @@ class Menus:
             add_action(menu, "file.close", "&Close Project", self._commands.close_project, "Ctrl+W")
         )
         add_action(menu, "file.quit", "&Quit", self._window.close, "Ctrl+Q")
+
+    def _add_sources(self, parent: QMenu) -> QAction:
+        menu, importer = add_menu(parent, "file.sources", "Refresh from Fi&le"), self._files.importer
+        another = add_action(menu, "file.refresh_from", "&Another File…", importer.choose_source)
+
+        def list_sources() -> None:
+            for action in menu.actions():
+                if action is not another:
+                    menu.removeAction(action)
+                    action.deleteLater()
+            for number, path in enumerate(self._document.project.source_files, 1):
+                add_action(
+                    menu, f"file.sources.{number}", str(path).replace("&", "&&"), partial(importer.refresh_from, path)
+                )
+
+        menu.aboutToShow.connect(list_sources)
+        return menu.menuAction()
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()

@@ -16,7 +16,7 @@ from engine.files.project.contents import Project, Result
 from engine.files.project.storage import open_project, save_project
 from engine.planning.overrides.spreading import with_overrides
 from engine.planning.versions import version_of
-from engine.tables.from_market import tables_of
+from engine.tables.registry import tables_of
 from tests.benchmarks.rival import run_with_statsforecast
 from tests.benchmarks.timing import peak_memory, seconds, show
 

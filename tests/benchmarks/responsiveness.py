@@ -15,7 +15,7 @@ from engine.core import parallel
 from engine.files.writing.exporting import write_tables
 from engine.planning.result import Scope
 from engine.planning.warm_up import warm_up
-from engine.tables.from_market import tables_of
+from engine.tables.registry import tables_of
 from popgui.state import tasks
 from popgui.window.main_window import MainWindow
 from tests.benchmarks.portfolio import company

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QApplication
 from popgui import assets
 from popgui.state.tasks import Runner
 from popgui.window.main_window import MainWindow
+from tests.markets import write_company
+from tests.popgui.driving import press
 
 
 @pytest.fixture(autouse=True)
@@ -73,3 +75,13 @@ def answer(window):
     yield waiting.append
     timer.stop()
     assert not waiting, "a dialog that was expected never opened"
+
+
+@pytest.fixture
+def company(window, idle, answer, tmp_path):
+    answer(press("Import"))
+    window.files.open(write_company(tmp_path / "sales.csv", 46))
+    idle()
+    window.forecaster.start()
+    idle()
+    return window

@@ -30,3 +30,13 @@ def type_into(qtbot, editor, row, column, text):
     qtbot.keyClicks(field, text)
     qtbot.keyClick(field, Qt.Key.Key_Return)
     qtbot.wait(5)
+
+
+def fill(**texts):
+    def fill(dialog):
+        for name, text in texts.items():
+            field = getattr(dialog, name)
+            field.setText(text) if hasattr(field, "setText") else pick(field, text)
+        dialog.accept()
+
+    return fill

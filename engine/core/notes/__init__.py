@@ -78,10 +78,6 @@ def _plain(fact: Any) -> Any:
     raise TypeError(f"{type(fact).__name__} is no plain fact")
 
 
-def warning(code: str, text: str, offer: Offer | None = None) -> Note:
-    return Note(code, text, True, offer)
-
-
 def listed(names: Sequence[str], most: int = 5) -> str:
     """`A, B and C`, cut short when there are many."""
     if len(names) > most:

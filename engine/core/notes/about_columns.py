@@ -120,6 +120,11 @@ def families_read(column: str) -> str:
     return f"The families are those of {column}."
 
 
+@wording("groups")
+def groups_read(column: str) -> str:
+    return f"The groups, above the families, are those of {column}."
+
+
 @wording("moved", is_warning=True)
 def changed_family(products: Sequence[str], earlier_families: Sequence[str], families: Sequence[str]) -> str:
     moves = [

@@ -115,9 +115,10 @@ def substeps(count: int) -> str:
 
 @wording("blind_spot", is_warning=True)
 def blind_spot(products: Sequence[str]) -> str:
+    subject = "it" if len(products) == 1 else "each"
     return (
         f"The model gives {listed(products)} no sales: "
-        "it is no stronger than the competitor and has no older owners to draw on."
+        f"{subject} is no stronger than the competitor and has no older owners to draw on."
     )
 
 

@@ -170,12 +170,6 @@ def idle_events(items: Sequence[str], spans: Sequence[str], products: Sequence[s
     return f"Of the events to come, only promotions change the forecast. Use an override for {events}."
 
 
-@wording("override_unmet", is_warning=True)
-def override_unmet(reason: str, products: Sequence[str], families: Sequence[str]) -> str:
-    """The `reason` is a whole sentence, as the forecast keeps it beside the override."""
-    return reason
-
-
 @wording("planned_unsold", is_warning=True)
 def planned_but_unsold(products: Sequence[str]) -> str:
     return f"This model leaves no market for {listed(products)}. Try another model."
@@ -215,3 +209,11 @@ def no_stronger_than_before(product: str) -> str:
 @wording("assumption_broken", is_warning=True)
 def moves_the_wrong_way(product: str) -> str:
     return f"Under this model, the change to {product} moves sales the wrong way. {_DO_NOT_RELY}"
+
+
+@wording("hindsight", is_warning=True)
+def hindsight(first_period: str) -> str:
+    return (
+        f"Fit until is set, so this forecast begins in {first_period}, whose sales are known. "
+        "It is kept as a trial, and is not scored beside your real versions."
+    )

@@ -5,28 +5,41 @@ from pathlib import Path
 
 from engine.analysis.attention import Refresh
 from engine.core.notes import Note
-from engine.files.reading.choices import ImportChoices
+from engine.files.reading.choices import ImportChoices, Pairs
 from engine.planning.result import Forecast
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.settings import Settings
 from engine.planning.versions import Version
 from engine.reports.base import Report
-from engine.tables.cells import Table, Tables
+from engine.tables.cells import Table
+from engine.tables.merging.conflicts import Conflict
+from engine.tables.registry import Tables
+
+NO_TABLES = Tables(Table(("Period",)))
 
 
 @dataclass(frozen=True)
 class Source:
-    """The file that the sales came from, how it was read, and what the reading had to say. A sample has no `path`.
+    """A file that sales came from, how it was read, and what the reading had to say. A sample or a paste has no `path`.
 
-    The `fingerprint`, `events` and `overrides` are the file's own when it was last read.
+    The `fingerprint`, the role of each of its `columns` and the `tables` are the file's when it was last read.
     """
 
     path: str
     choices: ImportChoices = field(default_factory=ImportChoices)
     notes: tuple[Note, ...] = ()
     fingerprint: str = ""
-    events: Table = field(default_factory=lambda: Table.blank("events"))
-    overrides: Table = field(default_factory=lambda: Table.blank("overrides"))
+    columns: Pairs = ()
+    tables: Tables = NO_TABLES
+
+
+@dataclass(frozen=True)
+class MergeLog:
+    """What the last refresh did, the rows of its file that it `set_aside`, and the `conflicts` that are still open."""
+
+    notes: tuple[Note, ...] = ()
+    set_aside: tuple[Note, ...] = ()
+    conflicts: tuple[Conflict, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,31 +63,29 @@ class Analysis:
 class Project:
     """`unread` names what its file held beyond the parts that this release knows.
 
-    `renamings` hold a product's old and new name, and how many `versions` there were by then. `reviewed` are the keys
-    of the findings that the planner has seen to since the last `refresh`.
+    The `sources` begin with the one that was read last, and `filed` holds what they have said, the latest word of each
+    cell. `reviewed` are the keys of the findings that the planner has seen to since the last `refresh`.
     """
 
     tables: Tables = field(default_factory=Tables)
     settings: Settings = field(default_factory=Settings)
     scenarios: tuple[Scenario, ...] = ()
     service_level: float = 95.0
-    source: Source | None = None
+    sources: tuple[Source, ...] = ()
     result: Result | None = None
     analyses: tuple[Analysis, ...] = ()
     unread: tuple[str, ...] = ()
     versions: tuple[Version, ...] = ()
-    renamings: tuple[tuple[str, str, int], ...] = ()
     refresh: Refresh | None = None
     reviewed: tuple[str, ...] = ()
+    filed: Tables = NO_TABLES
+    merge_log: MergeLog = MergeLog()
 
     @property
-    def published(self) -> list[Version]:
-        """The versions, with their products under today's names."""
-        versions = list(self.versions)
-        for old, new, count in self.renamings:
-            versions[:count] = [version.with_product_renamed(old, new) for version in versions[:count]]
-        return versions
+    def source(self) -> Source | None:
+        """The file that was read last, or else the sample or the paste."""
+        return min(self.sources, key=lambda source: not source.path, default=None)
 
     @property
     def source_files(self) -> list[Path]:
-        return [Path(self.source.path)] if self.source and self.source.path else []
+        return [Path(source.path) for source in self.sources if source.path]

@@ -52,9 +52,17 @@ def _read_cells(cells: Any, _: Attachments) -> tuple[Any, ...]:
     return tuple(float(cell) if type(cell) is int else cell for cell in cells) if int in types else tuple(cells)
 
 
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
 TEXT, WHOLE, REAL, SWITCH = _plain(str), _plain(int), _plain(float, int), _plain(bool)
 ARRAY = Kind(lambda array, beside: beside.attach(array), lambda number, beside: beside.load(expect(number, int)))
 CELLS = Kind(lambda cells, _: cells, _read_cells)
+FACTS = Kind(
+    lambda facts, _: dict(facts),
+    lambda facts, _: {name: _as_tuples(fact) for name, fact in expect(facts, dict).items()},
+)
 
 
 def optional(kind: Kind) -> Kind:
@@ -69,6 +77,9 @@ def many(kind: Kind) -> Kind:
         lambda values, beside: [kind.write(value, beside) for value in values],
         lambda values, beside: tuple(kind.read(value, beside) for value in expect(values, list)),
     )
+
+
+NAMES = many(TEXT)
 
 
 def in_order(*kinds: Kind) -> Kind:

@@ -1,9 +1,8 @@
-"""Format 2 of the project file, key by key. docs/project-file.md says how it may grow.
+"""Format 3 of the project file, key by key. docs/project-file.md says how it may grow.
 
 The keys are the file's own, and never change. When the program renames an attribute, `Held` maps the two.
 """
 
-from functools import partial
 from typing import Any
 
 from engine.analysis.attention import Finding, Refresh
@@ -11,21 +10,22 @@ from engine.core import options
 from engine.core.adjustments import Event, Item, Override
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
-from engine.core.market import Competitor, Family, Indicator, Market, Product
+from engine.core.market import Alias, Competitor, Family, Indicator, Market, Product
 from engine.core.notes import Note
 from engine.core.periods import Period, Timeline
 from engine.core.results import Coefficient, Fit, LaterLife
 from engine.estimation.base import Search
 from engine.estimation.options import Limit
-from engine.files.project.contents import Analysis, Project, Result, Source
+from engine.files.project.contents import Analysis, MergeLog, Project, Result, Source
 from engine.files.project.kinds import (
     ARRAY,
     CELLS,
+    FACTS,
+    NAMES,
     REAL,
     SWITCH,
     TEXT,
     WHOLE,
-    Attachments,
     Held,
     Kind,
     in_order,
@@ -33,6 +33,7 @@ from engine.files.project.kinds import (
     optional,
     record,
 )
+from engine.files.project.table_kinds import AS_READ, TABLES
 from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
@@ -43,48 +44,15 @@ from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.versions import Version
 from engine.reports.base import Chart, Heading, Listing, Report, Series
-from engine.tables.cells import COLUMNS, Table, Tables
+from engine.tables.merging.conflicts import Conflict
+from engine.tables.registry import Tables
 
-NAMES = many(TEXT)
-NOTES = many(record(Note, code=TEXT, text=TEXT, warning=SWITCH))
+NOTE = record(Note, code=TEXT, text=TEXT, warning=SWITCH, facts=FACTS)
+NOTES = many(NOTE)
 
 # What the planner entered.
 
-TABLE = record(Table, columns=Held("header", NAMES), rows=many(CELLS))
 
-
-def _read_table(name: str, found: Any, beside: Attachments) -> Table:
-    """Fixed columns are found by their headings, so that a table may gain some."""
-    table: Table = TABLE.read(found, beside)
-    if not table.header or any(len(row) != len(table.header) for row in table.rows):
-        raise ValueError(f"the table {name} is out of shape")
-    if name not in COLUMNS:
-        return table
-    header = Table.blank(name).header
-    beside.unread += [heading for heading in table.header if heading not in header]
-    by_heading = (dict(zip(table.header, row, strict=True)) for row in table.rows)
-    return Table(header, tuple(tuple(map(cells.get, header)) for cells in by_heading))
-
-
-def _table(name: str) -> Kind:
-    return Kind(TABLE.write, partial(_read_table, name))
-
-
-TABLES = record(
-    Tables,
-    sales=_table("sales"),
-    products=_table("products"),
-    competition=_table("competition"),
-    market=_table("market"),
-    indicators=_table("indicators"),
-    starting_base=Held("settings", _table("settings")),
-    families=_table("families"),
-    prices=_table("prices"),
-    regions=_table("regions"),
-    events=_table("events"),
-    overrides=_table("overrides"),
-    advertising=_table("advertising"),
-)
 _SETTING_KINDS = {
     options.CHOICE: TEXT,
     options.PERIOD: TEXT,
@@ -124,8 +92,14 @@ SOURCE = record(
     reading=Held("choices", READING),
     notes=NOTES,
     fingerprint=TEXT,
-    events=_table("events"),
-    overrides=_table("overrides"),
+    columns=many(in_order(TEXT, TEXT)),
+    tables=AS_READ,
+)
+MERGE_LOG = record(
+    MergeLog,
+    notes=NOTES,
+    set_aside=NOTES,
+    conflicts=many(record(Conflict, table=TEXT, labels=CELLS, field=TEXT, note=NOTE)),
 )
 
 # The market that a forecast was made from. It is kept because a later release may check the tables differently.
@@ -149,6 +123,9 @@ PRODUCT = record(
     lifetime_volume=optional(REAL),
     similar_to=NAMES,
     family=TEXT,
+    group=TEXT,
+    replaces=optional(NAMES),
+    identities=NAMES,
 )
 COMPETITOR = record(Competitor, start=WHOLE, performance=REAL, price=optional(REAL), until=optional(WHOLE), name=TEXT)
 INDICATOR = record(
@@ -171,7 +148,7 @@ FAMILY = record(
     competitor_base=optional(REAL),
     older_base=optional(REAL),
 )
-ITEM = record(Item, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT))
+ITEM = record(Item, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT), group=optional(TEXT))
 EVENT = record(Event, item=ITEM, first=WHOLE, last=WHOLE, kind=TEXT, value=optional(REAL), note=TEXT)
 OVERRIDE = record(Override, item=ITEM, first=WHOLE, last=WHOLE, measure=TEXT, amount=REAL, reason=TEXT)
 MARKET = record(
@@ -193,6 +170,7 @@ MARKET = record(
     events=many(EVENT),
     overrides=many(OVERRIDE),
     advertising=optional(ARRAY),
+    aliases=many(record(Alias, level=TEXT, name=TEXT, stands_for=TEXT)),
 )
 
 # What a model found.
@@ -293,7 +271,7 @@ FORECAST = record(
             baseline=ARRAY,
             uncertainty=UNCERTAINTY,
             shares=optional(ARRAY),
-            unmet=many(in_order(OVERRIDE, TEXT)),
+            unmet=many(in_order(OVERRIDE, NOTE)),
         )
     ),
 )
@@ -323,9 +301,15 @@ ANALYSIS = record(Analysis, key=TEXT, report=REPORT, stale=SWITCH)
 def _version(**parts: Any) -> Version:
     version = Version(**parts)
     shape = len(version.final), len(version.products)
-    shares = [own for own in (version.baseline_shares, version.final_shares) if own is not None]
-    if any(own.shape != shape for own in (version.baseline, version.final, version.lower, version.upper)) or any(
-        own.shape != (*shape, len(version.regions)) for own in shares
+    figures = version.baseline, version.final, version.lower, version.upper, version.prices
+    if (
+        len(version.identities) != len(version.products)
+        or {len(version.families), len(version.groups)} - {0, len(version.products)}
+        or any(values is not None and values.shape != shape for values in figures)
+        or any(
+            shares is not None and shares.shape != (*shape, len(version.regions))
+            for shares in (version.baseline_shares, version.final_shares)
+        )
     ):
         raise ValueError("a version is out of shape")
     return version
@@ -346,8 +330,13 @@ PUBLISHED_VERSION = record(
     regions=NAMES,
     baseline_shares=optional(ARRAY),
     final_shares=optional(ARRAY),
+    identities=NAMES,
+    families=NAMES,
+    groups=NAMES,
+    prices=optional(ARRAY),
+    hindsight=Held("is_hindsight", SWITCH),
 )
-FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT)
+FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, planned=TEXT)
 
 # The whole.
 
@@ -369,12 +358,13 @@ PROJECT = record(
     settings=SETTINGS,
     scenarios=many(SCENARIO),
     service_level=REAL,
-    source=optional(SOURCE),
+    sources=many(SOURCE),
+    filed=AS_READ,
+    merge_log=MERGE_LOG,
     forecast=Held(lambda project: project.result and project.result.forecast, optional(FORECAST)),
     forecast_inputs=Held(_forecast_inputs, optional(TABLES)),
     analyses=many(ANALYSIS),
     versions=many(PUBLISHED_VERSION),
-    renamings=many(in_order(TEXT, TEXT, WHOLE)),
     refresh=optional(record(Refresh, findings=many(FINDING), before=optional(PUBLISHED_VERSION))),
     reviewed=NAMES,
 )

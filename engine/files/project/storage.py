@@ -14,7 +14,7 @@ import numpy as np
 
 from engine.core.errors import InputError, SaveError
 from engine.core.limits import MAX_UNPACKED_BYTES
-from engine.core.notes import listed
+from engine.core.notes import about_workbook
 from engine.files.atomic import write_atomically
 from engine.files.project.contents import Project
 from engine.files.project.kinds import Attachments
@@ -25,7 +25,7 @@ from engine.planning.settings import model_named
 
 ENDING = ".popgui"
 BACKUP_ENDING = f"{ENDING}.bak"
-FORMAT, VERSION = "PopGUI project", 2
+FORMAT, VERSION = "PopGUI project", 3
 _SAMPLE_BYTES = 8192
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOST_BYTES = 5 * MAX_UNPACKED_BYTES  # Results take more room than the sales that they come from.
@@ -120,12 +120,7 @@ def open_project(path: Path) -> Project:
 
 def unread_warning(project: Project) -> str:
     """What the user must know before saving this project again; empty if it was read in full."""
-    if not project.unread:
-        return ""
-    return (
-        f"This project holds parts that this PopGUI does not know, perhaps from a newer one: {listed(project.unread)}. "
-        "They are left out, so save it under another name if you need to keep them."
-    )
+    return about_workbook.unknown_parts(project.unread).text if project.unread else ""
 
 
 def _newer(path: Path, sign: str = "") -> NewerProject:

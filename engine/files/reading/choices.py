@@ -12,13 +12,14 @@ from engine.core.periods import MONTHS
 from engine.tables.grouping import GROUPINGS
 
 PERIOD, PART, PRODUCT, SALES, IGNORE = "period", "part", "product", "sales", "ignore"
-FAMILY, REGION, PRICE = "family", "region", "price"
+GROUP, FAMILY, REGION, PRICE = "group", "family", "region", "price"
 ROLES = {
     PERIOD: "Period",
     PART: "Quarter, month or week",
     PRODUCT: "Product names",
     SALES: "Sales",
     FAMILY: "Family",
+    GROUP: "Group",
     REGION: "Region",
     PRICE: "Price",
     IGNORE: "Ignore",

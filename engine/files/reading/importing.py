@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.market import Market
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_workbook, listed
 from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ImportChoices
@@ -21,11 +21,12 @@ from engine.files.reading.meaning.sales_sheet import SalesReading, read_sales
 from engine.files.reading.workbook.assembling import assembled
 from engine.files.reading.workbook.record_sheets import SheetReading, read_settings, read_table, with_percentages
 from engine.files.reading.workbook.returned_grid import GridEdits, read_grid_edits, with_edits
-from engine.files.reading.workbook.series_sheets import LAYOUTS, read_portfolio_sheet
+from engine.files.reading.workbook.series_sheets import read_portfolio_sheet
 from engine.files.reading.workbook.unread_parts import around_the_table, sheets_passed_over
 from engine.planning.settings import Settings
-from engine.tables.cells import COLUMNS, TABLE_NAMES, Table, Tables, name_key
-from engine.tables.problems import Problem
+from engine.tables.cells import Table, name_key
+from engine.tables.checking import HEADER, Problem
+from engine.tables.registry import SPECS, Tables
 from engine.tables.text.period_columns import cell_text
 from engine.tables.validation import check
 
@@ -47,6 +48,7 @@ class Imported:
     sales: SalesReading
     is_workbook: bool
     edits: GridEdits
+    has_bad_sales: bool
 
     def checked_market(self) -> Market:
         if self.market is None:
@@ -97,7 +99,7 @@ def _named_sheets(book: Book) -> dict[str, str]:
     visible = [title for title in book.names if title not in book.hidden]
     titles = {name_key(title): title for title in [*book.hidden, *reversed(visible)]}
     titles = {f"{key}s": title for key, title in titles.items() if key in ("event", "override")} | titles
-    named = {name: titles[name] for name in TABLE_NAMES if name in titles and len(book.names) > 1}
+    named = {name: titles[name] for name in SPECS if name in titles and len(book.names) > 1}
     return {name: title for name, title in named.items() if [title] != visible or name == "sales"}
 
 
@@ -107,7 +109,7 @@ def find_sales(book: Book, choices: ImportChoices) -> Area | None:
     titles = _sheets_to_search(book, choices)
     found = {title: find_areas(book.sheet(title), choices) for title in titles}
     if not (any(found.values()) or choices.sheet or "sales" in _named_sheets(book)):
-        spare = [title for name, title in _named_sheets(book).items() if name in LAYOUTS]
+        spare = [title for name, title in _named_sheets(book).items() if SPECS[name].layout]
         found = {title: find_areas(book.sheet(title), choices) for title in spare}
     most = max((area.substance for areas in found.values() for area in areas), default=0)
     found = {
@@ -192,7 +194,7 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     if choices.edits == "take":
         tables = replace(tables, overrides=with_edits(tables.overrides, edits.changes))
     notes += edits.notes(choices.edits)
-    read = {sales_title, *(others[name] for name in others if name in readings or name in LAYOUTS)}
+    read = {sales_title, *(others[name] for name in others if name in readings or SPECS[name].layout)}
     notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
     market, problems = check(tables)
     messages = [_placed(problem, readings, sales) for problem in problems]
@@ -200,9 +202,20 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
         market = replace(market, notes=(*notes, *market.notes))
     elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells", "unread_column")]:
         messages[0] += f" {unread[0]}"
-    supplied = [name for name in TABLE_NAMES[1:] if name in readings or tables.table(name) != Tables().table(name)]
+    supplied = [
+        name for name, spec in SPECS.items() if name in ("sales", *readings) or tables.table(name) != spec.blank
+    ]
     return Imported(
-        tables, market, tuple(messages), tuple(notes), ("sales", *supplied), settings, sales, bool(readings), edits
+        tables,
+        market,
+        tuple(messages),
+        tuple(notes),
+        tuple(supplied),
+        settings,
+        sales,
+        bool(readings),
+        edits,
+        any(problem.table == "sales" and problem.row != HEADER for problem in problems),
     )
 
 
@@ -217,12 +230,12 @@ def _other_sheets(
             continue
         if name == "settings":
             readings[name], settings = read_settings(grid, choices)
-        elif name not in LAYOUTS:
+        elif not SPECS[name].layout:
             readings[name] = read_table(name, grid, sales, choices)
         elif reading := read_portfolio_sheet(name, grid, sales, products, choices):
-            readings[name] = with_percentages(name, reading, book) if name in COLUMNS else reading
+            readings[name] = reading if SPECS[name].figures else with_percentages(name, reading, book)
         else:
-            notes.append(warning("unread_sheet", f"The sheet {title} is not read. It would need {LAYOUTS[name]}."))
+            notes.append(about_workbook.unread_sheet(title, SPECS[name].layout))
     return readings, settings, [*notes, *(note for reading in readings.values() for note in reading.notes)]
 
 

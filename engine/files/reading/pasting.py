@@ -9,7 +9,9 @@ from engine.core.limits import MAX_PRODUCTS
 from engine.files.reading.formats.cell_values import NumberReader, in_percent, is_placeholder
 from engine.files.reading.formats.grid import Grid, is_error
 from engine.files.reading.formats.text_files import text_grid
-from engine.tables.cells import NUMBER, Table, as_csv_text, column_kind, holds_totals, is_in_percent, name_key
+from engine.tables.cells import Table, as_csv_text, name_key
+from engine.tables.declaring import NUMBER
+from engine.tables.registry import SPECS
 from engine.tables.text.numbers import POINT, is_a_change, plain, typed_mark
 from engine.tables.text.period_columns import cell_text
 
@@ -20,7 +22,7 @@ def typed(
     """Unless the `decimal` mark is given, `1,234` is a `Question`, and so is `1.234` where the `usual` mark is a
     comma.
     """
-    numeric = column_kind(name, column) == NUMBER
+    numeric = SPECS[name].column(column).kind == NUMBER
     decimal = decimal or (typed_mark(text, usual) if numeric else POINT)
     return _entered(table, name, row, column, Grid.of("", [[text]]), decimal)
 
@@ -54,16 +56,16 @@ def unused_name(sales: Table) -> str:
 
 def _entered(table: Table, name: str, row: int, column: int, grid: Grid, decimal: str | None) -> Table:
     places = [(down, across) for down in range(len(grid.rows)) for across in range(len(grid.columns))]
-    numeric = {across for across in range(len(grid.columns)) if column_kind(name, column + across) == NUMBER}
+    numeric = {across for across in range(len(grid.columns)) if SPECS[name].column(column + across).kind == NUMBER}
     number = NumberReader.of_cells(grid, [place for place in places if place[1] in numeric], decimal)
     cells = {}
     for down, across in places:
         raw = grid.rows[down][across]
         # Errors and stray letters stay as text, so that they are marked where they stand.
         readable = across in numeric and not is_error(raw) and not is_placeholder(raw)
-        readable &= not (holds_totals(name, column + across) and is_a_change(raw))
+        readable &= not (SPECS[name].column(column + across).is_total and is_a_change(raw))
         value = number(down, across) if readable else cell_text(raw) or None
-        if is_in_percent(name, column + across):
+        if SPECS[name].column(column + across).in_percent:
             value = in_percent(value, "%" in cell_text(raw))
         cells[row + down, column + across] = value
     return table.with_cells(cells)

@@ -15,7 +15,9 @@ from engine.files.writing.excel_charts import ChartDrawer
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import setting_text
 from engine.reports.base import AMOUNT, CHANGE, PERCENT, TEXT, Listing, Report, formatted
-from engine.tables.cells import COLUMNS, PERIOD, TABLE_NAMES, Table, Tables, column_kind
+from engine.tables.cells import Table
+from engine.tables.declaring import PERIOD, TableSpec
+from engine.tables.registry import SPECS, Tables
 
 _MOST_ROWS = 1_048_000
 _ACCENT = "#1F4E79"
@@ -121,18 +123,19 @@ class ExcelWriter:
 
     def inputs(self, tables: Tables, settings: Settings | None = None) -> None:
         """The workbook layout, which imports again."""
-        for name in TABLE_NAMES:
+        for name, spec in SPECS.items():
             table = tables.table(name)
             if name == "settings" and settings:
                 chosen = [
                     (option.label, setting_text(key, getattr(settings, key)) or None) for key, option in OPTIONS.items()
                 ]
-                table = Table.blank(name, (*table.rows, *chosen))
-            self._input_sheet(name, table)
+                table = SPECS[name].table((*table.rows, *chosen))
+            if table.rows or spec.is_exported_empty:
+                self._input_sheet(spec, table)
 
-    def _input_sheet(self, name: str, table: Table) -> None:
-        sheet = self.sheet(name.title())
-        kinds = [column_kind(name, column) for column in range(len(table.header))]
+    def _input_sheet(self, spec: TableSpec, table: Table) -> None:
+        sheet = self.sheet(spec.name.title())
+        kinds = [spec.column(column).kind for column in range(len(table.header))]
         self._headings(sheet, 0, table.header, [kind != TEXT for kind in kinds])
         for row, cells in enumerate(table.rows, 1):
             self.progress.check()
@@ -144,8 +147,8 @@ class ExcelWriter:
         for column, heading in enumerate(table.header):
             longest = max((len(cell) for row in table.rows[:200] if isinstance(cell := row[column], str)), default=0)
             sheet.set_column(column, column, min(max(len(heading), longest, 9) + 3, 45))
-            if name in COLUMNS:  # A hint that appears when the heading is selected.
-                hint = {"validate": "any", "input_title": heading, "input_message": COLUMNS[name][column].help}
+            if not spec.figures:  # A hint that appears when the heading is selected.
+                hint = {"validate": "any", "input_title": heading, "input_message": spec.columns[column].help}
                 sheet.data_validation(0, column, 0, column, hint)
         sheet.freeze_panes(1, 1)
 

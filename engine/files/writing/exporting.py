@@ -14,12 +14,11 @@ from engine.files.writing.excel_writer import ExcelWriter
 from engine.files.writing.grid_sheet import write_grid, write_grid_as_sent
 from engine.files.writing.summary_sheet import write_summary
 from engine.planning.backtest import backtested
-from engine.planning.families import family_named
 from engine.planning.plan import make_plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.scenarios.outcomes import run_scenario, with_predictor
-from engine.planning.scoping import through
+from engine.planning.scoping import scope_named, through
 from engine.planning.settings import Settings
 from engine.planning.versions import Version
 from engine.reports import forecast as views
@@ -37,8 +36,8 @@ from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.portfolio import families_listing, regions_listing
 from engine.reports.scenarios import scenario_report, side_by_side
 from engine.reports.tracking import tracking_reports
-from engine.tables.cells import Table, Tables, as_csv_text
-from engine.tables.from_market import tables_of
+from engine.tables.cells import Table, as_csv_text
+from engine.tables.registry import Tables, tables_of
 from engine.tables.text.numbers import COMMA, POINT
 
 
@@ -53,6 +52,7 @@ def export(
     decimal: str = POINT,
     revenue: bool = False,
     family: str | None = None,
+    group: str | None = None,
     name: str = "",
     diagnostics: bool = True,
     versions: Sequence[Version] = (),
@@ -60,11 +60,11 @@ def export(
 ) -> None:
     """Write a workbook, or for a `.csv` path the forecast alone, with the `decimal` mark.
 
-    `tables` are the inputs as the user has them. The figures may be in `revenue`, and for one `family`.
+    `tables` are the inputs as the user has them. The figures may be in `revenue`, and for one `family` or `group`.
     `name` is the project's. Without `diagnostics`, the analyst's sheets and `reports` are left out.
     """
     path, whole = Path(path), forecast
-    scope = Scope(None if family is None else family_named(whole.market, family), revenue=revenue)
+    scope = scope_named(whole.market, family, group, revenue)
     forecast = through(backtested(whole, [scope.family]), scope)
     if output_kind(path) == ".csv":
         _write_csv(forecast, path, decimal)
@@ -84,7 +84,7 @@ def export(
         Report("Totals", tuple(totals[::-1])),
         plans.capacity_report(forecast, plan),
         *_scenario_reports(whole, scenarios, scope, progress),
-        *tracking_reports(Tracking(forecast.market, versions, scope, forecast.prices), forecast),
+        *tracking_reports(Tracking.of(forecast, versions), forecast),
         Report("Notes", (notes_listing(forecast),), summary=" ".join(views.recipe(forecast))),
         *([*_diagnostic_reports(forecast), *reports] if diagnostics else []),
     ]

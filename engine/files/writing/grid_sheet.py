@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.adjustments import REVENUE, UNITS, Item
+from engine.core.adjustments import GROUP, REVENUE, TOTAL, UNITS, Item
+from engine.core.notes import Iterable
 from engine.core.periods import COUNTED_PARTS, DAY, MONTH, NUMBER, QUARTER, WEEK, YEAR, Period, Timeline
 from engine.files.reading.workbook.returned_grid import (
     FIRST_PERIOD_COLUMN,
@@ -19,18 +20,18 @@ from engine.files.reading.workbook.returned_grid import (
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.result import Forecast
 from engine.reports.terms import measure, with_unit
-from engine.tables.items import ItemNames
+from engine.tables.items import ItemNames, groups_shown
 
 _DATE_FORMATS = {MONTH: "mmm yyyy", YEAR: "yyyy", DAY: "yyyy-mm-dd"}
 _EARLIEST_YEAR = 1901  # Excel has no earlier dates.
-_TOTAL, _OVERRIDDEN = "#EAF0F6", "#FFF3CF"
+_SUBTOTAL, _GROUP_TOTAL, _OVERRIDDEN = "#EAF0F6", "#D3E0EE", "#FFF3CF"
 _COLUMNS_ON_A_PAGE = 12
 _HINT = "Type over any figure, give a reason in the last column, and send the workbook back. Yellow: overridden."
 
 
 def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
-    """`forecast` is the `whole` one, or one of its families."""
-    sheet, names, now = writer.sheet(GRID_SHEET), ItemNames(whole.market), forecast.cutoff
+    """`forecast` is the `whole` one, or one of its groups or families."""
+    sheet, names, now = writer.sheet(GRID_SHEET), ItemNames.of(whole.market), forecast.cutoff
     periods, last_column = range(now, forecast.periods), FIRST_PERIOD_COLUMN + forecast.periods - now
     sheet.write_string(0, 0, ITEM_HEADING, writer.heading_style())
     sheet.write_string(0, 1, "Family", writer.heading_style())
@@ -49,7 +50,9 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
         writer.progress.check()
         columns = forecast.market.columns_in(item)
         final, baseline = (own[now:, columns].sum(axis=1) for own in (forecast.predicted, forecast.baseline))
-        look: dict[str, Any] = {} if item.product else {"bold": True, "bg_color": _TOTAL}
+        look: dict[str, Any] = (
+            {} if item.product else {"bold": True, "bg_color": _GROUP_TOTAL if item.level == GROUP else _SUBTOTAL}
+        )
         sheet.write_string(row, 0, names.name(item), writer.style(indent=int(bool(item.product)), **look))
         sheet.write_string(row, 1, item.family or "", writer.style(**look))
         look["num_format"] = "#,##0" if largest >= 100 else "#,##0.00"
@@ -74,7 +77,7 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
 
 def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
     """The hidden copy that `returned_grid` compares a returned grid with."""
-    sheet, names, timeline = writer.sheet(SENT_SHEET), ItemNames(whole.market), forecast.market.timeline
+    sheet, names, timeline = writer.sheet(SENT_SHEET), ItemNames.of(whole.market), forecast.market.timeline
     periods = range(forecast.cutoff, forecast.periods)
     sheet.hide()
     _write_dates(writer, sheet, timeline, periods)
@@ -89,18 +92,29 @@ def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast)
 
 
 def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:
-    """Each item that is still on sale, with the one that it adds up to. A sole part needs no total."""
+    """Each item that is still on sale, with the one that it adds up to. A sole product needs no total."""
     market, top = forecast.market, forecast.scope.item
     selling = np.asarray(forecast.on_sale[forecast.cutoff :].any(axis=0))
-    has_total = selling.sum() != 1
-    if has_total:
-        yield top, None
-    for family, columns in market.columns_of.items():
-        products, above = columns[selling[columns]].tolist(), top if has_total else None
-        if len(market.columns_of) > 1 and len(products) > 1:
-            yield Item(family), above
-            above = Item(family)
-        yield from ((market.item_of(index), above) for index in products)
+    total = top if selling.sum() != 1 else None
+    if total:
+        yield total, None
+
+    def of_families(families: Iterable[str], above: Item | None) -> Iterator[tuple[Item, Item | None]]:
+        for family in families:
+            columns = market.columns_of[family]
+            products = columns[selling[columns]].tolist()
+            has_row = len(market.columns_of) > 1 and len(products) > 1
+            if has_row:
+                yield Item(family), above
+            yield from ((market.item_of(index), Item(family) if has_row else above) for index in products)
+
+    groups = groups_shown(market) if top.level == TOTAL else {}
+    for group, families in groups.items():
+        if selling[market.columns_in(Item(group=group))].any():
+            yield Item(group=group), total
+            yield from of_families(families, Item(group=group))
+    grouped = {family for families in groups.values() for family in families}
+    yield from of_families((family for family in market.columns_of if family not in grouped), total)
 
 
 def _write_dates(writer: ExcelWriter, sheet: Any, timeline: Timeline, periods: range) -> None:

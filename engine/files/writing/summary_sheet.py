@@ -12,8 +12,9 @@ from engine.files.reading.workbook.returned_grid import GRID_SHEET
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.plan import Plan, total_units
 from engine.planning.price_paths import periods_in_year
+from engine.planning.published import as_published
 from engine.planning.result import Forecast
-from engine.planning.versions import Version, as_published
+from engine.planning.versions import Version
 from engine.reports.forecast import total_chart, verdict
 from engine.reports.outlook import headline, outlook_listing
 from engine.reports.plan import brief_totals_listing

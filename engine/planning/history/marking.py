@@ -5,27 +5,28 @@ from dataclasses import replace
 from engine.core.adjustments import CORRECTION, Event
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.tables.adjustment_tables import AdjustmentReader, event_row
-from engine.tables.cells import Tables
+from engine.tables.inputs.events import event_row, read_events
 from engine.tables.items import ItemNames
+from engine.tables.registry import Tables
+from engine.tables.validation import checked_against
 
 
 def without_mark(tables: Tables, market: Market, event: Event) -> Tables:
     """Without any mark on just that item and those periods. A correction stands apart from the other kinds."""
 
-    def place(own: Event) -> tuple[object, ...]:
-        return own.item, own.first, own.last, own.kind == CORRECTION
+    def place(mark: Event) -> tuple[object, ...]:
+        return mark.item, mark.first, mark.last, mark.kind == CORRECTION
 
-    gone = [row for row, own in AdjustmentReader.of(tables, market).events().items() if place(own) == place(event)]
+    marks = read_events(checked_against(market, tables, "events"))
+    gone = [row for row, mark in marks.items() if place(mark) == place(event)]
     return replace(tables, events=tables.events.without(gone))
 
 
 def with_event(tables: Tables, market: Market, event: Event) -> Tables:
     """It replaces the mark that stood in its place."""
-    row = event_row(event, ItemNames(market), market.timeline)
+    row = event_row(event, ItemNames.of(market), market.timeline)
     edited = replace(tables, events=without_mark(tables, market, event).events.with_rows([row]))
-    reader = AdjustmentReader.of(edited, market)
-    reader.events()
-    if reader.problems:
-        raise InputError(reader.problems[-1])
+    read_events(table := checked_against(market, edited, "events"))
+    if table.draft.problems:
+        raise InputError(table.draft.problems[-1].reason)
     return edited

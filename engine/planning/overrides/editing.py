@@ -7,19 +7,22 @@ from functools import partial
 from engine.core.adjustments import PERCENT, Override
 from engine.core.errors import InputError
 from engine.core.market import Market
+from engine.core.notes import about_overrides
 from engine.planning.overrides.spreading import with_overrides
 from engine.planning.result import Forecast
-from engine.tables.adjustment_tables import AdjustmentReader, override_row
-from engine.tables.cells import Cell, Tables
+from engine.tables.cells import Cell
+from engine.tables.inputs.overrides import override_row, read_overrides
 from engine.tables.items import ItemNames, item_label, override_label
+from engine.tables.registry import Tables
+from engine.tables.validation import checked_against
 
 
 def overrides_in(tables: Tables, market: Market) -> dict[int, Override]:
     """By their rows in the table."""
-    reader = AdjustmentReader.of(tables, market)
-    found = reader.overrides()
-    if reader.problems:
-        raise InputError(reader.problems[0])
+    table = checked_against(market, tables, "overrides")
+    found = read_overrides(table)
+    if table.draft.problems:
+        raise InputError(table.draft.problems[0].reason)
     return found
 
 
@@ -38,20 +41,22 @@ class Refusal(InputError):
 
 def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> Tables:
     """Each replaces the item's override of the same periods to come, and keeps its reason unless it brings one."""
-    market, names = forecast.market, ItemNames(forecast.market)
+    market, names = forecast.market, ItemNames.of(forecast.market)
     place, old = partial(_place, now=forecast.cutoff), overrides_in(tables, market)
-    reasons, places = {place(own): own.reason for own in old.values()}, set(map(place, new))
+    reasons, places = {place(override): override.reason for override in old.values()}, set(map(place, new))
     rows = [
-        override_row(replace(own, reason=own.reason or reasons.get(place(own), "")), names, market.timeline)
-        for own in new
+        override_row(
+            replace(override, reason=override.reason or reasons.get(place(override), "")), names, market.timeline
+        )
+        for override in new
     ]
-    replaced = [row for row, own in old.items() if place(own) in places]
+    replaced = [row for row, override in old.items() if place(override) in places]
     edited = replace(tables, overrides=tables.overrides.without(replaced).with_rows(rows))
-    unmet_before = {own for own, _ in (forecast.overridden.unmet if forecast.overridden else ())}
+    unmet_before = {override for override, _ in (forecast.overridden.unmet if forecast.overridden else ())}
     outcome = following(forecast, edited).overridden
-    for override, text in outcome.unmet if outcome else ():
+    for override, note in outcome.unmet if outcome else ():
         if override not in unmet_before:
-            raise Refusal("t" + text.replace(" is not applied", " could not hold", 1)[1:-1])
+            raise Refusal(about_overrides.refused(note.facts["item"], note.facts["span"], note.facts["obstacle"]))
     return edited
 
 
@@ -62,14 +67,14 @@ def _place(override: Override, now: int) -> tuple[object, ...]:
 def caution_on(new: Override, forecast: Forecast) -> str:
     """The override that it would replace, and the narrowest total inside which it would only shift sales."""
     market, now = forecast.market, forecast.cutoff
-    around = [own for own in market.overrides if own.first <= new.first and new.last <= own.last]
+    around = [override for override in market.overrides if override.first <= new.first and new.last <= override.last]
     sentences = []
-    for own in sorted(around, key=lambda own: own.breadth):
-        holds_it = own.item.family in (None, new.item.family) and own.item.product in (None, new.item.product)
-        if _place(own, now) == _place(new, now):
-            sentences.append(f"It replaces your {override_label(own, market.timeline)}.")
-        elif holds_it and own.item.region in (None, new.item.region) and own.measure != PERCENT:
-            sentences.append(f"{item_label(own.item)} stays at your {override_label(own, market.timeline)}.")
+    for override in sorted(around, key=lambda override: override.breadth):
+        holds_it = market.holds(override.item, new.item)
+        if _place(override, now) == _place(new, now):
+            sentences.append(f"It replaces your {override_label(override, market.timeline)}.")
+        elif holds_it and override.item.region in (None, new.item.region) and override.measure != PERCENT:
+            sentences.append(f"{item_label(override.item)} stays at your {override_label(override, market.timeline)}.")
             break
     return " ".join(sentences)
 
@@ -89,7 +94,7 @@ def obstacles(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> di
         return [*taken, *batch]
 
     if new:
-        admitted([], sorted(new, key=lambda own: own.breadth))
+        admitted([], sorted(new, key=lambda override: override.breadth))
     return found
 
 

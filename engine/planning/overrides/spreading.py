@@ -11,6 +11,8 @@ import numpy as np
 
 from engine.core.adjustments import PERCENT, REVENUE, Override
 from engine.core.arrays import Array, ratio
+from engine.core.notes import Note, about_overrides
+from engine.planning.note_facts import families_named, products_named
 from engine.planning.result import Forecast, Overridden
 from engine.tables.items import item_label, span_label
 
@@ -32,18 +34,15 @@ def without_overrides(forecast: Forecast) -> Forecast:
 def with_overrides(forecast: Forecast, overrides: Sequence[Override]) -> Forecast:
     """The whole forecast, in units, with these overrides in place of any that it had. It needs no fit."""
     base = replace(without_overrides(forecast), market=replace(forecast.market, overrides=tuple(overrides)))
-    current = sorted((own for own in overrides if own.last >= base.cutoff), key=lambda own: own.breadth)
+    current = sorted(
+        (override for override in overrides if override.last >= base.cutoff), key=lambda override: override.breadth
+    )
     if not current:
         return base
     spreading = _Spreading(base)
-    unmet = tuple((own, f"{_named(base, own)} {reason}") for own in current if (reason := spreading.apply(own)))
+    unmet = tuple((override, note) for override in current if (note := spreading.apply(override)))
     before = Overridden(base.predicted, base.uncertainty, base.regions.shares if base.regions else None, unmet)
     return replace(base.with_sales(spreading.sales), overridden=before)
-
-
-def _named(forecast: Forecast, override: Override) -> str:
-    when = span_label(forecast.market.timeline, override.first, override.last)
-    return f"The override of {item_label(override.item)} for {when}"
 
 
 class _Spreading:
@@ -59,28 +58,41 @@ class _Spreading:
         prices = np.zeros_like(forecast.predicted) if forecast.prices is None else np.nan_to_num(forecast.prices)
         self._prices, self._ones = prices[:, :, None], np.ones((*prices.shape, 1))
 
-    def apply(self, override: Override) -> str:
+    def apply(self, override: Override) -> Note | None:
         """Says what stood in its way, if anything did."""
+        timeline, periods, items = self._forecast.market.timeline, self._forecast.periods, [override.item]
+        obstacle = self._obstacle_to_applying(override)
+        is_cut_short = (
+            not obstacle and override.measure != PERCENT and override.last >= periods and self._is_on_sale(override)
+        )
+        if is_cut_short:
+            obstacle = about_overrides.partly_beyond_the_horizon(timeline.named(periods - 1))
+        if not obstacle:
+            return None
+        span = span_label(timeline, override.first, override.last)
+        return about_overrides.unmet(
+            item_label(override.item), span, obstacle, is_cut_short, products_named(items), families_named(items)
+        )
+
+    def _is_on_sale(self, override: Override) -> bool:
+        ahead = slice(max(override.first, self._forecast.cutoff), override.last + 1)
+        return bool(self._forecast.on_sale[ahead, self._forecast.market.columns_in(override.item)].any())
+
+    def _obstacle_to_applying(self, override: Override) -> str:
         forecast, item = self._forecast, override.item
-        horizon = f"the horizon, {forecast.market.timeline.named(forecast.periods - 1)}"
         if override.first >= forecast.periods:
-            return f"is not applied: it lies beyond {horizon}. Forecast further ahead."
+            return about_overrides.beyond_the_horizon(forecast.market.timeline.named(forecast.periods - 1))
         ahead = slice(max(override.first, forecast.cutoff), override.last + 1)
         cells = ahead, forecast.market.columns_in(item), forecast.market.regions_in(item)
-        if not forecast.on_sale[cells[:2]].any():
+        if not self._is_on_sale(override):
             is_moot = override.amount == 0 or override.first < forecast.cutoff
-            return "" if is_moot else "is not applied: nothing of it is on sale then. See Launch and End in Products."
+            return "" if is_moot else about_overrides.NOT_ON_SALE
         if override.measure == PERCENT:
             free = self._free[cells]
             self.sales[cells] *= np.where(free, 1 + override.amount / 100, 1)
             self._free[cells] = False
-            return "" if free.any() else "is not applied: more specific overrides settle all of it."
-        obstacle = self._spread(override, cells)
-        if obstacle:
-            return f"is not applied: {obstacle}"
-        return f"reaches beyond {horizon}, so only its share up to then is applied." * (
-            override.last >= forecast.periods
-        )
+            return "" if free.any() else about_overrides.SETTLED
+        return self._spread(override, cells)
 
     def _spread(self, override: Override, cells: tuple[slice, Array, slice]) -> str:
         """free cells = weights × (total - sold - settled) / Σ weights × value. The weights are the baseline."""
@@ -92,12 +104,10 @@ class _Spreading:
         rest = override.amount - sold - settled
         is_met = abs(rest) <= _ROUNDING * max(override.amount, 1)
         if not value.any():
-            return "there is no price, so revenue cannot be set."
+            return about_overrides.NO_PRICE
         free = free & (value > 0)
         if not is_met and (rest < 0 or not free.any()):
-            parts = ["sales so far"] * (sold != 0) + ["more specific overrides"] * (settled != 0 or sold == 0)
-            come_to = f"{' and '.join(parts)} {'already come to' if rest < 0 else 'settle all of it, at'}"
-            return f"it asks for {override.amount:,.0f}, but {come_to} {sold + settled:,.0f}."
+            return about_overrides.out_of_reach(override.amount, sold, settled)
         weights = next((own for own in (sales * free, self._shares[cells] * free) if own.any()), free * 1.0)
         # What lies beyond the horizon takes its share as if the last period went on.
         periods_beyond = max(override.last + 1 - self._forecast.periods, 0)

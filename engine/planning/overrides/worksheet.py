@@ -14,10 +14,11 @@ from engine.core.errors import InputError
 from engine.core.periods import PARTS_OF_YEAR
 from engine.planning.plan import total_units
 from engine.planning.price_paths import periods_in_year
+from engine.planning.published import Published, as_published, in_force, laid_on, published_totals
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import through
-from engine.planning.versions import Version, as_published, laid_on
-from engine.tables.items import item_label
+from engine.planning.versions import Version
+from engine.tables.items import groups_shown, item_label
 from engine.tables.text.numbers import POINT, decimal_mark, read_number
 
 LAST_YEAR, BASELINE, OVERRIDE, FINAL, PUBLISHED = "Sold a year before", "Baseline", "Override", "Final", "Published"
@@ -91,18 +92,23 @@ class Worksheet:
                 yield Span(label, first, last + 1, (first, last) != (periods[0], periods[-1]))
 
     def _parts(self) -> list[Item]:
-        """Families, or else the products that are still on sale, or else regions."""
+        """Groups and families, or else the products that are still on sale, or else regions."""
         seen, region, market = self._seen, self.scope.region, self._seen.market
         if self.scope.product is not None:
-            return [replace(self.scope.item, region=own) for own in market.regions if region is None]
+            return [replace(self.scope.item, region=name) for name in market.regions if region is None]
         selling = np.flatnonzero(seen.on_sale[self.now :].any(axis=0)).tolist()
         if len(market.columns_of) == 1:
             return [replace(market.item_of(index), region=region) for index in selling]
+        groups = groups_shown(market) if self.scope.group is None else {}
+        grouped = {family for families in groups.values() for family in families}
         families = {market.products[index].family for index in selling}
-        return [
+        parts = [
+            Item(region=region, group=group) for group, members in groups.items() if families.intersection(members)
+        ]
+        return parts + [
             Item(name, name if [market.names[at] for at in columns] == [name] else None, region)
             for name, columns in market.columns_of.items()
-            if name in families
+            if name in families and name not in grouped
         ]
 
     def _arrays_in(self, region: str | None) -> dict[str, Array]:
@@ -126,6 +132,11 @@ class Worksheet:
 
     def series(self, item: Item, figure: str) -> Array:
         """By period, NaN where there is no figure."""
+        if figure == PUBLISHED and item.product is None and any(version.removed.names for version in self._published):
+            scope, seen = Scope.of(item, self.scope.revenue), self._seen
+            return published_totals(
+                laid_on(seen.market, self._versions, scope, seen.prices, seen.part_of), seen.periods
+            )
         values = self._arrays_in(item.region)[figure][:, self._seen.market.columns_in(item)]
         return np.where(np.isfinite(values).any(axis=1), np.nansum(values, axis=1), np.nan)
 
@@ -142,14 +153,15 @@ class Worksheet:
             if np.isnan(own).all() or (figure == BASELINE and span.stop <= self.now):
                 yield np.nan
             elif figure == PUBLISHED:  # The last version that reaches into it, and the sales from before that.
-                begins = max(max(start for start in self._starts if start < span.stop) - span.first, 0)
+                starts = (version.start for version in self._published)
+                begins = max(max(start for start in starts if start < span.stop) - span.first, 0)
                 yield np.nansum(final[span.first : span.first + begins]) + own[begins:].sum()
             else:
                 yield own.sum() if figure == LAST_YEAR else np.nansum(own)
 
     @cached_property
-    def _starts(self) -> list[int]:
-        return [own.start for own in laid_on(self._seen.market, self._versions, self.scope, self._seen.prices)]
+    def _published(self) -> list[Published]:
+        return in_force(laid_on(self._seen.market, self._versions, self.scope, self._seen.prices, self._seen.part_of))
 
     @cached_property
     def _overrides(self) -> dict[Item, list[Override]]:

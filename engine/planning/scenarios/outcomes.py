@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from engine.core.adjustments import Item
 from engine.core.arrays import Array, interpolated, ratio
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
@@ -149,11 +150,8 @@ def _on_a_broken_assumption(family: Forecast, change: Change, name: str) -> Iter
 def outcome_through(outcome: Outcome, forecast: Forecast, scope: Scope) -> Outcome:
     """An outcome of the whole forecast, for the products of a scope and in its terms."""
     families = [forecast.market.products[index].family for index in outcome.like.tolist()]
-    kept = [
-        i
-        for i, name in enumerate(outcome.products)
-        if scope.family in (None, families[i]) and scope.product in (None, name)
-    ]
+    items = map(Item, families, outcome.products)
+    kept = [place for place, item in enumerate(items) if forecast.market.holds(scope.item, item)]
     like, price_factors = outcome.like[kept], outcome.price_factors[:, kept]
     factors = replace(forecast, scope=replace(scope, family=None, product=None)).factors[forecast.cutoff :, like]
     if scope.revenue and forecast.prices is not None:  # An added product has its predecessor's price at launch.

@@ -11,12 +11,15 @@ from engine.analysis.attention import Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.analysis.tracking import Tracking
 from engine.planning.plan import make_plan
+from engine.planning.published import as_published
 from engine.planning.result import Scope
-from engine.planning.versions import as_published, version_of
+from engine.planning.versions import version_of
 from engine.reports.forecast import total_chart
 from engine.reports.tracking import accuracy_report, changes_report, overrides_report, waterfall_report
 from engine.tables.text.period_columns import read_series
-from tests.markets import monthly, with_rows
+from engine.workflow.publishing import cautions_on_publishing
+from tests import planner
+from tests.markets import monthly, with_rows, write_xlsx
 
 FLAT = Settings(model="flat", horizon=3)
 
@@ -101,3 +104,32 @@ def test_needs_attention_names_each_kind_and_ranks_by_stake():
     assert needs_attention(forecast(new), [], refresh, [findings[0].key]) == findings[1:]
     without_late = with_rows(monthly(Step=new.sales[:, new.index_of["Step"]]))
     assert attention.REVISION in {own.kind for own in needs_attention(forecast(without_late), [], refresh)}
+
+
+@pytest.fixture
+def two_products(tmp_path):
+    return planner.start(write_xlsx(tmp_path / "a.xlsx", Sales=planner.sales_sheet(12, Hub=100, Lock=500)))
+
+
+def test_a_version_made_with_hindsight_does_not_displace_the_real_one(two_products, tmp_path):
+    project = planner.publish(two_products, "Real")
+    project = planner.refresh(
+        project, write_xlsx(tmp_path / "a.xlsx", Sales=planner.sales_sheet(14, Hub=100, Lock=500))
+    )
+    project = planner.publish(replace(project, settings=Settings(model="bass", fit_until="2024-12")), "Trial")
+    result = project.result.forecast
+    tracking = Tracking.of(result, project.versions)
+    assert [laid.version.name for laid in tracking.standing] == ["Real"]
+    assert as_published(result, project.versions)[12].tolist() == project.versions[0].final[0].tolist()
+    assert "Not scored, since made when later sales were known: Trial." in accuracy_report(tracking).summary
+    assert [note.code for note in cautions_on_publishing(project)] == ["hindsight"]
+
+
+def test_accuracy_counts_unplanned_sales_and_so_agrees_with_versions(two_products, tmp_path):
+    sales = planner.sales_sheet(13, Hub=100, Lock=500)
+    sales[0].append("Bell"), sales[-1].append(400)
+    project = planner.refresh(planner.publish(two_products, "Real"), write_xlsx(tmp_path / "a.xlsx", Sales=sales))
+    tracking = Tracking(planner.market_of(project), project.versions, Scope())
+    sold, published = (row[2] for row in waterfall_report(tracking).listings[0].rows)
+    assert (sold, tracking.outcomes.bias) == (112 + 512 + 400, pytest.approx(published / sold - 1))
+    assert [row for row in tracking.rows() if row[2] == "Bell"] == [("Real", "2025-01", "Bell", 1, 0, 0, 400)]

@@ -6,7 +6,7 @@ import pytest
 from engine import Settings, forecast, make_plan
 from engine.analysis.studies.simulated_market import SETTINGS, simulated_market
 from engine.core.bands import Uncertainty
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.naming import ALL_PRODUCTS
 from tests.markets import generations
 
 

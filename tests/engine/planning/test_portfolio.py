@@ -19,10 +19,9 @@ from engine.reports.comparison import comparison_report
 from engine.reports.forecast import sales_chart, verdict
 from engine.reports.outlook import headline
 from engine.reports.scenarios import scenario_report
-from engine.tables.cells import Table
-from engine.tables.from_market import tables_of
 from engine.tables.grouping import with_own_model
-from engine.tables.items import ALL_PRODUCTS
+from engine.tables.naming import ALL_PRODUCTS
+from engine.tables.registry import SPECS, tables_of
 from engine.tables.validation import build_market
 from tests.markets import COMPANY, INTEL, codes
 
@@ -160,16 +159,16 @@ def test_competition_market_and_bases_belong_to_their_family(tables):
     start = tables.sales.rows[0][0]
     tables = replace(
         tables,
-        competition=Table.blank("competition", [[start, 5.0, None, None, None, "router"]]),
-        market=Table.blank("market", [[start, 9e4, "Camera"]]),
-        settings=Table.blank("settings", [["Older products installed base", 7e5, "Speaker"]]),
+        competition=SPECS["competition"].table([[start, 5.0, None, None, None, "router"]]),
+        market=SPECS["market"].table([[start, 9e4, "Camera"]]),
+        settings=SPECS["settings"].table([["Older products installed base", 7e5, "Speaker"]]),
     )
     for market in (build_market(tables), build_market(tables_of(build_market(tables)))):
         families = [market.family(name) for name in ("Router", "Camera", "Speaker")]
         given = [(len(own.competitors), own.total_market.size, own.older_base) for own in families]
         assert given == [(1, 0, None), (0, 1, None), (0, 0, 7e5)]
     with pytest.raises(InputError, match="Market, cell C2: No product has the family “Drone”"):
-        build_market(replace(tables, market=Table.blank("market", [[start, 9e4, "Drone"]])))
+        build_market(replace(tables, market=SPECS["market"].table([[start, 9e4, "Drone"]])))
 
 
 def test_a_family_that_began_late_spoils_no_comparison():

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import engine
 from engine.core.market import NEVER
-from engine.tables.cells import Table, Tables
-from engine.tables.from_market import tables_of
+from engine.tables.cells import Table, joined_list, split_list
+from engine.tables.registry import SPECS, Tables, tables_of
 from engine.tables.validation import build_market, check
 from tests.markets import INDICATORS, codes, one_product
 
@@ -16,7 +18,27 @@ SALES = Table(
 
 
 def with_rows(name, *rows):
-    return Tables(SALES).with_table(name, Table.blank(name, rows))
+    return Tables(SALES).with_table(name, SPECS[name].table(rows))
+
+
+def with_cells(heading, **cells):
+    return Tables(SALES).with_named_cells("products", heading, cells)
+
+
+def test_replaces_tells_none_from_blank():
+    market = build_market(with_cells("Replaces", A="None", B="a"))
+    assert [product.replaces for product in market.products] == [(), ("A",)]
+    assert build_market(tables_of(market)).products == market.products
+    assert build_market(Tables(SALES)).products[1].replaces is None
+
+
+@given(
+    st.lists(
+        st.text('ab ;"', min_size=1, max_size=5).map(str.strip).filter(lambda name: name and name[0] != '"'), max_size=3
+    )
+)
+def test_a_list_of_names_survives_its_cell(names):
+    assert split_list(joined_list(names)) == names
 
 
 def test_launches_ends_and_missing_values():
@@ -48,6 +70,11 @@ def test_an_end_is_judged_from_what_was_known():
         (with_rows("products", ["A", None, None, None, -1.0]), "Products, cell E2: Performance must be above 0"),
         (with_rows("products", ["C", None, None, None, 3.0]), "Products, cell C2: C has no sales"),
         (with_rows("products", ["A", None, None, None, None, None, 30.0]), "Write 30% if meant"),
+        (with_cells("Replaces", B="Z"), "Products, cell L2: There is no product “Z”"),
+        (with_cells("Replaces", B="b"), "Products, cell L2: B would replace itself."),
+        (with_cells("Replaces", A="B", B="A"), "would replace itself, by way of"),
+        (with_cells("Also called", A="b"), "Products, cell M2: “b” already stands for the product B"),
+        (with_cells("Also called", A="X", B="x"), "already stands for the product"),
         (with_rows("competition", ["1"]), "Competition, cell B2: Performance is missing"),
         (with_rows("market", ["1", 0.0]), "Market, cell B2: Total market must be above 0"),
         (with_rows("indicators", ["Z", "Wins", "1", 3.0]), "Indicators, cell A2: There is no product “Z”"),

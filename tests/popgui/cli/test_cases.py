@@ -47,6 +47,9 @@ def test_what_is_left_out_or_assumed_is_named(capsys, name, named):
 
 def test_a_hidden_products_sheet_still_plans_its_product(capsys):
     assert inspect(capsys, "hidden-products.xlsx")["products"][-1] == {
+        "group": None,
+        "replaces": [],
+        "also_called": [],
         "name": "C",
         "launch": "2022-06",
         "end": None,

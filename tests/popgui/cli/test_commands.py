@@ -33,7 +33,16 @@ def single(tmp_path):
 def test_inspect(run):
     found = run("inspect", INTEL)
     assert (found["periods"][:2], len(found["periods"]), found["warnings"]) == (["1", "2"], 136, [])
-    assert found["products"][0] == {"name": "Product 1", "launch": "1", "end": "26", "total": 164824, "family": None}
+    assert found["products"][0] == {
+        "name": "Product 1",
+        "launch": "1",
+        "end": "26",
+        "total": 164824,
+        "family": None,
+        "group": None,
+        "replaces": [],
+        "also_called": [],
+    }
     assert found["products"][-1] == {"name": "Product 11", "launch": "180", "end": None, "total": 0, "family": None}
 
 

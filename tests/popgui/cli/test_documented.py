@@ -72,6 +72,7 @@ STAND_INS = {
     "NAME=VALUE": "p=0.03",
     "NAME=LOWER:UPPER": "p=0.01:0.1",
     "NAME": "Camera",
+    "GROUP": "Imaging",
     "KIND,PRODUCT,PERIOD,PERCENT": "competitor,,150,20",
     "KIND,PRODUCT,PERIOD,PERCENT,FAMILY": "add,Next,2023-01,,Camera",
     "MODEL[:SETTING=VALUE,…]": "bass:form=classic",
@@ -85,6 +86,7 @@ UNSHOWN = {
     "--growth-rate": "0.01",
     "--price-weight": "0.5",
     "--family": "Camera",
+    "--group": "Imaging",
     "--product": "First",
     "--protocol": "quick",
     "--runs": "1",
@@ -190,12 +192,14 @@ def made_files(tmp_path_factory):
     life = [round(sales) for sales in bass(0.02, 0.5, 9000, 14)]
     write_table(folder / "one.csv", [("Year", "First"), *enumerate(life[:7], 2000)])
     orders = [
-        (2021 + (launch + age) // 12, (launch + age) % 12 + 1, "Camera", name, region, units, 100 + launch)
+        (2021 + (launch + age) // 12, (launch + age) % 12 + 1, "Camera", name, region, units, 100 + launch, "Imaging")
         for name, launch in (("First", 0), ("Second", 6), ("Third", 12))
         for age, units in enumerate(life[: 20 - launch])
         for region in ("East", "West")
     ]
-    write_table(folder / "orders.csv", [("Year", "Month", "Line", "Product", "Region", "Units", "Price"), *orders])
+    write_table(
+        folder / "orders.csv", [("Year", "Month", "Line", "Product", "Region", "Units", "Price", "Group"), *orders]
+    )
     days = [("Day", "A", "B", "C", "D"), *((f"01/02/{year:02}", *[year] * 4) for year in range(1, 17))]
     write_table(folder / "inset.csv", [[""] * 6] * 3 + [("", *row) for row in days])
     write_table(folder / "days.csv", [("Day", "A"), *((f"2021-03-{day:02}", day) for day in range(1, 29))])
@@ -288,7 +292,8 @@ def test_each_example_runs(failure_of, example):
 def test_each_command_runs_as_its_synopsis_has_it(failure_of, short_searches, synopsis):
     command, placeholders = synopsis[1], synopsis[2].split()
     file = {"edits": "sent.xlsx", "rank": "small.popgui"}.get(command, "one.csv")
-    files = {"PROJECT": "small.popgui", "FILE": file, "[FILE]": "orders.csv"}
+    files = {"PROJECT": "small.popgui", "FILE": file, "[FILE]": "orders.csv", "OLD": "First"}
+    files["NEW"] = "Second" if command == "merge" else "Premier"
     for last in placeholders[-1].split("|"):
         arguments = [files.get(word, word) for word in (*placeholders[:-1], last)]
         assert failure_of([command, *arguments, *SHORTCUTS.get(command, [])]) is None

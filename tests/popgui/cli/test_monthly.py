@@ -7,10 +7,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine.files.project.storage import open_project
-from popgui.cli.files import read_sheet
+from engine.files.project.storage import open_project, save_project
+from engine.files.reading.formats.opening import read_bytes
 from popgui.launch import main
 from tests.markets import write_company
+from tests.planner import type_in
 
 CORRECTION = ["Hub 3", "Sep 2024", "correction", None, None, 7777, "@typo"]
 OVERRIDE = ["Lock", "Dec 2024", "Feb 2025", None, 40000, None, None, "+tender"]
@@ -102,9 +103,9 @@ def test_each_save_keeps_a_backup_which_can_be_read_but_not_changed(run, project
 def test_a_version_published_elsewhere_during_a_refresh_is_not_lost(run, project, monkeypatch):
     def read_while_another_publishes(*arguments):
         run("publish", project, "--name", "Budget")
-        return read_sheet(*arguments)
+        return read_bytes(*arguments)
 
-    monkeypatch.setattr("popgui.cli.monthly.read_sheet", read_while_another_publishes)
+    monkeypatch.setattr("popgui.cli.monthly.read_bytes", read_while_another_publishes)
     assert "would be lost: Budget" in run("refresh", project, code=2)
 
 
@@ -210,3 +211,32 @@ def test_a_month_may_come_as_a_single_column(run, project, tmp_path):
 def test_a_file_of_one_region_is_refused_or_named(run, project, tmp_path):
     assert "no sales in West" in run("refresh", project, only_lines(tmp_path, "(Oct|Nov) 2024", "East"), code=2)
     assert "no sales in West" in run("refresh", project, only_lines(tmp_path, "Nov 2024", "East"))["summary"]
+
+
+def test_a_refresh_that_would_remove_history_is_refused_and_names_its_flag(run, project, tmp_path):
+    (tmp_path / "other.csv").write_text("Month,Kettle\n2024-09,5\n2024-10,6\n2024-11,7\n")
+    before = project.read_bytes()
+    assert "--history keep or replace" in run("refresh", project, tmp_path / "other.csv", code=2)
+    assert project.read_bytes() == before
+    assert "New: Kettle" in run("refresh", project, tmp_path / "other.csv", "--history", "keep")["summary"]
+
+
+def test_renaming_and_merging_outlast_a_refresh(run, project, tmp_path):
+    run("rename", project, "Hub 3", "Hub III")
+    run("rename", project, "lock", "Locks")
+    assert "merge the two" in run("rename", project, "Hub 1", "Hub 2", code=2)
+    run("merge", project, "Hub 1", "Hub 2")
+    run("refresh", project, write_company(tmp_path / "sales.csv", 47))
+    products = {product["name"]: product for product in run("inspect", project)["products"]}
+    assert (products["Hub III"]["also_called"], products["Hub 2"]["also_called"]) == (["Hub 3"], ["Hub 1"])
+    assert (len(products), products["Lock 4"]["family"]) == (6, "Locks")
+
+
+def test_conflicts_are_listed_and_can_go_the_files_way(run, project, tmp_path):
+    save_project(type_in(open_project(project), "overrides", "Lock", "Units", 45000.0), project)
+    book = openpyxl.load_workbook(tmp_path / "start.xlsx")
+    book["Overrides"]["E2"] = 50000
+    book.save(tmp_path / "start.xlsx")
+    assert "you have 45,000, and the file now has 50,000" in run("refresh", project)["conflicts"][0]
+    assert run("refresh", project, "--conflicts", "file")["conflicts"] == []
+    assert open_project(project).tables.overrides.column("Units") == [50000]

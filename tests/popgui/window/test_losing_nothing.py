@@ -13,7 +13,7 @@ from engine import ImportChoices, InputError
 from engine.files.project.storage import open_project, save_project
 from engine.files.reading.importing import attempt
 from engine.tables.text.numbers import for_editing
-from engine.workflow.rounds import new_version
+from engine.workflow.publishing import new_version
 from popgui import preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog

@@ -13,29 +13,9 @@ from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLI
 from engine.planning.result import Scope
 from popgui.views.page_ids import PageId
 from tests.markets import CASES, write_company
-from tests.popgui.driving import pick, press, type_into
+from tests.popgui.driving import fill, pick, press, type_into
 
 NEXT = 12  # The worksheet's first column to come.
-
-
-@pytest.fixture
-def company(window, idle, answer, tmp_path):
-    answer(press("Import"))
-    window.files.open(write_company(tmp_path / "sales.csv", 46))
-    idle()
-    window.forecaster.start()
-    idle()
-    return window
-
-
-def fill(**texts):
-    def fill(dialog):
-        for name, text in texts.items():
-            field = getattr(dialog, name)
-            field.setText(text) if hasattr(field, "setText") else pick(field, text)
-        dialog.accept()
-
-    return fill
 
 
 def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
@@ -261,23 +241,3 @@ def test_an_event_for_all_can_be_narrowed_to_a_family(company, idle, answer):
     view.mark()
     idle()
     assert company.document.market.events == (Event(Item("Lock"), 45, 45, INCOMPLETE),)
-
-
-def test_a_shorter_file_says_that_later_prices_stay(company, idle, tmp_path):
-    write_company(tmp_path / "sales.csv", 44)
-    said = []
-    company.statusBar().messageChanged.connect(said.append)
-    company.refresh_button.click()
-    idle()
-    assert any("now count as a plan" in text for text in said)
-
-
-def test_a_renamed_product_keeps_its_versions(company, idle, answer):
-    answer(lambda dialog: dialog.accept())
-    company.publisher.publish()
-    sales = company.show_view(PageId.DATA).editors["sales"]
-    answer(lambda dialog: (dialog.focusWidget().setText("Hub III"), dialog.accept()))
-    sales.rename(sales.table.header.index("Hub 3"))
-    assert "Hub III" in company.document.project.published[0].products
-    company.document.undo_stack.undo()
-    assert "Hub 3" in company.document.project.published[0].products

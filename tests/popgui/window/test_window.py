@@ -20,6 +20,7 @@ from engine import Change, Limit, Scenario
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.registry import MODELS
 from engine.reports.base import listing
+from engine.tables.renaming import renamed
 from popgui import assets, preferences
 from popgui.assets import DOCS
 from popgui.dialogs.help import PAGES, HelpDialog
@@ -321,7 +322,7 @@ def test_analogues_can_be_chosen(window, idle, answer):
 
 def test_plots_hover_hide_copy_and_follow_the_theme(forecasted):
     forecasted.document.edit(
-        "Rename", tables=forecasted.document.project.tables.with_product_renamed("Product 1", "<i>&")
+        "Rename", tables=renamed(forecasted.document.project.tables, {("product", "product1"): "<i>&"})
     )
     forecasted.forecaster.start()
     forecasted.forecaster.runner.wait()

@@ -1,9 +1,9 @@
-"""Which fields give a list's families, regions and prices: those that the user names, or else the likeliest."""
+"""Which fields give a list's groups, families, regions and prices: those that the user names, or else the likeliest."""
 
 from dataclasses import dataclass
 
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import FAMILY, PRICE, REGION
+from engine.files.reading.choices import FAMILY, GROUP, PRICE, REGION
 from engine.files.reading.layout.column_profiles import determines, printed_as
 from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.role_scoring import Evidence, Reading
@@ -20,6 +20,7 @@ class PortfolioFields:
     """
 
     family: Field | None
+    group: Field | None
     region: Field | None
     price: Field | None
     revenue: Field | None
@@ -27,12 +28,14 @@ class PortfolioFields:
 
     @property
     def roles(self) -> dict[Field, str]:
-        fields = ((self.family, FAMILY), (self.region, REGION), (self.price, PRICE))
+        fields = ((self.family, FAMILY), (self.group, GROUP), (self.region, REGION), (self.price, PRICE))
         return {field: role for field, role in fields if field}
 
 
 def choose_portfolio_fields(evidence: Evidence, reading: Reading) -> PortfolioFields:
-    family, region, price = (next(reversed(evidence.given.having(role)), None) for role in (FAMILY, REGION, PRICE))
+    family, group, region, price = (
+        next(reversed(evidence.given.having(role)), None) for role in (FAMILY, GROUP, REGION, PRICE)
+    )
     money = [
         own
         for own in evidence.figures
@@ -41,8 +44,10 @@ def choose_portfolio_fields(evidence: Evidence, reading: Reading) -> PortfolioFi
     prices = [own.field for own in money if own.meaning.kind == vocabulary.PRICE and not own.meaning.subject]
     revenues = [own.field for own in money if vocabulary.names_revenue(own.field.heading)]
     price = price or min(prices, key=_is_list_price, default=None)
+    family = family or _likely_family(evidence, reading)
     return PortfolioFields(
-        family or _likely_family(evidence, reading),
+        family,
+        group or _likely_group(evidence, reading, family),
         region or _likely_region(evidence, reading),
         price,
         revenues[0] if len(revenues) == 1 and not price else None,
@@ -74,6 +79,22 @@ def _likely_family(evidence: Evidence, reading: Reading) -> Field | None:
         if determines(products, own.cells)
     ]
     return max(groupings, key=lambda own: own.distinct).field if groupings else None
+
+
+def _likely_group(evidence: Evidence, reading: Reading, family: Field | None) -> Field | None:
+    """One headed Group; or else the coarsest grouping. Each family must have one place in it."""
+    if family is None:
+        return None
+    families = evidence.records[family]
+    groupings = [
+        label
+        for label in evidence.labels
+        if label.field not in (reading.product, family, *evidence.given.fields)
+        if vocabulary.names_group(label.field.heading) and determines(families, label.cells)
+    ]
+    headed = [label for label in groupings if GROUP in vocabulary.words_of(label.field.heading)]
+    coarser = [label for label in groupings if 1 < label.distinct < len(families.used)]
+    return min(headed or coarser, key=lambda label: label.distinct).field if headed or coarser else None
 
 
 def _likely_region(evidence: Evidence, reading: Reading) -> Field | None:

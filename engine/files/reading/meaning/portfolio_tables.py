@@ -1,4 +1,4 @@
-"""Read the families, regions and prices that stand beside the sales in a list."""
+"""Read the groups, families, regions and prices that stand beside the sales in a list."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -18,9 +18,10 @@ from engine.files.reading.meaning.aggregation import totals
 from engine.files.reading.meaning.interpretation import Interpretation, examples_of
 from engine.files.reading.meaning.product_series import as_names
 from engine.files.reading.meaning.running_totals import without_running_totals
-from engine.tables.cells import Table, Tables
-from engine.tables.from_market import by_product_table, regions_table
-from engine.tables.series_tables import NO_REGION
+from engine.tables.cells import Table
+from engine.tables.inputs.marketing import by_product_table
+from engine.tables.inputs.regions import NO_REGION, regions_table
+from engine.tables.registry import Tables
 
 _REGIONAL_TOLERANCE = 0.02
 
@@ -37,9 +38,10 @@ class Entries:
 
 @dataclass(frozen=True, eq=False)
 class PortfolioTables:
-    """`families` gives each product's."""
+    """`families` and `groups` give each product's."""
 
     families: dict[str, str] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)
     regions: Table = Tables().regions
     prices: Table = Tables().prices
     notes: tuple[Note, ...] = ()
@@ -51,7 +53,12 @@ def read_portfolio(
 ) -> PortfolioTables:
     reader = _Reader(meant, entries, names, choices)
     return PortfolioTables(
-        reader.families(), reader.regions(), reader.prices(), tuple(reader.notes), meant.portfolio.sole_place
+        reader.families(),
+        reader.groups(),
+        reader.regions(),
+        reader.prices(),
+        tuple(reader.notes),
+        meant.portfolio.sole_place,
     )
 
 
@@ -68,9 +75,27 @@ class _Reader:
             self.notes.append(note.offering(offer))
 
     def families(self) -> dict[str, str]:
-        field, entries = self._meant.portfolio.family, self._entries
+        field = self._meant.portfolio.family
         if field is None:
             return {}
+        latest, earlier = self._places(field)
+        if earlier:
+            self.notes.append(
+                about_columns.changed_family(list(earlier), list(earlier.values()), [latest[name] for name in earlier])
+            )
+        self._say(about_columns.families_read(field.title), field, "Do not group by it")
+        return latest
+
+    def groups(self) -> dict[str, str]:
+        field = self._meant.portfolio.group
+        if field is None:
+            return {}
+        self._say(about_columns.groups_read(field.title), field, "Leave the groups out")
+        return self._places(field)[0]
+
+    def _places(self, field: Field) -> tuple[dict[str, str], dict[str, str]]:
+        """Each product's latest label in a field, and an earlier one of those that have had several."""
+        entries = self._entries
         labels = as_names(self._meant.records[field]).take(entries.records)
         named = labels.codes != BLANK
         products, codes = entries.products[named], labels.codes[named]
@@ -79,13 +104,8 @@ class _Reader:
         latest %= len(labels.values)
         earlier = codes != latest[products]
         was = dict(zip(products[earlier].tolist(), codes[earlier].tolist(), strict=True))
-        if was:
-            moved = [self._names[at] for at in was]
-            earlier_families = [str(labels.values[code]) for code in was.values()]
-            latest_families = [labels.values[int(latest[at])] for at in was]
-            self.notes.append(about_columns.changed_family(moved, earlier_families, latest_families))
-        self._say(about_columns.families_read(field.title), field, "Do not group by it")
-        return {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
+        places = {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
+        return places, {self._names[at]: str(labels.values[code]) for at, code in was.items()}
 
     def regions(self) -> Table:
         field, entries = self._meant.portfolio.region, self._entries

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.core.adjustments import CORRECTION
 from engine.core.errors import InputError
-from engine.core.notes import Note, listed, warning
+from engine.core.notes import Note, about_workbook
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader, in_percent
@@ -16,26 +16,13 @@ from engine.files.reading.meaning.sales_sheet import SalesReading
 from engine.files.reading.workbook.unread_parts import hidden_lines
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import read_setting
-from engine.tables.cells import (
-    COLUMNS,
-    COMPETITOR_BASE,
-    NUMBER,
-    OLDER_BASE,
-    PERIOD,
-    Cell,
-    Table,
-    holds_totals,
-    is_in_percent,
-    name_key,
-)
-from engine.tables.problems import HEADER
+from engine.tables.cells import Cell, Table, name_key
+from engine.tables.checking import HEADER
+from engine.tables.declaring import NUMBER, PERIOD
+from engine.tables.inputs.starting_base import BASES
+from engine.tables.registry import SPECS
 from engine.tables.text.numbers import is_a_change, is_nothing
 from engine.tables.text.period_columns import cell_text, date_order, locate, locate_span
-
-# In these columns a quarter or a year stands for all of its months, and so is kept as it is written.
-_SPANS = ("From", "Until", "End")
-# In these sheets a column that is not read would change what a row means.
-_READ_WHOLE = ("events", "overrides")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +48,9 @@ def _positions(name: str, headings: list[Raw]) -> list[int | None]:
     keys = [name_key(cell_text(heading).split("(")[0].rstrip("*: ")) for heading in headings]
     found = [
         next((keys.index(key) for key in map(name_key, (column.name, *column.also)) if key in keys), None)
-        for column in COLUMNS[name]
+        for column in SPECS[name].columns
     ]
-    for position, column in enumerate(COLUMNS[name]):
+    for position, column in enumerate(SPECS[name].columns):
         if column.name == "Period" and found[position] is None:  # It may bear any name, such as Week.
             spare = [index for index, key in enumerate(keys) if key and index not in found]
             found[position] = min(spare, key=lambda index: not vocabulary.names_time(headings[index]), default=None)
@@ -71,12 +58,12 @@ def _positions(name: str, headings: list[Raw]) -> list[int | None]:
 
 
 def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
-    required = [position for position, column in enumerate(COLUMNS[name]) if column.required]
+    required = [position for position, column in enumerate(SPECS[name].columns) if column.required]
     for row, cells in enumerate(grid.rows[:30]):
         found = _positions(name, cells)
         if all(found[position] is not None for position in required):
             return row, found
-    needed = " and ".join(COLUMNS[name][position].name for position in required)
+    needed = " and ".join(SPECS[name].columns[position].name for position in required)
     raise InputError(f"The sheet {grid.name} needs a row of headings with {needed}. Add them, or rename the sheet.")
 
 
@@ -106,48 +93,46 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
     top, columns = _header(name, grid)
     used = [index for index in columns if index is not None]
     rows = [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][index] is not None for index in used)]
-    kinds = [(column.kind, index) for column, index in zip(COLUMNS[name], columns, strict=True)]
+    kinds = [(column.kind, index) for column, index in zip(SPECS[name].columns, columns, strict=True)]
     numeric = [(row, index) for row in rows for kind, index in kinds if kind == NUMBER and index is not None]
     number = NumberReader.of_cells(grid, numeric, choices.decimal)
     dates = [grid.rows[row][index] for row in rows for kind, index in kinds if kind == PERIOD and index is not None]
     period, span = (period_reader(dates, sales, choices, keep_spans) for keep_spans in (False, True))
 
     def cell(row: int, position: int) -> Cell:
-        column, index = COLUMNS[name][position], columns[position]
+        column, index = SPECS[name].columns[position], columns[position]
         raw = None if index is None else grid.rows[row][index]
         if raw is None or index is None:
             return None
         if column.kind == PERIOD:
-            return span(raw) if column.name in _SPANS else period(raw)
-        is_figure = column.kind == NUMBER and not (holds_totals(name, position) and is_a_change(raw))
+            return span(raw) if column.span_end else period(raw)
+        is_figure = column.kind == NUMBER and not (column.is_total and is_a_change(raw))
         return number(row, index) if is_figure else cell_text(raw)
 
-    table = Table.blank(name, [[cell(row, position) for position in range(len(columns))] for row in rows])
+    table = SPECS[name].table([[cell(row, position) for position in range(len(columns))] for row in rows])
     notes = (*number.notes(), *hidden_lines(grid, rows, used), *_unread_columns(name, grid, top, rows, used))
     return SheetReading(table, grid, rows, columns, notes)
 
 
 def _unread_columns(name: str, grid: Grid, top: int, rows: list[int], used: list[int]) -> Iterator[Note]:
     unread = [
-        f"“{cell_text(heading)}”"
+        cell_text(heading)
         for index, heading in enumerate(grid.rows[top])
         if heading is not None and index not in used and any(grid.rows[row][index] is not None for row in rows)
     ]
-    if unread and name in _READ_WHOLE:
-        known = listed([column.name for column in COLUMNS[name]], len(COLUMNS[name]))
-        yield warning(
-            "unread_column", f"{grid.name}: nothing under {listed(unread)} is read. The headings are {known}."
-        )
+    if unread and SPECS[name].is_strict:
+        yield about_workbook.unread_columns(grid.name, unread, SPECS[name].header)
 
 
 def with_percentages(name: str, reading: SheetReading, book: Book) -> SheetReading:
     """A spreadsheet holds `25%` as 0.25. That is 25 in a column of percentages, and no number in one of totals."""
+    columns = SPECS[name].columns
     cells = [
         (row, column, (sheet_row, sheet_column))
         for column, sheet_column in enumerate(reading.columns)
         for row, sheet_row in enumerate(reading.rows)
         if sheet_column is not None
-        and (is_in_percent(name, column) or holds_totals(name, column))
+        and (columns[column].in_percent or columns[column].is_total)
         and isinstance(reading.table.rows[row][column], float)
     ]
     formatted = book.percent_cells(reading.grid.name) if cells else set()
@@ -156,13 +141,12 @@ def with_percentages(name: str, reading: SheetReading, book: Book) -> SheetReadi
     for row, column, place in cells:
         value = reading.table.figures[row, column].item()
         is_a_percentage = place in formatted or "%" in cell_text(reading.grid.rows[place[0]][place[1]])
-        if holds_totals(name, column):
+        if columns[column].is_total:
             values[row, column] = f"{100 * value:g}%" if is_a_percentage else value
             continue
         values[row, column] = in_percent(value, is_a_percentage)
         if 0 < abs(value) < 1 and not is_a_percentage and name_key(reading.table.rows[row][2]) != CORRECTION:
-            text = f"{value:g} is taken as {value:g}%. Write {100 * value:g} if {value:.0%} is meant."
-            doubts.append(warning("small_percent", f"{reading.grid.place(*place)}: {text}"))
+            doubts.append(about_workbook.small_percentage(reading.grid.place(*place), value))
     return replace(reading, table=reading.table.with_cells(values), notes=(*reading.notes, *doubts[:1]))
 
 
@@ -170,7 +154,7 @@ def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Set
     """The installed bases, and the fit's settings if an export has written them."""
     top, columns = _header("settings", grid)
     label, value, family = columns[0] or 0, columns[1] or 0, columns[2]
-    base_names = {name_key(name): name for name in (COMPETITOR_BASE, OLDER_BASE)}
+    base_names = {name_key(name): name for name in BASES}
     bases = {(name, ""): top for name in base_names.values()}
     options = {name_key(key): name for name, option in OPTIONS.items() for key in (name, option.label)}
     chosen: dict[str, Any] = {}
@@ -184,13 +168,11 @@ def read_settings(grid: Grid, choices: ImportChoices) -> tuple[SheetReading, Set
                 chosen[options[name_key(name)]] = read_setting(options[name_key(name)], cell_text(raw))
                 replace(Settings(), **chosen)
             elif name is not None and raw is not None:
-                notes.append(
-                    warning("unknown_setting", f"{grid.place(row, label)}: “{name}” is no setting, and is ignored.")
-                )
+                notes.append(about_workbook.unknown_setting(grid.place(row, label), str(name)))
         except InputError as error:
             raise InputError(f"{grid.place(row, value)}: {error}") from None
     rows = list(bases.values())
     number = NumberReader.of_cells(grid, [(row, value) for row in rows], choices.decimal)
     given = [(name, None if row == top else number(row, value), whose or None) for (name, whose), row in bases.items()]
-    reading = SheetReading(Table.blank("settings", given), grid, rows, columns, (*notes, *number.notes()))
+    reading = SheetReading(SPECS["settings"].table(given), grid, rows, columns, (*notes, *number.notes()))
     return reading, Settings(**chosen) if chosen else None

@@ -6,17 +6,18 @@ A hidden sheet holds the grid as it was sent, so that only their own changes cou
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from engine.core.adjustments import REVENUE
 from engine.core.errors import InputError
-from engine.core.notes import Note, Offer, counted, warning
+from engine.core.notes import Note, Offer, about_workbook
 from engine.files.reading.choices import ANSWERS, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader
 from engine.files.reading.formats.grid import UNCALCULATED, Book, Grid
 from engine.files.reading.formats.opening import open_book, read_bytes
 from engine.tables.cells import Cell, Table, name_key
+from engine.tables.registry import SPECS
 from engine.tables.text.numbers import is_a_change
 from engine.tables.text.period_columns import cell_text
 
@@ -27,7 +28,6 @@ ITEM_HEADING, REASON_HEADING = "Item", "Reason for a change"
 FIRST_SENT_ROW = FIRST_PERIOD_COLUMN = 2
 _NO_REASON = "Changed in the exported grid"
 _ROUNDING = 1e-9
-_MOST_NAMED = 8
 _DOUBTFUL_SHARE = 0.25
 
 
@@ -63,16 +63,14 @@ class GridEdits:
 
     @property
     def on_the_unread(self) -> str:
-        more = [f"and {len(self.unread) - _MOST_NAMED:,} more"] * (len(self.unread) > _MOST_NAMED)
-        return "\n• ".join(["Not taken:", *self.unread[:_MOST_NAMED], *more]) * bool(self.unread)
+        return about_workbook.grid_edits_not_taken(self.unread).text if self.unread else ""
 
     def notes(self, answer: str | None) -> Iterator[Note]:
         if self.changes:
-            fate = "They are taken as overrides." if answer == "take" else "They are not used."
-            text = f"{GRID_SHEET} has {counted(len(self.changes), 'changed figure')}, such as {self.changes[0]}. {fate}"
-            yield Note("grid_edits", text, answer is None, Offer("edits", ANSWERS["edits"]))
+            note = about_workbook.grid_edits(GRID_SHEET, len(self.changes), str(self.changes[0]), answer == "take")
+            yield replace(note, warning=answer is None).offering(Offer("edits", ANSWERS["edits"]))
         if self.unread:
-            yield warning("grid_unread", self.on_the_unread)
+            yield about_workbook.grid_edits_not_taken(self.unread)
 
 
 def edits_in_file(path: Path) -> GridEdits:
@@ -177,4 +175,4 @@ def with_edits(overrides: Table, edits: Sequence[GridEdit]) -> Table:
     new: list[dict[str, Cell]] = [
         {"Item": edit.item, "From": edit.period, "Reason": edit.reason, edit.measure: edit.returned} for edit in edits
     ]
-    return Table.blank("overrides", [*kept, *([cells.get(name) for name in overrides.header] for cells in new)])
+    return SPECS["overrides"].table([*kept, *([cells.get(name) for name in overrides.header] for cells in new)])

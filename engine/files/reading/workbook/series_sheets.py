@@ -9,18 +9,10 @@ from engine.files.reading.formats.grid import Grid
 from engine.files.reading.meaning.sales_sheet import SalesReading
 from engine.files.reading.workbook.record_sheets import SheetReading, period_reader, read_table
 from engine.files.reading.workbook.unread_parts import hidden_lines
-from engine.tables.cells import BY_PRODUCT, REGION_LABELS, Table, name_key
+from engine.tables.cells import Table, name_key
+from engine.tables.registry import SPECS
 from engine.tables.text.period_columns import cell_text
 
-# What each sheet must look like, as it is said to the user.
-LAYOUTS = {
-    "events": "the headings Product, From and Kind",
-    "overrides": "the headings Item and From, and Units or Percent",
-    "families": "the headings Family and Model. Each product's family belongs in the Products sheet",
-    "prices": "a column of periods, then a column for each product, headed by its name",
-    "advertising": "a column of periods, then a column for each product, headed by its name",
-    "regions": "the headings Product and Region, then a column for each period",
-}
 _ROWS_SEARCHED = 30
 
 
@@ -28,18 +20,19 @@ def read_portfolio_sheet(
     name: str, grid: Grid, sales: SalesReading, products: Collection[str], choices: ImportChoices
 ) -> SheetReading | None:
     """None if it is not in its layout. `products` are all that the workbook names."""
-    grid = grid.in_full()
-    if name in BY_PRODUCT:
+    grid, spec = grid.in_full(), SPECS[name]
+    if spec.has_products_across:
         return _read_by_product(grid, sales, set(map(name_key, products)), choices)
-    if name == "regions":
-        return _read_regions(grid, sales, choices)
+    if spec.figures:
+        return _read_by_period(spec.header, grid, sales, choices)
     try:
         reading = read_table(name, grid, sales, choices)
     except Question:
         raise
     except InputError:
         return None
-    return None if name == "families" and None in reading.columns else reading
+    has_only_names = all(column is None for column in reading.columns[1:])
+    return None if has_only_names else reading
 
 
 def _headings(grid: Grid, row: int) -> dict[int, str]:
@@ -72,8 +65,10 @@ def _read_by_product(
     return SheetReading(table, grid, rows, [first, *columns], (*number.notes(), *hidden_lines(grid, rows, columns)))
 
 
-def _read_regions(grid: Grid, sales: SalesReading, choices: ImportChoices) -> SheetReading | None:
-    wanted = list(map(name_key, REGION_LABELS))
+def _read_by_period(
+    header: tuple[str, ...], grid: Grid, sales: SalesReading, choices: ImportChoices
+) -> SheetReading | None:
+    wanted = list(map(name_key, header))
     for top in range(min(len(grid.rows), _ROWS_SEARCHED)):
         if list(map(name_key, _headings(grid, top).values()))[: len(wanted)] == wanted:
             break
@@ -91,4 +86,4 @@ def _read_regions(grid: Grid, sales: SalesReading, choices: ImportChoices) -> Sh
         for row in rows
     )
     notes = (*number.notes(), *hidden_lines(grid, rows, columns))
-    return SheetReading(Table((*REGION_LABELS, *periods), cells), grid, rows, [*columns], notes)
+    return SheetReading(Table((*header, *periods), cells), grid, rows, [*columns], notes)

@@ -3,7 +3,8 @@
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 
-from engine.core.notes import Note, Offer, listed, warning
+from engine.core.notes import Note, Offer, about_workbook
+from engine.core.notes.phrases import CELLS_KEPT
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.cell_values import is_value
 from engine.files.reading.formats.grid import Book, Grid
@@ -21,8 +22,8 @@ def around_the_table(sheet: Grid, area: Area) -> Iterator[Note]:
     beyond = list(itertools.islice(_figures_outside(sheet, area), 10_000))
     touching = any(row == area.last + 1 or column == area.columns[-1] + 1 for row, column in beyond)
     if touching or len(beyond) >= _FEWEST_FIGURES:
-        cells = listed([cell_address(*cell) for cell in beyond], 3)
-        yield warning("outside", f"{sheet.name}: only {area.range} is read. The figures in {cells} are left out.")
+        cells = [cell_address(*cell) for cell in beyond[:CELLS_KEPT]]
+        yield about_workbook.figures_outside(sheet.name, area.range, cells, len(beyond))
     yield from hidden_lines(sheet, range(area.first, area.last + 1), area.columns)
 
 
@@ -31,8 +32,7 @@ def hidden_lines(sheet: Grid, rows: Collection[int], columns: Collection[int]) -
     letters = [cell_address(0, column)[:-1] for column in columns if column in sheet.hidden_columns]
     for noun, lines in (("row", numbers), ("column", letters)):
         if lines:
-            hidden = f"{noun} {lines[0]} is" if len(lines) == 1 else f"{noun}s {listed(lines)} are"
-            yield warning("hidden_cells", f"{sheet.name}: {hidden} hidden, but read like the rest.")
+            yield about_workbook.hidden_lines(sheet.name, noun, lines)
 
 
 def _figures_outside(sheet: Grid, area: Area) -> Iterator[tuple[int, int]]:
@@ -50,18 +50,8 @@ def _figures_outside(sheet: Grid, area: Area) -> Iterator[tuple[int, int]]:
 def sheets_passed_over(book: Book, read: Collection[str], with_tables: Sequence[str]) -> Iterator[Note]:
     """`read` names the sheets that were read, and `with_tables` the others that hold something like sales."""
     if hidden := [name for name in book.hidden if name in read]:
-        yield warning("hidden_sheets", f"Hidden, but read all the same: {_sheets(hidden)}.")
+        yield about_workbook.hidden_sheets_read(hidden)
     if hidden := [name for name in book.hidden if name not in read and name != SENT_SHEET]:
-        yield warning(
-            "hidden_sheets",
-            f"Hidden, and left out: {_sheets(hidden)}.",
-            Offer("sheet", {name: name for name in hidden}),
-        )
+        yield about_workbook.hidden_sheets_left_out(hidden).offering(Offer("sheet", {name: name for name in hidden}))
     if with_tables:
-        yield warning(
-            "other_sheets", f"Left out, though there are periods and figures in it too: {_sheets(with_tables)}."
-        )
-
-
-def _sheets(names: Sequence[str]) -> str:
-    return f"the sheet{'s' if len(names) > 1 else ''} {listed([f'“{name}”' for name in names])}"
+        yield about_workbook.other_sheets(with_tables)

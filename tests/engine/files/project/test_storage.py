@@ -20,14 +20,17 @@ from engine import (
     forecast,
     run_scenario,
 )
+from engine.analysis.tracking import Tracking
 from engine.files.project.contents import Project, Result, Source
 from engine.files.project.storage import VERSION, open_project, save_project, unread_warning
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Recommendation
 from engine.models.registry import MODELS
-from engine.tables.cells import Table, Tables
-from engine.tables.from_market import tables_of
+from engine.planning.result import Scope
+from engine.tables.cells import Table
+from engine.tables.registry import Tables, tables_of
+from engine.tables.validation import build_market
 from tests.markets import INTEL, ROOT
 
 SLIP = Scenario("Slip", (Change("launch", "Product 10", "163"),))
@@ -44,8 +47,9 @@ changes = st.builds(Change, st.just("add"), st.text(max_size=5), st.text(max_siz
     settings=st.builds(Settings, horizon=st.none() | st.integers(1, 99), level=st.floats(1, 99), finish=st.booleans()),
 )
 def test_any_project_survives_the_round_trip(tmp_path, rows, name, scenarios, settings):
-    source = Source(name, ImportChoices(sheet=name, roles=((name, "ignore"),)))
-    project = Project(Tables(Table(("Week", name), tuple(rows))), settings, tuple(scenarios), 90.0, source)
+    tables = Tables(Table(("Week", name), tuple(rows)), identities=((name, name),))
+    source = Source(name, ImportChoices(sheet=name, roles=((name, "ignore"),)), tables=tables)
+    project = Project(tables, settings, tuple(scenarios), 90.0, (source,), filed=tables)
     save_project(project, tmp_path / "a.popgui")
     assert vars(open_project(tmp_path / "a.popgui")) == vars(project)
 
@@ -119,7 +123,8 @@ def rewritten(path, change):
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 def test_unknown_fields_anywhere_are_passed_over_and_named(tmp_path, version):
     def add_everywhere(value):
-        for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        parts = [part for key, part in value.items() if key != "facts"] if isinstance(value, dict) else value
+        for item in parts if isinstance(parts, list) else ():  # A note may have any facts.
             add_everywhere(item)
         if isinstance(value, dict):
             value["later"] = {"anything": [1]}
@@ -178,3 +183,24 @@ def test_a_kept_month_opens_whole():
     assert forecast.predicted[48:51, forecast.market.columns_of["Lock"]].sum() == pytest.approx(40000)
     assert [(own.kind, own.stake) for own in project.refresh.findings] == [("Restated history", 500)]
     assert (np.nanmax(forecast.market.advertising), forecast.market.indicators[0].issued.tolist()) == (50, [45])
+
+
+def test_a_kept_renaming_becomes_an_identity_and_another_name():
+    project = open_project(ROOT / "tests" / "projects" / "v2-renamed.popgui")
+    assert project.tables.naming.name_at("product", "Hub 3") == "Hub Three"
+    tracking = Tracking(build_market(project.tables), project.versions, Scope("Hub", "Hub Three"))
+    assert [(laid.version.name, len(laid.columns)) for laid in tracking.standing] == [("Nov 2024", 1), ("Dec 2024", 1)]
+    assert [version.is_hindsight for version in project.versions] == [False, False, True]
+    assert "is not applied" in next(
+        note.text for note in project.result.forecast.notes if note.code == "override_unmet"
+    )
+
+
+def test_a_kept_project_of_several_files_opens_whole():
+    project = open_project(ROOT / "tests" / "projects" / "v3-month.popgui")
+    assert [source.path for source in project.sources] == ["plan.xlsx", "b.xlsx"]
+    assert project.merge_log.conflicts[0].note.facts["yours"] == "2025-04"
+    assert project.sources[0].tables.sales.rows[0] == ("2024-01", 100, 500)
+    market = project.result.forecast.market
+    assert (market.groups, market.products[-1].replaces) == ({"Home": ["Hubs"]}, ("Hub 1",))
+    assert Tracking(market, project.versions, Scope()).published[0].removed.names == ()

@@ -12,9 +12,8 @@ import xlwt
 
 from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats.opening import open_book
-from engine.files.reading.importing import find_sales, import_file, remembered
-from engine.files.reading.refreshing import refreshed
-from tests.markets import INTEL, ROOT, codes, reference_file
+from engine.files.reading.importing import find_sales, remembered
+from tests.markets import INTEL, ROOT, codes, reference_file, write_xlsx
 
 EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}
 ROWS = [
@@ -50,17 +49,6 @@ LAYOUTS = {
 
 def columns(market):
     return dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
-
-
-def write_xlsx(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -320,23 +308,6 @@ def test_a_range_that_took_in_the_last_period_stays_open(cells, open_ended):
     choices = ImportChoices(range=cells)
     book = open_book("a.csv", LAYOUTS["plain"].replace("|", "\n").encode(), choices)
     assert remembered(book, find_sales(book, choices), choices).range == open_ended
-
-
-def test_refresh_keeps_the_planners_entries(tmp_path):
-    path = write_xlsx(tmp_path / "a.xlsx", Sales=ROWS, Products=[["Product", "Price"], ["Alpha", 5]])
-    edited = (
-        import_file(path, ImportChoices())
-        .tables.with_product_cell("Alpha", "Price", 6.0)
-        .with_product_cell("Next", "Launch", "2023 Q1")
-    )
-    write_xlsx(path, Sales=[*ROWS, ["2022 Q3", 10, 1800]], Products=[["Product", "Price"], ["Alpha", 5], ["Beta", 9]])
-    tables = refreshed(edited, import_file(path, ImportChoices()))
-    assert len(tables.sales.rows) == 5
-    assert [(row[0], row[2], row[5]) for row in tables.products.rows] == [
-        ("Alpha", None, 6),
-        ("Next", "2023 Q1", None),
-        ("Beta", None, 9),
-    ]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from engine.planning.history.odd_periods import with_odd_periods
 from engine.planning.history.window import Window
 from engine.reports.outlook import headline
 from engine.tables.corrections import SalesOverlay
-from engine.tables.from_market import tables_of
+from engine.tables.registry import tables_of
 from tests.markets import COMPANY, bass, codes, generations, monthly, with_rows
 
 YEAR = Settings(horizon=12)

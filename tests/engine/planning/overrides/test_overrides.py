@@ -14,7 +14,7 @@ from engine.planning.overrides.spreading import with_overrides
 from engine.planning.overrides.worksheet import BASELINE, FINAL, LAST_YEAR, Worksheet
 from engine.planning.result import Scope
 from engine.planning.scoping import through
-from engine.tables.from_market import tables_of
+from engine.tables.registry import tables_of
 from tests.markets import COMPANY, codes, with_rows
 
 MARKET = read_market(COMPANY)

@@ -8,12 +8,12 @@ import pytest
 import engine
 from engine import ImportChoices, InputError, Question
 from engine.files.reading.importing import import_file
-from engine.files.reading.refreshing import refreshed
 from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.tables.grouping import by_name, regrouped, with_family
+from engine.tables.renaming import without_products
 from engine.tables.validation import build_market
-from tests.markets import CASES, COMPANY, INTEL, codes
+from tests.markets import COMPANY, INTEL, codes
 
 
 @pytest.fixture
@@ -132,19 +132,6 @@ def test_an_export_imports_as_the_same_portfolio(tmp_path, revenue):
     assert sheets["Forecast"].query("Part == 'Forecast'")[column].sum() == pytest.approx(expected)
 
 
-def test_a_refresh_keeps_the_planners_families_and_price_plan():
-    tables = with_family(import_file(COMPANY, ImportChoices()).tables, ["Router G1"], "Legacy")
-    now, column = build_market(tables), tables.prices.header.index("Camera G4")
-    plan = {(len(tables.prices.rows), 0): now.timeline.label(now.periods + 6), (len(tables.prices.rows), column): 99.0}
-    tables = tables.with_table("prices", tables.prices.with_cells(plan))
-    later = import_file(CASES / "company-three-months-later.csv", ImportChoices())
-    market = build_market(refreshed(tables, later))
-    assert (market.periods, market.family_of("Router G1")) == (now.periods + 3, "Legacy")
-    assert market.prices[now.periods + 6, market.names.index("Camera G4")] == 99
-    assert np.nansum(market.regional_sales) == np.nansum(later.market.sales)
-    assert "regions_scaled" not in codes(market)
-
-
 def test_unrelated_products_get_a_warning_and_a_suggestion():
     plain = import_file(COMPANY, ImportChoices(roles="Family=ignore"))
     warning = next(note for note in plain.market.notes if note.code == "unrelated")
@@ -156,7 +143,7 @@ def test_unrelated_products_get_a_warning_and_a_suggestion():
 
 def test_a_newcomer_joins_the_family_of_its_namesakes():
     tables = with_family(import_file(COMPANY, ImportChoices()).tables, [f"Router G{n}" for n in range(1, 6)], "Net")
-    tables = tables.without_products(["Router G5"]).with_product_cell("Router G9", "Launch", "2030-01")
+    tables = without_products(tables, ["Router G5"]).with_product_cell("Router G9", "Launch", "2030-01")
     assert "without_family" in codes(build_market(tables))
     assert build_market(regrouped(tables, "suggested")).family_of("Router G9") == "Net"
 

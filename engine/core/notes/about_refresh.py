@@ -1,0 +1,161 @@
+"""What a refresh has done, what it could not do, and why it asks."""
+
+from collections.abc import Sequence
+
+from engine.core.notes import counted, listed, wording
+
+# What it has done.
+
+
+@wording("unchanged")
+def unchanged() -> str:
+    return "No changes."
+
+
+@wording("new_periods")
+def new_periods(count: int) -> str:
+    return f"{counted(count, 'new period')}."
+
+
+@wording("periods_removed", is_warning=True)
+def periods_removed(count: int) -> str:
+    return f"{counted(count, 'period')} removed."
+
+
+@wording("new_products")
+def new_products(products: Sequence[str]) -> str:
+    return f"New: {listed(products)}."
+
+
+@wording("products_removed", is_warning=True)
+def products_removed(products: Sequence[str]) -> str:
+    return f"Removed: {listed(products)}."
+
+
+@wording("taken")
+def taken(table: str, noun: str, added: int, changed: int, removed: int) -> str:
+    counts = {"added": added, "changed": changed, "removed": removed}
+    return f"{table}: {listed([f'{counted(count, noun)} {verb}' for verb, count in counts.items() if count])}."
+
+
+@wording("recognised")
+def recognised(name: str, product: str) -> str:
+    return f"{name} in the file is your {product}."
+
+
+@wording("renamed")
+def renamed(former_name: str, product: str) -> str:
+    return f"{former_name} is now called {product}, as in the file."
+
+
+@wording("begins_later")
+def begins_later(period: str) -> str:
+    return f"The file begins in {period}; the sales that it does not cover are kept."
+
+
+@wording("part_period")
+def part_periods_passed_over(periods: Sequence[str]) -> str:
+    return f"The file covers only a part of {listed(periods)}, so your full figures are kept."
+
+
+@wording("regions_absent")
+def regions_absent(regions: Sequence[str]) -> str:
+    return f"It has no sales in {listed(regions)}."
+
+
+@wording("fit_until", is_warning=True)
+def fit_until(period: str) -> str:
+    return f"Fit until is set to {period}, so later sales are not fitted."
+
+
+# What it could not do.
+
+
+@wording("conflicts", is_warning=True)
+def conflicts(count: int) -> str:
+    return f"In {counted(count, 'place')} you and the file differ, and your entry holds."
+
+
+@wording("conflict", is_warning=True)
+def both_changed(table: str, place: str, yours: str | None, theirs: str | None) -> str:
+    return f"{table}, {place}: you have {yours or 'a blank'}, and the file now has {theirs or 'a blank'}."
+
+
+@wording("conflict", is_warning=True)
+def deleted_row(table: str, row: str) -> str:
+    return f"{table}, {row}: you have deleted this row, and the file has changed it."
+
+
+@wording("conflict", is_warning=True)
+def dropped_row(table: str, row: str) -> str:
+    return f"{table}, {row}: the file has dropped this row, but you have changed it or made use of it."
+
+
+@wording("conflict", is_warning=True)
+def deleted_product(product: str) -> str:
+    return f"{product}: you have deleted this product, and the file has news of it."
+
+
+@wording("rows_set_aside", is_warning=True)
+def rows_set_aside(count: int) -> str:
+    return f"{counted(count, 'row')} of the file could not be taken."
+
+
+@wording("set_aside", is_warning=True)
+def row_set_aside(table: str, row: str, reason: str) -> str:
+    return f"{table}, {row} is not taken. {reason}"
+
+
+# Why it asks.
+
+NOT_READ = "The file cannot be read as before without your answer."
+BAD_SALES = "Some of the file's sales cannot be read."
+NEW_CHOICE = "The file can be read in more than one way, which was not so before."
+
+
+@wording("other_periods", is_warning=True)
+def other_periods(in_file: str, yours: str) -> str:
+    difference = "other periods than you" if in_file == yours else f"{in_file}s, and you have {yours}s"
+    return f"The file has {difference}. It can only take the place of all your sales."
+
+
+@wording("unrelated_file", is_warning=True)
+def shares_no_product(names: Sequence[str]) -> str:
+    return (
+        f"None of the file's products ({listed(names, 3)}) is in this project. "
+        "They can be added beside your history, or replace it."
+    )
+
+
+@wording("lacks_regions", is_warning=True)
+def lacks_regions(regions: Sequence[str]) -> str:
+    return (
+        f"The file has no sales in {listed(regions)}, though its periods had some there. "
+        "Those can be kept and added to the file's, or be removed."
+    )
+
+
+@wording("lacks_figures", is_warning=True)
+def lacks_figures(products: Sequence[str], count: int, span: str) -> str:
+    return (
+        f"The file no longer has {counted(count, 'sales figure')} of {listed(products, 3)}, in {span}. "
+        "That history can be kept, or be removed as in the file."
+    )
+
+
+@wording("restates_most", is_warning=True)
+def restates_most(restated: int, compared: int) -> str:
+    return (
+        f"The file changes {restated:,} of the {compared:,} sales figures that you already have for its periods. "
+        "Are the right columns read? You can keep your figures and take only the new ones, or replace them."
+    )
+
+
+@wording("column_gone", is_warning=True)
+def column_gone(heading: str, role: str, instead: str) -> str:
+    return f"The column “{heading}”, which gave the {role}, is gone. “{instead}” would be read in its place."
+
+
+@wording("source_changed", is_warning=True)
+def source_changed(file: str) -> str:
+    return f"{file} has changed since it was read. “popgui refresh” brings that in."

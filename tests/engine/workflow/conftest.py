@@ -1,0 +1,32 @@
+import pytest
+
+from tests.markets import write_xlsx
+from tests.planner import sales_sheet, start
+
+PRODUCTS = [
+    ["Product", "Family", "Launch"],
+    ["Hub", "Hubs", None],
+    ["Lock", "Locks", None],
+    ["Hub 2", "Hubs", "2025-02"],
+]
+
+
+@pytest.fixture
+def book(tmp_path):
+    """Writes a workbook: a year's sales, a planned product, a price plan and an override, or the sheets given."""
+
+    def book(name="plan.xlsx", months=12, **sheets):
+        usual = {
+            "Sales": sales_sheet(months, Hub=100, Lock=500),
+            "Products": PRODUCTS,
+            "Prices": [["Month", "Hub", "Lock"], ["2024-01", 10, 50], ["2025-06", 9, None]],
+            "Overrides": [["Item", "From", "Units"], ["Hub", "2025-05", 777]],
+        }
+        return write_xlsx(tmp_path / name, **{title: rows for title, rows in (usual | sheets).items() if rows})
+
+    return book
+
+
+@pytest.fixture
+def project(book):
+    return start(book())

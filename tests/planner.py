@@ -1,0 +1,92 @@
+"""What a planner does to a project, through the workflow that both front ends call."""
+
+from dataclasses import replace
+
+from engine import ImportChoices, Settings, forecast
+from engine.files.project.contents import Result
+from engine.files.reading.importing import attempt
+from engine.tables.registry import SPECS
+from engine.tables.validation import build_market
+from engine.workflow.publishing import new_version
+from engine.workflow.refresh import refreshed
+from engine.workflow.sources import new_project, read_again
+from engine.workflow.table_edits import with_table_edited, without_rows
+
+
+def month(index):
+    return f"{2024 + index // 12}-{index % 12 + 1:02}"
+
+
+def sales_sheet(months, first=0, **levels):
+    """Each product sells its level plus the month's index."""
+    return [
+        ["Month", *levels],
+        *([month(at), *(level + at for level in levels.values())] for at in range(first, months)),
+    ]
+
+
+def start(path, **choices):
+    project = new_project(attempt(path.name, path.read_bytes(), ImportChoices(**choices)), path)
+    return replace(project, settings=Settings(model="flat", horizon=24))
+
+
+def refresh(project, path, history=None):
+    return refreshed(project, read_again(project, path.name, path.read_bytes(), path).read, path, history)
+
+
+def paste(project, rows):
+    text = "\n".join("\t".join(map(str, row)) for row in rows)
+    return refreshed(project, read_again(project, "the clipboard", text.encode(), None).read, None)
+
+
+def row_of(project, name, *key):
+    """The first row that begins with these cells, or else the one after the last."""
+    rows = project.tables.table(name).rows
+    return next((number for number, row in enumerate(rows) if row[: len(key)] == key), len(rows))
+
+
+def type_in(project, name, key, heading, value):
+    """Into the row that begins with `key`, which is added if need be."""
+    key, table = key if isinstance(key, tuple) else (key,), project.tables.table(name)
+    row = row_of(project, name, *key)
+    cells = {(row, column): cell for column, cell in enumerate(key)} | {(row, table.header.index(heading)): value}
+    return with_table_edited(project, name, table.with_cells(cells))
+
+
+def cell(project, name, key, heading):
+    key, table = key if isinstance(key, tuple) else (key,), project.tables.table(name)
+    row = row_of(project, name, *key)
+    return table.rows[row][table.header.index(heading)] if row < len(table.rows) and heading in table.header else None
+
+
+def delete_row(project, name, *key):
+    return without_rows(project, name, [row_of(project, name, *key)])
+
+
+def add_rows(project, name, *rows):
+    return with_table_edited(project, name, project.tables.table(name).with_rows(SPECS[name].table(rows).rows))
+
+
+def market_of(project):
+    return build_market(project.tables)
+
+
+def forecasted(project):
+    return replace(project, result=Result(forecast(market_of(project), project.settings), project.tables))
+
+
+def publish(project, name):
+    project = forecasted(project)
+    return replace(project, versions=(*project.versions, new_version(project, name)))
+
+
+def conflicts(project):
+    return [conflict.note.text for conflict in project.merge_log.conflicts]
+
+
+def totals(project):
+    market = market_of(project)
+    return {
+        name: float(sum(filter(lambda sold: sold > 0, sales)))
+        for name, sales in zip(market.names, market.corrected[0].T, strict=True)
+    }
