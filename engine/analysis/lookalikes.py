@@ -11,7 +11,7 @@ from engine.planning.price_paths import periods_in_year
 from engine.tables.cells import name_key
 
 # With nothing in its name to go by, a product must arrive within this share of a year of the planned launch.
-_NEAR_LAUNCH = 0.25
+_NEAR_LAUNCH = 0.5
 _ALIKE = 0.8
 
 
@@ -34,9 +34,19 @@ def likely_pairs(old: Market, new: Market) -> Iterator[tuple[int, int]]:
 
 
 def names_are_alike(one: str, other: str) -> bool:
-    """`Hub 4` is like `HUB-4 Black` and `Hubb 4`, but not like `Hub 5`."""
+    """`Hub 4` is like `HB-4 Black` and `Hubb 4`, but not like `Hub 5`."""
     shorter, longer = sorted((re.findall(r"[^\W\d_]+|\d+", name.casefold()) for name in (one, other)), key=len)
-    if shorter and set(shorter) <= set(longer):
+    if shorter and all(any(_are_one_word(word, match) for match in longer) for word in shorter):
         return True
     has_its_numbers = set(filter(str.isdigit, shorter)) <= set(longer)
     return has_its_numbers and SequenceMatcher(None, "".join(shorter), "".join(longer)).ratio() >= _ALIKE
+
+
+def _are_one_word(one: str, other: str) -> bool:
+    """They are equal, or one is the other with letters left out, as in a code."""
+    short, long = sorted((one, other), key=len)
+    letters = iter(long)
+    is_abbreviated = (
+        short.isalpha() and len(short) > 1 and short[0] == long[0] and all(letter in letters for letter in short)
+    )
+    return one == other or is_abbreviated

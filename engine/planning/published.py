@@ -1,13 +1,13 @@
 """Published versions, laid on today's products and periods. Whatever has become of a product, no total changes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.adjustments import FAMILY, GROUP
 from engine.core.arrays import Array, padded
 from engine.core.market import Market
-from engine.core.notes import Sequence, dataclass
 from engine.core.periods import Timeline
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Version

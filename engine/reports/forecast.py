@@ -150,12 +150,13 @@ def further_columns(forecast: Forecast) -> list[str]:
 
 
 def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Listing:
-    """With versions, a last column holds what was published for each period."""
+    """Further columns hold what was published for each period, and the group, where there are any."""
     published, index_of = as_published(forecast, versions), forecast.market.index_of
     level, timeline = f"{forecast.settings.level:g}%", forecast.market.timeline
     figures = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
     amounts = [Heading(label, AMOUNT) for label in (*figures, f"Lower {level}", f"Upper {level}")]
     labels, further = [timeline.label(index) for index in range(forecast.periods)], further_columns(forecast)
+    group_of = {product.name: product.group or None for product in forecast.market.products}
     body = (
         (
             labels[row.time],
@@ -164,6 +165,7 @@ def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Li
             *(row.actual, row.predicted, row.lower, row.upper),
             *(getattr(row, name) for name in further),
             *([_known(published[row.time, index_of[row.product]].item())] if versions else []),
+            *([group_of[row.product]] if forecast.market.groups else []),
         )
         for row in rows(forecast)
     )
@@ -179,6 +181,7 @@ def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Li
         *amounts,
         *map(more.__getitem__, further),
         *[Heading("Published", AMOUNT, "The last figure that was published for this period.")] * bool(versions),
+        *([Heading("Group")] if forecast.market.groups else []),
     )
     return Listing("Forecast", headings, tuple(body))
 

@@ -12,7 +12,7 @@ from engine.core.notes import Note, Offer, about_tables
 from engine.tables.cells import name_key
 from engine.tables.registry import Tables
 
-GROUPINGS = {"suggested": "Group them by name", "separate": "Forecast each on its own"}
+GROUPINGS = {"suggested": "Find families by name", "separate": "Forecast each on its own"}
 _FEWEST_UNRELATED = 3
 _FEWEST_PERIODS = 8
 _MOSTLY = 0.6

@@ -1,8 +1,9 @@
 """Items in words: as the tables name them, and as a sentence does."""
 
+from collections.abc import Iterable
+
 from engine.core.adjustments import FAMILY, GROUP, PERCENT, PRODUCT, REVENUE, TOTAL, Item, Override
 from engine.core.market import Alias, Market, Product
-from engine.core.notes import Iterable
 from engine.core.periods import Timeline
 from engine.tables.naming import ALL_PRODUCTS, NAMED_LEVELS, NO_FAMILY, Named, Naming
 from engine.tables.text.numbers import in_full

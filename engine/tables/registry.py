@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT
 from engine.core.market import Alias, Market
-from engine.core.notes import Any, Iterable, Mapping
 from engine.tables.cells import Cell, Table, name_key, split_list
 from engine.tables.declaring import ALSO_CALLED, TableSpec
 from engine.tables.identities import Register

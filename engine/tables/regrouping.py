@@ -1,12 +1,13 @@
 """What follows when products change their families or groups: the rows that name those stay usable."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from engine.core.adjustments import FAMILY, GROUP
 from engine.core.market import Alias
-from engine.core.notes import Callable
 from engine.tables.cells import Cell, joined_list, name_key, split_list
 from engine.tables.declaring import ALSO_CALLED, ITEM
+from engine.tables.naming import Named, Naming
 from engine.tables.registry import DESCRIBING, SPECS, Tables
 
 
@@ -21,42 +22,30 @@ def _members(tables: Tables, level: str) -> dict[str, set[str]]:
     return dict(members)
 
 
+def _cells(tables: Tables, heading: str) -> dict[str, Cell]:
+    """A column of Products, by each product's `name_key`."""
+    return dict(zip(map(name_key, tables.products.column("Product")), tables.products.column(heading), strict=True))
+
+
 def with_groups_aligned(before: Tables, after: Tables) -> Tables:
-    """A family is in one group. A product that joins it takes that, and a Group that is changed holds for all of it."""
-    old_cells, cells = (
-        dict(zip(map(name_key, tables.products.column("Product")), tables.products.column("Group"), strict=True))
-        for tables in (before, after)
-    )
-    named_families = {
-        name_key(name): name_key(family)
-        for name, family in zip(after.products.column("Product"), after.products.column("Family"), strict=True)
-        if name and family
-    }
-    group_of = {name_key(family): before.group_of.get(product) for product, family in before.family_of.items()}
-    joined = {
-        product: family
-        for product, family in named_families.items()
-        if family != name_key(before.family_of.get(product, ""))
-    }
-    chosen: dict[str, set[Cell]] = defaultdict(set)
-    for product, family in named_families.items():
-        if product in old_cells and cells[product] != old_cells[product]:
-            chosen[family].add(cells[product])
-    wanted: dict[str, Cell] = {
-        product: group_of[family]
-        for product, family in joined.items()
-        if family in group_of and product in old_cells and family not in chosen
-    }
-    wanted |= {
-        product: min(chosen[family], key=str)
-        for product, family in named_families.items()
-        if len(chosen.get(family, ())) == 1
-    }
-    changes = {
-        name: wanted[key]
-        for name in after.product_names
-        if (key := name_key(name)) in wanted and wanted[key] != cells[key]
-    }
+    """A family is in one group. A Group that is changed holds for all of it, and a product that joins it takes its."""
+    old_groups, groups = _cells(before, "Group"), _cells(after, "Group")
+    families = {product: name_key(family) for product, family in _cells(after, "Family").items() if family}
+    typed: dict[str, set[Cell]] = defaultdict(set)
+    for product, family in families.items():
+        if groups[product] != old_groups.get(product, groups[product]):
+            typed[family].add(groups[product])
+    group_before = {name_key(family): before.group_of.get(product) for product, family in before.family_of.items()}
+
+    def group_for(product: str) -> Cell:
+        family = families[product]
+        if family in typed:
+            return next(iter(typed[family])) if len(typed[family]) == 1 else groups[product]
+        has_joined = product in old_groups and family != name_key(before.family_of.get(product, ""))
+        return group_before.get(family, groups[product]) if has_joined else groups[product]
+
+    in_families = (name for name in after.product_names if name_key(name) in families)
+    changes = {name: group for name in in_families if (group := group_for(name_key(name))) != groups[name_key(name)]}
     return after.with_named_cells("products", "Group", changes) if changes else after
 
 
@@ -80,29 +69,24 @@ def renamings_in(before: Tables, after: Tables, filed: Callable[[], Tables]) -> 
     return found
 
 
+def _named_in_rows(tables: Tables, naming: Naming) -> set[Named | None]:
+    """The families and groups that overrides, events and the like are for."""
+    named: set[Named | None] = set()
+    for spec in SPECS.values():
+        for column in () if spec.describes else spec.columns:
+            if column.names in (ITEM, FAMILY, GROUP):
+                level = "" if column.names == ITEM else f"({column.names})"
+                named.update(naming.meaning(f"{cell}{level}") for cell in tables.table(spec.name).column(column.name))
+    return named
+
+
 def with_emptied_listed(before: Tables, after: Tables) -> Tables:
     """A family or group that has lost its products stays listed in its own table, while other rows name it."""
-    named: set[tuple[str, str]] = set()
-    for spec in SPECS.values():
-        for column in spec.columns:
-            cells = (
-                set(after.table(spec.name).column(column.name)) - {None}
-                if column.names and not spec.describes
-                else set()
-            )
-            if column.names == ITEM:
-                named.update(filter(None, map(before.naming.meaning, cells)))
-            elif column.names in (FAMILY, GROUP):
-                named.update((column.names, before.naming.name_at(column.names, cell) or "") for cell in cells)
+    named = _named_in_rows(after, before.naming)
     for level in (FAMILY, GROUP):
-        emptied = [
-            name for name in before.names[level] if (level, name) in named and after.naming.name_at(level, name) is None
-        ]
-        if emptied:
-            table = DESCRIBING[level]
-            after = after.with_table(
-                table.name, after.table(table.name).with_rows(table.table([name] for name in emptied).rows)
-            )
+        gone = (name for name in before.names[level] if after.naming.name_at(level, name) is None)
+        if rows := DESCRIBING[level].table([name] for name in gone if (level, name) in named).rows:
+            after = after.with_table(DESCRIBING[level].name, after.table(DESCRIBING[level].name).with_rows(rows))
     return after
 
 

@@ -1,10 +1,10 @@
 """Give products, families and groups other names in every table. What comes to share a name is folded into one."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
 from engine.core.adjustments import PRODUCT
 from engine.core.market import Alias
-from engine.core.notes import Iterable, Mapping, Sequence
 from engine.tables.cells import Cell, Table, joined_list, name_key, split_list, sum_of_cells
 from engine.tables.declaring import ALSO_CALLED, ITEM, Column, TableSpec
 from engine.tables.naming import NAMED_LEVELS, Named, Naming

@@ -1,11 +1,11 @@
 """Take the changes that a colleague has made in an exported grid."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.core.adjustments import Override
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import Sequence
 from engine.files.project.contents import Project
 from engine.files.reading.workbook.returned_grid import GridEdit, GridEdits
 from engine.planning.overrides.editing import caution_on, obstacles, with_new_overrides

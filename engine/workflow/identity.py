@@ -1,7 +1,9 @@
 """Rename, merge and regroup products, so that everything that speaks of them follows."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,6 @@ from engine.analysis.attention import Finding
 from engine.core.adjustments import CORRECTION, FAMILY, GROUP, PRODUCT, Item
 from engine.core.errors import InputError
 from engine.core.market import Alias, Market
-from engine.core.notes import Any, Sequence
 from engine.files.project.contents import Project
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.tables.cells import name_key

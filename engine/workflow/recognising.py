@@ -13,7 +13,7 @@ from engine.tables.merging.lines import lines_of
 from engine.tables.merging.periods import common_periods
 from engine.tables.registry import Tables
 from engine.tables.renaming import with_other_names
-from engine.workflow.identity import with_new_names
+from engine.workflow.identity import with_new_names, with_products_merged
 
 # A new name continues a vanished product if they have so many figures in common, and this share of them are equal.
 _FEWEST_FIGURES, _MOSTLY = 3, 0.8
@@ -21,7 +21,8 @@ _FEWEST_FIGURES, _MOSTLY = 3, 0.8
 
 def with_names_of_the_file(project: Project, incoming: Tables) -> tuple[Project, list[Note]]:
     """Such a product takes the file's name, unless the planner has named it. Then the file's joins its Also called."""
-    tables, notes, renamings, other_names = project.tables, [], [], []
+    project, notes = _with_declared_merges(project, incoming)
+    tables, renamings, other_names = project.tables, [], []
     named_by_hand = {name_key(name) for _, name in tables.identities}
     declared = _declared(tables, incoming)
     for ours, theirs in (_same_figures(tables, incoming) | declared).items():
@@ -32,6 +33,17 @@ def with_names_of_the_file(project: Project, incoming: Tables) -> tuple[Project,
             renamings.append(Alias(PRODUCT, ours, theirs))
             notes.append(about_refresh.renamed(ours, theirs))
     return with_new_names(replace(project, tables=with_other_names(tables, other_names)), renamings), notes
+
+
+def _with_declared_merges(project: Project, incoming: Tables) -> tuple[Project, list[Note]]:
+    """A file merges two of our products by newly listing the one under Also called of the other."""
+    notes, known = [], {name_key(alias.name) for alias in project.filed.aliases}
+    for alias in incoming.aliases:
+        other, kept = (project.tables.naming.name_at(PRODUCT, name) for name in (alias.name, alias.stands_for))
+        if alias.level == PRODUCT and other and kept and other != kept and name_key(alias.name) not in known:
+            project = with_products_merged(project, other, kept)
+            notes.append(about_refresh.merged(other, kept))
+    return project, notes
 
 
 def _declared(tables: Tables, incoming: Tables) -> dict[str, str]:

@@ -1,11 +1,11 @@
 """What a refresh leaves for the planner to look at."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.analysis.attention import LOOKALIKE, STILL_INCOMPLETE, Finding, Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.core.market import Market
-from engine.core.notes import Sequence
 from engine.files.project.contents import Project
 from engine.planning.versions import version_of
 

@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
-from engine.core.notes import Callable, Note, about_refresh, dataclass
+from engine.core.notes import Note, about_refresh
 from engine.files.guards import fingerprint
 from engine.files.project.contents import NO_TABLES, Project, Source
 from engine.files.reading.choices import IGNORE, PERIOD, PRODUCT, ROLES, SALES, ImportChoices, Pairs

@@ -1,5 +1,6 @@
 """The portfolio panel: what every view shows, in units or revenue, and how the products are grouped."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,7 +8,6 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from engine.core.notes import Callable, Sequence
 from engine.models.registry import MODELS
 from engine.planning.result import Scope
 from engine.planning.settings import name_of_model

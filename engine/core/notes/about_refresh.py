@@ -48,6 +48,11 @@ def renamed(former_name: str, product: str) -> str:
     return f"{former_name} is now called {product}, as in the file."
 
 
+@wording("merged")
+def merged(former_name: str, product: str) -> str:
+    return f"{former_name} is merged into {product}, as the file says under Also called."
+
+
 @wording("begins_later")
 def begins_later(period: str) -> str:
     return f"The file begins in {period}; the sales that it does not cover are kept."

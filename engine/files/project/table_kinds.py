@@ -1,9 +1,9 @@
 """The input tables in the project file. Each has the key of its declaration."""
 
 from functools import partial
+from typing import Any
 
 from engine.core.arrays import Array
-from engine.core.notes import Any
 from engine.files.project.kinds import ARRAY, CELLS, NAMES, TEXT, WHOLE, Attachments, Held, Kind, in_order, many, record
 from engine.tables.cells import Table, as_cells
 from engine.tables.declaring import TableSpec

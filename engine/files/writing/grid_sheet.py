@@ -1,13 +1,12 @@
 """The final forecast as items by periods, for colleagues to read and to type over."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from typing import Any
 
 import numpy as np
 
 from engine.core.adjustments import GROUP, REVENUE, TOTAL, UNITS, Item
-from engine.core.notes import Iterable
 from engine.core.periods import COUNTED_PARTS, DAY, MONTH, NUMBER, QUARTER, WEEK, YEAR, Period, Timeline
 from engine.files.reading.workbook.returned_grid import (
     FIRST_PERIOD_COLUMN,

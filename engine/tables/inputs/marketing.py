@@ -1,11 +1,11 @@
 """The Prices and Advertising tables: a period, then a figure for each product that holds from then on."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.notes import Sequence
 from engine.core.periods import Timeline
 from engine.tables.cells import Table, as_cells
 from engine.tables.checking import CheckedTable

@@ -1,13 +1,14 @@
 """What several tables share: rows and columns that name a product, a family or a group."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from engine.core.adjustments import FAMILY, PRODUCT
 from engine.core.arrays import Array
 from engine.core.market import Alias, Family, Market
-from engine.core.notes import Sequence, about_tables
+from engine.core.notes import about_tables
 from engine.tables.cells import name_key, split_list
 from engine.tables.checking import CheckedTable, Row
 from engine.tables.declaring import ALSO_CALLED, TEXT, Column

@@ -1,11 +1,11 @@
 """What Events and Overrides share: each row is for an item, over some periods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from engine.core.adjustments import Item
-from engine.core.notes import Sequence, about_tables, listed
+from engine.core.notes import about_tables, listed
 from engine.core.periods import Timeline
 from engine.tables.cells import name_key
 from engine.tables.checking import CheckedTable, Row

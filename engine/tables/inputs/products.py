@@ -162,7 +162,7 @@ def _write(market: Market) -> Table:
 
 SPEC = TableSpec(
     name="products",
-    hint="All optional. A product with a future Launch gets a forecast. Hover over a heading for more.",
+    hint="All optional. A future Launch plans a product. Scroll right for Group, Replaces and Also called.",
     columns=(
         Column("Product", TEXT, "Its name. Type over it to rename it everywhere.", required=True, names=PRODUCT),
         Column(

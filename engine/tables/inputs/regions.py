@@ -1,7 +1,7 @@
 """The Regions table: a product and a region, then its units in each period."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from engine.core.adjustments import PRODUCT
 from engine.core.arrays import Array
 from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
 from engine.core.market import natural_order
-from engine.core.notes import Note, Sequence, about_tables
+from engine.core.notes import Note, about_tables
 from engine.core.periods import Timeline
 from engine.tables.cells import Table, as_cells, name_key
 from engine.tables.checking import HEADER, CheckedTable, MarketDraft, Unreadable

@@ -1,6 +1,8 @@
 """A file's row that would make the project's tables wrong is set aside, and tried again at the next refresh."""
 
-from engine.core.notes import Note, Sequence, about_refresh
+from collections.abc import Sequence
+
+from engine.core.notes import Note, about_refresh
 from engine.tables.checking import Problem
 from engine.tables.merging.conflicts import line_name
 from engine.tables.merging.lines import lines_of, table_of

@@ -1,9 +1,10 @@
 """What the planner and a file have both changed, and how the file's side can be taken after all."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 
 from engine.core.adjustments import PRODUCT
-from engine.core.notes import Iterable, Note, about_refresh, dataclass
+from engine.core.notes import Note, about_refresh
 from engine.tables.cells import Cell, name_key
 from engine.tables.declaring import TableSpec
 from engine.tables.merging.lines import (

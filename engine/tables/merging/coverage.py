@@ -4,10 +4,11 @@ The rule of the merge removes what a file has dropped. Here the states are first
 that one with only the latest periods, or only one region, drops nothing else.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from engine.core.errors import Question
-from engine.core.notes import Any, Iterable, Note, about_refresh
+from engine.core.notes import Note, about_refresh
 from engine.tables.cells import Cell, sum_of_cells
 from engine.tables.declaring import PERIOD
 from engine.tables.items import span_label
@@ -38,32 +39,36 @@ class Coverage:
 
     def settle(self, is_reread: bool) -> None:
         """The very same file, read in another way, covers all that it did before."""
-        self._pass_over_deleted_periods()
-        if not is_reread:
-            self._pass_over_part_periods()
-            self._keep_earlier_periods()
-        ours, theirs = figures_in(self._sales.ours), figures_in(self._sales.now)
-        if ours and theirs and not self._sales.ours.keys() & theirs.keys():
+        theirs = figures_in(self._sales.now)
+        if figures_in(self._sales.ours) and theirs and not self._sales.ours.keys() & theirs.keys():
             self._settle_unrelated([self._sales.now[key].labels[0] for key in theirs])
-        self._settle_regions()
-        self._settle_removals()
-        self._settle_restatement()
+        else:
+            self._pass_over_deleted_periods()
+            if not is_reread:
+                self._pass_over_part_periods()
+                self._keep_earlier_periods()
+            losses = [*self._settle_regions(), *self._removals(), *self._settle_restatement()]
+            if losses:
+                self._ask(losses)
         if self._history == KEEP:
             self._drop_nothing()
 
-    def replace_all(self, cause: Note, can_keep: bool) -> None:
+    def settle_other_periods(self, cause: Note) -> None:
+        self._ask([cause], can_keep=False)
+        self._replace_all()
+
+    def _replace_all(self) -> None:
         """As if this file had given all our sales, and every figure that other files gave with them."""
-        self._ask(cause, can_keep)
         for name, states in self._states.items():
             if name in ("sales", "regions"):
                 states.filed = {key: line.copy() for key, line in states.ours.items()}
             if SPECS[name].figures:
                 states.last = {key: line.copy() for key, line in states.filed.items()}
 
-    def _ask(self, cause: Note, can_keep: bool = True) -> None:
+    def _ask(self, causes: list[Note], can_keep: bool = True) -> None:
         answers = {KEEP: "Keep My History", REPLACE: "Replace It"} if can_keep else {REPLACE: "Replace It"}
         if self._history not in answers:
-            raise Question(cause.text, "history", answers)
+            raise Question(" ".join(cause.text for cause in causes), "history", answers)
 
     def _forget(self, periods: Collection[Any]) -> None:
         for lines in (lines for states in self._series for lines in (states.last, states.now)) if periods else ():
@@ -105,13 +110,12 @@ class Coverage:
                     }
 
     def _settle_unrelated(self, products: list[Cell]) -> None:
-        cause = about_refresh.shares_no_product(list(map(cell_text, products)))
+        """A file that has been read before replaces only what it gave."""
+        self._ask([about_refresh.shares_no_product(list(map(cell_text, products)))])
         if self._history == REPLACE and not figures_in(self._sales.last):
-            self.replace_all(cause, can_keep=True)
-        else:
-            self._ask(cause)
+            self._replace_all()
 
-    def _settle_regions(self) -> None:
+    def _settle_regions(self) -> Iterator[Note]:
         """A product's sales are the sum of the file's regions. If it lacks some, ours are added, or else removed."""
         regions = self._states.get("regions")
         if not (regions and regions.now):
@@ -131,7 +135,7 @@ class Coverage:
             elif figures:
                 lacking[key] = figures
         if newly := [key for key in lacking if key[1] in given_before or not given_before]:
-            self._ask(about_refresh.lacks_regions(_region_names(regions.ours, newly)))
+            yield about_refresh.lacks_regions(_region_names(regions.ours, newly))
         for key, figures in lacking.items():
             if self._history == REPLACE and key in newly:
                 regions.last.setdefault(key, Line(regions.ours[key].labels)).fields |= figures
@@ -142,7 +146,7 @@ class Coverage:
         if absent := [key for key in regions.ours if key[1] not in given]:
             self.notes.append(about_refresh.regions_absent(_region_names(regions.ours, absent)))
 
-    def _settle_removals(self) -> None:
+    def _removals(self) -> Iterator[Note]:
         sales, removed = self._sales, {}
         for key, last in figures_in(sales.last).items():
             ours, now = (lines[key].fields if key in lines else {} for lines in (sales.ours, sales.now))
@@ -151,9 +155,9 @@ class Coverage:
         if removed:
             located = [period for periods in removed.values() for period in periods if isinstance(period, int)] or [0]
             span = span_label(self._periods.timeline, min(located), max(located))
-            self._ask(about_refresh.lacks_figures(list(removed), sum(map(len, removed.values())), span))
+            yield about_refresh.lacks_figures(list(removed), sum(map(len, removed.values())), span)
 
-    def _settle_restatement(self) -> None:
+    def _settle_restatement(self) -> Iterator[Note]:
         sales, periods, compared, restated = self._sales, set(), 0, []
         for key, now in figures_in(sales.now).items():
             filed, last = (lines[key].fields if key in lines else {} for lines in (sales.filed, sales.last))
@@ -163,7 +167,7 @@ class Coverage:
             restated += [(key, at) for at in shared if now[at] not in (filed[at], last.get(at))]
         if len(periods) < _FEWEST_PERIODS_RESTATED or len(restated) <= _MOST_RESTATED * compared:
             return
-        self._ask(about_refresh.restates_most(len(restated), compared))
+        yield about_refresh.restates_most(len(restated), compared)
         if self._history == KEEP:
             for states in self._series:
                 for key, line in states.now.items():

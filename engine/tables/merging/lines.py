@@ -4,11 +4,11 @@ A record is a line, and its other columns are the fields. In a series a line is 
 and the fields are its periods. A blank is no field.
 """
 
-from collections.abc import Collection, Hashable, Iterator
-from dataclasses import field
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from engine.core.adjustments import PRODUCT
-from engine.core.notes import Any, Sequence, dataclass
 from engine.tables.cells import Cell, Table, joined_list, name_key, split_list
 from engine.tables.declaring import ALSO_CALLED, ITEM, LAST, PERIOD, Column, TableSpec
 from engine.tables.inputs import sales

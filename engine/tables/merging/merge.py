@@ -1,9 +1,10 @@
 """Merge one reading of a file into a project's tables."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import dataclass
 
 from engine.core.adjustments import PRODUCT
-from engine.core.notes import Note, about_refresh, dataclass
+from engine.core.notes import Note, about_refresh
 from engine.tables.cells import name_key
 from engine.tables.merging.conflicts import Conflict, conflict_of
 from engine.tables.merging.coverage import REPLACE, Coverage, figures_in
@@ -44,14 +45,12 @@ class Merge:
             now = now.with_table(name, last.table(name))
         self._ours, self._filed, self._last, self._now, self._history = ours, filed, last, now, history
         self._sheets = sheets
+        self._parsed: dict[tuple[str, int], Lines] = {}
         common = common_periods(ours.sales, now.sales)
         self._periods, self._has_other_periods = common or Periods(now.sales), common is None
 
     def run(self, is_reread: bool = False) -> Merged:
-        states = {
-            name: States(*(self._lines(tables, name) for tables in (self._ours, self._filed, self._last, self._now)))
-            for name in SPECS
-        }
+        states = {name: self._states(name) for name in SPECS}
         conflicts = self._leave_out_deleted_products(states)
         notes = self._cover(states, is_reread)
         had_sales = set(figures_in(states["sales"].ours))
@@ -67,7 +66,15 @@ class Merge:
         return Merged(tables.with_products_listed(), filed, self._now, (*news, *notes), tuple(conflicts))
 
     def _lines(self, tables: Tables, name: str) -> Lines:
-        return lines_of(SPECS[name], tables.table(name), self._periods)
+        """Of one of the four states, which share most of their tables."""
+        table = tables.table(name)
+        if (name, id(table)) not in self._parsed:
+            self._parsed[name, id(table)] = lines_of(SPECS[name], table, self._periods)
+        return self._parsed[name, id(table)]
+
+    def _states(self, name: str) -> States:
+        parsed = (self._lines(tables, name) for tables in (self._ours, self._filed, self._last, self._now))
+        return States(*({key: line.copy() for key, line in lines.items()} for lines in parsed))
 
     def _tables(self, before: Tables, lines: dict[str, Lines]) -> Tables:
         """A table that has not changed stays as it was typed, and one that equals the file's is held once."""
@@ -83,9 +90,7 @@ class Merge:
                 if SPECS[name].figures:
                     states[name].now, self._now = {}, self._now.with_table(name, SPECS[name].blank)
             nouns = (Periods(tables.sales).timeline.noun for tables in (self._now, self._ours))
-            Coverage(states, self._periods, self._history).replace_all(
-                about_refresh.other_periods(*nouns), can_keep=False
-            )
+            Coverage(states, self._periods, self._history).settle_other_periods(about_refresh.other_periods(*nouns))
             return []
         spoken_of = {name: state for name, state in states.items() if name in self._sheets or self._history == REPLACE}
         coverage = Coverage(spoken_of, self._periods, self._history)

@@ -5,8 +5,9 @@ holds, and the conflict is listed.
 """
 
 from collections.abc import Collection, Hashable
+from dataclasses import dataclass
+from typing import Any
 
-from engine.core.notes import Any, dataclass
 from engine.tables.cells import Cell
 from engine.tables.merging.lines import Key, Line, Lines
 

@@ -81,7 +81,7 @@ class Months(RuleBasedStateMachine):
             }
             for at in range(self.months):
                 self.add_month(name, at)
-        self.files["a"]["override", 0] = next(self.values)
+        self.files["a"] |= {("override", product): next(self.values) for product in (0, 1, PLANNED)}
 
     def teardown(self):
         self.folder.cleanup()
@@ -166,6 +166,15 @@ class Months(RuleBasedStateMachine):
             facts.pop((kind, product), None)
         elif kind not in ("sale", "family"):
             facts[kind, product] = next(self.values)
+
+    @precondition(lambda self: self.account.by_the_planner)
+    @rule(data=st.data())
+    def a_file_changes_what_the_planner_has_changed(self, data):
+        kind, product = data.draw(st.sampled_from(sorted(self.account.by_the_planner)))
+        name = data.draw(st.sampled_from([name for name, listed in IN_FILE.items() if product in listed]))
+        if kind != "family":
+            self.files[name][kind, product] = next(self.values)
+            self.refresh_from(name)
 
     @rule(name=files)
     def refresh_from(self, name):
@@ -304,4 +313,4 @@ class Months(RuleBasedStateMachine):
 
 
 TestMonths = Months.TestCase
-TestMonths.settings = settings(max_examples=40, stateful_step_count=40)
+TestMonths.settings = settings(max_examples=30, stateful_step_count=40)

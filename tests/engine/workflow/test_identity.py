@@ -161,6 +161,8 @@ def test_a_planned_product_that_arrives_under_another_name_is_offered_and_merged
     [
         ("Hub 4", "HUB-4 Black", True),
         ("Thermostat 6", "Thermstat 6", True),
+        ("Doorbell 5", "DB5-BLK", True),
+        ("Hub 4", "Hub 45", False),
         ("Hub 4", "Hub 5", False),
         ("Hub 4", "Lock 4", False),
     ],
@@ -228,3 +230,23 @@ def test_replaces_follows_a_renaming_and_a_merge(project):
     project = with_name_changed(type_in(project, "products", "Hub 2", "Replaces", "hub; Lock"), PRODUCT, "Hub", "Hub 1")
     assert market_of(project).products[-1].replaces == ("Hub 1", "Lock")
     assert cell(with_products_merged(project, "Lock", "Hub 2"), "products", "Hub 2", "Replaces") == "Hub 1"
+
+
+@pytest.mark.parametrize(("name", "other"), [("Hub 2", "ZX9"), ("ZX9", "Hub 2")])
+@pytest.mark.parametrize("has_arrived", [False, True])
+def test_a_workbook_can_join_two_products_under_also_called(project, book, name, other, has_arrived):
+    project = publish(add_rows(project, "overrides", ["Hub 2", "2025-08", None, None, 300.0]), "Budget")
+    total = tracked(project).published[0].total
+    if has_arrived:
+        project = refresh(project, book(Sales=with_arrival("ZX9")))
+    products = [
+        ["Product", "Family", "Launch", "Also called"],
+        ["Hub", "Hubs"],
+        ["Lock", "Locks"],
+        [name, "Hubs", "2025-02", other],
+    ]
+    project = refresh(project, book(Sales=with_arrival("ZX9", 15), Products=products))
+    market, laid = market_of(project), tracked(project).published[0]
+    assert (market.names, totals(project)[name], market.overrides[1].item.product) == (("Hub", "Lock", name), 80, name)
+    assert (conflicts(project), project.merge_log.set_aside, laid.removed.names) == ([], (), ())
+    assert np.array_equal(laid.total, total)

@@ -189,11 +189,12 @@ def asked(project, path):
 
 @pytest.mark.parametrize("name", ["plan.xlsx", "other.xlsx"])
 def test_a_file_that_shares_no_product_asks_first(project, tmp_path, name):
-    path = write_xlsx(tmp_path / name, Sales=sales_sheet(12, Kettle=7))
+    path = write_xlsx(tmp_path / name, Sales=sales_sheet(12, first=4, Kettle=7))
     assert asked(project, path)[0].startswith("None of the file's products (Kettle) is in this project.")
     kept, replaced = (totals(refresh(project, path, history)) for history in ("keep", "replace"))
-    assert kept == totals(project) | {"Kettle": sum(range(7, 19))}
+    assert kept == totals(project) | {"Kettle": sum(range(11, 19))}
     assert {name for name, total in replaced.items() if total} == {"Kettle"}
+    assert "kept" not in said(refresh(project, path, "replace"))
 
 
 def test_a_file_that_has_lost_a_product_or_its_last_periods_asks_first(project, book):
