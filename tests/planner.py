@@ -7,8 +7,10 @@ from engine.files.project.contents import Result
 from engine.files.reading.importing import attempt
 from engine.tables.registry import SPECS
 from engine.tables.validation import build_market
+from engine.workflow.joining import with_products_merged
 from engine.workflow.publishing import new_version
 from engine.workflow.refresh import refreshed
+from engine.workflow.settling import open_conflicts
 from engine.workflow.sources import new_project, read_again
 from engine.workflow.table_edits import with_table_edited, without_rows
 
@@ -81,7 +83,7 @@ def publish(project, name):
 
 
 def conflicts(project):
-    return [conflict.note.text for conflict in project.merge_log.conflicts]
+    return [note.text for note in open_conflicts(project).values()]
 
 
 def totals(project):
@@ -90,3 +92,7 @@ def totals(project):
         name: float(sum(filter(lambda sold: sold > 0, sales)))
         for name, sales in zip(market.names, market.corrected[0].T, strict=True)
     }
+
+
+def merge(project, other, kept):
+    return with_products_merged(project, other, kept)[0]

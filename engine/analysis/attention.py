@@ -30,7 +30,7 @@ _TRIFLE = 0.02
 class Finding:
     """`stake` is the units in question. `first` and `last` are the labels of its periods, if it has any.
 
-    `planned` is the product that a new one may be.
+    `other` is the product that a new one may be.
     """
 
     kind: str
@@ -39,7 +39,7 @@ class Finding:
     stake: float
     first: str = ""
     last: str = ""
-    planned: str = ""
+    other: str = ""
 
     @property
     def key(self) -> str:
@@ -105,11 +105,7 @@ def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator
                 finding, item=replace(finding.item, family=market.products[market.index_of[product]].family)
             )
         is_lifted = finding.kind == STILL_INCOMPLETE and (finding.item, finding.first, finding.last) not in marks
-        is_settled = finding.kind == LOOKALIKE and not (
-            product in market.index_of
-            and finding.planned in market.index_of
-            and not market.has_sold[market.index_of[finding.planned]]
-        )
+        is_settled = finding.kind == LOOKALIKE and not {product, finding.other} <= market.index_of.keys()
         if not (is_lifted or is_settled or (finding.kind == VANISHED and product in names)):
             yield finding
 

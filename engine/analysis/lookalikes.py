@@ -1,4 +1,4 @@
-"""Which of a refresh's new products may be planned ones under other names."""
+"""Which of a refresh's new products may be planned or vanished ones under other names."""
 
 import re
 from collections.abc import Iterator
@@ -16,12 +16,13 @@ _ALIKE = 0.8
 
 
 def likely_pairs(old: Market, new: Market) -> Iterator[tuple[int, int]]:
-    """The indexes in `new` of each product that has arrived with sales, and of the planned one that it may be."""
+    """The indexes in `new` of each product that has arrived with sales, and of the one that it may be."""
     known = set(map(name_key, old.names))
     planned = np.flatnonzero(~new.has_sold & (new.ends >= new.periods)).tolist()
+    silent = np.flatnonzero((new.sales[-2:-1] > 0).any(axis=0) & np.isnan(new.sales[-1:]).all(axis=0)).tolist()
     slack = max(round(_NEAR_LAUNCH * periods_in_year(new)), 1)
     for index, arrival in enumerate(new.products):
-        if name_key(arrival.name) in known or not new.has_sold[index]:
+        if name_key(arrival.name) in known or not new.has_sold[index] or index in silent:
             continue
         candidates = []
         for place in planned:
@@ -29,6 +30,11 @@ def likely_pairs(old: Market, new: Market) -> Iterator[tuple[int, int]]:
             is_named_alike, distance = names_are_alike(arrival.name, plan.name), abs(arrival.launch - plan.launch)
             if is_named_alike or (arrival.family in ("", plan.family) and distance <= slack):
                 candidates.append((not is_named_alike, distance, place))
+        for place in silent:
+            shared = (new.sales[:, index] > 0) & (new.sales[:, place] > 0)
+            is_repeated = shared.any() and np.array_equal(*new.sales[shared][:, [index, place]].T)
+            if is_repeated or names_are_alike(arrival.name, new.names[place]):
+                candidates.append((False, 0, place))
         if candidates:
             yield index, min(candidates)[2]
 

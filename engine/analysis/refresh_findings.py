@@ -26,7 +26,7 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
     common = complete[:0] if shift is None else complete[complete + shift >= 0]
     periods = common + (shift or 0)
     sales = np.nan_to_num(padded(new.sales, max(new.periods, periods.max(initial=0) + 1)))
-    changes = np.zeros(sales.shape)
+    changes, is_first_report = np.zeros(sales.shape), np.zeros(sales.shape, dtype=bool)
     for index, name in enumerate(new.names):
         before = old_index.pop(name_key(name), None)
         if before is None:
@@ -36,28 +36,33 @@ def changes_in_sales(old: Market, new: Market) -> Iterator[Finding]:
             old_index[name_key(name)] = before
         else:
             changes[periods, index] = sales[periods, index] - np.nan_to_num(old.sales[common, before])
+            is_first_report[periods, index] = common > np.flatnonzero(np.isfinite(old.sales[:, before])).max(initial=-1)
     changes[np.abs(changes) <= _ROUNDING * np.abs(sales)] = 0
     is_awaited = padded(new.marked((INCOMPLETE,)), len(changes)) == 1
-    yield from _restated(new, np.where(is_awaited, 0, changes))
+    yield from _restated(new, np.where(is_awaited | is_first_report, 0, changes))
     yield from _lookalikes(old, new)
     yield from _filled_up(new, changes)
     yield from _fallen_silent(new, old.periods + (shift or 0))
     for before in old_index.values():
-        text = f"{old.names[before]} is no longer in the file, so its sales count nowhere."
+        outcome = "its sales count nowhere" if old.has_sold[before] else "it is no longer planned"
+        text = f"{old.names[before]} is no longer in the file, so {outcome}."
         yield Finding(VANISHED, old.item_of(before), text, float(np.nansum(old.sales[-year:, before])))
 
 
 def _lookalikes(old: Market, new: Market) -> Iterator[Finding]:
-    """A planned product that arrives under another name would be counted twice."""
+    """A product that arrives under another name would be counted twice, or be cut off from its history."""
     year = periods_in_year(new)
-    for arrival, planned in likely_pairs(old, new):
-        name, plan = new.names[arrival], new.products[planned]
-        text = (
-            f"{name} is new in the file, and may be your planned {plan.name}, due in "
-            f"{new.timeline.named(plan.launch)}. If so, merge them, or it is forecast twice."
-        )
-        stake = float(np.nanmean(new.sales[new.launches[arrival] :, arrival])) * year
-        yield Finding(LOOKALIKE, new.item_of(arrival), text, stake, planned=plan.name)
+    for arrival, known in likely_pairs(old, new):
+        name, other = new.names[arrival], new.products[known]
+        if new.has_sold[known]:
+            text = f"{name} is new in the file, and may be {other.name} under another name. If so, merge them."
+        else:
+            text = (
+                f"{name} is new in the file, and may be your planned {other.name}, due in "
+                f"{new.timeline.named(other.launch)}. If so, merge them, or it is forecast twice."
+            )
+        stake = float(np.nanmean(new.sales[max(new.launches[arrival], 0) :, arrival])) * year
+        yield Finding(LOOKALIKE, new.item_of(arrival), text, stake, other=other.name)
 
 
 def _restated(market: Market, changes: Array) -> Iterator[Finding]:

@@ -15,6 +15,7 @@ from engine.core.progress import SILENT, Progress
 from engine.core.results import LaterLife
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
+from engine.tables.items import groups_shown
 from engine.tables.naming import ALL_PRODUCTS
 
 PATHS = 1000
@@ -78,7 +79,8 @@ class Capacity:
 class Plan:
     """`capacities` begins with all products together. `total_band` is that of their sales in each period.
 
-    Where there are several families, each has a plan of its own in `families`.
+    Where there are several families, each has a plan of its own in `families`. `groups` has the totals and the
+    capacity of each group as a whole.
     """
 
     service_level: float
@@ -87,23 +89,27 @@ class Plan:
     capacities: tuple[Capacity, ...]
     total_band: tuple[Array, Array]
     families: dict[str, "Plan"] = field(default_factory=dict)
+    groups: dict[str, "Plan"] = field(default_factory=dict)
 
 
 def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress = SILENT) -> Plan:
     """`service_level` is the chance, in percent, that production covers demand."""
     if not 50 <= service_level <= 99.9:
         raise InputError("The service level must be from 50 to 99.9 percent.")
-    groups = _calendar_groups(forecast)
+    spans = _calendar_spans(forecast)
     if len(forecast.fits) == 1:
-        return _Planner(forecast, service_level, groups).simulate(progress)[0]
+        return _Planner(forecast, service_level, spans).simulate(progress)[0]
     plans, everything, members = (
         {},
         np.zeros((forecast.periods - forecast.cutoff, PATHS)),
         list(forecast.families.items()),
     )
 
+    group_of = {family: group for group, families in groups_shown(forecast.market).items() for family in families}
+    group_paths: dict[str, Array] = {}
+
     def simulate(member: tuple[str, Forecast], progress: Progress) -> tuple[Plan, Array]:
-        return _Planner(member[1], service_level, groups).simulate(progress)
+        return _Planner(member[1], service_level, spans).simulate(progress)
 
     for first in range(0, len(members), _FAMILIES_AT_A_TIME):  # So that only a few families' paths are held at once.
         batch = members[first : first + _FAMILIES_AT_A_TIME]
@@ -113,15 +119,21 @@ def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress 
         ):
             plans[name] = plan
             everything += paths
+            if name in group_of and forecast.scope.group is None:
+                group_paths[group_of[name]] = group_paths.get(group_of[name], 0) + paths
     order = {name: index for index, name in enumerate(forecast.market.names)}
     products = sorted(
         (product for plan in plans.values() for product in plan.products), key=lambda own: order[own.product]
     )
     totals = [total for plan in plans.values() for total in plan.totals if total.product != ALL_PRODUCTS]
     capacities = [capacity for plan in plans.values() for capacity in plan.capacities[1:]]
-    return replace(
-        _Planner(forecast, service_level, groups).whole(everything, products, totals, capacities), families=plans
-    )
+    of_groups = {
+        group: _Planner(forecast.of_group(group), service_level, spans).whole(group_paths[group], [], [], [])
+        for group in forecast.market.groups
+        if group in group_paths
+    }
+    whole = _Planner(forecast, service_level, spans).whole(everything, products, totals, capacities)
+    return replace(whole, families=plans, groups=of_groups)
 
 
 def plan_of_product(forecast: Forecast, plan: Plan, product: str) -> Plan:
@@ -158,7 +170,7 @@ def total_units(forecast: Forecast) -> list[str]:
     return [unit for unit in units if per_year >= PARTS_OF_YEAR[unit]]
 
 
-class _Group(NamedTuple):
+class _Span(NamedTuple):
     """A month, quarter or year that reaches into the forecast, from the period `first` up to `stop`."""
 
     unit: str
@@ -168,17 +180,17 @@ class _Group(NamedTuple):
     partial: bool
 
 
-def _calendar_groups(forecast: Forecast) -> list[_Group]:
-    now, groups = forecast.cutoff, []
+def _calendar_spans(forecast: Forecast) -> list[_Span]:
+    now, spans = forecast.cutoff, []
     for unit in total_units(forecast):
         earliest = max(now - 366, 0)
         labels = [forecast.market.timeline.group(index, unit) for index in range(earliest, forecast.periods + 1)]
         for label in dict.fromkeys(labels[now - earliest : -1]):
             first = earliest + labels.index(label)
-            groups.append(
-                _Group(unit, label, first, min(first + labels.count(label), forecast.periods), labels[-1] == label)
+            spans.append(
+                _Span(unit, label, first, min(first + labels.count(label), forecast.periods), labels[-1] == label)
             )
-    return groups or [_Group("forecast", "Whole forecast", now, forecast.periods, False)]
+    return spans or [_Span("forecast", "Whole forecast", now, forecast.periods, False)]
 
 
 def _percentiles(paths: Array, levels: Sequence[float]) -> Array:
@@ -192,8 +204,8 @@ def _percentiles(paths: Array, levels: Sequence[float]) -> Array:
 class _Planner:
     """Paths are periods by paths, and begin at the period `start`."""
 
-    def __init__(self, forecast: Forecast, service_level: float, groups: list[_Group]) -> None:
-        self.forecast, self.service_level, self.now, self._groups = forecast, service_level, forecast.cutoff, groups
+    def __init__(self, forecast: Forecast, service_level: float, spans: list[_Span]) -> None:
+        self.forecast, self.service_level, self.now, self._spans = forecast, service_level, forecast.cutoff, spans
         self.band = band_percentiles(forecast.settings.level)
         self.past = np.nan_to_num(forecast.known_actual[: self.now])
 
@@ -262,22 +274,22 @@ class _Planner:
         )
 
     def totals(self, name: str, past: Array, expected: Array, paths: Array, start: int) -> list[Total]:
-        """For the groups in which it sells, or has sold."""
+        """For the spans in which it sells, or has sold."""
         ahead = range(start, start + len(paths))
-        groups = [
-            own
-            for own in self._groups
-            if (ahead and own.stop > start and own.first < ahead.stop) or past[own.first :].any()
+        spans = [
+            span
+            for span in self._spans
+            if (ahead and span.stop > start and span.first < ahead.stop) or past[span.first :].any()
         ]
-        draws = [paths[max(own.first - start, 0) : max(own.stop - start, 0)].sum(axis=0) for own in groups]
+        draws = [paths[max(span.first - start, 0) : max(span.stop - start, 0)].sum(axis=0) for span in spans]
         totals = []
-        for group, (lower, upper) in zip(
-            groups, _percentiles(np.array(draws), self.band).T.tolist() if groups else [], strict=True
+        for span, (lower, upper) in zip(
+            spans, _percentiles(np.array(draws), self.band).T.tolist() if spans else [], strict=True
         ):
-            sold = float(past[group.first :].sum())
-            to_come = float(expected[max(group.first - self.now, 0) : group.stop - self.now].sum())
+            sold = float(past[span.first :].sum())
+            to_come = float(expected[max(span.first - self.now, 0) : span.stop - self.now].sum())
             total = Range(sold + to_come, sold + min(lower, to_come), sold + max(upper, to_come))
-            totals.append(Total(group.unit, group.label, name, sold, total, group.partial))
+            totals.append(Total(span.unit, span.label, name, sold, total, span.partial))
         return totals
 
     def capacity(self, name: str, expected: Array, paths: Array, start: int) -> Capacity:

@@ -1,6 +1,7 @@
 """See a forecast and its plan through a scope: one group, family, product or region, in units or in revenue."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from engine.planning.plan import Plan, make_plan, plan_of_product
 from engine.planning.result import Forecast, Scope
 from engine.tables.cells import name_key
 from engine.tables.items import item_label
+from engine.tables.naming import NAMED_LEVELS
 
 
 def through(forecast: Forecast, scope: Scope) -> Forecast:
@@ -48,7 +50,12 @@ def _failed_family(forecast: Forecast, scope: Scope) -> str | None:
 
 
 def available(scope: Scope, market: Market) -> Scope:
-    """As much of the scope as exists in this market. A product is followed into another family."""
+    """As much of the scope as exists in this market. It follows a renaming, and a product into another family."""
+    present = {(alias.level, alias.name): alias.stands_for for alias in market.aliases}
+    names: dict[str, Any] = {
+        level: present.get((level, getattr(scope, level)), getattr(scope, level)) for level in NAMED_LEVELS
+    }
+    scope = replace(scope, **names)
     if scope.product in market.names:
         family: str | None = market.products[market.names.index(scope.product)].family
     else:

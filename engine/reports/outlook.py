@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.adjustments import INCOMPLETE, ODD
+from engine.core.adjustments import INCOMPLETE, ODD, Item
 from engine.core.arrays import Array
 from engine.core.notes import counted
 from engine.planning.plan import Capacity, Plan
 from engine.planning.result import Forecast
 from engine.reports.base import AMOUNT, CHANGE, Heading, Listing, listing
-from engine.reports.parts import parts_of
+from engine.reports.parts import MOST_PARTS, parts_of
 from engine.reports.terms import measure, subject, unit_name, whose
 from engine.tables.text.numbers import compact
 
@@ -93,7 +93,7 @@ def headline(forecast: Forecast, plan: Plan) -> str:
 
 
 def outlook_listing(forecast: Forecast, plan: Plan) -> Listing:
-    """The whole of the scope, then its largest families or products."""
+    """The whole of the scope, then its groups, then its largest families or products."""
     outlook = Outlook.of(forecast)
     demands = {own.product: own for own in plan.capacities[1:]}
 
@@ -103,6 +103,8 @@ def outlook_listing(forecast: Forecast, plan: Plan) -> Listing:
         return label, sold, expected, expected / sold - 1 if sold else None, *band
 
     rows = [row(subject(forecast.scope), forecast.shown, plan.capacities[0])]
+    for group, of_group in list(plan.groups.items())[:MOST_PARTS]:
+        rows.append(row(f"{group}, whole group", forecast.market.columns_in(Item(group=group)), of_group.capacities[0]))
     for part in parts_of(forecast):
         demand = plan.families[part.family].capacities[0] if part.family is not None else demands.get(part.label)
         if len(part.columns) < len(forecast.shown) and any((own := row(part.label, part.columns, demand))[1:3]):

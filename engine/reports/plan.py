@@ -74,12 +74,18 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
 
 
+def _parts(plan: Plan) -> dict[str, Plan]:
+    """Those of the groups and the families, by their labels."""
+    groups = {f"{name}, whole group": part for name, part in plan.groups.items()}
+    return groups | {f"{family_label(name)}, all": part for name, part in plan.families.items()}
+
+
 def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True) -> Listing:
-    """The whole of the scope, then its families, then its products; or unless `deep`, only the first two levels."""
+    """The whole of the scope, its groups and families, then its products: unless `deep`, only in a sole family."""
     whole = plan.capacities[0].product
     named = [(subject(forecast.scope), total) for total in plan.totals if total.product == whole]
-    for family, own in plan.families.items():
-        named += [(f"{family_label(family)}, all", total) for total in own.totals if total.product == ALL_PRODUCTS]
+    for label, part in _parts(plan).items():
+        named += [(label, total) for total in part.totals if total.product == ALL_PRODUCTS]
     if deep or not plan.families:
         named += [(total.product, total) for total in plan.totals if total.product != whole]
     rows: list[tuple] = [
@@ -96,7 +102,7 @@ def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True)
 def brief_totals_listing(forecast: Forecast, plan: Plan, unit: str) -> Listing:
     """Only the whole of the scope."""
     whole = tuple(total for total in plan.totals if total.product == plan.capacities[0].product)
-    return totals_listing(forecast, replace(plan, totals=whole, families={}), unit)
+    return totals_listing(forecast, replace(plan, totals=whole, families={}, groups={}), unit)
 
 
 def totals_chart(forecast: Forecast, plan: Plan, unit: str) -> Chart:
@@ -122,7 +128,7 @@ def capacity_report(forecast: Forecast, plan: Plan) -> Report:
         ),
     ]
     chosen = replace(plan.capacities[0], product=subject(forecast.scope))
-    families = [replace(own.capacities[0], product=f"{family_label(name)}, all") for name, own in plan.families.items()]
+    families = [replace(part.capacities[0], product=label) for label, part in _parts(plan).items()]
     capacities = [chosen, *families, *plan.capacities[1:]]
     summary = listing(
         "Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in capacities]

@@ -13,7 +13,8 @@ from engine.tables.merging.lines import lines_of
 from engine.tables.merging.periods import common_periods
 from engine.tables.registry import Tables
 from engine.tables.renaming import with_other_names
-from engine.workflow.identity import with_new_names, with_products_merged
+from engine.workflow.identity import with_new_names
+from engine.workflow.joining import with_products_merged
 
 # A new name continues a vanished product if they have so many figures in common, and this share of them are equal.
 _FEWEST_FIGURES, _MOSTLY = 3, 0.8
@@ -41,8 +42,8 @@ def _with_declared_merges(project: Project, incoming: Tables) -> tuple[Project, 
     for alias in incoming.aliases:
         other, kept = (project.tables.naming.name_at(PRODUCT, name) for name in (alias.name, alias.stands_for))
         if alias.level == PRODUCT and other and kept and other != kept and name_key(alias.name) not in known:
-            project = with_products_merged(project, other, kept)
-            notes.append(about_refresh.merged(other, kept))
+            project, on_the_merge = with_products_merged(project, other, kept)
+            notes += [about_refresh.merged(other, kept), *on_the_merge]
     return project, notes
 
 

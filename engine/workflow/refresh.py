@@ -1,6 +1,5 @@
 """Bring a file's news into a project, with one merge for every table."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,15 +10,16 @@ from engine.files.reading.importing import Attempt, Imported
 from engine.tables.cells import Table, name_key
 from engine.tables.inputs import regions
 from engine.tables.merging.bad_rows import without_bad_rows
-from engine.tables.merging.conflicts import Conflict, with_files_side
 from engine.tables.merging.merge import Merge
 from engine.tables.merging.periods import Periods
 from engine.tables.registry import Tables
 from engine.tables.renaming import new_names_of, renamed, without_products
 from engine.tables.validation import check
 from engine.workflow.identity import after_regrouping, under_todays_names
+from engine.workflow.merged_parts import parts_in, with_missing_parts
 from engine.workflow.recognising import with_names_of_the_file
 from engine.workflow.review import with_findings
+from engine.workflow.settling import with_earlier_conflicts
 from engine.workflow.sources import known_source, new_warnings, source_of, with_source
 
 
@@ -29,13 +29,16 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
     incoming, sheets = _with_its_region(read.imported, project.tables)
     before, name_notes = with_names_of_the_file(_ready(project), incoming)
     ours, earlier, old_market = before.tables, known_source(project, path), check(before.tables)[0]
+    parts = parts_in(incoming, ours)
+    incoming = with_missing_parts(incoming, parts, ours, [source for source in before.sources if source is not earlier])
     now = replace(renamed(incoming, new_names_of(ours.aliases)), identities=ours.identities).with_products_listed()
     last = under_todays_names(earlier.tables if earlier else NO_TABLES, ours)
     filed = under_todays_names(project.filed, ours)
     is_reread = earlier is not None and earlier.fingerprint == read.book.fingerprint
+    forerunner = forerunner_of(now, before) if path and not earlier and read.imported.is_workbook else None
     set_aside: list[Note] = []
     while True:
-        merged = Merge(ours, filed, last, now, sheets, history).run(is_reread)
+        merged = Merge(ours, filed, last, now, sheets, history).run(is_reread, forerunner)
         after = after_regrouping(before, merged.tables)
         market, problems = check(after.tables)
         now, bad_rows = without_bad_rows(now, last, ours, after.tables, problems) if problems else (now, [])
@@ -48,8 +51,10 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
     news += [note for note in new_warnings(project, read.imported) if not note.offer]
     if project.settings.fit_until:
         news.append(about_refresh.fit_until(project.settings.fit_until))
-    after = replace(after, filed=merged.filed, merge_log=MergeLog(tuple(news), tuple(set_aside), merged.conflicts))
-    after = with_source(after, source_of(read, path, merged.reading), earlier)
+    source = replace(source_of(read, path, merged.reading), parts=parts)
+    after = with_source(replace(after, filed=merged.filed), source, earlier)
+    conflicts = with_earlier_conflicts(after, merged.conflicts, earlier)
+    after = replace(after, merge_log=MergeLog(tuple(news), merged.details, tuple(set_aside), conflicts))
     return with_findings(after, before, old_market, market)
 
 
@@ -86,16 +91,13 @@ def summary_of(log: MergeLog) -> str:
     return " ".join(note.text for note in notes)
 
 
-def with_files_side_of(project: Project, conflicts: Collection[Conflict]) -> Project:
-    """Settle these conflicts of the last refresh in the file's favour."""
-    if not conflicts:
-        return project
-    reading, had_problems = (
-        under_todays_names(project.sources[0].tables, project.tables),
-        bool(check(project.tables)[1]),
-    )
-    after = after_regrouping(project, with_files_side(project.tables, reading, conflicts))
-    if not had_problems and (problems := check(after.tables)[1]):
-        raise InputError(f"That cannot be taken as things stand. {problems[0]} Nothing was changed.")
-    still_open = tuple(conflict for conflict in project.merge_log.conflicts if conflict not in conflicts)
-    return replace(after, merge_log=replace(after.merge_log, conflicts=still_open))
+def forerunner_of(reading: Tables, project: Project) -> Tables | None:
+    """The last reading of the latest file that had most of a new file's products."""
+    names = set(map(name_key, reading.sales.header[1:]))
+    for source in project.sources:
+        if source.path:
+            earlier = under_todays_names(source.tables, project.tables)
+            earlier_names = set(map(name_key, earlier.sales.header[1:]))
+            if len(names & earlier_names) > len(names | earlier_names) / 2:
+                return earlier
+    return None

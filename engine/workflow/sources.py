@@ -38,7 +38,7 @@ def with_source(project: Project, source: Source, earlier: Source | None) -> Pro
         if other is not earlier and other.path != source.path:
             cells += sum(len(table.rows) * len(table.header) for table in map(other.tables.table, SPECS))
             is_kept = len(sources) == 1 or cells <= _MOST_CELLS_KEPT
-            sources.append(other if is_kept else replace(other, tables=NO_TABLES))
+            sources.append(other if is_kept else replace(other, tables=NO_TABLES, parts=NO_TABLES.sales))
     return replace(project, sources=tuple(sources[:_MOST_SOURCES]))
 
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.tables.grouping import by_name, regrouped, with_family, with_group, with_own_model
 from engine.tables.registry import Tables
+from engine.tables.renaming import without_products
 from engine.workflow.table_edits import regrouped_by_hand
 from popgui.dialogs import identity
 from popgui.state.document import Document
@@ -59,6 +60,12 @@ class Grouper:
             return
         identity.merge(self._window, self._document, *chosen[:2])
         self._forecaster.renew()
+
+    def delete(self, products: Sequence[str]) -> None:
+        if products:
+            self._edit("Delete Products", without_products(self._tables, products))
+        else:
+            tell(self._window, "Select the products in the tree first.")
 
     def regroup(self, grouping: str, everyone: bool = True) -> None:
         self._edit("Change Families", regrouped(self._tables, grouping, everyone))

@@ -149,8 +149,7 @@ def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
     sub["refresh"].add_argument(
         "--conflicts",
         choices=["mine", "file"],
-        default="mine",
-        help="whose entry holds where both you and the file have changed it",
+        help="settle all open conflicts, for your entries or for the files'",
     )
     _add_reading(sub["refresh"])
     sub["rename"].add_argument(

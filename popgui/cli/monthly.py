@@ -24,11 +24,13 @@ from engine.reports.outlook import headline
 from engine.reports.tracking import attention_listing, nothing_to_track, tracking_reports
 from engine.tables.validation import build_market
 from engine.workflow.colleagues import still_open, with_grid_edits
-from engine.workflow.identity import with_name_changed, with_products_merged
+from engine.workflow.identity import with_name_changed
+from engine.workflow.joining import with_products_merged
 from engine.workflow.publishing import cautions_on_publishing, new_version, suggested_name
-from engine.workflow.refresh import refreshed, summary_of, with_files_side_of
+from engine.workflow.refresh import refreshed, summary_of
 from engine.workflow.review import findings_of
 from engine.workflow.saving import save_safely
+from engine.workflow.settling import open_conflicts, settled
 from engine.workflow.sources import read_again
 from popgui.cli.advice import with_offers
 from popgui.cli.files import market_of, with_flags_given
@@ -61,30 +63,29 @@ def _refresh(old: Project, options: Namespace, save: Save) -> str:
     path = options.file or next(iter(old.source_files), None)
     if path is None:
         raise InputError("This project's sales came from no file. Name one: popgui refresh PROJECT FILE")
-    takes_conflicts = options.conflicts == "file"
-    project = with_files_side_of(old, old.merge_log.conflicts) if takes_conflicts else old
-    read = _read_again(project, path, options)
+    read = _read_again(old, path, options)
     assert read.imported
-    project = refreshed(project, read, path, options.history)
-    if takes_conflicts:
-        project = with_files_side_of(project, project.merge_log.conflicts)
+    project = refreshed(old, read, path, options.history)
+    if options.conflicts:
+        project = settled(project, project.merge_log.conflicts if options.conflicts == "file" else ())
     project, warnings = _forecasted(_with_stale_analyses(project, old))
     save(project)
     log, findings = project.merge_log, findings_of(project)
     summary = summary_of(log)
     warnings = [note.text for note in (*log.set_aside, *with_offers(read.imported.notes)) if note.warning] + warnings
-    conflicts = [conflict.note.text for conflict in log.conflicts]
+    conflicts = [note.text for note in open_conflicts(project).values()]
     if options.json:
         return json_text(
             {
                 "summary": summary,
+                "changes": [note.text for note in log.details],
                 "conflicts": conflicts,
                 "warnings": warnings,
                 "attention": findings_json(findings),
             }
         )
     if conflicts:
-        conflicts[_MOST_CONFLICTS:] = ["To take the file's side in all of them, refresh again with --conflicts file."]
+        conflicts[_MOST_CONFLICTS:] = ["To settle them all, refresh again with --conflicts mine or --conflicts file."]
     tables = (attention_listing(findings, _MOST_FINDINGS),) if findings else ()
     return as_text(
         Report(
@@ -124,8 +125,9 @@ def _rename(old: Project, options: Namespace, save: Save) -> str:
 
 
 def _merge(old: Project, options: Namespace, save: Save) -> str:
-    project = with_products_merged(old, options.product, options.into)
-    return _saved(project, old, f"{options.product} is now a part of {options.into}.", options, save)
+    project, notes = with_products_merged(old, options.product, options.into)
+    summary = " ".join([f"{options.product} is now a part of {options.into}.", *(note.text for note in notes)])
+    return _saved(project, old, summary, options, save)
 
 
 def _saved(project: Project, old: Project, summary: str, options: Namespace, save: Save) -> str:

@@ -46,7 +46,8 @@ class DoubtList(QScrollArea):
 
     def fit_within(self, width: int, height: int) -> None:
         if frame := self.widget():
-            self.setFixedHeight(min(frame.heightForWidth(width - self.verticalScrollBar().sizeHint().width()), height))
+            needed = frame.heightForWidth(width - self.verticalScrollBar().sizeHint().width())
+            self.setFixedHeight(max(min(needed, height), 0))
 
     def _warning(self, doubt: Doubt) -> QWidget:
         text, line = label(doubt.text), QWidget()

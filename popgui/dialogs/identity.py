@@ -2,11 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.errors import InputError
 from engine.core.market import natural_order
 from engine.files.project.contents import Project
-from engine.workflow.identity import NameInUse, with_name_changed, with_products_merged
+from engine.workflow.identity import NameInUse, with_name_changed
+from engine.workflow.joining import with_products_merged
 from popgui.state.document import Document
-from popgui.widgets.controls import STRETCH, Choice, button, entry, row
+from popgui.widgets.controls import STRETCH, Choice, button, entry, label, row, show_text
 from popgui.widgets.form_dialog import FormDialog
 
 
@@ -46,12 +48,26 @@ class MergeDialog(FormDialog):
         swap = button("Keep the Other Name", self.swap)
         swap.setAutoDefault(False)
         self.form.addRow("", row(swap, STRETCH))
+        self.outcome = label()
+        self.form.addRow(self.outcome)
+        for choice in (self.product, self.kept):
+            choice.activated.connect(self._show_outcome)
+        self._show_outcome()
 
     def swap(self) -> None:
         self.product.value, self.kept.value = self.kept.value, self.product.value
+        self._show_outcome()
 
     def take(self) -> None:
-        self.project = with_products_merged(self.project, self.product.value, self.kept.value)
+        self.project = with_products_merged(self.project, self.product.value, self.kept.value)[0]
+
+    def _show_outcome(self) -> None:
+        try:
+            notes = with_products_merged(self.project, self.product.value, self.kept.value)[1]
+        except InputError:  # It is said when OK is pressed.
+            notes = []
+        show_text(self.outcome, "\n".join(note.text for note in notes))
+        self.error.hide()
 
 
 def rename(parent: QWidget, document: Document, level: str, name: str) -> None:

@@ -48,6 +48,7 @@ class PortfolioPanel(QWidget):
         rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.tree.addAction(rename)
         add_action(menu, "products.merge", "Mer&ge Two Products…", self._for_selected(grouper.merge))
+        add_action(menu, "products.delete", "&Delete the Selected Products", self._for_selected(grouper.delete))
         menu.addSeparator()
         add_action(
             menu, "families.group_selected", "Put the Selected into a &Family…", self._for_selected(grouper.group)

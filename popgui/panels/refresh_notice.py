@@ -1,11 +1,12 @@
 """The line that says what a refresh has just done."""
 
+from engine.core.errors import InputError
 from engine.files.project.contents import MergeLog
 from engine.workflow.refresh import summary_of
 from popgui.dialogs.merge_log import MergeLogDialog
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
-from popgui.widgets.controls import Notice
+from popgui.widgets.controls import Notice, tell
 
 
 class RefreshNotice(Notice):
@@ -19,7 +20,7 @@ class RefreshNotice(Notice):
 
     def show_log(self) -> None:
         log = self._shown = self._document.project.merge_log
-        details = {"Details…": self.show_details} if log.conflicts or log.set_aside else {}
+        details = {"Details…": self.show_details} if log.details or log.conflicts or log.set_aside else {}
         self.say(summary_of(log), {**details, "Close": self._close})
 
     def _close(self) -> None:
@@ -34,7 +35,11 @@ class RefreshNotice(Notice):
             self.show_log()
 
     def show_details(self) -> None:
-        dialog = MergeLogDialog(self, self._document.project)
+        try:
+            dialog = MergeLogDialog(self, self._document.project)
+        except InputError as error:
+            tell(self, f"Mend the periods of the Sales table first. {error}")
+            return
         if dialog.exec():
-            self._document.edit_to("Take the File's Entries", dialog.project)
+            self._document.edit_to("Settle Conflicts", dialog.project)
             self._forecaster.renew()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QMenu
 
+from engine.core.errors import InputError
 from engine.files.reading.pasting import pasted, typed, unused_name
 from engine.tables.cells import Table, name_key
 from engine.tables.corrections import SalesOverlay
@@ -22,7 +23,7 @@ from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid
 from popgui.tables.grid_view import ROOT, GridModel, Index, Role, highlighted
 from popgui.widgets import theme
-from popgui.widgets.controls import decimal_mark_here, tip
+from popgui.widgets.controls import decimal_mark_here, tell, tip
 from popgui.widgets.form_dialog import ask_name
 from popgui.widgets.menu_items import with_id
 
@@ -238,3 +239,5 @@ class TableEditor(EditableGrid):
             self._document.edit_to(text, with_table_edited(self._document.project, self._name, table))
         except NameInUse as clash:  # Not at once: the cell's editor is still closing.
             QTimer.singleShot(0, self, partial(self.merging.emit, clash.product, clash.other))
+        except InputError as error:
+            tell(self, str(error))

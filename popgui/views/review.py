@@ -46,7 +46,7 @@ class AttentionView(ResultView):
         self.mark_button = button("Mark an Event…", self.mark, "Say what happened, or correct the figure.")
         self.real_button = button("It Is Real", self.mark_as_real, "Fit these sales as they stand.")
         self.complete_button = button("It Is Complete", self.mark_as_complete, "Lift the mark, and fit these sales.")
-        self.merge_button = button("Merge…", self.merge, "Make the new product and the planned one a single product.")
+        self.merge_button = button("Merge…", self.merge, "Make the two a single product.")
         self.done_button = button("Done", self.dismiss, "Take it off the list.")
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -124,7 +124,7 @@ class AttentionView(ResultView):
         self._marker.mark_as_complete(self.finding.item, self.finding.first, self.finding.last)
 
     def merge(self) -> None:
-        identity.merge(self, self.document, self.finding.item.product or "", self.finding.planned)
+        identity.merge(self, self.document, self.finding.item.product or "", self.finding.other)
         self.forecaster.renew()
 
     def dismiss(self) -> None:

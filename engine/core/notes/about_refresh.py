@@ -1,4 +1,4 @@
-"""What a refresh has done, what it could not do, and why it asks."""
+"""What a refresh has done, what it could not do, and why it asks; and what a merge of two products does."""
 
 from collections.abc import Sequence
 
@@ -36,6 +36,13 @@ def products_removed(products: Sequence[str]) -> str:
 def taken(table: str, noun: str, added: int, changed: int, removed: int) -> str:
     counts = {"added": added, "changed": changed, "removed": removed}
     return f"{table}: {listed([f'{counted(count, noun)} {verb}' for verb, count in counts.items() if count])}."
+
+
+@wording("change")
+def change(place: str, before: str | None, after: str | None) -> str:
+    if before and after:
+        return f"{place}: from {before} to {after}."
+    return f"{place}: added {after}." if after else f"{place}: removed {before}."
 
 
 @wording("recognised")
@@ -78,27 +85,17 @@ def fit_until(period: str) -> str:
 
 @wording("conflicts", is_warning=True)
 def conflicts(count: int) -> str:
-    return f"In {counted(count, 'place')} you and the file differ, and your entry holds."
+    return f"The project and its files differ in {counted(count, 'place')}, where the project's entry holds for now."
 
 
 @wording("conflict", is_warning=True)
-def both_changed(table: str, place: str, yours: str | None, theirs: str | None) -> str:
-    return f"{table}, {place}: you have {yours or 'a blank'}, and the file now has {theirs or 'a blank'}."
+def conflict(place: str, yours: str | None, theirs: str | None, file: str) -> str:
+    return f"{place}: you have {yours or 'nothing'}, and {file} has {theirs or 'nothing'}."
 
 
 @wording("conflict", is_warning=True)
-def deleted_row(table: str, row: str) -> str:
-    return f"{table}, {row}: you have deleted this row, and the file has changed it."
-
-
-@wording("conflict", is_warning=True)
-def dropped_row(table: str, row: str) -> str:
-    return f"{table}, {row}: the file has dropped this row, but you have changed it or made use of it."
-
-
-@wording("conflict", is_warning=True)
-def deleted_product(product: str) -> str:
-    return f"{product}: you have deleted this product, and the file has news of it."
+def deleted_product(product: str, file: str) -> str:
+    return f"{product}: you have deleted this product, and {file} has new figures for it."
 
 
 @wording("rows_set_aside", is_warning=True)
@@ -121,14 +118,17 @@ NEW_CHOICE = "The file can be read in more than one way, which was not so before
 @wording("other_periods", is_warning=True)
 def other_periods(in_file: str, yours: str) -> str:
     difference = "other periods than you" if in_file == yours else f"{in_file}s, and you have {yours}s"
-    return f"The file has {difference}. It can only take the place of all your sales."
+    return (
+        f"The file has {difference}. It can only take the place of all your sales, and of the prices that files gave. "
+        "Your overrides and events would then stand for the new periods in which they fall."
+    )
 
 
 @wording("unrelated_file", is_warning=True)
 def shares_no_product(names: Sequence[str]) -> str:
     return (
         f"None of the file's products ({listed(names, 3)}) is in this project. "
-        "They can be added beside your history, or replace it."
+        "They can be added beside yours, or replace those that have sold, with all their entries."
     )
 
 
@@ -144,7 +144,7 @@ def lacks_regions(regions: Sequence[str]) -> str:
 def lacks_figures(products: Sequence[str], count: int, span: str) -> str:
     return (
         f"The file no longer has {counted(count, 'sales figure')} of {listed(products, 3)}, in {span}. "
-        "That history can be kept, or be removed as in the file."
+        "That history can be kept, or be removed. A product that is then left with none goes too, with its entries."
     )
 
 
@@ -164,3 +164,23 @@ def column_gone(heading: str, role: str, instead: str) -> str:
 @wording("source_changed", is_warning=True)
 def source_changed(file: str) -> str:
     return f"{file} has changed since it was read. “popgui refresh” brings that in."
+
+
+# What a merge of two products does.
+
+
+@wording("counted_once", is_warning=True)
+def counted_once(products: Sequence[str], span: str) -> str:
+    return (
+        f"{listed(products)} have the very same sales in {span}, where one takes over from the other. Those count once."
+    )
+
+
+@wording("added_up")
+def added_up(products: Sequence[str], count: int) -> str:
+    return f"{listed(products)} both sold in {counted(count, 'period')}. Those sales are added up."
+
+
+@wording("prices_dropped")
+def prices_dropped(product: str, kept: str) -> str:
+    return f"The prices of {kept} hold, and those of {product} are dropped."

@@ -23,6 +23,7 @@ class Source:
     """A file that sales came from, how it was read, and what the reading had to say. A sample or a paste has no `path`.
 
     The `fingerprint`, the role of each of its `columns` and the `tables` are the file's when it was last read.
+    `parts` holds its sales of products that are merged into one, each under its identity.
     """
 
     path: str
@@ -31,13 +32,18 @@ class Source:
     fingerprint: str = ""
     columns: Pairs = ()
     tables: Tables = NO_TABLES
+    parts: Table = NO_TABLES.sales
 
 
 @dataclass(frozen=True)
 class MergeLog:
-    """What the last refresh did, the rows of its file that it `set_aside`, and the `conflicts` that are still open."""
+    """What the last refresh did, in short and in `details`, and the rows of its file that it `set_aside`.
+
+    The `conflicts` are those of all refreshes that the planner has not settled.
+    """
 
     notes: tuple[Note, ...] = ()
+    details: tuple[Note, ...] = ()
     set_aside: tuple[Note, ...] = ()
     conflicts: tuple[Conflict, ...] = ()
 

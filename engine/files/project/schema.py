@@ -33,7 +33,7 @@ from engine.files.project.kinds import (
     optional,
     record,
 )
-from engine.files.project.table_kinds import AS_READ, TABLES
+from engine.files.project.table_kinds import AS_READ, SERIES, TABLES
 from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
@@ -94,12 +94,14 @@ SOURCE = record(
     fingerprint=TEXT,
     columns=many(in_order(TEXT, TEXT)),
     tables=AS_READ,
+    parts=SERIES,
 )
 MERGE_LOG = record(
     MergeLog,
     notes=NOTES,
+    details=NOTES,
     set_aside=NOTES,
-    conflicts=many(record(Conflict, table=TEXT, labels=CELLS, field=TEXT, note=NOTE)),
+    conflicts=many(record(Conflict, table=TEXT, labels=CELLS, field=TEXT, source=TEXT)),
 )
 
 # The market that a forecast was made from. It is kept because a later release may check the tables differently.
@@ -336,7 +338,7 @@ PUBLISHED_VERSION = record(
     prices=optional(ARRAY),
     hindsight=Held("is_hindsight", SWITCH),
 )
-FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, planned=TEXT)
+FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, other=TEXT)
 
 # The whole.
 

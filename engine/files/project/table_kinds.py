@@ -17,7 +17,7 @@ def _from_figures(header: tuple[str, ...], figures: Array, texts: tuple[tuple[in
     return table.with_cells({(row, column): text for row, column, text in texts})
 
 
-_FIGURES = record(
+SERIES = record(
     _from_figures,
     columns=Held("header", NAMES),
     figures=ARRAY,
@@ -29,7 +29,7 @@ _FIGURES = record(
 
 def _read_table(spec: TableSpec, found: Any, beside: Attachments) -> Table:
     """Fixed columns are found by their headings, so that a table may gain some."""
-    table: Table = (_FIGURES if "figures" in found else _ROWS).read(found, beside)
+    table: Table = (SERIES if "figures" in found else _ROWS).read(found, beside)
     if not table.header or any(len(row) != len(table.header) for row in table.rows):
         raise ValueError(f"the table {spec.name} is out of shape")
     if spec.figures:
@@ -49,4 +49,4 @@ def _tables(series_as: Kind) -> Kind:
 
 TABLES = _tables(series_as=_ROWS)
 # What files have said keeps its series in arrays, which are stored once however many readings share them.
-AS_READ = _tables(series_as=_FIGURES)
+AS_READ = _tables(series_as=SERIES)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.core.notes import Note, about_refresh
 from engine.tables.checking import Problem
-from engine.tables.merging.conflicts import line_name
+from engine.tables.merging.describing import line_name
 from engine.tables.merging.lines import lines_of, table_of
 from engine.tables.merging.periods import Periods
 from engine.tables.registry import SPECS, Tables

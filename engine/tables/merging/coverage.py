@@ -12,7 +12,7 @@ from engine.core.notes import Note, about_refresh
 from engine.tables.cells import Cell, sum_of_cells
 from engine.tables.declaring import PERIOD
 from engine.tables.items import span_label
-from engine.tables.merging.lines import COMPLETE, PERIODS, Key, Line, Lines, key_columns
+from engine.tables.merging.lines import COMPLETE, PERIODS, Key, Line, Lines, copied, key_columns
 from engine.tables.merging.periods import PeriodKey, Periods
 from engine.tables.merging.three_way import States
 from engine.tables.registry import SPECS
@@ -61,9 +61,9 @@ class Coverage:
         """As if this file had given all our sales, and every figure that other files gave with them."""
         for name, states in self._states.items():
             if name in ("sales", "regions"):
-                states.filed = {key: line.copy() for key, line in states.ours.items()}
+                states.filed = copied(states.ours)
             if SPECS[name].figures:
-                states.last = {key: line.copy() for key, line in states.filed.items()}
+                states.last = copied(states.filed)
 
     def _ask(self, causes: list[Note], can_keep: bool = True) -> None:
         answers = {KEEP: "Keep My History", REPLACE: "Replace It"} if can_keep else {REPLACE: "Replace It"}
@@ -77,7 +77,7 @@ class Coverage:
 
     def _pass_over_deleted_periods(self) -> None:
         """Old periods whose rows the planner has deleted stay out, for new products too."""
-        start = _first_period(self._sales.ours)
+        start = first_period(self._sales.ours)
         filed = self._sales.filed[PERIODS].fields
         self._forget({period for period in filed if isinstance(period, int) and start is not None and period < start})
 
@@ -91,7 +91,7 @@ class Coverage:
 
     def _keep_earlier_periods(self) -> None:
         """A file that begins later says nothing of the periods before it, nor of products that it lacks."""
-        start, our_start = _first_period(self._sales.now), _first_period(self._sales.ours)
+        start, our_start = first_period(self._sales.now), first_period(self._sales.ours)
         if start is None or our_start is None or start <= our_start:
             return
         self.notes.append(about_refresh.begins_later(self._periods.label(start)))
@@ -183,7 +183,7 @@ class Coverage:
                 line.fields = {at: figure for at, figure in line.fields.items() if at in now or at not in past}
 
 
-def _first_period(sales: Lines) -> int | None:
+def first_period(sales: Lines) -> int | None:
     return min((period for period in sales[PERIODS].fields if isinstance(period, int)), default=None)
 
 

@@ -160,3 +160,7 @@ def _record_row(spec: TableSpec, line: Line) -> list[Cell]:
 def is_line_of(spec: TableSpec, key: Key, products: Collection[Hashable]) -> bool:
     """Whether a line is of one of these products, which are given by their `name_key`."""
     return key[0] in products and key_columns(spec)[0].names in (PRODUCT, ITEM)
+
+
+def copied(lines: Lines) -> Lines:
+    return {key: line.copy() for key, line in lines.items()}

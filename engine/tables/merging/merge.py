@@ -6,13 +6,25 @@ from dataclasses import dataclass
 from engine.core.adjustments import PRODUCT
 from engine.core.notes import Note, about_refresh
 from engine.tables.cells import name_key
-from engine.tables.merging.conflicts import Conflict, conflict_of
-from engine.tables.merging.coverage import REPLACE, Coverage, figures_in
-from engine.tables.merging.lines import Key, Line, Lines, is_line_of, key_columns, lines_of, table_of
+from engine.tables.declaring import TableSpec
+from engine.tables.merging.conflicts import Conflict, conflict_at
+from engine.tables.merging.coverage import REPLACE, Coverage, figures_in, first_period
+from engine.tables.merging.lines import (
+    PERIODS,
+    Line,
+    Lines,
+    copied,
+    is_line_of,
+    key_columns,
+    key_of,
+    lines_of,
+    table_of,
+)
 from engine.tables.merging.news import what_was_taken
 from engine.tables.merging.periods import Periods, common_periods
-from engine.tables.merging.three_way import States, ThreeWay
+from engine.tables.merging.three_way import Difference, States, ThreeWay
 from engine.tables.registry import DESCRIBING, SPECS, Tables
+from engine.tables.renaming import without_products
 
 _PRODUCTS = DESCRIBING[PRODUCT]
 
@@ -21,13 +33,14 @@ _PRODUCTS = DESCRIBING[PRODUCT]
 class Merged:
     """The project's `tables`, what is now `filed`, and the `reading` that the file's next one is held against.
 
-    The `notes` say what was done.
+    The `notes` say what was done, and the `details` each change.
     """
 
     tables: Tables
     filed: Tables
     reading: Tables
     notes: tuple[Note, ...]
+    details: tuple[Note, ...]
     conflicts: tuple[Conflict, ...]
 
 
@@ -49,7 +62,8 @@ class Merge:
         common = common_periods(ours.sales, now.sales)
         self._periods, self._has_other_periods = common or Periods(now.sales), common is None
 
-    def run(self, is_reread: bool = False) -> Merged:
+    def run(self, is_reread: bool, forerunner: Tables | None) -> Merged:
+        """A `forerunner` is the last reading of another file with the same products, such as last month's."""
         states = {name: self._states(name) for name in SPECS}
         conflicts = self._leave_out_deleted_products(states)
         notes = self._cover(states, is_reread)
@@ -57,13 +71,19 @@ class Merge:
         merges = {name: ThreeWay(states[name], are_records=not spec.figures) for name, spec in SPECS.items()}
         for name in SPECS.keys() - {_PRODUCTS.name}:
             merges[name].run()
-        self._merge_products(states, merges[_PRODUCTS.name], had_sales)
+        self._merge_products(states, merges[_PRODUCTS.name])
+        conflicts += self._left_behind(forerunner, states) if forerunner else []
         for name, merge in merges.items():
-            conflicts += [conflict_of(SPECS[name], difference, self._periods) for difference in merge.conflicts]
+            conflicts += [conflict_at(SPECS[name], difference, self._periods) for difference in merge.conflicts]
         tables = self._tables(self._ours, {name: state.ours for name, state in states.items()})
         filed = self._tables(self._filed, {name: state.filed for name, state in states.items()})
-        news = what_was_taken(self._ours, tables, {name: merge.taken for name, merge in merges.items()})
-        return Merged(tables.with_products_listed(), filed, self._now, (*news, *notes), tuple(conflicts))
+        if gone := [str(key[0]) for key in had_sales - states["sales"].ours.keys() - states[_PRODUCTS.name].now.keys()]:
+            tables, filed = without_products(tables, gone), without_products(filed, gone)
+        taken = {name: merge.taken for name, merge in merges.items()}
+        news, details = what_was_taken(self._ours, tables, taken, self._periods)
+        return Merged(
+            tables.with_products_listed(), filed, self._now, (*news, *notes), tuple(details), tuple(conflicts)
+        )
 
     def _lines(self, tables: Tables, name: str) -> Lines:
         """Of one of the four states, which share most of their tables."""
@@ -74,7 +94,7 @@ class Merge:
 
     def _states(self, name: str) -> States:
         parsed = (self._lines(tables, name) for tables in (self._ours, self._filed, self._last, self._now))
-        return States(*({key: line.copy() for key, line in lines.items()} for lines in parsed))
+        return States(*map(copied, parsed))
 
     def _tables(self, before: Tables, lines: dict[str, Lines]) -> Tables:
         """A table that has not changed stays as it was typed, and one that equals the file's is held once."""
@@ -113,10 +133,34 @@ class Merge:
                 now, earlier = state.now.pop(key, None), (state.last.pop(key, None), state.filed.get(key))
                 if now and now.fields and all(line is None or line.fields != now.fields for line in earlier):
                     changed[key[0]] = None
-        names = [deleted[product] for product in changed]
-        return [Conflict(_PRODUCTS.name, (name,), "", about_refresh.deleted_product(name)) for name in names]
+        return [Conflict(_PRODUCTS.name, (deleted[product],), "") for product in changed]
 
-    def _merge_products(self, states: dict[str, States], merge: ThreeWay, had_sales: set[Key]) -> None:
+    def _left_behind(self, forerunner: Tables, states: dict[str, States]) -> list[Conflict]:
+        """What the merge would remove if this file were the forerunner's next. Only the planner knows whether it is."""
+        sales, conflicts = states["sales"], []
+        with_sales = {key[0] for key in figures_in(sales.ours)}
+        for name in (name for name in SPECS if name in self._sheets and name not in ("sales", "regions")):
+            spec, state = SPECS[name], states[name]
+            last = copied(self._lines(forerunner, name))
+            trial = ThreeWay(States(copied(state.ours), copied(state.filed), last, state.now), not spec.figures)
+            trial.run(with_sales if spec.describes else ())
+            conflicts += [
+                conflict_at(spec, removal, self._periods)
+                for removal in trial.taken
+                if removal.theirs is None and not self._is_history(spec, removal, sales)
+            ]
+        return conflicts
+
+    def _is_history(self, spec: TableSpec, removal: Difference, sales: States) -> bool:
+        """Whether it is a past figure, or a record from before the file begins."""
+        if spec.figures:
+            return removal.field in sales.ours[PERIODS].fields
+        start = first_period(sales.now)
+        begins_later = start is not None and start != first_period(sales.ours)
+        first = next((part for part in key_of(spec, removal.labels, self._periods) if isinstance(part, int)), None)
+        return begins_later and start is not None and first is not None and first < start
+
+    def _merge_products(self, states: dict[str, States], merge: ThreeWay) -> None:
         """A product is listed for as long as it has sales, or another line names it."""
         sales, products = states["sales"], states[_PRODUCTS.name]
         for lines in (sales.ours, sales.filed):
@@ -128,12 +172,7 @@ class Merge:
                 products.now[key] = Line(products.last[key].labels)
             elif key in sales.ours:
                 del products.last[key]
-        in_use = _names_in_use(states)
-        merge.run(in_use)
-        for key in had_sales - sales.ours.keys() - products.now.keys():
-            filed = products.filed.pop(key, Line(()))
-            if key in products.ours and key[0] not in in_use and products.ours[key].fields == filed.fields:
-                del products.ours[key]
+        merge.run(_names_in_use(states))
 
 
 def _names_in_use(states: dict[str, States]) -> set[Hashable]:

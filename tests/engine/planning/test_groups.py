@@ -12,8 +12,9 @@ from engine.core.adjustments import Item
 from engine.planning.overrides.worksheet import FINAL, Worksheet
 from engine.planning.result import Scope
 from engine.planning.scenarios.outcomes import outcome_through
-from engine.planning.scoping import ScopedPlans
-from engine.reports.outlook import headline
+from engine.planning.scoping import ScopedPlans, through
+from engine.reports.outlook import headline, outlook_listing
+from engine.reports.plan import totals_listing
 from tests.markets import codes, with_rows
 from tests.planner import month
 
@@ -113,3 +114,11 @@ def test_a_family_has_one_group_and_a_group_stands_in_for_a_family(market):
     ]
     mixed = with_rows(market, products=rows)
     assert (mixed.groups, "split_family" in codes(mixed)) == ({"Home": ["Hub"], "Tools": ["Tools"]}, True)
+
+
+def test_the_plan_of_all_has_each_groups_totals(market):
+    whole = engine.forecast(market, FLAT)
+    plan, alone = make_plan(whole), make_plan(through(whole, HOME))
+    assert plan.groups["Home"].totals == tuple(total for total in alone.totals if total.product == "All products")
+    assert "Home, whole group" in {row[1] for row in totals_listing(whole, plan, "quarter").rows}
+    assert {row[0]: row[2] for row in outlook_listing(whole, plan).rows}["Tools, whole group"] == pytest.approx(6 * 900)

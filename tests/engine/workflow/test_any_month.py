@@ -21,10 +21,10 @@ from engine.core.adjustments import FAMILY, PRODUCT
 from engine.files.project.storage import open_project
 from engine.planning.result import Scope
 from engine.tables.corrections import SalesOverlay
-from engine.workflow.identity import with_name_changed, with_products_merged
+from engine.workflow.identity import with_name_changed
 from engine.workflow.saving import save_safely
 from tests.markets import write_xlsx
-from tests.planner import cell, delete_row, market_of, month, paste, publish, refresh, row_of, start, type_in
+from tests.planner import cell, delete_row, market_of, merge, month, paste, publish, refresh, row_of, start, type_in
 
 FILE_NAMES, FAMILIES = ["Alder", "Birch", "Cedar", "Dogwood", "Elm"], ["North", "South"]
 # Cedar is in both files, and Elm is planned. Cedar and Dogwood never move, so that neither family is ever empty.
@@ -248,9 +248,9 @@ class Months(RuleBasedStateMachine):
 
     @precondition(lambda self: self.has(3) and not self.account.merged)
     @rule(pair=st.sampled_from(PAIRS_TO_MERGE))
-    def merge(self, pair):
+    def merge_two(self, pair):
         self.step()
-        self.project = with_products_merged(self.project, *(self.account.names[product] for product in pair))
+        self.project = merge(self.project, *(self.account.names[product] for product in pair))
         self.account.merged = pair
 
     @rule()

@@ -9,13 +9,15 @@ from engine import Change, InputError, Scenario, read_market
 from engine.analysis.lookalikes import names_are_alike
 from engine.analysis.tracking import Tracking
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT, Item
+from engine.files.writing.exporting import write_tables
 from engine.planning.overrides.worksheet import PUBLISHED, Worksheet
 from engine.planning.result import Scope
 from engine.planning.scoping import through
-from engine.workflow.identity import NameInUse, with_name_changed, with_products_merged
+from engine.workflow.identity import NameInUse, with_name_changed
+from engine.workflow.joining import with_products_merged
 from engine.workflow.refresh import summary_of
 from engine.workflow.review import findings_of
-from tests.markets import codes
+from tests.markets import codes, write_xlsx
 from tests.planner import (
     add_rows,
     cell,
@@ -23,9 +25,11 @@ from tests.planner import (
     delete_row,
     forecasted,
     market_of,
+    merge,
     publish,
     refresh,
     sales_sheet,
+    start,
     totals,
     type_in,
 )
@@ -143,17 +147,17 @@ def test_a_planned_product_that_arrives_under_another_name_is_offered_and_merged
     total = tracked(project).published[0].total
     for months in (14, 15):
         project = forecasted(refresh(project, book(Sales=with_arrival(name, months))))
-        assert [(finding.item.product, finding.planned) for finding in findings_of(project) if finding.planned] == [
+        assert [(finding.item.product, finding.other) for finding in findings_of(project) if finding.other] == [
             (name, "Hub 2")
         ]
     other, kept = (name, "Hub 2") if keeps_the_planned_name else ("Hub 2", name)
-    project = forecasted(refresh(with_products_merged(project, other, kept), book(Sales=with_arrival(name, 16))))
+    project = forecasted(refresh(merge(project, other, kept), book(Sales=with_arrival(name, 16))))
     result = project.result.forecast
     assert (totals(project)[kept], other in totals(project), result.market.family_of(kept)) == (120, False, "Hubs")
     assert result.predicted[19, result.market.index_of[kept]] == pytest.approx(300)
     assert project.scenarios[0].changes[0].product == kept
     assert np.array_equal(tracked(project).published[0].total, total)
-    assert (conflicts(project), [finding for finding in findings_of(project) if finding.planned]) == ([], [])
+    assert (conflicts(project), [finding for finding in findings_of(project) if finding.other]) == ([], [])
 
 
 @pytest.mark.parametrize(
@@ -174,7 +178,7 @@ def test_which_names_are_alike(one, other, alike):
 def test_a_merge_adds_up_sales_and_published_figures(project, book):
     project = publish(project, "Budget")
     before, total = totals(project), tracked(project).published[0].total
-    project = with_products_merged(project, "Lock", "Hub")
+    project = merge(project, "Lock", "Hub")
     assert totals(project)["Hub"] == before["Hub"] + before["Lock"]
     assert tracked(project).published[0].total == pytest.approx(total)
     assert cell(refresh(project, book(months=13)), "sales", "2025-01", "Hub") == 112 + 512
@@ -182,7 +186,7 @@ def test_a_merge_adds_up_sales_and_published_figures(project, book):
 
 def test_an_early_arrival_is_not_hidden_by_the_planned_launch(project, book):
     project = refresh(type_in(project, "products", "Hub 2", "Launch", "2025-09"), book(Sales=with_arrival("ZX9")))
-    market = market_of(with_products_merged(project, "ZX9", "Hub 2"))
+    market = market_of(merge(project, "ZX9", "Hub 2"))
     assert market.actual[13, market.index_of["Hub 2"]] == 40
 
 
@@ -195,7 +199,7 @@ def test_an_early_arrival_is_not_hidden_by_the_planned_launch(project, book):
 )
 def test_a_merge_that_would_lose_an_entry_is_refused(project, table, row, message):
     with pytest.raises(InputError, match=message):
-        with_products_merged(add_rows(project, table, row), "Lock", "Hub")
+        merge(add_rows(project, table, row), "Lock", "Hub")
 
 
 def test_a_deleted_product_stays_in_the_published_totals(project):
@@ -229,7 +233,7 @@ def test_a_group_holds_for_a_whole_family_and_keeps_its_overrides_when_renamed(p
 def test_replaces_follows_a_renaming_and_a_merge(project):
     project = with_name_changed(type_in(project, "products", "Hub 2", "Replaces", "hub; Lock"), PRODUCT, "Hub", "Hub 1")
     assert market_of(project).products[-1].replaces == ("Hub 1", "Lock")
-    assert cell(with_products_merged(project, "Lock", "Hub 2"), "products", "Hub 2", "Replaces") == "Hub 1"
+    assert cell(merge(project, "Lock", "Hub 2"), "products", "Hub 2", "Replaces") == "Hub 1"
 
 
 @pytest.mark.parametrize(("name", "other"), [("Hub 2", "ZX9"), ("ZX9", "Hub 2")])
@@ -250,3 +254,53 @@ def test_a_workbook_can_join_two_products_under_also_called(project, book, name,
     assert (market.names, totals(project)[name], market.overrides[1].item.product) == (("Hub", "Lock", name), 80, name)
     assert (conflicts(project), project.merge_log.set_aside, laid.removed.names) == ([], (), ())
     assert np.array_equal(laid.total, total)
+
+
+def sales_file(folder, name, months, first=0, **levels):
+    return write_xlsx(folder / f"{name}.xlsx", Sales=sales_sheet(months, first, **levels))
+
+
+def test_the_parts_of_a_merged_product_can_come_in_different_files(tmp_path):
+    project = refresh(start(sales_file(tmp_path, "a", 12, Hub=100)), sales_file(tmp_path, "b", 12, Lock=500), "keep")
+    project = merge(project, "Lock", "Hub")
+    project = refresh(refresh(project, sales_file(tmp_path, "a", 13, Hub=100)), sales_file(tmp_path, "b", 13, Lock=500))
+    assert project.tables.sales.column("Hub") == [600 + 2 * at for at in range(13)]
+    project = refresh(project, sales_file(tmp_path, "both", 14, 13, Hub=100, Lock=500))
+    assert refresh(project, sales_file(tmp_path, "one", 14, 13, Lock=510)).tables.sales.column("Hub")[-1] == 113 + 523
+
+
+def test_a_file_that_gives_the_whole_of_a_merged_product_gets_nothing_added(project, tmp_path):
+    project = merge(project, "Lock", "Hub")
+    write_tables(project.tables, tmp_path / "export.xlsx")
+    joined = write_xlsx(tmp_path / "joined.xlsx", Sales=[["Month", "Hub"], *project.tables.sales.rows])
+    for path in (tmp_path / "export.xlsx", joined):
+        assert refresh(project, path).tables.sales == project.tables.sales
+
+
+def test_a_change_of_code_is_offered_and_its_overlap_counts_once(project, tmp_path):
+    path = sales_file(tmp_path, "latest", 13, 11, Hub=100, ZX9=500)
+    project = forecasted(refresh(project, path))
+    assert [(finding.item.product, finding.other) for finding in findings_of(project) if finding.other] == [
+        ("ZX9", "Lock")
+    ]
+    project, notes = with_products_merged(project, "ZX9", "Lock")
+    assert [note.code for note in notes] == ["counted_once"]
+    assert refresh(project, path).tables.sales.column("Lock") == list(range(500, 513))
+    assert [
+        finding for finding in findings_of(forecasted(project)) if "ZX9" in finding.text or "new in" in finding.text
+    ] == []
+
+
+def test_a_merge_does_not_bring_the_other_products_price_plan(project):
+    project, notes = with_products_merged(project, "Hub", "Lock")
+    prices = market_of(project).prices[:, market_of(project).index_of["Lock"]]
+    assert (prices[np.isfinite(prices)].tolist(), [note.code for note in notes]) == (
+        [50],
+        ["added_up", "prices_dropped"],
+    )
+
+
+@pytest.mark.parametrize(("name", "message"), [("all", "stands for all products"), ("Hub", "another name of Hub 1")])
+def test_a_name_that_means_something_else_is_refused(project, name, message):
+    with pytest.raises(InputError, match=message):
+        with_name_changed(with_name_changed(project, PRODUCT, "Hub", "Hub 1"), PRODUCT, "Lock", name)

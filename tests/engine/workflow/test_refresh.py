@@ -16,7 +16,9 @@ from engine.tables.corrections import SalesOverlay
 from engine.tables.grouping import with_family
 from engine.tables.registry import Tables
 from engine.tables.renaming import without_products
-from engine.workflow.refresh import refreshed, summary_of, with_files_side_of
+from engine.workflow.identity import with_name_changed
+from engine.workflow.refresh import refreshed, summary_of
+from engine.workflow.settling import settled
 from engine.workflow.sources import read_again, reasons_to_ask
 from engine.workflow.table_edits import regrouped_by_hand
 from tests.markets import CASES, COMPANY, codes, write_xlsx
@@ -73,9 +75,9 @@ def test_a_deleted_planned_product_stays_deleted(project, book, name):
     project = refresh(project, book(name, months=13, Products=products("2025-07")))
     assert (market_of(project).names, conflicts(project)) == (
         ("Hub", "Lock"),
-        ["Hub 2: you have deleted this product, and the file has news of it."],
+        [f"Hub 2: you have deleted this product, and {name} has new figures for it."],
     )
-    assert cell(with_files_side_of(project, project.merge_log.conflicts), "products", "Hub 2", "Launch") == "2025-07"
+    assert cell(settled(project, project.merge_log.conflicts), "products", "Hub 2", "Launch") == "2025-07"
 
 
 def test_a_deleted_planned_product_comes_back_with_its_first_sales(project, book):
@@ -88,7 +90,7 @@ def test_a_deleted_planned_product_comes_back_with_its_first_sales(project, book
 def test_a_deleted_product_that_still_sells_stays_out_until_it_is_taken_back(project, book):
     project = refresh(replace(project, tables=without_products(project.tables, ["Lock"])), book(months=13))
     assert ("Lock" in project.tables.product_names, len(conflicts(project))) == (False, 1)
-    project = with_files_side_of(project, project.merge_log.conflicts)
+    project = settled(project, project.merge_log.conflicts)
     assert (totals(project)["Lock"], cell(project, "prices", "2024-01", "Lock")) == (sum(range(500, 513)), 50)
 
 
@@ -96,13 +98,13 @@ def test_where_both_changed_the_planners_holds_and_the_files_can_be_taken(projec
     project = type_in(type_in(project, "products", "Hub 2", "Launch", "Apr 2025"), "overrides", MAY, "Units", 800.0)
     project = refresh(project, book(Products=products("2025-07"), Overrides=overrides([*MAY, None, None, 10])))
     assert conflicts(project) == [
-        "Products, Hub 2, Launch: you have Apr 2025, and the file now has 2025-07.",
-        "Overrides, Hub, 2025-05: you have Units 800, and the file now has Percent 10.",
+        "Products, Hub 2, Launch: you have Apr 2025, and plan.xlsx has 2025-07.",
+        "Overrides, Hub, 2025-05: you have Units 800, and plan.xlsx has Percent 10.",
     ]
-    assert said(project) == "In 2 places you and the file differ, and your entry holds."
-    project = with_files_side_of(project, project.merge_log.conflicts[1:])
+    assert said(project) == "The project and its files differ in 2 places, where the project's entry holds for now."
+    project = settled(project, project.merge_log.conflicts[1:])
     assert [(override.measure, override.amount) for override in market_of(project).overrides] == [("Percent", 10)]
-    assert (cell(project, "products", "Hub 2", "Launch"), len(conflicts(project))) == ("Apr 2025", 1)
+    assert (cell(project, "products", "Hub 2", "Launch"), len(conflicts(project))) == ("Apr 2025", 0)
 
 
 def test_the_same_period_in_another_spelling_is_no_conflict(project, book):
@@ -118,7 +120,9 @@ def test_a_then_b_then_a_keeps_an_edited_override(project, book):
 
 
 def test_a_second_workbooks_empty_sheet_deletes_nothing_of_the_first(project, book):
-    assert cell(refresh(project, book("b.xlsx", Overrides=overrides())), "overrides", MAY, "Units") == 777
+    second = refresh(project, book("b.xlsx", Overrides=overrides()))
+    assert cell(second, "overrides", MAY, "Units") == 777
+    assert conflicts(second) == ["Overrides, Hub, 2025-05: you have this row (Units 777), and b.xlsx has nothing."]
     assert refresh(project, book(Overrides=overrides())).tables.overrides.rows == ()
 
 
@@ -147,7 +151,7 @@ def test_a_paste_keeps_the_source_and_gives_way_to_the_file(project, book):
 def test_typed_sales_are_the_planners(book):
     typed = Project(Tables(Table(("Month", "Hub"), (("2024-01", 100.0), ("2024-02", 7.0)))))
     project = refresh(typed, book())
-    assert conflicts(project) == ["Sales, Hub, 2024-02: you have 7, and the file now has 101."]
+    assert conflicts(project) == ["Sales, Hub, 2024-02: you have 7, and plan.xlsx has 101."]
     assert totals(project)["Hub"] == sum(range(100, 112)) - 101 + 7
 
 
@@ -220,10 +224,8 @@ def test_a_file_that_restates_nearly_everything_asks_first(project, book):
 
 def test_periods_of_another_length_can_only_replace_the_sales(project, tmp_path):
     path = write_xlsx(tmp_path / "q.xlsx", Sales=[["Quarter", "Hub"], *([f"2024 Q{n}", 300 + n] for n in (1, 2, 3, 4))])
-    assert asked(project, path) == (
-        "The file has quarters, and you have months. It can only take the place of all your sales.",
-        ["replace"],
-    )
+    cause, answers = asked(project, path)
+    assert (cause.startswith("The file has quarters, and you have months."), answers) == (True, ["replace"])
     assert market_of(refresh(project, path, "replace")).sales[:, 0].tolist() == [301, 302, 303, 304]
 
 
@@ -363,3 +365,62 @@ def test_a_new_warning_is_said_once(project, book):
     project = refresh(project, book(Sales=sales))
     assert "B14" not in said(project) and "C14" in said(project)
     assert said(refresh(project, book(Sales=sales))) == "No changes."
+
+
+# Open conflicts.
+
+
+def test_next_months_workbook_lists_what_it_no_longer_has(project, book):
+    path = book(
+        "next month.xlsx",
+        months=13,
+        Overrides=overrides(["Hub", "2025-06", None, 777]),
+        Products=products(None),
+        Prices=[["Month", "Hub"], ["2024-01", 10]],
+    )
+    project = refresh(project, path)
+    assert [text.split(":")[0] for text in conflicts(project)] == [
+        "Products, Hub 2",
+        "Overrides, Hub, 2025-05",
+        "Prices, Hub, 2025-06",
+    ]
+    market = market_of(settled(project, project.merge_log.conflicts))
+    assert (market.names, [override.first for override in market.overrides], len(market.prices)) == (
+        ("Hub", "Lock"),
+        [17],
+        1,
+    )
+    assert conflicts(refresh(settled(project, ()), path)) == []
+
+
+def test_a_conflict_stays_open_through_other_refreshes_and_is_worded_as_it_stands(project, book):
+    project = refresh(type_in(project, "products", "Hub 2", "Launch", "2025-04"), book(Products=products("2025-07")))
+    project = refresh(
+        paste(project, [["Month", "Hub", "Lock"], ["2025-01", 1, 2]]), book("b.xlsx", months=13, Products=None)
+    )
+    project = type_in(
+        with_name_changed(project, "product", "Hub 2", "Hub II"), "products", "Hub II", "Launch", "2025-05"
+    )
+    assert conflicts(project) == ["Products, Hub II, Launch: you have 2025-05, and plan.xlsx has 2025-07."]
+    assert cell(settled(project, project.merge_log.conflicts), "products", "Hub II", "Launch") == "2025-07"
+    assert conflicts(type_in(project, "products", "Hub II", "Launch", "Jul 2025")) == []
+
+
+def test_each_change_that_was_taken_can_be_read(project, book):
+    path = book(
+        months=13,
+        Products=products("2025-07"),
+        Overrides=overrides(),
+        Prices=[["Month", "Hub", "Lock"], ["2024-01", 10, 50], ["2025-06", 8]],
+    )
+    assert [note.text for note in refresh(project, path).merge_log.details] == [
+        "Products, Hub 2, Launch: from 2025-02 to 2025-07.",
+        "Overrides, Hub, 2025-05: removed this row (Units 777).",
+        "Prices, Hub, 2025-06: from 9 to 8.",
+    ]
+
+
+def test_replaced_products_leave_no_bad_rows_behind(project, tmp_path):
+    project = type_in(project, "products", "Hub", "Performance", 3.0)
+    project = refresh(project, write_xlsx(tmp_path / "other.xlsx", Sales=sales_sheet(12, Kettle=7)), "replace")
+    assert market_of(project).names == ("Kettle", "Hub 2")

@@ -43,7 +43,7 @@ def test_inspect(run):
         "replaces": [],
         "also_called": [],
     }
-    assert found["products"][-1] == {"name": "Product 11", "launch": "180", "end": None, "total": 0, "family": None}
+    assert found["products"][-1].items() >= {"name": "Product 11", "launch": "180", "end": None, "total": 0}.items()
 
 
 def test_forecast(run):

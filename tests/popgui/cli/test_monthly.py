@@ -237,6 +237,6 @@ def test_conflicts_are_listed_and_can_go_the_files_way(run, project, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "start.xlsx")
     book["Overrides"]["E2"] = 50000
     book.save(tmp_path / "start.xlsx")
-    assert "you have 45,000, and the file now has 50,000" in run("refresh", project)["conflicts"][0]
+    assert "you have 45,000, and start.xlsx has 50,000" in run("refresh", project)["conflicts"][0]
     assert run("refresh", project, "--conflicts", "file")["conflicts"] == []
     assert open_project(project).tables.overrides.column("Units") == [50000]

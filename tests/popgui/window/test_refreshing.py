@@ -42,7 +42,10 @@ def test_a_refresh_says_what_it_did_and_lets_the_file_win_a_conflict(window, pla
     choose(window, "file.refresh")
     idle()
     notice = window.refresh_notice
-    assert notice.text.text() == "1 new period. In 1 place you and the file differ, and your entry holds."
+    assert (
+        notice.text.text()
+        == "1 new period. The project and its files differ in 1 place, where the project's entry holds for now."
+    )
     answer(lambda dialog: (dialog.tick_all.click(), dialog.accept()))
     notice.buttons[0].click()
     idle()
@@ -142,3 +145,14 @@ def test_families_are_put_into_a_group_which_every_page_can_show(company, idle, 
     answer(fill())
     company.publisher.publish()
     assert all(company.show_view(page).isVisible() for page in company.views)
+    answer(fill(name="House"))
+    choose(company, "products.rename")
+    idle()
+    assert company.document.scope == Scope(group="House")
+
+
+def test_a_product_is_deleted_from_the_tree(window, plan, idle):
+    window.document.look_at(Scope("Locks", "Lock"))
+    choose(window, "products.delete")
+    idle()
+    assert window.document.forecast.market.names == ("Hub", "Hub 2")

@@ -31,6 +31,7 @@ from engine.planning.result import Scope
 from engine.tables.cells import Table
 from engine.tables.registry import Tables, tables_of
 from engine.tables.validation import build_market
+from engine.workflow.settling import open_conflicts
 from tests.markets import INTEL, ROOT
 
 SLIP = Scenario("Slip", (Change("launch", "Product 10", "163"),))
@@ -199,7 +200,7 @@ def test_a_kept_renaming_becomes_an_identity_and_another_name():
 def test_a_kept_project_of_several_files_opens_whole():
     project = open_project(ROOT / "tests" / "projects" / "v3-month.popgui")
     assert [source.path for source in project.sources] == ["plan.xlsx", "b.xlsx"]
-    assert project.merge_log.conflicts[0].note.facts["yours"] == "2025-04"
+    assert [note.facts["yours"] for note in open_conflicts(project).values()] == ["2025-04"]
     assert project.sources[0].tables.sales.rows[0] == ("2024-01", 100, 500)
     market = project.result.forecast.market
     assert (market.groups, market.products[-1].replaces) == ({"Home": ["Hubs"]}, ("Hub 1",))
