@@ -18,7 +18,7 @@ def run(path: Path | None) -> int:
     if sys.platform == "linux" and not has_display:
         raise PopGUIError(f"There is no display to open the window on. {_INSTEAD}")
     try:
-        from PySide6.QtCore import QTimer, qInstallMessageHandler
+        from PySide6.QtCore import QEvent, QTimer, qInstallMessageHandler
         from PySide6.QtGui import QIcon
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
@@ -59,6 +59,9 @@ def run(path: Path | None) -> int:
     QTimer.singleShot(100, lambda: warming.start(warm_up, lambda _: gc.freeze()))
     code = application.exec()
     tasks.stop_all()
+    # Left to Python's exit, the window and the dialogs that it has shown may each be deleted twice, which crashes.
+    window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return code
 
 
