@@ -59,7 +59,7 @@ def run(path: Path | None) -> int:
     QTimer.singleShot(100, lambda: warming.start(warm_up, lambda _: gc.freeze()))
     code = application.exec()
     tasks.stop_all()
-    # Left to Python's exit, the window and the dialogs that it has shown may each be deleted twice, which crashes.
+    # PySide's own clean-up at Python's exit can crash on a window that has been in use for long.
     window.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return code

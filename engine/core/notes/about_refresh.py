@@ -85,7 +85,7 @@ def fit_until(period: str) -> str:
 
 @wording("conflicts", is_warning=True)
 def conflicts(count: int) -> str:
-    return f"The project and its files differ in {counted(count, 'place')}, where the project's entry holds for now."
+    return f"{counted(count, 'conflict')} to settle; until then, what you have holds."
 
 
 @wording("conflict", is_warning=True)

@@ -101,7 +101,7 @@ def test_where_both_changed_the_planners_holds_and_the_files_can_be_taken(projec
         "Products, Hub 2, Launch: you have Apr 2025, and plan.xlsx has 2025-07.",
         "Overrides, Hub, 2025-05: you have Units 800, and plan.xlsx has Percent 10.",
     ]
-    assert said(project) == "The project and its files differ in 2 places, where the project's entry holds for now."
+    assert said(project) == "2 conflicts to settle; until then, what you have holds."
     project = settled(project, project.merge_log.conflicts[1:])
     assert [(override.measure, override.amount) for override in market_of(project).overrides] == [("Percent", 10)]
     assert (cell(project, "products", "Hub 2", "Launch"), len(conflicts(project))) == ("Apr 2025", 0)

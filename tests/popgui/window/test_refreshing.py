@@ -42,10 +42,7 @@ def test_a_refresh_says_what_it_did_and_lets_the_file_win_a_conflict(window, pla
     choose(window, "file.refresh")
     idle()
     notice = window.refresh_notice
-    assert (
-        notice.text.text()
-        == "1 new period. The project and its files differ in 1 place, where the project's entry holds for now."
-    )
+    assert notice.text.text() == "1 new period. 1 conflict to settle; until then, what you have holds."
     answer(lambda dialog: (dialog.tick_all.click(), dialog.accept()))
     notice.buttons[0].click()
     idle()
