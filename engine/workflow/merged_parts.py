@@ -1,22 +1,33 @@
-"""The parts of a merged product may go on coming in different files. Its sales stay their sum."""
+"""A product with several names may come under them in different files. Its sales are then their sum."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from engine.core.adjustments import PRODUCT
 from engine.files.project.contents import NO_TABLES, Source
 from engine.tables.cells import Cell, Table, name_key, sum_of_cells
 from engine.tables.identities import identities_in
 from engine.tables.inputs import sales
-from engine.tables.merging.lines import PERIODS, Key, Line, Lines, lines_of, table_of
+from engine.tables.merging.lines import PERIODS, Line, lines_of, table_of
 from engine.tables.merging.periods import PeriodKey, Periods, common_periods
-from engine.tables.registry import Tables
+from engine.tables.merging.three_way import set_field
+from engine.tables.registry import SPECS, Tables
 from engine.workflow.identity import under_todays_names
 
+# Names that were never merged are parts only if their figures differ in most of at least so many periods.
+_FEWEST_PERIODS = 3
+Figures = dict[PeriodKey, Cell]
 
-def _merged(tables: Tables) -> dict[str, tuple[str, ...]]:
-    """The identities of each product that has several."""
-    names = dict.fromkeys(name for _, name in tables.identities if name)
-    return {name: parts for name, parts in identities_in(tables.identities, names).items() if len(parts) > 1}
+
+def _names_of(tables: Tables) -> dict[str, list[str]]:
+    """The `name_key` of every name of each product that has several, its first identity first."""
+    others = defaultdict(list)
+    for alias in tables.aliases:
+        if alias.level == PRODUCT:
+            others[alias.stands_for].append(name_key(alias.name))
+    identities = identities_in(tables.identities, others)
+    return {name: list(dict.fromkeys([*identities[name], name_key(name), *others[name]])) for name in others}
 
 
 def _columns(table: Table, identities: Mapping[str, str]) -> Table:
@@ -28,9 +39,9 @@ def _columns(table: Table, identities: Mapping[str, str]) -> Table:
 
 
 def parts_in(incoming: Tables, ours: Tables) -> Table:
-    """A file that knows of the merge, as an export does, gives the whole product and no part."""
+    """A file that knows of the other names, as an export does, gives the whole product and no part."""
     known = {name_key(alias.name) for alias in incoming.aliases}
-    parts = {part: part for parts in _merged(ours).values() if not known.intersection(parts) for part in parts}
+    parts = {part: part for parts in _names_of(ours).values() if not known.intersection(parts) for part in parts}
     return _columns(incoming.sales, parts) if parts else NO_TABLES.sales
 
 
@@ -49,31 +60,82 @@ def with_parts_kept(source: Source, tables: Tables, products: Collection[str]) -
     return replace(source, parts=table_of(sales.SPEC, lines, periods))
 
 
-def with_missing_parts(incoming: Tables, parts: Table, ours: Tables, others: Sequence[Source]) -> Tables:
-    """The file's sales, with the latest figures that the `others` gave for the parts that it lacks.
+@dataclass(frozen=True)
+class Completed:
+    """A file's `tables`, with the other parts of these `products` added.
 
-    A figure that is already the product's whole, as after a change of its code, gets nothing added.
+    In the periods in which the file has only a `lesser` part of a product, it does not speak for the whole.
     """
+
+    tables: Tables
+    products: tuple[str, ...] = ()
+    lesser: Mapping[str, Collection[PeriodKey]] = field(default_factory=dict)
+
+
+def with_missing_parts(incoming: Tables, parts: Table, ours: Tables, others: Sequence[Source]) -> Completed:
+    """The latest figures that the `others` gave for the names that the file lacks are added to its own."""
     periods = common_periods(ours.sales, incoming.sales) if parts.rows else None
     if periods is None:
-        return incoming
-    given, our_lines = (lines_of(sales.SPEC, table, periods) for table in (parts, ours.sales))
-    lines = lines_of(sales.SPEC, incoming.sales, periods)
-    elsewhere = [lines_of(sales.SPEC, source.parts, periods) for source in others if source.parts.rows]
-    for name, identities in _merged(ours).items():
-        present = [(identity,) for identity in identities if (identity,) in given]
+        return Completed(incoming)
+    lines, names_of = lines_of(sales.SPEC, incoming.sales, periods), _names_of(ours)
+    given, wholes = _figures([parts], periods), _figures([ours.sales], periods)
+    elsewhere = _figures([source.parts for source in others], periods)
+    completed, lesser = [], {}
+    for product, identities in identities_in(ours.identities, names_of).items():
+        present = [name for name in names_of[product] if name in given]
         if not present:
             continue
-        whole = our_lines.get((name_key(name),), Line(())).fields
-        for period in lines[PERIODS].fields:
-            stated = sum_of_cells(given[part].fields.get(period) for part in present)
-            lacking = [_latest(elsewhere, (identity,), period) for identity in identities if (identity,) not in given]
-            if any(lacking) and stated != whole.get(period):
-                figures = lines[present[0]].fields
-                figures[period] = sum_of_cells([figures.get(period), *lacking])
-    return replace(incoming, sales=table_of(sales.SPEC, lines, periods))
+        stated = {period: sum_of_cells(given[name].get(period) for name in present) for period in lines[PERIODS].fields}
+        merged_with = identities if set(present) & set(identities) else ()
+        absent = (name for name in names_of[product] if name in elsewhere and name not in given)
+        lacking = [elsewhere[name] for name in absent if name in merged_with or _mostly_differ(stated, elsewhere[name])]
+        if _add_parts(lines[present[0],], lacking, stated, wholes.get(name_key(product), {})):
+            completed.append(product)
+        has_main_part = identities[0] in present or name_key(product) in present
+        if not has_main_part and (lacking or len(identities) > 1):
+            main_part = elsewhere.get(identities[0], {}) if lacking else {}
+            lesser[product] = [period for period, figure in main_part.items() if figure]
+    return Completed(replace(incoming, sales=table_of(sales.SPEC, lines, periods)), tuple(completed), lesser)
 
 
-def _latest(readings: Sequence[Lines], part: Key, period: PeriodKey) -> Cell:
-    figures = (lines[part].fields.get(period) for lines in readings if part in lines)
-    return next((figure for figure in figures if figure is not None), None)
+def _figures(tables: Sequence[Table], periods: Periods) -> dict[Hashable, Figures]:
+    """By the `name_key` of each product. Where several tables have a figure, the first's counts."""
+    figures: dict[Hashable, Figures] = {}
+    for table in reversed(tables):
+        for key, line in lines_of(sales.SPEC, table, periods).items():
+            figures.setdefault(key[0], {}).update(line.fields)
+    return figures
+
+
+def _add_parts(line: Line, parts: Sequence[Figures], stated: Figures, whole: Figures) -> bool:
+    """A `stated` figure that is the `whole` already, as after a change of code, gets nothing. Says whether any did."""
+    short = [
+        period for period in stated if stated[period] != whole.get(period) and any(part.get(period) for part in parts)
+    ]
+    for period in short:
+        line.fields[period] = sum_of_cells([line.fields.get(period), *(part.get(period) for part in parts)])
+    return bool(short)
+
+
+def _mostly_differ(one: Figures, other: Figures) -> bool:
+    shared = [period for period, figure in one.items() if figure and other.get(period)]
+    return len(shared) >= _FEWEST_PERIODS and sum(one[period] != other[period] for period in shared) > len(shared) / 2
+
+
+def without_lesser_entries(
+    now: Tables, last: Tables, ours: Tables, lesser: Mapping[str, Collection[PeriodKey]]
+) -> Tables:
+    """A lesser part's row in Products, and its prices beside the main part's sales, count as unchanged."""
+    periods = common_periods(ours.sales, now.sales) if lesser else None
+    if periods is None:
+        return now
+    for name in ("products", "prices"):
+        lines, before = (lines_of(SPECS[name], tables.table(name), periods) for tables in (now, last))
+        for product, main_periods in lesser.items():
+            key = (name_key(product),)
+            if key in lines:
+                earlier = before[key].fields if key in before else {}
+                for place in list(main_periods if name == "prices" else lines[key].fields | earlier):
+                    set_field(lines[key], place, earlier.get(place))
+        now = now.with_table(name, table_of(SPECS[name], lines, periods))
+    return now

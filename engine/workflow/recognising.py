@@ -12,8 +12,9 @@ from engine.tables.inputs import sales
 from engine.tables.merging.lines import lines_of
 from engine.tables.merging.periods import common_periods
 from engine.tables.registry import Tables
-from engine.tables.renaming import with_other_names
-from engine.workflow.identity import with_new_names
+from engine.tables.regrouping import renamings_in
+from engine.tables.renaming import new_names_of, renamed, with_other_names
+from engine.workflow.identity import under_todays_names, with_new_names
 from engine.workflow.joining import with_products_merged
 
 # A new name continues a vanished product if they have so many figures in common, and this share of them are equal.
@@ -33,7 +34,25 @@ def with_names_of_the_file(project: Project, incoming: Tables) -> tuple[Project,
         else:
             renamings.append(Alias(PRODUCT, ours, theirs))
             notes.append(about_refresh.renamed(ours, theirs))
+    for alias in _renamed_on_both_sides(project, incoming):
+        other_names.append(alias)
+        notes.append(about_refresh.recognised(alias.name, alias.stands_for))
     return with_new_names(replace(project, tables=with_other_names(tables, other_names)), renamings), notes
+
+
+def _renamed_on_both_sides(project: Project, incoming: Tables) -> list[Alias]:
+    """The file's new names for families and groups that have been renamed here before."""
+    tables = project.tables
+    named_by_hand = {(alias.level, name_key(alias.stands_for)) for alias in tables.aliases if alias.level != PRODUCT}
+    if not named_by_hand:
+        return []
+    filed, now = under_todays_names(project.filed, tables), renamed(incoming, new_names_of(tables.aliases))
+    return [
+        Alias(renaming.level, renaming.stands_for, renaming.name)
+        for renaming in renamings_in(filed, now, lambda: filed)
+        if (renaming.level, name_key(renaming.name)) in named_by_hand
+        if tables.naming.name_at(renaming.level, renaming.stands_for) is None
+    ]
 
 
 def _with_declared_merges(project: Project, incoming: Tables) -> tuple[Project, list[Note]]:

@@ -5,9 +5,11 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.notes import Note, about_refresh
-from engine.files.project.contents import NO_TABLES, MergeLog, Project
+from engine.files.project.contents import NO_TABLES, MergeLog, Project, Source
+from engine.files.reading.choices import ImportChoices
 from engine.files.reading.importing import Attempt, Imported
 from engine.tables.cells import Table, name_key
+from engine.tables.grouping import regrouped, with_family, without_family
 from engine.tables.inputs import regions
 from engine.tables.merging.bad_rows import without_bad_rows
 from engine.tables.merging.merge import Merge
@@ -16,7 +18,8 @@ from engine.tables.registry import Tables
 from engine.tables.renaming import new_names_of, renamed, without_products
 from engine.tables.validation import check
 from engine.workflow.identity import after_regrouping, under_todays_names
-from engine.workflow.merged_parts import parts_in, with_missing_parts
+from engine.workflow.merged_parts import parts_in, with_missing_parts, without_lesser_entries
+from engine.workflow.order_lists import with_first_period_whole
 from engine.workflow.recognising import with_names_of_the_file
 from engine.workflow.review import with_findings
 from engine.workflow.settling import with_earlier_conflicts
@@ -28,34 +31,58 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
     assert read.imported and read.book
     incoming, sheets = _with_its_region(read.imported, project.tables)
     before, name_notes = with_names_of_the_file(_ready(project), incoming)
-    ours, earlier, old_market = before.tables, known_source(project, path), check(before.tables)[0]
-    parts = parts_in(incoming, ours)
-    incoming = with_missing_parts(incoming, parts, ours, [source for source in before.sources if source is not earlier])
-    now = replace(renamed(incoming, new_names_of(ours.aliases)), identities=ours.identities).with_products_listed()
-    last = under_todays_names(earlier.tables if earlier else NO_TABLES, ours)
-    filed = under_todays_names(project.filed, ours)
-    is_reread = earlier is not None and earlier.fingerprint == read.book.fingerprint
-    forerunner = forerunner_of(now, before) if path and not earlier and read.imported.is_workbook else None
-    set_aside: list[Note] = []
+    ours, earlier = before.tables, known_source(before, path)
+    last, filed = (
+        under_todays_names(tables, ours) for tables in (earlier.tables if earlier else NO_TABLES, project.filed)
+    )
+    source, whole_notes = _made_whole(source_of(read, path, incoming), before, earlier, last)
+    is_reread = earlier is not None and earlier.fingerprint == source.fingerprint
+    forerunner = _forerunner_of(source.tables, before) if path and not earlier and read.imported.is_workbook else None
+    now, set_aside = source.tables, list[Note]()
     while True:
         merged = Merge(ours, filed, last, now, sheets, history).run(is_reread, forerunner)
-        after = after_regrouping(before, merged.tables)
+        after = after_regrouping(before, _with_guessed_families(merged.tables, ours, read.choices, earlier))
         market, problems = check(after.tables)
         now, bad_rows = without_bad_rows(now, last, ours, after.tables, problems) if problems else (now, [])
         if not bad_rows:
             break
         set_aside += bad_rows
-    news = [*name_notes, *merged.notes]
     if after.tables == ours and not (name_notes or set_aside or merged.conflicts):
-        news.insert(0, about_refresh.unchanged())
+        news = [about_refresh.unchanged()]
+    else:
+        news = [*name_notes, *merged.notes, *whole_notes]
     news += [note for note in new_warnings(project, read.imported) if not note.offer]
     if project.settings.fit_until:
         news.append(about_refresh.fit_until(project.settings.fit_until))
-    source = replace(source_of(read, path, merged.reading), parts=parts)
-    after = with_source(replace(after, filed=merged.filed), source, earlier)
+    after = with_source(replace(after, filed=merged.filed), replace(source, tables=merged.reading), earlier)
     conflicts = with_earlier_conflicts(after, merged.conflicts, earlier)
     after = replace(after, merge_log=MergeLog(tuple(news), merged.details, tuple(set_aside), conflicts))
-    return with_findings(after, before, old_market, market)
+    return with_findings(after, before, check(ours)[0], market)
+
+
+def _made_whole(source: Source, project: Project, earlier: Source | None, last: Tables) -> tuple[Source, list[Note]]:
+    """The reading under the project's names, with what other files hold of its products and of its first period."""
+    ours, parts = project.tables, parts_in(source.tables, project.tables)
+    completed = with_missing_parts(
+        source.tables, parts, ours, [other for other in project.sources if other is not earlier]
+    )
+    now = replace(renamed(completed.tables, new_names_of(ours.aliases)), identities=ours.identities)
+    now = without_lesser_entries(now, last, ours, completed.lesser)
+    sources = [earlier, *project.sources] if earlier else project.sources
+    now, order_days, notes = with_first_period_whole(now, source.order_days.days, ours, sources)
+    if completed.products:
+        notes.append(about_refresh.parts_added(completed.products))
+    return replace(source, tables=now.with_products_listed(), parts=parts, order_days=order_days), notes
+
+
+def _with_guessed_families(tables: Tables, ours: Tables, choices: ImportChoices, earlier: Source | None) -> Tables:
+    """A guess is no word of the file's. It places only new products, unless the planner has just asked for it."""
+    if choices.families is None:
+        return tables
+    is_newly_chosen = earlier is not None and earlier.choices.families != choices.families
+    known = set() if is_newly_chosen else set(map(name_key, ours.product_names))
+    left_as_they_are = [name for name in without_family(tables) if name_key(name) in known]
+    return with_family(regrouped(tables, choices.families), left_as_they_are, None)
 
 
 def _ready(project: Project) -> Project:
@@ -73,7 +100,7 @@ def _ready(project: Project) -> Project:
 
 def _with_its_region(imported: Imported, ours: Tables) -> tuple[Tables, tuple[str, ...]]:
     """A list from just one of the project's regions is read as having none. Here it gets that one back."""
-    tables, place = imported.tables, imported.sales.portfolio.sole_place
+    tables, place = imported.stated, imported.sales.portfolio.sole_place
     if tables.regions.rows or name_key(place) not in map(name_key, ours.regions.column("Region")):
         return tables, imported.sheets
     periods, *columns = zip(*tables.sales.rows, strict=True)
@@ -91,7 +118,7 @@ def summary_of(log: MergeLog) -> str:
     return " ".join(note.text for note in notes)
 
 
-def forerunner_of(reading: Tables, project: Project) -> Tables | None:
+def _forerunner_of(reading: Tables, project: Project) -> Tables | None:
     """The last reading of the latest file that had most of a new file's products."""
     names = set(map(name_key, reading.sales.header[1:]))
     for source in project.sources:

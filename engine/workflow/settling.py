@@ -9,7 +9,8 @@ from engine.core.notes import Note
 from engine.files.project.contents import NO_TABLES, MergeLog, Project, Source
 from engine.tables.merging.conflicts import Conflict, Sides
 from engine.tables.validation import check
-from engine.workflow.identity import after_regrouping, under_todays_names
+from engine.workflow.identity import under_todays_names
+from engine.workflow.table_edits import regrouped_by_hand
 
 
 def _sides(project: Project, conflicts: Iterable[Conflict]) -> dict[str, Sides]:
@@ -58,7 +59,7 @@ def settled(project: Project, for_the_files: Collection[Conflict]) -> Project:
     after = project
     for path in _sides(project, for_the_files):
         chosen = [conflict for conflict in for_the_files if conflict.source == path]
-        after = after_regrouping(after, _sides(after, chosen)[path].with_files_side(chosen))
+        after = regrouped_by_hand(after, _sides(after, chosen)[path].with_files_side(chosen))
     if for_the_files and (problems := check(after.tables)[1]) and not check(project.tables)[1]:
         raise InputError(f"That cannot be taken as things stand. {problems[0]} Nothing was changed.")
     return replace(after, merge_log=replace(after.merge_log, conflicts=()))

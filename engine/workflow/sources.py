@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 
 from engine.core.notes import Note, about_refresh
 from engine.files.guards import fingerprint
-from engine.files.project.contents import NO_TABLES, Project, Source
+from engine.files.project.contents import NO_TABLES, OrderDays, Project, Source
 from engine.files.reading.choices import IGNORE, PERIOD, PRODUCT, ROLES, SALES, ImportChoices, Pairs
 from engine.files.reading.importing import Attempt, Imported, attempt, remembered
 from engine.planning.settings import Settings
@@ -20,15 +20,24 @@ _MOST_CELLS_KEPT, _MOST_SOURCES = 2_000_000, 24
 
 def new_project(read: Attempt, path: Path | None) -> Project:
     assert read.imported
-    tables = read.imported.tables.with_products_listed()
-    return Project(tables, read.imported.settings or Settings(), sources=(source_of(read, path, tables),), filed=tables)
+    tables, stated = read.imported.tables.with_products_listed(), read.imported.stated.with_products_listed()
+    return Project(tables, read.imported.settings or Settings(), sources=(source_of(read, path, stated),), filed=stated)
 
 
 def source_of(read: Attempt, path: Path | None, tables: Tables) -> Source:
     assert read.book and read.imported
     choices = remembered(read.book, read.area, read.choices)
+    days = read.imported.sales.days
     where = str(path.resolve()) if path else ""
-    return Source(where, choices, read.imported.notes, read.book.fingerprint, _columns(read), tables)
+    return Source(
+        where,
+        choices,
+        read.imported.notes,
+        read.book.fingerprint,
+        _columns(read),
+        tables,
+        order_days=OrderDays(days, min(days, default=0)),
+    )
 
 
 def with_source(project: Project, source: Source, earlier: Source | None) -> Project:
@@ -38,7 +47,9 @@ def with_source(project: Project, source: Source, earlier: Source | None) -> Pro
         if other is not earlier and other.path != source.path:
             cells += sum(len(table.rows) * len(table.header) for table in map(other.tables.table, SPECS))
             is_kept = len(sources) == 1 or cells <= _MOST_CELLS_KEPT
-            sources.append(other if is_kept else replace(other, tables=NO_TABLES, parts=NO_TABLES.sales))
+            sources.append(
+                other if is_kept else replace(other, tables=NO_TABLES, parts=NO_TABLES.sales, order_days=OrderDays())
+            )
     return replace(project, sources=tuple(sources[:_MOST_SOURCES]))
 
 
@@ -83,7 +94,10 @@ def read_again(
     if source := known_source(project, path):
         read = _in_its_roles(name, data, amended(source.choices), source)
         return Rereading(read, tuple(_stand_ins(read, source)))
-    for source in {(source.choices, _leading(source.columns)): source for source in project.sources}.values():
+    layouts: dict[tuple[ImportChoices, Pairs], Source] = {}
+    for source in project.sources:
+        layouts.setdefault((source.choices, _leading(source.columns)), source)
+    for source in layouts.values():
         read = _in_its_roles(name, data, amended(source.choices if path else _for_a_paste(source.choices)), source)
         if read.imported and dict(_leading(source.columns)).keys() <= dict(_columns(read)).keys():
             return Rereading(read)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.errors import Question
+from engine.core.notes import listed
 from engine.tables.grouping import by_name, regrouped, with_family, with_group, with_own_model
 from engine.tables.registry import Tables
 from engine.tables.renaming import without_products
@@ -11,7 +13,7 @@ from engine.workflow.table_edits import regrouped_by_hand
 from popgui.dialogs import identity
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
-from popgui.widgets.controls import tell
+from popgui.widgets.controls import ask, tell
 from popgui.widgets.form_dialog import ask_name
 
 
@@ -62,10 +64,12 @@ class Grouper:
         self._forecaster.renew()
 
     def delete(self, products: Sequence[str]) -> None:
-        if products:
-            self._edit("Delete Products", without_products(self._tables, products))
-        else:
+        if not products:
             tell(self._window, "Select the products in the tree first.")
+            return
+        cause = f"Delete {listed(products)}, with all sales and entries? A refresh will not bring them back."
+        if ask(self._window, Question(cause, "delete", {"delete": "Delete"})):
+            self._edit("Delete Products", without_products(self._tables, products))
 
     def regroup(self, grouping: str, everyone: bool = True) -> None:
         self._edit("Change Families", regrouped(self._tables, grouping, everyone))

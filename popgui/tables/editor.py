@@ -40,7 +40,7 @@ class TableModel(GridModel):
         self.name = name
         self.problems: dict[tuple[int, int], str] = {}
         self.overlay: SalesOverlay | None = None
-        self.heads_rows_by_period = False
+        self.heads_rows_by_name = False
 
     def text(self, row: int, column: int) -> str:
         value = self.value(row, column)
@@ -53,7 +53,7 @@ class TableModel(GridModel):
         return tip(SPECS[self.name].column(column).help)
 
     def row_heading(self, row: int) -> str:
-        if self.heads_rows_by_period:
+        if self.heads_rows_by_name:
             return self.text(row, 0)
         return str(row + 2)  # As in the workbook, whose first row holds the headings.
 
@@ -114,8 +114,8 @@ class TableEditor(EditableGrid):
             with_id("table.rename", self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column())))
             with_id("table.delete_products", self.addAction("Delete Products", self.delete_products))
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
-        if SPECS[name].has_products_across:
-            self.horizontalScrollBar().valueChanged.connect(self._keep_periods_in_view)
+        if SPECS[name].figures or SPECS[name].describes:
+            self.horizontalScrollBar().valueChanged.connect(self._keep_names_in_view)
         for header, select in ((self.horizontalHeader(), self.selectColumn), (self.verticalHeader(), self.selectRow)):
             header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             header.customContextMenuRequested.connect(partial(self._show_header_menu, header, select))
@@ -136,10 +136,10 @@ class TableEditor(EditableGrid):
         """Sales are shown with their corrections."""
         return self.overlay.shown if self.overlay else self.table
 
-    def _keep_periods_in_view(self, scrolled: int) -> None:
-        """Once their column has scrolled away, the periods take the place of the row numbers."""
-        if self._model.heads_rows_by_period != (scrolled > 0):
-            self._model.heads_rows_by_period = scrolled > 0
+    def _keep_names_in_view(self, scrolled: int) -> None:
+        """Once the first column has scrolled away, its periods or names take the place of the row numbers."""
+        if self._model.heads_rows_by_name != (scrolled > 0):
+            self._model.heads_rows_by_name = scrolled > 0
             self._model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self._model.rowCount() - 1)
 
     def mark(self) -> None:

@@ -70,6 +70,24 @@ def part_periods_passed_over(periods: Sequence[str]) -> str:
     return f"The file covers only a part of {listed(periods)}, so your full figures are kept."
 
 
+@wording("period_continued")
+def period_continued(period: str) -> str:
+    return f"The file takes up {period} where the last one stopped, so the two are added."
+
+
+@wording("overlapping_part", is_warning=True)
+def overlapping_part(period: str) -> str:
+    return (
+        f"The file and the last one each have a part of {period}, and overlap. "
+        "It stays incomplete until a file has all of it."
+    )
+
+
+@wording("parts_added")
+def parts_added(products: Sequence[str]) -> str:
+    return f"{listed(products, 3)}: what other files gave under another name is added."
+
+
 @wording("regions_absent")
 def regions_absent(regions: Sequence[str]) -> str:
     return f"It has no sales in {listed(regions)}."
@@ -156,6 +174,14 @@ def restates_most(restated: int, compared: int) -> str:
     )
 
 
+@wording("restates_product", is_warning=True)
+def restates_products(products: Sequence[str]) -> str:
+    return (
+        f"The file changes most sales of {listed(products, 3)}, known by several names. It may hold only a part. "
+        "You can keep your figures and take only the new ones, or replace them."
+    )
+
+
 @wording("column_gone", is_warning=True)
 def column_gone(heading: str, role: str, instead: str) -> str:
     return f"The column “{heading}”, which gave the {role}, is gone. “{instead}” would be read in its place."
@@ -183,4 +209,4 @@ def added_up(products: Sequence[str], count: int) -> str:
 
 @wording("prices_dropped")
 def prices_dropped(product: str, kept: str) -> str:
-    return f"The prices of {kept} hold, and those of {product} are dropped."
+    return f"From its first sale on, the prices of {kept} hold in place of those of {product}."

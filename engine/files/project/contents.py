@@ -19,11 +19,23 @@ NO_TABLES = Tables(Table(("Period",)))
 
 
 @dataclass(frozen=True)
+class OrderDays:
+    """Of a list of orders: the ordinals of the `days` that its figures are made of, and of its `own_start`.
+
+    Where it begins within a period, `carried` holds that period's sales from before.
+    """
+
+    days: tuple[int, ...] = ()
+    own_start: int = 0
+    carried: Tables = NO_TABLES
+
+
+@dataclass(frozen=True)
 class Source:
     """A file that sales came from, how it was read, and what the reading had to say. A sample or a paste has no `path`.
 
     The `fingerprint`, the role of each of its `columns` and the `tables` are the file's when it was last read.
-    `parts` holds its sales of products that are merged into one, each under its identity.
+    `parts` holds its sales of the products that have several names, under the name that it gave each.
     """
 
     path: str
@@ -33,6 +45,7 @@ class Source:
     columns: Pairs = ()
     tables: Tables = NO_TABLES
     parts: Table = NO_TABLES.sales
+    order_days: OrderDays = OrderDays()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from engine.core.periods import Period, Timeline
 from engine.core.results import Coefficient, Fit, LaterLife
 from engine.estimation.base import Search
 from engine.estimation.options import Limit
-from engine.files.project.contents import Analysis, MergeLog, Project, Result, Source
+from engine.files.project.contents import Analysis, MergeLog, OrderDays, Project, Result, Source
 from engine.files.project.kinds import (
     ARRAY,
     CELLS,
@@ -95,6 +95,7 @@ SOURCE = record(
     columns=many(in_order(TEXT, TEXT)),
     tables=AS_READ,
     parts=SERIES,
+    order_days=record(OrderDays, days=many(WHOLE), own_start=WHOLE, carried=AS_READ),
 )
 MERGE_LOG = record(
     MergeLog,

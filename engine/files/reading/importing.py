@@ -18,7 +18,7 @@ from engine.files.reading.formats.opening import open_book, read_bytes
 from engine.files.reading.layout.period_runs import is_period
 from engine.files.reading.layout.table_finding import Area, find_areas, of_one_period, without_periods
 from engine.files.reading.meaning.sales_sheet import SalesReading, read_sales
-from engine.files.reading.workbook.assembling import assembled
+from engine.files.reading.workbook.assembling import assembled, with_families
 from engine.files.reading.workbook.record_sheets import SheetReading, read_settings, read_table, with_percentages
 from engine.files.reading.workbook.returned_grid import GridEdits, read_grid_edits, with_edits
 from engine.files.reading.workbook.series_sheets import read_portfolio_sheet
@@ -35,11 +35,12 @@ from engine.tables.validation import check
 class Imported:
     """`market` is None where there are `problems`; the tables then still hold the bad cells, to be mended.
 
-    `sheets` names the tables that the file supplied, and `settings` are those of an export. A file `is_workbook` if it
-    has further sheets of the workbook layout.
+    The `stated` tables lack the families that were only guessed. `sheets` names the tables that the file supplied, and
+    `settings` are those of an export. A file `is_workbook` if it has further sheets of the workbook layout.
     """
 
     tables: Tables
+    stated: Tables
     market: Market | None
     problems: tuple[str, ...]
     notes: tuple[Note, ...]
@@ -188,11 +189,12 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     sales_title = area.grid.name if area else named["sales"]
     others = {name: title for name, title in named.items() if name != "sales" and title != sales_title}
     readings, settings, sheet_notes = _other_sheets(book, others, sales, choices)
-    tables = assembled(sales, {name: own.table for name, own in readings.items()}, choices.families)
+    stated = assembled(sales, {name: reading.table for name, reading in readings.items()})
     notes = [*book.notes, *sales.notes, *sheet_notes]
     edits = read_grid_edits(book, choices.decimal)
     if choices.edits == "take":
-        tables = replace(tables, overrides=with_edits(tables.overrides, edits.changes))
+        stated = replace(stated, overrides=with_edits(stated.overrides, edits.changes))
+    tables = with_families(stated, choices.families)
     notes += edits.notes(choices.edits)
     read = {sales_title, *(others[name] for name in others if name in readings or SPECS[name].layout)}
     notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
@@ -203,10 +205,11 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
     elif unread := [note.text for note in notes if note.code in ("uncalculated", "error_cells", "unread_column")]:
         messages[0] += f" {unread[0]}"
     supplied = [
-        name for name, spec in SPECS.items() if name in ("sales", *readings) or tables.table(name) != spec.blank
+        name for name, spec in SPECS.items() if name in ("sales", *readings) or stated.table(name) != spec.blank
     ]
     return Imported(
         tables,
+        stated,
         market,
         tuple(messages),
         tuple(notes),

@@ -37,7 +37,7 @@ class Coverage:
         self._series = [states[name] for name in states if SPECS[name].figures]
         self.notes: list[Note] = []
 
-    def settle(self, is_reread: bool) -> None:
+    def settle(self, is_reread: bool, with_other_names: Collection[str]) -> None:
         """The very same file, read in another way, covers all that it did before."""
         theirs = figures_in(self._sales.now)
         if figures_in(self._sales.ours) and theirs and not self._sales.ours.keys() & theirs.keys():
@@ -47,7 +47,7 @@ class Coverage:
             if not is_reread:
                 self._pass_over_part_periods()
                 self._keep_earlier_periods()
-            losses = [*self._settle_regions(), *self._removals(), *self._settle_restatement()]
+            losses = [*self._settle_regions(), *self._removals(), *self._settle_restatement(with_other_names)]
             if losses:
                 self._ask(losses)
         if self._history == KEEP:
@@ -157,22 +157,31 @@ class Coverage:
             span = span_label(self._periods.timeline, min(located), max(located))
             yield about_refresh.lacks_figures(list(removed), sum(map(len, removed.values())), span)
 
-    def _settle_restatement(self) -> Iterator[Note]:
-        sales, periods, compared, restated = self._sales, set(), 0, []
-        for key, now in figures_in(sales.now).items():
-            filed, last = (lines[key].fields if key in lines else {} for lines in (sales.filed, sales.last))
-            shared = [at for at in now.keys() & filed.keys() if now[at] or filed[at]] if key in sales.ours else []
+    def _settle_restatement(self, with_other_names: Collection[str]) -> Iterator[Note]:
+        """Of the whole file; or else of a product with several names, of which the file may have only one."""
+        keys = [key for key in figures_in(self._sales.now) if key in self._sales.ours]
+        if counts := self._mostly_restated(keys):
+            yield about_refresh.restates_most(*counts)
+        elif keys := [key for key in keys if key[0] in with_other_names and self._mostly_restated([key])]:
+            yield about_refresh.restates_products([cell_text(self._sales.ours[key].labels[0]) for key in keys])
+        if self._history == KEEP:
+            known, kept = self._sales.filed[PERIODS].fields, set(keys)
+            for line in (line for states in self._series for key, line in states.now.items() if key[:1] in kept):
+                line.fields = {period: figure for period, figure in line.fields.items() if period not in known}
+
+    def _mostly_restated(self, keys: list[Key]) -> tuple[int, int] | None:
+        """How many of these lines' figures the file changes, and of how many, if that is most of them."""
+        sales, periods, compared, restated = self._sales, set(), 0, 0
+        for key in keys:
+            now, filed, last = (
+                lines[key].fields if key in lines else {} for lines in (sales.now, sales.filed, sales.last)
+            )
+            shared = [period for period in now.keys() & filed.keys() if now[period] or filed[period]]
             periods.update(shared)
             compared += len(shared)
-            restated += [(key, at) for at in shared if now[at] not in (filed[at], last.get(at))]
-        if len(periods) < _FEWEST_PERIODS_RESTATED or len(restated) <= _MOST_RESTATED * compared:
-            return
-        yield about_refresh.restates_most(len(restated), compared)
-        if self._history == KEEP:
-            for states in self._series:
-                for key, line in states.now.items():
-                    kept = {at for at in line.fields if at in periods and key[:1] in sales.ours}
-                    line.fields = {at: figure for at, figure in line.fields.items() if at not in kept}
+            restated += sum(now[period] not in (filed[period], last.get(period)) for period in shared)
+        is_most = len(periods) >= _FEWEST_PERIODS_RESTATED and restated > _MOST_RESTATED * compared
+        return (restated, compared) if is_most else None
 
     def _drop_nothing(self) -> None:
         """Of the past, that is. A price plan is still the file's to change."""

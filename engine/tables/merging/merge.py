@@ -114,7 +114,9 @@ class Merge:
             return []
         spoken_of = {name: state for name, state in states.items() if name in self._sheets or self._history == REPLACE}
         coverage = Coverage(spoken_of, self._periods, self._history)
-        coverage.settle(is_reread)
+        coverage.settle(
+            is_reread, {name_key(alias.stands_for) for alias in self._ours.aliases if alias.level == PRODUCT}
+        )
         return coverage.notes
 
     def _leave_out_deleted_products(self, states: dict[str, States]) -> list[Conflict]:

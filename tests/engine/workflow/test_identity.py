@@ -9,6 +9,7 @@ from engine import Change, InputError, Scenario, read_market
 from engine.analysis.lookalikes import names_are_alike
 from engine.analysis.tracking import Tracking
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT, Item
+from engine.core.errors import Question
 from engine.files.writing.exporting import write_tables
 from engine.planning.overrides.worksheet import PUBLISHED, Worksheet
 from engine.planning.result import Scope
@@ -26,6 +27,7 @@ from tests.planner import (
     forecasted,
     market_of,
     merge,
+    month,
     publish,
     refresh,
     sales_sheet,
@@ -304,3 +306,53 @@ def test_a_merge_does_not_bring_the_other_products_price_plan(project):
 def test_a_name_that_means_something_else_is_refused(project, name, message):
     with pytest.raises(InputError, match=message):
         with_name_changed(with_name_changed(project, PRODUCT, "Hub", "Hub 1"), PRODUCT, "Lock", name)
+
+
+def list_file(folder, name, months, product, family, units, price):
+    lines = (
+        f"{month(at)},{family},{sold},{units + at % 5},{price}"
+        for at in range(months)
+        for sold in (product, f"Beside {product}")
+    )
+    (folder / name).write_text("\n".join(["Month,Family,Product,Units,Price", *lines]))
+    return folder / name
+
+
+def test_the_lesser_parts_file_sets_neither_the_price_nor_the_family(tmp_path):
+    hub, lock = ("Hub", "Hubs", 100, 17), ("Lock", "Locks", 500, 92)
+    project = refresh(start(list_file(tmp_path, "a.csv", 12, *hub)), list_file(tmp_path, "b.csv", 12, *lock), "keep")
+    project = refresh(merge(project, "Lock", "Hub"), list_file(tmp_path, "a2.csv", 13, *hub))
+    project = refresh(project, list_file(tmp_path, "b2.csv", 13, *lock))
+    assert (set(project.tables.prices.column("Hub")), market_of(project).family_of("Hub")) == ({17}, "Hubs")
+    assert (cell(project, "sales", "2025-01", "Hub"), conflicts(project)) == (604, [])
+
+
+def test_a_project_made_from_an_export_adds_up_the_parts_again(tmp_path):
+    hub, lock = ("Hub", "Hubs", 100, 17), ("Lock", "Locks", 500, 92)
+    project = refresh(start(list_file(tmp_path, "a.csv", 12, *hub)), list_file(tmp_path, "b.csv", 12, *lock), "keep")
+    write_tables(merge(project, "Lock", "Hub").tables, tmp_path / "export.xlsx")
+    project = start(tmp_path / "export.xlsx")
+    with pytest.raises(Question, match="most sales of Hub, known by several names"):
+        refresh(project, list_file(tmp_path, "a.csv", 13, *hub))
+    project = refresh(refresh(project, tmp_path / "a.csv", "keep"), list_file(tmp_path, "b.csv", 13, *lock))
+    assert project.tables.sales.column("Hub") == [600 + 2 * (at % 5) for at in range(13)]
+    assert set(project.tables.prices.column("Hub")) == {17}
+
+
+def test_a_product_under_its_old_name_and_its_new_one_is_not_added_to_itself(project, tmp_path):
+    project = refresh(with_name_changed(project, PRODUCT, "Hub", "Hub 1"), sales_file(tmp_path, "old", 13, Hub=100))
+    sales = sales_sheet(13, **{"Hub 1": 100})
+    sales[-1][1] = 150
+    assert refresh(project, write_xlsx(tmp_path / "new.xlsx", Sales=sales)).tables.sales.column("Hub 1")[-2:] == [
+        111,
+        150,
+    ]
+
+
+def test_a_family_that_both_rename_keeps_the_planners_name(project, book):
+    products = [["Product", "Family", "Launch"], ["Hub", "Routers"], ["Lock", "Locks"], ["Hub 2", "Routers", "2025-02"]]
+    project = refresh(with_name_changed(project, FAMILY, "Hubs", "Gateways"), book(Products=products))
+    assert (market_of(project).family_of("Hub"), summary_of(project.merge_log)) == (
+        "Gateways",
+        "Routers in the file is your Gateways.",
+    )

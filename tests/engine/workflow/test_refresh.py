@@ -250,17 +250,54 @@ def test_old_periods_that_were_deleted_stay_out(project, book):
     assert (project.tables.sales.column("Month"), conflicts(project)) == (list(map(month, range(6, 13))), [])
 
 
-def test_a_part_period_does_not_replace_a_full_one(tmp_path):
-    def orders(name, first, last):
-        days = (date(2024, 1, 1) + timedelta(day) for day in range(first, last))
-        (tmp_path / name).write_text(
-            "\n".join(["Date,Product,Units", *(f"{day},{product},1" for day in days for product in "AB")])
-        )
+@pytest.fixture
+def orders(tmp_path):
+    """Writes one unit a day, for two products in two regions, over some days of 2024."""
+
+    def orders(name, first, stop):
+        days = (date(2024, 1, 1) + timedelta(day) for day in range(first, stop))
+        lines = (f"{day},{product},{region},1" for day in days for product in "AB" for region in ("East", "West"))
+        (tmp_path / name).write_text("\n".join(["Date,Product,Region,Units", *lines]))
         return tmp_path / name
 
-    project = refresh(start(orders("a.csv", 0, 131), roll_up="month"), orders("b.csv", 80, 182))
-    market = market_of(project)
-    assert (market.sales[:, 0].tolist(), market.incomplete) == ([31, 29, 31, 30, 31, 30], ())
+    return orders
+
+
+@pytest.mark.parametrize("is_one_file", [True, False])
+@pytest.mark.parametrize("unit", ["month", "week"])
+@pytest.mark.parametrize(
+    "spans",
+    [
+        [(80, 182)],
+        [(62, 182)],
+        [(131, 182)],
+        [(131, 140), (140, 152), (152, 182)],
+        [(131, 145), (131, 145), (131, 182)],
+        [(80, 160), (80, 182)],
+    ],
+    ids=["window", "window from a 3rd", "since", "since, thrice", "growing", "growing window"],
+)
+def test_lists_of_orders_in_turn_give_what_one_list_would(orders, unit, spans, is_one_file):
+    project = start(orders("a.csv", 0, 131), roll_up=unit)
+    for number, span in enumerate(spans):
+        project = refresh(project, orders("a.csv" if is_one_file else f"{number}.csv", *span))
+    market, whole = market_of(project), market_of(start(orders("all.csv", 0, 182), roll_up=unit))
+    assert (market.regional_sales.tolist(), market.incomplete, conflicts(project)) == (
+        whole.regional_sales.tolist(),
+        (),
+        [],
+    )
+
+
+def test_overlapping_parts_of_a_period_are_not_added(orders):
+    project = refresh(start(orders("a.csv", 0, 135), roll_up="month"), orders("b.csv", 130, 182))
+    assert (market_of(project).sales[4, 0], market_of(project).incomplete) == (2 * 14, (4,))
+    assert "each have a part of 2024-05" in said(project)
+
+
+@pytest.mark.parametrize(("first", "stop", "incomplete"), [(0, 12, (0,)), (12, 31, (0,)), (2, 29, ())])
+def test_a_lone_part_month_is_marked(orders, first, stop, incomplete):
+    assert market_of(start(orders("a.csv", first, stop), roll_up="month")).incomplete == incomplete
 
 
 def test_regions_can_come_one_file_at_a_time(tmp_path):
@@ -424,3 +461,14 @@ def test_replaced_products_leave_no_bad_rows_behind(project, tmp_path):
     project = type_in(project, "products", "Hub", "Performance", 3.0)
     project = refresh(project, write_xlsx(tmp_path / "other.xlsx", Sales=sales_sheet(12, Kettle=7)), "replace")
     assert market_of(project).names == ("Kettle", "Hub 2")
+
+
+def test_families_that_were_guessed_are_not_guessed_anew(tmp_path):
+    levels = {"Acme Hub 1": 10, "Acme Hub 2": 200, "Acme Lock 1": 35, "Acme Lock 2": 77}
+    project = start(write_xlsx(path := tmp_path / "a.xlsx", Sales=sales_sheet(6, **levels)), families="suggested")
+    project = refresh(project, write_xlsx(path, Sales=sales_sheet(7, **levels, **{"Acme Hub 3": 1000})))
+    project = refresh(project, write_xlsx(path, Sales=sales_sheet(8, 7, **{"Acme Hub 3": 1000})))
+    assert {family: len(columns) for family, columns in market_of(project).columns_of.items()} == {
+        "Acme Hub": 3,
+        "Acme Lock": 2,
+    }

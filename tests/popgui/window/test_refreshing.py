@@ -148,7 +148,8 @@ def test_families_are_put_into_a_group_which_every_page_can_show(company, idle, 
     assert company.document.scope == Scope(group="House")
 
 
-def test_a_product_is_deleted_from_the_tree(window, plan, idle):
+def test_a_product_is_deleted_from_the_tree(window, plan, idle, answer):
+    answer(press("Delete"))
     window.document.look_at(Scope("Locks", "Lock"))
     choose(window, "products.delete")
     idle()

@@ -47,7 +47,7 @@ class Line:
 class SalesReading:
     """`places` gives the file's address of each cell that is not a number.
 
-    `columns` and `rows` are the sheet's, by index.
+    `columns` and `rows` are the sheet's, by index. `days` are those of a `Placement`.
     """
 
     table: Table
@@ -59,6 +59,7 @@ class SalesReading:
     columns: dict[int, Line] = field(default_factory=dict)
     rows: dict[int, Line] = field(default_factory=dict)
     portfolio: PortfolioTables = field(default_factory=PortfolioTables)
+    days: tuple[int, ...] = ()
 
 
 def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = ()) -> SalesReading:
@@ -109,6 +110,7 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = (
         columns,
         own_rows,
         portfolio,
+        placement.days,
     )
 
 

@@ -1,5 +1,7 @@
 """Place each record on a timeline, and leave out the rows that have no place on it."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -23,13 +25,15 @@ from engine.tables.text.periods import is_incomplete, read_period
 
 # A period is incomplete if it lacks this share of its days, and more than the usual gap between dates.
 _MISSING_SHARE = 0.1
+_LONG_WEEKEND = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
     """`indexes` are the records' periods on the timeline.
 
-    `order` is that of dates like 03/04/2021, if it is `order_known`.
+    `order` is that of dates like 03/04/2021, if it is `order_known`. `days` are the ordinals of the dates that
+    were added up into longer periods.
     """
 
     timeline: Timeline
@@ -38,6 +42,7 @@ class Placement:
     order: str
     order_known: bool
     from_days: bool
+    days: tuple[int, ...]
 
     @property
     def periods(self) -> int:
@@ -132,11 +137,12 @@ def place(
         _question_if_scrambled(records, dating, indexes)
     incomplete = {index for cell, index in zip(cells, series.indexes, strict=True) if is_incomplete(cell)}
     has_finer_dates = len(days.used) > len(cells)
+    order_days: tuple[int, ...] = ()
     if choices.roll_up or has_finer_dates:
-        incomplete |= _cut_short(timeline, indexes, days, order)
-    return Placement(
-        timeline, indexes, frozenset(incomplete), order, order_known, written[0].unit == DAY or has_finer_dates
-    ), notes
+        cut_short, order_days = _cut_short(timeline, indexes, days, order)
+        incomplete |= cut_short
+    from_days = written[0].unit == DAY or has_finer_dates
+    return Placement(timeline, indexes, frozenset(incomplete), order, order_known, from_days, order_days), notes
 
 
 def roll_up_question(cause: str) -> Question:
@@ -178,22 +184,35 @@ def _question_if_scrambled(records: Records, dating: Dating, indexes: Array) -> 
         )
 
 
-def _cut_short(timeline: Timeline, indexes: Array, stamps: Encoded, order: str) -> set[int]:
-    """The first and the last period, if the dates in them begin late or stop early."""
+def _cut_short(timeline: Timeline, indexes: Array, stamps: Encoded, order: str) -> tuple[set[int], tuple[int, ...]]:
+    """The first and the last period, if the dates in them begin late or stop early; and any days among them."""
     readable = stamps.blanked(~stamps.evaluate(is_period, False))
     try:
         periods = dict(zip(readable.distinct, read_periods(readable.distinct, order=order), strict=True))
     except InputError:
-        return set()
+        return set(), ()
     days = readable.evaluate(lambda cell: periods[cell].first_day.toordinal(), 0)
     days, indexes = days[days > 0], indexes[days > 0]
     first, last = int(indexes.min()), int(indexes.max())
+    are_days = all(period.unit == DAY for period in periods.values()) and timeline.noun != DAY
+    order_days = tuple(np.unique(days).tolist()) if are_days else ()
     if first == last or not timeline.per_year:
-        return set()
+        is_cut = len(order_days) > 1 and any(leaves_days_out(timeline, order_days, end) for end in (0, -1))
+        return {first} if is_cut else set(), order_days
     length = 365.25 / timeline.per_year
     usual_gap = np.percentile(np.diff(np.unique([period.first_day.toordinal() for period in periods.values()])), 75)
     covered = {
         first: days[indexes > first].min() - days.min(),
         last: days.max() - days[indexes < last].max(),
     }
-    return {index for index, span in covered.items() if length - span > max(0.75 * usual_gap, _MISSING_SHARE * length)}
+    return {
+        index for index, span in covered.items() if length - span > max(0.75 * usual_gap, _MISSING_SHARE * length)
+    }, order_days
+
+
+def leaves_days_out(timeline: Timeline, days: Sequence[int], end: int) -> bool:
+    """Whether the period of the first (`end` 0) or the last (-1) of these days goes on well beyond it."""
+    usual_gap = np.percentile(np.diff(days), 75) if len(days) > 1 else 0
+    margin = math.ceil(max(_LONG_WEEKEND, usual_gap, _MISSING_SHARE * 365.25 / (timeline.per_year or 1)))
+    beyond = days[end] + (margin if end else -margin)
+    return timeline.index(Period(DAY, beyond)) == timeline.index(Period(DAY, days[end]))

@@ -12,8 +12,8 @@ from engine.tables.registry import Tables
 from engine.tables.renaming import new_names_of, renamed
 
 
-def assembled(sales: SalesReading, sheets: dict[str, Table], grouping: str | None) -> Tables:
-    """A sheet of its own has the last word. `grouping` is for the products that are then left with no family."""
+def assembled(sales: SalesReading, sheets: dict[str, Table]) -> Tables:
+    """A sheet of its own has the last word."""
     beside = sales.portfolio
     tables = Tables(sales.table)
     for name, sheet in sheets.items():
@@ -23,7 +23,11 @@ def assembled(sales: SalesReading, sheets: dict[str, Table], grouping: str | Non
         tables = replace(tables, prices=_with_all_figures(beside.prices, tables.prices))
     if not tables.regions.rows:
         tables = replace(tables, regions=beside.regions)
-    tables = _under_their_own_names(tables)
+    return _under_their_own_names(tables)
+
+
+def with_families(tables: Tables, grouping: str | None) -> Tables:
+    """`grouping` is for the products that the file gives no family."""
     if grouping:
         return regrouped(tables, grouping)
     if (count := len(without_family(tables))) > MAX_IN_FAMILY:
