@@ -111,8 +111,8 @@ def accuracy_report(tracking: Tracking) -> Report:
             f"{_ahead(tracking, lead).capitalize()}, the published figures missed by {nearest.error:.1%} of sales, "
             f"product by product. In total they were {leaning}."
         )
-    leads = [(_ahead(tracking, lead), *_scores(own)) for lead, own in by_lead.items()]
-    items = [(label, *_scores(own)) for label, own in _by_item(tracking, outcomes)]
+    leads = [(_ahead(tracking, lead), *_scores(scored)) for lead, scored in by_lead.items()]
+    items = [(label, *_scores(scored)) for label, scored in _by_item(tracking, outcomes)]
     lines = {"Error": (2, colour(0), LINE), "Bias": (3, colour(1), LINE)}
     if len(outcomes.overridden):
         lines[_BASELINE_ERROR.label] = (4, colour(2), DASHED)
@@ -137,7 +137,8 @@ def waterfall_report(tracking: Tracking) -> Report:
     market, versions = tracking.market, tracking.published
     year = periods_in_year(market)
     first = max(versions[0].start, market.periods - year)
-    periods = np.arange(first, max(min(max(own.stop for own in versions), market.periods + year), first + 1))
+    stop = min(max(published.stop for published in versions), market.periods + year)
+    periods = np.arange(first, max(stop, first + 1))
     actual = tracking.actual[:, market.columns_in(tracking.scope.item)]
     sold = np.where(np.isfinite(actual).any(axis=1), np.nansum(actual, axis=1), np.nan)
 
@@ -145,7 +146,10 @@ def waterfall_report(tracking: Tracking) -> Report:
         return [values[period - start] if 0 <= period - start < len(values) else None for period in periods.tolist()]
 
     rows = [("Sold", None, *at_the_periods(sold, 0))]
-    rows += [(own.version.name, own.version.published, *at_the_periods(own.total, own.start)) for own in versions[::-1]]
+    rows += [
+        (published.version.name, published.version.published, *at_the_periods(published.total, published.start))
+        for published in versions[::-1]
+    ]
     headings = [
         "Version",
         "Published",
@@ -153,12 +157,12 @@ def waterfall_report(tracking: Tracking) -> Report:
     ]
     past = np.arange(max(first - year, 0), market.periods)
     series = [Series("Sold", past, sold[past], GREY, style) for style in (LINE, ACTUAL)]
-    for number, own in enumerate(versions):
+    for number, published in enumerate(versions):
         is_recent = number >= len(versions) - _MOST_COLOURED
-        label, shade = (own.version.name, colour(number)) if is_recent else ("Earlier versions", LIGHT_GREY)
-        times = np.arange(own.start, own.stop)
+        label, shade = (published.version.name, colour(number)) if is_recent else ("Earlier versions", LIGHT_GREY)
+        times = np.arange(published.start, published.stop)
         shown = (times >= first - year) & (times <= periods[-1])
-        series.append(Series(label, times[shown], own.total[shown], shade, LINE if is_recent else DASHED))
+        series.append(Series(label, times[shown], published.total[shown], shade, LINE if is_recent else DASHED))
     y_label = "Revenue" if tracking.scope.revenue else "Sales"
     chart = Chart("Versions against sales", tuple(series), y_label, "", market.timeline)
     summary = f"{subject(tracking.scope)}: {counted(len(versions), 'published version')}, and what was sold."
@@ -171,12 +175,12 @@ def overrides_report(tracking: Tracking) -> Report | None:
     if not len(outcomes):
         return None
 
-    def verdict(own: Outcomes) -> str:
-        return "helped" if own.gain > 0 else "hurt" if own.gain < 0 else "made no difference"
+    def verdict(scored: Outcomes) -> str:
+        return "helped" if scored.gain > 0 else "hurt" if scored.gain < 0 else "made no difference"
 
     rows = [
-        (label, len(own), own.baseline_error, own.error, own.gain, verdict(own).capitalize())
-        for label, own in _by_item(tracking, outcomes)
+        (label, len(scored), scored.baseline_error, scored.error, scored.gain, verdict(scored).capitalize())
+        for label, scored in _by_item(tracking, outcomes)
     ]
     gain = Heading("Gain", AMOUNT, "The baseline's misses less those of the final forecast. Below 0, it is a loss.")
     headings = ["Item", _SCORES[0], _BASELINE_ERROR, Heading("Final error", PERCENT, _ERROR.help), gain, "Verdict"]
@@ -187,7 +191,7 @@ def overrides_report(tracking: Tracking) -> Report | None:
     table = listing("Value of overrides", headings, rows, "Only the figures that overrides moved, at all lead times.")
     periods = np.unique(outcomes.period)
     by_period = [outcomes.where(outcomes.period == period) for period in periods]
-    errors = 100 * np.array([(own.baseline_error, own.error) for own in by_period], dtype=float).T
+    errors = 100 * np.array([(scored.baseline_error, scored.error) for scored in by_period], dtype=float).T
     series = tuple(
         Series(label, periods, values, shade, style)
         for label, shade, values in zip(("Baseline", "Final forecast"), (colour(2), colour(0)), errors, strict=True)
@@ -219,7 +223,7 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
     of_baseline = np.append(forecast.baseline[now:stop].sum(axis=0), 0) - baseline.sum(axis=0)
     rows: list[tuple] = []
     for label, columns in _items(tracking):
-        old, new, moved = (float(own[columns].sum()) for own in (before, after, of_baseline))
+        old, new, moved = (float(figures[columns].sum()) for figures in (before, after, of_baseline))
         if old or new or not rows:
             decimals = 0 if max(old, new) >= SHOWN_WHOLE else 6
             causes = round(moved, decimals), round(new - old - moved, decimals)
@@ -243,11 +247,11 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
 def _last_other_version(tracking: Tracking, forecast: Forecast) -> Published | None:
     """Right after publishing, what matters is how that version differs from the one before."""
     others = [
-        own
-        for own in in_force(tracking.published)
-        if own.start != forecast.cutoff
-        or own.removed.names
-        or not np.allclose(own.final, own.of(forecast.predicted), rtol=1e-6)
+        published
+        for published in in_force(tracking.published)
+        if published.start != forecast.cutoff
+        or published.removed.names
+        or not np.allclose(published.final, published.of(forecast.predicted), rtol=1e-6)
     ]
     return others[-1] if others else None
 
@@ -265,6 +269,6 @@ def tracking_reports(tracking: Tracking, forecast: Forecast | None) -> list[Repo
 
 def attention_listing(findings: Sequence[Finding], most: int, in_revenue: bool = False) -> Listing:
     stake = Heading("Revenue at stake" if in_revenue else "Units at stake", AMOUNT, "The size of what is in question.")
-    rows = [(own.kind, own.stake, own.text) for own in findings[:most]]
+    rows = [(finding.kind, finding.stake, finding.text) for finding in findings[:most]]
     more = f"And {len(findings) - most:,} more, with less at stake." * (len(findings) > most)
     return listing("Needs attention", ["What", stake, "Why"], rows, more)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -92,6 +92,13 @@ def split_list(cell: Cell) -> list[str]:
 
 def joined_list(names: Iterable[str]) -> str | None:
     return "; ".join('"{}"'.format(name.replace('"', '""')) if ";" in name else name for name in names) or None
+
+
+def list_without(cell: Cell, keys: Container[str]) -> Cell:
+    """Less the names that have these `name_key`s. A list that has none of them stays as it was typed."""
+    names = split_list(cell)
+    kept = [name for name in names if name_key(name) not in keys]
+    return cell if kept == names else joined_list(kept)
 
 
 def as_cells(values: Array) -> list[list[Cell]]:

@@ -146,6 +146,8 @@ class Tables:
 
 
 SPECS: dict[str, TableSpec] = {table.name: table.metadata["spec"] for table in fields(Tables) if table.metadata}
+# The tables of units sold, whose figures can be added up.
+OF_SALES = tuple(name for name, spec in SPECS.items() if spec.adds_up)
 # For each level, the table that has a row for each of its names.
 DESCRIBING = {spec.describes: spec for spec in SPECS.values() if spec.describes}
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from engine.core.adjustments import FAMILY, GROUP
 from engine.core.market import Alias
-from engine.tables.cells import Cell, joined_list, name_key, split_list
+from engine.tables.cells import Cell, list_without, name_key
 from engine.tables.declaring import ALSO_CALLED, ITEM
 from engine.tables.naming import Named, Naming
 from engine.tables.registry import DESCRIBING, SPECS, Tables
@@ -82,11 +82,15 @@ def _named_in_rows(tables: Tables, naming: Naming) -> set[Named | None]:
 
 def with_emptied_listed(before: Tables, after: Tables) -> Tables:
     """A family or group that has lost its products stays listed in its own table, while other rows name it."""
-    named = _named_in_rows(after, before.naming)
-    for level in (FAMILY, GROUP):
-        gone = (name for name in before.names[level] if after.naming.name_at(level, name) is None)
-        if rows := DESCRIBING[level].table([name] for name in gone if (level, name) in named).rows:
-            after = after.with_table(DESCRIBING[level].name, after.table(DESCRIBING[level].name).with_rows(rows))
+    levels = FAMILY, GROUP
+    gone = {
+        level: [name for name in before.names[level] if after.naming.name_at(level, name) is None] for level in levels
+    }
+    named = _named_in_rows(after, before.naming) if any(gone.values()) else set()
+    for level in levels:
+        spec = DESCRIBING[level]
+        if rows := spec.table([name] for name in gone[level] if (level, name) in named).rows:
+            after = after.with_table(spec.name, after.table(spec.name).with_rows(rows))
     return after
 
 
@@ -95,10 +99,10 @@ def without_aliases_in_use(tables: Tables) -> Tables:
     for level in (FAMILY, GROUP):
         spec, in_use = DESCRIBING[level], _members(tables, level)
         table, at = tables.table(spec.name), spec.header.index(ALSO_CALLED)
-        cells: dict[tuple[int, int], Cell] = {
-            (number, at): joined_list(name for name in split_list(row[at]) if name_key(name) not in in_use)
+        cells = {
+            (number, at): shortened
             for number, row in enumerate(table.rows)
-            if in_use.keys() & set(map(name_key, split_list(row[at])))
+            if (shortened := list_without(row[at], in_use)) != row[at]
         }
         if cells:
             tables = tables.with_table(spec.name, table.with_cells(cells))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from engine.core.adjustments import PRODUCT
 from engine.core.market import Alias
-from engine.tables.cells import Cell, Table, joined_list, name_key, split_list, sum_of_cells
+from engine.tables.cells import Cell, Table, joined_list, list_without, name_key, split_list, sum_of_cells
 from engine.tables.declaring import ALSO_CALLED, ITEM, Column, TableSpec
 from engine.tables.naming import NAMED_LEVELS, Named, Naming
 from engine.tables.registry import DESCRIBING, SPECS, Tables
@@ -122,12 +122,8 @@ def _as_one(spec: TableSpec, lines: list[tuple[Cell, ...]], width: int) -> tuple
 
 def _without_itself(spec: TableSpec, row: tuple[Cell, ...]) -> tuple[Cell, ...]:
     """A product is neither like itself, nor its own successor, nor also called by its name."""
-
-    def others(cell: Cell) -> Cell:
-        names = [name for name in split_list(cell) if name_key(name) != name_key(row[0])]
-        return cell if names == split_list(cell) else joined_list(names)
-
-    return tuple(others(cell) if column.is_list else cell for column, cell in zip(spec.columns, row, strict=True))
+    itself, cells = {name_key(row[0])}, zip(spec.columns, row, strict=True)
+    return tuple(list_without(cell, itself) if column.is_list else cell for column, cell in cells)
 
 
 def with_other_names(tables: Tables, aliases: Iterable[Alias]) -> Tables:
@@ -146,11 +142,6 @@ def with_other_names(tables: Tables, aliases: Iterable[Alias]) -> Tables:
 def without_products(tables: Tables, names: Iterable[str]) -> Tables:
     """With all their rows and columns, and every mention in a list."""
     keys = set(map(name_key, names))
-
-    def others(cell: Cell) -> Cell:
-        kept = [name for name in split_list(cell) if name_key(name) not in keys]
-        return cell if kept == split_list(cell) else joined_list(kept)
-
     for name, spec in SPECS.items():
         table = tables.table(name)
         if spec.has_products_across:
@@ -160,6 +151,11 @@ def without_products(tables: Tables, names: Iterable[str]) -> Tables:
         elif spec.columns[0].names in (PRODUCT, ITEM):
             table = table.without(rows=[at for at, row in enumerate(table.rows) if name_key(row[0]) in keys])
         lists = [at for at, column in enumerate(spec.columns) if column.is_list and column.names == PRODUCT]
-        mentions = {(number, at): others(row[at]) for at in lists for number, row in enumerate(table.rows) if row[at]}
+        mentions = {
+            (number, at): list_without(row[at], keys)
+            for at in lists
+            for number, row in enumerate(table.rows)
+            if row[at]
+        }
         tables = tables.with_table(name, table.with_cells(mentions))
     return tables

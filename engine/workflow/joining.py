@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.analysis.attention import LOOKALIKE, NEW, VANISHED
 from engine.core.adjustments import CORRECTION, PRODUCT, Item
+from engine.core.arrays import Array
 from engine.core.errors import InputError
 from engine.core.market import Alias, Market
 from engine.core.notes import Note, about_refresh
@@ -15,7 +16,7 @@ from engine.tables.cells import name_key
 from engine.tables.items import span_label
 from engine.tables.merging.lines import lines_of, table_of
 from engine.tables.merging.periods import Periods
-from engine.tables.registry import SPECS, Tables
+from engine.tables.registry import OF_SALES, SPECS, Tables
 from engine.tables.text.period_columns import locate, locate_span
 from engine.tables.validation import check
 from engine.workflow.identity import after_regrouping, existing_name, under_todays_names, with_new_names
@@ -49,27 +50,30 @@ def _without_what_must_not_add_up(
     if len(columns) < 2 or not market.has_sold[columns].all():
         return project, []
     tables, filed, notes = project.tables, under_todays_names(project.filed, project.tables), []
-    sales = np.nan_to_num(market.sales[:, columns])
+    sales, periods = np.nan_to_num(market.sales[:, columns]), Periods(tables.sales)
     shared, first_sales = np.flatnonzero(sales.all(axis=1)), (sales != 0).argmax(axis=0)
-    is_handover = (
-        shared.size and shared[0] > first_sales.min() and not sales[shared[-1] + 1 :, first_sales.argmin()].any()
-    )
-    if is_handover and np.array_equal(*sales[shared].T):
-        names = "sales", "regions"
+    if shared.size and _is_booked_twice(sales, shared, first_sales):
         tables, filed = (
-            _without_figures(state, names, other, shared.tolist(), Periods(tables.sales)) for state in (tables, filed)
+            _without_figures(state, OF_SALES, other, shared.tolist(), periods) for state in (tables, filed)
         )
         notes.append(about_refresh.counted_once([other, kept], span_label(market.timeline, shared[0], shared[-1])))
     elif shared.size:
         notes.append(about_refresh.added_up([other, kept], len(shared)))
-    if market.prices is not None and np.isfinite(market.prices[:, columns[0]]).any():
-        priced = np.flatnonzero(np.isfinite(market.prices[:, columns[1]]))
-        if priced.size or market.products[columns[1]].price is not None:
+    if market.prices is not None:
+        other_has_prices, kept_has_prices = (np.isfinite(market.prices[:, column]).any() for column in columns)
+        if other_has_prices and (kept_has_prices or market.products[columns[1]].price is not None):
             # Before the kept product's first sale, the other's prices are all that there are.
             dropped = range(int(first_sales[1]), len(market.prices))
-            tables = _without_figures(tables, ["prices"], other, dropped, Periods(tables.sales))
+            tables = _without_figures(tables, ["prices"], other, dropped, periods)
             notes.append(about_refresh.prices_dropped(other, kept))
     return replace(project, tables=tables, filed=filed), notes
+
+
+def _is_booked_twice(sales: Array, shared: Array, first_sales: Array) -> bool:
+    """Whether one of two products hands over to the other, with equal figures in the `shared` periods."""
+    older = first_sales.argmin()
+    began_alone, has_stopped = shared[0] > first_sales[older], not sales[shared[-1] + 1 :, older].any()
+    return bool(began_alone and has_stopped and np.array_equal(*sales[shared].T))
 
 
 def _without_figures(
@@ -79,7 +83,7 @@ def _without_figures(
         lines = lines_of(SPECS[name], tables.table(name), periods)
         if of_product := [line for key, line in lines.items() if key[0] == name_key(product)]:
             for line in of_product:
-                line.fields = {period: figure for period, figure in line.fields.items() if period not in indexes}
+                line.drop(indexes)
             tables = tables.with_table(name, table_of(SPECS[name], lines, periods))
     return tables.with_products_listed()
 

@@ -9,7 +9,7 @@ from engine.files.project.contents import NO_TABLES, Source
 from engine.tables.cells import Cell, Table, name_key, sum_of_cells
 from engine.tables.identities import identities_in
 from engine.tables.inputs import sales
-from engine.tables.merging.lines import PERIODS, Line, lines_of, table_of
+from engine.tables.merging.lines import PERIODS, Line, fields_of, lines_of, table_of
 from engine.tables.merging.periods import PeriodKey, Periods, common_periods
 from engine.tables.merging.three_way import set_field
 from engine.tables.registry import SPECS, Tables
@@ -86,9 +86,8 @@ def with_missing_parts(incoming: Tables, parts: Table, ours: Tables, others: Seq
         if not present:
             continue
         stated = {period: sum_of_cells(given[name].get(period) for name in present) for period in lines[PERIODS].fields}
-        merged_with = identities if set(present) & set(identities) else ()
-        absent = (name for name in names_of[product] if name in elsewhere and name not in given)
-        lacking = [elsewhere[name] for name in absent if name in merged_with or _mostly_differ(stated, elsewhere[name])]
+        absent = {name: elsewhere[name] for name in names_of[product] if name in elsewhere and name not in given}
+        lacking = _other_parts(absent, stated, identities if set(present) & set(identities) else ())
         if _add_parts(lines[present[0],], lacking, stated, wholes.get(name_key(product), {})):
             completed.append(product)
         has_main_part = identities[0] in present or name_key(product) in present
@@ -96,6 +95,11 @@ def with_missing_parts(incoming: Tables, parts: Table, ours: Tables, others: Seq
             main_part = elsewhere.get(identities[0], {}) if lacking else {}
             lesser[product] = [period for period, figure in main_part.items() if figure]
     return Completed(replace(incoming, sales=table_of(sales.SPEC, lines, periods)), tuple(completed), lesser)
+
+
+def _other_parts(absent: Mapping[str, Figures], stated: Figures, merged_with: Collection[str]) -> list[Figures]:
+    """Of the names that the file lacks, those that are parts, and not just another code for the `stated` sales."""
+    return [figures for name, figures in absent.items() if name in merged_with or _mostly_differ(stated, figures)]
 
 
 def _figures(tables: Sequence[Table], periods: Periods) -> dict[Hashable, Figures]:
@@ -134,7 +138,7 @@ def without_lesser_entries(
         for product, main_periods in lesser.items():
             key = (name_key(product),)
             if key in lines:
-                earlier = before[key].fields if key in before else {}
+                earlier = fields_of(before, key)
                 for place in list(main_periods if name == "prices" else lines[key].fields | earlier):
                     set_field(lines[key], place, earlier.get(place))
         now = now.with_table(name, table_of(SPECS[name], lines, periods))

@@ -39,7 +39,7 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
     is_reread = earlier is not None and earlier.fingerprint == source.fingerprint
     forerunner = _forerunner_of(source.tables, before) if path and not earlier and read.imported.is_workbook else None
     now, set_aside = source.tables, list[Note]()
-    while True:
+    while True:  # Rows that clash with the project are set aside, until the rest merges cleanly.
         merged = Merge(ours, filed, last, now, sheets, history).run(is_reread, forerunner)
         after = after_regrouping(before, _with_guessed_families(merged.tables, ours, read.choices, earlier))
         market, problems = check(after.tables)
@@ -51,13 +51,18 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
         news = [about_refresh.unchanged()]
     else:
         news = [*name_notes, *merged.notes, *whole_notes]
-    news += [note for note in new_warnings(project, read.imported) if not note.offer]
-    if project.settings.fit_until:
-        news.append(about_refresh.fit_until(project.settings.fit_until))
+    news += _cautions(project, read.imported)
     after = with_source(replace(after, filed=merged.filed), replace(source, tables=merged.reading), earlier)
     conflicts = with_earlier_conflicts(after, merged.conflicts, earlier)
     after = replace(after, merge_log=MergeLog(tuple(news), merged.details, tuple(set_aside), conflicts))
     return with_findings(after, before, check(ours)[0], market)
+
+
+def _cautions(project: Project, imported: Imported) -> list[Note]:
+    cautions = [note for note in new_warnings(project, imported) if not note.offer]
+    if project.settings.fit_until:
+        cautions.append(about_refresh.fit_until(project.settings.fit_until))
+    return cautions
 
 
 def _made_whole(source: Source, project: Project, earlier: Source | None, last: Tables) -> tuple[Source, list[Note]]:

@@ -12,10 +12,10 @@ from engine.core.notes import Note, about_refresh
 from engine.tables.cells import Cell, sum_of_cells
 from engine.tables.declaring import PERIOD
 from engine.tables.items import span_label
-from engine.tables.merging.lines import COMPLETE, PERIODS, Key, Line, Lines, copied, key_columns
+from engine.tables.merging.lines import COMPLETE, PERIODS, Key, Line, Lines, copied, fields_of, key_columns
 from engine.tables.merging.periods import PeriodKey, Periods
 from engine.tables.merging.three_way import States
-from engine.tables.registry import SPECS
+from engine.tables.registry import OF_SALES, SPECS
 from engine.tables.text.period_columns import cell_text
 from engine.tables.text.periods import INCOMPLETE
 
@@ -60,7 +60,7 @@ class Coverage:
     def _replace_all(self) -> None:
         """As if this file had given all our sales, and every figure that other files gave with them."""
         for name, states in self._states.items():
-            if name in ("sales", "regions"):
+            if name in OF_SALES:
                 states.filed = copied(states.ours)
             if SPECS[name].figures:
                 states.last = copied(states.filed)
@@ -73,7 +73,7 @@ class Coverage:
     def _forget(self, periods: Collection[Any]) -> None:
         for lines in (lines for states in self._series for lines in (states.last, states.now)) if periods else ():
             for line in lines.values():
-                line.fields = {period: figure for period, figure in line.fields.items() if period not in periods}
+                line.drop(periods)
 
     def _pass_over_deleted_periods(self) -> None:
         """Old periods whose rows the planner has deleted stay out, for new products too."""
@@ -104,10 +104,8 @@ class Coverage:
                 if key not in states.now and (is_earlier or key[0] in lacking):
                     del states.last[key]
                 elif SPECS[name].figures:
-                    still = states.now[key].fields if key in states.now else {}
-                    line.fields = {
-                        at: figure for at, figure in line.fields.items() if at in still or not _is_before(at, start)
-                    }
+                    unstated = line.fields.keys() - fields_of(states.now, key).keys()
+                    line.drop({period for period in unstated if _is_before(period, start)})
 
     def _settle_unrelated(self, products: list[Cell]) -> None:
         """A file that has been read before replaces only what it gave."""
@@ -123,7 +121,7 @@ class Coverage:
         given, given_before = ({key[1] for key in lines} for lines in (regions.now, regions.last))
         lacking: dict[Key, dict[Any, Any]] = {}
         for key, line in regions.ours.items():
-            restated = self._sales.now[key[:1]].fields if key[:1] in self._sales.now else {}
+            restated = fields_of(self._sales.now, key[:1])
             figures = {
                 at: figure
                 for at, figure in line.fields.items()
@@ -149,7 +147,7 @@ class Coverage:
     def _removals(self) -> Iterator[Note]:
         sales, removed = self._sales, {}
         for key, last in figures_in(sales.last).items():
-            ours, now = (lines[key].fields if key in lines else {} for lines in (sales.ours, sales.now))
+            ours, now = (fields_of(lines, key) for lines in (sales.ours, sales.now))
             if periods := [at for at in last.keys() - now.keys() if last[at] and ours.get(at) == last[at]]:
                 removed[cell_text(sales.last[key].labels[0])] = periods
         if removed:
@@ -167,15 +165,13 @@ class Coverage:
         if self._history == KEEP:
             known, kept = self._sales.filed[PERIODS].fields, set(keys)
             for line in (line for states in self._series for key, line in states.now.items() if key[:1] in kept):
-                line.fields = {period: figure for period, figure in line.fields.items() if period not in known}
+                line.drop(known)
 
     def _mostly_restated(self, keys: list[Key]) -> tuple[int, int] | None:
         """How many of these lines' figures the file changes, and of how many, if that is most of them."""
         sales, periods, compared, restated = self._sales, set(), 0, 0
         for key in keys:
-            now, filed, last = (
-                lines[key].fields if key in lines else {} for lines in (sales.now, sales.filed, sales.last)
-            )
+            now, filed, last = (fields_of(lines, key) for lines in (sales.now, sales.filed, sales.last))
             shared = [period for period in now.keys() & filed.keys() if now[period] or filed[period]]
             periods.update(shared)
             compared += len(shared)
@@ -188,8 +184,7 @@ class Coverage:
         past = self._sales.ours[PERIODS].fields
         for states in self._series:
             for key, line in states.last.items():
-                now = states.now[key].fields if key in states.now else {}
-                line.fields = {at: figure for at, figure in line.fields.items() if at in now or at not in past}
+                line.drop(past.keys() - fields_of(states.now, key).keys())
 
 
 def first_period(sales: Lines) -> int | None:

@@ -42,8 +42,16 @@ class Line:
     def copy(self) -> "Line":
         return Line(self.labels, dict(self.fields))
 
+    def drop(self, names: Collection[Any]) -> None:
+        self.fields = {name: value for name, value in self.fields.items() if name not in names}
+
 
 Lines = dict[Key, Line]
+
+
+def fields_of(lines: Lines, key: Key) -> dict[Any, Any]:
+    """A line that is not there has none."""
+    return lines[key].fields if key in lines else {}
 
 
 def key_columns(spec: TableSpec) -> list[Column]:
@@ -136,7 +144,7 @@ def _series_lines(spec: TableSpec, table: Table, periods: Periods) -> Iterator[L
 def table_of(spec: TableSpec, lines: Lines, periods: Periods) -> Table:
     if not spec.figures:
         return spec.table(_record_row(spec, line) for line in lines.values())
-    marks = lines[PERIODS].fields if PERIODS in lines else {}
+    marks = fields_of(lines, PERIODS)
     used = dict.fromkeys(key for line in lines.values() for key in line.fields)
     keys: list[PeriodKey] = [
         *sorted(key for key in used if isinstance(key, int)),

@@ -14,6 +14,7 @@ from engine.tables.merging.lines import (
     Line,
     Lines,
     copied,
+    fields_of,
     is_line_of,
     key_columns,
     key_of,
@@ -23,7 +24,7 @@ from engine.tables.merging.lines import (
 from engine.tables.merging.news import what_was_taken
 from engine.tables.merging.periods import Periods, common_periods
 from engine.tables.merging.three_way import Difference, States, ThreeWay
-from engine.tables.registry import DESCRIBING, SPECS, Tables
+from engine.tables.registry import DESCRIBING, OF_SALES, SPECS, Tables
 from engine.tables.renaming import without_products
 
 _PRODUCTS = DESCRIBING[PRODUCT]
@@ -141,7 +142,7 @@ class Merge:
         """What the merge would remove if this file were the forerunner's next. Only the planner knows whether it is."""
         sales, conflicts = states["sales"], []
         with_sales = {key[0] for key in figures_in(sales.ours)}
-        for name in (name for name in SPECS if name in self._sheets and name not in ("sales", "regions")):
+        for name in (name for name in SPECS if name in self._sheets and name not in OF_SALES):
             spec, state = SPECS[name], states[name]
             last = copied(self._lines(forerunner, name))
             trial = ThreeWay(States(copied(state.ours), copied(state.filed), last, state.now), not spec.figures)
@@ -186,7 +187,7 @@ def _names_in_use(states: dict[str, States]) -> set[Hashable]:
     products = states[_PRODUCTS.name]
     lists = [column.name for column in _PRODUCTS.columns if column.is_list and column.names]
     for key, line in products.ours.items():
-        last = products.last[key].fields if key in products.last else {}
+        last = fields_of(products.last, key)
         for heading in line.fields.keys() & lists:
             if line.fields[heading] != last.get(heading):
                 in_use.update(line.fields[heading].meaning)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.tables.cells import Cell
-from engine.tables.merging.lines import Key, Line, Lines
+from engine.tables.merging.lines import Key, Line, Lines, fields_of
 
 
 @dataclass
@@ -82,7 +82,7 @@ class ThreeWay:
 
     def _fields(self, key: Key, line: Line) -> None:
         states = self._states
-        last = states.last[key].fields if key in states.last else {}
+        last = fields_of(states.last, key)
         changed = [name for name in line.fields | last if line.fields.get(name) != last.get(name)]
         if not changed and key in states.last:
             return
