@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 
-from engine import ImportChoices, Settings, forecast
+import pytest
+
+from engine import ImportChoices, Question, Settings, forecast
 from engine.files.project.contents import Result
 from engine.files.reading.importing import attempt
 from engine.tables.registry import SPECS
 from engine.tables.validation import build_market
 from engine.workflow.joining import with_products_merged
 from engine.workflow.publishing import new_version
-from engine.workflow.refresh import refreshed
+from engine.workflow.refresh import refreshed, summary_of
 from engine.workflow.settling import open_conflicts
 from engine.workflow.sources import new_project, read_again
 from engine.workflow.table_edits import with_table_edited, without_rows
@@ -96,3 +98,23 @@ def totals(project):
 
 def merge(project, other, kept):
     return with_products_merged(project, other, kept)[0]
+
+
+def products_sheet(launch="2025-02"):
+    planned = [["Hub 2", "Hubs", launch]] if launch else []
+    return [["Product", "Family", "Launch"], ["Hub", "Hubs", None], ["Lock", "Locks", None], *planned]
+
+
+def overrides_sheet(*rows):
+    return [["Item", "From", "Until", "Units", "Percent"], *rows]
+
+
+def said(project):
+    return summary_of(project.merge_log)
+
+
+def asked(project, path):
+    with pytest.raises(Question) as question:
+        refresh(project, path)
+    assert question.value.choice == "history"
+    return str(question.value), list(question.value.answers)

@@ -1,14 +1,7 @@
 import pytest
 
 from tests.markets import write_xlsx
-from tests.planner import sales_sheet, start
-
-PRODUCTS = [
-    ["Product", "Family", "Launch"],
-    ["Hub", "Hubs", None],
-    ["Lock", "Locks", None],
-    ["Hub 2", "Hubs", "2025-02"],
-]
+from tests.planner import products_sheet, sales_sheet, start
 
 
 @pytest.fixture
@@ -18,7 +11,7 @@ def book(tmp_path):
     def book(name="plan.xlsx", months=12, **sheets):
         usual = {
             "Sales": sales_sheet(months, Hub=100, Lock=500),
-            "Products": PRODUCTS,
+            "Products": products_sheet(),
             "Prices": [["Month", "Hub", "Lock"], ["2024-01", 10, 50], ["2025-06", 9, None]],
             "Overrides": [["Item", "From", "Units"], ["Hub", "2025-05", 777]],
         }
