@@ -13,7 +13,7 @@ from engine.files.frames import market_from_frames, to_frame
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.importing import read_market
 from engine.files.writing.exporting import export
-from engine.planning.plan import make_plan
+from engine.planning.plan.making import make_plan
 from engine.planning.result import Forecast
 from engine.planning.run import forecast
 from engine.planning.scenarios.changes import Change, Scenario

@@ -8,10 +8,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from engine import Limit, Market, read_market
+from engine import Limit, Market, Settings, forecast, read_market
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
+from engine.models.recommended.outputs import Profiles
 from engine.tables.registry import SPECS, tables_of
 from engine.tables.text.period_columns import read_series
 from engine.tables.validation import build_market
@@ -132,3 +133,8 @@ def write_xlsx(path, **sheets):
             sheet.append(row)
     book.save(path)
     return path
+
+
+def season_of(market, horizon=12, product=-1):
+    """The seasonal indexes that the recommended forecast gives a product of a sole family."""
+    return forecast(market, Settings(horizon=horizon)).fit.output(Profiles).season[:, product]

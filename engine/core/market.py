@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from engine.core.adjustments import CORRECTION, LEFT_OUT, PRODUCT, Event, Item, Override
 from engine.core.arrays import Array, ratio
+from engine.core.endings import has_ended
 from engine.core.errors import InputError
 from engine.core.notes import Note, listed
 from engine.core.periods import Timeline
 
 NEVER = 10**6
+NO_SEASON = "none"
 PHASES = ("pre-launch", "ramp-up", "ramp-down", "end of life")
-# The newest product must stand still for longer than this before it counts as ended.
-_LONGEST_PAUSE = 2
+_YEAR_WITHOUT_CALENDAR = 12
+# A product whose first figures reach this share of its best was not launched with them.
+_UNDER_WAY = 0.4
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,10 @@ class Product:
     """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength.
 
     `price_moves` is set for a fit: from the first forecast period on, the planned price over the one with no plan.
-    So are, for a model that reads them, the price and the advertising in every period.
+    So are the `uplift` of a promotion and the price `elasticity`, where the sales tell of them; and, for a model that
+    reads them, the price and the advertising in every period.
 
+    `season` is blank for the product's own, `NO_SEASON`, or the name of the product or family whose season it borrows.
     `replaces` is None where the planner has not said. Only a product that has been renamed or merged, or that bears
     another's former name, lists its `identities`: see `tables/identities.py`.
     """
@@ -48,6 +53,9 @@ class Product:
     group: str = ""
     replaces: tuple[str, ...] | None = None
     identities: tuple[str, ...] = ()
+    season: str = ""
+    uplift: float | None = None
+    elasticity: float | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +115,7 @@ class Family:
     older_base: float | None = None
 
 
+@lru_cache(maxsize=2**15)
 def natural_order(name: str) -> tuple[tuple[int, str], ...]:
     """A key that sorts `Gen 9` before `Gen 10`."""
     return tuple((int(number or -1), text) for number, text in re.findall(r"(\d{1,18})|(\D+)", name.casefold()))
@@ -117,8 +126,9 @@ class Market:
     """Products in order of launch, and their `sales` as periods by products, NaN where missing.
 
     The sales of `incomplete` periods cover only a part of them, and do not count. `regional_sales` are periods
-    by products by `regions`, and add up to `sales`. `prices` and `advertising` are periods by products, and may run
-    on as a plan. The competitors, total market and bases here are those of no family; `families` holds the others.
+    by products by `regions`, and add up to `sales`. `prices`, `advertising` and `promotions` are periods by products,
+    and may run on as a plan. The competitors, total market and bases here are those of no family; `families` holds
+    the others.
 
     The sales stay as imported. `events` lie over them, and `overrides` over the forecast.
     """
@@ -142,6 +152,7 @@ class Market:
     advertising: Array | None = None
     marketing_known_until: int = NEVER
     aliases: tuple[Alias, ...] = ()
+    promotions: Array | None = None
 
     def __post_init__(self) -> None:
         def place(product: Product) -> tuple[object, ...]:
@@ -153,7 +164,7 @@ class Market:
         sales.flags.writeable = False
         object.__setattr__(self, "products", tuple(self.products[i] for i in order))
         object.__setattr__(self, "sales", sales)
-        for name in ("regional_sales", "prices", "advertising"):
+        for name in ("regional_sales", "prices", "advertising", "promotions"):
             if (values := getattr(self, name)) is not None and order != sorted(order):
                 object.__setattr__(self, name, values[:, order])
 
@@ -231,9 +242,18 @@ class Market:
             competitors=own.competitors or shared.competitors,
             total_market=own.total_market if own.total_market.size else self.total_market,
             competitor_base=shared.competitor_base if own.competitor_base is None else own.competitor_base,
-            older_base=shared.older_base if own.older_base is None else own.older_base,
+            older_base=self.older_base_of(name),
             families=(Family(name, own.model),) if own.model else (),
         )
+
+    def of_families(self, names: Sequence[str]) -> Market:
+        if len(names) == 1:
+            return self.family(names[0])
+        return self.only(np.sort(np.concatenate([self.columns_of[name] for name in names])))
+
+    def older_base_of(self, family: str) -> float | None:
+        given = self._described[family].older_base if family in self._described else None
+        return self.older_base if given is None and (not family or len(self.columns_of) == 1) else given
 
     def own_model(self, family: str) -> str:
         return self._described[family].model if family in self._described else ""
@@ -273,6 +293,7 @@ class Market:
             regional_sales=None if self.regional_sales is None else self.regional_sales[:, columns],
             prices=None if self.prices is None else self.prices[:, columns],
             advertising=None if self.advertising is None else self.advertising[:, columns],
+            promotions=None if self.promotions is None else self.promotions[:, columns],
             events=tuple(event for event in self.events if event.item.product is None or event.item.product in names),
             overrides=(),
             aliases=tuple(alias for alias in self.aliases if alias.level != PRODUCT),
@@ -319,23 +340,27 @@ class Market:
         return np.array([product.launch for product in self.products], dtype=np.int64)
 
     @cached_property
+    def family_numbers(self) -> Array:
+        """Each product's family, as its place in `columns_of`."""
+        places = {family: place for place, family in enumerate(self.columns_of)}
+        return np.array([places[product.family] for product in self.products], dtype=np.int64)
+
+    @property
+    def year(self) -> float:
+        """The periods in a year, or with no calendar a stretch that stands for one."""
+        return self.timeline.per_year or _YEAR_WITHOUT_CALENDAR
+
+    @cached_property
     def ends(self) -> Array:
         """Each product's last selling period: the planner's, else that of its last sale if sales have stopped."""
-        return np.array([self._stop(i) if p.end is None else p.end for i, p in enumerate(self.products)], np.int64)
-
-    def _stop(self, index: int) -> int:
-        sold = np.flatnonzero(self.corrected[0][:, index] > 0)
-        if not sold.size:
-            return NEVER
-        relatives = self.launches[self.columns_of[self.products[index].family]]
-        replaced = np.any((relatives > self.launches[index]) & (relatives < self.periods))
-        if not replaced and sold.size <= _LONGEST_PAUSE:  # A first sample or two, ahead of the real ramp.
-            return NEVER
-        # A pause no longer than one that the product has come back from lately is not yet an end.
-        # A stock-out or the like is no pause at all, so the clock stands still in it.
-        clock = np.cumsum(~self.left_out[:, index])
-        pause = max(np.diff(clock[sold[-13:]]).max(initial=1) - 1, 0 if replaced else _LONGEST_PAUSE)
-        return int(sold[-1]) if clock[-1] - clock[sold[-1]] > pause else NEVER
+        found, sales = np.full(len(self.products), NEVER), self.corrected[0]
+        if sales.size:
+            stopped = has_ended(sales, self.left_out, self.launches, self.family_numbers, self.year)
+            found[stopped] = self.periods - 1 - (sales[::-1, stopped] > 0).argmax(axis=0)
+        given = (product.end for product in self.products)
+        return np.array(
+            [last if end is None else end for end, last in zip(given, found.tolist(), strict=True)], np.int64
+        )
 
     def on_sale(self, periods: int) -> Array:
         time = np.arange(periods)[:, None]
@@ -377,8 +402,16 @@ class Market:
         for index in np.flatnonzero((self.launches == 0) & ~np.isnan(self.actual).all(axis=0)):
             sales = self.actual[self.observed[:, index], index]
             shares_the_start = np.count_nonzero(self.launches <= 0) > 1
-            found[index] = shares_the_start and sales[:3].mean() > 0.4 * np.percentile(sales, 95)
+            found[index] = shares_the_start and sales[:3].mean() > _UNDER_WAY * np.percentile(sales, 95)
         return found
+
+    def was_launch_seen(self, index: int) -> bool:
+        """Unlike `already_selling`, this takes even a sole product that starts at full pace to have been under way."""
+        sales = self.actual[self.observed[:, index], index]
+        starts_low = (
+            self.launches[index] == 0 and sales.size and sales[:3].mean() <= _UNDER_WAY * np.percentile(sales, 95)
+        )
+        return bool(self.launches[index] > 0 or starts_low)
 
     @property
     def launch_gap(self) -> float:

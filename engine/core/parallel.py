@@ -24,8 +24,6 @@ CORES = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") els
 # Starting the workers takes a second or two, so shorter work stays in this process.
 _SECONDS_WORTH_PROCESSES = 4.0
 _SECONDS_WORTH_THREADS = 0.05
-# So that one slow job among many quick ones starts no processes.
-_JOBS_LOOKED_BACK = 5
 
 _processes_allowed = False
 _inside_job = threading.local()
@@ -43,15 +41,12 @@ def parallel_map(
     progress: Progress,
     doing: str,
     threads_only: bool = False,
-    threads_help: bool = True,
 ) -> list[Result]:
     """`job(item, progress)` for every item, in order.
 
-    Unless it is for `threads_only`, it and its results must be picklable. Threads only slow down a job that is
-    mostly Python and small arrays: say so with `threads_help`.
+    Unless it is for `threads_only`, it and its results must be picklable.
     """
     results: list[Result] = []
-    durations: list[float] = []
     alone = CORES == 1 or getattr(_inside_job, "active", False)
     # The first job runs here, since its time tells where the rest should. It may have spent that
     # time loading a kernel, so a slow one gets a second opinion.
@@ -61,11 +56,9 @@ def parallel_map(
         began = time.perf_counter()
         share = progress.part(len(results) / len(items), (len(results) + 1) / len(items))
         results.append(job(items[len(results)], share.as_step_of(doing)))
-        durations.append(time.perf_counter() - began)
-        usual = durations[-1] if threads_help else min(durations[-_JOBS_LOOKED_BACK:])
-        expected = usual * (len(items) - len(results))
+        expected = (time.perf_counter() - began) * (len(items) - len(results))
         long = _processes_allowed and not threads_only and expected > _SECONDS_WORTH_PROCESSES
-        brief = expected < _SECONDS_WORTH_THREADS or not (threads_help or long)
+        brief = expected < _SECONDS_WORTH_THREADS
     rest = items[len(results) :]
     if not rest:
         return results

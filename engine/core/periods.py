@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NUMBER, YEAR, HALF, QUARTER, MONTH, WEEK, DAY = "number", "year", "half-year", "quarter", "month", "week", "day"
 PARTS_OF_YEAR = {YEAR: 1, HALF: 2, QUARTER: 4, MONTH: 12}
 # Calendars that count days from the start of a year of their own: the most parts in a year, and the days in each.
@@ -23,6 +24,9 @@ STANDARD_STYLES = {
     FOUR_WEEKS: "{Y} P{nn}",
     DAY: "{date}",
 }
+# What needs a year of periods takes so many at least: yearly sales change as much in a period as quarterly ones.
+FEWEST_IN_A_YEAR = 4
+DAYS_IN_WEEK, DAYS_IN_YEAR = 7, 365
 _PER_YEAR: dict[str, float] = {**PARTS_OF_YEAR, FOUR_WEEKS: 13, WEEK: 365.25 / 7, DAY: 365.25}
 # A period that straddles two longer ones belongs where its middle falls: an ISO week, where its Thursday does.
 _DAYS_TO_MIDDLE = {WEEK: 3, FOUR_WEEKS: 14}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.models.base import Model
+from engine.models.classics import EXPONENTIAL_SMOOTHING, INTERMITTENT
 from engine.models.diffusion.bass import BASS
 from engine.models.diffusion.generalised_bass import GENERALISED_BASS
 from engine.models.diffusion.jun_park import JUN_PARK
@@ -31,6 +32,8 @@ MODELS: dict[str, Model[Any]] = {
         NON_UNIFORM,
         SHIFTED_GOMPERTZ,
         LIFECYCLE,
+        EXPONENTIAL_SMOOTHING,
+        INTERMITTENT,
         FLAT,
         REPEAT,
         LAST_YEAR,

@@ -1,28 +1,29 @@
 """Test a forecast on the user's own history, beside the planner's rules. Compare makes the same test."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from engine.core.arrays import Array, group_sums, ratio
 from engine.core.errors import PopGUIError
 from engine.core.market import Market
-from engine.core.measures import accuracy
 from engine.core.notes import Note, about_planning
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.recommended.outputs import Member, Recommendation
 from engine.models.registry import MODELS, RULES
-from engine.planning.families import FamilyFit
+from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.fitting import fit_families, jobs_for
-from engine.planning.history.odd_periods import with_odd_periods
-from engine.planning.history.window import Window
+from engine.planning.history.cleaning import listed_lift
+from engine.planning.history.odd_periods import without_odd_periods
+from engine.planning.history.preparing import prepared
+from engine.planning.history.window import Window, select_history
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings, with_model
 
-# Of more families than this, each is tested only when it is looked at.
-MOST_TESTED_AT_ONCE = 25
+# Of more families than this, a forecast of all is not tested until one of them is looked at.
+_MOST_FAMILIES = 25
 _CUT_AT = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 _FEWEST_PERIODS = 4
 # A forecast must err this much less than a rule to be called better.
@@ -41,59 +42,82 @@ def backtest_windows(market: Market, settings: Settings, first: int) -> list[Win
     ]
 
 
-def is_untested(own: FamilyFit) -> bool:
-    recommendation = own.fit and own.fit.output(Recommendation)
+def awaits_test(forecast: Forecast, family: str | None) -> bool:
+    """Whether to test the forecast before one family is looked at, or all of them."""
+    if family is None and len(forecast.fits) > _MOST_FAMILIES:
+        return False
+    return any(_is_untested(fitted) for fitted in forecast.fits if family in (None, fitted.family))
+
+
+def tested_for(forecast: Forecast, family: str | None, progress: Progress = SILENT) -> Forecast:
+    return backtested(forecast, progress) if awaits_test(forecast, family) else forecast
+
+
+def _is_untested(fitted: FamilyFit) -> bool:
+    recommendation = fitted.fit and fitted.fit.output(Recommendation)
     return bool(recommendation and not recommendation.verdict)
 
 
-def backtested(forecast: Forecast, families: Collection[str | None], progress: Progress = SILENT) -> Forecast:
-    """The forecast with a verdict for these families, where their model is one that gives it."""
-    waiting = [own for own in forecast.fits if own.family in families and is_untested(own)]
+def backtested(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
+    """The forecast with a verdict for every family whose model is one that gives it. They are tested all at once."""
+    waiting = [fitted for fitted in forecast.fits if _is_untested(fitted)]
     if not waiting:
         return forecast
-    test = partial(_with_verdict, forecast.known.without_own_models(), forecast.settings, forecast.first_fitted)
-    done = parallel_map(test, waiting, progress, "Testing on your history", threads_only=True, threads_help=False)
-    tested = {own.family: own for own in done}
-    return replace(forecast, fits=tuple(tested.get(own.family, own) for own in forecast.fits))
-
-
-def _with_verdict(known: Market, settings: Settings, first: int, own: FamilyFit, progress: Progress) -> FamilyFit:
-    assert own.fit
-    market = known.family(own.family)
-    windows = [
-        window
-        for window in backtest_windows(market, settings, first)
-        if np.any(market.actual[first : window.cutoff] > 0) and market.observed[window.cutoff : window.stop].any()
-    ]
-    members = tuple(
-        Member(
-            MODELS[name].label,
-            1.0 if name == own.model else None,
-            _error(market, with_model(settings, name), windows, progress),
-        )
-        for name in (own.model, *RULES)
+    market, settings = forecast.known.without_own_models(), with_model(forecast.settings, waiting[0].model)
+    windows = backtest_windows(market, settings, forecast.first_fitted)
+    test = partial(
+        _trial, market, np.where(market.left_out, np.nan, market.actual / listed_lift(market, market.periods)), settings
     )
-    verdict = _verdict(market, members, windows)
+    trials = parallel_map(test, windows, progress, "Testing on your history", threads_only=True)
+    places, fits = {family: place for place, family in enumerate(market.columns_of)}, []
+    for fitted in forecast.fits:
+        if _is_untested(fitted):
+            place = places[fitted.family]
+            scores = [(window, trial[:, place]) for window, trial in zip(windows, trials, strict=True)]
+            fitted = _with_verdict(
+                fitted, [score for score in scores if not np.isnan(score[1][0])], market.timeline.noun
+            )
+        fits.append(fitted)
+    return replace(forecast, fits=tuple(fits))
+
+
+def _trial(market: Market, usual_sales: Array, settings: Settings, window: Window, progress: Progress) -> Array:
+    """By families: the RMSE of the model and of each rule, then the mean of the sales. NaN where there is no test."""
+    ahead, families = slice(window.cutoff, window.stop), market.family_numbers
+    known = without_odd_periods(market).without_totals_from(window.cutoff)
+    try:
+        known = prepared(known, settings, window)
+        fits = fit_families(known, jobs_for(known, settings, window), {}, progress.quiet())
+    except PopGUIError:
+        return np.full((len(RULES) + 2, len(market.columns_of)), np.nan)
+    plain = select_history(without_odd_periods(known), window)
+    rules = [rule(plain, window.stop) for name in RULES if (rule := MODELS[name].rule)]
+    misses = np.array([as_one_fit(known, fits, window.stop).predicted, *rules])[:, ahead] - usual_sales[ahead]
+    has_sold = group_sums(plain.has_sold, families) > 0
+    counts = group_sums(np.isfinite(usual_sales[ahead]).sum(axis=0), families) * has_sold
+    errors = np.sqrt(ratio(group_sums(np.nansum(misses**2, axis=1), families), counts, np.nan))
+    return np.vstack(
+        [errors, ratio(group_sums(np.nansum(np.abs(usual_sales[ahead]), axis=0), families), counts, np.nan)]
+    )
+
+
+def _with_verdict(fitted: FamilyFit, scores: list[tuple[Window, Array]], unit: str) -> FamilyFit:
+    assert fitted.fit
+    names = (fitted.model, *RULES)
+    *errors, usual = (
+        np.mean([figures for _, figures in scores], axis=0).tolist() if scores else [None] * (len(names) + 1)
+    )
+    members = tuple(
+        Member(MODELS[name].label, 1.0 if name == fitted.model else None, error)
+        for name, error in zip(names, errors, strict=True)
+    )
+    verdict = _verdict(members, usual, max((window.stop - window.cutoff for window, _ in scores), default=0), unit)
     outputs = tuple(
         replace(output, members=members, verdict=verdict.text) if isinstance(output, Recommendation) else output
-        for output in own.fit.outputs
+        for output in fitted.fit.outputs
     )
-    return replace(own, fit=replace(own.fit, outputs=outputs, notes=(*[verdict] * verdict.warning, *own.fit.notes)))
-
-
-def _error(market: Market, settings: Settings, windows: list[Window], progress: Progress) -> float | None:
-    """The mean RMSE over the windows, without the periods that are left out."""
-    errors, usual_sales = [], np.where(market.left_out, np.nan, market.actual)
-    for window in windows:
-        progress.check()
-        try:
-            known = with_odd_periods(market.without_totals_from(window.cutoff), settings, window)
-            fit = fit_families(jobs_for(known, settings, window), {}, progress.quiet())[0].fit
-        except PopGUIError:
-            return None
-        if fit and (score := accuracy(usual_sales, fit.predicted, window.cutoff, window.stop)):
-            errors.append(score.rmse)
-    return float(np.mean(errors)) if errors else None
+    notes = (verdict, *fitted.fit.notes) if verdict.warning else fitted.fit.notes
+    return replace(fitted, fit=replace(fitted.fit, outputs=outputs, notes=notes))
 
 
 def best_rule(members: tuple[Member, ...]) -> Member:
@@ -105,12 +129,10 @@ def beats_the_rules(members: tuple[Member, ...]) -> bool:
     return ours is not None and theirs is not None and ours < (1 - _CLEAR_GAIN) * theirs
 
 
-def _verdict(market: Market, members: tuple[Member, ...], windows: list[Window]) -> Note:
+def _verdict(members: tuple[Member, ...], usual: float | None, reach: int, unit: str) -> Note:
     ours, rule = members[0], best_rule(members)
-    usual = np.mean([np.nanmean(np.abs(market.actual[own.cutoff : own.stop])) for own in windows]) if windows else 0
     if ours.backtest_error is None or rule.backtest_error is None or not usual:
         return about_planning.too_short_to_test()
-    reach, unit = max(window.stop - window.cutoff for window in windows), market.timeline.noun
     miss, rule_miss = float(ours.backtest_error / usual), float(rule.backtest_error / usual)
     if beats_the_rules(members):
         return about_planning.better_than_rules(reach, unit, miss, rule.label, rule_miss)

@@ -46,11 +46,11 @@ def as_one_fit(market: Market, fits: Sequence[FamilyFit], periods: int) -> Fit:
     """The families' fits side by side. One that failed predicts nothing."""
     if len(fits) == 1 and fits[0].fit:
         return fits[0].fit
-    predicted, lasting, noise, skew = np.zeros((4, periods, len(market.names)))
+    predicted, lasting, noise = np.zeros((3, periods, len(market.names)))
     fitted = {own.family: own.fit for own in fits if own.fit}
     for family, fit in fitted.items():
         columns = market.columns_of[family]
-        predicted[:, columns], skew[:, columns] = fit.predicted, fit.uncertainty.skews
+        predicted[:, columns] = fit.predicted
         lasting[:, columns], noise[:, columns] = fit.uncertainty.lasting, fit.uncertainty.noise
     coefficients = tuple(
         replace(own, name=f"{family_label(family)}: {own.name}", label=f"{family_label(family)}: {own.label}")
@@ -58,7 +58,7 @@ def as_one_fit(market: Market, fits: Sequence[FamilyFit], periods: int) -> Fit:
         for own in fit.coefficients
     )
     autocorrelation = float(np.mean([fit.uncertainty.autocorrelation for fit in fitted.values()]))
-    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation, skew), notes_of_families(fits), coefficients)
+    return Fit(predicted, Uncertainty(lasting, noise, autocorrelation), notes_of_families(fits), coefficients)
 
 
 def notes_of_families(fits: Sequence[FamilyFit]) -> tuple[Note, ...]:

@@ -1,6 +1,7 @@
-"""Second stage: fit each family on its own, across the cores."""
+"""Second stage: fit the families. A pooled model takes them all at once, and any other each on its own."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,7 @@ from engine.core.notes import about_planning, counted, listed
 from engine.core.parallel import parallel_map
 from engine.core.progress import Progress
 from engine.core.results import Fit, Predictor
+from engine.models.base import Pooled
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, family_label
 from engine.planning.history.window import Window, select_history
@@ -23,12 +25,12 @@ from engine.planning.settings import Settings, model_for, name_of_model, setting
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """All that one family's fit depends on.
+    """All that the fit of some `families` by one model depends on. The `history` of a pooled model holds every family.
 
-    `borrowers` are its products that follow another family's, each with those.
+    For any other, `borrowers` are the family's products that follow another family's, each with those.
     """
 
-    family: str
+    families: tuple[str, ...]
     history: Market
     borrowers: dict[str, Market]
     settings: Settings
@@ -39,73 +41,93 @@ class Job:
         """Equal for jobs that would give the same fit."""
         settings = replace(with_names_of(self.settings, Settings()), level=Settings().level)
         described = [_described(market) for market in (self.history, *self.borrowers.values())]
-        return repr((self.family, settings, self.periods, described))
+        return repr((self.families, settings, self.periods, described))
 
 
 def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
-    for family in market.families:
-        if family.model and name_of_model(family.model) not in MODELS:
-            models = listed(list(MODELS), 20)
-            raise InputError(f"Families, {family.name}: there is no model “{family.model}”. The models are {models}.")
-    bare = replace(market, notes=())
+    for described in market.families:
+        if described.model and name_of_model(described.model) not in MODELS:
+            known = f"The models are {listed(list(MODELS), 20)}."
+            raise InputError(f"Families, {described.name}: there is no model “{described.model}”. {known}")
+    bare, by_model, jobs = replace(market, notes=()), defaultdict(list), []
+    for family in market.columns_of:
+        by_model[name_of_model(market.own_model(family)) or settings.model].append(family)
+    for name, families in by_model.items():
+        model, chosen = MODELS[name], settings_for(settings, name)
+        if isinstance(model.fit, Pooled):
+            jobs.append(Job(tuple(families), select_history(bare, window), {}, chosen, window.stop))
+            continue
+        for family in families:
+            history = select_history(bare.family(family), window, model.reads_marketing)
+            jobs.append(Job((family,), history, _borrowers(bare, family, window), chosen, window.stop))
+    return jobs
 
-    def job(family: str) -> Job:
-        model = MODELS[name_of_model(market.own_model(family)) or settings.model]
-        history = select_history(bare.family(family), window, model.reads_marketing)
-        return Job(family, history, _borrowers(bare, family, window), settings, window.stop)
 
-    return list(map(job, market.columns_of))
-
-
-def fit_families(jobs: list[Job], done: Mapping[str, FamilyFit], progress: Progress) -> tuple[FamilyFit, ...]:
+def fit_families(
+    market: Market, jobs: list[Job], done: Mapping[str, tuple[FamilyFit, ...]], progress: Progress
+) -> tuple[FamilyFit, ...]:
     """`done` holds earlier fits by their jobs' fingerprints. A family that fails stops no other, unless all fail."""
+    if len(market.columns_of) == 1:
+        return _fit_job(jobs[0], progress)
     known = [done.get(job.fingerprint) if done else None for job in jobs]
-    waiting = [job for job, fit in zip(jobs, known, strict=True) if fit is None]
-    if len(jobs) == 1:
-        return (known[0] or _fit_family(jobs[0], progress),)
-    doing = f"Fitting {counted(len(waiting), 'family', 'families')}"
-    threads_help = MODELS[jobs[0].settings.model].gains_from_threads
-    new = iter(parallel_map(_fit_or_fail, waiting, progress, doing, threads_help=threads_help))
-    fits = tuple(fit or next(new) for fit in known)
-    if not any(own.fit for own in fits):
+    waiting = [job for job, fits in zip(jobs, known, strict=True) if fits is None]
+    doing = f"Fitting {counted(sum(len(job.families) for job in waiting), 'family', 'families')}"
+    new = iter(parallel_map(_fit_or_fail, waiting, progress, doing))
+    by_family = {fitted.family: fitted for fits in known for fitted in fits or next(new)}
+    fits = tuple(by_family[family] for family in market.columns_of)
+    if not any(fitted.fit for fitted in fits):
         raise FitError(f"No family could be forecast. {family_label(fits[0].family)}: {fits[0].failure}")
     return fits
 
 
-def _fit_or_fail(job: Job, progress: Progress) -> FamilyFit:
+def _fit_or_fail(job: Job, progress: Progress) -> tuple[FamilyFit, ...]:
     try:
-        return _fit_family(job, progress)
+        return _fit_job(job, progress)
     except PopGUIError as error:
         failure = str(error)
     except (ArithmeticError, ValueError) as error:  # Such as a matrix that these sales make singular.
         failure = f"The model breaks down on these sales ({error}). Try another."
-    return FamilyFit(job.family, job.history.own_model(job.family) or job.settings.model, None, failure)
+    return tuple(FamilyFit(family, job.settings.model, None, failure) for family in job.families)
 
 
-def _fit_family(job: Job, progress: Progress) -> FamilyFit:
-    settings = settings_for(job.settings, job.history.own_model(job.family))
+def _fit_job(job: Job, progress: Progress) -> tuple[FamilyFit, ...]:
+    settings = job.settings
+    if isinstance(model_for(settings).fit, Pooled):
+        fits = _fit_model(job.history, settings, job.periods, progress)
+        return tuple(
+            FamilyFit(family, settings.model, fits.get(family), "" if family in fits else _without_sales(family))
+            for family in job.families
+        )
+    family = job.families[0]
     if len(job.borrowers) == len(job.history.names):
         nothing = np.zeros((job.periods, len(job.borrowers)))
         fit = Fit(nothing, Uncertainty(nothing, nothing), predictor=_no_sales)
     else:
-        fit = _fit_model(job.history, settings, job.periods, progress)
+        fit = _fit_model(job.history, settings, job.periods, progress)[family]
     for name, market in job.borrowers.items():
-        borrowed = _fit_model(market, Settings(seed=settings.seed), job.periods, progress.quiet())
-        fit = _with_column(fit, job.history.names.index(name), name, borrowed, market)
-    return FamilyFit(job.family, settings.model, fit)
+        borrowed = _fit_model(market, Settings(seed=settings.seed), job.periods, progress.quiet())[family]
+        fit = _with_column(fit, job.history.names.index(name), name, borrowed, market.family(family))
+    return (FamilyFit(family, settings.model, fit),)
 
 
 def _no_sales(market: Market, periods: int) -> Array:
     return np.zeros((periods, len(market.names)))
 
 
-def _fit_model(history: Market, settings: Settings, periods: int, progress: Progress) -> Fit:
-    model = model_for(settings)
-    if not (np.any(history.actual > 0) or model.parameters or model.works_without_sales(history)):
-        advice = "Enter or import some first" + (", or name similar products." if history.products[0].family else ".")
-        raise FitError(f"There are no sales in the fit window. {advice}")
+def _fit_model(history: Market, settings: Settings, periods: int, progress: Progress) -> dict[str, Fit]:
+    """By family."""
+    model, family = model_for(settings), history.products[0].family
+    if not (history.has_sold.any() or model.parameters or model.works_without_sales(history)):
+        raise FitError(_without_sales(family))
     progress.advance(0, f"Fitting: {model.label}")
-    return model.fit(history, settings, periods, progress)
+    if isinstance(model.fit, Pooled):
+        return model.fit.fit(history, settings, periods, progress)
+    return {family: model.fit(history, settings, periods, progress)}
+
+
+def _without_sales(family: str) -> str:
+    advice = ", or name similar products." if family else "."
+    return f"There are no sales in the fit window. Enter or import some first{advice}"
 
 
 def _borrowers(market: Market, family: str, window: Window) -> dict[str, Market]:
@@ -113,7 +135,7 @@ def _borrowers(market: Market, family: str, window: Window) -> dict[str, Market]
     found = {}
     for index in market.columns_of[family].tolist():
         product = market.products[index]
-        similar = [market.names.index(name) for name in product.similar_to if name in market.names]
+        similar = [market.index_of[name] for name in product.similar_to if name in market.index_of]
         if (
             any(market.products[other].family != family for other in similar)
             and not market.observed[: window.cutoff, index].any()
@@ -137,7 +159,6 @@ def _with_column(fit: Fit, column: int, name: str, other: Fit, other_market: Mar
         mine,
         lasting=taken(mine.lasting, theirs.lasting),
         noise=taken(mine.noise, theirs.noise),
-        skew=taken(mine.skews, theirs.skews),
     )
     note = about_planning.follows_other_family(name)
     predictor = fit.predictor and partial(
@@ -165,6 +186,7 @@ def _described(market: Market) -> tuple[object, ...]:
         *(part for own in market.indicators for part in (own.periods, own.values, own.issued) if part is not None),
     ]
     digest = hashlib.sha256(b"|".join(values.tobytes() for values in series)).hexdigest()
+    families = [(family.competitors, family.competitor_base, family.older_base) for family in market.families]
     indicators = [(own.product, own.name, own.lead, own.known_ahead, own.phases) for own in market.indicators]
-    described = market.competitors, market.competitor_base, market.older_base, [own.model for own in market.families]
+    described = market.competitors, market.competitor_base, market.older_base, families
     return market.timeline, market.products, market.incomplete, indicators, described, digest

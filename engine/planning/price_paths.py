@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Array, padded
+from engine.core.arrays import Array, any_in_column, at_rows, group_medians, latest_row, padded
 from engine.core.market import Market, Product
 
-_YEAR_WITHOUT_CALENDAR = 12
 _FEWEST_PRICES = 4
+# In logs: the range within which a price counts as held, and the most that a past one is taken to have done.
+_SAME_PRICE, _LARGEST_LOG_GAIN = 0.03, 3.0
+# A price goes in steps if it changes in at most this share of the periods.
+_STEPWISE = 0.2
 # Zero has no logarithm, so no advertising counts as this share of the most.
 _INSTEAD_OF_NOTHING = 0.01
 
@@ -38,7 +41,30 @@ def continued(given: Array, at_first: float | None, now: int, year: int) -> tupl
 
 
 def periods_in_year(market: Market) -> int:
-    return max(round(market.timeline.per_year or _YEAR_WITHOUT_CALENDAR), 1)
+    return max(round(market.year), 1)
+
+
+def gains_from_prices(market: Market, now: int) -> Array:
+    """The factor by which each past price raised sales, beside the usual price, where an elasticity has been learned.
+
+    The usual price is the latest if it has held for a while, and else what the last year's came to. A steady drift is
+    left in, since it goes on. So are frequent cuts, which will recur, unless there is a plan for them.
+    """
+    elasticities = np.array([product.elasticity or 0 for product in market.products])
+    if market.prices is None or not elasticities.any() or now < 2:
+        return np.ones((now, len(elasticities)))
+    prices, year = padded(market.prices, now), periods_in_year(market)
+    logs = np.log(np.where(prices > 0, prices, np.nan))
+    steps = np.diff(at_rows(logs, latest_row(np.isfinite(logs))), axis=0, prepend=np.nan)
+    is_known = np.isfinite(steps)
+    drift = group_medians(steps[is_known], np.nonzero(is_known)[1], len(elasticities))
+    off_course = np.cumsum(np.nan_to_num(steps - drift), axis=0)
+    gains = np.exp(np.clip(-elasticities * (off_course - off_course[-1]), -_LARGEST_LOG_GAIN, _LARGEST_LOG_GAIN))
+    has_held = np.ptp(off_course[-max(year // 4, _FEWEST_PRICES) :], axis=0) < _SAME_PRICE
+    is_stepwise = np.mean(np.abs(np.diff(off_course, axis=0)) > _SAME_PRICE, axis=0) <= _STEPWISE
+    has_plan = any_in_column(market.prices[now : market.marketing_known_until] > 0)
+    usual = np.where(has_held & is_stepwise, 1, gains[-year:].mean(axis=0))
+    return np.where(is_stepwise | has_plan, gains / usual, 1)
 
 
 def with_price_plans(market: Market, cutoff: int, stop: int) -> tuple[Product, ...]:
@@ -47,7 +73,8 @@ def with_price_plans(market: Market, cutoff: int, stop: int) -> tuple[Product, .
         return market.products
     known = market.prices if cutoff >= market.complete_periods else market.prices[:cutoff]
     given, year, products = padded(known, max(stop, len(known))), periods_in_year(market), []
-    for product, prices in zip(market.products, given.T, strict=True):
+    latest_gains = gains_from_prices(market, cutoff)[-1:].prod(axis=0).tolist()
+    for product, prices, gain in zip(market.products, given.T, latest_gains, strict=True):
         past, first = np.where(np.arange(len(prices)) < cutoff, prices, np.nan), prices[prices > 0][:1].tolist()
         price = product.price or next(iter(first), None)
         moves: tuple[float, ...] = ()
@@ -56,8 +83,10 @@ def with_price_plans(market: Market, cutoff: int, stop: int) -> tuple[Product, .
             unplanned = (
                 continued(np.where(past > 0, past, np.nan), price, cutoff, year)[0] if np.any(past > 0) else price
             )
+            # The forecast is made at the usual price, which the latest need not be.
+            off_usual = gain ** (-1 / product.elasticity) if product.elasticity else 1
             has_begun = np.logical_or.accumulate(prices[cutoff:] > 0)
-            moves = tuple(np.where(has_begun, (planned / unplanned)[cutoff:], 1)[: stop - cutoff].tolist())
+            moves = tuple(np.where(has_begun, (off_usual * planned / unplanned)[cutoff:], 1)[: stop - cutoff].tolist())
         products.append(replace(product, price=price, price_moves=moves))
     return tuple(products)
 

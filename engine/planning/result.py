@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,15 +15,13 @@ from engine.core.market import Market
 from engine.core.measures import Accuracy, accuracy
 from engine.core.notes import Note
 from engine.core.notes.joining import each_once
+from engine.core.on_demand import OnDemand
 from engine.core.results import Fit
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, as_one_fit, notes_of_families
 from engine.planning.history.odd_period_text import odd_period_notes
 from engine.planning.history.window import Window, select_history
 from engine.planning.settings import Settings
-
-# The standard deviation, as a share, of sales that are entered where a model expects none.
-_ERROR_OF_A_GUESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -110,11 +109,11 @@ class Forecast:
         return self.fits[0].model if len(self.fits) == 1 else self.settings.model
 
     @cached_property
-    def families(self) -> dict[str, Forecast]:
+    def families(self) -> Mapping[str, Forecast]:
         """Each family that could be forecast, as a forecast of its own."""
         if len(self.fits) == 1:
             return {self.fits[0].family: self}
-        return {own.family: self._of_family(own) for own in self.fits if own.fit}
+        return OnDemand({fitted.family: fitted for fitted in self.fits if fitted.fit}, self._of_family)
 
     def _of_family(self, fitted: FamilyFit) -> Forecast:
         assert fitted.fit
@@ -124,11 +123,14 @@ class Forecast:
         )
 
     def of_group(self, group: str) -> Forecast:
-        """Its families together, of which at least one must have a forecast."""
-        families, columns = self.market.groups[group], self.market.columns_in(Item(group=group))
-        if len(families) == 1:
-            return self.families[families[0]]
+        return self.of_families(self.market.groups[group])
+
+    def of_families(self, families: Sequence[str]) -> Forecast:
+        """Together. At least one must have a forecast."""
         fits = tuple(fitted for fitted in self.fits if fitted.family in families)
+        if len(fits) == 1:
+            return self.families[families[0]]
+        columns = np.sort(np.concatenate([self.market.columns_of[family] for family in families]))
         return self._of_columns(columns, self.market.only(columns), fits)
 
     def _of_columns(self, columns: Array, market: Market, fits: tuple[FamilyFit, ...]) -> Forecast:
@@ -151,7 +153,7 @@ class Forecast:
         return {own.family: own.failure for own in self.fits if own.fit is None}
 
     @cached_property
-    def _covered(self) -> Array:
+    def covered(self) -> Array:
         """Which products are in the scope. Those of a family that failed are in none, so that totals compare."""
         failures = self.failures
         chosen = [p.family not in failures and self.scope.product in (None, p.name) for p in self.market.products]
@@ -170,12 +172,10 @@ class Forecast:
         return self.predicted[:, :, None] * (self.regions.shares if self.regions else 1.0)
 
     def with_sales(self, by_region: Array) -> Forecast:
-        """With other figures in place of `by_region`. What is unchanged stays exact, and errors keep their share."""
+        """With other figures in place of `by_region`. What is unchanged stays exact."""
         changed = (by_region != self.by_region).any(axis=2)
         predicted = np.where(changed, by_region.sum(axis=2), self.predicted)
-        errors = self.uncertainty.scaled(np.where(changed, ratio(predicted, self.predicted), 1))
-        from_nothing = changed & (self.predicted == 0)
-        errors = replace(errors, lasting=np.where(from_nothing, _ERROR_OF_A_GUESS * predicted, errors.lasting))
+        errors = self.uncertainty.moved(self.predicted, predicted)
         regions = self.regions
         if regions:
             has_new_shares = (changed & (predicted > 0))[:, :, None]
@@ -192,7 +192,7 @@ class Forecast:
     def window(self) -> Window:
         return Window(self.first_fitted, self.cutoff, self.periods)
 
-    @property
+    @cached_property
     def fitted(self) -> Market:
         """The market as the models saw it."""
         return select_history(self.market, self.window, any(MODELS[own.model].reads_marketing for own in self.fits))
@@ -221,7 +221,7 @@ class Forecast:
     @cached_property
     def shown(self) -> Array:
         """The indexes of the products in the scope."""
-        return np.flatnonzero(self._covered)
+        return np.flatnonzero(self.covered)
 
     @property
     def baseline(self) -> Array:
@@ -243,15 +243,20 @@ class Forecast:
         return self._where(self.known.observed)
 
     def _where(self, observed: Array) -> Array:
-        return np.where((padded(observed, self.periods) == 1) & self._covered, self.sales, np.nan)
+        return np.where((padded(observed, self.periods) == 1) & self.covered, self.sales, np.nan)
 
     @cached_property
     def on_sale(self) -> Array:
-        return self.known.since(self.first_fitted).on_sale(self.periods) & self._covered
+        return self.known.since(self.first_fitted).on_sale(self.periods) & self.covered
+
+    @cached_property
+    def knows_zeros(self) -> Array:
+        """For each product, whether its model does: see `Uncertainty.band`."""
+        return np.array([MODELS[fitted.model].knows_zeros for fitted in self.fits])[self.market.family_numbers]
 
     @cached_property
     def _band(self) -> tuple[Array, Array]:
-        return self.uncertainty.band(self.predicted, self.settings.level)
+        return self.uncertainty.band(self.predicted, self.settings.level, self.knows_zeros)
 
     @property
     def lower(self) -> Array:
@@ -266,7 +271,10 @@ class Forecast:
         """Warnings first, then assumptions."""
         unmet = self.overridden.unmet if self.overridden else ()
         on_overrides = [note for override, note in unmet if self.market.columns_in(override.item).size]
-        on_history = (*self.market.notes, *odd_period_notes(self.known))
+        on_history = (
+            *self.market.notes,
+            *odd_period_notes(self.part_of.until(self.cutoff) if self.part_of else self.known, self.market),
+        )
         notes = each_once((*on_history, *on_overrides, *notes_of_families(self.fits), *self.remarks))
         return tuple(sorted(notes, key=lambda note: not note.warning))
 

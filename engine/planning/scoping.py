@@ -9,9 +9,10 @@ from engine.core.errors import FitError, InputError
 from engine.core.market import Market
 from engine.core.notes import listed
 from engine.core.progress import SILENT, Progress
-from engine.planning.backtest import backtested, is_untested
+from engine.planning.backtest import awaits_test, tested_for
 from engine.planning.families import family_label, family_named
-from engine.planning.plan import Plan, make_plan, plan_of_product
+from engine.planning.plan.making import make_plan, plan_of_product
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.tables.cells import name_key
 from engine.tables.items import item_label
@@ -104,7 +105,7 @@ class ScopedPlans:
 
     def ready(self, scope: Scope) -> bool:
         """Whether seeing it takes no time."""
-        is_tested = not any(own.family == scope.family and is_untested(own) for own in self._tested.fits)
+        is_tested = not awaits_test(self._tested, scope.family)
         return _failed_family(self.forecast, scope) is not None or (is_tested and self._known(scope) is not None)
 
     def _known(self, scope: Scope) -> Plan | None:
@@ -114,7 +115,7 @@ class ScopedPlans:
         return whole or self._plans.get(replace(scope, product=None))
 
     def seen_through(self, scope: Scope, progress: Progress = SILENT) -> tuple[Forecast, Plan]:
-        self._tested = backtested(self._tested, [scope.family], progress)
+        self._tested = tested_for(self._tested, scope.family, progress)
         forecast, plan = through(self._tested, scope), self._known(scope)
         if plan is None:
             wider = replace(scope, product=None)

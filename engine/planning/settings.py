@@ -1,5 +1,6 @@
 """Every choice that shapes a forecast: those of the run, and those that the models declare."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,6 +100,7 @@ def with_names_of(settings: Settings, other: Settings) -> Settings:
     return replace(settings, unit=other.unit, currency=other.currency)
 
 
+@functools.lru_cache
 def name_of_model(text: str) -> str:
     """A family's own model may be given by name or by label."""
     named = {name_key(key): name for name, model in MODELS.items() for key in (name, model.label)}

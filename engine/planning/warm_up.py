@@ -8,7 +8,7 @@ from engine.core.market import Market, Product
 from engine.core.periods import Timeline
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS
-from engine.planning.plan import make_plan
+from engine.planning.plan.making import make_plan
 from engine.planning.run import forecast
 from engine.planning.settings import Settings
 

@@ -16,6 +16,7 @@ from engine.planning.result import Forecast
 from engine.reports.base import Report
 from engine.reports.forecast import Row, estimator_used, recipe, rows, verdict
 from engine.reports.market import products
+from engine.reports.patterns import profiles
 from engine.reports.portfolio import region_rows
 from engine.tables.inputs.named_rows import aliases_by_name
 from engine.tables.items import item_label
@@ -68,6 +69,10 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "holdout": forecast.holdout_accuracy and asdict(forecast.holdout_accuracy),
         "families": [
             {"family": own.family or None, "model": own.model, "failure": own.failure or None} for own in forecast.fits
+        ],
+        "products": [
+            {"product": product, "pattern": pattern, "replaces": list(replaces), "found": found}
+            for product, pattern, replaces, found in profiles(forecast)
         ],
         "rows": [dated(time, Row._fields[1:], rest) for time, *rest in rows(forecast)],
         "regions": [dated(time, region_keys, rest) for time, *rest in region_rows(forecast)],

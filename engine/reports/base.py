@@ -1,14 +1,14 @@
 """Tables and charts as plain data. The window, the workbook and the terminal each draw them their own way."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from engine.core.arrays import Array
 from engine.core.measures import Accuracy
 from engine.core.periods import Timeline
+from engine.reports.columns import Value
 
 TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
 LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"
@@ -20,8 +20,6 @@ PALETTE = (
     *("#B5A800", "#7A68C9", "#8C6D4F", "#AA4499", "#7FA81F", "#CC6677"),
 )
 GREY, LIGHT_GREY = "#80868F", "#B4B9C0"
-
-Value = float | str | None
 
 
 def colour(index: int) -> str:
@@ -39,7 +37,7 @@ class Heading:
 class Listing:
     title: str
     headings: tuple[Heading, ...]
-    rows: tuple[tuple[Value, ...], ...]
+    rows: Sequence[tuple[Value, ...]]
     remark: str = ""
 
 
@@ -92,12 +90,16 @@ class Report:
 def listing(title: str, headings: Sequence[Any], rows: Iterable[Sequence[Any]], remark: str = "") -> Listing:
     """Headings are `Heading`s, or bare strings for text. Numbers become floats, and those that are not finite None."""
 
-    def value(cell: Any) -> Value:
-        return cell if cell is None or isinstance(cell, str) else float(cell) if np.isfinite(cell) else None
+    def values(row: Sequence[Any]) -> tuple[Value, ...]:
+        cells = [
+            cell if cell is None or isinstance(cell, str) else float(cell) if math.isfinite(cell) else None
+            for cell in row
+        ]
+        return (*cells, *blanks[len(cells) :])
 
     columns = tuple(Heading(heading) if isinstance(heading, str) else heading for heading in headings)
-    padded = ((*map(value, row), *[None] * (len(columns) - len(row))) for row in rows)
-    return Listing(title, columns, tuple(padded), remark)
+    blanks = (None,) * len(columns)
+    return Listing(title, columns, tuple(map(values, rows)), remark)
 
 
 def formatted(value: Value, kind: str) -> str:

@@ -27,10 +27,10 @@ from engine.reports.base import (
     Listing,
     Report,
     Series,
-    Value,
     colour,
     listing,
 )
+from engine.reports.columns import Value
 
 Prior = tuple[float | None, float | None, float | None]
 _SYMBOLS = ("p", "q", "m")

@@ -11,10 +11,10 @@ from engine.core.arrays import Array
 from engine.core.notes import listed
 from engine.estimation.base import Search
 from engine.estimation.registry import ESTIMATORS
-from engine.models.recommended.outputs import Recommendation
+from engine.models.recommended.outputs import Profiles, Recommendation
 from engine.models.registry import MODELS
 from engine.planning.backtest import beats_the_rules
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.published import as_published
 from engine.planning.result import Forecast
 from engine.planning.versions import Version
@@ -30,9 +30,11 @@ from engine.reports.base import (
     Series,
     colour,
 )
+from engine.reports.columns import Columns, Labels
 from engine.reports.events import event_marks
 from engine.reports.explanation import explanation
 from engine.reports.parts import Part, parts_of
+from engine.reports.patterns import patterns_summary
 from engine.reports.terms import amount, axis_label, item, measure, subject
 
 # With more launches than this, only those to come are marked.
@@ -82,11 +84,15 @@ def _on_the_fit(forecast: Forecast) -> str:
 
 
 def recipe(forecast: Forecast) -> list[str]:
-    """How the forecast was made; for a single product, what lies behind its figures."""
-    recommendation = forecast.fit.output(Recommendation)
-    if recommendation and forecast.scope.product is not None:
-        return explanation(forecast, forecast.scope.product)
-    return list(recommendation.recipe) if recommendation else []
+    """The patterns of the products; for a single one, what lies behind its figures."""
+    names, told = forecast.market.names, forecast.fits[0].fit and forecast.fits[0].fit.output(Profiles)
+    if told and (product := forecast.scope.product or (names[0] if len(names) == 1 else None)):
+        return explanation(forecast, product, told)
+    # A forecast of an earlier release has its recipe in words.
+    recommendation = forecast.fits[0].fit and forecast.fits[0].fit.output(Recommendation)
+    return patterns_summary(forecast) or list(
+        recommendation.recipe if recommendation and len(forecast.fits) == 1 else ()
+    )
 
 
 def verdict(forecast: Forecast) -> list[str]:
@@ -113,28 +119,36 @@ def verdict(forecast: Forecast) -> list[str]:
 def _on_the_families(forecast: Forecast) -> str:
     market = forecast.market
     if failed := [name or listed(market.family("").names) for name in forecast.failures]:
-        return f"Each family is forecast on its own. Left out, since no forecast could be made: {listed(failed)}."
+        return f"Left out, since no forecast could be made: {listed(failed)}."
     found = [own.fit.output(Recommendation) for own in forecast.fits if own.fit]
     tested = [own.members for own in found if own and own.members and own.members[0].backtest_error is not None]
-    made = f"Each of {len(forecast.fits):,} families is forecast on its own."
+    made = f"There are {len(forecast.fits):,} families."
     if len(tested) < len(forecast.fits):
-        return f"{made} Choose one to see how far to trust it."
+        return f"{made} Choose one to see how far to trust its forecast."
     better = sum(map(beats_the_rules, tested))
     return f"{made} On your own history, the forecast beat every simple rule for {better} of them."
 
 
 def rows(forecast: Forecast) -> Iterator[Row]:
-    """Wherever a product is on sale or has sold."""
-    shown, products = forecast.on_sale | np.isfinite(forecast.actual), forecast.market.products
-    prices = 1 if forecast.scope.revenue else np.nan if forecast.prices is None else forecast.prices
+    shown, products = _has_row(forecast), forecast.market.products
     columns = (forecast.actual, forecast.predicted, forecast.lower, forecast.upper, forecast.baseline)
     for (time, index), actual, predicted, lower, upper, baseline, revenue in zip(
         np.argwhere(shown).tolist(),
-        *(values[shown].tolist() for values in (*columns, forecast.predicted * prices)),
+        *(values[shown].tolist() for values in (*columns, _revenue(forecast))),
         strict=True,
     ):
         name, family = products[index].name, products[index].family or None
         yield Row(time, name, _known(actual), predicted, lower, upper, family, baseline, _known(revenue))
+
+
+def _has_row(forecast: Forecast) -> Array:
+    """Wherever a product is on sale or has sold."""
+    return np.asarray(forecast.on_sale | np.isfinite(forecast.actual))
+
+
+def _revenue(forecast: Forecast) -> Array:
+    prices = 1 if forecast.scope.revenue else np.nan if forecast.prices is None else forecast.prices
+    return np.asarray(forecast.predicted * prices)
 
 
 def _known(value: float) -> float | None:
@@ -150,40 +164,32 @@ def further_columns(forecast: Forecast) -> list[str]:
 
 
 def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Listing:
-    """Further columns hold what was published for each period, and the group, where there are any."""
-    published, index_of = as_published(forecast, versions), forecast.market.index_of
-    level, timeline = f"{forecast.settings.level:g}%", forecast.market.timeline
-    figures = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
-    amounts = [Heading(label, AMOUNT) for label in (*figures, f"Lower {level}", f"Upper {level}")]
-    labels, further = [timeline.label(index) for index in range(forecast.periods)], further_columns(forecast)
-    group_of = {product.name: product.group or None for product in forecast.market.products}
-    body = (
-        (
-            labels[row.time],
-            row.product,
-            "Fit" if row.time < forecast.cutoff else "Forecast",
-            *(row.actual, row.predicted, row.lower, row.upper),
-            *(getattr(row, name) for name in further),
-            *([_known(published[row.time, index_of[row.product]].item())] if versions else []),
-            *([group_of[row.product]] if forecast.market.groups else []),
-        )
-        for row in rows(forecast)
-    )
-    more = {
-        "baseline": Heading("Baseline", AMOUNT, "The forecast before overrides."),
-        "family": Heading("Family"),
-        "revenue": Heading("Revenue", AMOUNT, "The predicted units at their price."),
-    }
-    headings = (
-        Heading(timeline.heading),
-        Heading("Product"),
-        Heading("Part"),
-        *amounts,
-        *map(more.__getitem__, further),
-        *[Heading("Published", AMOUNT, "The last figure that was published for this period.")] * bool(versions),
-        *([Heading("Group")] if forecast.market.groups else []),
-    )
-    return Listing("Forecast", headings, tuple(body))
+    """The `rows`, with further columns for what was published and for the group, where there are any."""
+    market, level, shown = forecast.market, f"{forecast.settings.level:g}%", _has_row(forecast)
+    times, products = np.nonzero(shown)
+    actual, predicted = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
+    columns: list[tuple[Heading, Labels | Array]] = [
+        (Heading(market.timeline.heading), Labels(list(map(market.timeline.label, range(forecast.periods))), times)),
+        (Heading("Product"), Labels(market.names, products)),
+        (Heading("Part"), Labels(("Fit", "Forecast"), (times >= forecast.cutoff).astype(int))),
+        (Heading(actual, AMOUNT), forecast.actual[shown]),
+        (Heading(predicted, AMOUNT), forecast.predicted[shown]),
+        (Heading(f"Lower {level}", AMOUNT), forecast.lower[shown]),
+        (Heading(f"Upper {level}", AMOUNT), forecast.upper[shown]),
+    ]
+    further = further_columns(forecast)
+    if "family" in further:
+        columns.append((Heading("Family"), Labels([product.family or None for product in market.products], products)))
+    if "revenue" in further:
+        columns.append((Heading("Revenue", AMOUNT, "The predicted units at their price."), _revenue(forecast)[shown]))
+    if "baseline" in further:
+        columns.append((Heading("Baseline", AMOUNT, "The forecast before overrides."), forecast.baseline[shown]))
+    if versions:
+        heading = Heading("Published", AMOUNT, "The last figure that was published for this period.")
+        columns.append((heading, as_published(forecast, versions)[shown]))
+    if market.groups:
+        columns.append((Heading("Group"), Labels([product.group or None for product in market.products], products)))
+    return Listing("Forecast", tuple(heading for heading, _ in columns), Columns(*(cells for _, cells in columns)))
 
 
 def chart_over_time(

@@ -9,10 +9,10 @@ from engine.core.bands import Uncertainty, band_percentiles
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.notes import counted, listed
+from engine.core.paths import Simulator, percentiles
 from engine.core.progress import SILENT, Progress
 from engine.models.lifecycle.curves import SHAPES
 from engine.models.lifecycle.outputs import IndicatorReading, LifeCycle, LifeCycles
-from engine.planning.plan import PATHS
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
 from engine.reports.base import (
@@ -97,10 +97,13 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
         lower, upper = uncertainty.band(sales, forecast.settings.level)
         if cumulative:
             lower, upper = drawn(sales), drawn(sales)
-            column = Uncertainty(uncertainty.lasting[:, None], uncertainty.noise[:, None], uncertainty.autocorrelation)
-            for _, span, paths, _ in column.paths(sales[:, None], now, PATHS, forecast.settings.seed):
-                tails = band_percentiles(forecast.settings.level)
-                lower[span], upper[span] = np.nansum(actual[:now]) + np.percentile(paths.cumsum(axis=0), tails, axis=1)
+            errors = Uncertainty(
+                uncertainty.lasting[now:, None], uncertainty.noise[now:, None], uncertainty.autocorrelation
+            )
+            simulator, family = Simulator(forecast.periods - now, forecast.settings.seed), forecast.fits[0].family
+            paths = simulator.paths(sales[now:, None], errors, [product], [family]).sales[0]
+            ends = percentiles(paths.cumsum(axis=0), band_percentiles(forecast.settings.level))
+            lower[now:], upper[now:] = np.nansum(actual[:now]) + ends
         return [
             series_where(label, upper, ahead, shade, BAND, lower),
             series_where(label, drawn(sales), on_sale, shade),

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.adjustments import INCOMPLETE, ODD, Item
 from engine.core.arrays import Array
 from engine.core.notes import counted
-from engine.planning.plan import Capacity, Plan
+from engine.planning.plan.parts import Capacity, Plan
 from engine.planning.result import Forecast
 from engine.reports.base import AMOUNT, CHANGE, Heading, Listing, listing
 from engine.reports.parts import MOST_PARTS, parts_of

@@ -1,12 +1,13 @@
 """The plan: products, totals and capacity."""
 
+import functools
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from engine.planning.families import family_label
-from engine.planning.plan import Plan, Range
+from engine.planning.plan.parts import Plan, Range
 from engine.planning.result import Forecast
 from engine.reports.base import (
     ACTUAL,
@@ -42,7 +43,7 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
 
     `between` then parts the value from its range.
     """
-    label, volume = forecast.market.timeline.label, "revenue" if forecast.scope.revenue else "volume"
+    label, volume = functools.cache(forecast.market.timeline.label), "revenue" if forecast.scope.revenue else "volume"
 
     def cells(values: Range, time: bool = False) -> list:
         value, lower, upper = ((label(int(v)) if time else compact(v) if condensed else v) for v in _three(values))
@@ -74,17 +75,18 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
     return listing("Plan by product", ["Product", "Launch", *headings], rows, remark)
 
 
-def _parts(plan: Plan) -> dict[str, Plan]:
-    """Those of the groups and the families, by their labels."""
+def _parts(plan: Plan, with_sole_products: bool = True) -> dict[str, Plan]:
+    """Those of the groups and the families, by their labels. A family of one says no more than its product does."""
     groups = {f"{name}, whole group": part for name, part in plan.groups.items()}
-    return groups | {f"{family_label(name)}, all": part for name, part in plan.families.items()}
+    families = {name: part for name, part in plan.families.items() if with_sole_products or len(part.products) != 1}
+    return groups | {f"{family_label(name)}, all": part for name, part in families.items()}
 
 
 def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True) -> Listing:
     """The whole of the scope, its groups and families, then its products: unless `deep`, only in a sole family."""
     whole = plan.capacities[0].product
     named = [(subject(forecast.scope), total) for total in plan.totals if total.product == whole]
-    for label, part in _parts(plan).items():
+    for label, part in _parts(plan, with_sole_products=not deep).items():
         named += [(label, total) for total in part.totals if total.product == ALL_PRODUCTS]
     if deep or not plan.families:
         named += [(total.product, total) for total in plan.totals if total.product != whole]
@@ -128,7 +130,9 @@ def capacity_report(forecast: Forecast, plan: Plan) -> Report:
         ),
     ]
     chosen = replace(plan.capacities[0], product=subject(forecast.scope))
-    families = [replace(part.capacities[0], product=label) for label, part in _parts(plan).items()]
+    families = [
+        replace(part.capacities[0], product=label) for label, part in _parts(plan, with_sole_products=False).items()
+    ]
     capacities = [chosen, *families, *plan.capacities[1:]]
     summary = listing(
         "Capacity", headings, [(c.product, c.demand[-1], c.production[-1], c.peak_rate) for c in capacities]

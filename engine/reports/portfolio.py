@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.models.registry import MODELS
 from engine.planning.families import family_label
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.planning.scoping import regions_of
 from engine.reports.base import AMOUNT, Chart, Heading, Listing, colour, listing

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.planning.plan import total_bands, total_units
+from engine.planning.plan.making import total_bands
+from engine.planning.plan.spans import total_units
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.scenarios.outcomes import Outcome, outcome_through, run_scenario
@@ -58,7 +59,9 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
     series, before = [], np.zeros(forecast.cutoff)
     lower, upper = (
         np.vstack([np.zeros((forecast.cutoff, len(base))), end])
-        for end in outcome.uncertainty.band(outcome.predicted, forecast.settings.level)
+        for end in outcome.uncertainty.band(
+            outcome.predicted, forecast.settings.level, forecast.knows_zeros[outcome.like]
+        )
     )
     most_moved = int(np.abs(changed - base).argmax())
     for part in _parts(forecast, outcome):
@@ -121,7 +124,7 @@ def _band_headings(forecast: Forecast) -> list[Heading]:
 def _bands(forecast: Forecast, outcome: Outcome) -> tuple[Array, tuple[float, float]]:
     """Of each product's total over the forecast, and of the total of all."""
     families = [forecast.market.products[index].family for index in outcome.like.tolist()]
-    bands, total = total_bands(outcome.predicted, outcome.uncertainty, families, forecast.settings)
+    bands, total = total_bands(outcome.predicted, outcome.uncertainty, outcome.products, families, forecast.settings)
     return bands, (total[0], total[1])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.adjustments import PERCENT, Item
 from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLISHED, Line, Span, Worksheet
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.reports.base import ACTUAL, AMOUNT, BAND, DASHED, GREY, Chart, Series, colour, formatted

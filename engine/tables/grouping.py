@@ -14,8 +14,6 @@ from engine.tables.registry import Tables
 
 GROUPINGS = {"suggested": "Find families by name", "separate": "Forecast each on its own"}
 _FEWEST_UNRELATED = 3
-_FEWEST_PERIODS = 8
-_MOSTLY = 0.6
 
 
 def with_family(tables: Tables, products: Iterable[str], family: str | None) -> Tables:
@@ -77,7 +75,7 @@ def by_name(names: Sequence[str]) -> dict[str, str]:
 
 
 def unrelated_warning(market: Market) -> Iterator[Note]:
-    """Products with no family are forecast as one succession, which is wrong for several lines or steady neighbours."""
+    """Products with no family form one, which hides the totals of several lines and misleads the published models."""
     columns = market.columns_of.get("", np.empty(0, dtype=int))
     if market.has_families and len(columns):
         strays = [market.names[index] for index in columns.tolist()]
@@ -87,11 +85,6 @@ def unrelated_warning(market: Market) -> Iterator[Note]:
         return
     if lines := _lines_side_by_side([market.products[index] for index in columns]):
         yield about_tables.several_lines(lines).offering(Offer("families", GROUPINGS))
-    elif (
-        market.periods >= _FEWEST_PERIODS
-        and np.mean((market.launches[columns] <= 0) & (market.ends[columns] >= market.periods)) > _MOSTLY
-    ):
-        yield about_tables.side_by_side().offering(Offer("families", {"separate": GROUPINGS["separate"]}))
 
 
 def _lines_side_by_side(products: list[Product]) -> list[str]:

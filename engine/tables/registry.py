@@ -44,6 +44,7 @@ class Tables:
     events: Table = declared_table(events.SPEC)
     overrides: Table = declared_table(overrides.SPEC)
     prices: Table = declared_table(marketing.PRICES)
+    promotions: Table = declared_table(marketing.PROMOTIONS)
     regions: Table = declared_table(regions.SPEC)
     families: Table = declared_table(families.SPEC)
     groups: Table = declared_table(groups.SPEC)

@@ -140,7 +140,7 @@ def with_other_names(tables: Tables, aliases: Iterable[Alias]) -> Tables:
 
 
 def without_products(tables: Tables, names: Iterable[str]) -> Tables:
-    """With all their rows and columns, and every mention in a list."""
+    """With all their rows and columns, and every mention of them."""
     keys = set(map(name_key, names))
     for name, spec in SPECS.items():
         table = tables.table(name)
@@ -156,6 +156,10 @@ def without_products(tables: Tables, names: Iterable[str]) -> Tables:
             for at in lists
             for number, row in enumerate(table.rows)
             if row[at]
+        }
+        singles = [at for at, column in enumerate(spec.columns) if at and column.names == ITEM]
+        mentions |= {
+            (number, at): None for at in singles for number, row in enumerate(table.rows) if name_key(row[at]) in keys
         }
         tables = tables.with_table(name, table.with_cells(mentions))
     return tables

@@ -1,4 +1,4 @@
-"""Name and merge products, put them into families and groups, and give a family its own model."""
+"""Name and merge products, put them into families and groups, and say how they are forecast."""
 
 from collections.abc import Sequence
 
@@ -11,6 +11,7 @@ from engine.tables.registry import Tables
 from engine.tables.renaming import without_products
 from engine.workflow.table_edits import regrouped_by_hand
 from popgui.dialogs import identity
+from popgui.dialogs.products import ReplacesDialog, SeasonDialog
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
 from popgui.widgets.controls import ask, tell
@@ -70,6 +71,24 @@ class Grouper:
         cause = f"Delete {listed(products)}, with all sales and entries? A refresh will not bring them back."
         if ask(self._window, Question(cause, "delete", {"delete": "Delete"})):
             self._edit("Delete Products", without_products(self._tables, products))
+
+    def choose_replaced(self, products: Sequence[str]) -> None:
+        if len(products) != 1:
+            tell(self._window, "Select one product in the tree first.")
+        elif self._are_known(products) and ReplacesDialog(self._window, self._document, products[0]).exec():
+            self._forecaster.renew()
+
+    def choose_season(self, products: Sequence[str]) -> None:
+        if not products:
+            tell(self._window, "Select the products in the tree first.")
+        elif self._are_known(products) and SeasonDialog(self._window, self._document, list(products)).exec():
+            self._forecaster.renew()
+
+    def _are_known(self, products: Sequence[str]) -> bool:
+        market = self._document.market
+        if market is None:
+            tell(self._window, f"Mend this first. {self._document.problems[0]}")
+        return market is not None and set(products) <= market.index_of.keys()
 
     def regroup(self, grouping: str, everyone: bool = True) -> None:
         self._edit("Change Families", regrouped(self._tables, grouping, everyone))

@@ -11,7 +11,8 @@ from engine.core.progress import Progress
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
 from engine.files.project.storage import BACKUP_ENDING, ENDING, is_backup, is_project, open_project, unread_warning
-from engine.planning.plan import Plan, make_plan
+from engine.planning.plan.making import make_plan
+from engine.planning.plan.parts import Plan
 from engine.workflow.saving import save_safely
 from engine.workflow.sources import changed_source
 from popgui import preferences

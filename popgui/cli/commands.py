@@ -15,8 +15,8 @@ from engine.files.guards import fingerprint, refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result
 from engine.files.project.storage import ENDING, is_project
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
-from engine.planning.backtest import backtested
-from engine.planning.plan import make_plan
+from engine.planning.backtest import tested_for
+from engine.planning.plan.making import make_plan
 from engine.planning.result import Scope
 from engine.planning.run import forecast
 from engine.planning.scenarios.changes import Change, Scenario
@@ -108,7 +108,7 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
     service_level = project.service_level if options.service_level is None else options.service_level
     project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
     scope, whole = _scope(market, options), forecast(market, project.settings)
-    whole = backtested(whole, [scope.family])
+    whole = tested_for(whole, scope.family)
     result = through(whole, scope)
     scenarios = [scenario_report(whole, run_scenario(whole, scenario), scope) for scenario in asked]
     if options.output and options.output.suffix.lower() == ENDING:

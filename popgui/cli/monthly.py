@@ -15,7 +15,7 @@ from engine.files.project.storage import ENDING, is_project, open_project, unrea
 from engine.files.reading.formats.opening import read_bytes
 from engine.files.reading.importing import Attempt
 from engine.files.reading.workbook.returned_grid import edits_in_file
-from engine.planning.plan import make_plan
+from engine.planning.plan.making import make_plan
 from engine.planning.run import forecast
 from engine.planning.scoping import scope_named, through
 from engine.reports.as_json import findings_json, json_text, tracking_json

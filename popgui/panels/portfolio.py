@@ -62,6 +62,8 @@ class PortfolioPanel(QWidget):
         add_action(menu, "families.separate", "&Each Product on Its Own", partial(grouper.regroup, "separate"))
         add_action(menu, "families.remove", "&Remove All Families", grouper.ungroup)
         menu.addSeparator()
+        add_action(menu, "products.replaces", "What It Re&places…", self._for_selected(grouper.choose_replaced))
+        add_action(menu, "products.season", "&Season…", self._for_selected(grouper.choose_season))
         self.models = add_menu(menu, "families.model", "&Model of This Family")
         menu.aboutToShow.connect(self.list_models)
         return menu

@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.files.project.contents import Analysis, Project, Result
 from engine.planning.overrides.editing import following
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
 from engine.planning.settings import with_names_of

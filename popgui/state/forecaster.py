@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QApplication
 
 from engine.core.progress import Progress
 from engine.files.project.contents import Result
-from engine.planning.plan import Plan, make_plan
+from engine.planning.plan.making import make_plan
+from engine.planning.plan.parts import Plan
 from engine.planning.run import forecast
 from engine.planning.scenarios.outcomes import with_predictor
 from engine.planning.settings import with_model

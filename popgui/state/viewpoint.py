@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine.core.errors import PopGUIError
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import ScopedPlans, available
 from popgui.state.document import Document

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLayout, QSplitter, QStackedLayout, QTabBar, QTabWidget, QWidget
 
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.reports.base import Report
 from popgui.plots.chart_view import ChartView

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLayout
 
 from engine.estimation.base import Search
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.reports import diagnostics
 from engine.reports.base import Report

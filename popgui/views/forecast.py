@@ -5,12 +5,13 @@ from dataclasses import replace
 from PySide6.QtWidgets import QLayout
 
 from engine.models.population.model import POPULATION
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.reports import forecast as reports
 from engine.reports.base import Report
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.outlook import headline
+from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_chart
 from popgui.actions.marking import Marker
 from popgui.views.base import ReportView, ResultView
@@ -29,16 +30,18 @@ def product_choices(names: list[str] | tuple[str, ...]) -> dict[str, str]:
 def _ways_to_show(forecast: Forecast) -> dict[str, str]:
     """The first is shown unless the user has picked another that is still on offer."""
     regions = {"regions": "By region"} if forecast.regions and forecast.scope.region is None else {}
+    patterns = {"patterns": "Patterns and successions"} if has_patterns(forecast) else {}
     if len(forecast.fits) > 1:
         return {
             "whole": "Total",
             "by family": "By family",
             **regions,
             "families": "Table of families",
+            **patterns,
             "table": "Table",
         }
     if forecast.scope.product is None:
-        return {"products": "By product", **regions, "total": "Total", "table": "Table"}
+        return {"products": "By product", **regions, "total": "Total", **patterns, "table": "Table"}
     return {"products": "Chart", **regions, "table": "Table"}
 
 
@@ -69,6 +72,8 @@ class ForecastView(ResultView):
             by_family = self.shown.value == "families"
             table = families_listing(forecast, plan) if by_family else reports.forecast_listing(forecast, versions)
             self.report.show_report(Report("", (table,)))
+        elif self.shown.value == "patterns":
+            self.report.show_report(Report("", (patterns_listing(forecast),)))
         elif self.shown.value == "regions":
             self.report.show_report(Report("", charts=(regions_chart(forecast),)))
         else:

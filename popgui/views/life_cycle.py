@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from engine.core.market import Market
 from engine.models.lifecycle.model import LIFECYCLE, has_own_curve
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
 from engine.reports.lifecycle import best_curves, life_cycle_report, life_cycles, ranking_report, replay_report

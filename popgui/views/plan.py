@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
 
-from engine.planning.plan import Plan, total_units
+from engine.planning.plan.parts import Plan
+from engine.planning.plan.spans import total_units
 from engine.planning.result import Forecast
 from engine.reports import plan as reports
 from engine.reports.base import Report

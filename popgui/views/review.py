@@ -11,7 +11,7 @@ from engine.analysis.tracking import Tracking
 from engine.core.adjustments import INCOMPLETE
 from engine.core.errors import PopGUIError
 from engine.planning.overrides.worksheet import Worksheet
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
 from engine.reports import tracking as reports

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QLayout, QListWidget, QSizePolicy
 
 from engine.core.errors import InputError
-from engine.planning.plan import Plan
+from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.scenarios.outcomes import can_answer, run_scenario

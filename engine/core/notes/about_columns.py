@@ -149,6 +149,11 @@ def regions_added_up(column: str, count: int) -> str:
     return f"{too_many_regions(column, count)} They are added up."
 
 
+@wording("promotions_read")
+def promotions_read(column: str) -> str:
+    return f"Promotions are those that {column} marks."
+
+
 @wording("prices_read")
 def prices_read(column: str) -> str:
     return f"The prices are those of {column}."

@@ -159,20 +159,46 @@ def lifetime_volume_undetermined(products: Sequence[str]) -> str:
 # The recommended model.
 
 
+@wording("successions")
+def successions_found(products: Sequence[str], predecessors: Sequence[Sequence[str]]) -> str:
+    pairs = [f"{new} replaces {listed(olds, most=3)}" for new, olds in zip(products, predecessors, strict=True)]
+    return f"Found from the sales and the launches: {listed(pairs, most=3)}. You can correct it under Replaces."
+
+
+@wording("leaning")
+def leans_on_rule(products: Sequence[str], rule: str, weight: float) -> str:
+    share = f"up to {weight:.0%}" if len(products) > 1 else f"{weight:.0%}"
+    return f"{listed(products, most=3)}: the rule “{rule}” clearly did better lately, so it counts for {share}."
+
+
 @wording("response")
 def response_to_plans(
-    products: Sequence[str], changes: Sequence[float], elasticity: float, cannibalisation_percent: float
+    products: Sequence[str], changes: Sequence[float], elasticities: Sequence[float], cannibalisation_percent: float
 ) -> str:
     moved = [f"{product} {change:+.0%}" for product, change in zip(products, changes, strict=True)]
+    elasticity = " to ".join(dict.fromkeys(f"{round(end(elasticities), 1):g}" for end in (min, max)))
     return (
-        f"Planned prices and scores move the units, at an elasticity of {elasticity:g}, "
-        f"with {cannibalisation_percent:g}% taken from the family: {listed(moved)}."
+        f"Planned prices and scores move the units, at an elasticity of {elasticity}: {listed(moved)}. "
+        f"Within a succession, {cannibalisation_percent:g}% of a gain is taken from the others."
+    )
+
+
+@wording("planner_volume")
+def follows_similar(product: str, similar: Sequence[str]) -> str:
+    return f"{product} follows the launch of {listed(similar)}. Its own sales take over during its first year."
+
+
+@wording("analogy")
+def follows_launches(product: str, relatives: Sequence[str]) -> str:
+    return (
+        f"{product} replaces nothing, so it is taken to sell like the rest of its family: {listed(relatives, most=3)}. "
+        "If you know better, fill in Replaces or Similar to in Products."
     )
 
 
 @wording("planner_volume")
 def follows_life_cycle(product: str) -> str:
-    return f"{product} follows the life-cycle model, which uses your Lifetime volume and Similar to."
+    return f"{product} follows the life-cycle model, to reach your Lifetime volume."
 
 
 @wording("indicator_unused")

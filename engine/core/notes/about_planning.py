@@ -158,6 +158,32 @@ def promotions(
     return f"Promotions add {listed(added)}."
 
 
+@wording("promotions")
+def listed_promotions(products: Sequence[str], uplifts: Sequence[float]) -> str:
+    added = [f"{uplift:+.0%} for {product}" for product, uplift in zip(products, uplifts, strict=True)]
+    return (
+        f"The promotions planned in the Promotions table add as much as earlier ones: {listed(added, most=3)}. "
+        "No others are expected for a product that has a plan."
+    )
+
+
+@wording("recurring_promotions")
+def recurring_promotions(products: Sequence[str], gains: Sequence[float]) -> str:
+    added = [f"{gain:+.0%} for {product}" for product, gain in zip(products, gains, strict=True)]
+    return (
+        f"With no promotion planned, they are expected as often as lately, spread evenly: {listed(added, most=3)}. "
+        "Enter those to come under Events or Promotions to place them."
+    )
+
+
+@wording("unknown_uplift", is_warning=True)
+def unknown_listed_uplift(products: Sequence[str]) -> str:
+    return (
+        f"The promotions planned for {listed(products)} add nothing, with no earlier one to go by. "
+        "Enter them under Events, with a Value."
+    )
+
+
 @wording("unknown_uplift", is_warning=True)
 def unknown_uplift(items: Sequence[str], spans: Sequence[str], products: Sequence[str], families: Sequence[str]) -> str:
     events = listed(_events(items, spans))

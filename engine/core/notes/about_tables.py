@@ -53,22 +53,12 @@ def zeros_to_come(span: str) -> str:
 
 @wording("without_family", is_warning=True)
 def without_family(products: Sequence[str]) -> str:
-    return (
-        f"{listed(products)}: no family is given. All that have none are forecast as one line, apart from the families."
-    )
-
-
-_AS_ONE_LINE = "but are forecast as one line in which each replaces the last"
+    return f"{listed(products)}: no family is given. All that have none form one family of their own."
 
 
 @wording("unrelated", is_warning=True)
 def several_lines(lines: Sequence[str]) -> str:
-    return f"The products look like several families ({listed(lines)}), {_AS_ONE_LINE}."
-
-
-@wording("unrelated", is_warning=True)
-def side_by_side() -> str:
-    return f"Most products have sold side by side all along and look unrelated, {_AS_ONE_LINE}."
+    return f"The products look like several families ({listed(lines)}), but are all in one."
 
 
 @wording("no_family", is_warning=True)
@@ -89,11 +79,6 @@ def rows_of_empty_families(table: str, families: Sequence[str]) -> str:
 @wording("split_family", is_warning=True)
 def family_in_several_groups(family: str, groups: Sequence[str], chosen: str) -> str:
     return f"The products of {family} name the groups {listed(groups)}. A family has one, so all count under {chosen}."
-
-
-@wording("replaces_unused")
-def successions_not_used(products: Sequence[str]) -> str:
-    return f"{listed(products)}: Replaces is kept, but the models take each family in order of launch."
 
 
 @wording("no_regions", is_warning=True)

@@ -37,7 +37,7 @@ from engine.files.project.table_kinds import AS_READ, SERIES, TABLES
 from engine.files.reading.choices import ImportChoices
 from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCycle, LifeCycles
 from engine.models.population.outputs import InstalledBase
-from engine.models.recommended.outputs import Member, Recommendation
+from engine.models.recommended.outputs import Member, Profiles, Recommendation
 from engine.planning.families import FamilyFit
 from engine.planning.result import Forecast, Overridden, RegionShares
 from engine.planning.scenarios.changes import Change, Scenario
@@ -129,6 +129,9 @@ PRODUCT = record(
     group=TEXT,
     replaces=optional(NAMES),
     identities=NAMES,
+    season=TEXT,
+    uplift=optional(REAL),
+    elasticity=optional(REAL),
 )
 COMPETITOR = record(Competitor, start=WHOLE, performance=REAL, price=optional(REAL), until=optional(WHOLE), name=TEXT)
 INDICATOR = record(
@@ -173,10 +176,12 @@ MARKET = record(
     events=many(EVENT),
     overrides=many(OVERRIDE),
     advertising=optional(ARRAY),
+    promotions=optional(ARRAY),
     aliases=many(record(Alias, level=TEXT, name=TEXT, stands_for=TEXT)),
 )
 
 # What a model found.
+
 
 UNCERTAINTY = record(Uncertainty, lasting=ARRAY, noise=ARRAY, autocorrelation=REAL, skew=optional(ARRAY))
 COEFFICIENT = record(
@@ -241,6 +246,9 @@ FIT = record(
     coefficients=many(COEFFICIENT),
     search=_output(Search, SEARCH),
     recommendation=_output(Recommendation, record(Recommendation, members=many(MEMBER), recipe=NAMES, verdict=TEXT)),
+    profiles=_output(
+        Profiles, record(Profiles, patterns=NAMES, replaces=many(NAMES), follows=many(NAMES), season=ARRAY)
+    ),
     later_life=_output(LaterLife, record(LaterLife, remaining=ARRAY, peaks_later=ARRAY)),
     installed_base=_output(InstalledBase, INSTALLED_BASE),
     life_cycles=_output(LifeCycles, record(LifeCycles, products=many(LIFE_CYCLE))),

@@ -12,7 +12,7 @@ from engine.core.periods import MONTHS
 from engine.tables.grouping import GROUPINGS
 
 PERIOD, PART, PRODUCT, SALES, IGNORE = "period", "part", "product", "sales", "ignore"
-GROUP, FAMILY, REGION, PRICE = "group", "family", "region", "price"
+GROUP, FAMILY, REGION, PRICE, PROMOTION = "group", "family", "region", "price", "promotion"
 ROLES = {
     PERIOD: "Period",
     PART: "Quarter, month or week",
@@ -22,6 +22,7 @@ ROLES = {
     GROUP: "Group",
     REGION: "Region",
     PRICE: "Price",
+    PROMOTION: "Promotion",
     IGNORE: "Ignore",
 }
 # The values that each choice can take, in plain words. The command line has a flag of each name.

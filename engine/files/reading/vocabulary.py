@@ -88,6 +88,13 @@ _PLACE = _set("region regions country channel store shop branch territory market
 _PLACE |= _set("state city zone district geo geography land filiale kanal pays país регион")
 _PARTY = _set("customer client account order invoice transaction salesperson rep person contact address status comment")
 _PARTY |= _set("comments note notes remark remarks payment currency kunde")
+_PROMOTION = _set(
+    "promo promos promotion promotions promoted onpromotion aktion promoción promocion promozione promoção"
+)
+_ORDER = _set(
+    "order orders invoice receipt transaction po so auftrag bestellung rechnung beleg commande facture pedido"
+)
+_NO = _set("0 no n false none off nein non nee não - –")
 _MEASURE_COLUMN = _set(
     "measure measures metric metrics parameter variable indicator kpi unit uom values kennzahl scenario"
 )
@@ -216,6 +223,19 @@ def names_place(cell: Raw) -> bool:
 def names_party(cell: Raw) -> bool:
     """Who bought or sold, or a detail of the order."""
     return _names(cell, _PARTY)
+
+
+def names_promotion(cell: Raw) -> bool:
+    """Like `Promo`, `On promotion` or `Promotion flag`."""
+    return _names(cell, _PROMOTION, _IDENTIFIER | _NAMING | {"flag", "active", "type"})
+
+
+def names_order(cell: Raw) -> bool:
+    return _names(cell, _ORDER)
+
+
+def says_no(text: str) -> bool:
+    return text.strip().casefold() in _NO
 
 
 def names_identifier(cell: Raw) -> bool:

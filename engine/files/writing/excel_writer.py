@@ -4,24 +4,34 @@ import io
 import math
 import re
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from engine.core.arrays import Array
 from engine.core.errors import SaveError
 from engine.core.progress import Progress
 from engine.files.atomic import write_atomically
+from engine.files.writing.blocks import Block, InnerRows
 from engine.files.writing.excel_charts import ChartDrawer
+from engine.files.writing.splicing import spliced
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import setting_text
-from engine.reports.base import AMOUNT, CHANGE, PERCENT, TEXT, Listing, Report, formatted
-from engine.tables.cells import Table
+from engine.reports.base import AMOUNT, CHANGE, PERCENT, TEXT, Heading, Listing, Report, formatted
+from engine.tables.cells import Cell, Table
 from engine.tables.declaring import PERIOD, TableSpec
 from engine.tables.registry import SPECS, Tables
 
 _MOST_ROWS = 1_048_000
 _ACCENT = "#1F4E79"
 _ROWS_PER_CHART = 20
+# A column is as wide as its first cells need.
+_ROWS_MEASURED, _CELLS_MEASURED = 300, 10_000
+# From so many cells on, the inner rows of a block are written all at once.
+_LARGE_BLOCK = 5_000
 
 
 class ExcelWriter:
@@ -31,6 +41,7 @@ class ExcelWriter:
         self._buffer, self.progress = io.BytesIO(), progress
         self._workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self._formats: dict[tuple, Any] = {}
+        self._inner_rows: dict[int, list[InnerRows]] = defaultdict(list)
         self.charts = ChartDrawer(self._workbook)
 
     def style(self, **properties: Any) -> Any:
@@ -67,31 +78,42 @@ class ExcelWriter:
             look = self.heading_style(align="right" if right else "left", indent=int(not right and column > 0))
             sheet.write_string(row, column, label, look)
 
+    def block(
+        self, sheet: Any, top: int, block: Block, looks: Sequence[Any], places: Array, is_exact: bool = True
+    ) -> None:
+        """Each cell has the format at its place among the `looks`. Nothing else may stand in the block's rows.
+
+        Figures that are not `is_exact` may be cut to twelve digits.
+        """
+        self.progress.check()
+        count, width = block.values.shape
+        is_large = block.values.size >= _LARGE_BLOCK and count > 2
+        for row in (0, count - 1) if is_large else range(count):
+            for column, place in enumerate(places[row].tolist()):
+                if isinstance(cell := block.cell(row, column), str):
+                    sheet.write_string(top + row, column, cell, looks[place])
+                elif cell is not None:
+                    sheet.write_number(top + row, column, cell, looks[place])
+        if is_large:
+            sheet.dim_colmax = max(sheet.dim_colmax or 0, width - 1)
+            # XlsxWriter has no public way to ask for the number of a format or a string.
+            styles = np.array([0 if look is None else look._get_xf_index() for look in looks], dtype=np.int16)
+            strings = np.array(list(map(self._workbook.str_table._get_shared_string_index, block.texts)), dtype=int)
+            self._inner_rows[sheet.index].append(InnerRows(block, top, styles[places], strings, is_exact))
+
     def listing(self, sheet: Any, row: int, table: Listing) -> int:
         """Returns the row after it."""
         if len(table.rows) > _MOST_ROWS:
             raise SaveError("The forecast has more rows than Excel can hold. Export it as CSV, or shorten the horizon.")
         self._headings(sheet, row, [h.label for h in table.headings], [h.kind != TEXT for h in table.headings])
-        for column, heading in enumerate(table.headings):
-            self.progress.check()
-            cells = [cells[column] for cells in table.rows]
-            top = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0)
-            amounts = (
-                "#,##0"
-                if top >= 1000 or all(not isinstance(c, float) or c.is_integer() for c in cells)
-                else "#,##0.00"
-                if top >= 1
-                else "0.0000"
-            )
-            numbers = self.style(
-                num_format={AMOUNT: amounts, PERCENT: "0%", CHANGE: "+0.0%;-0.0%;0%"}.get(heading.kind, "General")
-            )
-            text = self.style(indent=int(column > 0))
-            for number, cell in enumerate(cells, row + 1):
-                if isinstance(cell, str):
-                    sheet.write_string(number, column, cell, text)
-                elif cell is not None:
-                    sheet.write_number(number, column, cell, numbers)
+        block = Block.of(table.rows, len(table.headings))
+        figures = np.abs(np.where(block.is_text, 0, np.nan_to_num(block.values)))
+        tops, are_whole = figures.max(axis=0, initial=0).tolist(), (figures == np.floor(figures)).all(axis=0).tolist()
+        formats = list(map(_number_format, table.headings, tops, are_whole))
+        distinct = list(dict.fromkeys(formats))
+        looks = [self.style(indent=0), self.style(indent=1), *(self.style(num_format=code) for code in distinct)]
+        of_text, of_figures = np.arange(len(formats)) > 0, [2 + distinct.index(code) for code in formats]
+        self.block(sheet, row + 1, block, looks, np.where(block.is_text, of_text, of_figures), is_exact=False)
         row += len(table.rows) + 1
         if table.remark:
             sheet.write_string(row, 0, table.remark, self.style(italic=True, font_color="#606060"))
@@ -137,15 +159,14 @@ class ExcelWriter:
         sheet = self.sheet(spec.name.title())
         kinds = [spec.column(column).kind for column in range(len(table.header))]
         self._headings(sheet, 0, table.header, [kind != TEXT for kind in kinds])
-        for row, cells in enumerate(table.rows, 1):
-            self.progress.check()
-            for column, cell in enumerate(cells):
-                if isinstance(cell, str) and not (kinds[column] == PERIOD and re.fullmatch(r"-?[1-9]\d{0,8}", cell)):
-                    sheet.write_string(row, column, cell, None if kinds[column] == TEXT else self.style(align="right"))
-                elif cell is not None:
-                    sheet.write_number(row, column, float(cell))
-        for column, heading in enumerate(table.header):
-            longest = max((len(cell) for row in table.rows[:200] if isinstance(cell := row[column], str)), default=0)
+        periods = [column for column, kind in enumerate(kinds) if kind == PERIOD]
+        block = Block.of([_with_numbered_periods(row, periods) for row in table.rows], len(kinds))
+        is_right = block.is_text & [kind != TEXT for kind in kinds]
+        self.block(sheet, 1, block, [None, self.style(align="right")], is_right.astype(int))
+        lengths = np.array([0, *map(len, block.texts)])[np.where(block.is_text, block.values + 1, 0).astype(int)]
+        for column, (heading, longest) in enumerate(
+            zip(table.header, lengths.max(axis=0, initial=0).tolist(), strict=True)
+        ):
             sheet.set_column(column, column, min(max(len(heading), longest, 9) + 3, 45))
             if not spec.figures:  # A hint that appears when the heading is selected.
                 hint = {"validate": "any", "input_title": heading, "input_message": spec.columns[column].help}
@@ -156,14 +177,30 @@ class ExcelWriter:
         self.charts.write_data()
         self._workbook.close()
         self.progress.check()
-        write_atomically(path, self._buffer.getvalue())
+        written = self._buffer.getvalue()
+        write_atomically(path, spliced(written, self._inner_rows, self.progress) if self._inner_rows else written)
+
+
+def _number_format(heading: Heading, largest: float, is_whole: bool) -> str:
+    amounts = "#,##0" if largest >= 1000 or is_whole else "#,##0.00" if largest >= 1 else "0.0000"
+    return {AMOUNT: amounts, PERCENT: "0%", CHANGE: "+0.0%;-0.0%;0%"}.get(heading.kind, "General")
+
+
+def _with_numbered_periods(row: Sequence[Cell], columns: list[int]) -> list[Cell]:
+    """A period such as `12` is written as a number."""
+    cells = list(row)
+    for column in columns:
+        if isinstance(cell := cells[column], str) and re.fullmatch(r"-?[1-9]\d{0,8}", cell):
+            cells[column] = float(cell)
+    return cells
 
 
 def _fit_columns(sheet: Any, tables: Sequence[Listing], margin: int = 3) -> None:
     widths: dict[int, int] = {}
     for table in tables:
+        sample = table.rows[: min(_ROWS_MEASURED, _CELLS_MEASURED // len(table.headings))]
         for column, heading in enumerate(table.headings):
-            longest = max((len(formatted(row[column], heading.kind)) for row in table.rows[:300]), default=0)
+            longest = max((len(formatted(row[column], heading.kind)) for row in sample), default=0)
             widths[column] = max(widths.get(column, 8), len(heading.label), min(longest, 60))
     for column, width in widths.items():
         sheet.set_column(column, column, width + margin)

@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine.analysis.tracking import Tracking
+from engine.core.collecting import collection_paused
 from engine.core.errors import InputError
 from engine.core.progress import SILENT, Progress
 from engine.files.atomic import write_atomically
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.files.writing.grid_sheet import write_grid, write_grid_as_sent
 from engine.files.writing.summary_sheet import write_summary
-from engine.planning.backtest import backtested
-from engine.planning.plan import make_plan
+from engine.planning.backtest import tested_for
+from engine.planning.plan.making import make_plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.scenarios.outcomes import run_scenario, with_predictor
@@ -33,6 +34,7 @@ from engine.reports.diagnostics import (
 )
 from engine.reports.installed_base import installed_base_report, sources_report
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
+from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_listing
 from engine.reports.scenarios import scenario_report, side_by_side
 from engine.reports.tracking import tracking_reports
@@ -41,6 +43,7 @@ from engine.tables.registry import Tables, tables_of
 from engine.tables.text.numbers import COMMA, POINT
 
 
+@collection_paused()
 def export(
     forecast: Forecast,
     path: str | os.PathLike[str],
@@ -65,7 +68,7 @@ def export(
     """
     path, whole = Path(path), forecast
     scope = scope_named(whole.market, family, group, revenue)
-    forecast = through(backtested(whole, [scope.family]), scope)
+    forecast = through(tested_for(whole, scope.family), scope)
     if output_kind(path) == ".csv":
         _write_csv(forecast, path, decimal)
         return
@@ -81,6 +84,7 @@ def export(
     sheets = [
         Report("By family", (families_listing(forecast, plan),)) if plan.families else None,
         Report("Plan", (plans.products_listing(forecast, plan),)),
+        Report("Patterns", (patterns_listing(forecast),)) if has_patterns(forecast) else None,
         Report("Totals", tuple(totals[::-1])),
         plans.capacity_report(forecast, plan),
         *_scenario_reports(whole, scenarios, scope, progress),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.adjustments import GROUP, REVENUE, TOTAL, UNITS, Item
+from engine.core.arrays import Array
 from engine.core.periods import COUNTED_PARTS, DAY, MONTH, NUMBER, QUARTER, WEEK, YEAR, Period, Timeline
 from engine.files.reading.workbook.returned_grid import (
     FIRST_PERIOD_COLUMN,
@@ -16,6 +17,7 @@ from engine.files.reading.workbook.returned_grid import (
     REASON_HEADING,
     SENT_SHEET,
 )
+from engine.files.writing.blocks import Block
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.result import Forecast
 from engine.reports.terms import measure, with_unit
@@ -45,21 +47,13 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
     )
     largest = forecast.predicted[now:].sum(axis=1).max()
     rows = list(_rows(forecast))
-    for row, (item, _) in enumerate(rows, 1):
-        writer.progress.check()
-        columns = forecast.market.columns_in(item)
-        final, baseline = (own[now:, columns].sum(axis=1) for own in (forecast.predicted, forecast.baseline))
-        look: dict[str, Any] = (
-            {} if item.product else {"bold": True, "bg_color": _GROUP_TOTAL if item.level == GROUP else _SUBTOTAL}
-        )
-        sheet.write_string(row, 0, names.name(item), writer.style(indent=int(bool(item.product)), **look))
-        sheet.write_string(row, 1, item.family or "", writer.style(**look))
-        look["num_format"] = "#,##0" if largest >= 100 else "#,##0.00"
-        styles = writer.style(**look), writer.style(**look | {"bg_color": _OVERRIDDEN})
-        for column, (value, moved) in enumerate(
-            zip(final.tolist(), ~np.isclose(final, baseline), strict=True), FIRST_PERIOD_COLUMN
-        ):
-            sheet.write_number(row, column, value, styles[bool(moved)])
+    items = [item for item, _ in rows]
+    final, baseline = (_totals(forecast, figures, items) for figures in (forecast.predicted, forecast.baseline))
+    cells = [
+        (names.name(item), item.family or "", *figures) for item, figures in zip(items, final.tolist(), strict=True)
+    ]
+    looks, places = _looks(writer, items, ~np.isclose(final, baseline), "#,##0" if largest >= 100 else "#,##0.00")
+    writer.block(sheet, 1, Block.of(cells, last_column), looks, places)
     key = f"{with_unit(forecast, measure(forecast).title())}. {_HINT}"
     sheet.write_string(len(rows) + 2, 0, key, writer.style(italic=True))
     sheet.set_column(0, 0, min(max(len(names.name(item)) for item, _ in rows), 40) + 6)
@@ -83,11 +77,35 @@ def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast)
     sheet.write_string(1, 0, REVENUE if forecast.scope.revenue else UNITS)
     for column, period in enumerate(periods, FIRST_PERIOD_COLUMN):
         sheet.write_string(1, column, timeline.label(period))
-    for row, (item, above) in enumerate(_rows(forecast), FIRST_SENT_ROW):
-        sheet.write_string(row, 0, names.name(item))
-        sheet.write_string(row, 1, names.name(above) if above else "")
-        final = forecast.predicted[forecast.cutoff :, forecast.market.columns_in(item)].sum(axis=1)
-        sheet.write_row(row, FIRST_PERIOD_COLUMN, final.tolist())
+    rows = list(_rows(forecast))
+    final = _totals(forecast, forecast.predicted, [item for item, _ in rows]).tolist()
+    cells = [
+        (names.name(item), names.name(above) if above else "", *figures)
+        for (item, above), figures in zip(rows, final, strict=True)
+    ]
+    block = Block.of(cells, FIRST_PERIOD_COLUMN + len(periods))
+    writer.block(sheet, FIRST_SENT_ROW, block, [None], np.zeros(block.values.shape, dtype=int))
+
+
+def _totals(forecast: Forecast, figures: Array, items: list[Item]) -> Array:
+    """Items by the periods forecast."""
+    by_product = np.ascontiguousarray(figures[forecast.cutoff :].T)
+    totals = [by_product[forecast.market.columns_in(item)].sum(axis=0) for item in items]
+    return np.reshape(totals, (len(items), by_product.shape[1]))
+
+
+def _looks(writer: ExcelWriter, items: list[Item], is_overridden: Array, number_format: str) -> tuple[list[Any], Array]:
+    """The formats, and each cell's place among them. Every kind of row has one for its name, its family, its figures,
+    and those that are overridden.
+    """
+    looks = []
+    for shade in (None, _SUBTOTAL, _GROUP_TOTAL):
+        look: dict[str, Any] = {"bold": True, "bg_color": shade} if shade else {}
+        figures = look | {"num_format": number_format}
+        looks += [look | {"indent": int(not shade)}, look, figures, figures | {"bg_color": _OVERRIDDEN}]
+    kinds = np.array([0 if item.product else 2 if item.level == GROUP else 1 for item in items], dtype=int)
+    in_row = np.hstack([np.tile([0, 1], (len(items), 1)), 2 + is_overridden])
+    return [writer.style(**look) for look in looks], 4 * kinds[:, None] + in_row
 
 
 def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:

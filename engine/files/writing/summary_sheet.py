@@ -10,7 +10,8 @@ from engine.core.notes import counted
 from engine.core.periods import MONTHS
 from engine.files.reading.workbook.returned_grid import GRID_SHEET
 from engine.files.writing.excel_writer import ExcelWriter
-from engine.planning.plan import Plan, total_units
+from engine.planning.plan.parts import Plan
+from engine.planning.plan.spans import total_units
 from engine.planning.price_paths import periods_in_year
 from engine.planning.published import as_published
 from engine.planning.result import Forecast

@@ -1,6 +1,7 @@
 """The installed base and the sources of the forecast sales, where scores or starting bases give them some ground."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,10 +25,15 @@ _STEPS_PER_GENERATION, _MOST_SUBSTEPS = 12, 8
 _SHRINKAGE = 0.005
 
 
-def has_ground(market: Market) -> bool:
+def families_with_ground(market: Market) -> Iterator[str]:
     """Sales alone do not tell who owned what. The fit's cost grows with products times periods."""
-    is_described = any(product.performance or product.installed_base for product in market.products)
-    return (is_described or bool(market.older_base)) and market.has_sold.sum() > 1 and market.sales.size <= _MOST_CELLS
+    for family, columns in market.columns_of.items():
+        if len(columns) > 1 and market.has_sold[columns].sum() > 1 and market.periods * len(columns) <= _MOST_CELLS:
+            products = (market.products[index] for index in columns.tolist())
+            if any(product.performance or product.installed_base for product in products) or market.older_base_of(
+                family
+            ):
+                yield family
 
 
 def owners(market: Market, predicted: Array, progress: Progress) -> tuple[InstalledBase, list[Note]]:

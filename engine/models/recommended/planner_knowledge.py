@@ -1,4 +1,4 @@
-"""Bring in what the planner knows beyond the sales: indicators, lifetime volumes and chosen analogues."""
+"""Bring in what the planner knows beyond the sales: indicators and lifetime volumes."""
 
 from dataclasses import replace
 
@@ -11,9 +11,10 @@ from engine.core.notes import Note, about_models
 from engine.core.progress import SILENT
 from engine.models.lifecycle.combination import Belief, update
 from engine.models.lifecycle.indicators import signals
-from engine.models.lifecycle.model import fit_product, has_own_curve, on_calendar
+from engine.models.lifecycle.model import fit_product, on_calendar
 from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.lifecycle.phases import phase
+from engine.models.season import LEAST_INDEX
 
 _MOST_CHANGE = 5
 # Beyond the indicators' reach, their surprise lasts to this power.
@@ -25,14 +26,20 @@ def with_planner_knowledge(
 ) -> tuple[Array, Array, list[Note]]:
     """The sales, the factor by which their uncertainty changes, and what to say. All figures include the `season`."""
     predicted, narrowing, notes = predicted.copy(), np.ones_like(predicted), []
-    for index in np.flatnonzero(market.ends >= market.periods).tolist():
-        product, before = market.products[index], predicted[:, index].copy()
-        if product.lifetime_volume or (product.similar_to and not has_own_curve(market, index)):
-            predicted[:, index], said = _by_life_cycle(market, season, index, before)
+    indicated = {indicator.product for indicator in market.indicators}
+    for index, product in enumerate(market.products):
+        if not (product.lifetime_volume or product.name in indicated) or market.ends[index] < market.periods:
+            continue
+        similar = [market.index_of[name] for name in product.similar_to]
+        columns = np.union1d(market.columns_of[product.family], similar).astype(int)
+        relatives, before = market.only(columns), predicted[:, index].copy()
+        place = relatives.index_of[product.name]
+        if product.lifetime_volume:
+            predicted[:, index], said = _by_life_cycle(relatives, season[:, columns], place, before)
             narrowing[:, index] = ratio(predicted[:, index], before, 1).clip(1 / _MOST_CHANGE, _MOST_CHANGE)
         else:
             predicted[:, index], narrowing[:, index], said = _with_indicators(
-                market, index, before, deviation[:, index]
+                relatives, place, before, deviation[:, index]
             )
         notes += said
     return predicted, narrowing, notes
@@ -42,14 +49,14 @@ def _by_life_cycle(market: Market, season: Array, index: int, before: Array) -> 
     now, periods, product = market.periods, len(before), market.products[index]
     has_indicators = any(indicator.product == product.name for indicator in market.indicators)
     # Indicators are matched with the sales as they were, and bring the season with them.
-    plain = market if has_indicators else replace(market, sales=market.sales / season[:now, None])
+    plain = market if has_indicators else replace(market, sales=market.sales / season[:now].clip(LEAST_INDEX))
     try:
         fit = fit_product(plain, LifeCycleOptions(), periods, {}, index, SILENT)
     except FitError:
         return before, []
     sales = on_calendar(fit.posterior.mean, product.launch, periods)
     spoken_for = np.any([signal.speaks[:periods] for signal in fit.signals], axis=0)
-    seasonal = sales * np.where(spoken_for, 1, season)
+    seasonal = sales * np.where(spoken_for, 1, season[:, index])
     if periods - max(now, product.launch) >= (market.timeline.per_year or 0):  # A season moves sales, and adds none.
         seasonal *= ratio(sales[now:].sum(), seasonal[now:].sum(), 1)
     return np.append(before[:now], seasonal[now:]), [about_models.follows_life_cycle(product.name), *fit.notes]
@@ -59,8 +66,6 @@ def _with_indicators(
     market: Market, index: int, before: Array, deviation: Array
 ) -> tuple[Array, Array | float, list[Note]]:
     now, product = market.periods, market.products[index]
-    if not market.indicators:
-        return before, 1.0, []
     life = market.ends[index] - product.launch + 1 if market.ends[index] < NEVER else None
     own = signals(market, index, phase(now - product.launch, life, before[:now].sum(), before.sum()), len(before))
     used = [signal for signal in own if signal.speaks.any()]

@@ -1,155 +1,136 @@
-"""Find the short runs of periods in which a product's sales leave their level, and its life does not explain it."""
+"""The one rule for odd sales: they jump away by far more than they have often jumped, and come back or are the latest.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+A jump is measured against the same periods of other years, so that no season is odd. What has happened several times,
+such as a promotion, sets the yardstick, and so is not odd either.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.core.adjustments import CORRECTION, EVENT_KINDS, ODD, Event
-from engine.core.arrays import Array
-from engine.core.market import Market
-from engine.planning.history.cleaning import cleaned
+from engine.core.arrays import Array, any_in_column, at_rows, ratio
 
-# A jump is measured from the median of the last few periods, and against the steps of the last dozen.
-_LEVEL_PERIODS, _COURSE_PERIODS, _FEWEST_BEFORE = 3, 12, 6
-# It must be this factor at least, and so many times the usual step on a log scale.
-LEAST_FACTOR, _USUAL_STEPS = 1.6, 5.0
-# Sales that stay away for longer have found a new level.
-_LONGEST_RUN = 3
-# Below the first share of its best sales a product may well stop, and below the second it may well drop.
-_FADING, _IN_THE_TAIL = 0.5, 0.25
-# A jump is explained by another that is this share of its size: in another year, or the other way among its relatives.
-EXPLAINED = 0.5
-# The years in which to look for it. A launch can hide the season of one of them.
-_OTHER_YEARS = (-2, -1, 1, 2)
-# These say what happened. A correction does not, and may itself be mistyped.
-EXPLANATIONS = tuple(kind for kind in EVENT_KINDS if kind != CORRECTION)
+# A run is odd if it lies beyond its neighbours by this factor, and by so many times the series' yardstick.
+_LEAST_FACTOR, _TIMES_YARDSTICK = 1.5, 1.8
+# The yardstick is the step of this rank, or that which this share of the steps exceeds. Each run makes two steps.
+_YARDSTICK_RANK, _YARDSTICK_SHARE = 5, 0.1
+_FEWEST_STEPS = 8
+_NEIGHBOURS, _LONGEST_RUN = 2, 6
+# Sales count as this share of their usual size more, so that nothing at all has a logarithm.
+_CUSHION = 0.02
+# A change below this share of the usual size is no finding, so nothing in the tail of a life is. Nor is
+# one within so many standard deviations of a count.
+_TRIFLE, _CHANCE_DEVIATIONS = 0.25, 3.0
+# The cycles with which a period is compared.
+_OTHER_CYCLES = (-2, -1, 1, 2)
 
 
-@dataclass(frozen=True)
-class _Jump:
-    """The sales of the product `index` leave their `usual` level at `first`, by `size` on a log scale."""
+class Run(NamedTuple):
+    """It lies `height` beyond its neighbours on a log scale, or below if negative. `is_open` if none follow it."""
 
-    index: int
+    series: int
     first: int
+    last: int
+    height: float
     usual: float
-    size: float
-    limit: float
+    is_open: bool
 
 
-class JumpSearch:
-    def __init__(self, market: Market, first: int) -> None:
-        self._market = market
-        self._is_settled = market.marked(EXPLANATIONS, with_regional=True)
-        time = np.arange(market.periods)[:, None]
-        counts = (time >= np.maximum(market.launches, first)) & ~np.isin(time, market.incomplete)
-        self._sales = np.where(counts, cleaned(market).sales, np.nan)
+def odd_runs(sales: Array, cycle: int) -> list[Run]:
+    """`sales` are periods by series, NaN where unknown. With no `cycle`, periods are compared with no others."""
+    sales = sales.clip(0)
+    size = ratio(np.nansum(sales, axis=0), (sales > 0).sum(axis=0), np.nan)
+    logs = np.log(sales / size + _CUSHION)
+    views = [logs - _shifted(logs, away * cycle) for away in _OTHER_CYCLES if 0 < abs(away) * cycle < len(logs)]
+    steps = np.array([np.abs(_steps(view)) for view in (*views, logs)])
+    # The sales themselves bear witness where fewer than two other cycles do.
+    is_raw = np.isfinite(steps[:-1]).sum(axis=0) < 2
+    least_steps = np.fmin.reduce(np.concatenate([steps[:-1], np.where(is_raw, steps[-1:], np.nan)]))
+    limits = np.maximum(np.log(_LEAST_FACTOR), _TIMES_YARDSTICK * _yardsticks(least_steps))
 
-    def events(self) -> list[Event]:
-        """One odd period hides another that follows it, so there is a second look with the first mended."""
-        found = list(self._first_of_each_stretch())
-        for event in found:
-            cells = event.periods, self._market.columns_in(event.item)
-            self._sales[cells], self._is_settled[cells] = event.value, True
-        return [*found, *self._first_of_each_stretch()] if found else []
-
-    def _first_of_each_stretch(self) -> Iterator[Event]:
-        taken: set[tuple[int, int]] = set()
-        for jump in self._jumps():
-            last = self._last_period(jump)
-            if last is None or taken & {(jump.index, jump.first - back) for back in range(_LEVEL_PERIODS)}:
-                continue
-            if not (self._is_seasonal(jump) or self._is_part_of_a_life(jump, last)):
-                taken |= {(jump.index, period) for period in range(jump.first, last + 1)}
-                yield Event(self._market.item_of(jump.index), jump.first, last, ODD, jump.usual)
-
-    def _jumps(self) -> Iterator[_Jump]:
-        """In order of time. Adding 1 keeps the logarithm of no sales finite."""
-        logs = np.log1p(self._sales.clip(0))
-        previous = _a_period_later(logs)
-        previous = np.where(np.isnan(previous), _a_period_later(previous), previous)  # Across a period left out.
-        times, columns = np.nonzero((np.abs(logs - previous) > np.log(LEAST_FACTOR) * EXPLAINED) & ~self._is_settled)
-        earlier = times[:, None] - np.arange(_COURSE_PERIODS, 0, -1)
-        before = np.where(earlier >= 0, logs[earlier.clip(0), columns[:, None]], np.nan)
-        has_course = (before[:, -_FEWEST_BEFORE:] > 0).sum(axis=1) >= _FEWEST_BEFORE - 1
-        has_course &= (times >= self._market.launches[columns] + _FEWEST_BEFORE) & (previous[times, columns] > 0)
-        times, columns, before = times[has_course], columns[has_course], before[has_course]
-        level = _quantile(before[:, -_LEVEL_PERIODS:], 0.5)
-        counting_noise = np.exp(-level / 2)
-        usual_step = np.maximum(_quantile(np.abs(np.diff(before, axis=1)), 0.7), counting_noise)
-        limits, sizes = np.maximum(np.log(LEAST_FACTOR), _USUAL_STEPS * usual_step), logs[times, columns] - level
-        for at in np.flatnonzero(np.abs(sizes) > limits).tolist():
-            yield _Jump(int(columns[at]), int(times[at]), float(np.expm1(level[at])), sizes[at], limits[at])
-
-    def _last_period(self, jump: _Jump) -> int | None:
-        """None unless the sales come back soon, or it is too early to tell."""
-        span = slice(jump.first, jump.first + _LONGEST_RUN + 1)
-        away = np.sign(jump.size) * (np.log1p(self._sales[span, jump.index].clip(0)) - np.log1p(jump.usual))
-        is_away = (away > EXPLAINED * jump.limit) & ~self._is_settled[span, jump.index]
-        length = int(np.argmin(np.append(is_away, False)))
-        is_latest = jump.first + length == self._market.periods
-        has_stopped = not self._sales[jump.first + length - 1, jump.index]
-        # The third period running at a new level confirms it, unless that level is nothing at all.
-        longest = _LONGEST_RUN - (is_latest and not has_stopped)
-        return jump.first + length - 1 if length <= longest else None
-
-    def _is_seasonal(self, jump: _Jump) -> bool:
-        """Whether the product or its family jumped alike in another year. Feasts move by a week or two."""
-        year = self._market.timeline.per_year
-        if year is None:
-            return False
-        slack = round(year / 26)
-        for sales in (self._sales[:, jump.index], self._family_total(jump)):
-            logs = np.log1p(sales.clip(0))
-            for other_year in (jump.first + round(away * year) for away in _OTHER_YEARS):
-                for time in range(max(other_year - slack, 1), min(other_year + slack + 1, len(logs))):
-                    size = logs[time] - _quantile(logs[None, max(time - _LEVEL_PERIODS, 0) : time], 0.5)[0]
-                    if size / jump.size > EXPLAINED:
-                        return True
-        return False
-
-    def _family_total(self, jump: _Jump) -> Array:
-        return np.asarray(np.nansum(self._sales[:, self._relatives(jump)], axis=1))
-
-    def _relatives(self, jump: _Jump) -> Array:
-        return self._market.columns_of[self._market.products[jump.index].family]
-
-    def _is_part_of_a_life(self, jump: _Jump, last: int) -> bool:
-        """Whether it is a ramp after trial sales, a decline, the product's end, or a drop that a successor caused."""
-        market, own = self._market, self._sales[:, jump.index]
-        if jump.size > 0:
-            is_climbing = own[last] > LEAST_FACTOR * own[last - 1] > LEAST_FACTOR**2 * jump.usual
-            return bool(is_climbing and last + 1 == market.periods)
-        end = market.products[jump.index].end
-        if end is not None and end <= last + 1:
-            return True
-        if self._continues_a_decline(jump):
-            return True
-        share_of_best = jump.usual / np.nanmax(own[: jump.first])
-        if share_of_best < _IN_THE_TAIL and own[last] > 0:
-            return True
-        if last + 1 < market.periods and own[last + 1] > 0:  # It came back.
-            return False
-        launches = market.launches[self._relatives(jump)]
-        successors = self._relatives(jump)[(launches > market.launches[jump.index]) & (launches <= last + 1)]
-        taken_over = np.nansum(self._sales[last, successors]) - np.nansum(self._sales[jump.first - 1, successors])
-        has_new_successor = (market.launches[successors] >= jump.first - 1).any()
-        has_faded = share_of_best < _FADING and not own[last] > 0
-        return bool(has_new_successor or has_faded or taken_over > EXPLAINED * (jump.usual - own[last]))
-
-    def _continues_a_decline(self, jump: _Jump) -> bool:
-        """The level lags behind sales that fall period after period, so their next step down only looks like a jump."""
-        logs = np.log1p(self._sales[jump.first - _LEVEL_PERIODS : jump.first + 1, jump.index].clip(0))
-        *earlier_steps, step = np.diff(logs)
-        is_falling = all(earlier < 0 for earlier in earlier_steps)
-        return bool(is_falling and step > np.mean(earlier_steps) - np.log(LEAST_FACTOR))
+    times, series = np.nonzero(least_steps > limits)
+    rows = times[:, None] + np.arange(-_NEIGHBOURS, _LONGEST_RUN + _NEIGHBOURS)
+    is_inside, cells = (rows >= 0) & (rows < len(logs)), (rows.clip(0, len(logs) - 1), series[:, None])
+    windows = np.where(is_inside, np.array([view[cells] for view in (*views, logs, sales)]), np.nan)
+    runs: dict[int, Run] = {}
+    for length in range(1, _LONGEST_RUN + 1):
+        run, around = _split(windows, length)
+        # Only the latest sales can be odd for lacking a peak: a part period may hide in one.
+        is_open = ~any_in_column(np.isfinite(around[-1, :, _NEIGHBOURS:].T))
+        is_excused = (np.arange(len(run)) == len(run) - 2)[:, None, None] & (is_open & ~is_raw[times, series])[:, None]
+        is_as_before = (
+            np.any(np.abs(run[:-2]).max(axis=2) < np.log(_LEAST_FACTOR), axis=0) & is_excused.any(axis=0)[:, 0]
+        )
+        run = np.where(is_excused, np.nan, run)
+        # At the very start of the record, a run in another cycle has no neighbours. Its level then stands for them.
+        around[:-2] = np.where(np.isnan(around[:-2]).all(axis=2, keepdims=True), 0, around[:-2])
+        heights = _heights(run[:-1], around[:-1])
+        is_odd = (
+            (np.abs(heights) > limits[series])
+            & ~(is_as_before & (heights > 0))
+            & np.isfinite(run[-1]).all(axis=1)
+            & (np.fmin.reduce(around[-1], axis=1) > 0)
+        )
+        for at in np.flatnonzero(is_odd).tolist():
+            first, expected = int(times[at]), _expected(run[:, at], around[:, at], size[series[at]])
+            if not _is_trifle(run[-1, at], expected, size[series[at]]):
+                found = Run(int(series[at]), first, first + length - 1, float(heights[at]), expected, bool(is_open[at]))
+                runs.setdefault(at, found)
+    # What follows an odd run is its return to the usual, and no jump of its own.
+    returns = {(run.series, run.last + 1) for run in runs.values()}
+    return [run for run in runs.values() if (run.series, run.first) not in returns]
 
 
-def _a_period_later(values: Array) -> Array:
-    return np.vstack([np.nan * values[:1], values[:-1]])
+def _is_trifle(sales: Array, expected: float, size: float) -> bool:
+    """Small beside the series' usual size, or no more than whole units vary by chance."""
+    change, is_counted = abs(sales.mean() - expected), not np.any(sales % 1)
+    by_chance = _CHANCE_DEVIATIONS * np.sqrt(max(sales.mean(), expected)) if is_counted else 0
+    return bool(change <= max(_TRIFLE * size, by_chance))
 
 
-def _quantile(rows: Array, share: float) -> Array:
-    """Of each row, without its NaN, and rounded up to one of its values. Far quicker than `np.nanquantile`."""
-    places = np.ceil(share * (np.isfinite(rows).sum(axis=1) - 1)).astype(int)
-    return np.take_along_axis(np.sort(rows, axis=1), places[:, None], axis=1)[:, 0]
+def _shifted(values: Array, periods: int) -> Array:
+    """Each row becomes that so many periods later."""
+    moved = np.full_like(values, np.nan)
+    if periods > 0:
+        moved[:-periods] = values[periods:]
+    else:
+        moved[-periods:] = values[:periods]
+    return moved
+
+
+def _steps(logs: Array) -> Array:
+    """From the last figure before. A gap of one period is crossed."""
+    previous = _shifted(logs, -1)
+    return np.asarray(logs - np.where(np.isnan(previous), _shifted(previous, -1), previous))
+
+
+def _yardsticks(steps: Array) -> Array:
+    counts = np.isfinite(steps).sum(axis=0)
+    ranks = np.maximum(_YARDSTICK_RANK, np.ceil(_YARDSTICK_SHARE * counts)).astype(int)
+    return np.where(counts >= _FEWEST_STEPS, at_rows(np.sort(steps, axis=0), (counts - ranks)[None])[0], np.inf)
+
+
+def _split(windows: Array, length: int) -> tuple[Array, Array]:
+    """A run of this length, and its neighbours."""
+    stop = _NEIGHBOURS + length
+    around = np.concatenate([windows[..., :_NEIGHBOURS], windows[..., stop : stop + _NEIGHBOURS]], axis=-1)
+    return windows[..., _NEIGHBOURS:stop], around
+
+
+def _heights(run: Array, around: Array) -> Array:
+    """How far all of a run lies above or below all its neighbours, by the witness that sees least. Arrays are
+    witnesses by candidates by periods.
+    """
+    above = np.fmin.reduce(np.fmin.reduce(run, axis=2) - np.fmax.reduce(around, axis=2))
+    below = np.fmin.reduce(np.fmin.reduce(around, axis=2) - np.fmax.reduce(run, axis=2))
+    return np.where(above > 0, above, np.where(below > 0, -below, 0))
+
+
+def _expected(run: Array, around: Array, size: float) -> float:
+    """The neighbours' mean, unless only the other cycles bear witness. The arrays end with the logs and the sales."""
+    if np.isfinite(run[-2]).any():
+        return float(np.nanmean(around[-1]))
+    is_witness = np.isfinite(run[:-1]).any(axis=1) & np.isfinite(around[:-1]).any(axis=1)
+    jump = np.mean(np.nanmean(run[:-1][is_witness], axis=1) - np.nanmean(around[:-1][is_witness], axis=1))
+    level = np.exp(np.mean(np.log(run[-1] / size + _CUSHION)) - jump)
+    return float(max(level - _CUSHION, 0) * size)

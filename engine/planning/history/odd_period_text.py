@@ -1,11 +1,10 @@
 """What to tell the planner about odd periods."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from engine.core.adjustments import ODD, Event, Item
+from engine.core.adjustments import ODD, Event
 from engine.core.market import Market
 from engine.core.notes import Note, about_planning
 from engine.core.notes.about_planning import OddSales
@@ -17,18 +16,7 @@ _MOST_NAMED = 3
 
 
 def odd_events(market: Market) -> list[Event]:
-    """Where everything that was selling has dropped together, that is one event."""
-    odd = [event for event in market.events if event.kind == ODD]
-    drops = [own for own in odd if own.last + 1 == market.periods and sold_in(market, own) < (own.value or 0)]
-    if len(drops) < _MOST_NAMED or len({own.first for own in drops}) > 1:
-        return odd
-    before = np.nan_to_num(market.actual[drops[0].first - 1]) * (market.ends >= market.periods - 1)
-    if {market.names[index] for index in np.flatnonzero(before > 0)} - {own.item.product for own in drops}:
-        return odd
-    families = {own.item.family for own in drops}
-    whole = Item(families.pop() or None if len(families) == 1 else None)
-    value = sum(own.value or 0 for own in drops)
-    return [*(own for own in odd if own not in drops), replace(drops[0], item=whole, value=value)]
+    return [event for event in market.events if event.kind == ODD]
 
 
 def sold_in(market: Market, event: Event) -> float:
@@ -59,9 +47,9 @@ def _odd_sales(market: Market, event: Event) -> OddSales:
     )
 
 
-def odd_period_notes(market: Market) -> Iterator[Note]:
-    """The latest first, and of those the largest."""
-    odd = odd_events(market)
+def odd_period_notes(market: Market, shown: Market) -> Iterator[Note]:
+    """Those that touch the products `shown`, of the whole `market`. The latest first, and of those the largest."""
+    odd = [event for event in odd_events(market) if shown.columns_in(event.item).size]
     odd.sort(key=lambda event: (-event.last, -abs(sold_in(market, event) - (event.value or 0))))
     if odd:
         first_cases, items = [_odd_sales(market, event) for event in odd[:_MOST_NAMED]], [event.item for event in odd]

@@ -34,10 +34,11 @@ def select_history(market: Market, window: Window, with_marketing: bool = False)
     if with_marketing:
         products = with_marketing_paths(products, market, window.cutoff, window.stop)
     history = cleaned(market.until(window.cutoff))
-    bare = replace(
-        history, products=products, regions=(), regional_sales=None, prices=None, advertising=None, overrides=()
-    )
-    return bare.since(window.first)
+    if history.regions or market.prices is not None or with_marketing or history.overrides:
+        history = replace(
+            history, products=products, regions=(), regional_sales=None, prices=None, advertising=None, overrides=()
+        )
+    return history.since(window.first)
 
 
 def fit_window(market: Market, settings: Settings) -> tuple[int, int]:

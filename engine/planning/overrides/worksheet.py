@@ -12,7 +12,7 @@ from engine.core.adjustments import PERCENT, REVENUE, UNITS, Item, Override
 from engine.core.arrays import Array, padded
 from engine.core.errors import InputError
 from engine.core.periods import PARTS_OF_YEAR
-from engine.planning.plan import total_units
+from engine.planning.plan.spans import total_units
 from engine.planning.price_paths import periods_in_year
 from engine.planning.published import Published, as_published, in_force, laid_on, published_totals
 from engine.planning.result import Forecast, Scope

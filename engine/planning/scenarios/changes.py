@@ -100,7 +100,11 @@ def _with_product(market: Market, change: Change, periods: int) -> Market:
         raise InputError(
             f"The forecast ends in {market.timeline.named(periods - 1)}, before that. Lengthen the horizon."
         )
-    previous = market.products[max(int(np.searchsorted(market.launches, launch, side="right")) - 1, 0)]
+    named = [columns for family, columns in market.columns_of.items() if name_key(family) == name_key(change.family)]
+    relatives = named[0] if named else np.arange(len(market.names))
+    previous = market.products[
+        relatives[max(int(np.searchsorted(market.launches[relatives], launch, side="right")) - 1, 0)]
+    ]
     gain = usual_step(performances(market)) if change.percent is None else factor_of(change)
     product = Product(
         change.product.strip(),

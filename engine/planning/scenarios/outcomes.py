@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from engine.core.adjustments import Item
-from engine.core.arrays import Array, interpolated, ratio
+from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
 from engine.core.notes import Note, about_planning, listed
 from engine.core.notes.joining import each_once
 from engine.core.progress import SILENT, Progress
+from engine.models.recommended.outputs import Profiles
 from engine.models.registry import MODELS
 from engine.models.strength import product_strengths, with_assumed_values
 from engine.planning.families import family_label, family_named
@@ -21,7 +22,6 @@ from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import KINDS, Change, Scenario, changed_market, factor_of, start_of
 from engine.tables.cells import name_key
 
-_MOST_RELATIVE_ERROR, _NEW_PRODUCT_ERROR = 2.0, 0.5
 _SPECK = 1e-4
 
 
@@ -52,7 +52,7 @@ def can_answer(forecast: Forecast) -> bool:
 def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
     if can_answer(forecast):
         return forecast
-    again = fit_families(jobs_for(forecast.market, forecast.settings, forecast.window), {}, progress)
+    again = fit_families(forecast.market, jobs_for(forecast.market, forecast.settings, forecast.window), {}, progress)
     fits = tuple(
         replace(own, fit=replace(own.fit, predictor=new.fit.predictor)) if own.fit and new.fit else own
         for own, new in zip(forecast.fits, again, strict=True)
@@ -61,12 +61,12 @@ def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
 
 
 def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
-    """Each change is put to the model of its own family. The other families stay as they are."""
+    """Each change is put to the model of its own family. Families that no succession links to it stay as they are."""
     forecast, now = with_predictor(forecast), forecast.cutoff
     index_of = {name: index for index, name in enumerate(forecast.market.names)}
     answers: dict[str, Array] = {}
-    for family, changes in _by_family(forecast, scenario.changes).items():
-        answers |= _answer(forecast.families[family], changes)
+    for families, changes in _by_circle(forecast, scenario.changes):
+        answers |= _answer(forecast.of_families(families), changes)
     added = [name for name in answers if name not in index_of]
     products = (*index_of, *added)
     base = np.pad(forecast.predicted[now:], [(0, 0), (0, len(added))])
@@ -86,25 +86,11 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
 
 
 def _uncertainty(forecast: Forecast, predicted: Array, like: Array) -> Uncertainty:
-    """Sales err by the same share as in the base. Where the base has none, by the share of its nearest period."""
+    """Sales err as they do under an override. An added product has no base, so it errs like a guess."""
     now, errors = forecast.cutoff, forecast.uncertainty.of(like)
-    base = forecast.predicted[now:, like]
-
-    def carried(values: Array) -> Array:
-        return np.column_stack([interpolated(own) for own in np.where(base > 0, values, np.nan).T])
-
-    lasting, noise = (
-        carried(ratio(own[now:], base).clip(0, _MOST_RELATIVE_ERROR)) for own in (errors.lasting, errors.noise)
-    )
-    is_added = np.arange(len(like)) >= len(forecast.market.names)
-    lasting = np.where(is_added, np.maximum(lasting, _NEW_PRODUCT_ERROR), lasting)
-    same = predicted == base
-    return Uncertainty(
-        np.where(same, errors.lasting[now:], lasting * predicted),
-        np.where(same, errors.noise[now:], noise * predicted),
-        errors.autocorrelation,
-        errors.skews[now:],
-    )
+    has_base = np.arange(len(like)) < len(forecast.market.names)
+    ahead = Uncertainty(errors.lasting[now:] * has_base, errors.noise[now:] * has_base, errors.autocorrelation)
+    return ahead.moved(forecast.predicted[now:, like] * has_base, predicted)
 
 
 def _doubts(forecast: Forecast, scenario: Scenario, base: Array, predicted: Array) -> Iterator[Note]:
@@ -200,6 +186,26 @@ def _by_family(forecast: Forecast, changes: Sequence[Change]) -> dict[str, list[
     return grouped
 
 
+def _by_circle(forecast: Forecast, changes: Sequence[Change]) -> Iterator[tuple[list[str], list[Change]]]:
+    """Families that are answered together, since a product of one replaces a product of another, and their changes."""
+    market, circles = forecast.market, {family: {family} for family in forecast.market.columns_of}
+    linked = {fitted.family for fitted in forecast.fits if fitted.fit and fitted.fit.output(Profiles)}
+    for product in market.products:
+        for family in {
+            market.products[market.index_of[name]].family for name in product.replaces or () if name in market.index_of
+        }:
+            if {family, product.family} <= linked:
+                joined = circles[family] | circles[product.family]
+                circles.update(dict.fromkeys(joined, joined))
+    by_family = _by_family(forecast, changes)
+    for circle in dict.fromkeys(frozenset(circles[family]) for family in by_family):
+        concerned = [change for family in circle for change in by_family.get(family, ())]
+        yield (
+            [family for family in market.columns_of if family in circle],
+            [change for change in changes if change in concerned],
+        )
+
+
 def _family_to_add_to(forecast: Forecast, change: Change) -> str:
     families = list(forecast.market.columns_of)
     if change.family:
@@ -224,10 +230,11 @@ def _predecessor(forecast: Forecast, scenario: Scenario, name: str) -> int:
 
 
 def _answer(forecast: Forecast, changes: Sequence[Change]) -> dict[str, Array]:
-    """The sales of each product of one family after its changes."""
-    predict, periods = forecast.fit.predictor, forecast.periods
-    assert predict
-    before = after = with_assumed_values(forecast.fitted.family(forecast.fits[0].family))
+    """The sales of each product of one family, or of a few with the same pooled fit, after their changes."""
+    fit, periods = forecast.fits[0].fit, forecast.periods
+    assert fit and fit.predictor
+    predict = fit.predictor
+    before = after = with_assumed_values(forecast.fitted.of_families(list(forecast.market.columns_of)))
     growth, dated = np.ones(periods), []
     for change in changes:
         if change.kind == "price" and start_of(after, change) > after.periods:

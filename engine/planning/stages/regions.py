@@ -16,7 +16,6 @@ _TREND_EVIDENCE = 2.5
 _FEWEST_FOR_A_TREND = 3
 # A share's own error drifts this far in a year, as a multiple of its noise; that of an unlaunched product, of itself.
 _DRIFT, _NEW_PRODUCT_ERROR = 0.7, 0.2
-_YEAR_WITHOUT_CALENDAR = 12
 _MOST_SEASONS = 53
 
 
@@ -28,7 +27,7 @@ def split_by_region(forecast: Forecast) -> Forecast:
     counted = known.observed & (np.arange(known.periods) >= forecast.first_fitted)[:, None]
     sales = np.where(counted[:, :, None], np.nan_to_num(known.regional_sales), 0).clip(0)
     per_year, horizon = known.timeline.per_year, forecast.periods - forecast.cutoff
-    year = max(per_year or _YEAR_WITHOUT_CALENDAR, 4)
+    year = max(known.year, 4)
 
     families = list(known.columns_of.values())
     family_of = np.zeros(len(known.names), dtype=int)

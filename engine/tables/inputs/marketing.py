@@ -1,4 +1,4 @@
-"""The Prices and Advertising tables: a period, then a figure for each product that holds from then on."""
+"""The Prices, Promotions and Advertising tables: a period, then a figure for each product."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -38,6 +38,14 @@ def _read(figure: str, table: CheckedTable) -> None:
     draft.fields[table.name] = values
 
 
+def _read_promotions(table: CheckedTable) -> None:
+    for row, column in np.argwhere(table.figures(1) > 1).tolist():
+        table.reject(
+            row, column + 1, "Write 1 for a promotion, or the share of the period or of the shops that had it."
+        )
+    _read("A promotion", table)
+
+
 def by_product_table(timeline: Timeline, names: Sequence[str], figures: Array | None) -> Table:
     if figures is None:
         return Table((PERIOD_COLUMN.name,))
@@ -55,6 +63,18 @@ PRICES = TableSpec(
     layout=_LAYOUT,
     read=partial(_read, "A price"),
     write=lambda market: by_product_table(market.timeline, market.names, market.prices),
+)
+PROMOTIONS = TableSpec(
+    name="promotions",
+    hint="Optional: 1 where a product is on promotion. The uplift is learned, and future rows are the plan.",
+    columns=(PERIOD_COLUMN,),
+    key=("Period",),
+    figures=Column("Promotion", NUMBER, "1 for a promotion, or the share of the period or of the shops that had it."),
+    layout=_LAYOUT,
+    is_seldom_used=True,
+    is_exported_empty=False,
+    read=_read_promotions,
+    write=lambda market: by_product_table(market.timeline, market.names, market.promotions),
 )
 ADVERTISING = TableSpec(
     name="advertising",

@@ -9,16 +9,16 @@ import numpy as np
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT
 from engine.core.arrays import Array
 from engine.core.limits import MAX_IN_FAMILY, MAX_PRODUCTS
-from engine.core.market import Market, Product
+from engine.core.market import NO_SEASON, Market, Product
 from engine.core.notes import about_tables, listed
 from engine.tables.cells import Cell, Table, as_cell, joined_list, name_key, split_list
 from engine.tables.checking import HEADER, CheckedTable, MarketDraft, Problem, Row
-from engine.tables.declaring import ALSO_CALLED, LAST, NUMBER, PERIOD, TEXT, Column, TableSpec, also_called_column
+from engine.tables.declaring import ALSO_CALLED, ITEM, LAST, NUMBER, PERIOD, TEXT, Column, TableSpec, also_called_column
 from engine.tables.inputs.named_rows import aliases_by_name, described_rows
 
 REPLACES_NOTHING = "none"
 # A product with no sales is planned only if one of the other columns is filled.
-_OF_ITS_PLACE = ("Product", "Family", "Group", ALSO_CALLED)
+_OF_ITS_PLACE = ("Product", "Family", "Group", ALSO_CALLED, "Season")
 _LARGEST_ADJUSTMENT = 5
 
 
@@ -37,8 +37,6 @@ def _read(table: CheckedTable) -> None:
     draft.products = _placed(draft.products, rows, draft)
     _refuse_circles(draft.products, rows)
     _refuse_too_many(table)
-    if successors := [product.name for product in draft.products if product.replaces is not None]:
-        draft.notes.append(about_tables.successions_not_used(successors))
 
 
 def _product(name: str, row: Row | None, sold: Array, draft: MarketDraft) -> Product | None:
@@ -48,7 +46,7 @@ def _product(name: str, row: Row | None, sold: Array, draft: MarketDraft) -> Pro
     if first_sale is None:
         draft.notes.append(about_tables.never_on_sale(name))
         return None
-    return Product(name, first_sale)
+    return Product(name, first_sale, season=_season(row) if row else "")
 
 
 def _described_product(name: str, row: Row, first_sale: int | None) -> Product | None:
@@ -73,6 +71,7 @@ def _described_product(name: str, row: Row, first_sale: int | None) -> Product |
         row.number("Lifetime volume", above=0),
         similar,
         replaces=_replaced(row),
+        season=_season(row),
     )
     if product.installed_base and product.launch > 0:
         row.reject("Installed base", f"{name} launches later, so none can be in use in the first period.")
@@ -91,6 +90,16 @@ def _replaced(row: Row) -> tuple[str, ...] | None:
     if name_key(row.text("Replaces")) == REPLACES_NOTHING:
         return ()
     return _products_in(row, "Replaces") or None
+
+
+def _season(row: Row) -> str:
+    text, listed = row.text("Season"), row.table.draft.listed
+    if not text or name_key(text) == NO_SEASON:
+        return text and NO_SEASON
+    lender = listed.name_at(PRODUCT, text) or listed.name_at(FAMILY, text)
+    if lender is None:
+        row.reject("Season", f"There is no product or family “{text}”. Write {NO_SEASON} for no season.")
+    return lender or ""
 
 
 def _placed(products: list[Product], rows: dict[str, Row], draft: MarketDraft) -> list[Product]:
@@ -155,6 +164,7 @@ def _write(market: Market) -> Table:
             product.group or None,
             None if product.replaces is None else joined_list(product.replaces) or REPLACES_NOTHING,
             joined_list(other_names.get(product.name, ())),
+            product.season or None,
         )
 
     return SPEC.table(map(row, market.products))
@@ -162,13 +172,13 @@ def _write(market: Market) -> Table:
 
 SPEC = TableSpec(
     name="products",
-    hint="All optional. A future Launch plans a product. Scroll right for Group, Replaces and Also called.",
+    hint="All optional. A future Launch plans a product. Scroll right for Group, Replaces, Also called and Season.",
     columns=(
         Column("Product", TEXT, "Its name. Type over it to rename it everywhere.", required=True, names=PRODUCT),
         Column(
             "Family",
             TEXT,
-            "Products of a family replace each other. Blank: with all others that have none.",
+            "A set of like products. Blank: with all others that have none.",
             names=FAMILY,
         ),
         Column("Launch", PERIOD, "First period on sale. Blank: its first sale. A future period plans a product."),
@@ -189,11 +199,17 @@ SPEC = TableSpec(
         Column(
             "Replaces",
             TEXT,
-            f"The products that it takes over from, separated by semicolons; or {REPLACES_NOTHING}.",
+            f"The products that it takes over from, separated by semicolons; or {REPLACES_NOTHING}. Blank: found.",
             names=PRODUCT,
             is_list=True,
         ),
         also_called_column(PRODUCT),
+        Column(
+            "Season",
+            TEXT,
+            f"Blank: learned from the sales. Or {NO_SEASON}, or the product or family whose season it should borrow.",
+            names=ITEM,
+        ),
     ),
     key=("Product",),
     describes=PRODUCT,

@@ -10,7 +10,7 @@ from engine.analysis import attention
 from engine.analysis.attention import Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.analysis.tracking import Tracking
-from engine.planning.plan import make_plan
+from engine.planning.plan.making import make_plan
 from engine.planning.published import as_published
 from engine.planning.result import Scope
 from engine.planning.versions import version_of

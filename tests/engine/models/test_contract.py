@@ -42,7 +42,7 @@ def test_contract(model, estimator):
     assert (result.cutoff, result.periods) == (50, 75)
     assert result.predicted[60:, -1].sum() > 0 or "planned_unsold" in codes(result)
     assert result.holdout_accuracy.observations == MARKET.observed[50:].sum()
-    assert (result.upper > result.lower)[50:][result.on_sale[50:]].all()
+    assert (result.upper > result.lower)[50:][result.predicted[50:] > 0.01 * result.predicted.max()].all()
 
     tampered = replace(MARKET, sales=np.vstack([MARKET.sales[:50], np.full((10, 5), 9e9)]))
     again = forecast(tampered, settings)

@@ -9,8 +9,7 @@ from engine import Change, Scenario, Settings, compare, forecast, make_plan, rea
 from engine.core.market import Competitor, Indicator, Market, Product
 from engine.core.periods import Timeline
 from engine.models.population.outputs import InstalledBase
-from engine.models.recommended.outputs import Recommendation
-from engine.models.recommended.season import seasonal_factors
+from engine.models.recommended.outputs import Profiles, Recommendation
 from engine.models.recommended.training.draws import Draws
 from engine.models.recommended.training.simulator import simulate
 from engine.planning.result import Scope
@@ -102,7 +101,7 @@ def test_a_published_model_warns_when_a_change_breaks_its_assumptions():
 
 def test_no_product_zigzags(base):
     for family in base.families.values():
-        sales = family.predicted[base.cutoff :] / seasonal_factors(family.fitted, base.periods)[base.cutoff :, None]
+        sales = family.predicted[base.cutoff :] / family.fit.output(Profiles).season
         if not (family.market.indicators or any(own.price_moves for own in family.fitted.products)):
             steps = np.diff(sales, axis=0)
             falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)

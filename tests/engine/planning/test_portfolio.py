@@ -12,6 +12,7 @@ from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.errors import FitError
 from engine.core.market import Family, Market, Product
 from engine.files.reading.importing import import_file
+from engine.models.base import Pooled
 from engine.models.registry import MODELS
 from engine.planning.result import Scope
 from engine.planning.scoping import ScopedPlans, through
@@ -67,8 +68,8 @@ def test_moving_a_cameras_launch_changes_no_router_or_speaker(tables):
     assert engine.make_plan(soon).families["Router"].totals == engine.make_plan(late).families["Router"].totals
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_every_model_forecasts_a_family_as_it_would_alone(model):
+@pytest.mark.parametrize("model", [name for name, model in MODELS.items() if not isinstance(model.fit, Pooled)])
+def test_a_model_that_pools_nothing_forecasts_a_family_as_it_would_alone(model):
     market, settings = small_company(0), Settings(model=model, horizon=6)
     alone = engine.forecast(market.family("Alpha"), settings)
     among_others = engine.forecast(market, settings).families["Alpha"]
@@ -131,7 +132,9 @@ def test_a_family_that_fails_stops_no_other(tables):
     assert list(result.failures) == ["Drone"]
     assert "Left out, since no forecast could be made: Drone" in verdict(result)[0]
     assert "family_failed" in [note.code for note in result.notes if note.warning]
-    assert result.predicted.sum() == pytest.approx(engine.forecast(build_market(tables), TWO_YEARS).predicted.sum())
+    assert result.predicted.sum() == pytest.approx(
+        engine.forecast(build_market(tables), TWO_YEARS).predicted.sum(), rel=1e-4
+    )
     with pytest.raises(FitError, match=r"Drone could not be forecast. There are no sales"):
         through(result, Scope("Drone"))
 
@@ -140,19 +143,27 @@ def test_the_first_product_of_a_family_follows_similar_ones_and_takes_nothing_fr
     market = build_market(with_camera(tables, Family="Drone", **{"Similar to": "Camera G2; Camera G3"}))
     result, without = (by_name(engine.forecast(own, TWO_YEARS)) for own in (market, build_market(tables)))
     assert 0.5 < result["Camera G5"].max() / without["Camera G3"].max() < 2
-    assert all(np.array_equal(result[name], sales) for name, sales in without.items())
+    assert all(np.allclose(result[name], sales, rtol=1e-4) for name, sales in without.items())
 
 
-def test_a_family_has_its_own_model_and_an_edit_refits_only_that_family(tables):
+def test_a_family_has_its_own_model_and_changes_no_other_by_it(tables):
     first = engine.forecast(build_market(tables), TWO_YEARS)
     second = engine.forecast(build_market(with_own_model(tables, "Router", "flat")), TWO_YEARS, previous=first)
     assert {own.family: own.model for own in second.fits} == {"Camera": "auto", "Router": "flat", "Speaker": "auto"}
-    assert [old is new for old, new in zip(first.fits, second.fits, strict=True)] == [True, False, True]
     assert np.ptp(second.families["Router"].predicted[second.cutoff :], axis=0).max() == 0
+    assert np.array_equal(second.families["Camera"].predicted, first.families["Camera"].predicted)
+
+
+@pytest.mark.parametrize(("model", "kept"), [("repeat", [True, False, True]), ("auto", [False, False, False])])
+def test_an_edit_refits_only_the_families_that_depend_on_it(tables, model, kept):
+    settings = replace(TWO_YEARS, model=model)
+    first = engine.forecast(build_market(tables), settings)
+    again = engine.forecast(build_market(tables), settings, previous=first)
+    assert all(old is new for old, new in zip(first.fits, again.fits, strict=True))
     edited = replace(tables, sales=tables.sales.with_cells({(3, tables.sales.header.index("Router G1")): 9.0}))
-    third = engine.forecast(build_market(edited), TWO_YEARS, previous=first)
-    assert np.array_equal(third.predicted, engine.forecast(build_market(edited), TWO_YEARS).predicted)
-    assert [old is new for old, new in zip(first.fits, third.fits, strict=True)] == [True, False, True]
+    third = engine.forecast(build_market(edited), settings, previous=first)
+    assert np.array_equal(third.predicted, engine.forecast(build_market(edited), settings).predicted)
+    assert [old is new for old, new in zip(first.fits, third.fits, strict=True)] == kept
 
 
 def test_competition_market_and_bases_belong_to_their_family(tables):

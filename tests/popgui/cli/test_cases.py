@@ -74,9 +74,9 @@ def test_an_incomplete_last_month_is_forecast_not_fitted(capsys):
 @pytest.mark.parametrize(
     ("name", "named"),
     [
-        ("partial-month-table.csv", "2023-06, against a usual 1,236: incomplete"),
-        ("spike-end.csv", "2023-06, against a usual 1,236: an outlier"),
-        ("stockout-end.csv", "2023-05 to 2023-06, against a usual 1,206: a stock-out, or not yet reported"),
+        ("partial-month-table.csv", "2023-06, against a usual 1,244: incomplete"),
+        ("spike-end.csv", "2023-06, against a usual 1,244: an outlier"),
+        ("stockout-end.csv", "2023-05 to 2023-06, against a usual 1,228: a stock-out, or not yet reported"),
         ("future-zeros.csv", "2023-07 to 2023-12"),
     ],
 )

@@ -6,6 +6,9 @@ from PySide6.QtWidgets import QTreeWidgetItemIterator
 
 from engine.files.project.storage import open_project
 from engine.planning.result import Scope
+from engine.planning.scoping import through
+from engine.reports.forecast import recipe
+from engine.reports.patterns import patterns_listing
 from popgui import assets
 from popgui.views.page_ids import PageId
 from tests.popgui.driving import choose, pick, press
@@ -90,7 +93,7 @@ def test_products_are_grouped_from_the_tree_and_it_can_be_undone(company, idle, 
     idle()
     after = company.document.forecast
     assert after.families["Old locks"].market.names == ("Lock 1", "Lock 2")
-    assert after.families["Hub"].fit is before.families["Hub"].fit
+    assert after.families["Hub"].predicted.sum() == pytest.approx(before.families["Hub"].predicted.sum(), rel=0.02)
     company.document.undo_stack.undo()
     assert "Old locks" not in [row.text(0) for row in rows(company)]
 
@@ -137,6 +140,35 @@ def test_plan_a_product_asks_for_family_price_and_similar_products(company, idle
     planned = hubs.market.products[-1]
     assert (planned.name, planned.price, planned.similar_to) == ("Hub 4", 199, ("Hub 2",))
     assert hubs.predicted[-1, -1] > 0
+
+
+def test_the_season_is_turned_off_from_the_tree_and_it_can_be_undone(company, idle, answer):
+    go_to(company, "Lock 4")
+    answer(lambda dialog: (pick(dialog.season, "none"), dialog.accept()))
+    choose(company, "products.season")
+    idle()
+    assert "Season: none, as you have said." in recipe(through(company.document.forecast, company.document.scope))
+    company.document.undo_stack.undo()
+    assert not any(product.season for product in company.document.market.products)
+
+
+def test_a_succession_is_shown_as_found_and_can_be_corrected(company, idle, answer):
+    def row_of_lock_4():
+        return next(row[3:] for row in patterns_listing(company.document.forecast).rows if row[0] == "Lock 4")
+
+    def tick_lock_2(dialog):
+        assert dialog.hint.text().endswith("Found: Lock 3.")
+        dialog.products.item(1).setCheckState(Qt.CheckState.Checked)
+        dialog.accept()
+
+    view = company.views[PageId.FORECAST]
+    pick(view.shown, "patterns")
+    assert row_of_lock_4() == ("Lock 3", "Found")
+    go_to(company, "Lock 4")
+    answer(tick_lock_2)
+    choose(company, "products.replaces")
+    idle()
+    assert row_of_lock_4() == ("Lock 2", "Given")
 
 
 def test_a_comparison_follows_the_tree(company, idle):

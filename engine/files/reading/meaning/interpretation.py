@@ -24,6 +24,7 @@ from engine.files.reading.meaning.given_roles import GivenRoles, apply_roles, on
 from engine.files.reading.meaning.measure_rows import MOST_MEASURES, choose_measure, is_measure_field
 from engine.files.reading.meaning.period_columns import Dating, DatingChoice
 from engine.files.reading.meaning.portfolio_columns import PortfolioFields, choose_portfolio_fields
+from engine.files.reading.meaning.promotion_column import promotion_field
 from engine.files.reading.meaning.role_scoring import Evidence, Reading, choose_reading
 from engine.files.reading.meaning.timeline_placement import Placement, dated_records, place
 from engine.tables.cells import name_key
@@ -63,11 +64,12 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
     _refuse_surplus_cells(records, profiles)
 
     time = DatingChoice(records, profiles, given, choices)
-    dating = time.best()
+    dating, promotion = time.best(), promotion_field(profiles, given)
     rest = [
         own
         for field, own in profiles.items()
-        if field not in {*time.time_fields, *dating.fields, *given.having(PRICE)} or given.fields.get(field) == SALES
+        if field not in {*time.time_fields, *dating.fields, *given.having(PRICE), promotion}
+        or given.fields.get(field) == SALES
     ]
     is_list = int(np.count_nonzero(dating.stamps.codes)) >= _LIST_ROWS * len(dating.stamps.used)
     labels, figures = _labels_and_figures(rest, given, dating.stamps, is_list)
@@ -95,7 +97,7 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
     )
     notes = (*nesting_notes, *outline_notes, *filter_notes, *dating.notes, *row_notes, *measure_notes, *time_notes)
     reading = choose_reading(evidence)
-    portfolio = choose_portfolio_fields(evidence, reading)
+    portfolio = choose_portfolio_fields(evidence, reading, promotion)
     return Interpretation(evidence, reading, portfolio, dating, placement, numbers, notes)
 
 

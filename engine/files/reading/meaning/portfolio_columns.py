@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import FAMILY, GROUP, PRICE, REGION
+from engine.files.reading.choices import FAMILY, GROUP, PRICE, PROMOTION, REGION
 from engine.files.reading.layout.column_profiles import determines, printed_as
 from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.role_scoring import Evidence, Reading
@@ -24,15 +24,22 @@ class PortfolioFields:
     region: Field | None
     price: Field | None
     revenue: Field | None
+    promotion: Field | None
     sole_place: str = ""
 
     @property
     def roles(self) -> dict[Field, str]:
-        fields = ((self.family, FAMILY), (self.group, GROUP), (self.region, REGION), (self.price, PRICE))
+        fields = (
+            (self.family, FAMILY),
+            (self.group, GROUP),
+            (self.region, REGION),
+            (self.price, PRICE),
+            (self.promotion, PROMOTION),
+        )
         return {field: role for field, role in fields if field}
 
 
-def choose_portfolio_fields(evidence: Evidence, reading: Reading) -> PortfolioFields:
+def choose_portfolio_fields(evidence: Evidence, reading: Reading, promotion: Field | None) -> PortfolioFields:
     family, group, region, price = (
         next(reversed(evidence.given.having(role)), None) for role in (FAMILY, GROUP, REGION, PRICE)
     )
@@ -51,6 +58,7 @@ def choose_portfolio_fields(evidence: Evidence, reading: Reading) -> PortfolioFi
         region or _likely_region(evidence, reading),
         price,
         revenues[0] if len(revenues) == 1 and not price else None,
+        promotion,
         _sole_place(evidence),
     )
 

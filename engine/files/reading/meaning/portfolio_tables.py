@@ -1,4 +1,4 @@
-"""Read the groups, families, regions and prices that stand beside the sales in a list."""
+"""Read the groups, families, regions, prices and promotions that stand beside the sales in a list."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.aggregation import totals
 from engine.files.reading.meaning.interpretation import Interpretation, examples_of
 from engine.files.reading.meaning.product_series import as_names
+from engine.files.reading.meaning.promotion_column import promotion_shares
 from engine.files.reading.meaning.running_totals import without_running_totals
 from engine.tables.cells import Table
 from engine.tables.inputs.marketing import by_product_table
@@ -24,6 +25,8 @@ from engine.tables.inputs.regions import NO_REGION, regions_table
 from engine.tables.registry import Tables
 
 _REGIONAL_TOLERANCE = 0.02
+# A row with no sales is often left unmarked for that very reason, so it counts only where there are no others.
+_IDLE_ROW = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,7 @@ class PortfolioTables:
     groups: dict[str, str] = field(default_factory=dict)
     regions: Table = Tables().regions
     prices: Table = Tables().prices
+    promotions: Table = Tables().promotions
     notes: tuple[Note, ...] = ()
     sole_place: str = ""
 
@@ -57,6 +61,7 @@ def read_portfolio(
         reader.groups(),
         reader.regions(),
         reader.prices(),
+        reader.promotions(),
         tuple(reader.notes),
         meant.portfolio.sole_place,
     )
@@ -154,6 +159,19 @@ class _Reader:
             self._say(about_columns.prices_from_revenue(field.title), field, "Leave the prices out")
         self._warn_of_regional_prices(money * entries.units if fields.price else money, prices)
         return by_product_table(self._timeline, self._names, _without_specks(prices))
+
+    def promotions(self) -> Table:
+        """A period's share is that of its rows, such as shops or days, which are marked. Those that sold decide it."""
+        field, entries = self._meant.portfolio.promotion, self._entries
+        if field is None:
+            return Tables().promotions
+        marks = promotion_shares(self._meant.records[field].take(entries.records))
+        sold = np.where(entries.units > 0, 1.0, _IDLE_ROW)
+        marked, rows = (
+            totals(entries.periods, entries.products, values, self._shape) for values in (marks * sold, sold)
+        )
+        self._say(about_columns.promotions_read(field.title), field, "Leave the promotions out")
+        return by_product_table(self._timeline, self._names, (marked / rows).round(3))
 
     def _warn_of_regional_prices(self, revenue: Array, prices: Array) -> None:
         """A product has one price in a period, so a region's revenue is only as right as its prices are usual."""

@@ -252,8 +252,12 @@ def _on_single_days(placement: Placement, has_row: Array, choices: ImportChoices
 def _with_absent_periods(
     meant: Interpretation, sales: Array, has_row: Array, choices: ImportChoices
 ) -> tuple[Array, list[Note]]:
-    """Orders that were added up leave no doubt: a period without any sold nothing."""
-    of_orders = (
+    """Orders that are numbered, or were added up, leave no doubt: a period without any sold nothing."""
+    is_numbered = any(
+        vocabulary.names_order(label.field.heading) and label.distinct >= len(meant.dating.stamps.used)
+        for label in meant.evidence.labels
+    )
+    of_orders = is_numbered or (
         bool(choices.roll_up)
         and meant.placement.from_days
         and (meant.evidence.is_list or meant.dating.has_scattered_days)

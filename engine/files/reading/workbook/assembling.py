@@ -19,8 +19,9 @@ def assembled(sales: SalesReading, sheets: dict[str, Table]) -> Tables:
     for name, sheet in sheets.items():
         tables = tables.with_table(name, sheet)
     tables = _with_places(tables, {"Family": beside.families, "Group": beside.groups})
-    if beside.prices.rows:
-        tables = replace(tables, prices=_with_all_figures(beside.prices, tables.prices))
+    for name, figures in {"prices": beside.prices, "promotions": beside.promotions}.items():
+        if figures.rows:
+            tables = tables.with_table(name, _with_all_figures(figures, tables.table(name)))
     if not tables.regions.rows:
         tables = replace(tables, regions=beside.regions)
     return _under_their_own_names(tables)

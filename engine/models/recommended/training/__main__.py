@@ -12,10 +12,10 @@ import numpy as np
 
 from engine.core.parallel import allow_processes, parallel_map
 from engine.core.progress import SILENT
-from engine.models.recommended.network import WEIGHTS
+from engine.models.recommended.lives.network import WEIGHTS
 from engine.models.recommended.training.examples import Examples, examples
 
-MARKETS, EPOCHS, SEED = 400_000, 12, 0
+MARKETS, EPOCHS, SEED = 300_000, 10, 0
 _MARKETS_A_JOB = 2_000
 
 

@@ -13,13 +13,17 @@ from engine.models.recommended.training.draws import Draws
 
 @dataclass(frozen=True, eq=False)
 class Roadmap:
-    """`launches` are moments, so a product's first period is usually a part of one. `gap` is their usual distance."""
+    """`launches` are moments, so a product's first period is usually a part of one. `gap` is their usual distance.
+
+    `drift` scales the slow disturbances that are added to the mechanism's sales.
+    """
 
     launches: Array
     periods: int
     gap: float
     per_year: int
     alike: float
+    drift: float = 1.0
 
     @property
     def count(self) -> int:
@@ -203,6 +207,22 @@ def replaced(draw: Draws, roadmap: Roadmap) -> Array:
         -phase / draw.scale(0.03, 0.2)
     )
     return taken * ageing * novelty * _sizes(draw, roadmap) ** 0.7 * _family_total(draw, roadmap) ** 0.5
+
+
+def steady_demand(draw: Draws, periods: int, per_year: int) -> Array:
+    """Of something long established: a lasting trend, a slow drift, and now and then a step."""
+    year = max(per_year or 12, 3)
+    years = np.arange(periods) / year
+    growth = draw.chance(0.6) * draw.rng.normal(0.04, 0.14) * years / np.sqrt(1 + years / 8)
+    steps = np.cumsum((draw.rng.random(periods) < 0.08 / year) * draw.rng.normal(0, 0.6, periods))
+    return np.exp(growth + steps + draw.scale(0.01, 0.2) * draw.wander((periods,), year))[:, None]
+
+
+def settling(draw: Draws, phase: Array) -> Array:
+    """A lone product that catches on: it rises for a good part of its record, and then goes on selling."""
+    rise = -np.expm1(-((phase / draw.between(0.12, 0.5)) ** draw.between(1, 3)))
+    start = draw.chance(0.5) * draw.between(0, 0.25)
+    return (start + rise) * np.exp(draw.rng.normal(-0.1, 0.5) * phase**2)
 
 
 def slow_substitution(draw: Draws, roadmap: Roadmap) -> Array:

@@ -3,6 +3,8 @@
 A market is a calendar and a roadmap, one of the `mechanisms`, and then the roughness of a real record.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.core.arrays import Array
@@ -29,7 +31,8 @@ _MECHANISMS = {
     mechanisms.upgrading_owners: 0.05,
     mechanisms.unrelated: 0.05,
 }
-_LONE = 0.27
+# So many markets have one product. Of those, so many were launched long ago, and of the rest so many never fade.
+_LONE, _ESTABLISHED, _SETTLING = 0.27, 0.05, 0.13
 _MOST_PERIODS = 1500
 _FEWEST_PERIODS = 7
 
@@ -54,6 +57,10 @@ def simulate(draw: Draws) -> Market:
 def _lone_product(draw: Draws, per_year: int, periods: int) -> tuple[Roadmap, Array]:
     """The record mostly covers its life, and sometimes only the start."""
     roadmap = Roadmap(np.array([draw.chance(0.7) * draw.between(0, 0.9)]), periods, periods / 2, per_year, 0.1)
+    if draw.chance(_ESTABLISHED):
+        return replace(roadmap, drift=0.1), mechanisms.steady_demand(draw, periods, per_year)
+    if draw.chance(_SETTLING):
+        return replace(roadmap, drift=0.4), mechanisms.settling(draw, roadmap.ages / periods) * roadmap.exposure
     length = periods * (draw.between(0.7, 1.2) if draw.chance(0.85) else draw.scale(1.2, 3))
     return roadmap, mechanisms.life_cycle(draw, roadmap.ages / length, per_year, 0.1) * roadmap.exposure
 
@@ -93,13 +100,16 @@ def _disturbed(draw: Draws, sales: Array, roadmap: Roadmap) -> Array:
     logs -= np.nan_to_num(np.average(logs, axis=0, weights=sales + 1e-300))
     swings = draw.streaks(shape if draw.chance(0.6) else of_family, roadmap.gap * draw.scale(0.05, 0.6))
     logs += draw.chance(0.7 if is_lone else 0.5) * draw.scale(0.1 if is_lone else 0.04, 0.55) * swings
+    logs *= roadmap.drift
     noise = draw.scale(
         0.06 if is_lone else 0.03 if roadmap.per_year == 1 else 0.012, 0.4 if roadmap.per_year == 1 else 0.6
     )
     shared, memory = draw.between(0, 0.9), draw.scale(0.2, 3)
     logs += noise * (shared**0.5 * draw.streaks(of_family, memory) + (1 - shared) ** 0.5 * draw.streaks(shape, memory))
     if roadmap.per_year > 1 and draw.chance(0.4):
-        logs += _season(draw, roadmap)
+        # The network sees what is left of a season, and a record of a few years gives most of it away.
+        is_long = roadmap.periods > 3 * roadmap.per_year
+        logs += _season(draw, roadmap) * (draw.between(0, 0.4) if is_long and draw.chance(0.75) else 1)
     if draw.chance(0.25):
         spiked = shape if draw.chance(0.6) else of_family
         logs += (

@@ -10,6 +10,7 @@ from engine.analysis.attention import ODD_PERIOD, needs_attention
 from engine.core.adjustments import ODD, Item
 from engine.models.registry import MODELS
 from engine.planning.history.cleaning import cleaned
+from engine.planning.history.jumps import odd_runs
 from engine.planning.history.odd_periods import with_odd_periods
 from engine.planning.history.window import Window
 from engine.reports.outlook import headline
@@ -192,7 +193,7 @@ def test_a_stock_out_hides_no_part_month_of_a_company(product, month):
     whole = read_market(COMPANY)
     halved = replace(whole, sales=times(whole.sales, 0.5, -1), regions=(), regional_sales=None)
     found = odd(with_rows(halved, events=[event(month, "stock-out", Product=product)]))
-    assert {("Camera G3", 59, 59), ("Speaker G3", 59, 59)} <= set(found)
+    assert found == [(None, 59, 59)]
 
 
 def test_a_stock_out_hides_no_part_month_that_follows_it():
@@ -275,3 +276,27 @@ def test_a_family_may_also_have_ended(market):
     result = forecast(market, Settings(model="flat", horizon=3))
     assert not result.predicted[36:, result.market.columns_of["Late"]].any()
     assert "odd_periods" not in codes(result)
+
+
+def test_a_family_hears_only_of_its_own_odd_periods_and_of_the_companys_in_the_companys_figures():
+    late = forecast(with_a_silent_family(3), YEAR)
+    assert ["odd_periods" in codes(late.families[name]) for name in ("Late", "Other1")] == [True, False]
+    whole = read_market(COMPANY)
+    halved = forecast(replace(whole, sales=times(whole.sales, 0.4, -1), regions=(), regional_sales=None), YEAR)
+    said = [[note for note in part.notes if note.code == "odd_periods"] for part in (halved, halved.families["Router"])]
+    assert said[0] == said[1] != []
+
+
+def test_two_sold_in_place_of_one_is_not_odd():
+    assert odd(monthly(A=times(np.ones(36), 3, 20))) == []
+
+
+def test_the_return_from_an_odd_run_is_not_odd_itself():
+    sales = np.array([*np.random.default_rng(0).normal(128, 6, 30), 357, 317, 318, 129])
+    assert [(run.first, run.last) for run in odd_runs(sales[:, None], 0)] == [(30, 32)]
+
+
+def test_a_latest_peak_like_last_years_is_not_odd_though_the_months_before_were_low():
+    year = np.array([100, 100, 100, 200, 400, *[100] * 7])
+    sales = np.array([*np.tile(year, 3), 100, 100, 60, 70, 420]) * np.random.default_rng(0).lognormal(0, 0.03, 41)
+    assert 40 not in [run.first for run in odd_runs(sales[:, None], 12)]

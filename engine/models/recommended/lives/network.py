@@ -8,20 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.models.recommended.features import Inputs
+from engine.models.recommended.lives.features import Inputs
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
 # An untrained network gives each anchor about this log weight.
 _START = -2.0
-_MIDDLE_SKEW, _SKEW_RANGE = 0.15, 0.4
 
 
 class Outputs(NamedTuple):
-    """For each cell: expected sales, their standard deviation and skew, and the family's total in that period."""
+    """For each product and period: expected sales, their standard deviation, and the succession's total."""
 
     mean: Any
     deviation: Any
-    skew: Any
     total: Any
 
 
@@ -29,7 +27,7 @@ def outputs_of(raw: Any, anchors: Any, arrays: ModuleType = np) -> Outputs:
     """Read the last layer. The total is a multiple of the recent one. Training passes torch for `arrays`."""
     count, raw = anchors.shape[-1], raw.clip(-20, 8)
     mean, deviation = ((arrays.exp(raw[..., at : at + count] + _START) * anchors).sum(-1) for at in (0, count))
-    return Outputs(mean, deviation, _MIDDLE_SKEW + _SKEW_RANGE * arrays.tanh(raw[..., -2]), arrays.exp(raw[..., -1]))
+    return Outputs(mean, deviation, arrays.exp(raw[..., -1]))
 
 
 @functools.cache
@@ -47,8 +45,9 @@ def run_network(inputs: Inputs) -> Outputs:
         linear = values @ weights[f"weights{number}"] + weights[f"biases{number}"]
         return linear if number == last else linear / (1 + np.exp(np.minimum(-linear, 50)))
 
-    hidden = layer(0, (inputs.features - weights["middle"]) / weights["spread"])
+    cells = inputs.features.reshape(-1, inputs.features.shape[-1])
+    hidden = layer(0, (cells - weights["middle"]) / weights["spread"])
     for number in range(1, last):
         hidden = hidden + layer(number, hidden)
-    outputs = outputs_of(layer(last, hidden).astype(float), inputs.anchors)
+    outputs = outputs_of(layer(last, hidden).astype(float).reshape(*inputs.features.shape[:-1], -1), inputs.anchors)
     return outputs._replace(total=outputs.total * inputs.total)

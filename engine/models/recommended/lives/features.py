@@ -1,7 +1,7 @@
 """What the network is told of one product in one future period. Nothing in it depends on the unit of sales.
 
-Arrays are cells by figures, where a cell is a product and a period. Sales appear as logs of their ratio to a
-yardstick, and times in periods or in launch gaps.
+Arrays are products by periods by figures; what holds for all periods has only one. Sales appear as logs of their ratio
+to a yardstick, and times in periods or in launch gaps.
 """
 
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Array, ratio
-from engine.models.recommended.predecessors import Predecessors
-from engine.models.recommended.record import Record
+from engine.models.recommended.lives.predecessors import Predecessors
+from engine.models.recommended.lives.record import Record
 
 # Stretches back from now, as their ends: in periods, in shares of the product's life so far, and in launch gaps.
 _PERIODS_BACK = np.array([0, 1, 2, 3, 4, 6, 9, 14, 22, 36, 60.0])
@@ -21,6 +21,8 @@ _CALENDARS = np.array([1, 4, 12, 52.0])
 _SUCCESSORS = np.arange(1, 4)
 # Growth is measured between two stretches of these shares of the life so far.
 _GROWTH_SPANS = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2])
+# The level is the mean of so many periods for each unit of noise.
+_PERIODS_PER_NOISE = 20
 # Sales below this share of their yardstick, or above its inverse, all look alike.
 _SMALLEST = 0.003
 
@@ -29,27 +31,30 @@ _SMALLEST = 0.003
 class Inputs:
     """The network's forecast is a weighted sum of the `anchors`, which are simple forecasts in units of sales.
 
-    `level` is the product's recent level, or for a new one its predecessors' peak; `total` is the family's.
+    `level` is the product's recent level, or for a new one its predecessors' peak; `total` is its succession's.
     """
 
     features: Array
     anchors: Array
     level: Array
-    total: float
+    total: Array
 
 
 def inputs_for(record: Record, products: Array, times: Array) -> Inputs:
-    """`times` count like the record's own, and lie at or after its `now` and the products' launches."""
-    cells = _Cells(record, products[:, None], times[:, None].astype(float))
-    groups = (cells.calendar(), cells.own_course(), cells.family(), cells.successors(), cells.predecessors())
-    columns = [column for group in groups for column in group]
-    features = np.empty((len(products), sum(np.shape(own)[-1] if np.ndim(own) else 1 for own in columns)), np.float32)
-    first = 0
-    for column in columns:
-        width = np.shape(column)[-1] if np.ndim(column) else 1
-        features[:, first : first + width] = column
-        first += width
-    return Inputs(features, cells.anchors(), cells.level[:, 0], cells.total)
+    """`times` has a row for each product. They are on its clock, and lie at or after its `now` and its launch."""
+    cells = _Cells(record, products[:, None, None], times[:, :, None].astype(float))
+    groups = (cells.calendar(), cells.own_course(), cells.succession(), cells.successors(), cells.predecessors())
+    features = _side_by_side([column for group in groups for column in group], times.shape, np.float32)
+    anchors = _side_by_side(cells.anchors(), times.shape, np.float64)
+    return Inputs(features, anchors, cells.level[..., 0], cells.total[..., 0])
+
+
+def _side_by_side(columns: list[Array], shape: tuple[int, ...], kind: type) -> Array:
+    stops = np.cumsum([column.shape[-1] for column in columns]).tolist()
+    joined: Array = np.empty((*shape, stops[-1]), kind)
+    for column, stop in zip(columns, stops, strict=True):
+        joined[..., stop - column.shape[-1] : stop] = column
+    return joined
 
 
 def _log_ratio(sales: Array | float, yardstick: Array | float) -> Array:
@@ -64,20 +69,18 @@ def _signed_log(time: Array) -> Array:
     return np.sign(time) * np.log1p(np.abs(time))
 
 
-Columns = list[Array | float]
-
-
 class _Cells:
     def __init__(self, record: Record, products: Array, times: Array) -> None:
         self._record, self._products, self._times = record, products, times
-        now = self._now = record.now
+        now = self._now = record.now[products]
+        self._gap, self._noise = record.roadmap.gap[products], record.noise[products]
         self._launch, self._launched = record.launches[products], record.is_launched[products]
         self._ahead, self._age_then = times - now + 1, times - self._launch
         self._life = np.maximum(now - np.maximum(self._launch, 0), 1)
         # Noisy sales need a longer stretch to show their level, but a young product changes too fast for one.
-        self._memory = np.clip(20 * record.noise, 1, np.maximum(self._life / 6, 1))
-        usual = record.sales.sum() / now
-        self.total = float(record.total(now - min(max(20 * record.noise, 1), now), now) + _SMALLEST * usual)
+        needed = np.maximum(_PERIODS_PER_NOISE * self._noise, 1)
+        self._memory = np.minimum(needed, np.maximum(self._life / 6, 1))
+        self.total = record.total(products, now - needed, now) + _SMALLEST * record.total(products, 0, now)
         self._recent = self._own(now - self._memory, now)
         self._lifelong = self._own(now - self._life, now)
         self._before = Predecessors(record, products, times, self._memory)
@@ -89,9 +92,8 @@ class _Cells:
         first = self._now - self._life
         return self._record.own.mean(self._products, np.maximum(start, first), np.maximum(stop, first + 1))
 
-    def calendar(self) -> Columns:
-        record, gap = self._record, self._record.gap
-        together = np.bincount(record.generations)[record.generations[self._products]]
+    def calendar(self) -> list[Array]:
+        record, products, gap = self._record, self._products, self._gap
         return [
             np.log(self._ahead),
             np.log(self._ahead / gap),
@@ -105,16 +107,16 @@ class _Cells:
             self._launch <= 0,
             np.log(gap),
             np.log(self._now),
-            np.log(record.noise),
-            np.log(together),
-            float(len(record.launches) == 1),
-            np.log(np.count_nonzero(record.is_launched)),
-            np.abs(record.per_year / _CALENDARS - 1) < 0.2,
+            np.log(self._noise),
+            np.log(record.roadmap.together[products]),
+            (record.first_of_line == record.last_of_line)[products],
+            np.log(record.in_line(record.is_launched)[products]),
+            np.abs(record.per_year[products] / _CALENDARS - 1) < 0.2,
         ]
 
-    def own_course(self) -> Columns:
+    def own_course(self) -> list[Array]:
         record, now, life = self._record, self._now, self._life
-        year = max(record.per_year, 1)
+        year = np.maximum(record.per_year[self._products], 1)
         stretches = [
             self._own(now - back[..., 1:], now - back[..., :-1])
             for back in (_PERIODS_BACK, life * _LIFE_BACK, year * _YEARS_BACK)
@@ -123,15 +125,15 @@ class _Cells:
         later, earlier = self._own(now - span, now), self._own(now - 2 * span, now - span)
         growth = _log_ratio(later, self.level) - _log_ratio(earlier, self.level)
         peak_time = record.sales.argmax(axis=0)[self._products]
-        landmarks = np.hstack([now - life, now - life + 1, peak_time])
+        landmarks = np.concatenate([now - life, now - life + 1, peak_time], axis=-1)
         a_year_ago = self._times - np.ceil(self._ahead / year) * year
         that_year = self._own(a_year_ago - year / 2, a_year_ago + year / 2 + 1) + _SMALLEST * self.level
         swing = _log_ratio(self._own(a_year_ago, a_year_ago + 1), that_year) * (a_year_ago >= now - life)
-        jumps = np.abs(np.diff(_log_ratio(stretches[0][:, :6], self.level), 2)).mean(axis=1, keepdims=True)
+        jumps = np.abs(np.diff(_log_ratio(stretches[0][..., :6], self.level), 2)).mean(axis=-1, keepdims=True)
         columns = [
             *(_log_ratio(sales, self.level) for sales in stretches),
             _log_ratio(record.own.mean(self._products, landmarks, landmarks + 1), self.level),
-            np.tanh(growth * np.sqrt(span) / (6 * record.noise)),
+            np.tanh(growth * np.sqrt(span) / (6 * self._noise)),
             np.tanh(growth * self._ahead / (2 * span)),
             (now - 1 - peak_time) / life,
             swing,
@@ -139,59 +141,58 @@ class _Cells:
         ]
         return [column * self._launched for column in columns]
 
-    def family(self) -> Columns:
+    def succession(self) -> list[Array]:
         record, now, products = self._record, self._now, self._products
-        back = record.gap * _GAPS_BACK
-        starts, stops = now - np.append(1, back[1:]), now - np.append(0, back[:-1])
-        totals = record.total(starts, stops) + _SMALLEST * self.total
-        shown = [0, 2, 3, 4]
-        own_and_newer, newer = (
-            record.from_each_on.mean(first, starts[shown], stops[shown]) / totals[shown]
-            for first in (products, products + 1)
+        back = self._gap * _GAPS_BACK
+        starts, stops = now - np.where(back > 0, back, 1), now - self._gap * np.append(0, _GAPS_BACK[:-1])
+        totals = record.total(products, starts, stops) + _SMALLEST * self.total
+        shown = np.s_[..., [0, 2, 3, 4]]
+        own_and_newer, own = (
+            series.mean(products, starts[shown], stops[shown]) / totals[shown]
+            for series in (record.from_each_on, record.own)
         )
-        count = len(record.launches)
-        neighbours = np.clip(products + np.array([-1, 1]), 0, count - 1)
-        beside = [
-            _log_ratio(record.own.mean(neighbours, starts[at], stops[at]) * (neighbours != products), self.total)
-            for at in (0, 2, 3)
-        ]
+        neighbours = np.clip(
+            products + np.array([-1, 1]), record.first_of_line[products], record.last_of_line[products]
+        )
+        beside = [record.own.mean(neighbours, starts[..., [at]], stops[..., [at]]) for at in (0, 2, 3)]
         return [
             _log_ratio(totals, self.total),
             np.log(self.level / self.total).clip(-8, 3),
             _log_odds(own_and_newer),
-            _log_odds(newer),
-            _log_odds(own_and_newer - newer),
-            *beside,
+            _log_odds(np.maximum(own_and_newer - own, 0)),
+            _log_odds(own),
+            *(_log_ratio(sales * (neighbours != products), self.total) for sales in beside),
         ]
 
-    def successors(self) -> Columns:
-        dates, gap, generation = self._record.launch_dates, self._record.gap, self._record.generations[self._products]
-        exists = generation + _SUCCESSORS < len(dates)
-        launches = np.where(exists, dates[np.minimum(generation + _SUCCESSORS, len(dates) - 1)], np.inf)
+    def successors(self) -> list[Array]:
+        roadmap, products, gap = self._record.roadmap, self._products, self._gap
+        generation = roadmap.generation[products]
+        exists = generation + _SUCCESSORS < roadmap.dates[products]
+        launches = np.where(exists, roadmap.launch_of(products, generation + _SUCCESSORS), np.inf)
         earliest = -1.5 * gap
         then, now = np.maximum(self._times + 0.5 - launches, earliest), np.maximum(self._now - launches, earliest)
-        launched_then, launched_now = np.searchsorted(dates, self._times, "right"), np.searchsorted(dates, self._now)
-        newest_then = dates[launched_then - 1]
+        launched_then, launched_now = (roadmap.launched_by(products, time) for time in (self._times, self._now - 1))
+        newest_then = roadmap.launch_of(products, launched_then - 1)
         return [
             _signed_log(4 * then / gap),
             _signed_log(4 * now / gap),
-            np.log1p(np.maximum(then[:, :1] + 0.5, 0)),
-            exists[:, :1],
+            np.log1p(np.maximum(then[..., :1] + 0.5, 0)),
+            exists[..., :1],
             np.log1p(launched_then - launched_now),
             np.log(launched_then - generation),
             np.log1p(4 * (self._times - newest_then) / gap),
             np.log1p(generation),
-            np.log1p(4 * (self._launch - dates[np.maximum(generation - 1, 0)]) / gap),
+            np.log1p(4 * (self._launch - roadmap.launch_of(products, generation - 1)) / gap),
         ]
 
-    def predecessors(self) -> Columns:
+    def predecessors(self) -> list[Array]:
         before, level = self._before, self.level
-        columns: Columns = [_log_ratio(before.peaks[:, :3], level) * before.exists[:, :3], before.exists[:, :3]]
+        columns = [_log_ratio(before.peaks[..., :3], level) * before.exists[..., :3], before.exists[..., :3]]
         for view in (before.by_age, before.by_launches):
             columns += [
-                _log_ratio(view.sales_now[:, :1], level) * view.covers_now[:, :1],
-                _log_ratio(view.sales_then[:, :2], level) * before.exists[:, :2],
-                view.covers_then[:, :2],
+                _log_ratio(view.sales_now[..., :1], level) * view.covers_now[..., :1],
+                _log_ratio(view.sales_then[..., :2], level) * before.exists[..., :2],
+                view.covers_then[..., :2],
                 view.evidence,
                 _log_ratio(view.pooled_sales_now, level) * self._launched,
                 _log_ratio(view.pooled_sales_then, level),
@@ -201,12 +202,12 @@ class _Cells:
             ]
         return columns
 
-    def anchors(self) -> Array:
-        simple = [self.level, self._lifelong, np.full_like(self.level, self.total) * ~self._launched]
+    def anchors(self) -> list[Array]:
+        simple = [self.level, self._lifelong, self.total * ~self._launched]
         for view in (self._before.by_age, self._before.by_launches):
             change = ratio(view.pooled_sales_then, view.pooled_sales_now).clip(0, 1 / _SMALLEST)
             simple += [
                 np.where(self._launched, self._recent * change, view.pooled_sales_then),
                 view.pooled_share_then * self.total,
             ]
-        return np.hstack(simple)
+        return simple

@@ -1,0 +1,1 @@
+"""The network that knows how lives and successions go, from simulated markets."""
