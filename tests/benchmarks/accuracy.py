@@ -2,6 +2,7 @@
 
 python -m tests.benchmarks.accuracy [MODEL ...]    by source, then on the papers' markets; `ets` is AutoETS
 python -m tests.benchmarks.accuracy totals         how often the plan's ranges hold
+python -m tests.benchmarks.accuracy portfolios     whole portfolios, beside other tools, by `portfolios.py`
 """
 
 import os
@@ -26,6 +27,7 @@ from tests.markets import REFERENCE
 
 sys.path.insert(0, str(REFERENCE))
 benchmark, score = importlib.import_module("benchmark"), importlib.import_module("score")
+portfolios = importlib.import_module("portfolios")
 
 MODELS = [
     "auto",
@@ -129,6 +131,17 @@ def totals():
     print(sources.mean().mul(weights, axis=0).groupby("kind").sum().div(weights.groupby("kind").sum(), axis=0).round(3))
 
 
+def on_portfolios():
+    tables = [pd.read_csv(REFERENCE / "portfolios" / "peers.csv").set_index(["tool", "source"])]
+    for model in ("auto", "exponential-smoothing", "intermittent"):
+        with ProcessPoolExecutor() as pool:
+            scored = pool.map(partial(portfolios.score_cut, partial(portfolios.run_model, model)), portfolios.cuts())
+        tables.append(pd.concat({model: portfolios.summary([found for cut in scored for found in cut])}))
+    table = pd.concat(tables).rename_axis(["tool", "source"])
+    for part in (table.xs("ALL", level="source"), table.loc["auto"], table.periods.unstack("tool")):
+        print(part.round(3).to_string(), end="\n\n")
+
+
 def main(models):
     for model in models:
         print(f"\n{model}\n{by_source(model).round(3).to_string()}", flush=True)
@@ -137,4 +150,5 @@ def main(models):
 
 
 if __name__ == "__main__":
-    totals() if sys.argv[1:] == ["totals"] else main(sys.argv[1:] or MODELS)
+    others = {"totals": totals, "portfolios": on_portfolios}
+    others[sys.argv[1]]() if sys.argv[1:] and sys.argv[1] in others else main(sys.argv[1:] or MODELS)

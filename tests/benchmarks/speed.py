@@ -25,6 +25,7 @@ from engine.reports.scenarios import scenario_report
 from tests import reference
 from tests.benchmarks.order_lists import order_lists
 from tests.benchmarks.portfolio import portfolio, versions
+from tests.benchmarks.portfolio_speed import many_products, monthly_portfolios
 from tests.benchmarks.timing import seconds, show
 from tests.markets import INTEL, PUBLISHED_BETA, ROOT, bass, one_product, squared_error, tenfold
 
@@ -193,7 +194,20 @@ if __name__ == "__main__":
     print("| What | PopGUI | Baseline | Target |\n|---|---|---|---|")
     usual = {
         own.__name__: own
-        for own in (kernel, fit, genetic, recommended, first_start, window, cores, order_lists, portfolio, versions)
+        for own in (
+            kernel,
+            fit,
+            genetic,
+            recommended,
+            first_start,
+            window,
+            cores,
+            order_lists,
+            portfolio,
+            monthly_portfolios,
+            many_products,
+            versions,
+        )
     }
     for name in sys.argv[1:] or usual:
         (usual | {"protocol": protocol})[name]()
