@@ -10,7 +10,7 @@ from PyInstaller.building.build_main import Analysis
 VERSION = runpy.run_path("engine/version.py")["__version__"]
 KERNELS = "build/kernels"
 PROJECT_TYPE = "org.popgui.project"
-WEIGHTS = ("engine/models/recommended/weights.npz", "engine/models/recommended")
+WEIGHTS = ("engine/models/recommended/lives/weights.npz", "engine/models/recommended/lives")
 UNUSED_MODULES = [
     *(
         "pandas.tests",
