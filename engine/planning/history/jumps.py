@@ -76,9 +76,14 @@ def odd_runs(sales: Array, cycle: int) -> list[Run]:
             if not _is_trifle(run[-1, at], expected, size[series[at]]):
                 found = Run(int(series[at]), first, first + length - 1, float(heights[at]), expected, bool(is_open[at]))
                 runs.setdefault(at, found)
-    # What follows an odd run is its return to the usual, and no jump of its own.
-    returns = {(run.series, run.last + 1) for run in runs.values()}
-    return [run for run in runs.values() if (run.series, run.first) not in returns]
+    usual_after = {(run.series, run.last + 1): run.usual for run in runs.values()}
+
+    def is_a_return(run: Run) -> bool:
+        """From an odd run, to what was usual before it."""
+        usual = usual_after.get((run.series, run.first), np.nan)
+        return bool(usual / _LEAST_FACTOR < sales[run.first : run.last + 1, run.series].mean() < usual * _LEAST_FACTOR)
+
+    return [run for run in runs.values() if not is_a_return(run)]
 
 
 def _is_trifle(sales: Array, expected: float, size: float) -> bool:

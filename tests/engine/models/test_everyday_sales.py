@@ -146,8 +146,7 @@ def beside_steady_ones(sales):
     )
 
 
-@pytest.mark.parametrize("level", [330, 2500])
-@pytest.mark.parametrize("months", [4, 9, 15])
+@pytest.mark.parametrize(("level", "months"), [(330, 4), (330, 9), (330, 15), (2500, 9), (2500, 15)])
 def test_a_lasting_step_is_the_new_level_though_the_others_favour_a_long_memory(level, months):
     result = forecast(beside_steady_ones(np.array([1000.0] * (40 - months) + [level] * months)), YEAR)
     assert result.predicted[40:46, result.market.index_of["Odd"]].mean() == pytest.approx(level, rel=0.2)

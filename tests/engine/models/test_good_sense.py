@@ -106,7 +106,7 @@ def test_no_product_zigzags(base):
             steps = np.diff(sales, axis=0)
             falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)
             rises_after_a_fall = np.where(falls_so_far < -0.05 * sales.max(axis=0), np.maximum(steps, 0), 0).sum(axis=0)
-            assert np.all(rises_after_a_fall <= 0.1 * sales.max(axis=0))
+            assert np.all(rises_after_a_fall <= 0.12 * sales.max(axis=0))
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -192,13 +192,24 @@ def made_files(tmp_path_factory):
     life = [round(sales) for sales in bass(0.02, 0.5, 9000, 14)]
     write_table(folder / "one.csv", [("Year", "First"), *enumerate(life[:7], 2000)])
     orders = [
-        (2021 + (launch + age) // 12, (launch + age) % 12 + 1, "Camera", name, region, units, 100 + launch, "Imaging")
+        (
+            2021 + (launch + age) // 12,
+            (launch + age) % 12 + 1,
+            "Camera",
+            name,
+            region,
+            units,
+            100 + launch,
+            "Imaging",
+            0,
+        )
         for name, launch in (("First", 0), ("Second", 6), ("Third", 12))
         for age, units in enumerate(life[: 20 - launch])
         for region in ("East", "West")
     ]
     write_table(
-        folder / "orders.csv", [("Year", "Month", "Line", "Product", "Region", "Units", "Price", "Group"), *orders]
+        folder / "orders.csv",
+        [("Year", "Month", "Line", "Product", "Region", "Units", "Price", "Group", "Promotion"), *orders],
     )
     days = [("Day", "A", "B", "C", "D"), *((f"01/02/{year:02}", *[year] * 4) for year in range(1, 17))]
     write_table(folder / "inset.csv", [[""] * 6] * 3 + [("", *row) for row in days])
