@@ -11,6 +11,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from engine.models.registry import MODELS
 from tests.markets import INTEL, ROOT
 
 EXECUTABLE = os.environ.get("POPGUI_EXECUTABLE", "")
@@ -70,7 +71,7 @@ def test_projects_become_a_file_type_that_popgui_opens(tmp_path):
 
 def test_worker_processes_and_the_other_models_work(tmp_path):
     tables = json.loads(run(EXECUTABLE, "compare", INTEL, "--estimator", "genetic", "--json", cwd=tmp_path))["tables"]
-    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * 12
+    assert [row[1] > 0 for row in tables[0]["rows"]] == [True] * len(MODELS)
 
 
 def test_a_long_order_list_is_read(tmp_path):
