@@ -10,6 +10,7 @@ from PyInstaller.building.build_main import Analysis
 VERSION = runpy.run_path("engine/version.py")["__version__"]
 KERNELS = "build/kernels"
 PROJECT_TYPE = "org.popgui.project"
+WORDS = ("engine/core/words", "engine/core/words")
 WEIGHTS = ("engine/models/recommended/lives/weights.npz", "engine/models/recommended/lives")
 UNUSED_MODULES = [
     *(
@@ -45,7 +46,7 @@ analysis = Analysis(
     ["main.py"],
     pathex=[KERNELS],
     hiddenimports=[path.name.partition(".")[0] for path in Path(KERNELS).iterdir()],
-    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), WEIGHTS],
+    datas=[*((name, f"popgui/bundled/{name}") for name in ("data", "docs", "resources")), WEIGHTS, WORDS],
     excludes=UNUSED_MODULES,
 )
 scripts = PYZ(analysis.pure)

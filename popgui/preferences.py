@@ -14,10 +14,14 @@ def store() -> QSettings:
     return QSettings(str(state_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
 
+def readings_file() -> Path:
+    return state_folder() / "readings.json"
+
+
 def recent_files() -> list[Path]:
     paths = [Path(line) for line in str(store().value("recent", "")).splitlines()]
-    # Unlike Path.is_file, this does not raise for a folder that is closed to us or a drive that is gone.
-    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
+    # Unlike Path.exists, this does not raise for a folder that is closed to us or a drive that is gone.
+    return [path for path in paths if os.path.exists(path)]  # noqa: PTH110
 
 
 def remember_file(path: Path) -> None:

@@ -20,7 +20,7 @@ from popgui.window.main_window import MainWindow
 from tests.markets import CASES
 from tests.popgui.driving import press
 
-MESSY = (CASES / "category-before-model.csv").read_bytes()
+MESSY = (CASES / "cancelled-orders.csv").read_bytes()
 
 
 def main():
@@ -89,7 +89,7 @@ def main():
     dialog = ImportDialog(window, "sales.csv", MESSY, attempt("sales.csv", MESSY, ImportChoices()))
     dialog.show()
     settle()
-    press("maker")(dialog)
+    press("Months")(dialog)
     take("import", dialog)
     window.close()
 

@@ -1,6 +1,6 @@
 """What can go wrong, in words meant for the user."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 class PopGUIError(Exception):
@@ -35,12 +35,14 @@ class Cancelled(Exception):
 class Question(InputError):
     """The input can be read in several ways, and one import choice settles which.
 
-    `choice` names the field of `ImportChoices`; `answers` maps its values to plain words.
+    `choice` names the field of `ImportChoices`; `answers` maps its values to plain words, and `losses` say what
+    some of them would leave out.
     """
 
     cause: str
     choice: str
     answers: dict[str, str]
+    losses: dict[str, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return self.cause

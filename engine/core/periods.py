@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+
+from engine.core.lexicon import in_english
 
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -31,17 +34,18 @@ _PER_YEAR: dict[str, float] = {**PARTS_OF_YEAR, FOUR_WEEKS: 13, WEEK: 365.25 / 7
 # A period that straddles two longer ones belongs where its middle falls: an ISO week, where its Thursday does.
 _DAYS_TO_MIDDLE = {WEEK: 3, FOUR_WEEKS: 14}
 _UNIT_WORDS = {
-    WEEK: r"week|\bwk|\bww?\b|woche|\bkw|semaine|semana|недел",
-    MONTH: r"month|monat|\bmois|\bmes\b|месяц",
-    QUARTER: r"quart|\bqtr|\bq\b|trimestre|квартал",
-    YEAR: r"year|\byr\b|\bfy\b|jahr|année|\baño|\bгод",
+    WEEK: r"week|\bwk|\bww?\b|\bkw",
+    MONTH: r"month",
+    QUARTER: r"quart|\bqtr|\bq\b",
+    YEAR: r"year|\byr\b|\bfy\b",
     DAY: r"\bday",
 }
 
 
+@functools.lru_cache(maxsize=1000)
 def unit_named(text: str) -> str | None:
     """The unit of time that a heading such as `fiscal_quarter` speaks of."""
-    words = text.lower().replace("_", " ")
+    words = " ".join(in_english(text))
     return next((unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, words)), None)
 
 

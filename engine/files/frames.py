@@ -5,7 +5,8 @@ from typing import Any
 from engine.core.market import Market
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.formats.grid import Book, Grid
-from engine.files.reading.importing import find_sales, read_book
+from engine.files.reading.importing import read_book
+from engine.files.reading.workbook.sales_sheets import find_sales
 from engine.planning.result import Forecast
 from engine.reports.forecast import Row, further_columns, rows
 

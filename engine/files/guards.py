@@ -8,6 +8,8 @@ from pathlib import Path
 
 from engine.core.errors import InputError, SaveError
 from engine.files.reading.choices import ImportChoices
+from engine.files.reading.formats.bundles import files_in, is_our_export
+from engine.files.reading.formats.opening import ENDINGS, open_book, read_bytes
 from engine.files.reading.importing import import_file
 
 
@@ -15,8 +17,17 @@ def refuse_to_replace(target: Path, inputs: Iterable[Path]) -> None:
     """Whatever name or link leads to it, a file that the sales come from is never an output."""
     for path in inputs:
         with contextlib.suppress(OSError):
-            if target.samefile(path):
+            is_in_the_folder = path.is_dir() and target.resolve().parent.samefile(path) and _holds_sales(target)
+            if is_in_the_folder or target.samefile(path):
                 raise SaveError(f"{target} is the input file that your sales come from. Choose another name.")
+
+
+def _holds_sales(file: Path) -> bool:
+    """Of the files in a folder of sales, only our own exports may be replaced."""
+    with contextlib.suppress(InputError):
+        if file.resolve() in map(Path.resolve, files_in([file.resolve().parent])):
+            return not is_our_export(open_book(file.name, read_bytes(file), ImportChoices()))
+    return file.exists() and file.suffix.lower()[1:] in ENDINGS
 
 
 def refuse_to_blank(target: Path) -> None:

@@ -15,7 +15,7 @@ from engine.models.recommended.outputs import Recommendation
 from engine.planning.result import Forecast
 from engine.reports.base import Report
 from engine.reports.forecast import Row, estimator_used, recipe, rows, verdict
-from engine.reports.market import products
+from engine.reports.market import products, total_sold
 from engine.reports.patterns import profiles
 from engine.reports.portfolio import region_rows
 from engine.tables.inputs.named_rows import aliases_by_name
@@ -44,6 +44,7 @@ def market_json(market: Market, order: Sequence[str]) -> dict[str, Any]:
         "periods": [market.timeline.label(index) for index in range(market.periods)],
         "products": [described(row) for row in found],
         "regions": list(market.regions),
+        "total": total_sold(market),
         "warnings": [note.text for note in market.notes],
     }
 

@@ -1,12 +1,18 @@
 """How a file was read: its periods and products."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from engine.core.arrays import ratio
 from engine.core.market import NEVER, Market
 from engine.core.notes import counted
-from engine.reports.base import ACTUAL, AMOUNT, Chart, Heading, Report, listing
+from engine.core.notes.about_columns import units_text
+from engine.reports.base import ACTUAL, AMOUNT, Chart, Heading, Report, colour, listing
 from engine.reports.forecast import series_where
 from engine.reports.parts import market_parts
+
+_BARS, _MOST_BARS, _MOST_AT_A_GLANCE = " ▁▂▃▄▅▆▇█", 60, 4
 
 
 def products(market: Market) -> list[tuple[str, str, str | None, float, str | None]]:
@@ -28,8 +34,38 @@ def extent(market: Market) -> str:
         sold += f" {'and' if market.has_families else 'in'} {counted(len(market.regions), 'region')}"
     if not market.periods:
         return f"{sold} and no sales yet."
+    if market.periods == 1:
+        return f"{sold}, only for {timeline.named(0)}."
     span = f"{timeline.label(0)} to {timeline.label(market.periods - 1)}"
     return f"{sold} over {counted(market.periods, timeline.noun)}, {span}."
+
+
+def total_sold(market: Market) -> float:
+    return float(f"{np.nansum(market.sales):.14g}")
+
+
+def overview(market: Market) -> str:
+    return f"{units_text(total_sold(market))} in all: {extent(market)}" if market.periods else extent(market)
+
+
+def sketch(market: Market) -> str:
+    """The total of each period, or the mean of a few, as a line of bars for a terminal."""
+    totals = np.nansum(market.sales, axis=1).clip(0)
+    means = np.array(
+        [part.mean() for part in np.array_split(totals, min(len(totals), _MOST_BARS))] if len(totals) else []
+    )
+    return "".join(_BARS[int(height)] for height in np.ceil(ratio(means, means.max(initial=0)) * (len(_BARS) - 1)))
+
+
+def glance(market: Market) -> Chart:
+    """For a small space: a few products or families, or else their total."""
+    chart = market_report(market).charts[0]
+    if len(market.columns_of if len(market.columns_of) > 1 else market.names) <= _MOST_AT_A_GLANCE:
+        return chart
+    totals = np.where(np.isfinite(market.sales).any(axis=1), np.nansum(market.sales, axis=1), np.nan)
+    return replace(
+        chart, y_label="All products", series=(series_where("Total", totals, np.isfinite(totals), colour(0), "line"),)
+    )
 
 
 def market_report(market: Market) -> Report:
@@ -42,4 +78,4 @@ def market_report(market: Market) -> Report:
     headings = ["Product", "Launch", "End", Heading("Total", AMOUNT), *["Family"] * market.has_families]
     table = listing("Products", headings, (row[: len(headings)] for row in products(market)))
     chart = Chart("Sales", tuple(series), "", timeline=market.timeline)
-    return Report("Reading", (table,), (chart,), "\n".join([extent(market), *(note.text for note in market.notes)]))
+    return Report("Reading", (table,), (chart,), "\n".join([overview(market), *(note.text for note in market.notes)]))

@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.market import Family, Market
 from engine.core.notes import Note, about_tables
+from engine.core.notes.joining import folded_alike
 from engine.core.periods import Timeline
 from engine.tables.checking import CheckedTable, MarketDraft, Problem, Unreadable
 from engine.tables.declaring import TableSpec
@@ -28,7 +29,7 @@ def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
     if draft.problems:
         return None, draft.problems
     market = without_zeros_to_come(_market(draft, tables.identities), draft.notes)
-    return replace(market, notes=(*draft.notes, *_sales_notes(market), *unrelated_warning(market))), []
+    return replace(market, notes=(*folded_alike(draft.notes), *_sales_notes(market), *unrelated_warning(market))), []
 
 
 def build_market(tables: Tables) -> Market:

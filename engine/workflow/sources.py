@@ -1,15 +1,17 @@
 """The files that a project's sales come from: begin a project with one, and read each again as it was read before."""
 
+import contextlib
 import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
+from engine.core.errors import InputError
 from engine.core.notes import Note, about_refresh
-from engine.files.guards import fingerprint
 from engine.files.project.contents import NO_TABLES, OrderDays, Project, Source
 from engine.files.reading.choices import IGNORE, PERIOD, PRODUCT, ROLES, SALES, ImportChoices, Pairs
+from engine.files.reading.formats.bundles import Content, fingerprint_of, read_content
 from engine.files.reading.importing import Attempt, Imported, attempt, remembered
 from engine.planning.settings import Settings
 from engine.tables.registry import SPECS, Tables
@@ -37,6 +39,7 @@ def source_of(read: Attempt, path: Path | None, tables: Tables) -> Source:
         _columns(read),
         tables,
         order_days=OrderDays(days, min(days, default=0)),
+        more_paths=tuple(str(other.resolve()) for other in read.book.paths[1:]),
     )
 
 
@@ -63,15 +66,12 @@ def known_source(project: Project, path: Path | None) -> Source | None:
 
 
 def changed_source(project: Project) -> Path | None:
-    """The file that was read last, if it is there and no longer what was read."""
+    """The file or folder that was read last, if it is there and no longer what was read."""
     source = project.source
-    if (
-        source
-        and source.path
-        and source.fingerprint
-        and fingerprint(Path(source.path)) not in (None, source.fingerprint)
-    ):
-        return Path(source.path)
+    if source and source.path and source.fingerprint:
+        with contextlib.suppress(InputError):
+            is_changed = fingerprint_of(read_content(*source.paths)) != source.fingerprint
+            return Path(source.path) if is_changed else None
     return None
 
 
@@ -86,7 +86,7 @@ class Rereading:
 def read_again(
     project: Project,
     name: str,
-    data: bytes,
+    data: Content,
     path: Path | None,
     amended: Callable[[ImportChoices], ImportChoices] = replace,
 ) -> Rereading:
@@ -110,6 +110,7 @@ def _for_a_paste(choices: ImportChoices) -> ImportChoices:
     return ImportChoices(
         roles=choices.roles,
         only=choices.only,
+        packs=choices.packs,
         roll_up=choices.roll_up,
         absent=choices.absent,
         families=choices.families,
@@ -134,7 +135,7 @@ def _leading(columns: Pairs) -> Pairs:
     return tuple((heading, role) for heading, role in _with_a_role(columns) if role in (PERIOD, PRODUCT, SALES))
 
 
-def _in_its_roles(name: str, data: bytes, choices: ImportChoices, source: Source) -> Attempt:
+def _in_its_roles(name: str, data: Content, choices: ImportChoices, source: Source) -> Attempt:
     """Roles that were guessed last time are not guessed anew."""
     read, given = attempt(name, data, choices), dict(choices.roles)
     found = dict(_columns(read))

@@ -13,11 +13,13 @@ from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.progress import Progress
 from engine.files.project.contents import Project
 from engine.files.reading.choices import ImportChoices
+from engine.files.reading.formats.bundles import Content, name_of, read_content
 from engine.files.reading.formats.opening import ENDINGS, read_bytes
 from engine.files.reading.importing import Attempt, Imported, attempt
 from engine.files.reading.workbook.returned_grid import GridEdits, edits_in_file
 from engine.tables.items import ItemNames
 from engine.workflow.colleagues import still_open
+from engine.workflow.habits import as_last_time, remember
 from engine.workflow.refresh import refreshed
 from engine.workflow.sources import Rereading, new_project, read_again, reasons_to_ask
 from popgui import preferences
@@ -27,10 +29,11 @@ from popgui.dialogs.importing import ImportDialog
 from popgui.state.document import Document
 from popgui.state.forecaster import finish_typing
 from popgui.state.tasks import Runner
-from popgui.widgets.controls import ask, choose_file, tell
+from popgui.widgets.controls import ask, choose_file, choose_files, choose_folder, tell
 
 SHEETS = f"Spreadsheets and text tables ({' '.join(f'*.{ending}' for ending in ENDINGS)});;All files (*)"
 _CLIPBOARD = "the clipboard"
+_AS_LAST_TIME = "It is read as you read the last file with these headings. Start Over reads it afresh."
 
 
 class Importer(QObject):
@@ -44,13 +47,17 @@ class Importer(QObject):
         self._window, self._document, self._runner, self._may_discard = window, document, runner, may_discard
 
     def choose_file(self) -> None:
-        if path := choose_file(self._window, "Import Sales", SHEETS):
-            self.import_file(path)
+        if paths := choose_files(self._window, "Import Sales", SHEETS):
+            self.import_file(*paths)
 
-    def import_file(self, path: Path) -> None:
-        self._read_afresh(
-            path.name, partial(read_bytes, path), partial(self._adopt, path.stem, path), _is_plain_workbook
-        )
+    def choose_folder(self) -> None:
+        if folder := choose_folder(self._window, "Import a Folder of Sales"):
+            self.import_file(folder)
+
+    def import_file(self, path: Path, *more: Path) -> None:
+        """A file, several of one layout, or a folder of them."""
+        adopt = partial(self._adopt, path.resolve().parent.name if more else path.stem, path)
+        self._read_afresh(name_of([path, *more]), partial(read_content, path, *more), adopt, _is_plain_workbook)
 
     def open_sample(self, sample: Sample) -> None:
         adopt = partial(self._adopt, sample.title, None, unsaved=False)
@@ -69,46 +76,55 @@ class Importer(QObject):
 
     def refresh(self, always_ask: bool = False) -> None:
         """Read the last file again as before. `always_ask` opens the import dialog in any case."""
-        path: Path | None = next(iter(self._document.project.source_files), None)
-        if not (path and os.path.isfile(path)):  # noqa: PTH113
-            path = choose_file(self._window, f"Where is {path.name} now?" if path else "Take New Sales From", SHEETS)
-        if path:
-            self.refresh_from(path, always_ask)
+        source = self._document.project.source
+        paths = source.paths if source else []
+        gone = next((path for path in paths if not os.path.exists(path)), None)  # noqa: PTH110
+        if gone or not paths:
+            paths = choose_files(self._window, f"Where is {gone.name} now?" if gone else "Take New Sales From", SHEETS)
+        if paths:
+            self.refresh_from(*paths, always_ask=always_ask)
 
     def choose_source(self) -> None:
-        if path := choose_file(self._window, "Take New Sales From", SHEETS):
-            self.refresh_from(path)
+        if paths := choose_files(self._window, "Take New Sales From", SHEETS):
+            self.refresh_from(*paths)
 
-    def refresh_from(self, path: Path, always_ask: bool = False) -> None:
+    def choose_source_folder(self) -> None:
+        if folder := choose_folder(self._window, "Take New Sales From"):
+            self.refresh_from(folder)
+
+    def refresh_from(self, path: Path, *more: Path, always_ask: bool = False) -> None:
         finish_typing()
-        self._read_again(path.name, partial(read_bytes, path), path, always_ask)
+        self._read_again(name_of([path, *more]), partial(read_content, path, *more), path, always_ask)
 
     def _read_afresh(
         self,
         name: str,
-        load: Callable[[], bytes],
+        load: Callable[[], Content],
         then: Callable[[Attempt], None],
         needs_no_look: Callable[[Imported], bool],
     ) -> None:
-        def work(_: Progress) -> tuple[bytes, Attempt]:
-            data = load()
-            return data, attempt(name, data, ImportChoices())
+        def is_plain(read: Attempt) -> bool:
+            return bool(read.imported and read.imported.market and needs_no_look(read.imported))
 
-        def done(outcome: tuple[bytes, Attempt]) -> None:
-            data, read = outcome
-            is_plain = bool(read.imported and read.imported.market and needs_no_look(read.imported))
-            self._confirm(name, data, read, then, must_ask=not is_plain)
+        def work(_: Progress) -> tuple[Content, Attempt, Attempt | None]:
+            data = load()
+            read = attempt(name, data, ImportChoices())
+            return data, read, None if is_plain(read) else as_last_time(preferences.readings_file(), name, data, read)
+
+        def done(outcome: tuple[Content, Attempt, Attempt | None]) -> None:
+            data, read, again = outcome
+            self._confirm(name, data, again or read, then, not is_plain(read), _AS_LAST_TIME if again else "")
 
         self._runner.start(work, done, f"Reading {name}")
 
-    def _read_again(self, name: str, load: Callable[[], bytes], path: Path | None, always_ask: bool) -> None:
+    def _read_again(self, name: str, load: Callable[[], Content], path: Path | None, always_ask: bool) -> None:
         project = self._document.project
 
-        def work(_: Progress) -> tuple[bytes, Rereading]:
+        def work(_: Progress) -> tuple[Content, Rereading]:
             data = load()
             return data, read_again(project, name, data, path)
 
-        def done(outcome: tuple[bytes, Rereading]) -> None:
+        def done(outcome: tuple[Content, Rereading]) -> None:
             data, rereading = outcome
             reasons = [] if always_ask else reasons_to_ask(project, rereading)
             self._confirm(
@@ -118,7 +134,7 @@ class Importer(QObject):
         self._runner.start(work, done, f"Reading {name}")
 
     def _confirm(
-        self, name: str, data: bytes, read: Attempt, then: Callable[[Attempt], None], must_ask: bool, reason: str = ""
+        self, name: str, data: Content, read: Attempt, then: Callable[[Attempt], None], must_ask: bool, reason: str = ""
     ) -> None:
         if (
             read.sheet is None
@@ -135,6 +151,7 @@ class Importer(QObject):
             accepted, read = dialog.exec(), dialog.attempt
             dialog.deleteLater()
             if accepted:
+                remember(preferences.readings_file(), read)
                 then(read)
 
     def _has_come_back(self, imported: Imported) -> bool:

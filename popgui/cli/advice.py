@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from engine.core.errors import PopGUIError, Question, UnreadableTable
 from engine.core.notes import Note, Offer
-from engine.files.reading.choices import pairs_in
+from engine.files.reading.choices import PAIRED, pairs_in
 from popgui.cli.arguments import flag
 
 _MOST_ANSWERS = 12
@@ -15,7 +15,9 @@ _MOST_ANSWERS = 12
 
 def with_flags(error: PopGUIError) -> str:
     if isinstance(error, Question):
-        return f"{error} Settle it with {_alternatives(Offer(error.choice, error.answers))}."
+        offer = Offer(error.choice, error.answers, error.losses)
+        size = f" If you know the size, give it as in {flag('packs')} Box=12." if error.choice == "packs" else ""
+        return f"{error} Settle it with {_alternatives(offer)}.{_losses(offer)}{size}"
     if isinstance(error, UnreadableTable):
         return f"{error} It may help to give {' or '.join(map(flag, error.choices))}."
     return str(error)
@@ -23,17 +25,28 @@ def with_flags(error: PopGUIError) -> str:
 
 def with_offers(notes: Iterable[Note]) -> tuple[Note, ...]:
     """Each note that offers another reading says how to ask for it."""
-    return tuple(
-        replace(note, text=f"{note.text} The choices are {_alternatives(note.offer)}.") if note.offer else note
-        for note in notes
-    )
+    return tuple(replace(note, text=f"{note.text} {_choices(note.offer)}") if note.offer else note for note in notes)
+
+
+def _choices(offer: Offer) -> str:
+    if offer.ticked is not None:
+        return f"To choose the lines that count, repeat {_flags(offer.choice, next(iter(offer.ticked)))} for each."
+    return f"The choices are {_alternatives(offer)}.{_losses(offer)}"
+
+
+def _losses(offer: Offer) -> str:
+    return "".join(f" {_flags(offer.choice, answer)} leaves out {loss}." for answer, loss in offer.losses.items())
+
+
+def _flags(choice: str, answer: str) -> str:
+    return _alternatives(Offer(choice, {answer: ""}))
 
 
 def _alternatives(offer: Offer) -> str:
     answers = list(offer.answers)[:_MOST_ANSWERS]
     if offer.choice == "year_start":
         return f"{flag(offer.choice)} 1 to 12"
-    if offer.choice not in ("roles", "only"):
+    if offer.choice not in PAIRED:
         return f"{flag(offer.choice)} {' or '.join(map(_quoted, answers))}"
     pairs = (pairs_in(offer.choice, answer) for answer in answers)
     return " or ".join(" ".join(f"{flag(offer.choice)} {_quoted('='.join(pair))}" for pair in own) for own in pairs)

@@ -34,7 +34,6 @@ COMMANDS = {
 }
 ON_A_PROJECT = ("refresh", "publish", "track", "edits", "rename", "merge")
 _READING = {
-    "sheet": "the sheet that holds the sales",
     "range": "the cells that hold the table, such as B4:F20",
     "periods": "the direction in which the periods run",
     "decimal": "the decimal mark of numbers stored as text",
@@ -43,6 +42,7 @@ _READING = {
     "duplicates": "what to do with a period that occurs twice",
     "roll_up": "add the periods up into longer ones",
     "absent": "what it means where a product has no row for a period",
+    "strays": "what to make of dates far from the rest, or with day and month swapped",
     "year_start": "the month, 1 to 12, in which the fiscal years of the table begin",
     "families": "group the products that have no family by their names, or forecast each on its own",
     "edits": "what to do with the changes that were made in the forecast grid of an export",
@@ -57,7 +57,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def flag(name: str) -> str:
-    return "--role" if name == "roles" else "--" + name.replace("_", "-")
+    return {"roles": "--role", "packs": "--pack"}.get(name, "--" + name.replace("_", "-"))
 
 
 def parser() -> argparse.ArgumentParser:
@@ -88,7 +88,10 @@ def parser() -> argparse.ArgumentParser:
             kinds = "OUT.xlsx|OUT.csv|OUT.popgui" if name == "forecast" else "OUT.xlsx"
             command.add_argument("-o", "--output", type=Path, metavar=kinds, help="write the result to this file")
         if name not in ("template", "study"):
-            command.add_argument("file", type=Path, metavar="FILE", help="a workbook, a text table or a project")
+            command.add_argument(
+                "file", type=Path, metavar="FILE", help="a workbook, a text table, a folder or a project"
+            )
+            command.add_argument("more", type=Path, nargs="*", metavar="MORE", help="further files, read as one")
             _add_reading(command)
         if name not in ("template", "study", "inspect"):
             _add_settings(command)
@@ -151,6 +154,7 @@ def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
         choices=["mine", "file"],
         help="settle all open conflicts, for your entries or for the files'",
     )
+    sub["refresh"].add_argument("more", type=Path, nargs="*", metavar="MORE", help="further files, read as one")
     _add_reading(sub["refresh"])
     sub["rename"].add_argument(
         "name", metavar="NAME", help="a family that shares a product's name is written 'NAME (family)'"
@@ -171,6 +175,7 @@ def _add_scope(command: argparse.ArgumentParser) -> None:
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the file")
+    group.add_argument("--sheet", action="append", help="a sheet that holds the sales; * is all of one layout")
     for name, text in _READING.items():
         group.add_argument(
             flag(name), choices=ANSWERS.get(name), help=text, metavar="MONTH" if name == "year_start" else None
@@ -179,6 +184,8 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     group.add_argument("--role", action="append", default=[], metavar="COLUMN=ROLE", help=roles)
     only = "read only the rows that hold this value; * adds all of them up"
     group.add_argument("--only", action="append", default=[], metavar="COLUMN=VALUE", help=only)
+    packs = "the pieces in a unit of measure, or apart, or ignore"
+    group.add_argument("--pack", action="append", default=[], metavar="UNIT=PIECES", help=packs)
 
 
 def _add_settings(command: argparse.ArgumentParser) -> None:

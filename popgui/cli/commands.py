@@ -30,7 +30,7 @@ from engine.reports.bass import estimators_report
 from engine.reports.comparison import comparison_report, sensitivity_report
 from engine.reports.forecast import recipe, verdict
 from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
-from engine.reports.market import market_report
+from engine.reports.market import market_report, overview
 from engine.reports.outlook import headline
 from engine.reports.plan import products_listing
 from engine.reports.portfolio import families_listing
@@ -39,7 +39,7 @@ from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.text.numbers import required_number
 from engine.workflow.saving import save_safely
 from popgui.cli.arguments import ON_A_PROJECT
-from popgui.cli.files import load
+from popgui.cli.files import load, reading_text
 from popgui.cli.monthly import run_on_project
 
 
@@ -55,16 +55,19 @@ def run_command(options: Namespace) -> str:
     if options.command == "study":
         return _shown(_study(options), options)
     opened_from = fingerprint(options.file) if is_project(options.file) else None
-    project, market = load(options)
+    project, market, columns = load(options)
     if options.command == "inspect":
         order = project.tables.sales.header[1:]
-        return as_json.json_text(as_json.market_json(market, order)) if options.json else as_text(market_report(market))
+        if options.json:
+            return as_json.json_text(as_json.market_json(market, order) | {"columns": columns})
+        return f"{reading_text(market, columns)}\n{as_text(market_report(market))}"
     if options.output:
-        sheets = [] if is_project(options.file) else [options.file]
+        sheets = [] if is_project(options.file) else [options.file, *options.more]
         refuse_to_replace(options.output, [*sheets, *project.source_files])
     project = replace(project, settings=_settings(project.settings, options))
     if options.command == "forecast":
-        return _forecast(project, market, options, opened_from)
+        text = _forecast(project, market, options, opened_from)
+        return text if options.json or not columns else f"{reading_text(market, columns)}\n{overview(market)}\n\n{text}"
     return _shown(_analysis(market, project.settings, options), options)
 
 

@@ -4,27 +4,40 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
 
+from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.notes import about_refresh, about_workbook
 from engine.files.project.contents import Project
-from engine.files.project.storage import is_project, open_project
-from engine.files.reading.choices import ImportChoices, pairs_in
-from engine.files.reading.formats.opening import read_bytes
+from engine.files.project.storage import ENDING, is_project, open_project
+from engine.files.reading.choices import PAIRED, ImportChoices, pairs_in
+from engine.files.reading.formats.bundles import name_of, read_content
 from engine.files.reading.importing import Attempt, attempt
+from engine.files.reading.overview import FOLLOWING, LEADING, columns_read
+from engine.reports.market import sketch
 from engine.tables.validation import build_market
 from engine.workflow.sources import changed_source, new_project
 from popgui.cli.advice import with_offers
 
 
-def load(options: Namespace) -> tuple[Project, Market]:
+def load(options: Namespace) -> tuple[Project, Market, dict[str, str]]:
+    """Also which column has which role, in words, unless it is a project or in the workbook's own layout."""
     if is_project(options.file):
+        if options.more:
+            raise InputError("A project is read alone. To bring files into it, use: popgui refresh PROJECT FILE")
         project = open_project(options.file)
-        return project, market_of(project)
-    read = read_sheet(options.file, with_flags_given(ImportChoices(), options))
+        return project, market_of(project), {}
+    read = read_sheet([options.file, *options.more], with_flags_given(ImportChoices(), options))
     assert read.imported
     project = new_project(read, options.file)
     market = read.imported.checked_market()
-    return project, replace(market, notes=with_offers(market.notes))
+    is_for_the_window = getattr(options, "output", None) and options.output.suffix.lower() == ENDING
+    columns = {} if read.imported.is_workbook and options.command != "inspect" else columns_read(read)
+    return project, market if is_for_the_window else replace(market, notes=with_offers(market.notes)), columns
+
+
+def reading_text(market: Market, columns: dict[str, str]) -> str:
+    titles = LEADING | FOLLOWING
+    return "\n".join([*(f"{titles[role]}: {text}" for role, text in columns.items()), sketch(market)])
 
 
 def market_of(project: Project) -> Market:
@@ -36,16 +49,20 @@ def market_of(project: Project) -> Market:
 
 
 def with_flags_given(choices: ImportChoices, options: Namespace) -> ImportChoices:
-    names = [field.name for field in fields(ImportChoices) if field.name not in ("roles", "only")]
+    names = [field.name for field in fields(ImportChoices) if field.name not in PAIRED]
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
-    for name, texts in (("roles", options.role), ("only", options.only)):
+    if len(given.get("sheet", ())) == 1:
+        given["sheet"] = given["sheet"][0]
+    elif "sheet" in given:
+        given["sheet"] = tuple(given["sheet"])
+    for name, texts in zip(PAIRED, (options.role, options.only, options.pack), strict=True):
         pairs = tuple(pair for text in texts for pair in pairs_in(name, text))
         given[name] = (*(pair for pair in getattr(choices, name) if pair[0] not in dict(pairs)), *pairs)
     return replace(choices, **given)
 
 
-def read_sheet(path: Path, choices: ImportChoices) -> Attempt:
-    read = attempt(path.name, read_bytes(path), choices)
+def read_sheet(paths: list[Path], choices: ImportChoices) -> Attempt:
+    read = attempt(name_of(paths), read_content(*paths), choices)
     if read.error:
         raise read.error
     return read

@@ -12,7 +12,7 @@ from engine.core.notes import counted
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project, Result
 from engine.files.project.storage import ENDING, is_project, open_project, unread_warning
-from engine.files.reading.formats.opening import read_bytes
+from engine.files.reading.formats.bundles import name_of, read_content
 from engine.files.reading.importing import Attempt
 from engine.files.reading.workbook.returned_grid import edits_in_file
 from engine.planning.plan.making import make_plan
@@ -60,12 +60,12 @@ def _forecasted(project: Project) -> tuple[Project, list[str]]:
 
 
 def _refresh(old: Project, options: Namespace, save: Save) -> str:
-    path = options.file or next(iter(old.source_files), None)
-    if path is None:
+    paths = [options.file, *options.more] if options.file else old.source.paths if old.source else []
+    if not paths:
         raise InputError("This project's sales came from no file. Name one: popgui refresh PROJECT FILE")
-    read = _read_again(old, path, options)
+    read = _read_again(old, paths, options)
     assert read.imported
-    project = refreshed(old, read, path, options.history)
+    project = refreshed(old, read, paths[0], options.history)
     if options.conflicts:
         project = settled(project, project.merge_log.conflicts if options.conflicts == "file" else ())
     project, warnings = _forecasted(_with_stale_analyses(project, old))
@@ -96,8 +96,10 @@ def _refresh(old: Project, options: Namespace, save: Save) -> str:
     )
 
 
-def _read_again(project: Project, path: Path, options: Namespace) -> Attempt:
-    rereading = read_again(project, path.name, read_bytes(path), path, partial(with_flags_given, options=options))
+def _read_again(project: Project, paths: list[Path], options: Namespace) -> Attempt:
+    rereading = read_again(
+        project, name_of(paths), read_content(*paths), paths[0], partial(with_flags_given, options=options)
+    )
     read = rereading.read
     if read.error:
         raise read.error

@@ -15,6 +15,7 @@ from popgui.cli.arguments import parser
 
 # Our own typography, for a terminal that lacks it.
 _PLAIN = {"“": '"', "”": '"', "–": "-", "…": "...", "×": "x", "±": "+/-", "²": "2", "β": "beta", "α": "alpha"}
+_PLAIN |= dict(zip("▁▂▃▄▅▆▇█", "_.,-=+*#", strict=True))
 
 
 def run_command_line(arguments: Sequence[str]) -> None:

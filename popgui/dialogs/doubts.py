@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QRadioButton, QScrollArea, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QIntValidator
+from PySide6.QtWidgets import QCheckBox, QFrame, QGridLayout, QLayout, QRadioButton, QScrollArea, QWidget
 
 from engine.core.notes import Offer
-from popgui.widgets.controls import Choice, column, label, row, tip
+from popgui.widgets.controls import STRETCH, Choice, captioned, column, entry, label, row, tip
 
 _MOST_BUTTONS = 6
-_LONGEST_ANSWER = 62
+_LONGEST_ANSWER, _TICKS_IN_A_ROW = 70, 3
+# The pause is in milliseconds.
+_MOST_PIECES, _TYPING_PAUSE = 999_999, 700
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,10 @@ class Doubt:
 
 
 class DoubtList(QScrollArea):
+    """`ticked` gives a doubt that takes several answers, and all that are now ticked."""
+
     answered = Signal(object, str)
+    ticked = Signal(object, object)
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
@@ -51,6 +57,10 @@ class DoubtList(QScrollArea):
 
     def _warning(self, doubt: Doubt) -> QWidget:
         text, line = label(doubt.text), QWidget()
+        if doubt.offer and doubt.offer.ticked is not None:
+            line.setLayout(layout := column(text, self._ticks(doubt)))
+            layout.setSpacing(3)
+            return line
         line.setLayout(row(text, *([self._list(doubt, "Change…")] if doubt.offer else []), grow=text))
         return line
 
@@ -60,14 +70,15 @@ class DoubtList(QScrollArea):
         if len(doubt.offer.answers) > _MOST_BUTTONS:
             line.setLayout(row(text, self._list(doubt, "Choose…"), grow=text))
             return line
-        per_row = 2 if max(map(len, doubt.offer.answers.values())) > 24 else _MOST_BUTTONS
-        for position, (answer, words) in enumerate(doubt.offer.answers.items()):
-            shortened = words if len(words) <= _LONGEST_ANSWER else f"{words[: _LONGEST_ANSWER - 1]}…"
-            button = QRadioButton(shortened.replace("&", "&&"))
+        per_row = 2 if max(map(len, doubt.offer.worded.values())) > 24 else _MOST_BUTTONS
+        for position, (answer, words) in enumerate(doubt.offer.worded.items()):
+            button = QRadioButton(_on_a_button(words))
             button.setToolTip(tip(words))
             button.setChecked(answer == doubt.answer)
             button.clicked.connect(lambda _, answer=answer: self.answered.emit(doubt, answer))
             buttons.addWidget(button, *divmod(position, per_row))
+        if doubt.offer.choice == "packs":
+            buttons.addLayout(self._size_entry(doubt), len(doubt.offer.answers), 0)
         buttons.setHorizontalSpacing(24)
         buttons.setVerticalSpacing(2)
         buttons.setColumnStretch(per_row, 1)
@@ -75,11 +86,49 @@ class DoubtList(QScrollArea):
         layout.setSpacing(3)
         return line
 
+    def _size_entry(self, doubt: Doubt) -> QLayout:
+        assert doubt.offer
+        unit, given = list(doubt.offer.answers)[-1].partition("=")[0], (doubt.answer or "").partition("=")[2]
+        size = entry(f"Pieces in one {unit}", given if given[:1].isdigit() else "", width=70)
+        size.setValidator(QIntValidator(1, _MOST_PIECES, size))
+        typing = QTimer(size, singleShot=True, interval=_TYPING_PAUSE)
+        size.textEdited.connect(lambda: typing.start())
+        typing.timeout.connect(
+            lambda: (
+                self.answered.emit(doubt, f"{unit}={size.text()}")
+                if size.text().isdecimal() and int(size.text())
+                else None
+            )
+        )
+        return row(*captioned(size), STRETCH)
+
+    def _ticks(self, doubt: Doubt) -> QLayout:
+        """The last tick cannot be taken away."""
+        assert doubt.offer and doubt.offer.ticked is not None
+        grid, ticked = QGridLayout(), doubt.offer.ticked
+        for position, (answer, words) in enumerate(doubt.offer.answers.items()):
+            box = QCheckBox(_on_a_button(words))
+            box.setChecked(answer in ticked)
+            box.setEnabled(ticked != (answer,))
+            after = [other for other in doubt.offer.answers if (other in ticked) != (other == answer)]
+            box.clicked.connect(lambda _, after=after: self.ticked.emit(doubt, after))
+            grid.addWidget(box, *divmod(position, _TICKS_IN_A_ROW))
+        grid.setHorizontalSpacing(24)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(_TICKS_IN_A_ROW, 1)
+        return grid
+
     def _list(self, doubt: Doubt, prompt: str) -> Choice:
         assert doubt.offer
-        choice = Choice("Other readings", {**({} if doubt.answer else {None: prompt}), **doubt.offer.answers})
+        choice = Choice("Other readings", {**({} if doubt.answer else {None: prompt}), **doubt.offer.worded})
         choice.value = doubt.answer
         choice.setFixedWidth(190)
         choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 24)
         choice.activated.connect(lambda: self.answered.emit(doubt, choice.value) if choice.value else None)
         return choice
+
+
+def _on_a_button(words: str) -> str:
+    """The middle gives way, since the end may say what an answer leaves out."""
+    half = _LONGEST_ANSWER // 2
+    return (words if len(words) <= _LONGEST_ANSWER else f"{words[: half - 5]}…{words[-half - 4 :]}").replace("&", "&&")

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from engine.files.reading.choices import IGNORE, ROLES, SALES
 from engine.files.reading.importing import Attempt
 from engine.files.reading.layout.table_finding import Area
-from engine.files.reading.meaning.sales_sheet import Line
+from engine.files.reading.meaning.shown_roles import Line
 from engine.tables.cells import cell_address
 from engine.tables.text.period_columns import cell_text
 from popgui.tables.grid_view import GridModel, Role

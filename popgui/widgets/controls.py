@@ -194,6 +194,20 @@ def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     return Path(name) if name else None
 
 
+def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    paths = list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(preferences.last_folder()), kinds)[0]))
+    for path in paths[:1]:
+        preferences.remember_folder(path)
+    return paths
+
+
+def choose_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(preferences.last_folder()))
+    if name:
+        preferences.remember_folder(Path(name))
+    return Path(name) if name else None
+
+
 def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str) -> Path | None:
     dialog = QFileDialog(parent, title, str(preferences.last_folder()), f"{kind} (*{ending})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)

@@ -270,8 +270,9 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        path = Path(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile())
-        QTimer.singleShot(0, self, lambda: self.files.open(path))  # A dialog must not hold up the file manager.
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        open_them = self.files.importer.import_file if len(paths) > 1 else self.files.open
+        QTimer.singleShot(0, self, partial(open_them, *paths))  # A dialog must not hold up the file manager.
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_discard():

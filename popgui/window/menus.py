@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
 
+from engine.files.reading.formats.bundles import name_of
 from popgui import preferences
 from popgui.actions.projects import FileActions
 from popgui.assets import SAMPLES
@@ -72,6 +73,7 @@ class Menus:
             )
         menu.addSeparator()
         add_action(menu, "file.import", "&Import Sales…", files.importer.choose_file, "Ctrl+I")
+        add_action(menu, "file.import_folder", "Import a Fol&der…", files.importer.choose_folder)
         self._need_project += [
             add_action(menu, "file.refresh", "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
             self._add_sources(menu),
@@ -108,17 +110,21 @@ class Menus:
 
     def _add_sources(self, parent: QMenu) -> QAction:
         menu, importer = add_menu(parent, "file.sources", "Refresh from Fi&le"), self._files.importer
-        another = add_action(menu, "file.refresh_from", "&Another File…", importer.choose_source)
+        others = (
+            add_action(menu, "file.refresh_from", "&Another File…", importer.choose_source),
+            add_action(menu, "file.refresh_from_folder", "A &Folder…", importer.choose_source_folder),
+        )
 
         def list_sources() -> None:
             for action in menu.actions():
-                if action is not another:
+                if action not in others:
                     menu.removeAction(action)
                     action.deleteLater()
-            for number, path in enumerate(self._document.project.source_files, 1):
-                add_action(
-                    menu, f"file.sources.{number}", str(path).replace("&", "&&"), partial(importer.refresh_from, path)
-                )
+            for number, paths in enumerate(
+                filter(None, (source.paths for source in self._document.project.sources)), 1
+            ):
+                text = str(paths[0].parent / name_of(paths)).replace("&", "&&")
+                add_action(menu, f"file.sources.{number}", text, partial(importer.refresh_from, *paths))
 
         menu.aboutToShow.connect(list_sources)
         return menu.menuAction()

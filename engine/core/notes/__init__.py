@@ -16,10 +16,25 @@ Facts = ParamSpec("Facts")
 
 @dataclass(frozen=True)
 class Offer:
-    """Other ways to read a file: an import choice, and its values in plain words."""
+    """Other ways to read a file: an import choice, and its values in plain words.
+
+    `losses` say what some of the answers would leave out. Where some are `ticked`, several can be given at once.
+    """
 
     choice: str
     answers: Mapping[str, str]
+    losses: Mapping[str, str] = field(default_factory=dict)
+    ticked: tuple[str, ...] | None = None
+
+    @property
+    def worded(self) -> dict[str, str]:
+        def with_loss(words: str, loss: str) -> str:
+            return f"{words} ({loss})" if "leave" in words.lower() else f"{words} (leaves out {loss})"
+
+        return {
+            answer: with_loss(words, self.losses[answer]) if answer in self.losses else words
+            for answer, words in self.answers.items()
+        }
 
 
 @dataclass(frozen=True)

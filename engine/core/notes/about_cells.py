@@ -14,6 +14,13 @@ def guessed_encoding(encoding: str, example: str) -> str:
     )
 
 
+@wording("rows_in_cells", is_warning=True)
+def rows_inside_cells(sheet: str, cells: Sequence[str], count: int) -> str:
+    return (
+        f"{sheet}: the quotation marks of {listed_from(cells, count)} seem to enclose whole rows, which are not read."
+    )
+
+
 @wording("thousands", is_warning=True)
 def guessed_decimal_mark(mark: str, answer: str) -> str:
     """`answer` is the mark as the question about it offers it."""
@@ -63,7 +70,8 @@ def running_totals(has_gaps: bool) -> str:
 
 @wording("duplicates", is_warning=True)
 def duplicates(places: Sequence[str], count: int, answer: str | None) -> str:
-    done = {"last": "the last is kept", "apart": "they are kept apart"}.get(answer or "", "they are added up")
+    fates = {"first": "the first is kept", "last": "the last is kept", "apart": "they are kept apart"}
+    done = fates.get(answer or "", "they are added up")
     return f"{listed_from(places, count)}: the same period and product as before; {done}."
 
 

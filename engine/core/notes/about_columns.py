@@ -15,8 +15,64 @@ def nested_rows(column: str) -> str:
 
 
 @wording("filtered", is_warning=True)
-def filtered(column: str, labels: Sequence[str]) -> str:
-    return f"As you chose, rows with {listed(quoted(labels))} in {column} are left out."
+def filtered(column: str, labels: Sequence[str], held: str) -> str:
+    return f"Left out, going by {column}: {f'{listed(quoted(labels))}, in ' if labels else ''}{held}."
+
+
+def units_text(units: float) -> str:
+    return f"{units:,.10g} {'unit' if units == 1 else 'units'}" if abs(units) < 100 else f"{units:,.0f} units"
+
+
+def rows_with_units(rows: int, units: float | None) -> str:
+    return counted(rows, "row") + ("" if units is None else f" with {units_text(round(units, 2))}")
+
+
+@wording("export")
+def known_export(system: str) -> str:
+    return f"This is read as an export of {system}."
+
+
+@wording("statuses", is_warning=True)
+def by_status(column: str, left_out: Sequence[Sequence[str]], subtracted: Sequence[Sequence[str]]) -> str:
+    """Each is a label, and what its rows hold."""
+    parts = [
+        f"{fate} {listed([f'“{label}” ({held})' if label else f'the blanks ({held})' for label, held in labels])}"
+        for fate, labels in (("leaves out", left_out), ("subtracts", subtracted))
+        if labels
+    ]
+    return f"{column[0].upper()}{column[1:]} {', and '.join(parts)}."
+
+
+@wording("statuses")
+def every_status_counts(column: str) -> str:
+    return f"Every line counts, whatever {column} says."
+
+
+@wording("converted", is_warning=True)
+def converted(column: str, source: str) -> str:
+    return f"The units of {column} are turned into pieces, by {source}."
+
+
+@wording("several_units", is_warning=True)
+def several_units(column: str, units: Sequence[str]) -> str:
+    return f"Each product is counted in one unit of {column}, but totals over products mix {listed(quoted(units))}."
+
+
+@wording("other_names")
+def other_names_read(column: str) -> str:
+    return f"The products go by their ids, and are also called as under {column}."
+
+
+@wording("large_families", is_warning=True)
+def families_as_groups(groups: Sequence[str], limit: int) -> str:
+    return (
+        f"{listed(groups)}: a family can hold {limit} products, so these are a group, and each is forecast on its own."
+    )
+
+
+@wording("separate")
+def forecast_apart(count: int) -> str:
+    return f"The {count:,} products that have no family are each forecast on their own."
 
 
 @wording("measures", is_warning=True)
@@ -94,7 +150,7 @@ def _unread_text(columns: Sequence[str]) -> str:
 @wording("summed", is_warning=True)
 def added_up_over(headings: Sequence[str], first_labels: Sequence[Sequence[str]], label_counts: Sequence[int]) -> str:
     named = [
-        f"{heading} ({listed_from(labels, count, len(labels))})"
+        f"{heading} ({listed_from(labels, count, len(labels)) if labels else counted(count, 'value')})"
         for heading, labels, count in zip(headings, first_labels, label_counts, strict=True)
     ]
     return f"The figures for the same period and product are added up over {listed(named, 4)}."
@@ -110,9 +166,9 @@ def figures_without_heading(products: Sequence[str]) -> str:
     return f"Figures with no heading are named {listed(quoted(products))}."
 
 
-@wording("qualified")
+@wording("qualified", is_warning=True)
 def names_begin_with_family() -> str:
-    return "Families share names of products, so each name begins with its family."
+    return "Families share names of products, so such a name begins with its family."
 
 
 @wording("families")
@@ -128,10 +184,10 @@ def groups_read(column: str) -> str:
 @wording("moved", is_warning=True)
 def changed_family(products: Sequence[str], earlier_families: Sequence[str], families: Sequence[str]) -> str:
     moves = [
-        f"{product} ({earlier}, then {latest})"
+        f"{product} ({latest}, not {earlier})"
         for product, earlier, latest in zip(products, earlier_families, families, strict=True)
     ]
-    return f"{listed(moves)}: the family changes, and the latest one is taken."
+    return f"{listed(moves)}: several families are given. The usual one is taken, or the latest after a lasting move."
 
 
 @wording("regions_read")
@@ -175,3 +231,9 @@ def prices_differ_by_region(largest_error: float) -> str:
 @wording("unclear_prices", is_warning=True)
 def prices_with_unclear_mark(column: str) -> str:
     return f"No prices are read from {column}, since its decimal mark is unclear."
+
+
+@wording("retitled", is_warning=True)
+def retitled(former_names: Sequence[str]) -> str:
+    names = listed([f"“{name}”" for name in former_names], 3)
+    return f"Lines with the same id are one product, under its latest name. So {names} will not be listed."

@@ -13,8 +13,26 @@ def undated_totals(cells: Sequence[str], count: int) -> str:
 
 
 @wording("unread_row", is_warning=True)
-def undated_figures(sheet: str, cells: Sequence[str], count: int) -> str:
-    return f"{sheet}: there is no period in {listed_from(cells, count)}, so the figures that go with it are left out."
+def undated_figures(sheet: str, cells: Sequence[str], count: int, held: str) -> str:
+    return f"{sheet}: there is no period in {listed_from(cells, count)}, which leaves out {held}."
+
+
+@wording("counted_back", is_warning=True)
+def counted_back(oldest: str, newest: str, count: int) -> str:
+    return (
+        f"The columns count back from now, so they are numbered from 1 for “{oldest}” to {count} for “{newest}”. "
+        "A later file of this kind has the same numbers for other periods: import it afresh."
+    )
+
+
+@wording("strays", is_warning=True)
+def strays_dropped(first_place: str, held: str) -> str:
+    return f"Dates far from the rest, such as that in {first_place}, are left out: {held}."
+
+
+@wording("mangled_dates", is_warning=True)
+def swapped_in_part(first_place: str, count: int) -> str:
+    return f"Day and month have changed places in {counted(count, 'row')}, first in {first_place}. They are put back."
 
 
 @wording("subtotals", is_warning=True)

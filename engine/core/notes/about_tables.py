@@ -35,7 +35,7 @@ def returns(products: Sequence[str]) -> str:
 
 @wording("missing")
 def blanks(products: Sequence[str]) -> str:
-    return f"{listed(products)}: blanks inside the selling window count as missing, not as zero."
+    return f"{listed(products)}: blanks between the launch and the end count as unknown, not as zero."
 
 
 @wording("unsold", is_warning=True)

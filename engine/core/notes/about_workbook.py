@@ -58,6 +58,45 @@ def other_sheets(sheets: Sequence[str]) -> str:
     return f"Left out, though there are periods and figures in it too: {_sheets(sheets)}."
 
 
+@wording("stacked", is_warning=True)
+def read_as_one(sheets: Sequence[str], headings: Sequence[str]) -> str:
+    """`headings` say what is taken from their names."""
+    periods = listed([heading for heading in headings if heading != "sheet"])
+    if len(sheets) == 1:
+        return f"The name “{sheets[0]}” gives the {periods}."
+    named = (
+        f"“{sheets[0]}” and “{sheets[1]}”"
+        if len(sheets) == 2
+        else f"{len(sheets):,} tables, from “{sheets[0]}” to “{sheets[-1]}”,"
+    )
+    return f"{named} are read as one" + (f", and their names give the {periods}." if periods else ".")
+
+
+@wording("repeated", is_warning=True)
+def repeated_later(earlier: str, later: str, rows: int) -> str:
+    return f"“{later}” has dates of “{earlier}” again, and replaces {counted(rows, 'row')} of it."
+
+
+@wording("other_layouts", is_warning=True)
+def other_layouts(sheets: Sequence[str]) -> str:
+    return f"Left out, as not laid out like the sales: {listed(quoted(sheets))}."
+
+
+@wording("own_export")
+def export_left_out(file: str) -> str:
+    return f"{file} is a forecast that PopGUI has exported, and is left out."
+
+
+@wording("master")
+def master_joined(sheet: str, column: str, headings: Sequence[str]) -> str:
+    return f"“{sheet}” is joined by {column}, for {listed(headings)}."
+
+
+@wording("not_in_master", is_warning=True)
+def not_in_master(sheet: str, ids: Sequence[str]) -> str:
+    return f"{listed(ids)}: not listed in “{sheet}”. Their sales are read all the same."
+
+
 @wording("grid_edits")
 def grid_edits(sheet: str, count: int, example: str, are_taken: bool) -> str:
     fate = "They are taken as overrides." if are_taken else "They are not used."

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from engine.core.notes import Note
+from engine.core.notes import Note, listed
+
+_MOST_APART = 3
 
 
 def of_families(note: Note, families: Iterable[str]) -> Note:
@@ -38,3 +40,21 @@ def each_once(notes: Iterable[Note]) -> tuple[Note, ...]:
 def _naming(note: Note, one: str, several: str, names: Iterable[str]) -> Note:
     others = {name: fact for name, fact in note.facts.items() if name != one}
     return replace(note, facts={**others, several: tuple(names)})
+
+
+def folded_alike(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Where many notes have the same code, the first speaks for all."""
+    by_code: dict[tuple[str, bool], list[Note]] = {}
+    notes = list(notes)
+    for note in notes:
+        by_code.setdefault((note.code, note.warning), []).append(note)
+    kept = []
+    for note in notes:
+        alike = by_code[note.code, note.warning]
+        if len(alike) <= _MOST_APART:
+            kept.append(note)
+        elif note is alike[0]:
+            others = products_in(alike[1:]) or families_in(alike[1:])
+            more = listed(others) if others else f"{len(alike) - 1:,} more"
+            kept.append(replace(_as_one(alike), text=f"{note.text} The like goes for {more}."))
+    return tuple(kept)

@@ -36,6 +36,7 @@ class Source:
 
     The `fingerprint`, the role of each of its `columns` and the `tables` are the file's when it was last read.
     `parts` holds its sales of the products that have several names, under the name that it gave each.
+    A path may be a folder's, and `more_paths` were read as one with the first.
     """
 
     path: str
@@ -46,6 +47,11 @@ class Source:
     tables: Tables = NO_TABLES
     parts: Table = NO_TABLES.sales
     order_days: OrderDays = OrderDays()
+    more_paths: tuple[str, ...] = ()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(path) for path in (self.path, *self.more_paths) if path]
 
 
 @dataclass(frozen=True)
@@ -107,4 +113,4 @@ class Project:
 
     @property
     def source_files(self) -> list[Path]:
-        return [Path(source.path) for source in self.sources if source.path]
+        return [path for source in self.sources for path in source.paths]

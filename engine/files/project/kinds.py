@@ -80,6 +80,10 @@ def many(kind: Kind) -> Kind:
 
 
 NAMES = many(TEXT)
+NAME_OR_NAMES = Kind(
+    lambda value, beside: (TEXT if isinstance(value, str) else NAMES).write(value, beside),
+    lambda value, beside: (TEXT if isinstance(value, str) else NAMES).read(value, beside),
+)
 
 
 def in_order(*kinds: Kind) -> Kind:

@@ -21,6 +21,7 @@ from engine.files.project.kinds import (
     ARRAY,
     CELLS,
     FACTS,
+    NAME_OR_NAMES,
     NAMES,
     REAL,
     SWITCH,
@@ -70,7 +71,7 @@ SCENARIO = record(Scenario, name=TEXT, changes=many(CHANGE))
 READING = record(
     ImportChoices,
     roles=many(in_order(TEXT, TEXT)),
-    sheet=optional(TEXT),
+    sheet=optional(NAME_OR_NAMES),
     range=optional(TEXT),
     periods=optional(TEXT),
     decimal=optional(TEXT),
@@ -85,6 +86,8 @@ READING = record(
     year_start=optional(TEXT),
     families=optional(TEXT),
     edits=optional(TEXT),
+    packs=many(in_order(TEXT, TEXT)),
+    strays=optional(TEXT),
 )
 SOURCE = record(
     Source,
@@ -96,6 +99,7 @@ SOURCE = record(
     tables=AS_READ,
     parts=SERIES,
     order_days=record(OrderDays, days=many(WHOLE), own_start=WHOLE, carried=AS_READ),
+    more_paths=NAMES,
 )
 MERGE_LOG = record(
     MergeLog,

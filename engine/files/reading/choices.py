@@ -13,6 +13,12 @@ from engine.tables.grouping import GROUPINGS
 
 PERIOD, PART, PRODUCT, SALES, IGNORE = "period", "part", "product", "sales", "ignore"
 GROUP, FAMILY, REGION, PRICE, PROMOTION = "group", "family", "region", "price", "promotion"
+STATUS, UNIT, PACK = "status", "unit", "pack"
+EVERY_VALUE = "*"
+# In place of a column, for a list that has no quantities.
+LINES, ONE_A_LINE = "(lines)", "One for each line"
+# What may be said of a unit of measure, besides how many pieces it holds.
+APART = "apart"
 ROLES = {
     PERIOD: "Period",
     PART: "Quarter, month or week",
@@ -23,6 +29,9 @@ ROLES = {
     REGION: "Region",
     PRICE: "Price",
     PROMOTION: "Promotion",
+    STATUS: "Status or type",
+    UNIT: "Unit of measure",
+    PACK: "Pieces in a unit",
     IGNORE: "Ignore",
 }
 # The values that each choice can take, in plain words. The command line has a flag of each name.
@@ -31,14 +40,21 @@ ANSWERS = {
     "decimal": {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"},
     "dates": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "cumulative": {"no": "Sales in each period", "yes": "Running totals"},
-    "duplicates": {"sum": "Add them up", "last": "Keep the last", "apart": "Keep them apart"},
+    "duplicates": {
+        "sum": "Add them up",
+        "last": "Keep the last",
+        "apart": "Keep them apart",
+        "first": "Keep the first",
+    },
     "roll_up": {"month": "Months", "week": "Weeks", "quarter": "Quarters", "year": "Years", "day": "Single days"},
     "absent": {"zero": "Nothing was sold", "missing": "The sales are unknown"},
     "families": GROUPINGS,
     "edits": {"take": "Take them as overrides", "ignore": "Leave them out"},
+    "strays": {"swap": "Day and month changed places", "keep": "They are right", "drop": "Leave them out"},
     "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
+PAIRED = ("roles", "only", "packs")
 Pairs = tuple[tuple[str, str], ...]
 _ROLE_IN_TEXT = re.compile(rf"(.*?)=({'|'.join(ROLES)})(?:;|$)", re.S)
 
@@ -48,11 +64,12 @@ class ImportChoices:
     """`range` is like `B4:F20`, or `B4:F` or `B4:9` to leave one end open for later periods.
 
     `roles` pairs a heading, a product's name, a column's letter or a row's number with one of `ROLES`.
-    `only` pairs a column with a value, and keeps the rows that hold it. Either may also be given as the text of a
-    question's answer, such as `maker=product`.
+    `only` pairs a column with a value, and keeps the rows that hold it. `packs` pairs a unit of measure with the
+    pieces in it, `apart` or `ignore`. Each may also be given as the text of a question's answer: `maker=product`.
+    `sheet` may name several, or be `*` for all that are laid out alike.
     """
 
-    sheet: str | None = None
+    sheet: str | tuple[str, ...] | None = None
     range: str | None = None
     periods: str | None = None
     roles: Pairs = ()
@@ -68,16 +85,18 @@ class ImportChoices:
     year_start: str | None = None
     families: str | None = None
     edits: str | None = None
+    packs: Pairs = ()
+    strays: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("roles", "only"):
+        for name in PAIRED:
             if isinstance(text := getattr(self, name), str):
                 object.__setattr__(self, name, pairs_in(name, text))
 
     def answered(self, choice: str, answer: str, rivals: Iterable[str] = ()) -> ImportChoices:
         """These choices with an answer added. It replaces what was said of the same column, and its `rivals`."""
         value: Any = answer
-        if choice in ("roles", "only"):
+        if choice in PAIRED:
             new = pairs_in(choice, answer)
             replaced = {pair for rival in rivals for pair in pairs_in(choice, rival)}
             value = (
@@ -86,6 +105,10 @@ class ImportChoices:
             )
         return replace(self, **{choice: value})
 
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        return (self.sheet,) if isinstance(self.sheet, str) and self.sheet else tuple(self.sheet or ())
+
     def check(self) -> None:
         for name, answers in ANSWERS.items():
             if getattr(self, name) not in (None, *answers):
@@ -93,11 +116,14 @@ class ImportChoices:
         for _, role in self.roles:
             if role not in ROLES:
                 raise InputError(f"There is no role “{role}”. The roles are {', '.join(ROLES)}.")
+        for unit, size in self.packs:
+            if size not in (APART, IGNORE) and not (re.fullmatch(r"\d*\.?\d+", size) and float(size)):
+                raise InputError(f"Give the pieces in a “{unit}” as a number above 0, or as {APART} or {IGNORE}.")
 
 
 def pairs_in(choice: str, text: str) -> Pairs:
-    """`COLUMN=VALUE` for `only`; for `roles`, one `COLUMN=ROLE` or several with semicolons between."""
-    if choice == "only":
+    """One `NAME=VALUE`; or for `roles`, several with semicolons between."""
+    if choice != "roles":
         column, _, value = text.partition("=")
         return ((column, value),)
     column, _, role = text.rpartition("=")

@@ -3,24 +3,32 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.core.notes import Note, about_workbook, listed
+from engine.core.notes import Note, about_workbook
+from engine.core.notes.joining import folded_alike
 from engine.core.periods import Timeline
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import ImportChoices
-from engine.files.reading.formats.grid import UNCALCULATED, Book, Grid
-from engine.files.reading.formats.opening import open_book, read_bytes
+from engine.files.reading.choices import EVERY_VALUE, ImportChoices
+from engine.files.reading.formats.bundles import Content, is_our_export, name_of, open_content, read_content
+from engine.files.reading.formats.grid import Book, Grid
 from engine.files.reading.layout.period_runs import is_period
-from engine.files.reading.layout.table_finding import Area, find_areas, of_one_period, without_periods
+from engine.files.reading.layout.table_finding import Area, find_areas
 from engine.files.reading.meaning.sales_sheet import SalesReading, read_sales
 from engine.files.reading.workbook.assembling import assembled, with_families
-from engine.files.reading.workbook.record_sheets import SheetReading, read_settings, read_table, with_percentages
+from engine.files.reading.workbook.record_sheets import (
+    SheetReading,
+    has_headings,
+    read_settings,
+    read_table,
+    with_percentages,
+)
 from engine.files.reading.workbook.returned_grid import GridEdits, read_grid_edits, with_edits
+from engine.files.reading.workbook.sales_sheets import find_sales, named_sheets
 from engine.files.reading.workbook.series_sheets import read_portfolio_sheet
 from engine.files.reading.workbook.unread_parts import around_the_table, sheets_passed_over
 from engine.planning.settings import Settings
@@ -30,6 +38,8 @@ from engine.tables.registry import SPECS, Tables
 from engine.tables.text.period_columns import cell_text
 from engine.tables.validation import check
 
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
 
 @dataclass(frozen=True, eq=False)
 class Imported:
@@ -37,6 +47,7 @@ class Imported:
 
     The `stated` tables lack the families that were only guessed. `sheets` names the tables that the file supplied, and
     `settings` are those of an export. A file `is_workbook` if it has further sheets of the workbook layout.
+    `grouping` is how the products with no family were grouped, as chosen or for their number.
     """
 
     tables: Tables
@@ -50,6 +61,7 @@ class Imported:
     is_workbook: bool
     edits: GridEdits
     has_bad_sales: bool
+    grouping: str | None
 
     def checked_market(self) -> Market:
         if self.market is None:
@@ -70,96 +82,40 @@ class Attempt:
     error: InputError | None = None
 
 
-def attempt(name: str, data: bytes, choices: ImportChoices, book: Book | None = None) -> Attempt:
+def attempt(name: str, data: Content, choices: ImportChoices, book: Book | None = None) -> Attempt:
     """Read as far as possible. `book` is the file as opened by an earlier attempt."""
     sheet = area = None
     try:
-        book = book or open_book(name, data, choices)
+        book = book or open_content(name, data, choices)
         area = find_sales(book, choices)
         sheet = book.sheet(area.grid.name) if area else None
-        return Attempt(choices, book, sheet, area, read_book(book, area, choices))
+        imported = read_book(book, area, choices)
+        return Attempt(replace(choices, families=imported.grouping), book, sheet, area, imported)
     except InputError as error:
         if book and book.names and not sheet:
             with contextlib.suppress(InputError):
-                sheet = book.sheet(choices.sheet if choices.sheet in book.names else book.names[0])
+                sheet = book.sheet(next((name for name in choices.sheets if name in book.names), book.names[0]))
         return Attempt(choices, book, sheet, area, error=error)
 
 
-def read_market(path: str | os.PathLike[str], choices: ImportChoices | None = None) -> Market:
-    """Read a workbook or a text file. Raises `InputError` naming the cell, or `Question` naming a choice."""
-    return import_file(Path(path), choices or ImportChoices()).checked_market()
+def read_market(path: Paths, choices: ImportChoices | None = None) -> Market:
+    """Read a workbook, a text file, a folder or a list of files.
+
+    Raises `InputError` naming the cell, or `Question` naming a choice.
+    """
+    return import_file(path, choices or ImportChoices()).checked_market()
 
 
-def import_file(path: Path, choices: ImportChoices) -> Imported:
-    book = open_book(path.name, read_bytes(path), choices)
+def import_file(path: Paths, choices: ImportChoices) -> Imported:
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
+    if not paths:
+        raise InputError("Name a file to read.")
+    book = open_content(name_of(paths), read_content(*paths), choices)
     return read_book(book, find_sales(book, choices), choices)
 
 
-def _named_sheets(book: Book) -> dict[str, str]:
-    """The sheets of the workbook layout, by table. A lone sheet is Sales whatever its name."""
-    visible = [title for title in book.names if title not in book.hidden]
-    titles = {name_key(title): title for title in [*book.hidden, *reversed(visible)]}
-    titles = {f"{key}s": title for key, title in titles.items() if key in ("event", "override")} | titles
-    named = {name: titles[name] for name in SPECS if name in titles and len(book.names) > 1}
-    return {name: title for name, title in named.items() if [title] != visible or name == "sales"}
-
-
-def find_sales(book: Book, choices: ImportChoices) -> Area | None:
-    """The one table of sales; None for a template with nothing in it yet."""
-    choices.check()
-    titles = _sheets_to_search(book, choices)
-    found = {title: find_areas(book.sheet(title), choices) for title in titles}
-    if not (any(found.values()) or choices.sheet or "sales" in _named_sheets(book)):
-        spare = [title for name, title in _named_sheets(book).items() if SPECS[name].layout]
-        found = {title: find_areas(book.sheet(title), choices) for title in spare}
-    most = max((area.substance for areas in found.values() for area in areas), default=0)
-    found = {
-        title: kept for title, areas in found.items() if (kept := [area for area in areas if area.substance == most])
-    }
-    if len(found) > 1:
-        raise Question(
-            f"Several sheets hold tables: {listed(list(found), 8)}.", "sheet", {title: title for title in found}
-        )
-    for title, areas in found.items():
-        if len(areas) > 1:
-            ranges = {area.range: f"{area.range}: {listed(list(filter(None, area.headings)), 4)}" for area in areas}
-            raise Question(f"{title} holds several tables: {listed(list(ranges))}.", "range", ranges)
-        return areas[0]
-    return _table_without_periods(book, titles, choices)
-
-
-def _sheets_to_search(book: Book, choices: ImportChoices) -> list[str]:
-    named = _named_sheets(book)
-    if choices.sheet:
-        if titles := [title for title in book.names if name_key(title) == name_key(choices.sheet)]:
-            return titles[:1]
-        raise Question(f"There is no sheet “{choices.sheet}”.", "sheet", {title: title for title in book.names})
-    if "sales" in named:
-        return [named["sales"]]
-    unnamed = [title for title in book.names if title not in named.values()]
-    return [title for title in unnamed if title not in book.hidden] or unnamed
-
-
-def _table_without_periods(book: Book, titles: list[str], choices: ImportChoices) -> Area | None:
-    for title in titles:
-        lines = [row for row in book.sheet(title).rows if any(row)]
-        only_headings = len(lines) == 1 and vocabulary.names_time(lines[0][0]) and any(lines[0][1:])
-        if only_headings and title == _named_sheets(book).get("sales"):
-            return None
-        if area := of_one_period(book.sheet(title), choices) or without_periods(book.sheet(title), choices):
-            return area
-        if any(UNCALCULATED in row for row in lines):
-            raise InputError(
-                f"{title} holds formulas that were never calculated. Open it in a spreadsheet and save it."
-            )
-    where = listed(titles) + (f", {choices.range}" if choices.range else "") or "the file"
-    hidden = f" Hidden sheets were not searched: {listed(book.hidden)}." if set(book.hidden) - set(titles) else ""
-    cause = f"No table of sales was found in {where}. It needs periods, with numbers beside or below them.{hidden}"
-    raise UnreadableTable(cause, "separator" if book.is_text else "sheet", "range", "roles")
-
-
 def _listed_products(book: Book) -> set[str]:
-    named = _named_sheets(book)
+    named = named_sheets(book)
     if "sales" not in named or "products" not in named:
         return set()
     return {name_key(cell_text(row[0])) for row in book.sheet(named["products"]).rows[1:] if row and row[0]}
@@ -168,6 +124,9 @@ def _listed_products(book: Book) -> set[str]:
 def _passed_over(book: Book, area: Area | None, read: set[str], is_export: bool) -> Iterator[Note]:
     """An export's other sheets are its own results."""
     unread = [title for title in book.names if title not in read and title not in book.hidden and not is_export]
+    if book.paths and unread:
+        yield about_workbook.other_layouts(unread)
+        unread = []
     with_tables = []
     for title in unread:
         with contextlib.suppress(InputError):
@@ -175,29 +134,34 @@ def _passed_over(book: Book, area: Area | None, read: set[str], is_export: bool)
                 [title] if any(own.substance > 2 for own in find_areas(book.sheet(title), ImportChoices())) else []
             )
     yield from sheets_passed_over(book, read, with_tables)
-    if area:
-        yield from around_the_table(book.sheet(area.grid.name), area)
+    for part in area.parts if area else ():
+        yield from around_the_table(book.sheet(part.grid.name), part)
 
 
 def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported:
-    named = _named_sheets(book)
+    named = named_sheets(book)
     if area:
-        sales = read_sales(area, choices, _listed_products(book))
+        taken = {
+            *(part.grid.name for part in area.parts),
+            *(title for name, title in named.items() if name != "products"),
+        }
+        sales = read_sales(area, choices, _listed_products(book), _readable(book, taken))
     else:
         header = tuple(cell_text(cell) for row in book.sheet(named["sales"]).rows for cell in row if cell is not None)
         sales = SalesReading(Table(header), Timeline(heading=header[0]))
-    sales_title = area.grid.name if area else named["sales"]
-    others = {name: title for name, title in named.items() if name != "sales" and title != sales_title}
-    readings, settings, sheet_notes = _other_sheets(book, others, sales, choices)
+    sales_titles = {sales.master or "", *(part.grid.name for part in area.parts)} if area else {named["sales"]}
+    others = {name: title for name, title in named.items() if name != "sales" and title not in sales_titles}
+    readings, settings, sheet_notes = _other_sheets(book, others, sales, area.grid.name if area else "sales", choices)
     stated = assembled(sales, {name: reading.table for name, reading in readings.items()})
     notes = [*book.notes, *sales.notes, *sheet_notes]
     edits = read_grid_edits(book, choices.decimal)
     if choices.edits == "take":
         stated = replace(stated, overrides=with_edits(stated.overrides, edits.changes))
-    tables = with_families(stated, choices.families)
-    notes += edits.notes(choices.edits)
-    read = {sales_title, *(others[name] for name in others if name in readings or SPECS[name].layout)}
+    tables, grouping, grouping_notes = with_families(stated, choices.families)
+    notes += [*grouping_notes, *edits.notes(choices.edits)]
+    read = {*sales_titles, *others.values()}
     notes += _passed_over(book, area, read, is_export=settings is not None and "Forecast" in book.names)
+    notes = list(folded_alike(notes))
     market, problems = check(tables)
     messages = [_placed(problem, readings, sales) for problem in problems]
     if market:
@@ -219,11 +183,21 @@ def read_book(book: Book, area: Area | None, choices: ImportChoices) -> Imported
         bool(readings),
         edits,
         any(problem.table == "sales" and problem.row != HEADER for problem in problems),
+        grouping,
     )
 
 
+def _readable(book: Book, taken: set[str]) -> list[Grid]:
+    """The other sheets, of a workbook that is none of our own exports."""
+    sheets = []
+    for title in book.names if not is_our_export(book) else ():
+        with contextlib.suppress(InputError):
+            sheets += [] if title in taken or title in book.hidden else [book.sheet(title)]
+    return sheets
+
+
 def _other_sheets(
-    book: Book, titles: dict[str, str], sales: SalesReading, choices: ImportChoices
+    book: Book, titles: dict[str, str], sales: SalesReading, sales_title: str, choices: ImportChoices
 ) -> tuple[dict[str, SheetReading], Settings | None, list[Note]]:
     readings: dict[str, SheetReading] = {}
     settings, notes, products = None, [], [*sales.table.header[1:], *_listed_products(book)]
@@ -233,6 +207,8 @@ def _other_sheets(
             continue
         if name == "settings":
             readings[name], settings = read_settings(grid, choices)
+        elif name == "products" and not has_headings(name, grid) and name_key(sales_title) != "sales":
+            notes.append(about_workbook.unread_sheet(title, "a heading Product, or the ids that the sales have"))
         elif not SPECS[name].layout:
             readings[name] = read_table(name, grid, sales, choices)
         elif reading := read_portfolio_sheet(name, grid, sales, products, choices):
@@ -264,4 +240,6 @@ def remembered(book: Book, area: Area | None, choices: ImportChoices) -> ImportC
         following = line.cell(0) if len(line) else None
         if not (is_period(following) or vocabulary.part_of_year(following)):
             cells = re.sub(r":[A-Za-z]+", ":", cells) if area.across else re.sub(r"\d+$", "", cells)
+    if area.others or book.paths:  # Next month there may be another sheet or file.
+        return replace(choices, sheet=choices.sheet or (None if book.paths else EVERY_VALUE), range=cells)
     return replace(choices, sheet=area.grid.name if len(book.names) > 1 else None, range=cells)

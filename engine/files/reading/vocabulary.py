@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine.core.lexicon import Words, english, in_english, possible_meanings
 from engine.core.periods import HALF, MONTH, QUARTER, WEEK, unit_named
 from engine.files.reading.formats.coded_columns import Raw
 from engine.tables.text.periods import month_number
@@ -15,103 +16,32 @@ RUNNING, PLAN, OTHER, TOTAL, COUNTER = "a running total", "a plan", "another mea
 EARLIER = "an earlier year's figures"
 # How firmly a heading says so: it only contains the word, it ends in it, or it can mean nothing else.
 HINT, LIKELY, SURE = 1, 2, 3
+# A name with so many unknown words is a title. A measure's word in its midst is a part of it.
+_WORDS_OF_A_TITLE = 4
 
 
-def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
+@functools.cache
+def _listed(kind: str) -> frozenset[str]:
+    return english("headings", kind)
 
 
 # For each kind, in order of precedence: the words that no product is named with, and those that may be in a name.
+_KINDS = {"share": SHARE, "running": RUNNING, "price": PRICE, "average": AVERAGE, "money": MONEY, "stock": STOCK}
+_KINDS |= {"plan": PLAN, "earlier": EARLIER, "other": OTHER, "total": TOTAL}
 _MEASURE_WORDS = {
-    SHARE: (
-        _set("% pct percent percentage prozent yoy qoq anteil marktanteil"),
-        _set("share shares growth change rate ratio penetration mix"),
-    ),
-    RUNNING: (
-        _set("cumulative cumulated cumul cum accumulated kumuliert cumulé acumulado ytd todate накопленный"),
-        _set("running"),
-    ),
-    PRICE: (_set("asp msrp rrp preis stückpreis prix precio prezzo цена"), _set("price prices")),
-    AVERAGE: (_set("avg durchschnitt moyenne promedio"), _set("average mean median")),
-    MONEY: (
-        _set("$ € £ ¥ ₹ usd eur gbp chf jpy cny inr cad aud dollars euros revenue revenues turnover profit cogs gmv")
-        | _set("umsatz erlös erlöse betrag kosten ingresos importe montant fatturato omzet выручка"),
-        _set("cost costs margin value amount amt income spend tax vat discount freight fee rev earnings"),
-    ),
-    STOCK: (
-        _set("inventory onhand inuse installedbase bestand lagerbestand backlog остаток"),
-        _set("stock stocks fleet parc"),
-    ),
-    PLAN: (
-        _set("forecast forecasts forecasted fcst projection projected prognose"),
-        _set("plan planned target budget"),
-    ),
-    EARLIER: (_set("ly py lastyear prioryear previousyear vorjahr vorjahresmonat vorjahreszeitraum"), _set("")),
-    OTHER: (
-        _set("cpi gdp co2"),
-        _set("returns returned refunds cancelled rank rating score index temperature weight flag"),
-    ),
-    TOTAL: (
-        _set("subtotal zwischensumme insgesamt итого всего 合計 合计 总计"),
-        _set(
-            "total totals totale totaal sum summe gesamt gesamtergebnis suma all overall world worldwide "
-            "global combined result ergebnis"
-        ),
-    ),
+    kind: (english("measures", key, "sure"), english("measures", key, "ordinary")) for key, kind in _KINDS.items()
 }
-_UNITS = _set("units unit qty quantity quantities pcs pieces menge stück stückzahl anzahl absatz cantidad unidades")
-_UNITS |= _set("quantité quantità aantal количество 数量")
-# These are as often said of money.
-_SALES = _set("sales sale sold volume volumes shipments shipped orders ordered demand deliveries delivered count")
-_SALES |= _set("registrations actual actuals historical verkauf verkäufe ventas ventes vendite продажи")
-_FILLER = _set("of in per the by to and net gross grand sub number no each list selling market products regions models")
-_FILLER |= _set("daily weekly monthly quarterly yearly annual k m 000 000s thousand thousands million millions items")
+_UNITS, _SALES, _FILLER = map(_listed, ("units", "sales", "filler"))
 _KNOWN = _UNITS.union(_SALES, _FILLER, *(words for pair in _MEASURE_WORDS.values() for words in pair))
-_IDENTIFIER = _set("id no nr num number # № code key index row line unnamed zip postcode phone")
-_TIME = _set("time date day week month quarter year period timestamp datetime yr fy qtr wk ww kw yearmonth yyyymm mth")
-_TIME |= _set("datum tag woche monat quartal jahr periode période semaine mois trimestre année fecha semana mes año")
-_TIME |= _set("weeks months quarters years periods days dates half дата неделя месяц квартал год период")
-_ABOUT_TIME = _IDENTIFIER | _set(
-    "of the fiscal financial calendar cal retail iso start starting end ending beginning name"
-)
-_LAUNCH = _set("launch launched release released introduced introduction birth")
-_PRODUCT = _set(
-    "product products produkt produit producto prodotto sku model models modell modèle item article artikel"
-)
-_PRODUCT |= _set("generation gen part material format version продукт товар модель")
-_NAMING = _set("name names description desc title bezeichnung")
-_GROUP = _set("family category line group class type range series segment subcategory familie kategorie gruppe")
-_FAMILY = _set("family familie produktfamilie famille familia")
-_GROUP |= _FAMILY
-_REVENUE = _set("revenue revenues turnover umsatz erlös erlöse ingresos fatturato omzet выручка")
-_PLACE = _set("region regions country channel store shop branch territory market site plant warehouse location area")
-_PLACE |= _set("state city zone district geo geography land filiale kanal pays país регион")
-_PARTY = _set("customer client account order invoice transaction salesperson rep person contact address status comment")
-_PARTY |= _set("comments note notes remark remarks payment currency kunde")
-_PROMOTION = _set(
-    "promo promos promotion promotions promoted onpromotion aktion promoción promocion promozione promoção"
-)
-_ORDER = _set(
-    "order orders invoice receipt transaction po so auftrag bestellung rechnung beleg commande facture pedido"
-)
-_NO = _set("0 no n false none off nein non nee não - –")
-_MEASURE_COLUMN = _set(
-    "measure measures metric metrics parameter variable indicator kpi unit uom values kennzahl scenario"
-)
+_IDENTIFIER, _NAMING, _TIME, _PRODUCT = map(_listed, ("identifier", "naming", "time", "product"))
+_GROUP, _PLACE, _PARTY, _ORDER = map(_listed, ("group", "place", "party", "order"))
+_ABOUT_TIME = _IDENTIFIER | _listed("about_time")
 
-_WORD = re.compile(r"[%$€£¥₹#№]|[^\W_]+")
-_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_PHRASE = re.compile(r"\b(?:to date|on hand|in use|installed base|(?:last|prior|previous) year)\b")
 _PART_OF_ANOTHER = re.compile(r"\W*(?:of which|thereof|davon|darunter|в том числе)\b", re.I)
 _BLOC = re.compile(r"\b(?:european union|eu[- ]?\d\d|euro ?(?:area|zone)|oecd)\b", re.I)
 # What controllers and statistics offices call the figures as they were, and their other versions.
 _AS_THEY_WERE = re.compile(r"^(?:ac|act|ist|nsa)$|\b(?:un|not (?:seasonally )?)adjusted", re.I)
 _OTHER_VERSION = re.compile(r"^(?:bu|bud|fc|pl|plan|py|sa|sca)$|\badjusted", re.I)
-# Databases write QUANTITYORDERED. Such a heading is split only if all its pieces are known words.
-_GLUED = sorted(
-    (w for w in _KNOWN | _TIME | _IDENTIFIER | _PRODUCT | _NAMING | _GROUP | _PARTY | {"ship"} if len(w) > 1), key=len
-)
-_PIECE = re.compile("|".join(map(re.escape, reversed(_GLUED))))
 _PART = re.compile(
     r"(fq|q|qtr|quarter|k|t|h|ww?|wk|week|kw|cw|m|month|p|period)[ .]?(\d\d?)\W*"
     r"|([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter|кв)\.?",
@@ -123,16 +53,13 @@ PERIOD_OF_YEAR = "period"
 _MOST_PARTS = {HALF: 2, QUARTER: 4, MONTH: 12, PERIOD_OF_YEAR: 13, WEEK: 53}
 
 
-@functools.lru_cache(maxsize=20_000)
-def words_of(cell: Raw) -> tuple[str, ...]:
-    if not isinstance(cell, str) or len(cell) > 200:
-        return ()
-    spaced = " ".join(_WORD.findall(_HUMP.sub(" ", cell))).lower()
-    words: list[str] = []
-    for word in _PHRASE.sub(lambda match: match[0].replace(" ", ""), spaced).split():
-        pieces = _PIECE.findall(word)
-        words += pieces if "".join(pieces) == word and word not in _KNOWN else [word]
-    return tuple(words)
+def words_of(cell: Raw) -> Words:
+    return in_english(cell) if isinstance(cell, str) else ()
+
+
+def says(cell: Raw, kind: str) -> bool:
+    """Whether it has any of the words that english.toml lists for headings of this kind."""
+    return not _listed(kind).isdisjoint(words_of(cell))
 
 
 @dataclass(frozen=True)
@@ -160,10 +87,13 @@ def meaning(heading: Raw) -> Meaning:
     if words[:2] == ("sum", "of"):  # A pivot table's way of naming any column.
         words = words[2:]
     subject = tuple(word for word in words if word not in _KNOWN)
+    if words[-1:] in [(word,) for word in _UNITS] and (_ORDER | _PRODUCT | {"line"}).issuperset(subject):
+        subject = ()  # Like Order quantity.
     of_units = _UNITS.intersection(words) - ({"unit"} if subject and not _SALES.intersection(words) else set())
     units = 2 if of_units else 1 if _SALES.intersection(words) else 0
+    decisive_words = words if len(subject) < _WORDS_OF_A_TITLE else (words[0], *words[-2:])
     firmness = {
-        kind: SURE if decisive.intersection(words) else _firmness(words, ordinary)
+        kind: SURE if decisive.intersection(decisive_words) else _firmness(words, ordinary)
         for kind, (decisive, ordinary) in _MEASURE_WORDS.items()
         if (decisive | ordinary).intersection(words)
     }
@@ -182,7 +112,10 @@ def _firmness(words: tuple[str, ...], ordinary: frozenset[str]) -> int:
 
 def _names(cell: Raw, nouns: frozenset[str], beside: frozenset[str] = _IDENTIFIER | _NAMING) -> bool:
     """Whether the heading's last word, apart from those that may stand `beside` it, is one of the nouns."""
-    words = [word for word in words_of(cell) if word in nouns or word not in beside]
+    words = words_of(cell)
+    if "of" in words:
+        words = (*words[words.index("of") + 1 :], *words[: words.index("of")])
+    words = tuple(word for word in words if word in nouns or word not in beside)
     return bool(words) and words[-1] in nouns
 
 
@@ -195,25 +128,26 @@ def names_time(cell: Raw) -> bool:
 
 
 def names_launch(cell: Raw) -> bool:
-    return bool(_LAUNCH.intersection(words_of(cell)))
+    return says(cell, "launch")
 
 
 def names_product(cell: Raw) -> bool:
     beside = (_IDENTIFIER | _NAMING) - _GROUP
-    return _names(cell, _PRODUCT, beside) or words_of(cell) == ("name",)
+    return _names(cell, _PRODUCT, beside)
 
 
 def names_group(cell: Raw) -> bool:
-    return _names(cell, _GROUP)
+    """One of products, and not of customers."""
+    return _names(cell, _GROUP) and not says(cell, "customer")
 
 
 def names_family(cell: Raw) -> bool:
     """Unlike a category or a type, this can only mean a line of products."""
-    return _names(cell, _FAMILY) or words_of(cell) == ("product", "line")
+    return _names(cell, _listed("family")) or words_of(cell) == ("product", "line")
 
 
 def names_revenue(cell: Raw) -> bool:
-    return meaning(cell).kind == MONEY and not meaning(cell).subject and bool(_REVENUE.intersection(words_of(cell)))
+    return meaning(cell).kind == MONEY and not meaning(cell).subject and says(cell, "revenue")
 
 
 def names_place(cell: Raw) -> bool:
@@ -227,7 +161,7 @@ def names_party(cell: Raw) -> bool:
 
 def names_promotion(cell: Raw) -> bool:
     """Like `Promo`, `On promotion` or `Promotion flag`."""
-    return _names(cell, _PROMOTION, _IDENTIFIER | _NAMING | {"flag", "active", "type"})
+    return _names(cell, _listed("promotion"), _IDENTIFIER | _NAMING | {"flag", "active", "type"})
 
 
 def names_order(cell: Raw) -> bool:
@@ -235,7 +169,45 @@ def names_order(cell: Raw) -> bool:
 
 
 def says_no(text: str) -> bool:
-    return text.strip().casefold() in _NO
+    return (" ".join(words_of(text)) or text.strip()) in _listed("no")
+
+
+def says_yes(text: str) -> bool:
+    return " ".join(words_of(text)) in _listed("yes")
+
+
+def names_description(cell: Raw) -> bool:
+    """Like `Description` or `Name`, which does not say of what."""
+    return bool(words_of(cell)) and _listed("description").issuperset(words_of(cell))
+
+
+def names_product_id(cell: Raw) -> bool:
+    return names_product(cell) and (names_identifier(cell) or words_of(cell)[-1] == "sku")
+
+
+def names_customer(cell: Raw) -> bool:
+    return _names(cell, _listed("customer"))
+
+
+def names_status(cell: Raw) -> bool:
+    return _names(cell, _listed("status"))
+
+
+def names_kind(cell: Raw) -> bool:
+    """Like `Document type`. Not the type of a product, a customer or a payment."""
+    others = (_PRODUCT | _PARTY | _PLACE) - _ORDER
+    return _names(cell, _listed("kind")) and others.isdisjoint(words_of(cell))
+
+
+def names_unit(cell: Raw) -> bool:
+    return _names(cell, frozenset(["uom"])) or words_of(cell) == ("unit",)
+
+
+def is_personal(cell: Raw) -> bool:
+    """Whether people's names or addresses may stand under it. `Customer segment` and `Shipping country` are safe."""
+    is_coarse = _names(cell, _GROUP | {"country", "region", "channel", "status"}) and "line" not in words_of(cell)
+    is_of_a_thing = names_product(cell) or (names_place(cell) and not says(" ".join(words_of(cell)[:-1]), "personal"))
+    return says(cell, "personal") and not (is_coarse or is_of_a_thing or names_time(cell) or meaning(cell).units)
 
 
 def names_identifier(cell: Raw) -> bool:
@@ -246,12 +218,12 @@ def names_identifier(cell: Raw) -> bool:
 def names_measures(cell: Raw) -> bool:
     """Whether a column says of each row what its figure measures."""
     words = words_of(cell)
-    return _names(cell, _MEASURE_COLUMN) and (len(words) == 1 or "unit" not in words[1:])
+    return _names(cell, _listed("measure_column")) and (len(words) == 1 or "unit" not in words[1:])
 
 
 def is_vague(cell: Raw) -> bool:
     """Whether a heading could stand over units as well as over money."""
-    return words_of(cell) in (("value",), ("amount",), ("total",), ("obs", "value"))
+    return words_of(cell) in (("value",), ("number",), ("amount",), ("total",), ("obs", "value"))
 
 
 def says_total(cell: Raw) -> bool:
@@ -306,8 +278,23 @@ def part_of_year(cell: Raw, heading: Raw = None) -> tuple[str, int] | None:
         units = {"h": HALF, "w": WEEK, "m": MONTH, "p": PERIOD_OF_YEAR}
         unit, number = WEEK if prefix in ("kw", "cw") else units.get(prefix[0], QUARTER), int(match[2] or match[3])
     elif isinstance(heading, str) and re.fullmatch(r"\d\d?(\.0)?", str(cell)) and names_time(heading):
-        of_periods = {"period", "periode", "période"}.intersection(words_of(heading))
+        of_periods = "period" in words_of(heading)
         unit, number = unit_named(heading) or (PERIOD_OF_YEAR if of_periods else ""), int(float(str(cell)))
     else:
         return None
     return (unit, number) if 1 <= number <= _MOST_PARTS.get(unit, 0) else None
+
+
+def names_price(cell: Raw) -> bool:
+    """Like `Unit price` or `Item price`. Not `Cost price`, `Total price` or `Kestrel price`."""
+    said = meaning(cell)
+    is_another = {"cost", "total", "discount"}.intersection(words_of(cell))
+    return said.kind == PRICE and (_PRODUCT | _ORDER | {"line", "retail"}).issuperset(said.subject) and not is_another
+
+
+def names_product_name(cell: Raw) -> bool:
+    return names_description(cell) or (names_product(cell) and not names_product_id(cell))
+
+
+def may_name_a_date(cell: Raw) -> bool:
+    return isinstance(cell, str) and ("date",) in possible_meanings(cell)

@@ -1,6 +1,7 @@
 """Read a whole column of periods, where the neighbours settle what one cell leaves open."""
 
 import math
+import re
 import statistics
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -32,6 +33,7 @@ from engine.tables.text.periods import CENTURY_PIVOT, DATE_ORDERS, read_period
 EXCEL_EPOCH = date(1899, 12, 30)
 _PIVOTS = (CENTURY_PIVOT, 30, 100)  # Two-digit years lie in whichever century keeps them together.
 SERIALS = range(18_000, 75_000)  # 1949 to 2105
+_YEAR_FIRST = re.compile(r"\d{4}[/.-]")
 
 
 class TooManyDays(InputError):
@@ -147,7 +149,8 @@ def _located(timeline: Timeline, cell: object, order: str | None) -> tuple[int, 
 
 def date_order(cells: Sequence[object]) -> str:
     """Whether dates like 03/04/2021 put the day or the month first. A `Question` where both make sense."""
-    texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and sum(map(cell.count, "/.- ")) > 1]
+    texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and not _YEAR_FIRST.match(cell)]
+    texts = [text for text in texts if sum(map(text.count, "/.- ")) > 1]
     readings = {order: [read_period(text, order, only=DAY) for text in texts] for order in DATE_ORDERS}
     most = max(sum(map(bool, reading)) for reading in readings.values())
     days = {order: [p.ordinal for p in ps if p] for order, ps in readings.items() if sum(map(bool, ps)) == most}

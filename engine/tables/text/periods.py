@@ -5,6 +5,7 @@ import re
 import unicodedata
 from datetime import date, datetime
 
+from engine.core.lexicon import folded, month_numbers
 from engine.core.periods import (
     COUNTED_PARTS,
     DAY,
@@ -26,20 +27,6 @@ DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # Two-digit years below this are 20xx.
 CENTURY_PIVOT = 60
 
-_MONTH_NAMES = (
-    "jan(uary|uar|v|vier|uari|eiro)?|jän(ner)?|ene(ro)?|gen(naio)?|янв[а-я]*",
-    "feb(r|ruary|ruar|rero|braio|ruari)?|f[ée]v(r|rier|ereiro)?|фев[а-я]*",
-    "mar(ch|s|zo|ço)?|mär(z)?|mrz|mrt|maart|мар(т|та)?",
-    "apr(il|ile)?|avr(il)?|abr(il)?|апр[а-я]*",
-    "may(o)?|mai(o)?|mag(gio)?|mei|ма[йя]",
-    "jun(e|i|io|ho)?|juin|giu(gno)?|июн[а-я]*",
-    "jul(y|i|io|ho)?|juil(let)?|lug(lio)?|июл[а-я]*",
-    "aug(ust|ustus)?|ao[uû]t|ago(sto)?|авг[а-я]*",
-    "sep(t|tember|tembre|tiembre)?|set(tembre|embro)?|сен[а-я]*",
-    "oct(ober|obre|ubre)?|okt(ober)?|ott(obre)?|out(ubro)?|окт[а-я]*",
-    "nov(ember|embre|iembre|embro)?|ноя[а-я]*",
-    "d[eé]c(ember|embre)?|dez(ember|embro)?|dic(iembre|embre)?|дек[а-я]*",
-)
 _FOOTNOTE = re.compile(
     r"(?:\s*(?:[*†‡¹²³⁴]+\)?|\[\w+\]|\((?:\w|est\.?|estimated?|actual|prelim\w*|plan|forecast)\))|(?<=\d) ?[aefp])$",
     re.I,
@@ -50,12 +37,12 @@ _LEAD_IN = re.compile(
     re.I,
 )
 _CLOCK = re.compile(
-    r"(?:T|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]m)?\s?(?:z|[a-z]{3,4}|[+-]\d\d(?::?\d\d)?)?$", re.I
+    r"(?:T|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]m)?\s?(?:z|[a-z]{3,4})?(?:[+-]\d\d?(?::?\d\d)?)?$", re.I
 )
 INCOMPLETE = "(incomplete)"
 _INCOMPLETE = re.compile(r"\s*(?:\((?:incomplete|partial|part|to date|[mqy]td)\)|(?<= )[mqy]td)$", re.I)
 
-_GAP = r"[ ./_,'-]{0,2}"
+_GAP = r"(?: de |[ ./_,'-]{0,2})"
 _PREFIX = r"(?:[fc]y|fiscal(?: year)?|year|gj)"
 _FULL_YEAR = r"(?P<Y>(?:1[89]|2[01])\d\d)"
 _YEAR = rf"(?:{_PREFIX} ?)?'?(?:{_FULL_YEAR}|(?P<y>\d\d))"
@@ -84,7 +71,7 @@ def _patterns() -> list[tuple[str, re.Pattern[str]]]:
     patterns += [
         (MONTH, rf"{_NAME}{_GAP}{_YEAR}"),
         (MONTH, rf"{_YEAR}{_GAP}{_NAME}"),
-        (MONTH, rf"{_FULL_YEAR}[ ./年-](?P<n>\d\d?)月?"),
+        (MONTH, rf"{_FULL_YEAR}[ ./_年-](?P<n>\d\d?)(?:月份?)?"),
         (MONTH, rf"(?P<n>\d\d?)[./-]{_FULL_YEAR}"),
         (MONTH, rf"0(?P<n>\d\d)[./]{_FULL_YEAR}"),
         (MONTH, r"(?P<n>\d\d?)/(?P<y>\d\d)"),
@@ -111,10 +98,7 @@ def is_incomplete(cell: object) -> bool:
 
 @functools.lru_cache(maxsize=1000)
 def month_number(name: str) -> int | None:
-    name = _FOOTNOTE.sub("", name.strip()).rstrip(".").lower()
-    if not name.isalpha():
-        return None
-    return next((number for number, names in enumerate(_MONTH_NAMES, 1) if re.fullmatch(names, name)), None)
+    return month_numbers().get(folded(_FOOTNOTE.sub("", name.strip()).rstrip(".")))
 
 
 def _full_year(digits: str, pivot: int) -> int:
@@ -123,7 +107,7 @@ def _full_year(digits: str, pivot: int) -> int:
 
 
 def _read_date(text: str, order: str, pivot: int) -> date | None:
-    text = without_clock(_LEAD_IN.sub("", text))
+    text = re.sub(r" de ", " ", without_clock(_LEAD_IN.sub("", text)))
     parts = re.split(r"[ ./,年月-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|日", "", text).rstrip("."))
     if len(parts) != 3:
         return None

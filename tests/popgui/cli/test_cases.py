@@ -10,6 +10,8 @@ from popgui.launch import main
 from tests.markets import CASES
 
 READINGS = json.loads((CASES / "cases.json").read_text("utf-8"))
+# Of these, the totals of only a few products are given.
+PRODUCTS = {"relative-months.csv": 60, "many-codes-one-product.csv": 520}
 ASKED = {"category-before-model.csv"}
 
 
@@ -25,7 +27,9 @@ def test_the_right_reading(capsys, case):
     if case["file"] in ASKED:
         found = inspect(capsys, case["file"], *shlex.split(re.search(r"Settle it with (.*?) or ", found)[1]))
     assert len(found["periods"]) == case["expected_periods"]
-    assert {product["name"]: product["total"] for product in found["products"]} == case["expected_totals"]
+    totals = {product["name"]: product["total"] for product in found["products"]}
+    assert totals.items() >= case["expected_totals"].items()
+    assert len(totals) == PRODUCTS.get(case["file"], len(case["expected_totals"]))
 
 
 @pytest.mark.parametrize(
@@ -87,3 +91,46 @@ def test_odd_periods_are_named_and_are_not_the_new_level(capsys, name, named):
     assert next(row["predicted"] for row in found["rows"] if row["period"] == "2023-07") == pytest.approx(
         1250, rel=0.12
     )
+
+
+def test_inspect_says_when_which_product_and_how_many(capsys):
+    assert main(["inspect", str(CASES / "shop-order-lines.csv"), "--roll-up", "month"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[:4] == [
+        "When: Created at",
+        "Which product: Lineitem name",
+        "How many: Lineitem quantity",
+        "Price: Lineitem price",
+    ]
+    assert (len(lines[4]), "121 units in all: 3 products over 12 months" in " ".join(lines)) == (12, True)
+
+
+def test_a_flag_that_drops_sales_says_how_many(capsys):
+    said = " ".join(inspect(capsys, "half-empty-date-wins.csv", "--roll-up", "day")["warnings"])
+    assert '--role "Delivery Date=period" leaves out 48 rows with 493 units.' in said
+
+
+def test_sheets_can_be_named_one_by_one(capsys):
+    assert len(inspect(capsys, "sheet-per-year.xlsx", "--sheet", "2022", "--sheet", "2023")["periods"]) == 24
+
+
+@pytest.mark.parametrize("is_a_folder", [True, False])
+def test_a_project_is_refreshed_from_its_folder_or_its_files(capsys, tmp_path, is_a_folder):
+    def write(year, months):
+        rows = (f"{year}-{month:02},A,{90 + month % 3}" for month in range(1, months + 1))
+        (path := tmp_path / f"{year}.csv").write_text("\n".join(["Month,Product,Units", *rows]))
+        return str(path)
+
+    files, project = [write(2022, 12), write(2023, 6)], str(tmp_path / "plan.popgui")
+    sources = [str(tmp_path)] if is_a_folder else files
+    for output, code in (
+        (project, 0),
+        (files[1], 2),
+        *[(str(tmp_path / name), 0) for name in ("out.xlsx", "out.csv")] * 2,
+    ):
+        assert bool(main(["forecast", *sources, "-o", output])) == bool(code), output
+    write(2023, 12)
+    write(2024, 1)
+    capsys.readouterr()
+    assert main(["refresh", project, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["summary"].startswith(f"{6 + is_a_folder} new periods.")

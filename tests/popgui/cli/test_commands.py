@@ -120,7 +120,7 @@ def test_plain_text_output(capsys):
     ("arguments", "message"),
     [
         (["forecast", "nowhere.xlsx"], "There is no file"),
-        (["forecast", ROOT], "is a folder"),
+        (["forecast", ROOT / "docs"], "must hold from 1 to"),
         (["forecast", INTEL, "--horizon", "0"], "Horizon must be"),
         (["forecast", INTEL, "--fit-until", "999"], "outside the sales"),
         (["forecast", INTEL, "--model", "magic"], "invalid choice"),

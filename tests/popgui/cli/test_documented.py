@@ -69,6 +69,7 @@ STAND_INS = {
     "COLUMN=ROLE": "Price=ignore",
     "COLUMN=VALUE": "Region=East",
     "COLUMN=*": "Region=*",
+    "UNIT=PIECES": "Box=12",
     "NAME=VALUE": "p=0.03",
     "NAME=LOWER:UPPER": "p=0.01:0.1",
     "NAME": "Camera",
@@ -95,6 +96,7 @@ UNSHOWN = {
     "--output": "out.xlsx",
 }
 COLUMN_FOR_ROLE = {"period": "Year", "part": "Month", "sales": "Units", "family": "Line", "ignore": "Price"}
+COLUMN_FOR_ROLE |= {"status": "Group", "unit": "Group", "pack": "Price"}
 # Without these, a command takes many seconds.
 SHORTCUTS = {
     "study": ["--runs", "1", "--repeats", "1"],

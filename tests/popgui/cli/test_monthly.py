@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from engine.files.project.storage import open_project, save_project
-from engine.files.reading.formats.opening import read_bytes
+from engine.files.reading.formats.bundles import read_content
 from popgui.launch import main
 from tests.markets import write_company
 from tests.planner import type_in
@@ -103,9 +103,9 @@ def test_each_save_keeps_a_backup_which_can_be_read_but_not_changed(run, project
 def test_a_version_published_elsewhere_during_a_refresh_is_not_lost(run, project, monkeypatch):
     def read_while_another_publishes(*arguments):
         run("publish", project, "--name", "Budget")
-        return read_bytes(*arguments)
+        return read_content(*arguments)
 
-    monkeypatch.setattr("popgui.cli.monthly.read_bytes", read_while_another_publishes)
+    monkeypatch.setattr("popgui.cli.monthly.read_content", read_while_another_publishes)
     assert "would be lost: Budget" in run("refresh", project, code=2)
 
 

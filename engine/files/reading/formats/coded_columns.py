@@ -32,11 +32,25 @@ class Encoded:
         codes = [known.setdefault(cell, len(known)) for cell in cells]
         return Encoded(np.array(codes, dtype=np.int32), list(known))
 
+    @staticmethod
+    def joined(parts: Sequence[Encoded]) -> Encoded:
+        """One below the other. Equal cells share a code."""
+        known: dict[Any, int] = {None: BLANK}
+        codes = [part.evaluate(lambda cell: known.setdefault(cell, len(known)), np.int32(BLANK)) for part in parts]
+        return Encoded(np.concatenate(codes), list(known))
+
+    @staticmethod
+    def repeated(cell: Any, count: int) -> Encoded:
+        return Encoded(np.full(count, cell is not None, dtype=np.int32), [None, cell])
+
     def __len__(self) -> int:
         return len(self.codes)
 
     def cell(self, position: int) -> Any:
         return self.values[code] if (code := self.codes[position]) else None
+
+    def tolist(self) -> list[Any]:
+        return [self.values[code] if code else None for code in self.codes.tolist()]
 
     def take(self, positions: Array | slice) -> Encoded:
         return Encoded(self.codes[positions], self.values)

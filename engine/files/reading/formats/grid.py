@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -67,7 +68,8 @@ class Grid:
 
     @staticmethod
     def of_columns(name: str, whole: tuple[Encoded, ...], decimal: str | None) -> Grid:
-        return Grid(name, _head(whole), decimal, whole=whole)
+        is_long = bool(whole) and len(whole[0]) > LONG_SHEET
+        return Grid(name, _head(whole), decimal, whole=whole if is_long else ())
 
     @property
     def height(self) -> int:
@@ -77,7 +79,7 @@ class Grid:
         """With every row in `rows`, however long the sheet."""
         if not self.whole:
             return self
-        return replace(self, rows=[[own.cell(row) for own in self.whole] for row in range(self.height)], whole=())
+        return replace(self, rows=_rows(self.whole, slice(None)), whole=())
 
     def encoded(self, column: int, rows: Array | slice) -> Encoded:
         return (self.whole[column] if self.whole else Encoded.of(self.columns[column])).take(rows)
@@ -134,6 +136,8 @@ class Book:
     hidden: tuple[str, ...] = ()
     is_text: bool = False
     fingerprint: str = ""
+    paths: tuple[Path, ...] = ()
+    """Where several files or a folder were chosen, those."""
     percent_cells: Callable[[str], set[tuple[int, int]]] = lambda _: set()
     """The rows and columns of a sheet's numbers that are known to be shown as percentages."""
 
@@ -144,12 +148,16 @@ def _head(whole: tuple[Encoded, ...]) -> list[list[Raw]]:
     top = min((int(np.argmax(own.codes != BLANK)) for own in whole if own.codes.any()), default=0)
     stop = height if height - top <= LONG_SHEET else top + HEAD_ROWS
     blank_row: list[Raw] = [None] * len(whole)
-    return [blank_row] * top + [[own.cell(row) for own in whole] for row in range(top, stop)]
+    return [blank_row] * top + _rows(whole, slice(top, stop))
+
+
+def _rows(whole: tuple[Encoded, ...], rows: slice) -> list[list[Raw]]:
+    return list(map(list, zip(*(column.take(rows).tolist() for column in whole), strict=True)))
 
 
 def cleaned(cell: object) -> Raw:
     if isinstance(cell, str):
-        return cell.strip().strip("\u200b\ufeff\u200e\u200f").strip() or None
+        return cell.strip().strip("\u200b\ufeff\u200e\u200f\x1a\x00").strip() or None
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
     if isinstance(cell, datetime):

@@ -2,10 +2,8 @@
 
 import contextlib
 import functools
-import hashlib
 import io
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -16,6 +14,7 @@ from engine.files.reading.formats.grid import Book, Grid
 from engine.files.reading.formats.spreadsheet_scan import (
     SheetScan,
     error_text,
+    percent_looks,
     scan_ods,
     scan_xlsb,
     scan_xlsx,
@@ -50,10 +49,6 @@ def refuse_if_too_big(name: str, size: int, limit: int = MAX_UNPACKED_BYTES) -> 
 
 
 def open_book(name: str, data: bytes, choices: ImportChoices) -> Book:
-    return replace(_book(name, data, choices), fingerprint=hashlib.sha256(data).hexdigest())
-
-
-def _book(name: str, data: bytes, choices: ImportChoices) -> Book:
     if data.startswith(b"PK\x03\x04"):
         with _as_damage(name):
             return _zipped_book(name, data)
@@ -70,6 +65,11 @@ def _as_damage(name: str) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
+    except ImportError as error:
+        cause = f"this installation of PopGUI lacks the library {error.name or error}"
+        raise InputError(f"{name} cannot be opened, since {cause}. Install PopGUI again.") from error
+    except MemoryError as error:
+        raise InputError(f"There is not enough memory to open {name}.") from error
     except BaseException as error:
         advice = "Open it in a spreadsheet, and save it as xlsx with no password."
         raise InputError(f"{name} is damaged, protected by a password, or not a spreadsheet. {advice}") from error
@@ -100,7 +100,9 @@ def _zipped_book(name: str, data: bytes) -> Book:
 
     def percent_cells(title: str) -> set[tuple[int, int]]:
         with _as_damage(name):
-            return xlsx_percent_cells(archive, title) if "xl/styles.xml" in archive.namelist() else set()
+            if scan_sheet is scan_xlsx and "xl/styles.xml" in archive.namelist():
+                return xlsx_percent_cells(archive, title)
+            return (scans.get(title) or scan_sheet(archive, title)).percentages
 
     sheets = [meta for meta in workbook.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
     hidden = tuple(meta.name for meta in sheets if meta.visible != SheetVisibleEnum.Visible)
@@ -117,7 +119,8 @@ def _xls_book(name: str, data: bytes) -> Book:
 
     def value(kind: int, content: float) -> object:
         if kind == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(content, workbook.datemode)
+            with contextlib.suppress(OverflowError):  # A number like 20260131 may bear the format of a date.
+                return xlrd.xldate_as_datetime(content, workbook.datemode)
         if kind == xlrd.XL_CELL_ERROR:
             return error_text(int(content))
         return bool(content) if kind == xlrd.XL_CELL_BOOLEAN else content
@@ -137,5 +140,11 @@ def _xls_book(name: str, data: bytes) -> Book:
                 Grid.of(title, (map(value, cells.row_types(row), cells.row_values(row)) for row in used))
             )
 
+    def percent_cells(title: str) -> set[tuple[int, int]]:
+        codes = {number: own.format_str or "" for number, own in workbook.format_map.items()}
+        cells, looks = workbook.sheet_by_name(title), percent_looks([own.format_key for own in workbook.xf_list], codes)
+        places = ((row, column) for row in range(cells.nrows) for column in range(cells.row_len(row)))
+        return {place for place in places if cells.cell_xf_index(*place) in looks}
+
     hidden = tuple(cells.name for cells in workbook.sheets() if cells.visibility)
-    return Book(tuple(workbook.sheet_names()), sheet, hidden=hidden)
+    return Book(tuple(workbook.sheet_names()), sheet, hidden=hidden, percent_cells=percent_cells)

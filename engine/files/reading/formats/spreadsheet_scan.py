@@ -4,10 +4,11 @@ calamine shows error cells and uncalculated formulas as blanks, and lays a sheet
 sparse it is. So each format is first scanned here for its extent, for those cells, and for what is hidden.
 """
 
+import itertools
 import posixpath
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO
 from xml.etree import ElementTree
@@ -17,10 +18,14 @@ from zipfile import ZipFile
 from engine.files.reading.formats.grid import LONG_SHEET, UNCALCULATED, Grid, cell_position, refuse_if_too_large
 from engine.tables.cells import cell_address
 
-_BUILT_IN_PERCENT = ("9", "10")
+_BUILT_IN_PERCENT = (9, 10)
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</)')
 _DOUBTFUL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*|[^>]*(?<!/)(?=>\s*<(?:\w+:)?f[ >/]))>(.*?)</(?:\w+:)?c>', re.S)
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
+_UNADDRESSED = re.compile(rb'<(?:\w+:)?(?:c|row)(?:[/>]| (?!r=")(?![^>]*\br="))')
+_ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[ />])([^>]*)>")
+_STYLED_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bs="(\d+)")[^>]*\br="(\w+)"')
+_XLSB_FORMAT, _XLSB_LOOK, _XLSB_LOOKS_BEGIN = 44, 47, 617
 _XLSB_ROW_HIDDEN, _XLSB_COLUMNS_RECORD, _MOST_COLUMNS = 0x10, 60, 16_384
 _BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
@@ -32,6 +37,7 @@ class SheetScan:
     lowest: tuple[int, int] = (0, 0)
     rightmost: tuple[int, int] = (0, 0)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    percentages: set[tuple[int, int]] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
@@ -66,14 +72,20 @@ def _xlsx_part(archive: ZipFile, name: str) -> str:
     return _targets(archive, "workbook.xml")[link]
 
 
+def percent_looks(formats: Sequence[int], codes: Mapping[int, str]) -> set[int]:
+    """The places among the `formats` that show a fraction as a percentage. A percent sign in quotes is decoration."""
+    own = (number for number, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))
+    percent = {*_BUILT_IN_PERCENT, *own}
+    return {look for look, number in enumerate(formats) if number in percent}
+
+
 def xlsx_percent_cells(archive: ZipFile, name: str) -> set[tuple[int, int]]:
-    """The cells whose format shows a fraction as a percentage. A percent sign in quotes is mere decoration."""
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {own.get("numFmtId"): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = {*_BUILT_IN_PERCENT, *(key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))}
-    looks = {str(at) for at, own in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if own.get("numFmtId") in formats}
-    cells = ElementTree.fromstring(archive.read(_xlsx_part(archive, name))).iterfind(".//{*}c") if looks else ()
-    return {cell_position(cell.attrib["r"]) for cell in cells if cell.get("s") in looks and "r" in cell.attrib}
+    codes = {int(own.get("numFmtId", 0)): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
+    looks = percent_looks([int(own.get("numFmtId", 0)) for own in styles.iterfind("{*}cellXfs/{*}xf")], codes)
+    with archive.open(_xlsx_part(archive, name)) as stream:
+        cells = (cell for chunk in _addressed(_whole_rows(stream)) for cell in _STYLED_CELL.findall(chunk))
+        return {cell_position(address.decode()) for look, address in cells if int(look) in looks} if looks else set()
 
 
 def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
@@ -82,7 +94,7 @@ def scan_xlsx(archive: ZipFile, name: str) -> SheetScan:
     placeholders = re.search(rb'fullCalcOnLoad="(1|true)"', workbook)
     scan, formulas = SheetScan(name), {}
     with archive.open(_xlsx_part(archive, name)) as stream:
-        for chunk in _whole_rows(stream):
+        for chunk in _addressed(_whole_rows(stream)):
             _note_hidden(scan, chunk)
             if cells := _CELL.findall(chunk):
                 for letters, digits in (cells[-1], max(cells, key=lambda cell: (len(cell[0]), cell[0]))):
@@ -109,6 +121,28 @@ def _note_hidden(scan: SheetScan, chunk: bytes) -> None:
             scan.hidden_rows.add(numbers[b"r"] - 1)
         elif tag == b"col":
             scan.hidden_columns.update(range(numbers.get(b"min", 1) - 1, numbers.get(b"max", 0)))
+
+
+def _addressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """A row or a cell need not state its address: it then follows the one before."""
+    row = column = -1
+
+    def with_address(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        stated = re.search(rb'\br="(\w+)"', tag[2])
+        if tag[1] == b"row":
+            row, column = int(stated[1]) - 1 if stated else row + 1, -1
+        else:
+            row, column = cell_position(stated[1].decode()) if stated else (row, column + 1)
+        address = str(row + 1) if tag[1] == b"row" else cell_address(row, column)
+        return tag[0] if stated else b'<%s r="%s"%s>' % (tag[1], address.encode(), tag[2])
+
+    for chunk in chunks:
+        if _UNADDRESSED.search(chunk):
+            yield _ROW_OR_CELL.sub(with_address, chunk)
+        else:
+            _ROW_OR_CELL.sub(with_address, chunk[max(chunk.rfind(b"<row "), 0) :])
+            yield chunk
 
 
 def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
@@ -139,6 +173,19 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
         position += numbers[1]
 
 
+def _xlsb_percent_looks(archive: ZipFile) -> set[int]:
+    codes: dict[int, str] = {}
+    formats: list[int] = []
+    for kind, body in _records(archive.read("xl/styles.bin")) if "xl/styles.bin" in archive.namelist() else ():
+        if kind == _XLSB_FORMAT:
+            codes[struct.unpack_from("<H", body)[0]] = body[6:].decode("utf-16-le")
+        elif kind == _XLSB_LOOKS_BEGIN:  # Those before it belong to named styles.
+            formats.clear()
+        elif kind == _XLSB_LOOK:
+            formats.append(struct.unpack_from("<H", body, 2)[0])
+    return percent_looks(formats, codes)
+
+
 def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
     sheet_record, row_record, value_records, error_records = 156, 0, range(2, 12), (3, 11)
     links = {}
@@ -146,7 +193,7 @@ def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
         if kind == sheet_record:
             end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]
             links[body[end + 4 :].decode("utf-16-le")] = body[12:end].decode("utf-16-le")
-    scan, row = SheetScan(name), 0
+    scan, row, percent_looks = SheetScan(name), 0, _xlsb_percent_looks(archive)
     for kind, body in _records(archive.read(_targets(archive, "workbook.bin")[links[name]])):
         if kind == row_record:
             row = struct.unpack_from("<I", body)[0]
@@ -158,6 +205,8 @@ def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
         elif kind in value_records:
             column = struct.unpack_from("<I", body)[0]
             scan.add(row, column)
+            if int.from_bytes(body[4:7], "little") in percent_looks:
+                scan.percentages.add((row, column))
             if kind in error_records:
                 scan.errors[row, column] = error_text(body[8])
     return scan
@@ -187,6 +236,10 @@ def scan_ods(archive: ZipFile) -> dict[str, SheetScan]:
                 scans[-1].add(row + repeats - 1, column + across - 1, repeats * across)
                 if attributes.get("calcext:value-type") == "error":
                     scans[-1].errors[row, column] = "#ERROR!"
+                if attributes.get("office:value-type") == "percentage" and repeats * across <= LONG_SHEET:
+                    scans[-1].percentages.update(
+                        itertools.product(range(row, row + repeats), range(column, column + across))
+                    )
             column += across
 
     parser = expat.ParserCreate()

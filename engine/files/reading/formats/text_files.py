@@ -1,24 +1,27 @@
 """CSV, TSV and pasted text, in any usual encoding and separator."""
 
-import csv
 import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_CELLS, MAX_LINES
+from engine.core.notes import about_cells
+from engine.core.notes.phrases import CELLS_KEPT
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.formats.character_sets import find_encoding
-from engine.files.reading.formats.grid import HEAD_ROWS, LONG_SHEET, Book, Grid, refuse_if_too_large
-from engine.files.reading.formats.large_text_files import UNCLOSED_QUOTE, read_columns, swallowed_lines, unquoted
-from engine.tables.cells import cell_address
+from engine.files.reading.formats.grid import LONG_SHEET, Book, Grid
+from engine.files.reading.formats.text_columns import TextColumns, read_columns
 from engine.tables.text.numbers import POINT
 
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
-_HEAD_BYTES = 2**18
+_HANDICAPS = {"\t": 1, ";": 1, "|": 1, ",": 0.7, " ": 0.3}
+_HEAD_BYTES, _LINES_JUDGED = 100_000, 300
+_QUOTED = re.compile(r'(?<![^\s,;|=])"(?:[^"]++|"")*+(?:"|$)')
+_DECLARED = re.compile(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', re.I)
 
 
 def text_book(name: str, data: bytes, choices: ImportChoices) -> Book:
@@ -27,76 +30,47 @@ def text_book(name: str, data: bytes, choices: ImportChoices) -> Book:
         advice = "Export fewer years, or have your system add the lines up by month."
         raise InputError(f"{name} has {lines:,} lines, beyond the limit of {MAX_LINES:,}. {advice}")
     encoding, notes = find_encoding(data, choices.encoding)
-    text = (data[:_HEAD_BYTES] if lines > LONG_SHEET else data).decode(encoding, "replace")
+    text = data[:_HEAD_BYTES].decode(encoding, "replace")
     if re.search(r"[\x00-\x08\x0e-\x19]", text[:10_000]):
         raise InputError(f"{name} is neither a spreadsheet nor a text table. Save your sales as xlsx or CSV.")
     if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text, re.I):
         raise InputError(f"{name} is a web page or XML. Open it in a spreadsheet and save it as xlsx.")
-    text, separator = _with_separator(text, _SEPARATORS.get(choices.separator or ""))
-    if lines > LONG_SHEET:
-        head = _split(name, text[: max(text.rfind("\n"), text.rfind("\r"))], separator)[:HEAD_ROWS]
-        whole = read_columns(name, data, encoding, separator, lines, max(map(len, head), default=1))
-        grid = replace(Grid.of_columns(name, whole, _likely_decimal(separator)), lengths=tuple(map(len, head)))
-    else:
-        grid = text_grid(name, text, separator)
+    declared = _DECLARED.match(text)
+    separator = _SEPARATORS.get(choices.separator or "") or (declared[1] if declared else _separator(text))
+
+    def read_lines() -> Iterable[str]:
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding, "replace")
+        return itertools.chain([""], itertools.islice(stream, 1, None)) if declared else stream
+
+    found = read_columns(name, read_lines, separator)
+    if found.holding_rows:
+        notes = (*notes, about_cells.rows_inside_cells(name, found.holding_rows[:CELLS_KEPT], len(found.holding_rows)))
+    grid = _grid(name, found, separator)
     return Book((name,), lambda _: grid, notes, is_text=True)
 
 
 def text_grid(name: str, text: str, separator: str) -> Grid:
-    if text.count(separator) + text.count("\n") > 1.2 * MAX_CELLS:
-        raise InputError(f"{name} is beyond the limit of {MAX_CELLS:,} cells. Remove the columns that are not needed.")
-    rows = _split(name, text.rstrip("\x1a\x00"), separator)
-    if rows:
-        widest = max(range(len(rows)), key=lambda row: len(rows[row]))
-        width, filled = len(rows[widest]), sum(len(row) - row.count("") for row in rows)
-        farthest = (len(rows) - 1, len(rows[-1]) - 1) if len(rows) > width else (widest, width - 1)
-        refuse_if_too_large(name, len(rows), width, filled, cell_address(*farthest))
-    for number, row in enumerate(rows):
-        for column, cell in enumerate(row):
-            if swallowed_lines(cell, separator):
-                raise InputError(f"{name}, cell {cell_address(number, column)}: {UNCLOSED_QUOTE}")
-            row[column] = unquoted(cell)
-    return replace(Grid.of(name, rows, _likely_decimal(separator)), lengths=tuple(map(len, rows)))
+    return _grid(name, read_columns(name, lambda: io.StringIO(text, newline=None), separator), separator)
 
 
-def _likely_decimal(separator: str) -> str | None:
+def _grid(name: str, found: TextColumns, separator: str) -> Grid:
     """Where commas separate the cells, a point is a decimal point."""
-    return POINT if separator == "," else None
-
-
-def _with_separator(text: str, given: str | None) -> tuple[str, str]:
-    """The text, less any `sep=;` that declares its separator, and that separator."""
-    if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.I):
-        return text[declared.end() :], given or declared[1]
-    return text, given or _separator(text[:50_000])
-
-
-def _split(name: str, text: str, separator: str) -> list[list[str]]:
-    """The rows, without blanks at their ends or blank rows at the end."""
-    rows: list[list[str]] = []
-    try:
-        for row in _reader(text, separator):
-            while row and not row[-1].strip():
-                row.pop()
-            rows.append(row)
-    except csv.Error:
-        raise InputError(f"{name}, row {len(rows) + 1}: {UNCLOSED_QUOTE}") from None
-    while rows and not rows[-1]:
-        rows.pop()
-    return rows
-
-
-def _reader(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    width, height = len(found.columns), max(map(len, found.columns), default=0)
+    if height <= LONG_SHEET and height * width > MAX_CELLS:
+        raise InputError(f"{name} is beyond the limit of {MAX_CELLS:,} cells. Remove the columns that are not needed.")
+    return replace(Grid.of_columns(name, found.columns, POINT if separator == "," else None), lengths=found.lengths)
 
 
 def _separator(sample: str) -> str:
-    """The one that splits most lines. Commas and spaces also stand inside numbers, so they must do clearly better."""
-    scores = {}
-    for separator, handicap in zip(_SEPARATORS.values(), (1, 1, 1, 0.7, 0.3), strict=True):
-        try:
-            counts = Counter(len(row) > 1 for row in itertools.islice(_reader(sample, separator), 300) if row)
-        except csv.Error:
-            continue
-        scores[separator] = counts[True] * handicap * (separator != " " or counts[True] > counts[False])
-    return max(scores, key=lambda separator: scores[separator]) if any(scores.values()) else ","
+    """The one that splits most lines, outside quotation marks. Commas and spaces also stand inside numbers, so they
+    must do clearly better; or split more lines, all into as many cells, as they do where names hold a vertical bar.
+    """
+    lines = [line.strip(" ") for line in _QUOTED.sub("x", sample).splitlines() if line.strip()][:_LINES_JUDGED]
+    counts = {mark: Counter(line.count(mark) for line in lines if mark in line) for mark in _HANDICAPS}
+    if 2 * counts[" "].total() <= len(lines):
+        del counts[" "]
+    best = max(counts, key=lambda mark: counts[mark].total() * _HANDICAPS[mark])
+    for commas, alike in counts[","].most_common(1):
+        if commas > 1 and alike > counts[best].total():
+            return ","
+    return best if counts[best] else ","

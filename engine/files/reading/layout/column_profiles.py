@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.notes import counted
 from engine.core.notes.phrases import listed_from
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.cell_values import is_placeholder, is_value, is_words
@@ -18,7 +19,7 @@ from engine.files.reading.vocabulary import Meaning
 from engine.tables.text.numbers import COMMA, POINT, read_number
 from engine.tables.text.period_columns import cell_text
 
-_SAMPLE = 240
+_SAMPLE, _MOSTLY = 240, 0.9
 _CURRENCY = re.compile(r"[$€£¥₹₽₩]|\b(?:usd|eur|gbp|chf|kr|zł|руб)", re.I)
 
 
@@ -66,6 +67,8 @@ class Profile:
         return [cell_text(self.cells.values[code]) for code in self.cells.used[:most].tolist()]
 
     def examples(self, most: int = 4) -> str:
+        if vocabulary.is_personal(self.field.heading):
+            return counted(self.distinct, "value")
         return listed_from(self.first_labels(most), self.distinct, most)
 
 
@@ -99,9 +102,21 @@ def determines(one: Encoded, other: Encoded) -> bool:
     return count_distinct(combined([first, second], len(rows))) == count_distinct(first)
 
 
+def mostly_determines(one: Encoded, other: Encoded) -> bool:
+    """The same, but for a few rows that are booked elsewhere or misspelt."""
+    rows = evenly_spaced(len(one), 20_000)
+    _, firsts, counts = np.unique(
+        combined([one.codes[rows], other.codes[rows]], len(rows)), return_index=True, return_counts=True
+    )
+    commonest = np.zeros(one.codes.max(initial=0) + 1, dtype=int)
+    np.maximum.at(commonest, one.codes[rows][firsts], counts)
+    return bool(commonest.sum() >= _MOSTLY * len(rows))
+
+
 def is_coded_label(own: Profile) -> bool:
     """Whether figures are codes, by a heading like `Store` or `SKU`, and by being whole and recurring."""
     heading = own.field.heading
     headed = vocabulary.names_product(heading) or vocabulary.names_place(heading) or vocabulary.names_party(heading)
     headed = headed or vocabulary.names_group(heading) or vocabulary.names_identifier(heading)
-    return headed and not own.meaning.units and not own.has_fractions and own.distinct <= len(own.cells) / 2
+    recurs = own.distinct <= len(own.cells) / 2 or vocabulary.names_product_id(heading)
+    return headed and not own.meaning.units and not own.has_fractions and recurs

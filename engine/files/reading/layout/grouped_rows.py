@@ -11,27 +11,42 @@ from engine.files.reading.formats.cell_values import is_value
 from engine.files.reading.formats.coded_columns import BLANK
 from engine.files.reading.layout.column_profiles import rough_figure
 from engine.files.reading.layout.unpivoting import Records, is_text
+from engine.tables.text.period_columns import cell_text
 
 _MOST_ROWS = 5_000
 
 
 def with_titles_as_a_field(records: Records) -> Records:
-    """An accounting report names an item in a row of its own, above the dated rows that belong to it."""
+    """An accounting report names an item in a row of its own, above the dated rows that belong to it.
+
+    The titles' column may hold something else in the dated rows, such as the kind of document.
+    """
     dates = next((cells for field, cells in records.cells.items() if field.on_axis), None)
     if dates is None or records.columns is not None:
         return records
     field, titles = next(iter(records.cells.items()))
     has_text = titles.codes != BLANK
-    if field.on_axis or np.any(has_text & (dates.codes != BLANK)):
+    is_dated, area = dates.codes != BLANK, records.area
+    above = [area.grid.rows[row] for row in area.heading_rows]
+    is_shared = bool(np.any(has_text & is_dated))
+    filled_above = [len(row) - row.count(None) for row in above]
+    has_first_title = filled_above[-1:] == [1] and max(filled_above) > 1
+    if field.on_axis or (is_shared and not has_first_title):
         return records
     is_title = has_text & ~np.any([cells.codes != BLANK for own, cells in records.cells.items() if own is not field], 0)
     if not is_title.any():
         return records
     filled = titles.blanked(~is_title).filled_down()
     # The first title stands among the headings.
-    codes = np.where(has_text, titles.codes, np.where(filled.codes == BLANK, len(titles.values), filled.codes))
-    items = replace(titles, codes=codes, values=[*titles.values, field.heading or "(first)"])
+    first_title = above[-1][field.column or 0] if has_first_title else field.heading
+    codes = np.where(
+        has_text & ~is_dated, titles.codes, np.where(filled.codes == BLANK, len(titles.values), filled.codes)
+    )
+    items = replace(titles, codes=codes, values=[*titles.values, first_title or "(first)"])
     others = {own: cells for own, cells in records.cells.items() if own is not field}
+    if is_shared:
+        heading = next(row[field.column or 0] for row in reversed(above) if row.count(None) < len(row) - 1)
+        others = {replace(field, heading=cell_text(heading)): titles.blanked(~is_dated), **others}
     return replace(records, cells={replace(field, heading="Section item"): items, **others}).where(~is_title)
 
 

@@ -117,7 +117,7 @@ def _runs(grid: Grid, column: int, rows: list[int]) -> Iterator[list[int]]:
         if is_period(cells[row]):
             if run or not _is_title(grid, column, row):
                 run.append(row)
-        elif run and _begins_a_table(grid, column, row, run[0]):
+        elif run and _begins_a_table(grid, column, row, run[0]) and not _goes_on(grid, column, row, run):
             yield run
             run = []
     if run:
@@ -129,6 +129,18 @@ def _is_title(grid: Grid, column: int, row: int) -> bool:
     cells = grid.columns[column]
     alone = grid.rows[row].count(None) == len(grid.rows[row]) - 1
     return alone and row + 1 < len(cells) and not is_period(cells[row + 1])
+
+
+def _goes_on(grid: Grid, column: int, row: int, run: list[int]) -> bool:
+    """Whether the first table's headings stand here again, over other periods, as where each month is a block."""
+    cells = grid.columns[column]
+    has_same_headings = run[0] > 0 and grid.rows[row] == grid.rows[run[0] - 1]
+    return (
+        has_same_headings
+        and row + 1 < len(cells)
+        and _is_dated(cells[row + 1])
+        and cells[row + 1] not in cells[run[0] : row]
+    )
 
 
 def _begins_a_table(grid: Grid, column: int, row: int, first: int) -> bool:
@@ -157,7 +169,13 @@ def certainty_of(cells: list[Raw], heading: Raw) -> float:
     if len(cells) < (1 if announced else 2):
         return 0
     numbers = [number for cell in cells if (number := _whole_number(cell)) is not None]
-    found = _of_numbers(numbers, announced) if 2 * len(numbers) > len(cells) else _of_text(cells, announced)
+    if 2 * len(numbers) <= len(cells):
+        found = _of_text(cells, announced)
+    else:
+        are_days = all(number in SERIALS or number // 10_000 in _YEARS for number in numbers)
+        found = _of_numbers(numbers, announced or (are_days and vocabulary.may_name_a_date(heading)))
+    if found == COUNTING and vocabulary.meaning(heading).units:  # Small quantities often differ by one.
+        return 0
     return min(found, COUNTING) if vocabulary.names_launch(heading) or vocabulary.names_product(heading) else found
 
 

@@ -2,15 +2,17 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
+from engine.core.notes import Note, listed
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import PART, PERIOD, ImportChoices
 from engine.files.reading.formats.cell_values import is_value, is_words
 from engine.files.reading.formats.coded_columns import Raw
 from engine.files.reading.formats.grid import HEAD_ROWS, Grid, is_error
-from engine.files.reading.layout.period_runs import YEARS, Axis, find_axes, is_period, is_year, lone_periods
+from engine.files.reading.layout.counting_back import in_time_order
+from engine.files.reading.layout.period_runs import DATED, YEARS, Axis, find_axes, is_period, is_year, lone_periods
 from engine.tables.cells import cell_address, name_key
 from engine.tables.text.period_columns import cell_text
 from engine.tables.text.periods import as_period
@@ -24,7 +26,8 @@ _MOST_HEADING_ROWS = 3
 class Area:
     """A table's place on its sheet: its rows of headings, its body from row `first` to `last`, and its columns.
 
-    The `axis` was found in the turned sheet if the periods run `across`, over the `period_columns`.
+    The `axis` was found in the turned sheet if the periods run `across`, over the `period_columns`. The `others` are
+    tables on further sheets that are read as one with this.
     """
 
     grid: Grid
@@ -34,6 +37,20 @@ class Area:
     columns: tuple[int, ...]
     axis: Axis | None = None
     period_columns: tuple[int, ...] = ()
+    others: tuple["Area", ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def parts(self) -> tuple["Area", ...]:
+        return (self, *self.others)
+
+    @property
+    def name(self) -> str:
+        return listed([part.grid.name for part in self.parts], 2)
+
+    @property
+    def certainty(self) -> float:
+        return self.axis.certainty if self.axis else 0
 
     @property
     def across(self) -> bool:
@@ -68,6 +85,13 @@ class Area:
 def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     """Every table on the sheet that has periods and figures, all running the same way."""
     sheet = sheet.within(choices.range) if choices.range else sheet
+    areas = _areas_as_written(sheet, choices)
+    if choices.periods != "down" and all(area.certainty < DATED for area in areas) and (found := in_time_order(sheet)):
+        return [replace(area, notes=(found[1],)) for area in _areas_as_written(found[0], choices)]
+    return areas
+
+
+def _areas_as_written(sheet: Grid, choices: ImportChoices) -> list[Area]:
     grids = _ways(sheet, choices)
     forced = [(grid, line) for grid in grids if (line := _chosen_period_line(grid, choices)) is not None]
     axes = {grid: find_axes(grid, line) for grid, line in forced[:1]} or {grid: find_axes(grid) for grid in grids}
@@ -85,6 +109,13 @@ def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     return ways[0] if ways else []
 
 
+def without_figures(sheet: Grid, choices: ImportChoices) -> Area | None:
+    """A list of dates and products, whose lines can be counted."""
+    sheet = sheet.within(choices.range) if choices.range else sheet
+    areas = _areas(sheet, sheet, [axis for axis in find_axes(sheet) if axis.certainty >= DATED])
+    return next((area for area in areas if any(map(vocabulary.names_product, area.headings))), None)
+
+
 def of_one_period(sheet: Grid, choices: ImportChoices) -> Area | None:
     """A table with a single period, which makes no run."""
     sheet = sheet.within(choices.range) if choices.range else sheet
@@ -98,11 +129,11 @@ def _ways(sheet: Grid, choices: ImportChoices) -> list[Grid]:
     return [sheet if way == "down" else sheet.turn() for way in ways]
 
 
-def without_periods(sheet: Grid, choices: ImportChoices) -> Area | None:
+def without_periods(sheet: Grid, choices: ImportChoices, fewest_rows: int = 3) -> Area | None:
     """Rows of figures with no periods beside them."""
     sheet = sheet.within(choices.range) if choices.range else sheet
     rows = [number for number, row in enumerate(sheet.rows) if any(map(is_value, row))]
-    if len(rows) < 3 and choices.periods != "across":
+    if len(rows) < fewest_rows and choices.periods != "across":
         return None
     used = [index for index in range(len(sheet.columns)) if any(sheet.rows[row][index] is not None for row in rows)]
     if choices.periods == "across" and rows:
@@ -118,7 +149,7 @@ def _is_headed_by_periods(down: Area, across: Area) -> bool:
     """
     if not (across.axis and down.axis) or across.axis.column not in down.heading_rows or across.axis.certainty < YEARS:
         return False
-    beside = [column for column in across.columns if column not in (*across.period_columns, down.axis.column)]
+    beside = set(across.columns) - {*across.period_columns, down.axis.column}
     has_names = any(is_words(across.grid.rows[across.first][column]) for column in beside)
     return _counts_parts(down) or (across.axis.count > 2 and (has_names or down.axis.certainty < YEARS))
 
@@ -152,6 +183,11 @@ def _areas(sheet: Grid, grid: Grid, axes: list[Axis]) -> Iterator[Area]:
     left = sorted(axes, key=lambda axis: (-round(axis.score, 1), axis.column))
     while left:
         axis = left.pop(0)
+        # A column of dates with blanks may begin late or stop early, so a fuller one gives the table's extent.
+        fuller = (own for own in left if own.certainty >= DATED and own.first <= axis.first and own.last >= axis.last)
+        if not grid.turned and axis.part is None:
+            axis = max([axis, *fuller], key=lambda own: own.count * (own is axis or own.part is None))
+            left = [other for other in left if other != axis]
         beside = [other for other in axes if other != axis and other.first <= axis.last and other.last >= axis.first]
         used = _span(grid, axis, [other for other in beside if other.certainty >= YEARS])
         left = [a for a in left if a.certainty >= YEARS and a.count > 2 and not (a in beside and a.column in used)]
@@ -164,7 +200,10 @@ def _span(grid: Grid, axis: Axis, others: list[Axis]) -> list[int]:
     """The columns of the axis's table: up to the axis of the next table, and across gaps if figures follow them."""
 
     def is_used(index: int) -> bool:
-        return any(cell is not None for cell in grid.columns[index][max(axis.first - 1, 0) : axis.last + 1])
+        has_late_cells = bool(grid.whole and grid.whole[index].codes[len(grid.rows) :].any())
+        return has_late_cells or any(
+            cell is not None for cell in grid.columns[index][max(axis.first - 1, 0) : axis.last + 1]
+        )
 
     def has_figures(index: int) -> bool:
         return any(map(is_value, grid.columns[index][axis.first : axis.last + 1]))
@@ -245,7 +284,7 @@ def _area_across(sheet: Grid, axis: Axis, rows: list[int]) -> Area | None:
         if row <= max(stamps) or not all(map(_is_missing, sheet.rows[row][axis.first : axis.last + 1]))
     ]
     filled = [index for index, cells in enumerate(sheet.columns) if any(cells[row] is not None for row in body)]
-    figures = [index for index in filled if any(is_value(sheet.rows[row][index]) for row in body)]
+    figures = {index for index in filled if any(is_value(sheet.rows[row][index]) for row in body)}
     first, last = axis.first, axis.last
     while first - 1 in figures and first > 1 and any(map(str.isdigit, cell_text(sheet.rows[axis.column][first - 1]))):
         first -= 1  # A first period that is mistyped must be reported.

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,14 +15,19 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.files.reading import vocabulary
 from engine.files.reading.formats.cell_values import is_value
-from engine.files.reading.formats.coded_columns import BLANK, Encoded
+from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw
 from engine.files.reading.layout.headings import column_names
 from engine.files.reading.layout.period_runs import is_year
 from engine.files.reading.layout.table_finding import Area
 from engine.tables.cells import cell_address, name_key
 from engine.tables.text.period_columns import cell_text
+from engine.tables.text.periods import as_period
 
 SECTION = "Section"
+# The origin of the fields that hold what the names of stacked sheets say, and the heading of that for their labels.
+OF_NAMES, SHEET = "the names of the sheets or files", "Sheet"
+# Each stacked table's rows and columns are numbered from a further multiple of this.
+PART_STRIDE = 2**23
 _SAMPLE = 200
 # A column with this share of blanks may write each label once, over the rows that it stands for.
 _OUTLINE_BLANKS = 0.2
@@ -31,35 +37,42 @@ _OUTLINE_BLANKS = 0.2
 class Field:
     """One `column` of the sheet, or one `row` of its headings; with neither, the figures of the body.
 
-    It is `on_axis` if the search for the table found its periods there.
+    It is `on_axis` if the search for the table found its periods there. One that is not of the table at all has the
+    title of its `origin`, such as a sheet's name or a product master.
     """
 
     heading: str
     column: int | None = None
     row: int | None = None
     on_axis: bool = False
+    origin: str = ""
 
     @property
     def line(self) -> str:
         if self.column is not None:
             return cell_address(0, self.column)[:-1]
-        return "" if self.row is None else str(self.row + 1)
+        return (self.heading if self.origin else "") if self.row is None else str(self.row + 1)
 
     @property
     def title(self) -> str:
         """For a sentence: `column C (“Price”)`."""
         line = f"{'row' if self.column is None else 'column'} {self.line}"
-        return f"{line} (“{self.heading}”)" if self.heading else line
+        return self.origin or (f"{line} (“{self.heading}”)" if self.heading else line)
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`rows`, and `columns` where each record is a single cell, say where the records stand on the sheet."""
+    """`rows`, and `columns` where each record is a single cell, say where the records stand on the sheet.
+
+    Of stacked tables, `twins` has each field as it stands in each of them. `factors` turn the figures into pieces sold.
+    """
 
     area: Area
     cells: dict[Field, Encoded]
     rows: Array
     columns: Array | None = None
+    twins: Mapping[Field, Sequence[Field | None]] | None = None
+    factors: Array | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -71,19 +84,48 @@ class Records:
         if kept.all():
             return self
         cells = {field: own.take(kept) for field, own in self.cells.items()}
-        return Records(self.area, cells, self.rows[kept], None if self.columns is None else self.columns[kept])
+        columns, factors = (None if values is None else values[kept] for values in (self.columns, self.factors))
+        return replace(self, cells=cells, rows=self.rows[kept], columns=columns, factors=factors)
+
+    def in_pieces(self, figures: Array) -> Array:
+        return figures if self.factors is None else figures * self.factors
 
     def address(self, record: int, field: Field) -> str:
-        own_column = self.area.columns[0] if self.columns is None else self.columns[record]
-        row = self.rows[record] if field.row is None else field.row
-        return cell_address(int(row), int(own_column if field.column is None else field.column))
+        """`B3`, or `North!B3` where several sheets are stacked."""
+        return self._prefix(record) + self._address_on_sheet(record, field)
+
+    def line_of(self, record: int, is_column: bool = False) -> str:
+        """How a role names the record's row or column."""
+        if is_column and self.columns is not None:
+            return self._prefix(record) + cell_address(0, int(self.columns[record] % PART_STRIDE))[:-1]
+        return f"{self._prefix(record)}{self.rows[record] % PART_STRIDE + 1}"
+
+    def _prefix(self, record: int) -> str:
+        return f"{self._sheet_of(record)}!" if self.area.others else ""
+
+    def _sheet_of(self, record: int) -> str:
+        return self.area.parts[self.rows[record] // PART_STRIDE].grid.name
+
+    def _address_on_sheet(self, record: int, field: Field) -> str:
+        part, own_row = divmod(int(self.rows[record]), PART_STRIDE)
+        field = (self.twins[field][part] if self.twins and field in self.twins else None) or field
+        own_column = self.area.parts[part].columns[0] if self.columns is None else self.columns[record] % PART_STRIDE
+        row = own_row if field.row is None else field.row
+        return cell_address(row, int(own_column if field.column is None else field.column))
 
     def place(self, record: int, field: Field) -> str:
-        return f"{self.area.grid.name}, cell {self.address(record, field)}"
+        return f"{self._sheet_of(record)}, cell {self._address_on_sheet(record, field)}"
+
+    @functools.cached_property
+    def _lines_by_heading(self) -> dict[str, set[str]]:
+        lines: dict[str, set[str]] = {}
+        for field in self.cells:
+            lines.setdefault(name_key(field.heading), set()).add(field.line)
+        return lines
 
     def key(self, field: Field) -> str:
         """How the user names a field in a role. A heading still finds its column after another has been inserted."""
-        namesakes = {other.line for other in self.cells if name_key(other.heading) == name_key(field.heading)}
+        namesakes = self._lines_by_heading.get(name_key(field.heading), ())
         return field.heading if field.heading and len(namesakes) == 1 and "=" not in field.heading else field.line
 
 
@@ -97,8 +139,9 @@ def records_of(area: Area) -> Records:
         area, dict(zip(fields, columns.values(), strict=True)), np.arange(area.first, area.last + 1, dtype=np.int32)
     )
     records = records.where(functools.reduce(np.logical_or, (own.codes != BLANK for own in columns.values())))
-    spread = [field for field in fields if field.column in area.period_columns] or _headed_by_data(records)
-    records = _with_outer_labels(records, spread)
+    period_columns = set(area.period_columns)
+    spread = [field for field in fields if field.column in period_columns] or _headed_by_data(records)
+    records = _with_outer_labels(records, set(spread))
     return _cell_by_cell(_with_sections(records, spread), spread) if spread else records
 
 
@@ -129,7 +172,7 @@ def _headed_by_data(records: Records) -> list[Field]:
     return [field for field in others if field in parts or field in rest]
 
 
-def _with_outer_labels(records: Records, spread: list[Field]) -> Records:
+def _with_outer_labels(records: Records, spread: Collection[Field]) -> Records:
     """Write out the labels that a pivot table or merged cells give once for several rows."""
     labels = [
         field for field, cells in records.cells.items() if field not in spread and (field.on_axis or is_text(cells))
@@ -139,7 +182,9 @@ def _with_outer_labels(records: Records, spread: list[Field]) -> Records:
         codes = records[field].codes
         repeats = np.any((codes[1:] == codes[:-1]) & (codes[1:] != BLANK))
         inner = records[labels[-1]].codes
-        if len(codes) and codes[0] != BLANK and np.mean(codes == BLANK) >= _OUTLINE_BLANKS and not repeats:
+        is_outline = len(codes) and codes[0] != BLANK and np.mean(codes == BLANK) >= _OUTLINE_BLANKS and not repeats
+        # One lone cell in a list is a remark or a setting.
+        if is_outline and (field.on_axis or spread or np.count_nonzero(codes) > 1):
             written_out[field] = records[field].filled_down().blanked((codes == BLANK) & (inner == BLANK))
     return replace(records, cells=records.cells | written_out)
 
@@ -165,7 +210,8 @@ def _cell_by_cell(records: Records, spread: list[Field]) -> Records:
     """One record for each cell under the `spread` columns, row by row."""
     area, columns = records.area, [field.column or 0 for field in spread]
     row_of, column_of = np.divmod(np.arange(len(records) * len(spread)), len(spread))
-    cells = {field: own.take(row_of) for field, own in records.cells.items() if field not in spread}
+    is_spread = set(spread).__contains__
+    cells = {field: own.take(row_of) for field, own in records.cells.items() if not is_spread(field)}
     stamps = (area.axis.column, area.axis.part) if area.axis and area.across else ()
     for row in area.heading_rows:
         corner = area.grid.rows[row][columns[0] - 1] if columns[0] else None
@@ -185,6 +231,17 @@ def _cell_by_cell(records: Records, spread: list[Field]) -> Records:
 def _heading_row(area: Area, row: int, columns: list[int]) -> Encoded:
     """A blank heading belongs to the merged cell before it, where a lower row of headings tells the columns apart."""
     lower = [area.grid.rows[other] for other in area.heading_rows if other > row]
-    cells = Encoded.of(area.grid.rows[row][column] for column in columns)
+    headings = [area.grid.rows[row][column] for column in columns]
+    cells = Encoded.of(_with_first_year(headings, [lower[-1][column] for column in columns]) if lower else headings)
     told_apart = np.array([any(line[column] is not None for line in lower) for column in columns])
     return cells.filled_down().blanked((cells.codes == BLANK) & ~told_apart)
+
+
+def _with_first_year(headings: list[Raw], parts: list[Raw]) -> list[Raw]:
+    """A title may stand over the first months or weeks, where the others have their year."""
+    first = next((at for at, heading in enumerate(headings) if is_year(heading)), 0)
+    numbers = [part[1] for cell in parts[: first + 1] if (part := vocabulary.part_of_year(cell))]
+    year = as_period(headings[first])
+    if not (first and year and len(numbers) > first):
+        return headings
+    return [*(float(year.ordinal - (number > numbers[-1])) for number in numbers[:-1]), *headings[first:]]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.notes import Note, about_columns, listed
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import IGNORE, SALES, ImportChoices
+from engine.files.reading.choices import EVERY_VALUE, IGNORE, LINES, SALES, ImportChoices
 from engine.files.reading.formats.coded_columns import Encoded
 from engine.files.reading.formats.grid import cell_position
-from engine.files.reading.layout.unpivoting import Field, Records, is_text
+from engine.files.reading.layout.unpivoting import PART_STRIDE, Field, Records, is_text
+from engine.files.reading.meaning.losses import held_in
 from engine.tables.cells import name_key
 from engine.tables.text.period_columns import cell_text
 
-EVERY_VALUE = "*"
 _MOST_NAMES = 100_000
 
 
@@ -35,15 +35,25 @@ class GivenRoles:
 def apply_roles(records: Records, choices: ImportChoices, products: Collection[str]) -> tuple[Records, GivenRoles]:
     """The records less the rows that the user ignores. `products` are names that a Products sheet vouches for."""
     given = GivenRoles({}, dict.fromkeys(products, SALES))
+    starts = {f"{part.grid.name}!": number * PART_STRIDE for number, part in enumerate(records.area.parts)}
     for key, role in choices.roles:
+        line = key.rpartition("!")[2]
+        start = starts.get(key.removesuffix(line), 0)
+        if (key, role) == (LINES, SALES):
+            ones = Field(LINES, origin="the count of lines")
+            records = replace(records, cells=records.cells | {ones: Encoded.repeated(1.0, len(records))})
         if fields := fields_named(records, key):
             given.fields.update(dict.fromkeys(fields, role))
+        elif role == IGNORE and (under_it := _under_heading(records, key)).any():
+            records = records.where(~under_it)
         elif _is_a_label(records, key):
             given.names[name_key(key)] = role
-        elif key.isdecimal():
-            records = _with_row_role(records, given, int(key) - 1, role)
-        elif re.fullmatch(r"[A-Za-z]{1,2}", key):
-            records = _without_column(records, key) if role == IGNORE else records
+        elif line.isdecimal():
+            records = _with_row_role(records, given, start + int(line) - 1, role)
+        elif re.fullmatch(r"[A-Za-z]{1,2}", line):
+            records = (
+                _without_column(records, start + cell_position(f"{line.upper()}1")[1]) if role == IGNORE else records
+            )
         else:
             raise _no_such_column(records, key, "roles")
     for key, _ in choices.only:  # The user has said what to make of that field.
@@ -75,17 +85,22 @@ def only_rows(records: Records, choices: ImportChoices) -> tuple[Records, list[N
             continue
         kept = holding(records[field], values)
         if not kept.any():
+            if vocabulary.is_personal(field.heading):
+                raise UnreadableTable(f"No row of {field.title} holds what was asked for.", "only")
             there = {f"{key}={cell_text(cell)}": cell_text(cell) for cell in records[field].distinct[:50]}
             raise Question(f"No row of {field.title} holds “{listed(values)}”.", "only", there)
-        if others := [cell_text(cell) for cell in records[field].take(~kept).distinct[:_MOST_NAMES]]:
-            notes.append(about_columns.filtered(field.title, others))
+        if not kept.all():
+            others = [] if vocabulary.is_personal(field.heading) else records[field].take(~kept).distinct[:_MOST_NAMES]
+            notes.append(
+                about_columns.filtered(field.title, list(map(cell_text, others)), held_in(records, ~kept, choices))
+            )
         records = records.where(kept)
     return records, notes
 
 
 def holding(cells: Encoded, names: Sequence[str]) -> Array:
     keys = set(map(name_key, names))
-    return cells.evaluate(lambda cell: name_key(cell_text(cell)) in keys, False)
+    return cells.evaluate(lambda cell: name_key(cell_text(cell)) in keys, "" in keys)
 
 
 def fields_named(records: Records, key: str) -> list[Field]:
@@ -98,7 +113,17 @@ def _is_a_label(records: Records, key: str) -> bool:
     labels = [
         own for field, own in records.cells.items() if field.line and len(own.used) < _MOST_NAMES and is_text(own)
     ]
+    if re.fullmatch(r"[A-Z]{1,2}", key):  # It is a column's letter, unless a label is spelt just so.
+        return any(key in own.distinct for own in labels)
     return any(holding(own, [key]).any() for own in labels)
+
+
+def _under_heading(records: Records, key: str) -> Array:
+    """The records of the columns that are headed so, where the periods run across."""
+    rows = [cells for field, cells in records.cells.items() if field.row is not None and field.on_axis]
+    return np.any(
+        [np.zeros(len(records), dtype=bool), *(holding(row, [key]) for row in rows if not key.isdecimal())], axis=0
+    )
 
 
 def _with_row_role(records: Records, given: GivenRoles, row: int, role: str) -> Records:
@@ -110,10 +135,10 @@ def _with_row_role(records: Records, given: GivenRoles, row: int, role: str) -> 
     return records
 
 
-def _without_column(records: Records, letters: str) -> Records:
+def _without_column(records: Records, column: int) -> Records:
     if records.columns is None:
         return records
-    return records.where(records.columns != cell_position(f"{letters.upper()}1")[1])
+    return records.where(records.columns != column)
 
 
 def _no_such_column(records: Records, key: str, choice: str) -> InputError:

@@ -3,30 +3,36 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import Question, UnreadableTable
-from engine.core.notes import Note
+from engine.core.notes import Note, about_columns
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import IGNORE, PERIOD, PRICE, SALES, ImportChoices
+from engine.files.reading.choices import IGNORE, PACK, PERIOD, PRICE, PRODUCT, SALES, STATUS, UNIT, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw, combined, count_distinct, evenly_spaced
+from engine.files.reading.formats.grid import Grid
 from engine.files.reading.layout.column_profiles import Profile, is_coded_label, profile
-from engine.files.reading.layout.grouped_rows import with_subtotals_as_a_field, with_titles_as_a_field
-from engine.files.reading.layout.nested_periods import unnested
+from engine.files.reading.layout.order_heads import with_order_heads
+from engine.files.reading.layout.stacking import all_records
 from engine.files.reading.layout.table_finding import Area
-from engine.files.reading.layout.unpivoting import Field, Records, records_of
+from engine.files.reading.layout.unpivoting import Field, Records
 from engine.files.reading.meaning.derived_series import sums_among
 from engine.files.reading.meaning.given_roles import GivenRoles, apply_roles, only_rows
+from engine.files.reading.meaning.known_exports import export_of
+from engine.files.reading.meaning.line_statuses import counted_lines, with_signs_settled
 from engine.files.reading.meaning.measure_rows import MOST_MEASURES, choose_measure, is_measure_field
 from engine.files.reading.meaning.period_columns import Dating, DatingChoice
 from engine.files.reading.meaning.portfolio_columns import PortfolioFields, choose_portfolio_fields
+from engine.files.reading.meaning.product_master import with_master
 from engine.files.reading.meaning.promotion_column import promotion_field
-from engine.files.reading.meaning.role_scoring import Evidence, Reading, choose_reading
+from engine.files.reading.meaning.role_scoring import Evidence, Reading, choose_reading, lines_question
+from engine.files.reading.meaning.stray_dates import without_strays
 from engine.files.reading.meaning.timeline_placement import Placement, dated_records, place
+from engine.files.reading.meaning.units_of_measure import in_one_unit, unit_fields
 from engine.tables.cells import name_key
 from engine.tables.text.numbers import COMMA, POINT
 
@@ -37,7 +43,10 @@ _MOST_EXAMPLES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Interpretation:
-    """`numbers` reads figures well enough to compare them."""
+    """`numbers` reads figures well enough to compare them. `master` names the sheet of products that was joined.
+
+    `line_fields` give the lines' statuses and units. The lines `are_orders` if an export or a status shows that.
+    """
 
     evidence: Evidence
     reading: Reading
@@ -46,17 +55,46 @@ class Interpretation:
     placement: Placement
     numbers: NumberReader
     notes: tuple[Note, ...]
+    line_fields: dict[Field, str]
+    master: str | None
+    are_orders: bool
 
     @property
     def records(self) -> Records:
         return self.evidence.records
 
+    @cached_property
+    def is_of_orders(self) -> bool:
+        """Whether each row is a line of an order or an invoice, and not a period's total."""
+        records, labels = self.records, self.evidence.labels
+        if records.columns is not None:
+            return False
+        is_numbered = any(
+            vocabulary.names_order(field.heading)
+            and not vocabulary.meaning(field.heading).units
+            and len(cells.used) >= len(self.dating.stamps.used)
+            for field, cells in records.cells.items()
+        )
+        if self.are_orders or is_numbered or not self.reading.product:
+            return self.are_orders or is_numbered
+        # In a table of periods' totals, hardly a row has the period and all the labels of another.
+        lines = combined([self.dating.stamps.codes, *(own.cells.codes for own in labels)], len(records))
+        has_customers = any(
+            vocabulary.names_customer(field.heading) and len(cells.used) > 1 for field, cells in records.cells.items()
+        )
+        return has_customers or (self.placement.from_days and _LIST_ROWS * count_distinct(lines) <= len(records))
 
-def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> Interpretation:
-    """`products` are names that a Products sheet vouches for."""
-    records, nesting_notes = unnested(with_titles_as_a_field(records_of(area)))
-    records, outline_notes = with_subtotals_as_a_field(records)
+
+def interpret(area: Area, choices: ImportChoices, products: Collection[str], sheets: Sequence[Grid]) -> Interpretation:
+    """`products` are names that a Products sheet vouches for. One of the other `sheets` may be a product master."""
+    records, layout_notes = all_records(area)
+    export = export_of(records)
+    records, master, master_notes = with_master(
+        with_order_heads(records, export.order, export.roles.get(PRODUCT, ())), sheets
+    )
+    choices = export.presumed(records, choices)
     records, given = apply_roles(records, choices, products)
+    records, statuses, status_notes = counted_lines(records, given, choices, export)
     records, filter_notes = only_rows(records, choices)
     if not len(records):
         raise UnreadableTable(f"{area.grid.name}: every row of {area.range} is ignored.", "roles")
@@ -65,25 +103,25 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
 
     time = DatingChoice(records, profiles, given, choices)
     dating, promotion = time.best(), promotion_field(profiles, given)
-    rest = [
-        own
-        for field, own in profiles.items()
-        if field not in {*time.time_fields, *dating.fields, *given.having(PRICE), promotion}
-        or given.fields.get(field) == SALES
-    ]
+    units = unit_fields(records, given)
+    taken = {*time.time_fields, *dating.fields, *given.having(PRICE), *given.having(PACK), promotion, *statuses, *units}
+    rest = [own for field, own in profiles.items() if field not in taken or given.fields.get(field) == SALES]
     is_list = int(np.count_nonzero(dating.stamps.codes)) >= _LIST_ROWS * len(dating.stamps.used)
     labels, figures = _labels_and_figures(rest, given, dating.stamps, is_list)
+    if not figures and any(vocabulary.names_product(field.heading) for field in labels):
+        raise lines_question({})
     if not figures:
         raise UnreadableTable(
             f"{area.grid.name}: no column of {area.range} holds figures to read as sales.", "range", "roles"
         )
 
-    kept, row_notes = dated_records(records, dating, figures)
+    kept, row_notes = dated_records(records, dating, figures, choices)
+    stamps, kept, stray_notes = without_strays(records, dating, figures, kept, choices)
     kept, measure_fields, measure_notes = _units_sold(
         records, kept, [field for field in labels if field not in given.fields]
     )
-    days, records = time.days_beside(dating).take(kept), records.where(kept)
-    dating = replace(dating, stamps=dating.stamps.take(kept))
+    days, records = time.days_beside(replace(dating, stamps=stamps)).take(kept), records.where(kept)
+    dating = replace(dating, stamps=stamps.take(kept))
     placement, time_notes = place(records, dating, days, choices, bool(given.having(PERIOD)))
 
     def current(fields: list[Field]) -> list[Profile]:
@@ -91,14 +129,25 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str]) -> 
 
     numbers = _rough_reader(records, figures, choices)
     labels = [field for field in labels if field not in measure_fields and records[field].codes.any()]
-    is_list = len(records) >= _LIST_ROWS * len(dating.stamps.used)
+    is_list = len(records) >= _LIST_ROWS * len(dating.stamps.used) or (bool(labels) and dating.has_scattered_days)
     evidence = Evidence(
         records, current(labels), current(figures), given, is_list, _sum_field(records, figures, numbers)
     )
-    notes = (*nesting_notes, *outline_notes, *filter_notes, *dating.notes, *row_notes, *measure_notes, *time_notes)
     reading = choose_reading(evidence)
     portfolio = choose_portfolio_fields(evidence, reading, promotion)
-    return Interpretation(evidence, reading, portfolio, dating, placement, numbers, notes)
+    records = with_signs_settled(records, numbers.numbers(records[reading.sales[0]]))
+    records, sizes, unit_notes = (
+        in_one_unit(records, units[0], reading, given, choices, numbers) if units else (records, (), [])
+    )
+    evidence = replace(evidence, records=records, figures=[own for own in evidence.figures if own.field not in sizes])
+    notes = [about_columns.known_export(export.name)] if export.name else []
+    notes += [*layout_notes, *master_notes, *status_notes, *filter_notes, *dating.notes, *row_notes, *stray_notes]
+    notes += [*measure_notes, *time_notes, *unit_notes]
+    line_fields = dict.fromkeys(statuses, STATUS) | dict.fromkeys(units[:1], UNIT) | dict.fromkeys(sizes, PACK)
+    are_orders = bool(export.name or statuses)
+    return Interpretation(
+        evidence, reading, portfolio, dating, placement, numbers, tuple(notes), line_fields, master, are_orders
+    )
 
 
 def _refuse_surplus_cells(records: Records, profiles: dict[Field, Profile]) -> None:
@@ -106,7 +155,7 @@ def _refuse_surplus_cells(records: Records, profiles: dict[Field, Profile]) -> N
     area = records.area
     headed = max((area.grid.lengths[row] for row in area.heading_rows), default=0) if area.grid.lengths else 0
     for field, own in profiles.items():
-        if field.column is not None and field.column >= headed > 0 and own.holds_figures:
+        if field.column is not None and field.column >= headed > 0 and own.holds_figures and not area.others:
             where = records.place(int(np.argmax(own.cells.codes != BLANK)), field)
             raise UnreadableTable(
                 f"{where} has no heading above it. Is there a separator inside a number?", "separator", "range"
@@ -117,13 +166,15 @@ def _labels_and_figures(
     profiles: list[Profile], given: GivenRoles, stamps: Encoded, is_list: bool
 ) -> tuple[list[Field], list[Field]]:
     """A headed column with nothing in it yet is a product that has not sold."""
-    labels, figures = [], []
+    labels, figures, has_body = [], [], any(own.field.line == "" for own in profiles)
     for own in profiles:
         role = given.fields.get(own.field) or given.names.get(name_key(own.field.heading))
-        describes_cells = own.field.line != "" and any(other.field.line == "" for other in profiles)
+        describes_cells = own.field.line != "" and has_body
         awaits_sales = not own.sample and not is_list and own.meaning.subject and not _is_remark(own.field.heading)
         coded = (is_list or vocabulary.names_product(own.field.heading)) and is_coded_label(own)
-        if not describes_cells and (
+        if own.field.origin and role != SALES and not vocabulary.names_price(own.field.heading):
+            labels.append(own)
+        elif not describes_cells and (
             role == SALES or (role is None and not coded and (own.holds_figures or awaits_sales))
         ):
             figures.append(own)

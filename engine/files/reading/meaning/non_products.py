@@ -28,13 +28,14 @@ from engine.files.reading.vocabulary import (
     TOTAL,
     Meaning,
 )
-from engine.tables.text.numbers import plain
+from engine.tables.text.numbers import in_full, plain
 
 SUM, PART, INDEX = "the sum of others", "a part of another", "an index"
 # Comparing every pair of series is for small tables; in large ones only names that speak of a measure are followed up.
 _MOST_COMPARED = 60
 _MOST_ASKED_SINGLY = 3
 _FEWEST_FOR_NO_CHANCE = 8  # Periods. In fewer, two products may well keep the same ratio.
+_NEARLY = 0.02
 _LEVEL = 0.15  # A price or an average varies by less than this share of itself.
 
 
@@ -137,6 +138,8 @@ class _Comparison:
         assert own.said.kind
         if own.said.kind in (TOTAL, MONEY) and self._has_source(own):
             return Verdict(MONEY, own.said.strength >= LIKELY)
+        if own.said.kind == TOTAL and self._is_nearly_the_sum(own):
+            return Verdict(TOTAL, True)
         case = own.said.strength + self._bears_out(own)
         if case >= SURE:
             return Verdict(own.said.kind, not self._may_be_a_name(own))
@@ -151,6 +154,13 @@ class _Comparison:
         is_of_nothing_else = bool(own.said.subject) and len(self._by_subject[own.said.subject]) == 1
         beyond_a_percentage = own.said.kind == SHARE and own.known.max() > 100 and not own.has_fractions
         return is_of_nothing_else and (own.said.kind in (PLAN, EARLIER) or beyond_a_percentage)
+
+    def _is_nearly_the_sum(self, own: Candidate) -> bool:
+        """Published totals are rounded, or hold a little that is not listed."""
+        others = [other.values for other in self._candidates if other is not own]
+        is_known = np.isfinite(own.values)
+        sums = np.nansum(others, axis=0)[is_known] if len(others) > 1 else np.nan
+        return bool(np.all(np.abs(sums - own.known) <= _NEARLY * own.known))
 
     def _exceeds_the_rest(self, own: Candidate) -> bool:
         return self._largest is not None and not np.any(own.values < self._largest)
@@ -186,6 +196,8 @@ class _Comparison:
             unnamed or own.before_periods or (own.known.min() <= 1 and len(own.known) > 5)
         ):
             return Verdict(COUNTER, True)
+        if vocabulary.words_of(own.name) in (("id",), ("code",)) and not own.has_fractions:
+            return Verdict(COUNTER, True)
         if own.before_periods and not own.name and all(other.name for other in self._candidates if other is not own):
             return Verdict(INDEX, True)
         if len(self._candidates) > _MOST_COMPARED:
@@ -216,11 +228,9 @@ def _question(doubtful: dict[Candidate, Verdict]) -> Question:
         cause = f"Are {listed([own.title for own in asked])} products' sales? They may be other measures."
     answers = {IGNORE: "No, leave out", SALES: "Yes, forecast"}
     names = listed([f"“{own.name}”" for own in asked], 3)
-    return Question(
-        cause,
-        "roles",
-        {";".join(f"{own.key}={role}" for own in asked): f"{text} {names}" for role, text in answers.items()},
-    )
+    keys = {role: ";".join(f"{own.key}={role}" for own in asked) for role in answers}
+    losses = {keys[IGNORE]: f"figures that add up to {in_full(sum(own.known.sum() for own in asked))}"}
+    return Question(cause, "roles", {keys[role]: f"{text} {names}" for role, text in answers.items()}, losses)
 
 
 def _notes(verdicts: dict[Candidate, Verdict]) -> Iterator[Note]:

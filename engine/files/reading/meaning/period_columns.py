@@ -11,7 +11,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.notes import Note, Offer, about_periods
-from engine.core.periods import DAY, FOUR_WEEKS, MONTH, WEEK, YEAR, Period, unit_named
+from engine.core.periods import DAY, DAYS_IN_WEEK, FOUR_WEEKS, MONTH, WEEK, YEAR, Period, unit_named
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import PART, PERIOD, ImportChoices
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw, combined
@@ -27,9 +27,17 @@ from engine.files.reading.layout.period_runs import (
 )
 from engine.files.reading.layout.unpivoting import Field, Records
 from engine.files.reading.meaning.given_roles import GivenRoles
+from engine.files.reading.meaning.losses import held_in
 from engine.files.reading.meaning.split_periods import Part, in_calendar_years, parts_in, with_years, without_years
 from engine.tables.cells import name_key
-from engine.tables.text.period_columns import EXCEL_EPOCH, SERIALS, at_their_frequency, cell_text, read_periods
+from engine.tables.text.period_columns import (
+    EXCEL_EPOCH,
+    SERIALS,
+    at_their_frequency,
+    cell_text,
+    date_order,
+    read_periods,
+)
 from engine.tables.text.periods import as_period, without_clock
 
 _MOSTLY = 0.8
@@ -37,7 +45,8 @@ _MOSTLY = 0.8
 _AS_FINE = 0.7
 # Dates that cover less than this share of the days between them are those of orders, not a calendar.
 SPARSE = 0.6
-_SALE_WORDS = frozenset(["order", "invoice", "sale", "sales", "transaction", "posting", "billing"])
+# A column of dates that is blank in this share of the rows more than another is passed over.
+_MORE_BLANKS = 0.1
 _SECONDS_A_DAY = 86_400
 
 
@@ -55,18 +64,32 @@ class Dating:
     def periods(self) -> list[Period]:
         return [period for cell in self.stamps.distinct if (period := as_period(cell))]
 
+    @cached_property
+    def days(self) -> Array:
+        """The ordinals of its dates, unless those stand for months or longer."""
+        try:
+            periods = at_their_frequency(
+                read_periods([cell for cell in self.stamps.distinct if is_period(cell)], order=self._order)
+            )
+        except InputError:
+            return np.empty(0, dtype=int)
+        return np.unique([period.ordinal for period in periods if period.unit == DAY]).astype(int)
+
+    @property
+    def _order(self) -> str:
+        try:
+            return date_order(self.stamps.distinct)
+        except Question:
+            return "dmy"
+
+    @property
+    def is_daily(self) -> bool:
+        return len(self.days) > 2 and np.gcd.reduce(np.diff(self.days)) % DAYS_IN_WEEK != 0
+
     @property
     def has_scattered_days(self) -> bool:
-        try:
-            periods = at_their_frequency(read_periods([cell for cell in self.stamps.distinct if is_period(cell)]))
-        except InputError:
-            return False
-        days = np.unique([period.ordinal for period in periods])
-        return (
-            periods[0].unit == DAY
-            and len(days) > 2
-            and len(days) < SPARSE * np.ptp(days) / np.gcd.reduce(np.diff(days))
-        )
+        days = self.days
+        return len(days) > 2 and len(days) < SPARSE * np.ptp(days) / np.gcd.reduce(np.diff(days))
 
 
 class DatingChoice:
@@ -126,6 +149,8 @@ class DatingChoice:
     def _holds_parts(self, own: Profile) -> bool:
         heading = own.field.heading
         share = np.mean([bool(vocabulary.part_of_year(cell, heading)) for cell in own.sample])
+        if own.field.on_axis and own.field.row is not None:  # Any other heading is then asked about.
+            return bool(share > 0.5)
         if own.field.on_axis or own.field.row is not None or vocabulary.names_time(heading):
             return bool(share >= _MOSTLY)
         named = all(vocabulary.month_named(cell) or str(cell).upper().startswith("Q") for cell in own.sample)
@@ -145,7 +170,8 @@ class DatingChoice:
             return 0
         certainty = certainty_of(dated, own.field.heading)
         # With nothing in the heading, figures near 2,000 are sales, and labels like P30 are products.
-        return certainty if certainty >= DATED or vocabulary.names_time(own.field.heading) else 0
+        is_announced = vocabulary.names_time(own.field.heading) or vocabulary.may_name_a_date(own.field.heading)
+        return certainty if certainty >= DATED or is_announced else 0
 
     def _paired(self) -> list[Dating]:
         pairs = []
@@ -242,20 +268,38 @@ class DatingChoice:
         rivals = [
             own for own in candidates if len(own.fields) == 1 and own.fields != best.fields and own.certainty >= DATED
         ]
-        rivals = [own for own in rivals if own.periods[0].unit == DAY and not determines(best.stamps, own.stamps)]
+        rivals = [own for own in rivals if own.periods[0].unit == DAY and _gives_other_periods(own, best)]
         if rivals and len(best.fields) == 1:
             fields = [own.fields[0] for own in (best, *rivals)]
             answers = {f"{self._records.key(field)}={PERIOD}": field.heading or field.title for field in fields}
             note = about_periods.other_dates(fields[0].title, [field.title for field in fields[1:]])
-            yield note.offering(Offer("roles", answers))
+            undated = {
+                answer: self._records[field].codes == BLANK for answer, field in zip(answers, fields, strict=True)
+            }
+            losses = {
+                answer: held_in(self._records, rows, self._choices) for answer, rows in undated.items() if rows.any()
+            }
+            yield note.offering(Offer("roles", answers, losses))
 
 
 def _finest(candidates: list[Dating]) -> Dating:
-    most = max(len(own.stamps.used) for own in candidates)
-    fine = [own for own in candidates if len(own.stamps.used) >= _AS_FINE * most]
-    return max(
-        fine, key=lambda own: (min(own.certainty, DATED), bool(_SALE_WORDS & set(vocabulary.words_of(own.heading))))
-    )
+    """Of those that are as full and as fine as any, the surest; and of those, the one headed like a sale's date."""
+    if len(candidates) == 1:
+        return candidates[0]
+    days = [own for own in candidates if len(own.fields) == 1 and len(own.periods) > 1 and own.periods[0].unit == DAY]
+    filled = {own: float(np.mean(own.stamps.codes != BLANK)) for own in days}
+    full = [own for own in candidates if own not in filled or filled[own] >= max(filled.values()) - _MORE_BLANKS]
+    most = max(len(own.stamps.used) for own in full)
+    fine = [own for own in full if len(own.stamps.used) >= _AS_FINE * most or own.is_daily]
+    return max(fine, key=lambda own: (min(own.certainty, DATED), _as_date_of_sale(own.heading)))
+
+
+def _as_date_of_sale(heading: str) -> int:
+    """A plain Date comes before one whose other words are unknown."""
+    if vocabulary.says(heading, "other_date"):
+        return -1
+    is_plain = vocabulary.words_of(heading) == ("date",) or vocabulary.may_name_a_date(heading)
+    return 2 if vocabulary.says(heading, "date_of_sale") else int(is_plain)
 
 
 def _counts(own: Profile, unit: str, most: int) -> bool:
@@ -280,3 +324,8 @@ def _without_times(cells: Encoded, own: Profile) -> Encoded:
         epoch, per_day = (date(1970, 1, 1), _SECONDS_A_DAY) if middle in UNIX_SECONDS else (EXCEL_EPOCH, 1)
         return cells.mapped(lambda cell: epoch + timedelta(float(cell) // per_day) if is_period(cell) else cell)
     return cells.mapped(lambda cell: without_clock(cell) if isinstance(cell, str) else cell)
+
+
+def _gives_other_periods(rival: Dating, best: Dating) -> bool:
+    """Not if it only repeats the dates, or names their week or month."""
+    return not determines(best.stamps, rival.stamps) or (rival.is_daily and not np.array_equal(rival.days, best.days))

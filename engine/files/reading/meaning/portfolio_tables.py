@@ -1,25 +1,27 @@
 """Read the groups, families, regions, prices and promotions that stand beside the sales in a list."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.core.adjustments import PRODUCT
 from engine.core.arrays import Array, ratio
 from engine.core.errors import Question, UnreadableTable
-from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
+from engine.core.limits import MAX_IN_FAMILY, MAX_REGIONAL_CELLS, MAX_REGIONS
 from engine.core.market import natural_order
 from engine.core.notes import Note, Offer, about_cells, about_columns
 from engine.files.reading.choices import IGNORE, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader, is_placeholder, is_words
-from engine.files.reading.formats.coded_columns import BLANK
 from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.aggregation import totals
+from engine.files.reading.meaning.family_names import places_of
 from engine.files.reading.meaning.interpretation import Interpretation, examples_of
 from engine.files.reading.meaning.product_series import as_names
 from engine.files.reading.meaning.promotion_column import promotion_shares
 from engine.files.reading.meaning.running_totals import without_running_totals
-from engine.tables.cells import Table
+from engine.tables.cells import Table, joined_list, name_key
 from engine.tables.inputs.marketing import by_product_table
 from engine.tables.inputs.regions import NO_REGION, regions_table
 from engine.tables.registry import Tables
@@ -50,20 +52,24 @@ class PortfolioTables:
     promotions: Table = Tables().promotions
     notes: tuple[Note, ...] = ()
     sole_place: str = ""
+    other_names: dict[str, str] = field(default_factory=dict)
 
 
 def read_portfolio(
     meant: Interpretation, entries: Entries, names: list[str], choices: ImportChoices
 ) -> PortfolioTables:
     reader = _Reader(meant, entries, names, choices)
+    families, groups = reader.within_the_limit(reader.families(), reader.groups())
+    other_names = reader.other_names()
     return PortfolioTables(
-        reader.families(),
-        reader.groups(),
+        families,
+        groups,
         reader.regions(),
         reader.prices(),
         reader.promotions(),
         tuple(reader.notes),
         meant.portfolio.sole_place,
+        other_names,
     )
 
 
@@ -98,19 +104,35 @@ class _Reader:
         self._say(about_columns.groups_read(field.title), field, "Leave the groups out")
         return self._places(field)[0]
 
+    def within_the_limit(
+        self, families: dict[str, str], groups: dict[str, str]
+    ) -> tuple[dict[str, str], dict[str, str]]:
+        """A family that is too large becomes the group of its products, each of which stands alone."""
+        large = [family for family, count in Counter(families.values()).items() if count > MAX_IN_FAMILY]
+        members = {product: family for product, family in families.items() if family in large}
+        self.notes += [about_columns.families_as_groups(large, MAX_IN_FAMILY)] if large else []
+        return families | {product: product for product in members}, members | groups
+
     def _places(self, field: Field) -> tuple[dict[str, str], dict[str, str]]:
-        """Each product's latest label in a field, and an earlier one of those that have had several."""
+        """Each product's label in a field, and another of those that have had several."""
         entries = self._entries
         labels = as_names(self._meant.records[field]).take(entries.records)
-        named = labels.codes != BLANK
-        products, codes = entries.products[named], labels.codes[named]
-        latest = np.zeros(len(self._names), dtype=np.int64)
-        np.maximum.at(latest, products, entries.periods[named].astype(np.int64) * len(labels.values) + codes)
-        latest %= len(labels.values)
-        earlier = codes != latest[products]
-        was = dict(zip(products[earlier].tolist(), codes[earlier].tolist(), strict=True))
-        places = {name: labels.values[code] for name, code in zip(self._names, latest.tolist(), strict=True) if code}
-        return places, {self._names[at]: str(labels.values[code]) for at, code in was.items()}
+        places, others = (
+            {self._names[product]: label for product, label in found.items()}
+            for found in places_of(entries.products, labels, entries.periods)
+        )
+        return places, others
+
+    def other_names(self) -> dict[str, str]:
+        """A master's names, as far as each stands for one product."""
+        field = self._meant.portfolio.other_name
+        if field is None:
+            return {}
+        names = self._places(field)[0]
+        bearers = Counter(map(name_key, [*names.values(), *self._names]))
+        offer = Offer("roles", {f"{self._meant.records.key(field)}={PRODUCT}": f"Name the products by {field.heading}"})
+        self.notes.append(about_columns.other_names_read(field.title).offering(offer))
+        return {product: str(joined_list([name])) for product, name in names.items() if bearers[name_key(name)] == 1}
 
     def regions(self) -> Table:
         field, entries = self._meant.portfolio.region, self._entries
@@ -142,6 +164,11 @@ class _Reader:
         field = fields.price or (fields.revenue if self._choices.cumulative != "yes" else None)
         if field is None or (money := self._money(field)) is None:
             return Tables().prices
+
+        if (factors := self._meant.records.factors) is not None:
+            # A price is that of the line's own unit, and a credit note says nothing of it.
+            own = factors[entries.records]
+            money = np.where(own > 0, ratio(money, own) if fields.price else money, np.nan)
 
         def added(values: Array) -> Array:
             return totals(entries.periods, entries.products, values, self._shape)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.core.adjustments import PRODUCT
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question, UnreadableTable
 from engine.core.limits import MAX_PRODUCTS
@@ -14,17 +15,18 @@ from engine.core.notes import Note, Offer, about_cells, about_columns
 from engine.core.notes.phrases import CELLS_KEPT
 from engine.core.periods import DAY
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import ANSWERS, SALES, ImportChoices
+from engine.files.reading.choices import ANSWERS, EVERY_VALUE, SALES, ImportChoices
 from engine.files.reading.formats.cell_values import is_placeholder
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, combined, count_distinct, evenly_spaced
 from engine.files.reading.layout.column_profiles import Profile, determines, printed_as
 from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.aggregation import repeat_numbers, total_rows, totals, totals_by_label
-from engine.files.reading.meaning.given_roles import EVERY_VALUE
+from engine.files.reading.meaning.family_names import with_namesakes_apart
 from engine.files.reading.meaning.interpretation import Interpretation
+from engine.files.reading.meaning.losses import held_in
 from engine.files.reading.meaning.measure_rows import MOST_MEASURES, are_unlike
 from engine.files.reading.meaning.non_products import Candidate, products_among
-from engine.files.reading.meaning.role_scoring import product_question, sales_answers
+from engine.files.reading.meaning.role_scoring import COARSER, product_question, sales_answers
 from engine.tables.cells import name_key
 from engine.tables.text.period_columns import cell_text
 
@@ -50,7 +52,9 @@ class ProductSeries:
         self._parts = [own for own in meant.evidence.labels if own.field is not self._product and own.distinct > 1]
         self.notes: list[Note] = []
         self._labels = self._product_labels()
-        self._values = {field: meant.numbers.numbers(self._records[field]) for field in meant.reading.sales}
+        self._values = {
+            field: self._records.in_pieces(meant.numbers.numbers(self._records[field])) for field in meant.reading.sales
+        }
         self._counted = self._without_totals()
         self._question_unlike_parts()
         self._settle_duplicates()
@@ -69,20 +73,36 @@ class ProductSeries:
         cells = self._records[self._product]
         if len(cells.used) > 4 * MAX_PRODUCTS:
             raise self.too_many_products(len(cells.used))
-        labels, family = as_names(cells), self._meant.portfolio.family
-        if family is None or determines(labels, families := as_names(self._records[family])):
-            return labels
-        # A name that two families use at once, like Gen 2, is two products. One that moves is still one.
-        named = labels.paired(families)
-        both = named.codes != BLANK
-        at_once = [
-            count_distinct(combined([self._periods[both], own.codes[both]], both.sum())) for own in (labels, named)
-        ]
-        if at_once[0] == at_once[1]:
+        labels, family = self._with_one_name_an_id(as_names(cells)), self._meant.portfolio.family
+        apart = with_namesakes_apart(labels, as_names(self._records[family]), self._periods) if family else None
+        if apart is None:
             return labels
         self.notes.append(about_columns.names_begin_with_family())
-        either = Encoded(families.codes + 1, [None, "", *families.values[1:]])
-        return labels.paired(either).mapped(lambda pair: _with_family_name(*pair))
+        return apart
+
+    def _with_one_name_an_id(self, names: Encoded) -> Encoded:
+        """Where the ids are too often blank to name the products, they still show which have been retitled."""
+        evidence = self._meant.evidence
+        if not self._product or vocabulary.names_product_id(self._product.heading):
+            return names
+        ids = [
+            own.cells
+            for own in evidence.labels
+            if own.field is not self._product and vocabulary.names_product_id(own.field.heading)
+            if "sku" in vocabulary.words_of(own.field.heading)  # Another id may be that of a whole range.
+            or own.distinct >= COARSER * len(names.take(own.cells.codes != BLANK).used)
+        ]
+        if evidence.given.having(PRODUCT) or self._records.area.across or len(ids) != 1:
+            return names
+        rows = np.flatnonzero((ids[0].codes != BLANK) & (names.codes != BLANK))
+        rows = rows[np.argsort(self._periods[rows], kind="stable")]
+        latest = np.zeros(len(ids[0].values), dtype=names.codes.dtype)
+        latest[ids[0].codes[rows]] = names.codes[rows]
+        renamed = np.arange(len(names.values))
+        renamed[names.codes[rows]] = latest[ids[0].codes[rows]]
+        if former := [names.values[code] for code in np.flatnonzero(renamed != np.arange(len(renamed))).tolist()]:
+            self.notes.append(about_columns.retitled(former))
+        return Encoded(renamed[names.codes], names.values)
 
     def too_many_products(self, count: int) -> InputError:
         evidence = self._meant.evidence
@@ -119,7 +139,9 @@ class ProductSeries:
         """Labels that no word marks as measures may still be, as their figures show."""
         given, values = self._meant.evidence.given, np.where(self._counted, self._added, np.nan)
         for own in self._parts:
-            if own.distinct > MOST_MEASURES or own.field in given.fields or vocabulary.names_place(own.field.heading):
+            if own.distinct > MOST_MEASURES or own.field in given.fields or self._meant.is_of_orders:
+                continue
+            if vocabulary.names_place(own.field.heading) or vocabulary.is_personal(own.field.heading):
                 continue
             splits_products = not determines(self._labels, own.cells)
             if splits_products and are_unlike(totals_by_label(self._periods, own.cells, values)):
@@ -144,7 +166,7 @@ class ProductSeries:
             and self._meant.evidence.is_list
             and (is_list or placement.timeline.noun == DAY or self._choices.roll_up)
         )
-        if of_orders and answer in (None, "sum"):
+        if (of_orders or (is_list and self._meant.is_of_orders)) and answer in (None, "sum"):
             return
         stamps = self._meant.dating.stamps.codes if self._choices.roll_up else self._periods
         keys = combined([stamps, self._labels.codes, *(own.cells.codes for own in self._parts)], len(records))
@@ -156,23 +178,27 @@ class ProductSeries:
         same_name = self._product is not None and records.rows[first] != records.rows[second]
         field = self._product if same_name and not is_list else next(iter(self._meant.dating.fields))
         assert field
+        is_last = repeat_numbers(keys[::-1])[::-1] == 0
+        kept = {"first": repeats == 0, "last": is_last}
+        losses = {end: held_in(records, self._counted & ~rows, self._choices) for end, rows in kept.items()}
+        answers = {key: text for key, text in ANSWERS["duplicates"].items() if same_name or key != "apart"}
         if (answer is None and not is_list) or (answer == "apart" and not same_name):
             what = f"“{self._labels.cell(second)}”" if same_name else placement.timeline.label(self._periods[second])
-            answers = {key: text for key, text in ANSWERS["duplicates"].items() if same_name or key != "apart"}
             raise Question(
                 f"{records.place(second, field)}: {what} is a duplicate of cell {records.address(first, field)}.",
                 "duplicates",
                 answers,
+                losses,
             )
-        if answer == "last":
-            self._counted &= repeat_numbers(keys[::-1])[::-1] == 0
+        if answer in kept:
+            self._counted &= kept[answer]
         elif answer == "apart":
             numbered = Encoded(repeats + 1, [None, *range(1, repeats.max() + 2)])
             self._labels = self._labels.paired(numbered).mapped(lambda pair: numbered_name(*pair))
         places = list(
             dict.fromkeys(records.address(record, field) for record in np.flatnonzero(repeats)[:10_000].tolist())
         )
-        self.notes.append(duplicates_note(places, answer))
+        self.notes.append(duplicates_note(places, answer, Offer("duplicates", answers, losses)))
 
     def _from_labels(self) -> tuple[list[Candidate], list[Figures]]:
         """In the order in which the names first appear."""
@@ -197,8 +223,8 @@ class ProductSeries:
         candidates = [
             Candidate(
                 name,
-                name if "=" not in name else str(records.rows[first] + 1),
-                f"row {records.rows[first] + 1} (“{name}”)" if records.area.across else f"“{name}”",
+                name if "=" not in name else records.line_of(first),
+                f"row {records.line_of(first)} (“{name}”)" if records.area.across else f"“{name}”",
                 values[:, column],
                 printed_as([figures.cell(record) for record in range(first, min(first + width, len(records)))]),
                 given.get(name_key(name)),
@@ -230,15 +256,31 @@ class ProductSeries:
     def _left_out_fields(self) -> Iterator[Note]:
         evidence, sales = self._meant.evidence, self._meant.reading.sales
         portfolio = self._meant.portfolio
-        unused = [own.field for own in evidence.figures if own.field not in (*sales, portfolio.price)]
+        read = {*sales, portfolio.price, portfolio.revenue}
+        unused = [own.field for own in evidence.figures if own.field not in read]
         if unused:
-            is_given = evidence.given.having(SALES)
+            # Beside a column headed Quantity, only another that speaks of units could be the sales.
+            rivals = [
+                field
+                for field in unused
+                if vocabulary.meaning(field.heading).units == 2 and not vocabulary.meaning(field.heading).kind
+            ]
+            is_plain = len(sales) == 1 and vocabulary.meaning(sales[0].heading).units == 2 and not rivals
+            is_given = evidence.given.having(SALES) or (is_plain and self._product)
             word = about_columns.sales_columns_as_given if is_given else about_columns.sales_columns_guessed
-            offer = Offer("roles", sales_answers(evidence, [sales, *((field,) for field in unused)]))
+            others = [(field,) for field in unused if not vocabulary.names_identifier(field.heading)]
+            offer = Offer("roles", sales_answers(evidence, [sales, *others]))
             yield word([field.title for field in sales], [field.title for field in unused]).offering(offer)
-        used = {self._product, *portfolio.roles, *evidence.given.fields, *(own.field for own in self._splitting)}
+        if evidence.is_list:
+            return
+        used = {
+            self._product,
+            *portfolio.roles,
+            *evidence.given.fields,
+            *(own.field for own in self._splitting(self._parts)),
+        }
         unread = [own for own in evidence.labels if own.field not in used and own.field.column is not None]
-        if not evidence.is_list and (titles := [own.field.title for own in unread]):
+        if titles := [own.field.title for own in unread]:
             maybe_sales = any(own.numbers.size for own in unread) or any(map(is_placeholder, unread[0].sample))
             yield (
                 about_columns.unread_text_that_may_be_sales(titles)
@@ -246,44 +288,62 @@ class ProductSeries:
                 else about_columns.unread_text(titles)
             )
 
-    @cached_property
-    def _splitting(self) -> list[Profile]:
-        """The labels that a product's figures are added up over."""
+    def _splitting(self, parts: list[Profile]) -> list[Profile]:
+        """Those of the labels that a product's figures are added up over."""
         counted = self._counted
         cells = combined([self._periods[counted], self._labels.codes[counted]], int(counted.sum()))
         rows = evenly_spaced(len(cells), 200_000)
         return [
             own
-            for own in self._parts
+            for own in parts
             if count_distinct(combined([cells[rows], own.cells.codes[counted][rows]], len(rows)))
             > count_distinct(cells[rows])
         ]
 
     def _summed(self) -> Iterator[Note]:
-        if splitting := [own for own in self._splitting if own.field is not self._meant.portfolio.region]:
+        """Orders are expected to add up. Only a few labels of unknown meaning might not."""
+        parts = [own for own in self._parts if own.field is not self._meant.portfolio.region]
+        if self._meant.is_of_orders and self._product:
+            parts = [
+                own for own in parts if own.distinct <= _MOST_OFFERED and not _is_detail_of_an_order(own.field.heading)
+            ]
+        if splitting := self._splitting(parts):
             note = about_columns.added_up_over(
                 [part.field.heading or part.field.title for part in splitting],
-                [part.first_labels(_MOST_EXAMPLES) for part in splitting],
+                [part.first_labels(_MOST_EXAMPLES) if _may_be_quoted(part) else [] for part in splitting],
                 [part.distinct for part in splitting],
             )
             others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
             coarsest = min(splitting, key=lambda own: own.distinct)
-            labels = map(cell_text, coarsest.cells.distinct if coarsest.distinct <= _MOST_OFFERED else ())
-            answers = {f"{self._records.key(coarsest.field)}={label}": f"Read only “{label}”" for label in labels}
-            offer = Offer("only", answers) if answers else None
+            is_offered = coarsest.distinct <= _MOST_OFFERED and _may_be_quoted(coarsest)
+            key, cells, answers, losses = self._records.key(coarsest.field), coarsest.cells, {}, {}
+            for code in cells.used.tolist() if is_offered else ():
+                answers[answer := f"{key}={cell_text(cells.values[code])}"] = (
+                    f"Read only “{cell_text(cells.values[code])}”"
+                )
+                losses[answer] = held_in(self._records, self._counted & (cells.codes != code), self._choices)
+            offer = Offer("only", answers, losses) if answers else None
             if others and not self._product:
                 offer = Offer("roles", product_question(self._meant.evidence, "", others).answers)
             yield note.offering(offer)
+
+
+def _is_detail_of_an_order(heading: str) -> bool:
+    tests = vocabulary.names_party, vocabulary.is_personal, vocabulary.names_place, vocabulary.names_identifier
+    return any(test(heading) for test in (*tests, vocabulary.names_product, vocabulary.names_time))
+
+
+def _may_be_quoted(labels: Profile) -> bool:
+    """Under a heading that says nothing, many labels may be people's names."""
+    heading = labels.field.heading
+    is_known = vocabulary.names_place(heading) or vocabulary.names_group(heading) or vocabulary.names_product(heading)
+    return not vocabulary.is_personal(heading) and (is_known or labels.distinct <= _MOST_OFFERED)
 
 
 def as_names(cells: Encoded) -> Encoded:
     """Names that differ only in case or spacing are one, spelt as it first is."""
     spellings: dict[str, str] = {}
     return cells.mapped(lambda cell: spellings.setdefault(name_key(cell_text(cell)), " ".join(cell_text(cell).split())))
-
-
-def _with_family_name(product: str, family: str) -> str:
-    return product if name_key(product).startswith(name_key(family)) else f"{family} {product}"
 
 
 def _names(labels: Encoded, codes: Array) -> list[str]:
@@ -294,6 +354,6 @@ def numbered_name(name: str, occurrence: int) -> str:
     return name if occurrence == 1 else f"{name} ({occurrence})"
 
 
-def duplicates_note(places: list[str], answer: str | None) -> Note:
+def duplicates_note(places: list[str], answer: str | None, offer: Offer) -> Note:
     note = about_cells.duplicates(places[:CELLS_KEPT], len(places), answer)
-    return note.offering(Offer("duplicates", ANSWERS["duplicates"]))
+    return note.offering(offer)

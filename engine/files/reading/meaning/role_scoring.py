@@ -3,6 +3,7 @@
 Ask where two are close.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +14,10 @@ from engine.core.errors import Question
 from engine.core.limits import MAX_PRODUCTS
 from engine.core.notes import listed
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import IGNORE, PRODUCT, SALES
+from engine.files.reading.choices import IGNORE, LINES, ONE_A_LINE, PRODUCT, SALES
 from engine.files.reading.formats.coded_columns import BLANK
-from engine.files.reading.layout.column_profiles import Profile, determines, printed_as
-from engine.files.reading.layout.unpivoting import SECTION, Field, Records
+from engine.files.reading.layout.column_profiles import Profile, determines, mostly_determines, printed_as
+from engine.files.reading.layout.unpivoting import SECTION, SHEET, Field, Records
 from engine.files.reading.meaning.given_roles import GivenRoles
 from engine.tables.cells import name_key
 
@@ -26,7 +27,12 @@ _MOST_ANSWERS = 8
 _YES_OR_NO = frozenset(["true", "false", "yes", "no"])
 # What speaks for or against a field of labels being the product.
 _HEADED_PRODUCT, _HEADED_GROUP, _HEADED_PLACE, _HEADED_PARTY, _HEADED_CODE = 5.0, -0.5, -5.0, -7.0, -2.0
+_HEADED_DESCRIPTION, _ONLY_THE_SHEETS_NAME = 2.5, 2.5
 _FINER_THAN_ANOTHER, _NAMES_THE_ROWS, _ONE_AFTER_ANOTHER, _TELLS_NOTHING = 1.0, 1.0, -1.0, -7.0
+# An id beats a description unless it is blank in this share of the rows more, or tells only this share as many apart.
+_MORE_BLANKS, COARSER = 0.02, 0.6
+# In so many lines, an id that never recurs numbers the lines.
+_FEWEST_FOR_A_SERIAL = 8
 # What speaks for or against there being no such field, so that the headings are the products.
 _HEADINGS_LIKE_PRODUCTS, _ONE_SERIES_REPEATED, _ROWS_NEED_NAMES = 1.5, -2.5, -20.0
 # What speaks for or against a field of figures being the units sold.
@@ -60,7 +66,8 @@ class Evidence:
         if not known and any(own.meaning.is_plain_sales and own.field is not self.sum_field for own in self.figures):
             return []
         named = [own for own in self.figures if own.meaning.subject and own.meaning.strength < vocabulary.LIKELY]
-        return [own for own in self.figures if own in known or (own in named and not _is_code(own))]
+        chosen = {*known, *(own for own in named if not _is_code(own))}
+        return [own for own in self.figures if own in chosen]
 
 
 def choose_reading(evidence: Evidence) -> Reading:
@@ -74,9 +81,25 @@ def choose_reading(evidence: Evidence) -> Reading:
     products = _unlike(evidence.records, [reading.product for reading in close])
     if len(products) > 1:
         raise product_question(evidence, "Which column names the products?", products)
+    is_only_a_code = evidence.labels and all(_is_code(own) for own in evidence.figures if own.field in best.sales)
+    if (best.product or is_only_a_code) and best.sales and _counts_nothing(evidence, best.sales):
+        likeliest = sorted(evidence.figures, key=lambda own: -_as_units(evidence, own))
+        raise lines_question(sales_answers(evidence, [(own.field,) for own in likeliest]))
     if len(choices := [reading.sales for reading in close if reading.product is best.product]) > 1:
         raise Question("Which column holds the units sold?", "roles", sales_answers(evidence, choices))
     return best
+
+
+def _counts_nothing(evidence: Evidence, sales: tuple[Field, ...]) -> bool:
+    """Whether the best figures of a list are prices, codes or nearly all blank, as where a till books single pieces."""
+    own = next(own for own in evidence.figures if own.field in sales)
+    is_unfit = _is_code(own) or _is_mostly_blank(own) or own.meaning.kind == vocabulary.PRICE
+    return evidence.records.columns is None and len(sales) == 1 and is_unfit and not evidence.given.having(SALES)
+
+
+def lines_question(others: dict[str, str]) -> Question:
+    answers = {f"{LINES}={SALES}": ONE_A_LINE, **others}
+    return Question("No column seems to hold the units sold. What is to be counted?", "roles", answers)
 
 
 def product_question(evidence: Evidence, cause: str, candidates: Sequence[Field | None]) -> Question:
@@ -119,13 +142,66 @@ def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
     scores: dict[Field | None, float] = {
         own.field: _by_heading(own) + _by_values(evidence, own)
         for own in evidence.labels
-        if own.field not in evidence.given.fields
+        if own.field not in evidence.given.fields and not own.field.origin
     }
+    scores |= _outdone(
+        [own for own in evidence.labels if scores.get(own.field, 0) > 0],
+        scores,
+        evidence.is_list and not evidence.records.area.across,
+    )
+    if max(scores.values(), default=_HEADED_PARTY) <= _HEADED_PLACE and len(evidence.headed_like_products) < 2:
+        sheets = (own.field for own in evidence.labels if own.field.origin and own.field.heading == SHEET)
+        scores |= {field: _ONLY_THE_SHEETS_NAME for field in sheets if field not in evidence.given.fields}
     if evidence.records.area.across:
         return scores | {None: _ROWS_NEED_NAMES}
     if len(evidence.headed_like_products) > 1:
         return scores | {None: _HEADINGS_LIKE_PRODUCTS}
-    return scores | {None: _ONE_SERIES_REPEATED if evidence.is_list else 0.0}
+    alone = _ONE_SERIES_REPEATED if evidence.is_list else 0.0
+    if max(scores.values(), default=alone) < alone:  # Before all is taken for one product, names are asked about.
+        scores |= {own.field: alone for own in evidence.labels if own.field in scores and _may_be_names(evidence, own)}
+    return scores | {None: alone}
+
+
+def _may_be_names(evidence: Evidence, own: Profile) -> bool:
+    """Whether it has words in nearly every row, beside quantities, under a heading that rules out nothing."""
+    is_filled = np.mean(own.cells.codes == BLANK) < _MORE_BLANKS and 1 < own.distinct <= MAX_PRODUCTS
+    are_words = not own.numbers.size and not _YES_OR_NO.issuperset(map(name_key, own.sample))
+    are_words &= not vocabulary.names_time(own.field.heading)
+    has_quantities = any(other.meaning.units == 2 for other in evidence.figures)
+    return bool(is_filled and are_words and has_quantities and _by_heading(own) >= _HEADED_GROUP)
+
+
+def _outdone(headed: list[Profile], scores: dict[Field | None, float], is_list: bool) -> dict[Field | None, float]:
+    """Lower scores for those of the columns headed like products that another clearly beats."""
+    named = [
+        own
+        for own in headed
+        if vocabulary.names_product(own.field.heading) or vocabulary.names_description(own.field.heading)
+    ]
+    lower: dict[Field | None, float] = {own.field: _TELLS_NOTHING for own in named if _numbers_lines(own, named)}
+    named = [own for own in named if own.field not in lower]
+    ids = [own for own in named if vocabulary.names_product_id(own.field.heading)]
+    for code, name in itertools.product(ids, (own for own in named if own not in ids)):
+        if not (determines(code.cells, name.cells) and determines(name.cells, code.cells)):
+            more_blanks = np.mean(code.cells.codes == BLANK) - np.mean(name.cells.codes == BLANK)
+            is_better = more_blanks <= _MORE_BLANKS and COARSER * name.distinct <= code.distinct <= MAX_PRODUCTS
+            is_serial = _FEWEST_FOR_A_SERIAL <= code.distinct == len(code.cells) > name.distinct and is_list
+            winner, loser = (code, name) if is_better and not is_serial else (name, code)
+            lower[loser.field] = min(lower.get(loser.field, scores[loser.field]), scores[winner.field] - _CLOSE)
+    return lower
+
+
+def _numbers_lines(own: Profile, rivals: list[Profile]) -> bool:
+    """Like `Item` with 10, 20, 10, or `Order item id`: it counts an order's lines, whatever their products."""
+    others = [other for other in rivals if other is not own]
+    if not (others and vocabulary.says(own.field.heading, "line_of_order")):
+        return False
+    if vocabulary.names_identifier(own.field.heading) and vocabulary.says(own.field.heading, "order"):
+        return True
+    counts = len(own.numbers) == len(own.sample) and not own.has_fractions and own.numbers.min() in (1, 10)
+    return counts and not any(
+        mostly_determines(own.cells, other.cells) and own.distinct > other.distinct for other in others
+    )
 
 
 def _by_heading(own: Profile) -> float:
@@ -133,13 +209,18 @@ def _by_heading(own: Profile) -> float:
     code = _HEADED_CODE if vocabulary.names_identifier(heading) else 0
     if vocabulary.names_product(heading):
         return _HEADED_PRODUCT + code
+    if vocabulary.names_description(heading):
+        return _HEADED_DESCRIPTION
     if vocabulary.names_place(heading):
         return _HEADED_PLACE
     if (
         vocabulary.names_party(heading)
+        or vocabulary.is_personal(heading)
+        or vocabulary.says(heading, "customer")
         or vocabulary.names_measures(heading)
         or vocabulary.names_launch(heading)
         or heading == SECTION
+        or (code and vocabulary.says(heading, "line_of_order") and not vocabulary.says(heading, "product"))
     ):
         return _HEADED_PARTY
     return _HEADED_GROUP if vocabulary.names_group(heading) else code / 2
@@ -153,14 +234,15 @@ def _by_values(evidence: Evidence, own: Profile) -> float:
         first = own is evidence.labels[0] and own.distinct == max(other.distinct for other in evidence.labels)
         nothing = own.field.row is not None or own.holds_figures or (own.distinct == 1 and len(evidence.labels) > 1)
         return _TELLS_NOTHING if nothing and not headed else finer + _NAMES_THE_ROWS * first
-    if headed:
+    if np.mean(codes == BLANK) > 0.5:
+        return _TELLS_NOTHING
+    if headed or (evidence.is_list and vocabulary.names_description(own.field.heading)):
         return finer
     if (
         own.distinct == 1
         or _YES_OR_NO.issuperset(map(name_key, own.sample))
         or own.distinct > max(len(codes) / 2, 3)
         or own.distinct > 4 * MAX_PRODUCTS
-        or np.mean(codes == BLANK) > 0.5
     ):
         return _TELLS_NOTHING
     if evidence.is_list:
@@ -179,7 +261,8 @@ def _sales_scores(evidence: Evidence, product: Field | None) -> dict[tuple[Field
         return {tuple(field for field in chosen if field.line) or (figures[0].field,): 0.0}
     scores: dict[tuple[Field, ...], float] = {(own.field,): _as_units(evidence, own) for own in figures}
     best = max(scores.values())
-    if len(parts := [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]) > 1:
+    parts = [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]
+    if len(parts) > 1 and sum(own.meaning.units == 2 for own in figures) != 1:
         scores = {tuple(own.field for own in parts): best} | scores
     return {fields: score - best for fields, score in scores.items()}
 
@@ -188,6 +271,8 @@ def _as_units(evidence: Evidence, own: Profile) -> float:
     said = own.meaning
     if _is_code(own):
         return _CODE
+    if _is_mostly_blank(own):
+        return _OTHER_MEASURE
     if vocabulary.is_vague(own.field.heading):
         score = _VAGUE
     elif printed_as(own.sample) or (said.kind not in (None, vocabulary.TOTAL) and said.strength >= vocabulary.LIKELY):
@@ -199,12 +284,21 @@ def _as_units(evidence: Evidence, own: Profile) -> float:
     return score + _FRACTIONS * (own.has_fractions and said.units < 2) + _FIXED_BY_A_LABEL * fixed
 
 
+def _is_mostly_blank(own: Profile) -> bool:
+    """Under a heading that leaves no doubt, blanks are periods without a sale."""
+    is_headed = own.meaning.units == 2 or own.meaning.is_plain_sales or not own.field.heading
+    return not is_headed and 2 * int(np.count_nonzero(own.cells.codes)) < len(own.cells)
+
+
 def _is_code(own: Profile) -> bool:
     """By its heading, with nothing in the values against it."""
     heading = own.field.heading
     counts = len(own.numbers) > 2 and np.all(np.diff(own.numbers) >= 0) and own.distinct == len(own.cells)
+    if vocabulary.words_of(heading) == ("number",):  # Statistics offices head their counts so.
+        return bool(counts)
     return (
         vocabulary.names_identifier(heading)
         and not own.has_fractions
-        and (not own.meaning.subject or counts or vocabulary.names_party(heading))
+        and not own.meaning.units
+        and (not own.meaning.subject or counts or vocabulary.names_party(heading) or heading.lower().endswith("_id"))
     )

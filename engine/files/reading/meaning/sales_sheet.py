@@ -1,8 +1,7 @@
 """Read a table that has been found into the Sales layout: one row a period, one column a product."""
 
 import itertools
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,10 +12,10 @@ from engine.core.limits import MAX_PRODUCTS
 from engine.core.notes import Note, Offer, about_cells, about_columns, about_periods
 from engine.core.periods import DAY, Timeline
 from engine.files.reading import vocabulary
-from engine.files.reading.choices import ANSWERS, IGNORE, PART, PERIOD, PRODUCT, SALES, ImportChoices
+from engine.files.reading.choices import ANSWERS, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, combined
-from engine.files.reading.formats.grid import is_error
+from engine.files.reading.formats.grid import Grid, is_error
 from engine.files.reading.layout.column_profiles import printed_as
 from engine.files.reading.layout.table_finding import Area
 from engine.files.reading.meaning.aggregation import absent_periods, repeat_numbers, totals, with_absent_as_zero
@@ -25,9 +24,9 @@ from engine.files.reading.meaning.period_columns import SPARSE
 from engine.files.reading.meaning.portfolio_tables import Entries, PortfolioTables, read_portfolio
 from engine.files.reading.meaning.product_series import Figures, ProductSeries, duplicates_note, numbered_name
 from engine.files.reading.meaning.running_totals import without_running_totals
+from engine.files.reading.meaning.shown_roles import FieldRole, Line, roles_of, sheet_lines, with_their_roles
 from engine.files.reading.meaning.timeline_placement import Placement, roll_up_question
 from engine.tables.cells import Table, cell_address, name_key
-from engine.tables.text.period_columns import cell_text
 from engine.tables.text.periods import INCOMPLETE
 
 # Daily sales over more days than this are seldom planned by the day.
@@ -35,19 +34,12 @@ _MANY_DAYS = 120
 _LEDGER_MAJORITY = 9
 
 
-@dataclass(frozen=True)
-class Line:
-    """A column or row of the sheet: how a role names it, and the role that it was read with."""
-
-    key: str
-    role: str
-
-
 @dataclass(frozen=True, eq=False)
 class SalesReading:
     """`places` gives the file's address of each cell that is not a number.
 
-    `columns` and `rows` are the sheet's, by index. `days` are those of a `Placement`.
+    `columns` and `rows` are the sheet's, by index. `days` are those of a `Placement`. `fields` are all that a
+    role can be given to, and `master` names the sheet of products that was joined.
     """
 
     table: Table
@@ -60,11 +52,13 @@ class SalesReading:
     rows: dict[int, Line] = field(default_factory=dict)
     portfolio: PortfolioTables = field(default_factory=PortfolioTables)
     days: tuple[int, ...] = ()
+    fields: tuple[FieldRole, ...] = ()
+    master: str | None = None
 
 
-def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = ()) -> SalesReading:
-    """`products` are names that a Products sheet vouches for."""
-    meant = interpret(area, choices, products)
+def read_sales(area: Area, choices: ImportChoices, products: Collection[str], sheets: Sequence[Grid]) -> SalesReading:
+    """`products` are names that a Products sheet vouches for. One of the other `sheets` may be a product master."""
+    meant = interpret(area, choices, products, sheets)
     series = ProductSeries(meant, choices)
     names, sources, naming_notes = _named(meant, series, choices)
     if len(names) > MAX_PRODUCTS:
@@ -89,16 +83,16 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = (
     row_of, places = {index: row for row, index in enumerate(shown)}, {}
     for (index, column), (text, address) in figures.bad_cells.items():
         cells[index, column] = text
-        places[row_of[index], column + 1] = f"{area.grid.name}, cell {address}"
+        places[row_of[index], column + 1] = address
     marks = dict.fromkeys(placement.incomplete, f" {INCOMPLETE}")
     rows = tuple((placement.timeline.label(index) + marks.get(index, ""), *cells[index].tolist()) for index in shown)
     table = Table((placement.timeline.heading, *names), rows)
     fields = meant.portfolio
-    wanted = fields.roles or fields.revenue
+    wanted = fields.roles or fields.revenue or fields.other_name
     portfolio = (
         read_portfolio(meant, _entries(meant, sources, figures), names, choices) if wanted else PortfolioTables()
     )
-    columns, own_rows = _lines(meant, sources)
+    columns, own_rows = sheet_lines(meant, sources)
     all_notes = (*notes, *portfolio.notes)
     return SalesReading(
         table,
@@ -111,6 +105,8 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str] = (
         own_rows,
         portfolio,
         placement.days,
+        with_their_roles(meant.records, roles_of(meant, sources)),
+        meant.master,
     )
 
 
@@ -133,20 +129,24 @@ def _named(
     if not repeats.any():
         return names, series.sources, notes
     twins = [own.title for own, repeat in zip(products, repeats, strict=True) if repeat]
+    kept = {"first": repeats == 0, "last": repeat_numbers(keys.codes[::-1])[::-1] == 0}
+    losses = {
+        end: about_columns.units_text(sum(np.nansum(own.values) for own in itertools.compress(products, ~columns)))
+        for end, columns in kept.items()
+    }
     if choices.duplicates is None:
         second, area = int(np.argmax(repeats > 0)), meant.records.area
         address = cell_address(max(area.first - 1, 0), series.sources[second].field.column or 0)
         cause = f"{area.grid.name}, cell {address}: Two products are named “{names[second]}”."
-        raise Question(cause, "duplicates", ANSWERS["duplicates"])
-    notes.append(duplicates_note(twins, choices.duplicates))
+        raise Question(cause, "duplicates", ANSWERS["duplicates"], losses)
+    notes.append(duplicates_note(twins, choices.duplicates, Offer("duplicates", ANSWERS["duplicates"], losses)))
     if choices.duplicates == "apart":
         return (
             [numbered_name(name, repeat + 1) for name, repeat in zip(names, repeats, strict=True)],
             series.sources,
             notes,
         )
-    is_last = repeat_numbers(keys.codes[::-1])[::-1] == 0
-    merged = np.append(np.where(is_last | (choices.duplicates == "sum"), keys.codes - 1, -1), -1)
+    merged = np.append(np.where(kept.get(choices.duplicates, True), keys.codes - 1, -1), -1)
     return (
         list(itertools.compress(names, repeats == 0)),
         [Figures(own.field, merged[own.series]) for own in series.sources],
@@ -156,7 +156,7 @@ def _named(
 
 @dataclass(frozen=True, eq=False)
 class _ReadFigures:
-    """Periods by products. `bad_cells` holds the text and the address of what is neither a number nor missing.
+    """Periods by products. `bad_cells` holds the text and the place of what is neither a number nor missing.
 
     `values` are each source's figures, record by record.
     """
@@ -183,7 +183,7 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
     read = []
     for source in sources:
         counted, cells = source.series >= 0, records[source.field]
-        values = reader.numbers(cells)
+        values = records.in_pieces(reader.numbers(cells))
         read.append(values)
         # A column of a wide table is one product, and needs no more than its own column of the result.
         first, last = (source.series[counted].min(), source.series[counted].max()) if counted.any() else (0, 0)
@@ -197,7 +197,7 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
             at, address = (int(periods[record]), int(source.series[record])), records.address(record, source.field)
             unknown[at] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
             if text := reader.other(cells.cell(record), address):
-                bad_cells[at] = text, address
+                bad_cells[at] = text, records.place(record, source.field)
     return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()), read)
 
 
@@ -230,8 +230,9 @@ def _headings(meant: Interpretation, sources: list[Figures], names: list[str]) -
 
 def _not_units(meant: Interpretation, series: ProductSeries) -> Iterator[Note]:
     """Say so where there is nothing better to forecast than money or shares."""
+    read = {source.field for source in series.sources}
     for own in meant.evidence.figures:
-        if any(source.field is own.field for source in series.sources) and own.field not in meant.evidence.given.fields:
+        if own.field in read and own.field not in meant.evidence.given.fields:
             kind = printed_as(own.sample) or (own.meaning.kind if own.meaning.strength == vocabulary.SURE else None)
             if kind is not None and kind not in (vocabulary.RUNNING, vocabulary.TOTAL):
                 yield about_cells.not_units(kind)
@@ -243,7 +244,7 @@ def _on_single_days(placement: Placement, has_row: Array, choices: ImportChoices
     if choices.roll_up or placement.timeline.unit != DAY or placement.timeline.stride % 7 == 0:
         return
     absent = np.count_nonzero(absent_periods(has_row, to_the_end=False))
-    if np.count_nonzero(has_row) < SPARSE * (np.count_nonzero(has_row) + absent):
+    if min(np.count_nonzero(has_row) / (np.count_nonzero(has_row) + absent), has_row.any(axis=1).mean()) < SPARSE:
         raise roll_up_question("The sales are dated on scattered days, as orders are.")
     if placement.periods > _MANY_DAYS:
         yield about_periods.day_by_day(placement.periods).offering(Offer("roll_up", ANSWERS["roll_up"]))
@@ -253,11 +254,7 @@ def _with_absent_periods(
     meant: Interpretation, sales: Array, has_row: Array, choices: ImportChoices
 ) -> tuple[Array, list[Note]]:
     """Orders that are numbered, or were added up, leave no doubt: a period without any sold nothing."""
-    is_numbered = any(
-        vocabulary.names_order(label.field.heading) and label.distinct >= len(meant.dating.stamps.used)
-        for label in meant.evidence.labels
-    )
-    of_orders = is_numbered or (
+    of_orders = meant.is_of_orders or (
         bool(choices.roll_up)
         and meant.placement.from_days
         and (meant.evidence.is_list or meant.dating.has_scattered_days)
@@ -271,31 +268,3 @@ def _with_absent_periods(
     if count and choices.absent is None and meant.reading.product:
         return sales, [about_periods.absent_as_unknown(noun, count).offering(offer)]
     return sales, []
-
-
-def _lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int, Line], dict[int, Line]]:
-    """The role of each column of the sheet, and of each row that has one of its own."""
-    records, dated_by = meant.records, meant.dating.fields
-    roles = {own.field: SALES for own in sources} | dict.fromkeys(dated_by, PERIOD)
-    roles |= {dated_by[0]: PART} if len(dated_by) > 1 else {}
-    roles |= {meant.reading.product: PRODUCT} if meant.reading.product else {}
-    roles |= meant.portfolio.roles
-    lines = {
-        own: Line(records.key(own), roles.get(own, IGNORE)) for own in sorted(records.cells, key=roles.__contains__)
-    }
-    columns = {own.column: line for own, line in lines.items() if own.column is not None}
-    rows = {own.row: line for own, line in lines.items() if own.row is not None}
-    if records.columns is not None:
-        read = sources[0].series >= 0
-        columns |= {
-            column: Line(cell_address(0, column)[:-1], SALES) for column in np.unique(records.columns[read]).tolist()
-        }
-    if records.area.across:
-        names, read_rows = meant.reading.product and records[meant.reading.product], set(records.rows[read].tolist())
-        body, firsts = np.unique(records.rows, return_index=True)
-        labels = [cell_text(names.cell(first)) if names else "" for first in firsts.tolist()]
-        counts = Counter(labels)
-        for row, label in zip(body.tolist(), labels, strict=True):
-            key = label if label and counts[label] == 1 and "=" not in label else str(row + 1)
-            rows[row] = Line(key, SALES if row in read_rows else IGNORE)
-    return columns, rows

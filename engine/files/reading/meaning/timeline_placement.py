@@ -17,7 +17,8 @@ from engine.files.reading.choices import ANSWERS, IGNORE, PERIOD, ImportChoices
 from engine.files.reading.formats.cell_values import is_value
 from engine.files.reading.formats.coded_columns import Encoded, Raw
 from engine.files.reading.layout.period_runs import is_period
-from engine.files.reading.layout.unpivoting import Field, Records
+from engine.files.reading.layout.unpivoting import PART_STRIDE, Field, Records
+from engine.files.reading.meaning.losses import held_in
 from engine.files.reading.meaning.period_columns import Dating
 from engine.tables.text.numbers import is_nothing
 from engine.tables.text.period_columns import PeriodError, TooManyDays, cell_text, date_order, read_periods, read_series
@@ -49,7 +50,9 @@ class Placement:
         return int(self.indexes.max()) + 1
 
 
-def dated_records(records: Records, dating: Dating, figures: list[Field]) -> tuple[Array, list[Note]]:
+def dated_records(
+    records: Records, dating: Dating, figures: list[Field], choices: ImportChoices
+) -> tuple[Array, list[Note]]:
     """Which records hold a period's sales. Totals are passed over, and other figures without a period are reported."""
     dated, notes = _without_subtotals(dating.stamps)
     if not dated.any():
@@ -64,37 +67,47 @@ def dated_records(records: Records, dating: Dating, figures: list[Field]) -> tup
         if records.columns is not None and any(f.row is not None for f in dating.fields)
         else records.rows
     )
-    undated = undated[np.unique(along[undated], return_index=True)[1]]
+    all_undated, undated = undated, undated[np.unique(along[undated], return_index=True)[1]]
     if not undated.size:
         return dated, notes
     labels = [own.take(undated) for field, own in records.cells.items() if field not in figures]
     totals = np.any([own.evaluate(vocabulary.says_total, False) for own in labels], axis=0)
+    if records.area.across:  # Like Year, after the months.
+        totals |= dating.stamps.take(undated).evaluate(vocabulary.names_time, False)
     is_list = len(dating.fields) > 1 or 2 * len(dating.stamps.used) <= np.count_nonzero(dated)
     stamps = dating.stamps.take(undated)
     no_sales = stamps.evaluate(lambda cell: is_nothing(cell_text(cell)) or bool(vocabulary.meaning(cell).kind), is_list)
-    spared = (along[undated] > along[dated].max()) | (no_sales & (is_list or records.area.across))
+    last_dated = np.zeros(len(records.area.parts), dtype=np.int64)
+    np.maximum.at(last_dated, along[dated] // PART_STRIDE, along[dated])
+    is_at_the_end = along[undated] > last_dated[along[undated] // PART_STRIDE]
+    spared = is_at_the_end | (no_sales & (is_list or records.area.across))
+
+    def held(lines: Array) -> str:
+        return held_in(records, all_undated[np.isin(along[all_undated], along[lines])], choices)
 
     def cells(which: Array) -> list[str]:
         return [records.address(record, (*dating.fields, *figures)[0]) for record in undated[which].tolist()]
 
     for record in undated[~totals & ~spared][:1]:
-        raise _unreadable(records, dating, record, dating.stamps.cell(int(np.argmax(dated))))
+        raise _unreadable(records, dating, record, dating.stamps.cell(int(np.argmax(dated))), held(record))
     if skipped := cells(totals):
         notes.append(about_periods.undated_totals(skipped[:CELLS_KEPT], len(skipped)))
     if unread := cells(~totals):
-        notes.append(about_periods.undated_figures(records.area.grid.name, unread[:CELLS_KEPT], len(unread)))
+        notes.append(
+            about_periods.undated_figures(records.area.name, unread[:CELLS_KEPT], len(unread), held(undated[~totals]))
+        )
     return dated, notes
 
 
-def _unreadable(records: Records, dating: Dating, record: int, example: Raw) -> InputError:
+def _unreadable(records: Records, dating: Dating, record: int, example: Raw, held: str) -> InputError:
     text = cell_text(dating.stamps.cell(record))
     cause = f"“{text}” is not a period like the others, such as {cell_text(example)}."
     cause = cause if text else f"The {unit_named(dating.heading) or 'period'} is missing."
     across = dating.fields[0].row is not None
-    line = records.address(record, dating.fields[0])
-    line = line.rstrip("0123456789") if across else str(records.rows[record] + 1)
+    line = records.line_of(record, across)
     answers = {f"{line}={IGNORE}": f"Leave out {'column' if across else 'row'} {line}"}
-    return Question(f"{records.place(record, dating.fields[0])}: {cause} Mend it, or leave it out.", "roles", answers)
+    cause = f"{records.place(record, dating.fields[0])}: {cause} Mend it, or leave it out."
+    return Question(cause, "roles", answers, dict.fromkeys(answers, held))
 
 
 def _without_subtotals(stamps: Encoded) -> tuple[Array, list[Note]]:

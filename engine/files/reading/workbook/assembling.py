@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
-from engine.core.errors import Question
 from engine.core.limits import MAX_IN_FAMILY
+from engine.core.notes import Note, Offer, about_columns
 from engine.files.reading.meaning.sales_sheet import SalesReading
 from engine.tables.cells import Cell, Table, name_key
+from engine.tables.declaring import ALSO_CALLED
 from engine.tables.grouping import GROUPINGS, regrouped, without_family
 from engine.tables.registry import Tables
 from engine.tables.renaming import new_names_of, renamed
@@ -18,7 +19,7 @@ def assembled(sales: SalesReading, sheets: dict[str, Table]) -> Tables:
     tables = Tables(sales.table)
     for name, sheet in sheets.items():
         tables = tables.with_table(name, sheet)
-    tables = _with_places(tables, {"Family": beside.families, "Group": beside.groups})
+    tables = _with_places(tables, {"Family": beside.families, "Group": beside.groups, ALSO_CALLED: beside.other_names})
     for name, figures in {"prices": beside.prices, "promotions": beside.promotions}.items():
         if figures.rows:
             tables = tables.with_table(name, _with_all_figures(figures, tables.table(name)))
@@ -27,21 +28,18 @@ def assembled(sales: SalesReading, sheets: dict[str, Table]) -> Tables:
     return _under_their_own_names(tables)
 
 
-def with_families(tables: Tables, grouping: str | None) -> Tables:
-    """`grouping` is for the products that the file gives no family."""
+def with_families(tables: Tables, grouping: str | None) -> tuple[Tables, str | None, list[Note]]:
+    """`grouping` is for the products that the file gives no family. Also the one that was used."""
     if grouping:
-        return regrouped(tables, grouping)
+        return regrouped(tables, grouping), grouping, []
     if (count := len(without_family(tables))) > MAX_IN_FAMILY:
-        cause = (
-            f"{count:,} products have no family, and one family can hold {MAX_IN_FAMILY}. "
-            "Give a coarser column the role Family, or choose how to group them."
-        )
-        raise Question(cause, "families", GROUPINGS)
-    return tables
+        note = about_columns.forecast_apart(count).offering(Offer("families", GROUPINGS))
+        return regrouped(tables, "separate"), "separate", [note]
+    return tables, None, []
 
 
 def _with_places(tables: Tables, places: dict[str, dict[str, str]]) -> Tables:
-    """`places` give, for Family and Group, each product's. They fill the blanks in Products."""
+    """`places` give, for Family, Group and Also called, each product's. They fill the blanks in Products."""
     for heading, given in places.items():
         cells = zip(tables.products.column("Product"), tables.products.column(heading), strict=True)
         placed = {name_key(product) for product, place in cells if place}

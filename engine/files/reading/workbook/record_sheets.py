@@ -57,6 +57,13 @@ def _positions(name: str, headings: list[Raw]) -> list[int | None]:
     return found
 
 
+def has_headings(name: str, grid: Grid) -> bool:
+    try:
+        return bool(_header(name, grid))
+    except InputError:
+        return False
+
+
 def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
     required = [position for position, column in enumerate(SPECS[name].columns) if column.required]
     for row, cells in enumerate(grid.rows[:30]):

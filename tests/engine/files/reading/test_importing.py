@@ -1,6 +1,5 @@
 """Sales sheets as people keep them. Unless a test says otherwise, each holds the same two products."""
 
-import struct
 import zipfile
 from datetime import date, timedelta
 
@@ -8,12 +7,13 @@ import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
-import xlwt
 
 from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats.opening import open_book
-from engine.files.reading.importing import find_sales, remembered
+from engine.files.reading.importing import remembered
+from engine.files.reading.workbook.sales_sheets import find_sales
 from tests.markets import INTEL, ROOT, codes, reference_file, write_xlsx
+from tests.spreadsheets import write_ods, write_xls, write_xlsb
 
 EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}
 ROWS = [
@@ -153,10 +153,6 @@ def test_roles_can_be_chosen(read):
         ("<html><table></table></html>", "web page"),
         ("\x01\x02\x03binary", "neither a spreadsheet nor a text table"),
         (" ", "is empty"),
-        (
-            "Year," + ",".join(f"Item {i}" for i in range(501)) + "|2020" + ",3" * 501 + "|2021" + ",5" * 501,
-            "501 products have no family, and one family can hold 500. Give a coarser column",
-        ),
     ],
     ids=lambda value: value[:30],
 )
@@ -199,75 +195,11 @@ def test_errors_and_uncalculated_formulas_in_xlsx(tmp_path):
         assert np.array_equal(read_market(tmp_path / "b.xlsx").sales[2, 0], expected, equal_nan=True)
 
 
-def write_xls(path, rows):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Data")
-    for r, row in enumerate(rows):
-        for c, cell in enumerate(row):
-            sheet.row(r).set_cell_error(c, "#N/A!") if cell == "#N/A" else sheet.write(r, c, cell)
-    book.save(path)
-
-
-def write_ods(path, rows, tail=""):
-    def cell(value):
-        if value == "#N/A":
-            return '<table:table-cell table:formula="of:=NA()" office:value-type="string" calcext:value-type="error"/>'
-        kind = 'string"' if isinstance(value, str) else f'float" office:value="{value}"'
-        return f'<table:table-cell office:value-type="{kind}><text:p>{value}</text:p></table:table-cell>'
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        table = f'<table:table table:name="Data">{body}{tail}</table:table>'
-        archive.writestr("content.xml", f"<office:document-content {spaces}>{table}</office:document-content>")
-
-
-def write_xlsb(path, rows):
-    def record(kind, body=b""):
-        return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
-
-    def text(value):
-        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
-
-    def cell(column, value):
-        kind, body = (
-            (3, b"\x2a")
-            if value == "#N/A"
-            else (6, text(value))
-            if isinstance(value, str)
-            else (5, struct.pack("<d", value))
-        )
-        return record(kind, struct.pack("<II", column, 0) + body)
-
-    cells = b"".join(
-        record(0, struct.pack("<I13x", r)) + b"".join(map(cell, range(9), row)) for r, row in enumerate(rows)
-    )
-    with zipfile.ZipFile(path, "w") as archive:
-        listed = record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Data"))
-        archive.writestr(
-            "xl/workbook.bin", record(131) + record(143) + listed + record(144) + record(157, bytes(26)) + record(132)
-        )
-        archive.writestr(
-            "xl/_rels/workbook.bin.rels",
-            '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>',
-        )
-        archive.writestr(
-            "_rels/.rels",
-            '<Relationships><Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument" Target="xl/workbook.bin"/></Relationships>',
-        )
-        extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, 2))
-        archive.writestr(
-            "xl/worksheets/sheet1.bin", record(129) + extent + record(145) + cells + record(146) + record(130)
-        )
-
-
 @pytest.mark.parametrize(("ending", "write"), [("xls", write_xls), ("ods", write_ods), ("xlsb", write_xlsb)])
 def test_other_spreadsheet_formats(tmp_path, ending, write):
-    write(path := tmp_path / f"sales.{ending}", ROWS)
+    write(path := tmp_path / f"sales.{ending}", Data=ROWS)
     assert columns(read_market(path)) == EXPECTED
-    write(path, [*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
+    write(path, Data=[*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
     assert "errors in B3" in read_market(path).notes[0].text
 
 
@@ -276,7 +208,7 @@ def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
     book.active["XFD1048576"] = 1
     book.save(tmp_path / "a.xlsx")
     far = '<table:table-row table:number-rows-repeated="900000"/><table:table-row><table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
-    write_ods(tmp_path / "a.ods", ROWS, far)
+    write_ods(tmp_path / "a.ods", far, Data=ROWS)
     (tmp_path / "a.csv").write_text(LAYOUTS["plain"].replace("|", "\n") + "\n" * 500_000 + "x")
     for name, cell in (("a.xlsx", "XFD1048576"), ("a.ods", "A900006"), ("a.csv", "A500005")):
         with pytest.raises(InputError, match=f"cell {cell} lies far"):

@@ -1,6 +1,7 @@
 """A known table, written in a random layout with awkward names and extra columns, is read rightly or asked about."""
 
 import csv
+import itertools
 import random
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,7 +14,8 @@ from engine import ImportChoices, Question, read_market
 NAMES = """Quartz; Weekender; Model Q; Day Cream; Moisturiser; Cumulus; Onyx; Total Care; Stock Pot; Price Watcher; Share Pro;
 Index Card; Mean Machine; Growth Serum; Value; Budget; Premium; No 5; Yearling; Monthly Planner; Q3; Q5; M3; P30; T1; X100;
 208; 3008; NA; May; June Bloom; Date Syrup; Time Capsule; Rank One; Cost Cutter; Fleet; Global; World Atlas; Comfort Zone;
-Mk II; Gen 4; iPhone 15; Kestrel; Merlin; Osprey; Sum Up; All Terrain; Running Shoe; Target; Unit 7; Code Red; Über 5"""
+Mk II; Gen 4; iPhone 15; Kestrel; Merlin; Osprey; Sum Up; All Terrain; Running Shoe; Target; Unit 7; Code Red; Über 5;
+Money Monster; 大冒険XI 時を求めて S(新価格版) [Console]"""
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 # Headings, and the cells of a month in a year, for each way of writing time.
 CALENDARS = {
@@ -169,6 +171,40 @@ def orders(rng, truth):
     return table
 
 
+def order_lines(rng, truth):
+    """An ERP's: in any of three languages, with line numbers, cancelled lines, credit notes and boxes."""
+    headings, (sold, cancelled, credited), (piece, box) = rng.choice(
+        [
+            ("Order no;Item;Order date;Ship date;Status;Material;Qty;UOM;Customer", ("Open", "Cancelled", "Return"), ("EA", "Box of 6")),
+            ("Pedido;Línea;Fecha de pedido;Fecha de entrega;Estado;Artículo;Cantidad;Unidad;Cliente", ("Enviado", "Anulado", "Abono"), ("Ud", "Caja 6")),
+            ("Beleg;Position;Belegdatum;Lieferdatum;Belegart;Artikel;Menge;Einheit;Kunde", ("Rechnung", "Angebot", "Gutschrift"), ("Stk", "6er Karton")),
+        ]
+    )  # fmt: skip
+    table, heads_once = [], rng.random() < 0.5
+    for period, month in enumerate(truth.months):
+        for status in (sold, sold, cancelled, credited)[: rng.randint(2, 4)]:
+            day, number = date(*month, rng.randint(1, 28)), f"A{len(table)}"
+            shipped = day + timedelta(rng.randrange(60)) if rng.random() < 0.6 else ""
+            table.append((period, status, [number, day, shipped, status, f"Person {rng.randrange(9)}"]))
+    rows, booked = [], np.zeros_like(truth.sales)
+    for position, (period, status, (number, day, shipped, _, customer)) in reversed(list(enumerate(table))):
+        is_last_booked, lines = not position or table[position - 1][0] != period, []
+        for column in np.flatnonzero(truth.sales[period]):
+            unit, size = rng.choice([(piece, 1), (box, 6)])
+            count = (
+                rng.randint(1, 1 + int(truth.sales[period, column]) // 12)
+                if status != sold
+                else int(truth.sales[period, column]) // 12
+            )
+            if is_last_booked:
+                unit, size, count = piece, 1, int(truth.sales[period, column] - booked[period, column])
+            booked[period, column] += count * size * {sold: 1, cancelled: 0, credited: -1}[status]
+            head = [day, shipped, status] if not (lines and heads_once) else [""] * 3
+            lines.append([number, 10 + 10 * len(lines), *head, truth.names[column], count, unit, customer])
+        rows[:0] = lines
+    return [headings.split(";"), *rows]
+
+
 def is_right(market, truth):
     found = dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
     starts = market.timeline.first.first_day == date(*truth.months[0], 1)
@@ -202,7 +238,7 @@ def write(path, layout, seed):
 
 @pytest.mark.parametrize(
     ("layout", "most_questions"),
-    [(down, 1), (across, 1), (listed, 0.4), (by_measure, 0.1), (pivot, 0.6), (orders, 1.1)],
+    [(down, 1), (across, 1), (listed, 0.4), (by_measure, 0.1), (pivot, 0.6), (orders, 1.1), (order_lines, 1.1)],
 )
 def test_it_is_read_rightly_or_asked_about_and_never_misread(tmp_path, layout, most_questions):
     asked = {}
@@ -211,3 +247,16 @@ def test_it_is_read_rightly_or_asked_about_and_never_misread(tmp_path, layout, m
         asked[seed] = questions_to_the_truth(path, write(path, layout, seed), ImportChoices())
     assert [seed for seed, count in asked.items() if count is None] == []
     assert np.mean(list(asked.values())) <= most_questions, "a reader that always asks would pass otherwise"
+
+
+@pytest.mark.parametrize("layout", [listed, orders])
+def test_a_list_that_is_cut_into_files_reads_as_it_did_whole(tmp_path, layout):
+    for seed in range(SEEDS // 4):
+        rng, folder = random.Random(seed), tmp_path / str(seed)
+        headings, *rows = layout(rng, truth := known_table(rng))
+        cuts = [0, *sorted(rng.sample(range(12, len(rows) - 8, 4), min(2, (len(rows) - 17) // 4))), len(rows)]
+        folder.mkdir()
+        for number, (start, stop) in enumerate(itertools.pairwise(cuts)):
+            with (folder / f"part {number}.csv").open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file).writerows([headings, *rows[start:stop]])
+        assert questions_to_the_truth(folder, truth, ImportChoices()) is not None, seed

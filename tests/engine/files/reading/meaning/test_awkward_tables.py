@@ -82,6 +82,7 @@ READ_AS_BOTH = {
     "an index that starts again": table(",Year,Alpha,Beta", lambda i: f"{i % 3},{2019 + i},{A[i]},{B[i]}"),
     "a total of more than the regions listed": table("Year,Product,Region,Units", lambda i: "|".join(f"{2019 + i},{n},Albany,{s[i] - 9}|{2019 + i},{n},Boston,9|{2019 + i},{n},TotalUS,{4 * s[i] + i}" for n, s in BOTH.items())),
     "a provisional month": table("Year,Month,Alpha,Beta", lambda i: f"2021,{['June', 'July', 'August', 'September', 'October', 'November (p)'][i]},{A[i]},{B[i]}"),
+    "items as titles over their lines": ",Type,Date,Name,Qty|" + "|".join(table(f"{n},,,,", lambda i, s=s: f",Invoice,{2019 + i}-03-01,C{i},{s[i]}") + f"|Total {n},,,,{sum(s)}" for n, s in BOTH.items()),
     "four weeks ending": table("Time,Alpha,Beta", lambda i: f"4 Weeks Ending {date(2021, 1, 31) + timedelta(28 * i):%m-%d-%y},{A[i]},{B[i]}"),
 }  # fmt: skip
 
@@ -103,7 +104,6 @@ def test_tables_that_need_no_question(read, name):
         (table("Year,Alpha,Beta", lambda i: f"{2019 + i},{A[i]},{B[i]}" + "|oops,1,2" * (i == 2)), "roles", "5=ignore", BOTH),
         (table("Year,Alpha,Beta,Beta", lambda i: f"{2019 + i},{A[i]},{B[i] - A[i] % 9},{A[i] % 9}"), "duplicates", "sum", BOTH),
         (rows_across("Row Labels", ("East", np.add(A, B) - 9), ("Alpha", np.subtract(A, 4)), ("Beta", np.subtract(B, 5)), ("West", [9] * 6), ("Alpha", [4] * 6), ("Beta", [5] * 6)), "roles", "Inner level=product", BOTH),
-        (",Type,Date,Name,Qty|" + "|".join(table(f"{n},,,,", lambda i, s=s: f",Invoice,{2019 + i}-03-01,C{i},{s[i]}") + f"|Total {n},,,,{sum(s)}" for n, s in BOTH.items()), "roles", "Section item=product", BOTH),
         (rows_across("Country", ("EU-27", 3 * np.add(A, B) + 7), ("Alpha", A), ("Beta", B)), "roles", "EU-27=ignore", BOTH),
         (rows_across("Product", ("Forecast Pro", A), ("Beta", B)), "roles", "Forecast Pro=sales", {"Forecast Pro": A, "Beta": B}),
         ("Fiscal year,Month,Alpha|FY22,Feb,456|FY22,Oct,260|FY22,Jan,417|FY22,Dec,235|FY22,Mar,321|FY22,Nov,316", "year_start", "4", {"Alpha": A}),
@@ -174,9 +174,9 @@ def order_list(lines=900, last=date(2022, 12, 31)):
 
 @pytest.mark.parametrize("is_long", [False, True])
 def test_orders_are_rolled_up_with_absent_months_as_zero(read, monkeypatch, is_long):
-    for module in (grid, text_files) if is_long else ():
-        monkeypatch.setattr(module, "LONG_SHEET", 200)
-        monkeypatch.setattr(module, "HEAD_ROWS", 100)
+    if is_long:
+        monkeypatch.setattr(grid, "LONG_SHEET", 200)
+        monkeypatch.setattr(grid, "HEAD_ROWS", 100)
     text, expected = order_list(last=date(2022, 12, 12))
     market = read(f"Orders||{text}||Printed today", roll_up="month")
     assert np.array_equal(market.sales, expected)

@@ -78,9 +78,28 @@ def test_a_price_that_is_no_number_is_named(read):
     assert "cell D3: “on request” is no price" in next(note.text for note in market.notes if note.warning)
 
 
+def side_by_side(*products):
+    lines = (f"{year},{family},{name},{year % 7 + 1}" for year in range(2019, 2025) for family, name in products)
+    return "|".join(["Year,Family,Product,Units", *lines])
+
+
 def test_families_that_share_names_stay_apart(read):
-    market = read("Year,Family,Product,Units|2021,Cam,Gen 1,5|2021,Hub,Gen 1,70|2022,Cam,Gen 2,6|2022,Hub,Gen 1,80")
-    assert families(market) == {"Cam Gen 1": "Cam", "Hub Gen 1": "Hub", "Cam Gen 2": "Cam"}
+    products = [("Cam", "Gen 1"), ("Hub", "Gen 1"), ("Cam", "Gen 2"), ("Hub", "Gen 2"), ("Hub", "Gen 3")]
+    assert families(read(side_by_side(*products))) == {f"{family} {name}": family for family, name in products}
+
+
+def test_one_shared_name_renames_no_other_product(read):
+    market = read(side_by_side(("Cam", "Mini"), ("Hub", "Mini"), ("Cam", "Max")))
+    assert families(market) == {"Cam Mini": "Cam", "Hub Mini": "Hub", "Max": "Cam"}
+
+
+@pytest.mark.parametrize("heading", ["Family", "Category"])
+@pytest.mark.parametrize("slip", ["2024,Camreas,A,1", "2025,Camreas,A,1", "2021,Routers,A,1"])
+def test_a_misspelt_or_stray_family_changes_nothing(read, heading, slip):
+    text = side_by_side(("Cameras", "A"), ("Cameras", "B"), ("Routers", "C"), ("Routers", "D")).replace(
+        "Family", heading
+    )
+    assert families(read(f"{text}|{slip}")) == {"A": "Cameras", "B": "Cameras", "C": "Routers", "D": "Routers"}
 
 
 def test_a_product_that_changes_family_stays_one(read):
@@ -165,8 +184,17 @@ def test_the_limits(read):
     with pytest.raises(Question, match="more than 5,000 products") as asked:
         read(order_list(5001, 20))
     assert list(asked.value.answers) == ["Family=product"]
-    with pytest.raises(InputError, match="The family L0 has 501 products, and one family can hold 500"):
-        read(order_list(1001, 2))
+
+
+def test_a_family_that_is_too_large_becomes_a_group(read):
+    products = read(order_list(1001, 2)).products
+    assert {(own.group, own.family == own.name) for own in products if own.family != "L1"} == {("L0", True)}
+    assert sum(own.family == "L1" for own in products) == 500
+
+
+def test_many_products_with_no_family_are_forecast_apart_unasked(read):
+    market = read(order_list(501, 1).replace("Family", "Note"))
+    assert (len(market.columns_of), "separate" in codes(market)) == (501, True)
 
 
 def test_a_region_that_has_not_reported_and_regional_prices_get_warnings(read):
