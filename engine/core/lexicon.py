@@ -145,7 +145,8 @@ def in_english(text: str) -> Words:
     phrases, letters = _english().translate(words)
     if letters < sum(len(word) for word in words if not word.isdigit()):
         language, (translated, foreign_letters) = max(
-            ((other, other.translate(words)) for other in _others()), key=lambda reading: reading[1][1]
+            ((other, other.translate(words)) for other in _others()),
+            key=lambda reading: (reading[1][1], reading[1][0].count(())),
         )
         if foreign_letters and (foreign_letters >= letters or len(words) > 1):
             phrases = translated[::-1] if language.noun_first else translated

@@ -250,7 +250,9 @@ def at_their_frequency(periods: list[Period]) -> list[Period]:
             named = {day: Period.containing(date.fromordinal(day), unit).ordinal for day in days}
             # A fiscal period may end a few days either side of the calendar's.
             counted = {day: start + round((day - days[0]) * PARTS_OF_YEAR[unit] / 365.25) for day in days}
-            for ordinals in sorted((named, counted), key=lambda found: _holes(set(found.values()))):
+            for ordinals in sorted(
+                (named, counted) if len(days) > 2 else (named,), key=lambda found: _holes(set(found.values()))
+            ):
                 if len(set(ordinals.values())) == len(days):
                     return [Period(unit, ordinals[period.ordinal]) for period in periods]
     if 6 <= usual <= 8:

@@ -20,6 +20,7 @@ from engine.tables.text.numbers import COMMA, POINT, read_number
 from engine.tables.text.period_columns import cell_text
 
 _SAMPLE, _MOSTLY = 240, 0.9
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")
 _CURRENCY = re.compile(r"[$€£¥₹₽₩]|\b(?:usd|eur|gbp|chf|kr|zł|руб)", re.I)
 
 
@@ -62,6 +63,11 @@ class Profile:
     @property
     def has_fractions(self) -> bool:
         return bool(np.any(self.numbers % 1))
+
+    @property
+    def has_lost_digits(self) -> bool:
+        """Whether a spreadsheet has turned long codes into figures like 7.89E+12, so that different ones look alike."""
+        return any(isinstance(cell, str) and _SHORTENED.fullmatch(cell) for cell in self.sample)
 
     def first_labels(self, most: int) -> list[str]:
         return [cell_text(self.cells.values[code]) for code in self.cells.used[:most].tolist()]

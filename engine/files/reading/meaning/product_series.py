@@ -88,7 +88,9 @@ class ProductSeries:
         ids = [
             own.cells
             for own in evidence.labels
-            if own.field is not self._product and vocabulary.names_product_id(own.field.heading)
+            if own.field is not self._product
+            and vocabulary.names_product_id(own.field.heading)
+            and not own.has_lost_digits
             if "sku" in vocabulary.words_of(own.field.heading)  # Another id may be that of a whole range.
             or own.distinct >= COARSER * len(names.take(own.cells.codes != BLANK).used)
         ]

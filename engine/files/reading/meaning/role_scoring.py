@@ -186,7 +186,7 @@ def _outdone(headed: list[Profile], scores: dict[Field | None, float], is_list: 
             more_blanks = np.mean(code.cells.codes == BLANK) - np.mean(name.cells.codes == BLANK)
             is_better = more_blanks <= _MORE_BLANKS and COARSER * name.distinct <= code.distinct <= MAX_PRODUCTS
             is_serial = _FEWEST_FOR_A_SERIAL <= code.distinct == len(code.cells) > name.distinct and is_list
-            winner, loser = (code, name) if is_better and not is_serial else (name, code)
+            winner, loser = (code, name) if is_better and not (is_serial or code.has_lost_digits) else (name, code)
             lower[loser.field] = min(lower.get(loser.field, scores[loser.field]), scores[winner.field] - _CLOSE)
     return lower
 

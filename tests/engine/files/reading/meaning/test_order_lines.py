@@ -492,3 +492,15 @@ def test_of_periods_that_stand_twice_the_first_can_be_kept(read):
     market = read("Country,2020,2020,2021,2021,2022,2022|A,1,50,2,60,3,70|B,4,80,5,90,6,99", duplicates="first")
     offered = next(note.offer.answers for note in market.notes if note.offer and note.offer.choice == "duplicates")
     assert (totals(market), "apart" in offered) == ({"A": 6, "B": 15}, False)
+
+
+def test_codes_that_a_spreadsheet_has_shortened_merge_no_products(read):
+    def line(at, day, name, units):
+        return f"{at // 2};{day if at % 2 == 0 else ''};7,89039E+12;{name};{units}"
+
+    assert totals(read(orders("Número do Pedido;Data;SKU;Nome do Produto;Quantidade", line), roll_up="month")) == SOLD
+
+
+def test_two_dates_are_never_moved_into_another_period(read):
+    market = read("Date,Item,Qty|2024-04-01,A,1|2024-04-01,B,2|2024-04-29,A,3|2024-04-29,B,4")
+    assert market.timeline.period(market.periods - 1).first_day.month == 4
