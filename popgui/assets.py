@@ -19,7 +19,9 @@ class Sample:
     path: Path
 
 
-COMPANY = Sample("Simulated company", "Four families in three regions, with prices", DATA / "simulated-company.xlsx")
+COMPANY = Sample(
+    "Simulated company", "Generations beside steady, seasonal and slow products", DATA / "simulated-company.xlsx"
+)
 INTEL = Sample(
     "Intel processors", "Real weekly sales of nine generations, and two to come", DATA / "intel-extreme.xlsx"
 )

@@ -1,5 +1,6 @@
 """What is remembered between starts: the layout, the theme, what is exported, the last folder and recent files."""
 
+import getpass
 import os
 from pathlib import Path
 
@@ -43,3 +44,17 @@ def exports_diagnostics() -> bool:
 
 def set_exports_diagnostics(wanted: bool) -> None:
     store().setValue("diagnostics", wanted)
+
+
+def user_name() -> str:
+    """For the record of who has entered an override. At first it is the name of the account."""
+    if name := str(store().value("name", "")):
+        return name
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return ""
+
+
+def set_user_name(name: str) -> None:
+    store().setValue("name", name)

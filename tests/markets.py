@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -138,3 +139,9 @@ def write_xlsx(path, **sheets):
 def season_of(market, horizon=12, product=-1):
     """The seasonal indexes that the recommended forecast gives a product of a sole family."""
     return forecast(market, Settings(horizon=horizon)).fit.output(Profiles).season[:, product]
+
+
+def formulas_in(path):
+    """Those of a workbook, but for the sums that it makes of its own cells."""
+    cells = (cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row if cell.data_type == "f")
+    return [cell.value for cell in cells if not re.fullmatch(r"=SUM(IF)?\([$A-Z0-9:,]+\)", cell.value)]

@@ -44,6 +44,11 @@ def main():
     settle()
     window.forecaster.start()
     take("company")
+    window.show_view(PageId.ITEMS)
+    take("items")
+    window.show_view(PageId.ROADMAP)
+    take("roadmap")
+    window.show_view(PageId.FORECAST)
     window.document.look_at(Scope("Thermostat", revenue=True))
     take("portfolio")
     window.document.look_at(Scope("Lock"))
@@ -54,7 +59,7 @@ def main():
     take("worksheet")
     window.document.add_version(new_version(window.document.project, "Dec 2026"))
     tables, forecast = window.document.project.tables, window.document.forecast
-    surprises = {"Hub 3": 0.3, "Lock 4": 1.25, "Thermostat 5": 0.85}
+    surprises = {"Doorbell 4": 0.3, "Lock 3": 1.45, "Chime": 0.6}
     sold = forecast.predicted[forecast.cutoff] * [surprises.get(name, 1) for name in forecast.market.names]
     row = (
         "Dec 2026",

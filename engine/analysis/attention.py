@@ -1,7 +1,8 @@
 """What needs the planner's attention after a refresh, ranked by what is at stake."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,20 +11,25 @@ from engine.core.adjustments import EVENT_KINDS, INCOMPLETE, ODD, Item
 from engine.core.market import Market
 from engine.core.notes import counted
 from engine.planning.history.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
+from engine.planning.overrides.editing import baseline_of
 from engine.planning.price_paths import periods_in_year
 from engine.planning.published import Published
 from engine.planning.result import Forecast, Scope
+from engine.planning.rounded import rounded
 from engine.planning.versions import Version
-from engine.tables.items import span_label
+from engine.tables.items import item_label, override_label, override_record, span_label
 from engine.tables.text.numbers import in_full
 
 ODD_PERIOD, OUTSIDE_BAND, REVISION = "Odd period", "Outside the band", "Large revision"
 RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
 MISSED_LAUNCH, EARLY_LAUNCH, UNMET = "Missed launch", "Early launch", "Override not met"
 STILL_INCOMPLETE, LOOKALIKE = "Still marked incomplete", "Same product?"
+MOVED_BASELINE = "Override to check"
 _LARGE_REVISION = 0.15
 # Below this share of what its family sells in a period, a miss or a revision is not worth a look.
 _TRIFLE = 0.02
+# Nor is a difference of so few counted things.
+_FEWEST_UNITS = 2
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,10 @@ class Finding:
     other: str = ""
 
     @property
-    def key(self) -> str:
-        """A product's finding stays the same in another family."""
+    def keys(self) -> set[str]:
+        """A finding is the same in another family, and when it has grown at one end."""
         whole = "" if self.item.product else self.item.family or self.item.group or ""
-        return "|".join([self.kind, whole, self.item.product or "", self.first])
+        return {"|".join([self.kind, whole, self.item.product or "", period]) for period in (self.first, self.last)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,22 +69,32 @@ def span_ends(market: Market, first: int, last: int) -> tuple[str, str]:
 def needs_attention(
     forecast: Forecast, versions: Sequence[Version], refresh: Refresh | None, reviewed: Collection[str] = ()
 ) -> list[Finding]:
-    """For the whole forecast, in units; the largest stake first."""
+    """For the whole forecast, in units; the largest stake first, but the odd periods of earlier years last."""
     findings = [
         *_odd_periods(forecast),
         *_launches(forecast),
         *_unmet(forecast),
+        *_moved_baselines(forecast),
         *_of_the_refresh(forecast, refresh.findings if refresh else ()),
     ]
     unpublished = [refresh.before] if refresh and refresh.before else []
     tracking = Tracking(forecast.known, [*unpublished, *versions], Scope())
     if earlier := [own for own in tracking.standing if own.start < forecast.cutoff]:
         findings += [*_outside_the_band(forecast, tracking, earlier[-1]), *_revisions(forecast, earlier[-1])]
-    return sorted((own for own in findings if own.key not in reviewed), key=lambda own: -own.stake)
+    done = set(reviewed)
+    return _ranked([finding for finding in findings if done.isdisjoint(finding.keys)], forecast)
+
+
+def _ranked(findings: Iterable[Finding], forecast: Forecast) -> list[Finding]:
+    now = forecast.cutoff
+    recent = set(map(forecast.market.timeline.label, range(now - periods_in_year(forecast.market), now)))
+    return sorted(findings, key=lambda own: (own.kind == ODD_PERIOD and own.last not in recent, -own.stake))
 
 
 def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -> list[Finding]:
     """Those of a scope's products. In revenue, stakes count at the first forecast period's prices."""
+    if scope == Scope():
+        return list(findings)
     holds = forecast.market.holds
     kept = [finding for finding in findings if holds(scope.item, finding.item) or holds(finding.item, scope.item)]
     if not scope.revenue or forecast.prices is None:
@@ -89,7 +105,7 @@ def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -
         columns = forecast.market.columns_in(finding.item)
         return replace(finding, stake=finding.stake * float((prices[columns] if columns.size else prices).mean()))
 
-    return sorted(map(in_revenue, kept), key=lambda own: -own.stake)
+    return _ranked(map(in_revenue, kept), forecast)
 
 
 def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator[Finding]:
@@ -125,13 +141,16 @@ def _launches(forecast: Forecast) -> Iterator[Finding]:
     is_overdue = (market.launches < market.periods) & (market.ends >= market.periods) & ~market.has_sold
     for index in np.flatnonzero(is_overdue | ((sold_early > 0) & ~market.has_sold)).tolist():
         name, launch = market.names[index], market.timeline.named(int(market.launches[index]))
-        stake = float(forecast.predicted[year_ahead, index].sum())
+        stake, due = (
+            float(forecast.predicted[year_ahead, index].sum()),
+            market.timeline.label(int(market.launches[index])),
+        )
         if sold_early[index] > 0:
             text = f"{name} sells before its launch in {launch}. Those sales count once you move its Launch."
-            yield Finding(EARLY_LAUNCH, market.item_of(index), text, stake)
+            yield Finding(EARLY_LAUNCH, market.item_of(index), text, stake, due, due)
         else:
             text = f"{name} was due in {launch}, but has not sold. Give it a new Launch in Products."
-            yield Finding(MISSED_LAUNCH, market.item_of(index), text, stake)
+            yield Finding(MISSED_LAUNCH, market.item_of(index), text, stake, due, due)
 
 
 def _unmet(forecast: Forecast) -> Iterator[Finding]:
@@ -141,6 +160,21 @@ def _unmet(forecast: Forecast) -> Iterator[Finding]:
         yield Finding(
             UNMET, override.item, note.text, stake, *span_ends(forecast.market, override.first, override.last)
         )
+
+
+def _moved_baselines(forecast: Forecast) -> Iterator[Finding]:
+    """An override was judged against the baseline of its day. The model may since have caught up with its reason."""
+    market = forecast.market
+    for override in (own for own in market.overrides if own.baseline is not None and own.last >= forecast.cutoff):
+        before, now = override.baseline or 0.0, baseline_of(override, forecast)
+        if now is not None and abs(now - before) > max(_LARGE_REVISION * before, _FEWEST_UNITS * market.is_counted):
+            text = (
+                f"{item_label(override.item)}: when {override_label(override, market.timeline)} was entered"
+                f"{f' {record}' if (record := override_record(override)) else ''}, the baseline was {in_full(before)}. "
+                f"It is now {in_full(now)}."
+            )
+            ends = span_ends(market, override.first, override.last)
+            yield Finding(MOVED_BASELINE, override.item, text, abs(now - before), *ends)
 
 
 def _trifles(forecast: Forecast) -> dict[str, float]:
@@ -153,18 +187,21 @@ def _trifles(forecast: Forecast) -> dict[str, float]:
 def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -> Iterator[Finding]:
     """Each product's worst period since the last version, unless an event explains it."""
     market, actual, trifles = tracking.market, last.of(tracking.actual), _trifles(forecast)
-    lower, upper = last.lower, last.upper
+    lower, upper, expected = last.lower, last.upper, last.final if last.as_shown is None else last.as_shown
+    if market.is_counted:
+        lower, upper = np.minimum(np.round(lower), expected), np.maximum(np.round(upper), expected)
+    shown = partial(in_full, is_counted=market.is_counted)
     is_explained = last.of(market.marked((*EVENT_KINDS, ODD), with_regional=True) | ~market.has_sold) == 1
-    misses = np.where(((actual < lower) | (actual > upper)) & ~is_explained, np.abs(actual - last.final), 0)
+    misses = np.where(((actual < lower) | (actual > upper)) & ~is_explained, np.abs(actual - expected), 0)
     for place in np.flatnonzero(misses.any(axis=0)).tolist():
         at, item = (int(misses[:, place].argmax()), place), market.item_of(int(last.columns[place]))
-        if misses[at] > trifles[item.family or ""]:
-            period, band = last.start + at[0], f"{in_full(lower[at])} to {in_full(upper[at])}"
+        if misses[at] > max(trifles[item.family or ""], _FEWEST_UNITS * market.is_counted):
+            period, band = last.start + at[0], f"{shown(lower[at])} to {shown(upper[at])}"
             has_figure = np.isfinite(market.corrected[0][period, last.columns[place]])
             outcome = f"sold {in_full(actual[at])} in" if has_figure else "has no figure for"
             text = (
                 f"{item.product} {outcome} {market.timeline.named(period)}, against "
-                f"{in_full(last.final[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
+                f"{shown(expected[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
             if others := int(np.count_nonzero(misses[:, place])) - 1:
                 text += f" {counted(others, f'other {market.timeline.noun}')} fell outside too."
@@ -176,15 +213,16 @@ def _revisions(forecast: Forecast, last: Published) -> Iterator[Finding]:
     market, now, trifles = forecast.market, forecast.cutoff, _trifles(forecast)
     stop = min(now + periods_in_year(market), forecast.periods, last.stop)
     common = slice(now - last.start, max(stop, now) - last.start)
-    before, after = last.baseline[common].sum(axis=0), last.of(forecast.baseline)[common].sum(axis=0)
+    before, after = last.baseline[common].sum(axis=0), last.of(rounded(forecast).baseline)[common].sum(axis=0)
+    before = np.round(before) if market.is_counted else before
     for place in np.flatnonzero(np.abs(after - before) > _LARGE_REVISION * before).tolist():
         item, change = market.item_of(int(last.columns[place])), float(after[place] - before[place])
-        if abs(change) > trifles[item.family or ""] * (stop - now):
+        if abs(change) > max(trifles[item.family or ""] * (stop - now), _FEWEST_UNITS * market.is_counted):
             text = (
                 f"{item.product}: the baseline for {span_label(market.timeline, now, stop - 1)} is now "
                 f"{in_full(after[place])}, against {in_full(before[place])} in {_called(last)}."
             )
-            yield Finding(REVISION, item, text, abs(change))
+            yield Finding(REVISION, item, text, abs(change), *span_ends(market, now, stop - 1))
 
 
 def _called(published: Published) -> str:

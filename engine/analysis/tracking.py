@@ -1,8 +1,8 @@
 """Published versions against what then sold."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from engine.core.adjustments import INCOMPLETE
 from engine.core.arrays import Array, padded
 from engine.core.market import Market
+from engine.models.rules import as_a_year_before, at_recent_level
 from engine.planning.published import Published, in_force, laid_on
 from engine.planning.result import Forecast, Scope
 from engine.planning.versions import Version
@@ -21,7 +22,7 @@ REMOVED = -1
 class Outcomes:
     """One entry for each version, period and product whose sales are known. A `lead` of 1 is the first period.
 
-    The `column` of a product that has left the project is `REMOVED`.
+    The `column` of a product that has left the project is `REMOVED`. `rule` is what a simple rule would have said.
     """
 
     period: Array
@@ -30,12 +31,29 @@ class Outcomes:
     baseline: Array
     final: Array
     actual: Array
+    rule: Array
 
     def __len__(self) -> int:
         return len(self.lead)
 
     def where(self, chosen: Array) -> "Outcomes":
         return Outcomes(*(values[chosen] for values in vars(self).values()))
+
+    def added_up(self, wholes: Array) -> "Outcomes":
+        """One entry for each version, period and whole. `wholes` numbers the columns, and lastly `REMOVED`."""
+        columns = wholes[self.column]
+        keys = np.ravel_multi_index(
+            (self.period - self.period.min(initial=0), self.lead, columns),
+            (np.ptp(np.append(self.period, 0)) + 1, self.lead.max(initial=0) + 1, wholes.max() + 1),
+        )
+        _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+        sums = (np.bincount(places, values) for values in (self.baseline, self.final, self.actual, self.rule))
+        return Outcomes(self.period[firsts], self.lead[firsts], columns[firsts], *sums)
+
+    @staticmethod
+    def joined(parts: "Iterable[Outcomes]") -> "Outcomes":
+        nothing = [np.empty(0, dtype=int)] * len(fields(Outcomes))
+        return Outcomes(*map(np.concatenate, zip(nothing, *(vars(part).values() for part in parts), strict=True)))
 
     def _over_sales(self, amount: float) -> float | None:
         sold = np.abs(self.actual).sum()
@@ -49,6 +67,10 @@ class Outcomes:
     @property
     def baseline_error(self) -> float | None:
         return self._over_sales(np.abs(self.baseline - self.actual).sum())
+
+    @property
+    def rule_error(self) -> float | None:
+        return self._over_sales(np.abs(self.rule - self.actual).sum())
 
     @property
     def bias(self) -> float | None:
@@ -77,6 +99,7 @@ class Tracking:
         part_of: Market | None = None,
     ) -> None:
         self.market, self.scope, self._prices = market, scope, prices
+        self._versions, self._part_of = versions, part_of
         self.published = laid_on(market, versions, scope, prices, part_of)
         laid_out = {id(laid.version) for laid in self.published}
         self.passed_over = [version.name for version in versions if id(version) not in laid_out]
@@ -84,6 +107,13 @@ class Tracking:
     @staticmethod
     def of(forecast: Forecast, versions: Sequence[Version]) -> "Tracking":
         return Tracking(forecast.market, versions, forecast.scope, forecast.prices, forecast.part_of)
+
+    @property
+    def is_counted(self) -> bool:
+        return (self._part_of or self.market).is_counted
+
+    def in_region(self, region: str) -> "Tracking":
+        return Tracking(self.market, self._versions, replace(self.scope, region=region), self._prices, self._part_of)
 
     @cached_property
     def actual(self) -> Array:
@@ -122,15 +152,27 @@ class Tracking:
 
     @cached_property
     def outcomes(self) -> Outcomes:
-        parts = [[np.empty(0, dtype=int)] * 6]
-        for laid in self.standing:
-            columns, baseline, final, actual = self._beside_sales(laid)
-            known = np.isfinite(actual) & ((actual != 0) | (final != 0) | (baseline != 0))
-            periods, places = np.nonzero(known)
-            parts.append(
-                [laid.start + periods, periods + 1, columns[places], baseline[known], final[known], actual[known]]
-            )
-        return Outcomes(*map(np.concatenate, zip(*parts, strict=True)))
+        return Outcomes.joined(map(self._outcomes_of, self.standing))
+
+    def _outcomes_of(self, laid: Published) -> Outcomes:
+        columns, baseline, final, actual = self._beside_sales(laid)
+        rule = np.where(columns == REMOVED, 0, self._by_the_rule(laid)[:, columns])
+        known = np.isfinite(actual) & ((actual != 0) | (final != 0) | (baseline != 0) | (rule != 0))
+        periods, places = np.nonzero(known)
+        figures = (values[known] for values in (baseline, final, actual, rule))
+        return Outcomes(laid.start + periods, periods + 1, columns[places], *figures)
+
+    def _by_the_rule(self, laid: Published) -> Array:
+        """For a version's periods, from the sales before it: as a year before, or else as lately. What the version
+        knew to have ended sells nothing.
+        """
+        market, figures = self.market, np.zeros((len(laid.final), len(self.market.names)))
+        if 0 < laid.start <= market.periods:
+            sales = np.where(market.on_sale(laid.start), self.actual[: laid.start], np.nan)[:, laid.columns]
+            recent = at_recent_level(sales, market.timeline.per_year, laid.stop, laid.start)
+            repeated = as_a_year_before(sales, market.timeline.per_year, recent, laid.start)
+            figures[:, laid.columns] = repeated.clip(0) * (laid.baseline > 0)
+        return figures
 
     def rows(self) -> Iterator[tuple[str, str, str, int, float, float, float | None]]:
         """Each published figure and unforeseen sale: version, period, product, lead, baseline, final, actual."""

@@ -63,7 +63,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Override:
-    """In `UNITS` or `REVENUE`, the `amount` is the total from `first` to `last`; in `PERCENT`, the change in each."""
+    """In `UNITS` or `REVENUE`, the `amount` is the total from `first` to `last`; in `PERCENT`, the change in each.
+
+    Its `author` `entered` it on an ISO date, when the sales and the `baseline` of its periods came to so many units.
+    """
 
     item: Item
     first: int
@@ -71,6 +74,9 @@ class Override:
     measure: str
     amount: float
     reason: str = ""
+    author: str = ""
+    entered: str = ""
+    baseline: float | None = None
 
     @property
     def breadth(self) -> tuple[int, bool, int]:

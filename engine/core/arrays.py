@@ -100,3 +100,11 @@ def group_medians(values: Array, groups: Array, count: int, weights: Array | Non
     running, middles = np.cumsum((weights / totals[groups])[order]), np.cumsum(totals > 0) - 0.5
     below, above = (np.searchsorted(running, middles + slack).clip(0, len(values) - 1) for slack in (-1e-9, 1e-9))
     return np.where(totals > 0, (values[order[below]] + values[order[above]]) / 2, np.nan)
+
+
+def row_totals(values: Array, columns: Array | None = None) -> Array:
+    """Of all columns, or of those that are listed, each once. NaN for a row that has no figure at all."""
+    if columns is not None and len(columns) < values.shape[1]:
+        values = values[:, columns]
+    is_known = np.isfinite(values)
+    return np.where(is_known.any(axis=1), values.sum(axis=1, where=is_known), np.nan)

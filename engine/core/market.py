@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,6 +23,8 @@ PHASES = ("pre-launch", "ramp-up", "ramp-down", "end of life")
 _YEAR_WITHOUT_CALENDAR = 12
 # A product whose first figures reach this share of its best was not launched with them.
 _UNDER_WAY = 0.4
+# Sales are of counted things if no more than this share of the figures have fractions.
+_MOST_FRACTIONS = 0.01
 
 
 @dataclass(frozen=True)
@@ -268,6 +271,18 @@ class Market:
     @cached_property
     def has_prices(self) -> bool:
         return self.prices is not None or any(product.price is not None for product in self.products)
+
+    @cached_property
+    def is_counted(self) -> bool:
+        """Whether the sales are of things like cars, and not of tonnes."""
+        figures = self.sales[self.sales > 0]
+        return bool(np.count_nonzero(figures != np.round(figures)) <= _MOST_FRACTIONS * len(figures))
+
+    def with_overrides(self, overrides: Sequence[Override]) -> Market:
+        """It keeps all that has been worked out about the market, since none of that depends on them."""
+        changed = copy.copy(self)
+        object.__setattr__(changed, "overrides", tuple(overrides))
+        return changed
 
     @property
     def has_families(self) -> bool:

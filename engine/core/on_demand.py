@@ -8,9 +8,8 @@ Value = TypeVar("Value")
 
 
 class OnDemand(Mapping[str, Value], Generic[Source, Value]):
-    def __init__(self, sources: Mapping[str, Source], make: Callable[[Source], Value]) -> None:
-        self._sources, self._make = sources, make
-        self._made: dict[str, Value] = {}
+    def __init__(self, sources: Mapping[str, Source], make: Callable[[Source], Value], made: dict[str, Value]) -> None:
+        self._sources, self._make, self._made = sources, make, made
 
     def __getitem__(self, key: str) -> Value:
         if key not in self._made:

@@ -58,4 +58,7 @@ class Fit:
     predictor: Predictor | None = field(default=None, repr=False)
 
     def output(self, kind: type[Output]) -> Output | None:
-        return next((output for output in self.outputs if isinstance(output, kind)), None)
+        for output in self.outputs:
+            if isinstance(output, kind):
+                return output
+        return None

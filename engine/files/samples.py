@@ -7,45 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from engine.analysis.bass_estimators import bass_sales
-from engine.analysis.studies.simulated_company import simulated_company
 from engine.analysis.studies.simulated_market import simulated_market
-from engine.core.arrays import Array, padded
 from engine.core.market import Indicator, Market, Product
+from engine.files.company_sample import company_sample
 from engine.files.writing.exporting import write_tables
 from engine.planning.settings import Settings
 from engine.tables.registry import tables_of
 from engine.tables.text.period_columns import read_series
-
-
-def company_sample() -> Market:
-    """Four families to November 2026, of which two have a launch ahead and one a price cut."""
-    families = {"Doorbell": 4, "Hub": 3, "Lock": 4, "Thermostat": 5}
-    market = simulated_company(families, ("Americas", "Asia", "Europe"), months=71, seed=3)
-    assert market.regional_sales is not None and market.prices is not None
-    now, planned = market.periods, {"Doorbell": 4, "Thermostat": 7}
-    newest = {family: int(columns[-1]) for family, columns in market.columns_of.items()}
-    products = [
-        Product(
-            f"{family} {families[family] + 1}",
-            now + wait,
-            price=round(1.06 * np.nanmax(market.prices[:, newest[family]])),
-            family=family,
-        )
-        for family, wait in planned.items()
-    ]
-
-    def widened(values: Array) -> Array:
-        return np.concatenate([values, np.full_like(values[:, : len(products)], np.nan)], axis=1)
-
-    prices = padded(widened(market.prices), now + planned["Doorbell"] + 1)
-    prices[-1, newest["Doorbell"]] = round(0.8 * prices[now - 1, newest["Doorbell"]])
-    return replace(
-        market,
-        products=(*market.products, *products),
-        sales=widened(market.sales),
-        regional_sales=widened(market.regional_sales),
-        prices=prices,
-    )
 
 
 def generations_sample() -> Market:

@@ -23,6 +23,8 @@ from engine.planning.history.odd_period_text import odd_period_notes
 from engine.planning.history.window import Window, select_history
 from engine.planning.settings import Settings
 
+_OF_THE_HISTORY = "sales", "actual", "known_actual", "on_sale", "covered", "shown", "knows_zeros", "failures"
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -78,7 +80,8 @@ class Forecast:
     The `fits` stay as the models made them. `predicted` and `uncertainty` begin as theirs, and are what the later
     stages change; those also add `regions`, `prices` (periods by products) and their own `remarks`. Bands, plans,
     scenarios and reports all read these. A forecast that is seen through a `scope` has its figures in those terms.
-    That of a family or a group has only its own products, and is `part_of` the whole market.
+    That of a family or a group has only its own products, and is `part_of` the whole market. The `origin` of
+    one that is seen through a scope is the whole forecast, in units.
     """
 
     market: Market
@@ -94,10 +97,15 @@ class Forecast:
     scope: Scope = field(default_factory=Scope)
     overridden: Overridden | None = None
     part_of: Market | None = None
+    origin: Forecast | None = None
 
     @property
     def periods(self) -> int:
         return len(self.predicted)
+
+    @property
+    def is_counted(self) -> bool:
+        return (self.part_of or self.market).is_counted
 
     @cached_property
     def fit(self) -> Fit:
@@ -108,12 +116,26 @@ class Forecast:
     def model(self) -> str:
         return self.fits[0].model if len(self.fits) == 1 else self.settings.model
 
-    @cached_property
+    @property
     def families(self) -> Mapping[str, Forecast]:
         """Each family that could be forecast, as a forecast of its own."""
         if len(self.fits) == 1:
             return {self.fits[0].family: self}
-        return OnDemand({fitted.family: fitted for fitted in self.fits if fitted.fit}, self._of_family)
+        return OnDemand(self._fitted_families, self._of_family, self._family_forecasts)
+
+    @cached_property
+    def _fitted_families(self) -> dict[str, FamilyFit]:
+        return {fitted.family: fitted for fitted in self.fits if fitted.fit}
+
+    @cached_property
+    def _family_forecasts(self) -> dict[str, Forecast]:
+        """Kept apart from `families`, which refers back to this forecast and would keep it from being freed."""
+        return {}
+
+    def with_history_of(self, other: Forecast) -> Forecast:
+        """This forecast, having taken over what the other has worked out about the same sales in the same scope."""
+        vars(self).update({name: vars(other)[name] for name in _OF_THE_HISTORY if name in vars(other)})
+        return self
 
     def _of_family(self, fitted: FamilyFit) -> Forecast:
         assert fitted.fit
@@ -148,16 +170,17 @@ class Forecast:
             overridden=self.overridden and self.overridden.of(columns),
         )
 
-    @property
+    @cached_property
     def failures(self) -> dict[str, str]:
         return {own.family: own.failure for own in self.fits if own.fit is None}
 
     @cached_property
     def covered(self) -> Array:
         """Which products are in the scope. Those of a family that failed are in none, so that totals compare."""
-        failures = self.failures
-        chosen = [p.family not in failures and self.scope.product in (None, p.name) for p in self.market.products]
-        return np.array(chosen) & ~self.unpriced
+        chosen = np.array([fitted.fit is not None for fitted in self.fits])[self.market.family_numbers]
+        if self.scope.product is not None:
+            chosen &= np.arange(len(chosen)) == self.market.index_of.get(self.scope.product, -1)
+        return np.asarray(chosen & ~self.unpriced)
 
     @property
     def unpriced(self) -> Array:
@@ -173,9 +196,13 @@ class Forecast:
 
     def with_sales(self, by_region: Array) -> Forecast:
         """With other figures in place of `by_region`. What is unchanged stays exact."""
-        changed = (by_region != self.by_region).any(axis=2)
-        predicted = np.where(changed, by_region.sum(axis=2), self.predicted)
-        errors = self.uncertainty.moved(self.predicted, predicted)
+        changed, predicted, before = (by_region != self.by_region).any(axis=2), self.predicted.copy(), self.uncertainty
+        predicted[changed] = by_region[changed].sum(axis=1)
+        moved = Uncertainty(before.lasting[changed], before.noise[changed]).moved(
+            self.predicted[changed], predicted[changed]
+        )
+        errors = replace(before, lasting=before.lasting.copy(), noise=before.noise.copy())
+        errors.lasting[changed], errors.noise[changed] = moved.lasting, moved.noise
         regions = self.regions
         if regions:
             has_new_shares = (changed & (predicted > 0))[:, :, None]
@@ -284,7 +311,8 @@ class Forecast:
 
     @cached_property
     def holdout_accuracy(self) -> Accuracy | None:
-        return accuracy(self.actual, self.predicted, self.cutoff, self.periods)
+        has_held_out = self.cutoff < self.market.periods
+        return accuracy(self.actual, self.predicted, self.cutoff, self.periods) if has_held_out else None
 
     @cached_property
     def holdout_coverage(self) -> float | None:

@@ -9,11 +9,12 @@ from engine.core.errors import FitError, InputError
 from engine.core.market import Market
 from engine.core.notes import listed
 from engine.core.progress import SILENT, Progress
-from engine.planning.backtest import awaits_test, tested_for
+from engine.planning.backtest import awaits_test, backtested
 from engine.planning.families import family_label, family_named
 from engine.planning.plan.making import make_plan, plan_of_product
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
+from engine.planning.rounded import rounded
 from engine.tables.cells import name_key
 from engine.tables.items import item_label
 from engine.tables.naming import NAMED_LEVELS
@@ -31,7 +32,7 @@ def through(forecast: Forecast, scope: Scope) -> Forecast:
         narrowed = forecast.of_group(scope.group)
     else:
         narrowed = forecast if scope.family is None else forecast.families[scope.family]
-    narrowed = replace(narrowed, scope=replace(scope, region=None))
+    narrowed = replace(narrowed, scope=replace(scope, region=None), origin=forecast.origin or forecast)
     if not narrowed.shown.size:
         raise InputError(
             f"There is no price for {item_label(narrowed.scope.item)}. Enter one under Data, or look at units."
@@ -57,13 +58,13 @@ def available(scope: Scope, market: Market) -> Scope:
         level: present.get((level, getattr(scope, level)), getattr(scope, level)) for level in NAMED_LEVELS
     }
     scope = replace(scope, **names)
-    if scope.product in market.names:
-        family: str | None = market.products[market.names.index(scope.product)].family
+    if scope.product in market.index_of:
+        family: str | None = market.products[market.index_of[scope.product]].family
     else:
         family = scope.family if scope.family in market.columns_of and len(market.columns_of) > 1 else None
     return Scope(
         family,
-        scope.product if scope.product in market.names else None,
+        scope.product if scope.product in market.index_of else None,
         scope.region if scope.region in market.regions else None,
         scope.revenue and market.has_prices,
         scope.group if scope.group in market.groups else None,
@@ -92,21 +93,40 @@ def _in_region(forecast: Forecast, region: str) -> Forecast:
         noise=np.hypot(errors.noise * share, predicted * noise),
     )
     return replace(
-        forecast, scope=replace(forecast.scope, region=region), predicted=predicted * share, uncertainty=errors
+        forecast,
+        scope=replace(forecast.scope, region=region),
+        origin=forecast.origin or forecast,
+        predicted=predicted * share,
+        uncertainty=errors,
     )
 
 
 class ScopedPlans:
-    """The plans of one forecast, each simulated when its scope is first looked at."""
+    """The plans of one forecast, each simulated when its scope is first looked at. Its test on the history can wait.
 
-    def __init__(self, forecast: Forecast, plan: Plan) -> None:
+    The test of an `earlier` one holds if only the overrides have changed since.
+    """
+
+    def __init__(self, forecast: Forecast, plan: Plan, earlier: "ScopedPlans | None" = None) -> None:
         self.forecast, self.service_level = forecast, plan.service_level
         self._plans, self._tested = {Scope(): plan}, forecast
+        if earlier and earlier.forecast.fits is forecast.fits:
+            self._take_test(earlier._tested)
 
     def ready(self, scope: Scope) -> bool:
         """Whether seeing it takes no time."""
-        is_tested = not awaits_test(self._tested, scope.family)
-        return _failed_family(self.forecast, scope) is not None or (is_tested and self._known(scope) is not None)
+        return _failed_family(self.forecast, scope) is not None or self._known(scope) is not None
+
+    def awaits_test(self, scope: Scope) -> bool:
+        return awaits_test(self._tested, scope.family)
+
+    def test(self, progress: Progress = SILENT) -> None:
+        self._take_test(backtested(self._tested, progress))
+        _ = self._tested.notes, rounded(self._tested)
+
+    def _take_test(self, tested: Forecast) -> None:
+        if tested.fits is not self.forecast.fits:
+            self._tested = replace(self.forecast, fits=tested.fits, origin=self.forecast).with_history_of(self.forecast)
 
     def _known(self, scope: Scope) -> Plan | None:
         whole = self._plans.get(replace(scope, family=None, product=None))
@@ -115,7 +135,6 @@ class ScopedPlans:
         return whole or self._plans.get(replace(scope, product=None))
 
     def seen_through(self, scope: Scope, progress: Progress = SILENT) -> tuple[Forecast, Plan]:
-        self._tested = tested_for(self._tested, scope.family, progress)
         forecast, plan = through(self._tested, scope), self._known(scope)
         if plan is None:
             wider = replace(scope, product=None)

@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.periods import Timeline
 from engine.planning.result import Forecast
+from engine.planning.rounded import rounded
 from engine.tables.identities import identities_of
 
 
@@ -17,6 +18,7 @@ class Version:
     `published` is an ISO date. The band, which holds `level` percent, and the shares of the `regions` are kept in
     single precision. `products`, `families` and `groups` are named as they were then, and `identities` say which of
     today's products they are. A version `is_hindsight` if sales were already known for periods that it forecasts.
+    `rounded` is the final forecast in the whole numbers that were shown.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Version:
     groups: tuple[str, ...] = ()
     prices: Array | None = None
     is_hindsight: bool = False
+    rounded: Array | None = None
 
 
 def is_hindsight(forecast: Forecast) -> bool:
@@ -79,4 +82,5 @@ def version_of(forecast: Forecast, name: str, published: str) -> Version:
         groups=tuple(product.group for product in products),
         prices=None if forecast.prices is None else kept(forecast.prices),
         is_hindsight=is_hindsight(forecast),
+        rounded=kept(rounded(forecast).final) if forecast.is_counted else None,
     )

@@ -9,10 +9,14 @@ from engine.core.arrays import Array
 from engine.core.measures import Accuracy
 from engine.core.periods import Timeline
 from engine.reports.columns import Value
+from engine.tables.text.numbers import percent
 
 TEXT, AMOUNT, PERCENT, CHANGE, NUMBER = "text", "amount", "percent", "change", "number"
-LINE, DASHED, ACTUAL, BAND, STACK, BARS = "line", "dashed", "actual", "band", "stack", "bars"
-RING = "ring"
+# An amount of counted things.
+COUNT = "count"
+LINE, DASHED, DOTTED, FAINT, BAND, STACK, BARS = "line", "dashed", "dotted", "faint", "band", "stack", "bars"
+# Sales are `JOINED`: a thin line, with dots where there is room. The others are single points.
+JOINED, DOTS, RING, DIAMOND = "joined", "actual", "ring", "diamond"
 
 # Okabe and Ito's colour-blind-safe set, less black and with its yellow darkened, then five that stand apart from those.
 PALETTE = (
@@ -20,6 +24,8 @@ PALETTE = (
     *("#B5A800", "#7A68C9", "#8C6D4F", "#AA4499", "#7FA81F", "#CC6677"),
 )
 GREY, LIGHT_GREY = "#80868F", "#B4B9C0"
+# That of text, which no product has. A dark window shows it as light.
+INK = "#30353C"
 
 
 def colour(index: int) -> str:
@@ -58,6 +64,7 @@ class Chart:
     """x counts the periods of a `timeline`, or the `categories`, if any.
 
     `boundary` is the first forecast period, and `marks` are launches, and `remarks` are for hovering over a period.
+    The chart `opens_at` a period, and its `focus` is the first and last period in question.
     """
 
     title: str
@@ -70,6 +77,9 @@ class Chart:
     caption: str = ""
     categories: tuple[str, ...] = ()
     remarks: tuple[tuple[int, str], ...] = ()
+    opens_at: int | None = None
+    focus: tuple[int, int] | None = None
+    is_counted: bool = False
 
     def since(self, first: int) -> "Chart":
         def cut(own: Series) -> Series:
@@ -106,7 +116,9 @@ def formatted(value: Value, kind: str) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if kind in (PERCENT, CHANGE):
-        return f"{value:{'+' if kind == CHANGE else ''},.{0 if abs(value) >= 0.1 or value == 0 else 1}%}"
+        return percent(value, signed=kind == CHANGE)
+    if kind == COUNT:
+        return f"{round(value):,}"
     value += 0  # No minus sign on a zero.
     return (
         f"{value:,.0f}"

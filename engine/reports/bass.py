@@ -17,9 +17,9 @@ from engine.core.market import Market
 from engine.core.progress import SILENT, Progress
 from engine.estimation.registry import ESTIMATORS
 from engine.reports.base import (
-    ACTUAL,
     AMOUNT,
-    GREY,
+    INK,
+    JOINED,
     NUMBER,
     PERCENT,
     Chart,
@@ -140,7 +140,7 @@ def estimators_report(
         for i, s in enumerate(_SYMBOLS)
     ]
     charts = (
-        Chart("Fitted curves", (Series("Actual", ages, sales, GREY, ACTUAL), *curves), "Sales", "Periods since launch"),
+        Chart("Fitted curves", (Series("Actual", ages, sales, INK, JOINED), *curves), "Sales", "Periods since launch"),
         Chart("Drift of the estimates", tuple(paths), "Multiple of the final estimate", "Periods fitted"),
     )
     return Report("Bass estimators", tuple(listings), charts, f"The Bass model on {product}.")

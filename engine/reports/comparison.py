@@ -12,10 +12,12 @@ from engine.models.registry import MODELS, RULES
 from engine.planning.families import family_label
 from engine.planning.result import Forecast, Scope
 from engine.reports.base import (
-    ACTUAL,
     AMOUNT,
     DASHED,
+    DOTS,
     GREY,
+    INK,
+    JOINED,
     LINE,
     MEASURES,
     Chart,
@@ -27,8 +29,8 @@ from engine.reports.base import (
     listing,
     measures,
 )
-from engine.reports.forecast import series_where
 from engine.reports.parts import Part, parts_of
+from engine.reports.sales_charts import series_where
 from engine.reports.terms import axis_label, scope_sentence, subject
 
 _MOST_DRAWN = 5
@@ -108,7 +110,7 @@ def _verdict(ranked: Sequence[Contender]) -> str:
 
 def _overlay(comparison: Comparison, any_forecast: Forecast, part: Part) -> Chart:
     actual = part.total(any_forecast.actual)
-    series = [series_where("Actual", actual, np.isfinite(actual), GREY, ACTUAL)]
+    series = [series_where("Actual", actual, np.isfinite(actual), INK, JOINED)]
     for index, contender in enumerate(comparison.contenders[:_MOST_DRAWN]):
         if forecast := contender.forecast:
             sales = part.total(np.where(np.isfinite(forecast.actual), forecast.predicted, np.nan))
@@ -147,7 +149,7 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
         for group in dict.fromkeys(case.group for case in cases):
             x, y = np.array([(case.value, error(case, part)) for case in cases if case.group == group]).T
             label, shade = ", ".join(filter(None, [name, group])), colour(len(series) // 2)
-            series += [Series(label, x, y, shade), Series(label, x, y, shade, ACTUAL)]
+            series += [Series(label, x, y, shade), Series(label, x, y, shade, DOTS)]
     held_out = [rmse for case in cases if np.isfinite(rmse := error(case, "holdout_accuracy"))]
     scope = next((case.outcome.scope for case in cases if isinstance(case.outcome, Forecast)), Scope())
     summary = f"{scope_sentence(scope)}Model: {MODELS[cases[0].settings.model].label}."

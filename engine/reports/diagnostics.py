@@ -10,9 +10,9 @@ from engine.models.recommended.outputs import Recommendation
 from engine.planning.families import family_label
 from engine.planning.result import Forecast
 from engine.reports.base import (
-    ACTUAL,
     AMOUNT,
     BARS,
+    DOTS,
     MEASURES,
     NUMBER,
     Chart,
@@ -23,8 +23,8 @@ from engine.reports.base import (
     listing,
     measures,
 )
-from engine.reports.forecast import chart_over_time, series_where
 from engine.reports.parts import parts_of
+from engine.reports.sales_charts import chart_over_time, series_where
 
 _ON_THE_STARS = "* differs from zero at 90%, and ** at 95%, by a one-sided test on the White error."
 
@@ -115,7 +115,7 @@ def paths_listing(forecast: Forecast) -> Listing:
 
 def residuals_chart(forecast: Forecast) -> Chart:
     residuals = {part: part.total(forecast.actual - forecast.predicted) for part in parts_of(forecast)}
-    series = [series_where(part.label, own, np.isfinite(own), part.colour, ACTUAL) for part, own in residuals.items()]
+    series = [series_where(part.label, own, np.isfinite(own), part.colour, DOTS) for part, own in residuals.items()]
     caption = "Long runs on one side of zero mean that the model misses something."
     return chart_over_time(forecast, "Residuals", series, "Actual less predicted", caption)
 

@@ -1,4 +1,4 @@
-"""Events and odd periods, as rings on a chart."""
+"""Events and odd periods, as marks on a chart."""
 
 from collections.abc import Sequence
 
@@ -6,19 +6,17 @@ import numpy as np
 
 from engine.core.adjustments import CORRECTION, ODD, Event
 from engine.planning.result import Forecast
-from engine.reports.base import AMOUNT, RING, Series, formatted
+from engine.reports.base import AMOUNT, DIAMOND, INK, RING, Series, formatted
 from engine.reports.parts import Part
 from engine.tables.items import item_label
 
-_LOOKS = {True: ("Odd, left out", "#D55E00"), False: ("Event", "#7A68C9")}
+_LOOKS = {True: ("Odd, left out", RING), False: ("Event", DIAMOND)}
 # An event gets a ring where its products make up this share of what is drawn.
 _VISIBLE_SHARE = 0.03
 
 
-def event_marks(
-    forecast: Forecast, parts: Sequence[Part], first: int = 0
-) -> tuple[list[Series], tuple[tuple[int, str], ...]]:
-    """From a period on: the rings, and for each period the words that go with them."""
+def event_marks(forecast: Forecast, parts: Sequence[Part]) -> tuple[list[Series], tuple[tuple[int, str], ...]]:
+    """The marks, and for each period the words that go with them."""
     market = forecast.market
     events = [
         own
@@ -32,18 +30,19 @@ def event_marks(
     rings: dict[bool, set[tuple[int, float]]] = {True: set(), False: set()}
     remarks = []
     for part in parts:
-        heights, whole, members = part.total(figures), part.total(sizes), set(part.columns.tolist())
+        heights, whole, is_member = part.total(figures), part.total(sizes), np.zeros(len(market.names), dtype=bool)
+        is_member[part.columns] = True
         for event in events:
-            columns = list(members.intersection(market.columns_in(event.item).tolist()))
-            for period in range(max(event.first, first), min(event.last + 1, forecast.periods)) if columns else ():
+            columns = (of_event := market.columns_in(event.item))[is_member[of_event]]
+            for period in range(max(event.first, 0), min(event.last + 1, forecast.periods)) if columns.size else ():
                 if sizes[period, columns].sum() > _VISIBLE_SHARE * whole[period]:
                     rings[event.kind == ODD].add((period, float(heights[period])))
                     remarks.append((period, _described(forecast, event, period)))
     series = []
-    for is_odd, (label, shade) in _LOOKS.items():
+    for is_odd, (label, style) in _LOOKS.items():
         if rings[is_odd]:
             x, y = np.array(sorted(rings[is_odd])).T
-            series.append(Series(label, x, y, shade, RING))
+            series.append(Series(label, x, y, INK, style))
     return series, tuple(dict.fromkeys(remarks))
 
 

@@ -5,6 +5,7 @@ from typing import SupportsFloat
 
 import numpy as np
 
+from engine.core.adjustments import PROMOTION
 from engine.core.arrays import Array
 from engine.core.market import NO_SEASON
 from engine.core.notes import counted, listed
@@ -12,7 +13,9 @@ from engine.core.periods import DAY, WEEKDAYS
 from engine.models.recommended import patterns
 from engine.models.recommended.outputs import Profiles
 from engine.planning.result import Forecast
-from engine.reports.terms import amount
+from engine.planning.rounded import rounded
+from engine.reports.terms import amount, as_a_rate, unit_name
+from engine.tables.text.numbers import spoken
 
 _NAMED = 2
 _YEAR_WITHOUT_CALENDAR = 4
@@ -56,7 +59,8 @@ class _Explanation:
         return amount(self._forecast, round(float(value), 1))
 
     def _rate(self, sales: Array) -> str:
-        return f"{self._amount(np.nanmean(sales))} a {self._timeline.noun}"
+        forecast = self._forecast
+        return as_a_rate(float(np.nanmean(sales)), self._timeline, forecast.is_counted, unit_name(forecast))
 
     def _span(self, periods: Array) -> str:
         return counted(len(periods), self._timeline.noun).removeprefix("1 ")
@@ -87,7 +91,9 @@ class _Explanation:
             sales = self._sold(self.index, periods)
             if not (orders := sales[sales > 0]).size:
                 return f"It sold nothing in the last {self._span(periods)}."
-            sizes = " to ".join(dict.fromkeys(map(self._amount, (orders.min(), orders.max()))))
+            sizes = " to ".join(
+                dict.fromkeys(spoken(size, self._forecast.is_counted) for size in (orders.min(), orders.max()))
+            )
             return f"It sold in {len(orders):,} of the last {self._span(periods)}: {sizes} at a time."
         if pattern in (patterns.GROWING, patterns.DECLINING):
             sold_for = np.logical_or.accumulate(self._market.actual[:, self.index] > 0).sum()
@@ -122,7 +128,10 @@ class _Explanation:
             start = self._timeline.named(int(self._ahead[0]))
             return f"Level: the forecast is {self._rate(expected)} over the {ahead} from {start}."
         if goes_by_years and len(sold) == len(expected) and np.isfinite(sold).all():
-            before, after = self._amount(sold.sum()), self._amount(expected.sum())
+            before, after = (
+                self._amount(sold.sum()),
+                self._amount(rounded(self._forecast).final[self._ahead, self.index].sum()),
+            )
             return f"Level: it sold {before} in the last {last}. The forecast is {after} in the next {ahead}."
         before, after = self._rate(sold), self._rate(expected)
         return f"Level: it sold {before} over the last {last}. The forecast is {after} over the next {ahead}."
@@ -164,7 +173,7 @@ class _Explanation:
             shift = int(market.launches[other]) - self._launch
             then, before = self._sold(other, self._ahead + shift), self._sold(other, self._recent + shift)
             if np.isfinite(then).all() and market.was_launch_seen(other) and len(found) < _NAMED:
-                start = f"went from {self._amount(np.nanmean(before))} to" if np.isfinite(before).any() else "sold"
+                start = f"went from {self._rate(before)} to" if np.isfinite(before).any() else "sold"
                 found.append(f"{market.names[other]} {start} {self._rate(then)}")
         if found:
             yield f"At the same age: {'; '.join(found)}."
@@ -194,7 +203,10 @@ class _Explanation:
         return f"in {named}"
 
     def levers(self) -> Iterator[str]:
-        if self._product.uplift is not None:
+        promotions, events = self._market.promotions, self._market.events
+        is_promoted = promotions is not None and np.nansum(promotions[:, self.index]) > 0
+        is_promoted |= any(own.kind == PROMOTION and self.index in self._market.columns_in(own.item) for own in events)
+        if self._product.uplift is not None and is_promoted:
             yield f"A promotion adds {self._product.uplift:.0%}, as learned from earlier ones."
         if self._product.elasticity is not None:
             yield f"A price 1% lower sells {self._product.elasticity:.1f}% more, as learned from past changes of price."

@@ -1,8 +1,7 @@
-"""The forecast itself: in sentences, rows and charts."""
+"""The forecast itself: in sentences and rows."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,35 +13,18 @@ from engine.estimation.registry import ESTIMATORS
 from engine.models.recommended.outputs import Profiles, Recommendation
 from engine.models.registry import MODELS
 from engine.planning.backtest import beats_the_rules
-from engine.planning.plan.parts import Plan
-from engine.planning.published import as_published
+from engine.planning.published import Kept, as_published
 from engine.planning.result import Forecast
+from engine.planning.rounded import rounded
 from engine.planning.versions import Version
-from engine.reports.base import (
-    ACTUAL,
-    AMOUNT,
-    BAND,
-    DASHED,
-    GREY,
-    Chart,
-    Heading,
-    Listing,
-    Series,
-    colour,
-)
+from engine.reports.base import Heading, Listing
 from engine.reports.columns import Columns, Labels
-from engine.reports.events import event_marks
 from engine.reports.explanation import explanation
-from engine.reports.parts import Part, parts_of
 from engine.reports.patterns import patterns_summary
-from engine.reports.terms import amount, axis_label, item, measure, subject
+from engine.reports.terms import amount_kind, as_a_rate, item, measure, unit_name
 
-# With more launches than this, only those to come are marked.
-_MOST_MARKS = 24
 # A curve that reports no coefficients has about this many for each product. A fit needs so many figures beyond them.
 _USUAL_PARAMETERS, _FEWEST_SPARE = 3, 3
-PUBLISHED_COLOUR = colour(3)
-Band = tuple[Array, Array]
 
 
 class Row(NamedTuple):
@@ -112,7 +94,8 @@ def verdict(forecast: Forecast) -> list[str]:
         sentences.append(f"Left out for want of a price: {listed(unpriced)}.")
     if held_out:
         inside = f"{forecast.holdout_coverage:.0%} fell inside the band"
-        sentences.append(f"On the held-out sales the typical miss is {amount(forecast, held_out.rmse)}, and {inside}.")
+        miss = as_a_rate(held_out.rmse, forecast.market.timeline, forecast.is_counted, unit_name(forecast))
+        sentences.append(f"On the held-out sales the typical miss is {miss}, and {inside}.")
     return sentences
 
 
@@ -163,124 +146,45 @@ def further_columns(forecast: Forecast) -> list[str]:
     )
 
 
-def forecast_listing(forecast: Forecast, versions: Sequence[Version] = ()) -> Listing:
-    """The `rows`, with further columns for what was published and for the group, where there are any."""
+def forecast_listing(forecast: Forecast, versions: Sequence[Version] = (), as_shown: bool = False) -> Listing:
+    """The `rows`, with further columns for what was published and for the group, where there are any.
+
+    The figures are the forecast's own, for programs, unless they are wanted `as_shown` in the worksheet.
+    """
     market, level, shown = forecast.market, f"{forecast.settings.level:g}%", _has_row(forecast)
     times, products = np.nonzero(shown)
+    final, baseline, lower, upper, kind = (
+        forecast.predicted,
+        forecast.baseline,
+        forecast.lower,
+        forecast.upper,
+        amount_kind(forecast),
+    )
+    published = as_published(forecast, versions)
+    if as_shown and forecast.is_counted:
+        is_ahead, whole = np.arange(forecast.periods)[:, None] >= forecast.cutoff, rounded(forecast)
+        final, baseline = np.where(is_ahead, whole.final, final), np.where(is_ahead, whole.baseline, baseline)
+        lower, upper, published = np.minimum(lower, final), np.maximum(upper, final), Kept(forecast, versions).figures
     actual, predicted = ("Actual revenue", "Predicted revenue") if forecast.scope.revenue else ("Actual", "Predicted")
     columns: list[tuple[Heading, Labels | Array]] = [
         (Heading(market.timeline.heading), Labels(list(map(market.timeline.label, range(forecast.periods))), times)),
         (Heading("Product"), Labels(market.names, products)),
         (Heading("Part"), Labels(("Fit", "Forecast"), (times >= forecast.cutoff).astype(int))),
-        (Heading(actual, AMOUNT), forecast.actual[shown]),
-        (Heading(predicted, AMOUNT), forecast.predicted[shown]),
-        (Heading(f"Lower {level}", AMOUNT), forecast.lower[shown]),
-        (Heading(f"Upper {level}", AMOUNT), forecast.upper[shown]),
+        (Heading(actual, kind), forecast.actual[shown]),
+        (Heading(predicted, kind), final[shown]),
+        (Heading(f"Lower {level}", kind), lower[shown]),
+        (Heading(f"Upper {level}", kind), upper[shown]),
     ]
     further = further_columns(forecast)
     if "family" in further:
         columns.append((Heading("Family"), Labels([product.family or None for product in market.products], products)))
     if "revenue" in further:
-        columns.append((Heading("Revenue", AMOUNT, "The predicted units at their price."), _revenue(forecast)[shown]))
+        columns.append((Heading("Revenue", kind, "The predicted units at their price."), _revenue(forecast)[shown]))
     if "baseline" in further:
-        columns.append((Heading("Baseline", AMOUNT, "The forecast before overrides."), forecast.baseline[shown]))
+        columns.append((Heading("Baseline", kind, "The forecast before overrides."), baseline[shown]))
     if versions:
-        heading = Heading("Published", AMOUNT, "The last figure that was published for this period.")
-        columns.append((heading, as_published(forecast, versions)[shown]))
+        heading = Heading("Published", kind, "The last figure that was published for this period.")
+        columns.append((heading, published[shown]))
     if market.groups:
         columns.append((Heading("Group"), Labels([product.group or None for product in market.products], products)))
     return Listing("Forecast", tuple(heading for heading, _ in columns), Columns(*(cells for _, cells in columns)))
-
-
-def chart_over_time(
-    forecast: Forecast, title: str, series: list[Series], y_label: str = "", caption: str = ""
-) -> Chart:
-    timeline = forecast.market.timeline
-    return Chart(
-        title,
-        tuple(series),
-        y_label or axis_label(forecast),
-        "",
-        timeline,
-        forecast.cutoff,
-        _marks(forecast, {own.label for own in series}),
-        caption,
-    )
-
-
-def _marks(forecast: Forecast, labels: Collection[str] = ()) -> tuple[tuple[int, str, str], ...]:
-    """Launches, in the colour of their part if it is among the `labels` drawn. A product is shown with its family's."""
-    market = forecast.market
-    shades = {
-        index: part.colour for part in parts_of(forecast) if part.label in labels for index in part.columns.tolist()
-    }
-    for earliest in (1, max(forecast.cutoff, 1)):
-        launched = np.flatnonzero((market.launches >= earliest) & (market.launches < forecast.periods)).tolist()
-        if len(launched) <= _MOST_MARKS:
-            return tuple((int(market.launches[at]), market.names[at], shades.get(at, GREY)) for at in launched)
-    return ()
-
-
-def series_where(
-    label: str, values: Array, shown: Array | np.bool, shade: str, style: str = "line", lower: Array | None = None
-) -> Series:
-    """A series over the span in which it is shown."""
-    times = np.flatnonzero(shown)
-    x = np.arange(times[0], times[-1] + 1) if times.size else times
-    return Series(label, x, values[x], shade, style, None if lower is None else lower[x])
-
-
-def drawn(part: Part, actual: Array, predicted: Array, on_sale: Array | np.bool, band: Band | None) -> list[Series]:
-    """A part's band, sales and forecast. The `band` covers the periods after the cut-off."""
-    series = [
-        series_where(part.label, actual, np.isfinite(actual), part.colour, ACTUAL),
-        series_where(part.label, predicted, on_sale, part.colour),
-    ]
-    if band is None:
-        return series
-    lower, upper = (np.append(np.full(len(predicted) - len(end), np.nan), end) for end in band)
-    return [series_where(part.label, upper, on_sale & np.isfinite(upper), part.colour, BAND, lower), *series]
-
-
-def _chart_of_parts(
-    forecast: Forecast, title: str, bands: dict[Part, Band | None], versions: Sequence[Version]
-) -> Chart:
-    """Once versions have been published, past periods show those in place of a fit."""
-    published = as_published(forecast, versions)[: forecast.cutoff]
-    has_record = bool(np.isfinite(published).any())
-    lines = np.vstack([published, forecast.predicted[forecast.cutoff :]]) if has_record else forecast.predicted
-    series = []
-    for part, band in bands.items():
-        line = part.total(lines)
-        shown = forecast.on_sale[:, part.columns].any(axis=1) & np.isfinite(line)
-        series += drawn(part, part.total(forecast.actual), line, shown, band)
-        baseline, ahead = part.total(forecast.baseline), np.arange(forecast.periods) >= forecast.cutoff
-        if not np.allclose(baseline[ahead], line[ahead], equal_nan=True):
-            series.append(series_where(part.label, baseline, shown & ahead, part.colour, DASHED))
-    key = chart_key(forecast, "as published, then the forecast" if has_record else "fit and forecast")
-    key += " Dashes: before overrides." * any(own.style == DASHED for own in series)
-    rings, remarks = event_marks(forecast, list(bands))
-    return replace(chart_over_time(forecast, title, series + rings, caption=key), remarks=remarks)
-
-
-def sales_chart(forecast: Forecast, plan: Plan | None = None, versions: Sequence[Version] = ()) -> Chart:
-    """By family where there are several, whose bands are in the `plan`; or else by product."""
-
-    def band(part: Part) -> Band | None:
-        if len(part.columns) == 1:
-            ahead = slice(forecast.cutoff, None), part.columns[0]
-            return forecast.lower[ahead], forecast.upper[ahead]
-        return plan.families[part.family].total_band if plan and part.family is not None else None
-
-    title = f"{measure(forecast).title()} by {'family' if len(forecast.fits) > 1 else 'product'}"
-    return _chart_of_parts(forecast, title, {part: band(part) for part in parts_of(forecast)}, versions)
-
-
-def total_chart(forecast: Forecast, plan: Plan, versions: Sequence[Version] = ()) -> Chart:
-    whole = Part(subject(forecast.scope), forecast.shown, colour(0))
-    return _chart_of_parts(forecast, f"Total {measure(forecast)}", {whole: plan.total_band}, versions)
-
-
-def chart_key(forecast: Forecast, lines: str = "fit and forecast") -> str:
-    key = f"Dots: actual. Lines: {lines}. Shading: {forecast.settings.level:g}% band."
-    return f"{key} Triangles: launches." if _marks(forecast) else key

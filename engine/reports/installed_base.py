@@ -10,7 +10,6 @@ from engine.models.population.outputs import InstalledBase
 from engine.planning.families import family_label
 from engine.planning.result import Forecast
 from engine.reports.base import (
-    AMOUNT,
     GREY,
     LIGHT_GREY,
     PERCENT,
@@ -22,9 +21,9 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import chart_over_time
 from engine.reports.parts import parts_of
-from engine.reports.terms import measure
+from engine.reports.sales_charts import chart_over_time
+from engine.reports.terms import amount_kind, measure
 
 
 class _Populations:
@@ -79,7 +78,7 @@ def sources_report(forecast: Forecast) -> Report | None:
         for index, row in zip(shown.tolist(), totals, strict=True)
         if row.sum() > 0
     ]
-    total = Heading(f"Forecast {measure(forecast)}", AMOUNT)
+    total = Heading(f"Forecast {measure(forecast)}", amount_kind(forecast))
     headings = ["Product", total, *(Heading(name, PERCENT) for name in sources)]
     return replace(report, listings=(listing("Sources by product", headings, shares), *report.listings))
 
@@ -87,7 +86,7 @@ def sources_report(forecast: Forecast) -> Report | None:
 def _stacked(forecast: Forecast, title: str, parts: list[tuple[str, Array, str]], y_label: str, caption: str) -> Report:
     times, timeline = np.arange(forecast.periods), forecast.market.timeline
     series = [Series(name, times, values, shade, STACK) for name, values, shade in parts]
-    headings = (Heading(timeline.heading), *(Heading(name, AMOUNT) for name, _, _ in parts))
+    headings = (Heading(timeline.heading), *(Heading(name, amount_kind(forecast)) for name, _, _ in parts))
     values = np.reshape([values for _, values, _ in parts], (len(parts), len(times))).T.tolist()
     table = Listing(title, headings, tuple((timeline.label(time), *row) for time, row in enumerate(values)))
     return Report(title, (table,), (chart_over_time(forecast, title, series, y_label, caption),))

@@ -16,12 +16,12 @@ from engine.models.lifecycle.outputs import IndicatorReading, LifeCycle, LifeCyc
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
 from engine.reports.base import (
-    ACTUAL,
     AMOUNT,
     BAND,
     CHANGE,
     DASHED,
-    GREY,
+    INK,
+    JOINED,
     LIGHT_GREY,
     NUMBER,
     PERCENT,
@@ -33,7 +33,7 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import series_where
+from engine.reports.sales_charts import series_where
 from engine.reports.terms import axis_label, measure, with_unit
 from engine.tables.text.numbers import compact
 
@@ -121,7 +121,7 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
             )
         )
     series.append(
-        series_where("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), GREY, ACTUAL)
+        series_where("Actual", np.nancumsum(actual) if cumulative else actual, np.isfinite(actual), INK, JOINED)
     )
     y_label = with_unit(forecast, f"{measure(forecast).title()} to date") if cumulative else axis_label(forecast)
     chart = Chart(product, tuple(series), y_label, "", timeline, now)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import ratio
+from engine.core.arrays import ratio, row_totals
 from engine.core.market import NEVER, Market
 from engine.core.notes import counted
 from engine.core.notes.about_columns import units_text
-from engine.reports.base import ACTUAL, AMOUNT, Chart, Heading, Report, colour, listing
-from engine.reports.forecast import series_where
+from engine.reports.base import AMOUNT, JOINED, Chart, Heading, Report, colour, listing
 from engine.reports.parts import market_parts
+from engine.reports.sales_charts import series_where
 
 _BARS, _MOST_BARS, _MOST_AT_A_GLANCE = " ▁▂▃▄▅▆▇█", 60, 4
 
@@ -62,19 +62,15 @@ def glance(market: Market) -> Chart:
     chart = market_report(market).charts[0]
     if len(market.columns_of if len(market.columns_of) > 1 else market.names) <= _MOST_AT_A_GLANCE:
         return chart
-    totals = np.where(np.isfinite(market.sales).any(axis=1), np.nansum(market.sales, axis=1), np.nan)
+    totals = row_totals(market.sales)
     return replace(
-        chart, y_label="All products", series=(series_where("Total", totals, np.isfinite(totals), colour(0), "line"),)
+        chart, y_label="All products", series=(series_where("Total", totals, np.isfinite(totals), colour(0), JOINED),)
     )
 
 
 def market_report(market: Market) -> Report:
     totals = [(part, part.total(market.actual)) for part in market_parts(market, np.nansum(market.actual, axis=0))]
-    series = [
-        series_where(part.label, sales, np.isfinite(sales), part.colour, style)
-        for part, sales in totals
-        for style in ("line", ACTUAL)[: 1 + (market.periods < 40)]
-    ]
+    series = [series_where(part.label, sales, np.isfinite(sales), part.colour, JOINED) for part, sales in totals]
     headings = ["Product", "Launch", "End", Heading("Total", AMOUNT), *["Family"] * market.has_families]
     table = listing("Products", headings, (row[: len(headings)] for row in products(market)))
     chart = Chart("Sales", tuple(series), "", timeline=market.timeline)

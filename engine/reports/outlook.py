@@ -1,22 +1,29 @@
 """The year ahead against the last one: the headline of the window and of the workbook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.adjustments import INCOMPLETE, ODD, Item
+from engine.core.adjustments import INCOMPLETE, ODD, TOTAL, Item
 from engine.core.arrays import Array
 from engine.core.notes import counted
+from engine.planning.budget import gap_to_budget
+from engine.planning.families import family_label
 from engine.planning.plan.parts import Capacity, Plan
+from engine.planning.published import Kept
 from engine.planning.result import Forecast
-from engine.reports.base import AMOUNT, CHANGE, Heading, Listing, listing
-from engine.reports.parts import MOST_PARTS, parts_of
-from engine.reports.terms import measure, subject, unit_name, whose
-from engine.tables.text.numbers import compact
+from engine.planning.rounded import rounded
+from engine.planning.versions import Version
+from engine.reports.base import CHANGE, Heading, Listing, listing
+from engine.reports.parts import MOST_PARTS, Part, largest_few, parts_of
+from engine.reports.terms import against, amount_kind, around, counted_as, measure, subject, unit_name, whose
+from engine.tables.items import groups_shown, span_label
+from engine.tables.text.numbers import spoken
 
 # With more of its figures missing than this, the last year is no yardstick.
-_MOST_MISSING = 0.05
+MOST_MISSING = 0.05
 _GOOD_PART = 0.5
+_MOST_MOVERS = 6
 
 
 @dataclass(frozen=True)
@@ -53,11 +60,25 @@ class Outlook:
         return self.before is None or self.before.stop == self.ahead.start
 
     def sold(self, columns: Array) -> float | None:
-        if self.before is None:
+        return None if self.before is None else float(np.nansum(rounded(self.forecast).final[self.before, columns]))
+
+    def expected(self, columns: Array) -> float:
+        return float(rounded(self.forecast).final[self.ahead, columns].sum())
+
+    def yardstick(self, columns: Array) -> float | None:
+        """What was `sold`, if that is something and hardly any figure is missing."""
+        sold, forecast = self.sold(columns), self.forecast
+        if not sold or sold < 0:
             return None
-        sales, on_sale = self.forecast.known_actual[self.before, columns], self.forecast.on_sale[self.before, columns]
-        missing = np.isnan(sales) & on_sale & self.forecast.known.has_sold[columns]
-        return None if missing.sum() > _MOST_MISSING * on_sale.sum() else float(np.nansum(sales))
+        on_sale = forecast.on_sale[self.before, columns]
+        missing = np.isnan(forecast.known_actual[self.before, columns]) & on_sale & forecast.known.has_sold[columns]
+        return None if missing.sum() > MOST_MISSING * on_sale.sum() else sold
+
+    @property
+    def headings(self) -> list[Heading]:
+        before, kind = f"Last {self.span}" if self.is_against_the_last else "A year before", amount_kind(self.forecast)
+        change = Heading("Change", CHANGE, "Blank where there were no sales, or where figures are missing.")
+        return [Heading(before, kind), Heading(f"Next {self.span}", kind), change]
 
     @property
     def doubtful(self) -> int:
@@ -69,51 +90,122 @@ class Outlook:
         usual = np.maximum(sales, self.forecast.predicted[cells]) * known.marked((INCOMPLETE, ODD))[cells]
         return int(np.count_nonzero(usual.sum(axis=1) > _GOOD_PART * sales.sum(axis=1)))
 
-    def expected(self, demand: Capacity) -> tuple[float, float, float]:
-        """The total and the ends of its band."""
-        at = self.length - 1
-        return float(demand.demand[at]), float(demand.lower[at]), float(demand.upper[at])
+    def with_band(self, columns: Array, demand: Capacity) -> tuple[float, float, float]:
+        """The expected total and the ends of its band."""
+        ends = demand.lower[self.length - 1], demand.upper[self.length - 1]
+        return around(self.expected(columns), *ends, self.forecast.is_counted)
 
 
 def headline(forecast: Forecast, plan: Plan) -> str:
     outlook, unit = Outlook.of(forecast), unit_name(forecast) or ("" if forecast.scope.revenue else "units")
-    (expected, lower, upper), sold = outlook.expected(plan.capacities[0]), outlook.sold(forecast.shown)
+    figures, sold = outlook.with_band(forecast.shown, plan.capacities[0]), outlook.yardstick(forecast.shown)
+    expected, lower, upper = (spoken(figure, forecast.is_counted) for figure in figures)
     change = ""
-    if sold and sold > 0:
-        share, yardstick = (
-            expected / sold - 1,
-            f"the last {outlook.span}" if outlook.is_against_the_last else "a year before",
-        )
-        size = f"{abs(share):,.0%} {'more' if share > 0 else 'less'} than" if abs(share) >= 0.005 else "the same as"
-        change = f", {size} {'in ' * outlook.is_against_the_last}{yardstick}"
-        change += f", with {counted(outlook.doubtful, forecast.market.timeline.noun)} in doubt" * bool(outlook.doubtful)
-    band = f"{forecast.settings.level:g}% band: {compact(lower)} to {compact(upper)}"
-    total = f"{compact(expected)} {unit}".rstrip()
+    if sold:
+        yardstick = f"in the last {outlook.span}" if outlook.is_against_the_last else "a year before"
+        change = f", {against(figures[0], sold, 'more than', 'less than', 'the same as')} {yardstick}"
+        if outlook.doubtful:
+            change += f", with {counted(outlook.doubtful, forecast.market.timeline.noun)} in doubt"
+    total = counted_as(expected, unit)
+    band = f"{forecast.settings.level:g}% band: {lower} to {upper}"
     return f"Expected {measure(forecast)}{whose(forecast.scope)}: {total} in the next {outlook.span}{change} ({band})."
 
 
+def on_the_budget(forecast: Forecast, budget: Version | None) -> str:
+    """Empty where the budget has nothing for the scope."""
+    gap = gap_to_budget(forecast, budget)
+    if gap is None:
+        return ""
+    span = span_label(forecast.market.timeline, gap.periods.start, gap.periods[-1])
+    what = "sales so far and the forecast come" if gap.periods.start < forecast.cutoff else "the forecast comes"
+    standing = against(gap.expected, gap.budget) if gap.budget else "against"
+    expected, planned = (spoken(figure, forecast.is_counted) for figure in (gap.expected, gap.budget))
+    sentence = f"For {span}, {what} to {expected}: {standing} the budget of {planned}."
+    selling = forecast.on_sale[gap.periods.start : gap.periods.stop].any(axis=0) & forecast.covered
+    if (selling & ~gap.covers).any():
+        sentence += f" It covers {(selling & gap.covers).sum():,} of {selling.sum():,} products."
+    return sentence
+
+
+def _top_parts(forecast: Forecast) -> list[Part]:
+    """Those that add up to the scope: its groups and the families in none; or as a chart has them."""
+    market, groups = forecast.market, groups_shown(forecast.market) if forecast.scope.item.level == TOTAL else {}
+    if len(groups) < 2:
+        return parts_of(forecast)
+    grouped = {family for families in groups.values() for family in families}
+    parts = [Part(group, market.columns_in(Item(group=group)), "") for group in groups]
+    parts += [Part(family_label(name), own, "", name) for name, own in market.columns_of.items() if name not in grouped]
+    return largest_few(parts, forecast.predicted[forecast.cutoff :].sum(axis=0), "groups")
+
+
+def _demand_of(part: Part, forecast: Forecast, plan: Plan) -> Capacity | None:
+    """None for the rest, and for what has no forecast."""
+    if own := (plan.groups.get(part.label) if part.family is None else plan.families.get(part.family)):
+        return own.capacities[0]
+    is_a_product = len(part.columns) == 1 and forecast.market.names[part.columns[0]] == part.label
+    return next((own for own in plan.capacities[1:] if is_a_product and own.product == part.label), None)
+
+
+def _rows_of(forecast: Forecast) -> list[Part]:
+    parts = (replace(part, columns=part.columns[forecast.covered[part.columns]]) for part in _top_parts(forecast))
+    return [part for part in parts if 0 < len(part.columns) < len(forecast.shown)]
+
+
 def outlook_listing(forecast: Forecast, plan: Plan) -> Listing:
-    """The whole of the scope, then its groups, then its largest families or products."""
-    outlook = Outlook.of(forecast)
-    demands = {own.product: own for own in plan.capacities[1:]}
+    """The whole of the scope, then parts that add up to it."""
+    outlook, kind = Outlook.of(forecast), amount_kind(forecast)
 
     def row(label: str, columns: Array, demand: Capacity | None) -> tuple:
-        sold, expected = outlook.sold(columns), float(forecast.predicted[outlook.ahead, columns].sum())
-        band = outlook.expected(demand)[1:] if demand else (None, None)
-        return label, sold, expected, expected / sold - 1 if sold else None, *band
+        yardstick, expected = outlook.yardstick(columns), outlook.expected(columns)
+        band = outlook.with_band(columns, demand)[1:] if demand else (None, None)
+        return label, outlook.sold(columns), expected, expected / yardstick - 1 if yardstick else None, *band
 
-    rows = [row(subject(forecast.scope), forecast.shown, plan.capacities[0])]
-    for group, of_group in list(plan.groups.items())[:MOST_PARTS]:
-        rows.append(row(f"{group}, whole group", forecast.market.columns_in(Item(group=group)), of_group.capacities[0]))
-    for part in parts_of(forecast):
-        demand = plan.families[part.family].capacities[0] if part.family is not None else demands.get(part.label)
-        if len(part.columns) < len(forecast.shown) and any((own := row(part.label, part.columns, demand))[1:3]):
-            rows.append(own)
-    before = f"Last {outlook.span}" if outlook.is_against_the_last else "A year before"
-    figures = [Heading(before, AMOUNT), Heading(f"Next {outlook.span}", AMOUNT), Heading("Change", CHANGE)]
-    headings = ["Item", *figures, Heading("Low", AMOUNT), Heading("High", AMOUNT)]
+    parts = (row(part.label, part.columns, _demand_of(part, forecast, plan)) for part in _rows_of(forecast))
+    rows = [row(subject(forecast.scope), forecast.shown, plan.capacities[0]), *(own for own in parts if any(own[1:3]))]
+    headings = ["Item", *outlook.headings, Heading("Low", kind), Heading("High", kind)]
     remark = f"Low and High are the ends of the {forecast.settings.level:g}% band. Bands do not add up."
+    if any(sold and change is None for _, sold, _, change, *_ in rows):
+        remark += " No change is given where sales are missing."
     title = (
         f"{measure(forecast).title()} in {unit_name(forecast)}" if unit_name(forecast) else measure(forecast).title()
     )
     return listing(title, headings, rows, remark)
+
+
+def budget_listing(forecast: Forecast, budget: Version | None) -> Listing | None:
+    """The same rows, against the budget."""
+    gap = gap_to_budget(forecast, budget)
+    if gap is None or budget is None:
+        return None
+    periods, kind = slice(gap.periods.start, gap.periods.stop), amount_kind(forecast)
+    planned, expected = (
+        np.nansum(own[periods], axis=0) for own in (Kept(forecast, [budget]).figures, rounded(forecast).final)
+    )
+    expected *= gap.covers
+    parts = [(part.label, planned[part.columns].sum(), expected[part.columns].sum()) for part in _rows_of(forecast)]
+    if parts and not np.isclose(left := gap.budget - sum(own for _, own, _ in parts), 0):
+        parts.append(("No longer forecast", left, 0))
+    rows = [
+        (label, before, now, now - before, now / before - 1 if before else None)
+        for label, before, now in [(subject(forecast.scope), gap.budget, gap.expected), *parts]
+        if before or now
+    ]
+    outcome = "Sold and forecast" if periods.start < forecast.cutoff else "Forecast"
+    headings = ["Item", *(Heading(label, kind) for label in ("Budget", outcome, "Gap")), Heading("Gap %", CHANGE)]
+    span = span_label(forecast.market.timeline, periods.start, periods.stop - 1)
+    return listing(f"Against the budget “{budget.name}”, {span}", headings, rows)
+
+
+def movers_listing(forecast: Forecast) -> Listing | None:
+    """The products that add most to the change, either way. None where the table by item already names them."""
+    outlook, final = Outlook.of(forecast), rounded(forecast).final
+    if outlook.before is None or (len(forecast.fits) == 1 and len(forecast.shown) <= MOST_PARTS):
+        return None
+    changes = (final[outlook.ahead].sum(axis=0) - np.nansum(final[outlook.before], axis=0)) * forecast.covered
+    rows = []
+    for index in sorted(np.argsort(-np.abs(changes))[:_MOST_MOVERS].tolist(), key=lambda at: -changes[at]):
+        sold, expected = outlook.sold(np.array([index])), outlook.expected(np.array([index]))
+        yardstick = outlook.yardstick(np.array([index]))
+        if changes[index]:
+            rows.append((forecast.market.names[index], sold, expected, expected / yardstick - 1 if yardstick else None))
+    return listing("The products that change most", ["Product", *outlook.headings], rows) if rows else None

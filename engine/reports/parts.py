@@ -1,15 +1,15 @@
 """What a plot is split into, so that it stays legible at any size: the largest few, and the rest as one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Array
+from engine.core.arrays import Array, row_totals
 from engine.core.market import Market
 from engine.planning.families import family_label
 from engine.planning.result import Forecast
-from engine.reports.base import GREY, PALETTE, colour
+from engine.reports.base import LIGHT_GREY, PALETTE, colour
 
 MOST_PARTS = len(PALETTE)
 # Past that, only so many are told apart.
@@ -29,19 +29,20 @@ class Part:
 
     def total(self, values: Array) -> Array:
         """By period, NaN where none of its products has a figure."""
-        own = values[:, self.columns]
-        return np.where(np.isfinite(own).any(axis=1), np.nansum(own, axis=1), np.nan)
+        return row_totals(values, self.columns)
 
 
 def largest_few(parts: Sequence[Part], sizes: Array, plural: str) -> list[Part]:
     """`sizes` are those of the products. The parts keep their order."""
     if len(parts) <= MOST_PARTS:
         return list(parts)
-    largest = set(np.argsort([-sizes[part.columns].sum() for part in parts], kind="stable")[:_LARGEST_FEW].tolist())
+    firsts = np.cumsum([0, *(len(part.columns) for part in parts[:-1])])
+    totals = np.add.reduceat(sizes[np.concatenate([part.columns for part in parts])], firsts)
+    largest = set(np.argsort(-totals, kind="stable")[:_LARGEST_FEW].tolist())
     kept = [part for position, part in enumerate(parts) if position in largest]
     rest = [part.columns for position, part in enumerate(parts) if position not in largest]
     recoloured = [Part(part.label, part.columns, colour(index), part.family) for index, part in enumerate(kept)]
-    return [*recoloured, Part(f"{len(rest):,} other {plural}", np.concatenate(rest), GREY)]
+    return [*recoloured, Part(f"{len(rest):,} other {plural}", np.concatenate(rest), LIGHT_GREY)]
 
 
 def product_parts(names: Sequence[str], sizes: Array) -> list[Part]:
@@ -49,14 +50,12 @@ def product_parts(names: Sequence[str], sizes: Array) -> list[Part]:
     return largest_few(parts, sizes, "products")
 
 
-def market_parts(market: Market, sizes: Array, left_out: Sequence[str] = ()) -> list[Part]:
+def market_parts(market: Market, sizes: Array, left_out: Collection[str] = ()) -> list[Part]:
     """The families, less those `left_out`; or the products of a sole family."""
     if len(market.columns_of) == 1:
         return product_parts(market.names, sizes)
-    parts = [
-        Part(family_label(name), columns, colour(index), name)
-        for index, (name, columns) in enumerate(own for own in market.columns_of.items() if own[0] not in left_out)
-    ]
+    families = (family for family in market.columns_of.items() if family[0] not in left_out)
+    parts = [Part(family_label(name), columns, colour(index), name) for index, (name, columns) in enumerate(families)]
     return largest_few(parts, sizes, "families" if len(market.columns_of) < len(market.names) else "products")
 
 

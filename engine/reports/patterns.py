@@ -60,7 +60,8 @@ def patterns_listing(forecast: Forecast) -> Listing:
 
 
 def patterns_summary(forecast: Forecast) -> list[str]:
-    counts = Counter(profile.pattern for profile in profiles(forecast) if profile.pattern)
+    told = (fitted.fit.output(Profiles) for fitted in forecast.fits if fitted.fit)
+    counts = Counter(pattern for own in told if own for pattern in own.patterns)
     if not counts:
         return []
     parts = [f"{count:,} {pattern}" for pattern, count in counts.most_common()]

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.core.arrays import Array
 from engine.models.registry import MODELS
 from engine.planning.families import family_label
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
+from engine.planning.rounded import rounded
 from engine.planning.scoping import regions_of
-from engine.reports.base import AMOUNT, Chart, Heading, Listing, colour, listing
-from engine.reports.forecast import chart_over_time, drawn
+from engine.reports.base import Chart, Heading, Listing, colour, listing
 from engine.reports.parts import Part, largest_few
-from engine.reports.terms import measure
+from engine.reports.sales_charts import stacked
+from engine.reports.terms import amount_kind, around, measure
 from engine.tables.naming import ALL_PRODUCTS
 
 RegionRow = tuple[int, str, str, float, float, float]
@@ -21,18 +23,29 @@ RegionRow = tuple[int, str, str, float, float, float]
 def families_listing(forecast: Forecast, plan: Plan) -> Listing:
     """Each family's total over the forecast, under that of all."""
 
-    def total(own: Plan) -> tuple[float, float, float]:
-        whole = own.capacities[0]
-        return whole.demand[-1], whole.lower[-1], whole.upper[-1]
+    expected = rounded(forecast).final[forecast.cutoff :].sum(axis=0) * forecast.covered
 
-    rows: list[tuple] = [(forecast.scope.group or ALL_PRODUCTS, len(forecast.shown), *total(plan))]
+    def total(own: Plan, columns: Array) -> tuple[float, float, float]:
+        ends = own.capacities[0].lower[-1], own.capacities[0].upper[-1]
+        return around(float(expected[columns].sum()), *ends, forecast.is_counted)
+
+    rows: list[tuple] = [(forecast.scope.group or ALL_PRODUCTS, len(forecast.shown), *total(plan, forecast.shown))]
     for own in forecast.fits:
         name, size = family_label(own.family), len(forecast.market.columns_of[own.family])
         if own.fit:
-            rows.append((name, size, *total(plan.families[own.family]), MODELS[own.model].label))
+            rows.append(
+                (
+                    name,
+                    size,
+                    *total(plan.families[own.family], forecast.market.columns_of[own.family]),
+                    MODELS[own.model].label,
+                )
+            )
         else:
             rows.append((name, size, None, None, None, f"Failed. {own.failure}"))
-    amounts = [Heading(label, AMOUNT) for label in ("Products", f"Expected {measure(forecast)}", "Low", "High")]
+    amounts = [
+        Heading(label, amount_kind(forecast)) for label in ("Products", f"Expected {measure(forecast)}", "Low", "High")
+    ]
     remark = f"Over the whole forecast, with {forecast.settings.level:g}% bands from simulated paths."
     headings: list[str | Heading] = ["Family", *amounts, "Model"]
     if groups := {family: group for group, families in forecast.market.groups.items() for family in families}:
@@ -60,23 +73,20 @@ def regions_listing(forecast: Forecast) -> Listing:
     level, timeline = f"{forecast.settings.level:g}%", forecast.market.timeline
     labels = [timeline.label(index) for index in range(forecast.periods)]
     predicted = "Predicted revenue" if forecast.scope.revenue else "Predicted"
-    amounts = [Heading(label, AMOUNT) for label in (predicted, f"Lower {level}", f"Upper {level}")]
+    amounts = [Heading(label, amount_kind(forecast)) for label in (predicted, f"Lower {level}", f"Upper {level}")]
     rows = tuple((labels[row[0]], *row[1:]) for row in region_rows(forecast, forecast.cutoff))
     return Listing("By region", (*map(Heading, (timeline.heading, "Product", "Region")), *amounts), rows)
 
 
 def regions_chart(forecast: Forecast) -> Chart:
-    """The forecast must be of all regions. Those of a single product have bands."""
-    regions, shown, now = list(regions_of(forecast).values()), forecast.shown, forecast.cutoff
-    everything = Part("", shown, "")
-    actual = np.column_stack([everything.total(own.actual) for own in regions])
-    predicted = np.column_stack([everything.total(own.predicted) for own in regions])
+    """The forecast must be of all regions."""
+    now, everything = forecast.cutoff, Part("", forecast.shown, "")
+    figures = np.column_stack(
+        [
+            np.append(everything.total(own.actual)[:now], everything.total(own.predicted)[now:])
+            for own in regions_of(forecast).values()
+        ]
+    )
     parts = [Part(name, np.array([index]), colour(index)) for index, name in enumerate(forecast.market.regions)]
-    on_sale, series = forecast.on_sale.any(axis=1), []
-    for part in largest_few(parts, predicted[now:].sum(axis=0), "regions"):
-        own = regions[part.columns[0]]
-        has_band = len(shown) == len(part.columns) == 1
-        band = (own.lower[now:, shown[0]], own.upper[now:, shown[0]]) if has_band else None
-        series += drawn(part, part.total(actual), part.total(predicted), on_sale, band)
-    caption = "Dots: actual. Lines: fit and forecast. Choose a region in the tree for its total and band."
-    return chart_over_time(forecast, f"{measure(forecast).title()} by region", series, caption=caption)
+    layers = [(part, part.total(figures)) for part in largest_few(parts, figures[now:].sum(axis=0), "regions")]
+    return stacked(forecast, f"{measure(forecast).title()} by region", layers)

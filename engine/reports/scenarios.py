@@ -12,7 +12,6 @@ from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.scenarios.outcomes import Outcome, outcome_through, run_scenario
 from engine.reports.base import (
-    AMOUNT,
     BAND,
     CHANGE,
     DASHED,
@@ -26,10 +25,10 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.forecast import series_where
 from engine.reports.parts import MOST_PARTS, Part, largest_few
-from engine.reports.terms import amount, axis_label, measure, subject, whose, with_unit
-from engine.tables.text.numbers import compact
+from engine.reports.sales_charts import series_where
+from engine.reports.terms import amount, amount_kind, axis_label, measure, subject, whose, with_unit
+from engine.tables.text.numbers import spoken
 
 
 def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = None) -> Report:
@@ -47,7 +46,7 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
         for name, old, new, band in totals
         if old or new
     ]
-    amounts = [Heading(label, AMOUNT) for label in ("Base", "Scenario", "Difference")]
+    amounts = [Heading(label, amount_kind(forecast)) for label in ("Base", "Scenario", "Difference")]
     changes = "; ".join(map(str, outcome.scenario.changes))
     table = listing(
         f"Scenario: {outcome.scenario.name}",
@@ -76,7 +75,9 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
             series.append(series_where(part.label, values, values > 0, part.colour, style))
     timeline = forecast.market.timeline
     caption = "Solid: the scenario. Dashed: the base forecast. Shading: the band of the product that changes most."
-    chart = Chart(table.title, tuple(series), axis_label(forecast), "", timeline, caption=caption)
+    chart = Chart(
+        table.title, tuple(series), axis_label(forecast), "", timeline, caption=caption, is_counted=forecast.is_counted
+    )
     sentences = [*_effects(forecast, outcome), *on_revenue, *(note.text for note in outcome.notes)]
     by_time = [_differences(forecast, outcome, unit) for unit in total_units(forecast)[-2:]]
     return Report(table.title, (table, *by_time), (chart,), " ".join(sentences))
@@ -105,20 +106,20 @@ def side_by_side(whole: Forecast, outcomes: Sequence[Outcome], scope: Scope) -> 
         )
     headings = [
         "Scenario",
-        Heading(with_unit(forecast, measure(forecast).title()), AMOUNT),
+        Heading(with_unit(forecast, measure(forecast).title()), amount_kind(forecast)),
         *_band_headings(forecast),
         Heading("Change", CHANGE),
-        *[Heading("Revenue", AMOUNT)] * with_revenue,
+        *[Heading("Revenue", amount_kind(forecast))] * with_revenue,
     ]
     timeline = whole.market.timeline
-    chart = Chart("Scenarios", tuple(series), axis_label(forecast), "", timeline)
+    chart = Chart("Scenarios", tuple(series), axis_label(forecast), "", timeline, is_counted=forecast.is_counted)
     summary = f"Total {measure(forecast)}{whose(scope)} up to {timeline.named(whole.periods - 1)}, under each scenario."
     return Report("Scenarios", (listing("Scenarios", headings, rows),), (chart,), summary)
 
 
 def _band_headings(forecast: Forecast) -> list[Heading]:
     explanation = f"An end of the {forecast.settings.level:g}% band under the scenario."
-    return [Heading(end, AMOUNT, explanation) for end in ("Low", "High")]
+    return [Heading(end, amount_kind(forecast), explanation) for end in ("Low", "High")]
 
 
 def _bands(forecast: Forecast, outcome: Outcome) -> tuple[Array, tuple[float, float]]:
@@ -169,7 +170,10 @@ def _differences(forecast: Forecast, outcome: Outcome, unit: str) -> Listing:
     moved = np.flatnonzero(sums.any(axis=0))
     headings = [
         unit.title(),
-        *(Heading(name, AMOUNT) for name in (subject(forecast.scope), *(outcome.products[i] for i in moved))),
+        *(
+            Heading(name, amount_kind(forecast))
+            for name in (subject(forecast.scope), *(outcome.products[i] for i in moved))
+        ),
     ]
     rows = [(label, row.sum(), *row[moved]) for label, row in zip(labels, sums, strict=True)]
     return listing(f"Difference by {unit}", headings, rows, "The scenario less the base forecast.")
@@ -183,7 +187,10 @@ def _effects(forecast: Forecast, outcome: Outcome) -> list[str]:
     total, others = changes.sum(), changes.sum() - changes[most]
     until = forecast.market.timeline.named(forecast.periods - 1)
     own = f"{outcome.products[most]} {'gains' if changes[most] > 0 else 'loses'} {amount(forecast, abs(changes[most]))}"
-    rest = f", and the other products {'gain' if others > 0 else 'lose'} {compact(abs(others))}" * bool(others)
+    rest = (
+        f", and the other products {'gain' if others > 0 else 'lose'} {spoken(abs(others), forecast.is_counted)}"
+        * bool(others)
+    )
     if forecast.scope.product is not None:
         return [f"Up to {until}, {own}."]
     moves = ("rise" if total > 0 else "fall") + "s" * forecast.scope.revenue

@@ -7,19 +7,24 @@ import numpy as np
 from engine.analysis.attention import Finding
 from engine.analysis.tracking import REMOVED, Outcomes, Tracking
 from engine.core.adjustments import TOTAL, Item
-from engine.core.arrays import Array
+from engine.core.arrays import Array, row_totals
 from engine.core.notes import counted, listed
+from engine.core.rounding import whole_series
 from engine.planning.families import family_label
 from engine.planning.overrides.worksheet import SHOWN_WHOLE
 from engine.planning.price_paths import periods_in_year
-from engine.planning.published import Published, in_force
+from engine.planning.published import Kept, Published, in_force
 from engine.planning.result import Forecast
+from engine.planning.rounded import rounded
 from engine.reports.base import (
-    ACTUAL,
     AMOUNT,
     CHANGE,
+    COUNT,
     DASHED,
+    DOTS,
     GREY,
+    INK,
+    JOINED,
     LIGHT_GREY,
     LINE,
     PERCENT,
@@ -31,19 +36,27 @@ from engine.reports.base import (
     colour,
     listing,
 )
-from engine.reports.terms import subject
+from engine.reports.terms import amount_kind, subject
 from engine.tables.items import groups_shown, span_label
-from engine.tables.text.numbers import compact
+from engine.tables.text.numbers import SMALLEST_SHARE, percent, spoken
 
 _MOST_COLOURED = 6
 _ERROR = Heading("Error", PERCENT, "All misses, product by product and period by period, as a share of sales.")
 _BIAS = Heading("Bias", CHANGE, "Forecast less sales, as a share of sales. Above zero, the forecast was too high.")
 _BASELINE_ERROR = Heading("Baseline's error", PERCENT, "The error that the forecast would have had with no overrides.")
+_RULE_ERROR = Heading(
+    "Simple rule's error", PERCENT, "That of repeating the year before, or the latest sales where there is none."
+)
 _SCORES = (
-    Heading("Figures", AMOUNT, "How many published figures have sales to compare with."),
+    Heading("Figures", COUNT, "How many published figures have sales to compare with."),
     _ERROR,
     _BIAS,
     _BASELINE_ERROR,
+    _RULE_ERROR,
+)
+_OF_ITS_TOTAL = (
+    Heading("Error of its total", PERCENT, "The misses of the item as a whole, in which those of its products offset."),
+    Heading("Rule's error of its total", PERCENT, _RULE_ERROR.help),
 )
 
 
@@ -67,7 +80,7 @@ def _passed_over(tracking: Tracking) -> str:
 
 
 def _scores(outcomes: Outcomes) -> tuple[float | None, ...]:
-    return len(outcomes), outcomes.error, outcomes.bias, outcomes.baseline_error
+    return len(outcomes), outcomes.error, outcomes.bias, outcomes.baseline_error, outcomes.rule_error
 
 
 def _items(tracking: Tracking) -> Iterator[tuple[str, Array]]:
@@ -96,6 +109,34 @@ def _by_item(tracking: Tracking, outcomes: Outcomes) -> Iterator[tuple[str, Outc
             yield label, part
 
 
+def _by_level(tracking: Tracking) -> Iterator[tuple[str, Outcomes]]:
+    """From the top of the tree down, each level that has more items than the one above."""
+    market, outcomes = tracking.market, tracking.outcomes
+    groups = np.unique(
+        [product.group or f"family {product.family}" for product in market.products], return_inverse=True
+    )[1]
+    wholes = {"Total": np.zeros_like(groups), "Groups": groups, "Families": market.family_numbers}
+    wholes["Products"] = np.arange(len(groups))
+    if not groups_shown(market):
+        del wholes["Groups"]
+    in_scope, named = market.columns_in(tracking.scope.item), dict[int, tuple[str, Array]]()
+    for label, numbers in wholes.items():
+        named.setdefault(len(np.unique(numbers[in_scope])), (label, numbers))
+    if len(in_scope) > 1:
+        named[len(in_scope)] = "Products", wholes["Products"]
+    for label, numbers in named.values():
+        yield label, outcomes.added_up(np.append(numbers, 0 if label == "Total" else numbers.max() + 1))
+    if tracking.scope.region is None and len(market.regions) > 1:
+        regional = [tracking.in_region(region).outcomes for region in market.regions]
+        yield "Regions", Outcomes.joined(own.added_up(np.append(wholes["Total"], 0)) for own in regional)
+        if len(in_scope) > 1:
+            yield "Products in regions", Outcomes.joined(regional)
+
+
+def _kind(tracking: Tracking) -> str:
+    return COUNT if tracking.is_counted else AMOUNT
+
+
 def _ahead(tracking: Tracking, lead: int) -> str:
     return f"{counted(lead, tracking.market.timeline.noun)} ahead"
 
@@ -105,21 +146,26 @@ def accuracy_report(tracking: Tracking) -> Report:
     by_lead = {lead: outcomes.where(outcomes.lead == lead) for lead in np.unique(outcomes.lead).tolist()}
     lead, nearest = next(iter(by_lead.items()))
     summary = f"{_ahead(tracking, lead).capitalize()}, nothing was sold."
-    if nearest.error is not None and nearest.bias is not None:
-        leaning = f"{abs(nearest.bias):.1%} too {'high' if nearest.bias > 0 else 'low'}"
+    if nearest.error is not None and nearest.bias is not None and nearest.rule_error is not None:
+        leaning = f"{percent(abs(nearest.bias))} too {'high' if nearest.bias > 0 else 'low'}"
         summary = (
-            f"{_ahead(tracking, lead).capitalize()}, the published figures missed by {nearest.error:.1%} of sales, "
-            f"product by product. In total they were {leaning}."
+            f"{_ahead(tracking, lead).capitalize()}, the published figures missed by {percent(nearest.error)} of "
+            f"sales, product by product; a simple rule, by {percent(nearest.rule_error)}. "
+            f"In total they were {leaning if abs(nearest.bias) >= SMALLEST_SHARE else 'right'}."
         )
     leads = [(_ahead(tracking, lead), *_scores(scored)) for lead, scored in by_lead.items()]
-    items = [(label, *_scores(scored)) for label, scored in _by_item(tracking, outcomes)]
-    lines = {"Error": (2, colour(0), LINE), "Bias": (3, colour(1), LINE)}
+    as_one, items = np.zeros(len(tracking.market.names) + 1, dtype=int), []
+    for label, scored in _by_item(tracking, outcomes):
+        total = scored if np.ptp(scored.column) == 0 and scored.column[0] != REMOVED else scored.added_up(as_one)
+        items.append((label, *_scores(scored), total.error, total.rule_error))
+    levels = [(label, *_scores(scored)) for label, scored in _by_level(tracking)]
+    lines = {"Error": (2, colour(0), LINE), "Bias": (3, colour(1), LINE), _RULE_ERROR.label: (5, GREY, DASHED)}
     if len(outcomes.overridden):
         lines[_BASELINE_ERROR.label] = (4, colour(2), DASHED)
     series = [
         Series(label, np.arange(len(leads)), 100 * np.array([row[at] for row in leads], dtype=float), shade, each)
         for label, (at, shade, style) in lines.items()
-        for each in (style, ACTUAL)
+        for each in (style, DOTS)
     ]
     noun = tracking.market.timeline.noun.title()
     chart = Chart(
@@ -127,7 +173,10 @@ def accuracy_report(tracking: Tracking) -> Report:
     )
     tables = (
         listing("By lead time", ["Lead time", *_SCORES], leads),
-        listing("By item", ["Item", *_SCORES], items, "All lead times together."),
+        listing("By item", ["Item", *_SCORES, *_OF_ITS_TOTAL], items, "All lead times together."),
+        listing(
+            "By level", ["Level", *_SCORES], levels, "Figures are added up to each level before they are compared."
+        ),
     )
     return Report("Forecast accuracy", tables, (chart,), summary + _passed_over(tracking))
 
@@ -140,7 +189,7 @@ def waterfall_report(tracking: Tracking) -> Report:
     stop = min(max(published.stop for published in versions), market.periods + year)
     periods = np.arange(first, max(stop, first + 1))
     actual = tracking.actual[:, market.columns_in(tracking.scope.item)]
-    sold = np.where(np.isfinite(actual).any(axis=1), np.nansum(actual, axis=1), np.nan)
+    sold = row_totals(actual)
 
     def at_the_periods(values: Array, start: int) -> list[float | None]:
         return [values[period - start] if 0 <= period - start < len(values) else None for period in periods.tolist()]
@@ -153,10 +202,10 @@ def waterfall_report(tracking: Tracking) -> Report:
     headings = [
         "Version",
         "Published",
-        *(Heading(market.timeline.label(period), AMOUNT) for period in periods.tolist()),
+        *(Heading(market.timeline.label(period), _kind(tracking)) for period in periods.tolist()),
     ]
     past = np.arange(max(first - year, 0), market.periods)
-    series = [Series("Sold", past, sold[past], GREY, style) for style in (LINE, ACTUAL)]
+    series = [Series("Sold", past, sold[past], INK, JOINED)]
     for number, published in enumerate(versions):
         is_recent = number >= len(versions) - _MOST_COLOURED
         label, shade = (published.version.name, colour(number)) if is_recent else ("Earlier versions", LIGHT_GREY)
@@ -164,7 +213,7 @@ def waterfall_report(tracking: Tracking) -> Report:
         shown = (times >= first - year) & (times <= periods[-1])
         series.append(Series(label, times[shown], published.total[shown], shade, LINE if is_recent else DASHED))
     y_label = "Revenue" if tracking.scope.revenue else "Sales"
-    chart = Chart("Versions against sales", tuple(series), y_label, "", market.timeline)
+    chart = Chart("Versions against sales", tuple(series), y_label, "", market.timeline, is_counted=tracking.is_counted)
     summary = f"{subject(tracking.scope)}: {counted(len(versions), 'published version')}, and what was sold."
     return Report("Versions", (listing("Versions", headings, rows),), (chart,), summary + _passed_over(tracking))
 
@@ -182,12 +231,14 @@ def overrides_report(tracking: Tracking) -> Report | None:
         (label, len(scored), scored.baseline_error, scored.error, scored.gain, verdict(scored).capitalize())
         for label, scored in _by_item(tracking, outcomes)
     ]
-    gain = Heading("Gain", AMOUNT, "The baseline's misses less those of the final forecast. Below 0, it is a loss.")
+    gain = Heading(
+        "Gain", _kind(tracking), "The baseline's misses less those of the final forecast. Below 0, it is a loss."
+    )
     headings = ["Item", _SCORES[0], _BASELINE_ERROR, Heading("Final error", PERCENT, _ERROR.help), gain, "Verdict"]
     summary = f"Overrides {verdict(outcomes)}."
     if outcomes.error is not None:
-        summary += f" Where they moved the forecast it missed by {outcomes.error:.1%},"
-        summary += f" and the baseline by {outcomes.baseline_error:.1%}."
+        summary += f" Where they moved the forecast it missed by {percent(outcomes.error)},"
+        summary += f" and the baseline by {percent(outcomes.baseline_error or 0)}."
     table = listing("Value of overrides", headings, rows, "Only the figures that overrides moved, at all lead times.")
     periods = np.unique(outcomes.period)
     by_period = [outcomes.where(outcomes.period == period) for period in periods]
@@ -195,7 +246,7 @@ def overrides_report(tracking: Tracking) -> Report | None:
     series = tuple(
         Series(label, periods, values, shade, style)
         for label, shade, values in zip(("Baseline", "Final forecast"), (colour(2), colour(0)), errors, strict=True)
-        for style in (LINE, ACTUAL)
+        for style in (LINE, DOTS)
     )
     chart = Chart("Errors with and without overrides", series, "Error (% of sales)", "", tracking.market.timeline)
     return Report(table.title, (table,), (chart,), summary)
@@ -219,27 +270,42 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
         return figures
 
     final, baseline = then(last.final, last.removed.final), then(last.baseline, last.removed.baseline)
-    before, after = final.sum(axis=0), np.append(forecast.predicted[now:stop].sum(axis=0), 0)
-    of_baseline = np.append(forecast.baseline[now:stop].sum(axis=0), 0) - baseline.sum(axis=0)
+    shown_then, shown_now = final, rounded(forecast)
+    if forecast.is_counted:
+        shown_then = np.column_stack(
+            [np.nan_to_num(Kept(forecast, [last.version]).figures[now:stop]), whole_series(final[:, REMOVED])]
+        )
+    before, after = shown_then.sum(axis=0), np.append(shown_now.final[now:stop].sum(axis=0), 0)
+    overrides_now = np.append((forecast.predicted - forecast.baseline)[now:stop].sum(axis=0), 0)
+    of_overrides = overrides_now - (final - baseline).sum(axis=0)
     rows: list[tuple] = []
     for label, columns in _items(tracking):
-        old, new, moved = (float(figures[columns].sum()) for figures in (before, after, of_baseline))
+        old, new, moved = (float(figures[columns].sum()) for figures in (before, after, of_overrides))
         if old or new or not rows:
-            decimals = 0 if max(old, new) >= SHOWN_WHOLE else 6
-            causes = round(moved, decimals), round(new - old - moved, decimals)
+            decimals = 0 if forecast.is_counted or max(old, new) >= SHOWN_WHOLE else 6
+            causes = round(new - old - round(moved, decimals), decimals), round(moved, decimals)
             rows.append((label, old, new, new / old - 1 if old else None, *causes))
     name, (_, old, new, *_) = last.version.name, rows[0]
-    amounts = [Heading(label, AMOUNT) for label in (f"Version “{name}”", "Now", "From the baseline", "From overrides")]
+    amounts = [
+        Heading(label, _kind(tracking)) for label in (f"Version “{name}”", "Now", "From the baseline", "From overrides")
+    ]
     table = listing("Changes", ["Item", *amounts[:2], Heading("Change", CHANGE), *amounts[2:]], rows)
     times, shown = np.arange(now, stop), forecast.shown
     series = (
         Series(name, times, last.total[common], colour(3), DASHED),
         Series("Now", times, forecast.predicted[now:stop, shown].sum(axis=1), colour(0)),
     )
-    chart = Chart("Changes", series, "Revenue" if tracking.scope.revenue else "Sales", "", timeline)
+    chart = Chart(
+        "Changes",
+        series,
+        "Revenue" if tracking.scope.revenue else "Sales",
+        "",
+        timeline,
+        is_counted=tracking.is_counted,
+    )
     summary = (
-        f"For {span_label(timeline, now, stop - 1)} the forecast is {compact(new)}, "
-        f"against {compact(old)} in the version “{name}”."
+        f"For {span_label(timeline, now, stop - 1)} the forecast is {spoken(new, tracking.is_counted)}, "
+        f"against {spoken(old, tracking.is_counted)} in the version “{name}”."
     )
     return Report("Changes", (table,), (chart,), summary)
 
@@ -267,8 +333,12 @@ def tracking_reports(tracking: Tracking, forecast: Forecast | None) -> list[Repo
     return [report for report in reports if report]
 
 
-def attention_listing(findings: Sequence[Finding], most: int, in_revenue: bool = False) -> Listing:
-    stake = Heading("Revenue at stake" if in_revenue else "Units at stake", AMOUNT, "The size of what is in question.")
+def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int | None = None) -> Listing:
+    stake = Heading(
+        "Revenue at stake" if forecast.scope.revenue else "Units at stake",
+        amount_kind(forecast),
+        "The size of what is in question.",
+    )
     rows = [(finding.kind, finding.stake, finding.text) for finding in findings[:most]]
-    more = f"And {len(findings) - most:,} more, with less at stake." * (len(findings) > most)
+    more = f"And {len(findings) - len(rows):,} more, with less at stake." if len(findings) > len(rows) else ""
     return listing("Needs attention", ["What", stake, "Why"], rows, more)

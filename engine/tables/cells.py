@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import unicodedata
@@ -12,11 +13,14 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Array
+from engine.core.lexicon import folded
 
 Cell = float | str | None
+_STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe"})
 _LIST_ENTRY = re.compile(r'\s*(?:"((?:[^"]|"")*;(?:[^"]|"")*)"\s*(?=;|$)|([^;]+))')
 
 
+@functools.lru_cache(maxsize=2**16, typed=True)
 def name_key(name: object) -> str:
     """Names match whatever their case, their spacing and the way that their accents are stored."""
     return unicodedata.normalize("NFC", "".join(str(name).split())).replace("_", "").casefold()
@@ -126,3 +130,9 @@ def sum_of_cells(cells: Iterable[Cell]) -> Cell:
     if len(given) < 2 or len(figures) < len(given):
         return next((cell for cell in given if isinstance(cell, str)), given[0] if given else None)
     return float(f"{math.fsum(figures):.14g}")
+
+
+@functools.lru_cache(maxsize=2**16)
+def search_key(text: str) -> str:
+    """A search also passes over accents."""
+    return name_key(text) if text.isascii() else folded(name_key(text)).translate(_STROKED)

@@ -1,13 +1,15 @@
 """Imported sales are never changed: an edit to one of their figures becomes an event, which lies over it."""
 
 import contextlib
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.adjustments import CORRECTION, INCOMPLETE, LEVELS, PRODUCT
+from engine.core.arrays import any_in_column
 from engine.core.errors import InputError
 from engine.tables.cells import Cell, Table, name_key
 from engine.tables.checking import Problem
@@ -58,7 +60,10 @@ class SalesOverlay:
         if self._timeline is None or not self._tables.events.rows:
             return
         columns = {name_key(name): column for column, name in enumerate(sales.header) if column}
-        rows, members = {period: row for row, period in self._periods.items()}, self._members(columns)
+        rows, members = (
+            {period: row for row, period in self._periods.items()},
+            functools.cache(lambda: self._members(columns)),
+        )
         for number, (product, start, kind, until, region, value, note) in enumerate(self._tables.events.rows):
             with contextlib.suppress(InputError):  # The check of the Events table names those.
                 first, last = locate_span(self._timeline, start)[0], locate_span(self._timeline, until or start)[1]
@@ -67,7 +72,8 @@ class SalesOverlay:
                 alone = is_own and first == last
                 mark = Mark(number, cell_text(kind), cell_text(region), value, cell_text(note), alone, is_own)
                 marked_rows = [rows[period] for period in range(first, last + 1) if period in rows]
-                for column in members.get((level, name_key(name)), ()):
+                own_column = [columns[name_key(name)]] if name_key(name) in columns else []
+                for column in own_column if is_own else members().get((level, name_key(name)), ()):
                     yield from (((row, column), mark) for row in marked_rows)
 
     def _members(self, columns: dict[str, int]) -> dict[tuple[str, str], list[int]]:
@@ -107,7 +113,7 @@ class SalesOverlay:
         sales = self._tables.sales
         restored: dict[Place, Cell] = {}
         gone, new = [], []
-        for row, column in self._imported_cells() if is_imported else self.marks:
+        for row, column in self._imported_cells(table) if is_imported else self.marks:
             imported, value, marks = sales.rows[row][column], table.rows[row][column], self.marks.get((row, column), [])
             if value == self.shown.rows[row][column]:
                 if value != imported:
@@ -120,14 +126,18 @@ class SalesOverlay:
                 period, kind = self._timeline.label(self._periods[row]), INCOMPLETE if value is None else CORRECTION
                 new.append((sales.header[column], period, kind, None, None, value, None))
         events = self._tables.events.without(gone)
-        return replace(
-            self._tables, sales=table.with_cells(restored), events=Table(events.header, (*events.rows, *new))
-        )
+        changed = table.with_cells(restored)
+        tables = self._tables if changed == sales else self._tables.with_table("sales", changed)
+        return tables.with_table("events", Table(events.header, (*events.rows, *new)))
 
-    def _imported_cells(self) -> Iterator[Place]:
-        sales = self._tables.sales
-        is_given = np.isfinite(sales.figures[:, 1:])
-        columns, unreadable = (np.flatnonzero(is_given.any(axis=0)) + 1).tolist(), set(sales.texts)
+    def _imported_cells(self, edited: Table) -> Iterator[Place]:
+        """Those that are marked, or that the edit has changed."""
+        sales, places = self._tables.sales, set(self.marks)
         for row in self._periods:
-            if is_given[row].any():
-                yield from ((row, column) for column in columns if (row, column) not in unreadable)
+            if (new := edited.rows[row]) is not (old := self.shown.rows[row]):
+                places.update((row, column) for column in range(1, len(old)) if new[column] != old[column])
+        is_given, unreadable = np.isfinite(sales.figures[:, 1:]), set(sales.texts)
+        has_figures, is_filled = any_in_column(is_given), any_in_column(is_given.T)
+        for row, column in sorted(places - unreadable):
+            if is_filled[row] and has_figures[column - 1]:
+                yield row, column

@@ -1,12 +1,15 @@
 """Items in words: as the tables name them, and as a sentence does."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from engine.core.adjustments import FAMILY, GROUP, PERCENT, PRODUCT, REVENUE, TOTAL, Item, Override
-from engine.core.market import Alias, Market, Product
+from engine.core.market import Alias, Market, Product, natural_order
 from engine.core.periods import Timeline
+from engine.tables.checking import MarketDraft
 from engine.tables.naming import ALL_PRODUCTS, NAMED_LEVELS, NO_FAMILY, Named, Naming
 from engine.tables.text.numbers import in_full
+
+_MOST_BY_LAUNCH = 12
 
 
 class ItemNames:
@@ -23,8 +26,13 @@ class ItemNames:
         self._naming = Naming(names, aliases)
 
     @staticmethod
-    def of(market: Market) -> "ItemNames":
-        return ItemNames(market.products, market.aliases)
+    def of(market: Market | MarketDraft) -> "ItemNames":
+        """The last one is kept, since every edit of an override asks for it several times."""
+        listed = tuple(market.products), tuple(market.aliases)
+        known, names = _LAST_NAMES[0]
+        if names is None or known != listed:
+            _LAST_NAMES[0] = listed, (names := ItemNames(*listed))
+        return names
 
     def item(self, name: object) -> Item | None:
         named = self._naming.meaning(name)
@@ -33,6 +41,9 @@ class ItemNames:
     def name(self, item: Item) -> str:
         """Without its region, which has a column of its own."""
         return self._naming.spelling(Named(item.level, item.product or item.family or item.group or ""))
+
+
+_LAST_NAMES: list[tuple[object, ItemNames | None]] = [(None, None)]
 
 
 def item_label(item: Item) -> str:
@@ -54,6 +65,21 @@ def override_label(override: Override, timeline: Timeline) -> str:
     return f"{label} ({override.reason})" if override.reason else label
 
 
+def override_record(override: Override) -> str:
+    """`by Ana on 2026-11-03`, as far as that is known."""
+    parts = (f"by {override.author}" if override.author else "", f"on {override.entered}" if override.entered else "")
+    return " ".join(filter(None, parts))
+
+
 def groups_shown(market: Market) -> dict[str, list[str]]:
     """The groups that need a row of their own, with their families: not one that is a single family of its name."""
     return {group: families for group, families in market.groups.items() if families != [group]}
+
+
+def in_reading_order(market: Market, indexes: Sequence[int]) -> list[int]:
+    """A few products stay in order of launch. Among many, one is found by its name."""
+    return (
+        list(indexes)
+        if len(indexes) <= _MOST_BY_LAUNCH
+        else sorted(indexes, key=lambda at: natural_order(market.names[at]))
+    )

@@ -60,8 +60,12 @@ class Tables:
         return found
 
     def with_table(self, name: str, table: Table) -> Tables:
+        """What has been worked out about the names is kept, unless this is a table that lists them."""
         changes: dict[str, Any] = {name: table}
-        return replace(self, **changes)
+        changed = replace(self, **changes)
+        if name != "sales" and not SPECS[name].describes:
+            vars(changed).update(vars(self) | changes)
+        return changed
 
     def fit_alike(self, other: Tables) -> bool:
         """Whether they differ in their overrides at most, which no model sees."""

@@ -43,8 +43,8 @@ def _as_overrides(market: Market, edits: Sequence[GridEdit]) -> list[Override]:
     return overrides
 
 
-def with_grid_edits(project: Project, edits: Sequence[GridEdit]) -> Tables:
-    """The project's tables, with a colleague's changes as overrides."""
+def with_grid_edits(project: Project, edits: Sequence[GridEdit], author: str) -> Tables:
+    """The project's tables, with a colleague's changes as overrides. The `author` may be their file's name."""
     assert project.result
     forecast = project.result.forecast
-    return with_new_overrides(project.tables, forecast, _as_overrides(forecast.market, edits))
+    return with_new_overrides(project.tables, forecast, _as_overrides(forecast.market, edits), author)

@@ -1,13 +1,16 @@
 """What a refresh leaves for the planner to look at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from engine.analysis.attention import LOOKALIKE, STILL_INCOMPLETE, Finding, Refresh, needs_attention
+from engine.analysis.attention import LOOKALIKE, RESTATED, STILL_INCOMPLETE, Finding, Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.core.market import Market
 from engine.files.project.contents import Project
 from engine.planning.versions import version_of
+
+# These say that figures have just changed, which is news even where they have changed before.
+_OF_ONE_REFRESH = (RESTATED, STILL_INCOMPLETE)
 
 
 def findings_of(project: Project) -> list[Finding]:
@@ -21,13 +24,24 @@ def with_findings(project: Project, before: Project, old: Market | None, new: Ma
         return project
     findings = tuple(changes_in_sales(old, new)) if old and new and old.periods else ()
     last_forecast = version_of(before.result.forecast, "", "") if before.result else None
-    return replace(project, refresh=Refresh((*findings, *_unanswered(project, findings)), last_forecast), reviewed=())
+    found_anew = {key for finding in findings if finding.kind in _OF_ONE_REFRESH for key in finding.keys}
+    return replace(
+        project,
+        refresh=Refresh((*findings, *_unanswered(project, findings)), last_forecast),
+        reviewed=tuple(key for key in project.reviewed if key not in found_anew),
+    )
+
+
+def with_done(project: Project, keys: Iterable[str]) -> Project:
+    return replace(project, reviewed=tuple(dict.fromkeys([*project.reviewed, *sorted(keys)])))
 
 
 def _unanswered(project: Project, newer: Sequence[Finding]) -> list[Finding]:
     """A period fills up only once, and a product is new only once, so these findings last through later refreshes."""
-    settled = {*project.reviewed, *(finding.key for finding in newer)}
+    settled = {*project.reviewed, *(key for finding in newer for key in finding.keys)}
     earlier = project.refresh.findings if project.refresh else ()
     return [
-        finding for finding in earlier if finding.kind in (STILL_INCOMPLETE, LOOKALIKE) and finding.key not in settled
+        finding
+        for finding in earlier
+        if finding.kind in (STILL_INCOMPLETE, LOOKALIKE) and settled.isdisjoint(finding.keys)
     ]

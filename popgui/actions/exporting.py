@@ -61,6 +61,8 @@ class Exporter(QObject):
                 name=name,
                 diagnostics=diagnostics,
                 versions=project.versions,
+                budget=project.budget,
+                unhide=diagnostics,
                 progress=progress,
             )
 

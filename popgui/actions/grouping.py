@@ -85,7 +85,7 @@ class Grouper:
             self._forecaster.renew()
 
     def _are_known(self, products: Sequence[str]) -> bool:
-        market = self._document.market
+        market = self._document.checked_market
         if market is None:
             tell(self._window, f"Mend this first. {self._document.problems[0]}")
         return market is not None and set(products) <= market.index_of.keys()

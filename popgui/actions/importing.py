@@ -17,6 +17,7 @@ from engine.files.reading.formats.bundles import Content, name_of, read_content
 from engine.files.reading.formats.opening import ENDINGS, read_bytes
 from engine.files.reading.importing import Attempt, Imported, attempt
 from engine.files.reading.workbook.returned_grid import GridEdits, edits_in_file
+from engine.planning.warm_up import ready_to_list
 from engine.tables.items import ItemNames
 from engine.workflow.colleagues import still_open
 from engine.workflow.habits import as_last_time, remember
@@ -109,6 +110,8 @@ class Importer(QObject):
         def work(_: Progress) -> tuple[Content, Attempt, Attempt | None]:
             data = load()
             read = attempt(name, data, ImportChoices())
+            if read.imported and read.imported.market:
+                ready_to_list(read.imported.market)
             return data, read, None if is_plain(read) else as_last_time(preferences.readings_file(), name, data, read)
 
         def done(outcome: tuple[Content, Attempt, Attempt | None]) -> None:

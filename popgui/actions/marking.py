@@ -27,14 +27,14 @@ class Marker:
     def ask(self, item: Item, first: str, last: str = "", kind: str = "") -> None:
         """Periods go by their labels, since the sales may have been edited since the forecast."""
         if event := self._event(item, first, last, kind):
-            assert self._document.market
-            dialog = EventDialog(self._parent, self._document.project.tables, self._document.market, event)
+            assert self._document.checked_market
+            dialog = EventDialog(self._parent, self._document.project.tables, self._document.checked_market, event)
             if dialog.exec():
                 self._edit(dialog.tables)
 
     def ask_by_name(self, name: str, first: str, last: str = "") -> None:
         """For what is in view, unless the name is that of an item."""
-        market, scope = self._document.market, self._document.scope
+        market, scope = self._document.checked_market, self._document.scope
         named = ItemNames.of(market).item(name) if market else None
         self.ask(replace(named, region=scope.region) if named else scope.item, first, last)
 
@@ -46,11 +46,11 @@ class Marker:
 
     def _apply(self, change: Callable[[Tables, Market, Event], Tables], event: Event | None) -> None:
         if event:
-            assert self._document.market
-            self._edit(change(self._document.project.tables, self._document.market, event))
+            assert self._document.checked_market
+            self._edit(change(self._document.project.tables, self._document.checked_market, event))
 
     def _event(self, item: Item, first: str, last: str, kind: str) -> Event | None:
-        market = self._document.market
+        market = self._document.checked_market
         if market is None:
             self._forecaster.blocked.emit()
             return None

@@ -7,18 +7,20 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from engine.core.errors import PopGUIError
+from engine.core.market import Market
 from engine.core.progress import Progress
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project
 from engine.files.project.storage import BACKUP_ENDING, ENDING, is_backup, is_project, open_project, unread_warning
 from engine.planning.plan.making import make_plan
 from engine.planning.plan.parts import Plan
+from engine.planning.warm_up import ready_to_show
 from engine.workflow.saving import save_safely
 from engine.workflow.sources import changed_source
 from popgui import preferences
 from popgui.actions.exporting import Exporter
 from popgui.actions.importing import SHEETS, Importer
-from popgui.state.document import Document
+from popgui.state.document import Document, checked_project
 from popgui.state.forecaster import finish_typing
 from popgui.state.recovery import Orphan, Recovery
 from popgui.state.tasks import Runner
@@ -109,7 +111,7 @@ class FileActions(QObject):
         finish_typing()
         self._recovery.save_now()  # So that even a crash during the save loses nothing.
         try:
-            written = save_safely(self._document.project, path, self._document.fingerprint)
+            written = save_safely(self._document.to_be_saved, path, self._document.fingerprint)
         except PopGUIError as error:
             tell(self._window, str(error))
             return False
@@ -122,17 +124,18 @@ class FileActions(QObject):
     def _open_project(self, file: Path, name: str, then: Callable[[], object], orphan: Orphan | None = None) -> None:
         """The file is the project's own, its backup, or the copy that is left of an `orphan`."""
 
-        def work(progress: Progress) -> tuple[Project, Plan | None, str | None, Path | None]:
+        def work(progress: Progress) -> tuple[Project, Plan | None, Market | None, str | None, Path | None]:
             seen = orphan.fingerprint if orphan else fingerprint(file)
             project = open_project(file)
-            plan = make_plan(project.result.forecast, project.service_level, progress) if project.result else None
-            return project, plan, seen, changed_source(project)
+            forecast = ready_to_show(project.result.forecast, project.tables) if project.result else None
+            plan = make_plan(forecast, project.service_level, progress) if forecast else None
+            return project, plan, checked_project(project)[0], seen, changed_source(project)
 
-        def done(opened: tuple[Project, Plan | None, str | None, Path | None]) -> None:
-            project, plan, seen, changed = opened
+        def done(opened: tuple[Project, Plan | None, Market | None, str | None, Path | None]) -> None:
+            project, plan, market, seen, changed = opened
             saved_to = None if is_backup(file) else file
             path = orphan.original if orphan else saved_to
-            self._document.open(project, name, path, plan, unsaved=orphan is not None, fingerprint=seen)
+            self._document.open(project, name, path, plan, unsaved=orphan is not None, market=market, fingerprint=seen)
             then()
             if changed:
                 self.source_changed.emit(changed.name)

@@ -21,6 +21,7 @@ COMMANDS = {
     "refresh": "bring new sales into a project, and save it",
     "publish": "forecast a project, keep that version, and save it",
     "track": "set a project's published versions against what then sold",
+    "budget": "pin a version as a project's budget, or import one, and set the forecast against it",
     "edits": "list what a colleague has changed in an exported grid, and take it as overrides",
     "rename": "rename a product, a family or a group of a project, and save it",
     "merge": "make two products of a project one, and save it",
@@ -32,7 +33,7 @@ COMMANDS = {
     "study": "rerun a paper's simulation study",
     "template": "write a blank workbook",
 }
-ON_A_PROJECT = ("refresh", "publish", "track", "edits", "rename", "merge")
+ON_A_PROJECT = ("refresh", "publish", "track", "budget", "edits", "rename", "merge")
 _READING = {
     "range": "the cells that hold the table, such as B4:F20",
     "periods": "the direction in which the periods run",
@@ -121,6 +122,9 @@ def parser() -> argparse.ArgumentParser:
         default=True,
         help="whether a workbook gets the analyst's sheets; it does by default",
     )
+    sub["forecast"].add_argument(
+        "--unhide", action="store_true", help="show every sheet of a workbook that is not empty"
+    )
     sub["compare"].add_argument(
         "--with",
         dest="models",
@@ -164,6 +168,12 @@ def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
     sub["merge"].add_argument("into", metavar="INTO", help="the product whose name and entries hold")
     sub["publish"].add_argument("--name", help="by default, the first period of the forecast")
     _add_scope(sub["track"])
+    source = sub["budget"].add_mutually_exclusive_group()
+    source.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a table of products or families by period")
+    source.add_argument("--version", metavar="VERSION", help="the name of a published version")
+    source.add_argument("--remove", action="store_true", help="do without a budget")
+    sub["budget"].add_argument("--revenue", action="store_true", help="the figures are in revenue, not in units")
+    _add_reading(sub["budget"])
     sub["edits"].add_argument("file", type=Path, metavar="FILE", help="the workbook that came back")
     sub["edits"].add_argument("--accept", action="store_true", help="take them all as overrides, and save")
 

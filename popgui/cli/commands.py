@@ -31,7 +31,7 @@ from engine.reports.comparison import comparison_report, sensitivity_report
 from engine.reports.forecast import recipe, verdict
 from engine.reports.lifecycle import life_cycle_listings, ranking_report, replay_report
 from engine.reports.market import market_report, overview
-from engine.reports.outlook import headline
+from engine.reports.outlook import headline, on_the_budget
 from engine.reports.plan import products_listing
 from engine.reports.portfolio import families_listing
 from engine.reports.scenarios import scenario_report
@@ -130,6 +130,8 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
             name=options.file.stem,
             diagnostics=options.diagnostics,
             versions=project.versions,
+            budget=project.budget,
+            unhide=options.unhide,
         )
     if options.json:
         in_units = through(whole, replace(scope, revenue=False))  # Its rows hold the revenue too.
@@ -146,7 +148,9 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
         diagnostics.accuracy_listing(result),
         diagnostics.notes_listing(result),
     ]
-    summary = "\n".join([headline(result, plan), *verdict(result), *recipe(result)])
+    summary = "\n".join(
+        filter(None, [headline(result, plan), on_the_budget(result, project.budget), *verdict(result), *recipe(result)])
+    )
     reports = [Report("Forecast", tuple(table for table in listings if table.rows), summary=summary), *scenarios]
     return "\n\n".join([*map(as_text, reports), *[f"Wrote {options.output}"] * bool(options.output)])
 

@@ -16,13 +16,15 @@ from engine.files.reading.formats.bundles import name_of, read_content
 from engine.files.reading.importing import Attempt
 from engine.files.reading.workbook.returned_grid import edits_in_file
 from engine.planning.plan.making import make_plan
+from engine.planning.result import Scope
 from engine.planning.run import forecast
 from engine.planning.scoping import scope_named, through
-from engine.reports.as_json import findings_json, json_text, tracking_json
+from engine.reports.as_json import findings_json, json_text, report_json, tracking_json
 from engine.reports.base import Report, as_text
-from engine.reports.outlook import headline
+from engine.reports.outlook import budget_listing, headline, on_the_budget
 from engine.reports.tracking import attention_listing, nothing_to_track, tracking_reports
 from engine.tables.validation import build_market
+from engine.workflow.budgeting import read_budget, with_budget_from, with_budget_pinned
 from engine.workflow.colleagues import still_open, with_grid_edits
 from engine.workflow.identity import with_name_changed
 from engine.workflow.joining import with_products_merged
@@ -48,7 +50,14 @@ def run_on_project(options: Namespace) -> str:
         return _track(project, options)
     if project.unread:
         raise InputError(f"{unread_warning(project)} Nothing was changed.")
-    commands = {"refresh": _refresh, "publish": _publish, "edits": _edits, "rename": _rename, "merge": _merge}
+    commands = {
+        "refresh": _refresh,
+        "publish": _publish,
+        "edits": _edits,
+        "rename": _rename,
+        "merge": _merge,
+        "budget": _budget,
+    }
     return commands[options.command](project, options, save)
 
 
@@ -86,7 +95,8 @@ def _refresh(old: Project, options: Namespace, save: Save) -> str:
         )
     if conflicts:
         conflicts[_MOST_CONFLICTS:] = ["To settle them all, refresh again with --conflicts mine or --conflicts file."]
-    tables = (attention_listing(findings, _MOST_FINDINGS),) if findings else ()
+    assert project.result
+    tables = (attention_listing(findings, project.result.forecast, _MOST_FINDINGS),) if findings else ()
     return as_text(
         Report(
             "Refresh",
@@ -150,6 +160,29 @@ def _publish(project: Project, options: Namespace, save: Save) -> str:
     return "\n".join([f"Published “{version.name}”.", headline(result, make_plan(result)), *warnings])
 
 
+def _budget(project: Project, options: Namespace, save: Save) -> str:
+    project = _forecasted(project)[0]
+    assert project.result
+    if options.version:
+        project = with_budget_pinned(project, options.version)
+    elif options.file:
+        read = read_budget(options.file.name, read_content(options.file), partial(with_flags_given, options=options))
+        if read.error:
+            raise read.error
+        project = with_budget_from(project, read, options.file.stem, options.revenue)
+    elif options.remove:
+        project = replace(project, budget=None)
+    if options.version or options.file or options.remove:
+        save(project)
+    assert project.result
+    seen = through(project.result.forecast, Scope(revenue=options.revenue))
+    table, summary = budget_listing(seen, project.budget), on_the_budget(seen, project.budget)
+    report = Report(
+        "Budget", (table,) if table else (), summary=summary or "There is no budget for the periods to come."
+    )
+    return json_text(report_json(report)) if options.json else as_text(report)
+
+
 def _track(project: Project, options: Namespace) -> str:
     market = build_market(project.tables)
     scope = scope_named(market, options.family, options.group)
@@ -166,7 +199,7 @@ def _edits(project: Project, options: Namespace, save: Save) -> str:
     project = _forecasted(project)[0]
     edits = still_open(project, edits_in_file(options.file))
     if options.accept and edits.changes:
-        project = _forecasted(replace(project, tables=with_grid_edits(project, edits.changes)))[0]
+        project = _forecasted(replace(project, tables=with_grid_edits(project, edits.changes, options.file.name)))[0]
         save(project)
     if options.json:
         changes = [vars(edit) for edit in edits.changes]

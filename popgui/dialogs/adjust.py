@@ -10,6 +10,7 @@ from engine.planning.overrides.editing import with_new_overrides
 from engine.planning.overrides.worksheet import Span, Worksheet
 from engine.tables.items import item_label
 from engine.tables.registry import Tables
+from popgui.preferences import user_name
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 
@@ -33,4 +34,4 @@ class AdjustDialog(FormDialog):
         amount = number_in(typed.rstrip("% "), "The amount")
         percent, total = (amount, None) if is_percent or typed.endswith("%") else (None, amount)
         overrides = self._sheet.adjustment(self._cells, percent, total, self.reason.text().strip())
-        self.tables = with_new_overrides(self._before, self._sheet.forecast, overrides)
+        self.tables = with_new_overrides(self._before, self._sheet.forecast, overrides, user_name())

@@ -20,8 +20,8 @@ class GridEditsDialog(ChecklistDialog):
         )
         self.setMinimumWidth(760)
         self.items.setWordWrap(True)
-        self._project, self._edits = project, edits
+        self._project, self._edits, self._name = project, edits, name
 
     def take(self) -> None:
         super().take()
-        self.tables = with_grid_edits(self._project, [self._edits.changes[int(key)] for key in self.chosen])
+        self.tables = with_grid_edits(self._project, [self._edits.changes[int(key)] for key in self.chosen], self._name)

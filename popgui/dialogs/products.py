@@ -43,8 +43,8 @@ class PlannedProductDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document) -> None:
         hint = "It takes over from what it replaces, and launches like the rest of its family or like those you tick."
         super().__init__(parent, "Plan a Product", hint)
-        assert document.market
-        self._document, self._market = document, document.market
+        assert document.checked_market
+        self._document, self._market = document, document.checked_market
         timeline = self._market.timeline
         self.name = entry("Name")
         self.family = Choice("Family", {name: family_label(name) for name in self._market.columns_of})
@@ -106,7 +106,7 @@ class PlannedProductDialog(FormDialog):
 
 class AnaloguesDialog(ChecklistDialog):
     def __init__(self, parent: QWidget, document: Document, product: str) -> None:
-        market = document.market
+        market = document.checked_market
         assert market
         index = market.names.index(product)
         offered = {
@@ -136,7 +136,7 @@ class ReplacesDialog(FormDialog):
         found = next((profile.replaces for profile in used if profile.product == product and profile.found), ())
         hint = f"{product} takes over the sales of what it replaces." + (f" Found: {listed(found)}." if found else "")
         super().__init__(parent, "What It Replaces", hint)
-        market = document.market
+        market = document.checked_market
         assert market
         self._document, self._product = document, product
         given = market.products[market.index_of[product]]
@@ -163,7 +163,7 @@ class ReplacesDialog(FormDialog):
 class SeasonDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document, products: Sequence[str]) -> None:
         super().__init__(parent, "Season", f"For {listed(products, most=3)}, under the recommended forecast.")
-        market = document.market
+        market = document.checked_market
         assert market
         self._document, self._products = document, products
         families = {
@@ -179,14 +179,14 @@ class SeasonDialog(FormDialog):
 
 
 def plan_product(parent: QWidget, document: Document) -> bool:
-    if document.market is None:
+    if document.checked_market is None:
         tell(parent, f"Mend this first. {document.problems[0]}")
         return False
     return bool(PlannedProductDialog(parent, document).exec())
 
 
 def choose_analogues(parent: QWidget, document: Document, product: str) -> bool:
-    if document.market is None or product not in document.market.names:
+    if document.checked_market is None or product not in document.checked_market.names:
         tell(parent, "The data have changed. Forecast again first.")
         return False
     return bool(AnaloguesDialog(parent, document, product).exec())

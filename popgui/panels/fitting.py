@@ -1,20 +1,25 @@
 """The fitting panel: settings, the main button, progress, and what the fit had to say."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QSizePolicy, QWidget
 
+from engine.core.notes import Note
 from engine.reports.diagnostics import convergence_chart
-from engine.reports.forecast import recipe, verdict
+from engine.reports.forecast import recipe
+from engine.reports.notes import notes_beside
 from engine.tables.grouping import GROUPINGS
 from popgui.actions.grouping import Grouper
+from popgui.panels.remarks import RemarkList
 from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
-from popgui.widgets.controls import STRETCH, Notice, button, column, holder, label, row, show_text, unbroken
+from popgui.widgets.controls import STRETCH, button, column, holder, label, row, show_text, unbroken
 
 _STEPS = 1000
 _NEXT = "Check the data, then press Forecast. To forecast a product that has not launched yet, use Plan a Product."
@@ -33,17 +38,15 @@ class FittingPanel(QWidget):
         self.convergence: ChartView | None = None
         self._running = column(self._doing, row(self._progress, self.cancel_button, grow=self._progress))
         self._while_running = holder(self._running)
-        self.warnings, self._assumed_title, self.assumed = (
-            Notice(),
-            label(role="strong"),
-            label(role="muted"),
-        )
+        self.title, self.explanation, self.notes = label(role="strong"), label(), RemarkList(document)
+        self._is_beside_data = False
+        self._shown: tuple = ()
 
         self.groupings = {
             grouping: button(text, partial(grouper.regroup, grouping, everyone=False))
             for grouping, text in GROUPINGS.items()
         }
-        said = (self.warnings, *self.groupings.values(), self._assumed_title, self.assumed)
+        said = (self.title, self.explanation, self.notes, *self.groupings.values())
 
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -93,15 +96,31 @@ class FittingPanel(QWidget):
         self.prepare().show()
         self.prepare().show_chart(replace(convergence_chart(errors), y_label="Fit error"))
 
+    def stand_beside(self, data: bool) -> None:
+        """Beside the `data` it has what was said of them, and elsewhere the forecast's explanation and notes."""
+        if data != self._is_beside_data:
+            self._is_beside_data = data
+            self._show_notes()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_notes()
+        super().showEvent(event)
+
     def _show_notes(self) -> None:
         seen, market = self._forecaster.viewpoint.seen, self._document.market
-        forecast = seen[0] if seen else self._document.forecast
-        notes = forecast.notes if forecast else market.notes if market else ()
-        headlined = verdict(forecast) if forecast else []
-        self.warnings.say(unbroken("\n\n".join(own.text for own in notes if own.warning and own.text not in headlined)))
-        offers = [note.offer for note in (market.notes if market else ()) if note.offer]
+        state = seen, market, self._is_beside_data, self._document.forecast, self._document.project.reviewed
+        if not self.isVisible() or state == self._shown:
+            return
+        self._shown = state
+        of_the_data = self._is_beside_data or self._document.forecast is None
+        notes: Sequence[Note]
+        if of_the_data:
+            notes, lines = market.notes if market else (), [] if self._document.forecast else [_NEXT]
+        else:
+            notes, lines = (notes_beside(seen[0]), recipe(seen[0])) if seen else ((), [])
+        offers = [note.offer for note in notes if note.offer]
         for grouping, own in self.groupings.items():
             own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))
-        lines = [*(recipe(forecast) if forecast else [_NEXT]), *(note.text for note in notes if not note.warning)]
-        show_text(self.assumed, unbroken("\n\n".join(lines)))
-        show_text(self._assumed_title, ("How it was made" if forecast else "Next") * bool(lines))
+        show_text(self.title, ("About the data" if of_the_data else "Behind the forecast") if lines or notes else "")
+        show_text(self.explanation, unbroken("\n\n".join(lines)))
+        self.notes.show_notes(notes)

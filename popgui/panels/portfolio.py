@@ -23,6 +23,7 @@ class PortfolioPanel(QWidget):
         super().__init__()
         self._document, self._grouper = document, grouper
         self._listed: tuple = ()
+        self._seen: tuple = ()
         self.search, self.tree = entry("Search", placeholder="Search"), PortfolioTree()
         self.search.setClearButtonEnabled(True)
         self.measure = Choice("Show units or revenue", {False: "In units", True: "In revenue"})
@@ -44,9 +45,7 @@ class PortfolioPanel(QWidget):
     def _families_menu(self) -> QMenu:
         menu, grouper = QMenu("&Organise", self), self._grouper
         with_id("families", menu.menuAction())
-        rename = add_action(menu, "products.rename", "Re&name…", grouper.rename, "F2")
-        rename.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.tree.addAction(rename)
+        add_action(menu, "products.rename", "Re&name…", grouper.rename, "F2")
         add_action(menu, "products.merge", "Mer&ge Two Products…", self._for_selected(grouper.merge))
         add_action(menu, "products.delete", "&Delete the Selected Products", self._for_selected(grouper.delete))
         menu.addSeparator()
@@ -95,17 +94,20 @@ class PortfolioPanel(QWidget):
     def _follow_document(self) -> None:
         """While the tables have problems, the tree stays as it was."""
         market, forecast = self._document.market, self._document.forecast
-        if market:
+        if market and (market, forecast and forecast.fits, self.search.text()) != self._seen:
+            self._seen = market, forecast and forecast.fits, self.search.text()
             failed = list(forecast.failures) if forecast else []
             listed = (
                 [(product.name, product.family, product.group) for product in market.products],
                 market.regions,
+                (market.ends < market.periods).tolist(),
                 failed,
                 self.search.text(),
             )
             if listed != self._listed:
                 self._listed = listed
                 self.tree.show_market(market, self.search.text(), failed)
+        if market:
             self.measure.setEnabled(market.has_prices)
             self.measure.setToolTip(tip("" if market.has_prices else "For revenue, enter prices under Data."))
         self._follow_scope()

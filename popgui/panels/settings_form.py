@@ -106,6 +106,9 @@ class SettingsForm(QWidget):
         settings, model = self._settings, MODELS[self._settings.model]
         applying = options_that_apply(settings)
         self._description.setText(model.description)
+        self._forms[0].setRowVisible(
+            self._description, self._document.forecast is None or bool(self._document.outdated_by)
+        )
         for name, field in self.fields.items():
             changed = getattr(settings, name) != getattr(self._shown, name)
             self._forms[name not in _ALWAYS_SHOWN].setRowVisible(field, name in applying)

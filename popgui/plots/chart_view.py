@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 
 from engine.core.errors import SaveError
 from engine.files.atomic import write_atomically
-from engine.reports.base import ACTUAL, AMOUNT, BAND, BARS, DASHED, RING, Chart, formatted
+from engine.reports.base import BAND, BARS, DASHED, DIAMOND, DOTS, JOINED, RING, Chart
+from engine.reports.terms import figure_on
 from engine.tables.text.numbers import compact
 from popgui.plots.axes import Axis
 from popgui.plots.legend import Legend
@@ -22,7 +23,6 @@ from popgui.widgets.menu_items import with_id
 
 _MOST_HOVERED = 12
 _LABEL_HEIGHT = 22
-_LAUNCHES_AT_FIRST = 12  # With many more, a chart opens on the latest.
 
 
 class ChartView(QFrame):
@@ -79,7 +79,7 @@ class ChartView(QFrame):
             (abs(y - point.y()), own.label)
             for own in self._item.series
             for y in own.y[(own.x == period) & np.isfinite(own.y)]
-            if own.style not in (BAND, RING)
+            if own.style not in (BAND, RING, DIAMOND)
         ]
         self.pointed_at.emit(period, min(distances, default=(0, ""))[1])
 
@@ -87,16 +87,18 @@ class ChartView(QFrame):
         self.chart = self._item.chart = chart
         self._x.timeline, self._x.categories = chart.timeline, chart.categories
         self._x.whole = all(np.all(series.x % 1 == 0) for series in chart.series)
+        self._y.whole = chart.is_counted
         self._x.picture = self._y.picture = None
         self.setAccessibleName(f"Chart: {chart.title}")
-        self.legend.show_entries({series.label: series.colour for series in chart.series if len(series.x)})
+        self.legend.show_entries(chart.series)
         show_text(self._caption, chart.caption)
         self._restyle()
         self._show_visible()
         self.reset_zoom()
-        if len(chart.marks) > 2 * _LAUNCHES_AT_FIRST:
-            self._box.setXRange(chart.marks[-_LAUNCHES_AT_FIRST][0], self._box.viewRange()[0][1], padding=0)
-            show_text(self._caption, f"{chart.caption} Double-click to see the whole history.")
+        left, right = self._box.viewRange()[0]
+        if chart.opens_at is not None and left < chart.opens_at - 1 < right:
+            self._box.setXRange(chart.opens_at, right, padding=0)
+            show_text(self._caption, chart.caption and f"{chart.caption} Double-click for the whole history.")
 
     def reset_zoom(self) -> None:
         if self.chart and (spans := [series.x for series in self.chart.series if len(series.x)]):
@@ -166,7 +168,7 @@ class ChartView(QFrame):
             margin = (high - low) * 0.06 or abs(high) * 0.05 or 1
             # The word Forecast stands above the highest line.
             headroom = (high - low) * _LABEL_HEIGHT / max(self._box.height() - _LABEL_HEIGHT, 4 * _LABEL_HEIGHT)
-            top = high + max(margin, headroom * (self.chart.boundary is not None))
+            top = max(high, self.chart.is_counted) + max(margin, headroom * (self.chart.boundary is not None))
             self._box.setYRange(low - margin * bool(low), top, padding=0)
 
     def _hover(self, position: QPointF) -> None:
@@ -184,14 +186,14 @@ class ChartView(QFrame):
             return ""
         nearest = min((own.x[np.abs(own.x - x).argmin()] for own in shown), key=lambda value: abs(value - x))
         entries: dict[str, tuple[str, list[str]]] = {}
-        figures = (own for own in shown if own.style != RING)
-        for own in sorted(figures, key=lambda own: (own.style == BAND, own.style == ACTUAL)):
+        figures = (own for own in shown if own.style not in (RING, DIAMOND))
+        for own in sorted(figures, key=lambda own: (own.style == BAND, own.style in (DOTS, JOINED))):
             for index in np.flatnonzero((own.x == nearest) & np.isfinite(own.y))[:1]:
-                text = formatted(float(own.y[index]), AMOUNT)
-                if own.lower is not None:
-                    text = f"({formatted(float(own.lower[index]), AMOUNT)} to {text})"
-                if text not in (texts := entries.setdefault(own.label, (own.colour, []))[1]):
-                    texts.append({ACTUAL: "actual ", DASHED: "dashed "}.get(own.style, "") * bool(texts) + text)
+                text = figure_on(self.chart, own, int(index))
+                if text not in (texts := entries.setdefault(own.label, (theme.shade_of(own.colour).name(), []))[1]):
+                    texts.append(
+                        {DOTS: "actual ", JOINED: "sold ", DASHED: "dashed "}.get(own.style, "") * bool(texts) + text
+                    )
         lines = [
             f'<span style="color:{shade}">■</span> {html.escape(name)}: {" &nbsp;".join(texts)}'
             for name, (shade, texts) in entries.items()

@@ -5,15 +5,39 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from engine.core.arrays import Array
-from engine.reports.base import ACTUAL, BAND, BARS, DASHED, RING, STACK, Chart, Series
+from engine.reports.base import (
+    BAND,
+    BARS,
+    DASHED,
+    DIAMOND,
+    DOTS,
+    DOTTED,
+    FAINT,
+    JOINED,
+    LINE,
+    RING,
+    STACK,
+    Chart,
+    Series,
+)
 from popgui.widgets import theme
 
 _MOST_CORNERS = 300
 _CROWDED = 2500
+_BAND_OPACITY = 0.2
+_MARK_SIZE, _ROOM_FOR_DOTS = 7, 11  # Pixels.
+# The width, the opacity and the dashes of each kind of line.
+_PENS = {
+    LINE: (2.2, 1.0, Qt.PenStyle.SolidLine),
+    JOINED: (1.2, 1.0, Qt.PenStyle.SolidLine),
+    FAINT: (2.0, 0.35, Qt.PenStyle.SolidLine),
+    DASHED: (1.4, 1.0, Qt.PenStyle.DashLine),
+    DOTTED: (1.6, 1.0, Qt.PenStyle.DotLine),
+}
 _FARTHEST = 1e5  # Pixels. Qt draws slowly, or not at all, far beyond the screen.
 
 
@@ -38,7 +62,7 @@ def _polygon(x: Array, y: Array) -> QPolygonF:
 
 
 def _faded(shade: str, opacity: float) -> QColor:
-    colour = QColor(shade)
+    colour = theme.shade_of(shade)
     colour.setAlphaF(opacity)
     return colour
 
@@ -68,7 +92,11 @@ class ChartItem(pg.GraphicsObject):
         view = canvas.view
         for _step, ticks in self._value_axis.tickValues(view.top(), view.bottom(), canvas.frame.height()):
             canvas.draw_grid(ticks)
+        if self.chart.focus:
+            canvas.shade_focus(*self.chart.focus)
         canvas.draw_series(self.series, only_in_view=self.chart.timeline is not None)
+        if self.chart.boundary is not None:
+            canvas.mark_forecast(self.chart.boundary, is_veiled=any(own.style == STACK for own in self.series))
         if not any(own.style == STACK for own in self.series):
             hidden = {own.label for own in self.chart.series} - {own.label for own in self.series}
             canvas.draw_launches([mark for mark in self.chart.marks if mark[1] not in hidden])
@@ -88,10 +116,23 @@ class _Canvas:
         return np.clip(values * self._to_pixels.m22() + self._to_pixels.dy(), -_FARTHEST, _FARTHEST)
 
     def shade_forecast(self, boundary: int) -> None:
+        self._painter.fillRect(self._from(boundary - 0.5, self.view.right()), _faded(self._muted, 0.06))
+
+    def shade_focus(self, first: int, last: int) -> None:
+        self._painter.fillRect(
+            self._from(first - 0.5, last + 0.5).adjusted(-2, 0, 2, 0), QColor(theme.current().notice)
+        )
+
+    def _from(self, left: float, right: float) -> QRectF:
+        return QRectF(QPointF(self._x(left), self.frame.top()), QPointF(self._x(max(left, right)), self.frame.bottom()))
+
+    def mark_forecast(self, boundary: int, is_veiled: bool) -> None:
+        """Stacked parts look alike on both sides, so their forecast is made paler."""
         painter, frame, edge = self._painter, self.frame, self._x(boundary - 0.5)
         if edge >= frame.right():
             return
-        painter.fillRect(QRectF(QPointF(edge, frame.top()), frame.bottomRight()), _faded(self._muted, 0.06))
+        if is_veiled:
+            painter.fillRect(self._from(boundary - 0.5, self.view.right()), _faded(theme.current().base, 0.3))
         painter.setPen(QPen(QColor(self._muted), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QPointF(edge, frame.top()), QPointF(edge, frame.bottom()))
         if frame.right() - edge > 70:
@@ -107,14 +148,13 @@ class _Canvas:
     def draw_series(self, series: list[Series], only_in_view: bool) -> None:
         parts = [(own, (own.x >= self.view.left() - 1) & (own.x <= self.view.right() + 1)) for own in series]
         crowded = sum(int(in_view.sum()) for _, in_view in parts) > _CROWDED
-        bands = sum(own.style == BAND and len(own.x) > 0 for own in series)
-        for own, in_view in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK)):
+        for own, in_view in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK, FAINT)):
             drawn = np.isfinite(own.y) & (in_view if only_in_view else True)
             if drawn.any():
                 self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (crowded and own.style == STACK))
                 x, y = self._x(own.x[drawn]), self._y(own.y[drawn])
                 lower = self._y(own.lower[drawn] if own.lower is not None else 0)
-                _draw(self._painter, own, x, y, lower, crowded, 0.2 if bands < 3 else 0.11)
+                draw(self._painter, own, x, y, lower, crowded)
 
     def draw_launches(self, marks: list[tuple[int, str, str]]) -> None:
         self._painter.setPen(Qt.PenStyle.NoPen)
@@ -124,35 +164,53 @@ class _Canvas:
             self._painter.drawPolygon(_polygon(*corners))
 
 
-def _draw(
-    painter: QPainter, series: Series, x: Array, y: Array, lower: Any, crowded: bool, band_opacity: float
-) -> None:
+def draw(painter: QPainter, series: Series, x: Array, y: Array, lower: Any, crowded: bool = False) -> None:
+    """A series, at these pixels."""
     if series.style in (BAND, STACK):
         kept = np.unique(np.append(np.arange(0, len(x), len(x) // _MOST_CORNERS + 1), len(x) - 1))
         x, y, lower = x[kept], y[kept], lower[kept]
         if len(x) == 1:
             x, y, lower = x + np.array([-4, 4]), y.repeat(2), lower.repeat(2)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(_faded(series.colour, band_opacity if series.style == BAND else 0.9))
+        painter.setBrush(_faded(series.colour, _BAND_OPACITY if series.style == BAND else 0.9))
         if (np.abs(y - lower) > 0.05).any():
             painter.drawPolygon(_polygon(np.append(x, x[::-1]), np.append(y, lower[::-1])))
     elif series.style == BARS:
         width = 0.9 * (x[1] - x[0])
         for middle, top in zip(x, y, strict=True):
             painter.fillRect(QRectF(middle - width / 2, top, width, lower - top), QColor(series.colour))
-    elif series.style == RING:
-        painter.setPen(QPen(QColor(series.colour), 2))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        for centre in zip(x, y, strict=True):
-            painter.drawEllipse(QPointF(*centre), 6, 6)
-    elif series.style == ACTUAL or len(x) == 1:
-        size = 1.5 if crowded else 6 if len(x) < 2 else float(np.clip(0.55 * np.diff(x).min(), 3.5, 6))
-        shade = QColor(series.colour).lighter(135) if theme.current() is theme.DARK else _faded(series.colour, 0.75)
-        cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap
-        painter.setPen(QPen(shade, size, Qt.PenStyle.SolidLine, cap))
-        painter.drawPoints(_polygon(x, y))
+    elif series.style in (RING, DIAMOND):
+        _draw_marks(painter, series, x, y)
+    elif series.style == DOTS or len(x) == 1:
+        _draw_dots(
+            painter, series, x, y, 1.5 if crowded else 6 if len(x) < 2 else np.clip(0.55 * np.diff(x).min(), 3.5, 6)
+        )
     else:
-        dashed = series.style == DASHED
-        width = 1 if crowded else 1.3 if dashed else 2
-        painter.setPen(QPen(QColor(series.colour), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
-        painter.drawPolyline(_polygon(x, y))
+        width, opacity, dashes = _PENS.get(series.style, _PENS[LINE])
+        pen = QPen(_faded(series.colour, opacity), 1 if crowded else width, dashes)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap if opacity == 1 and width > 2 else Qt.PenCapStyle.FlatCap)
+        painter.setPen(pen)
+        if dashes == Qt.PenStyle.SolidLine:  # Qt joins a wide zigzag ten times more slowly than it draws its pieces.
+            painter.drawLines(list(map(QLineF, x[:-1].tolist(), y[:-1].tolist(), x[1:].tolist(), y[1:].tolist())))
+        else:
+            painter.drawPolyline(_polygon(x, y))
+        if series.style == JOINED and np.diff(x).min() >= _ROOM_FOR_DOTS:
+            _draw_dots(painter, series, x, y, 4.5)
+
+
+def _draw_dots(painter: QPainter, series: Series, x: Array, y: Array, size: float) -> None:
+    cap = Qt.PenCapStyle.SquareCap if size < 2 else Qt.PenCapStyle.RoundCap
+    painter.setPen(QPen(theme.shade_of(series.colour), float(size), Qt.PenStyle.SolidLine, cap))
+    painter.drawPoints(_polygon(x, y))
+
+
+def _draw_marks(painter: QPainter, series: Series, x: Array, y: Array) -> None:
+    painter.setPen(QPen(theme.shade_of(series.colour), 1.5))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for across, down in zip(x, y, strict=True):
+        if series.style == RING:
+            painter.drawEllipse(QPointF(across, down), _MARK_SIZE - 1, _MARK_SIZE - 1)
+        else:
+            painter.drawPolygon(
+                _polygon(across + _MARK_SIZE * np.array([-1, 0, 1, 0]), down + _MARK_SIZE * np.array([0, 1, 0, -1]))
+            )

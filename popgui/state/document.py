@@ -1,6 +1,7 @@
 """The open project. Every edit goes through `Document.edit`, and can be undone."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -10,18 +11,23 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.core.errors import InputError
 from engine.core.market import Market
-from engine.files.project.contents import Analysis, Project, Result
-from engine.planning.overrides.editing import following
+from engine.files.project.contents import Analysis, LastView, Project, Result
+from engine.planning.overrides.editing import following, overrides_in
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
 from engine.planning.settings import with_names_of
 from engine.planning.versions import Version
+from engine.planning.warm_up import ready_to_list
 from engine.reports.base import Report
 from engine.tables.checking import Problem
 from engine.tables.corrections import SalesOverlay
 from engine.tables.registry import Tables
 from engine.tables.validation import check
+from popgui.state.tasks import Runner, after_painting
+
+# With more products than this, work that grows with their number is done on another thread.
+_MANY_PRODUCTS = 400
 
 
 class _Edit(QUndoCommand):
@@ -40,8 +46,11 @@ class _Edit(QUndoCommand):
 class Document(QObject):
     """`market` is None while the tables have `problems`. `opened` comes before `changed` for a new project.
 
-    `fingerprint` is that of the file at `path` when this window last read or wrote it. `scope` is what the user
-    has chosen to look at, which is no part of the project. A forecast has no `plan` while that is being worked out.
+    `fingerprint` is that of the file at `path` when this window last read or wrote it. The `page` and the
+    `scope` are what the user has chosen to look at; they are saved, but are no edits. A forecast has no `plan` while
+    that is being worked out.
+
+    In a large project, the `market` and the `problems` follow an edit a moment later.
     """
 
     changed = Signal()
@@ -59,12 +68,35 @@ class Document(QObject):
         self.market: Market | None = None
         self.problems: list[Problem] = []
         self.scope = Scope()
+        self.page = ""
+        self._checker = Runner(self)
+        self._checked: Project | None = None
+        self._when_checked: Callable[[], object] | None = None
         self._unsaved = False
         self._analysed: dict[str, Tables | None] = {}
 
     @property
     def forecast(self) -> Forecast | None:
         return self.project.result.forecast if self.project.result else None
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.project.tables.sales.header) > _MANY_PRODUCTS
+
+    @property
+    def checked_market(self) -> Market | None:
+        """That of the tables as they are now, for which it may have to wait."""
+        self._checker.wait()
+        return self.market
+
+    def postpones(self, action: Callable[[], object]) -> bool:
+        """While the tables are being checked, it takes the action, to do afterwards."""
+        self._when_checked = action if self._checker.busy else None
+        return self._checker.busy
+
+    @property
+    def to_be_saved(self) -> Project:
+        return replace(self.project, view=LastView(self.page, self.scope))
 
     @property
     def is_blank(self) -> bool:
@@ -94,12 +126,12 @@ class Document(QObject):
     ) -> None:
         """`market` spares checking the tables again, where an import has just done so."""
         self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
-        self.fingerprint, self.scope = fingerprint, Scope()
+        self.fingerprint, self.scope, self.page = fingerprint, project.view.scope, project.view.page
         self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
         self.undo_stack.clear()
-        self.market, self.problems = market, []
-        if market is None:
-            self._validate()
+        self._checker.cancel()
+        self._when_checked = None
+        self._take_check(project, *((market, []) if market else checked_project(project)))
         self.opened.emit()
         self.changed.emit()
 
@@ -169,7 +201,9 @@ class Document(QObject):
         result, tables = self.project.result, self.project.tables
         if result and result.tables.overrides != tables.overrides:
             with contextlib.suppress(InputError):
-                result = Result(following(result.forecast, tables), replace(result.tables, overrides=tables.overrides))
+                result = Result(
+                    following(result.forecast, tables), result.tables.with_table("overrides", tables.overrides)
+                )
                 self.project, self.plan = replace(self.project, result=result), None
 
     def _relabel(self) -> None:
@@ -181,10 +215,43 @@ class Document(QObject):
                 self.project = replace(self.project, result=relabelled)
 
     def _validate(self) -> None:
-        self.market, self.problems = check(self.project.tables)
-        if any(problem.table == "events" for problem in self.problems):
-            self.problems = list(map(SalesOverlay(self.project.tables).where_typed, self.problems))
-        if self.market and self.project.source:
-            self.market = replace(self.market, notes=(*self.project.source.notes, *self.market.notes))
-        if self.market:
-            self.scope = available(self.scope, self.market)
+        project, before = self.project, self._checked
+        self._checker.cancel()
+        if self.market and before and before.sources is project.sources and before.tables.fit_alike(project.tables):
+            with contextlib.suppress(InputError):
+                overrides = overrides_in(project.tables, self.market)
+                if len(overrides) == len(project.tables.overrides.rows):  # So that none has anything to be said of it.
+                    self._take_check(project, self.market.with_overrides(list(overrides.values())), [])
+                    self._carry_on()
+                    return
+        if not self.is_large:
+            self._take_check(project, *checked_project(project))
+            return
+
+        def done(outcome: tuple[Market | None, list[Problem]]) -> None:
+            self._take_check(project, *outcome)
+            self.changed.emit()
+            self._carry_on()
+
+        self._checker.start(after_painting(lambda _: checked_project(project)), done)
+
+    def _take_check(self, project: Project, market: Market | None, problems: list[Problem]) -> None:
+        self._checked, self.market, self.problems = project, market, problems
+        if market:
+            self.scope = available(self.scope, market)
+
+    def _carry_on(self) -> None:
+        action, self._when_checked = self._when_checked, None
+        if action:
+            action()
+
+
+def checked_project(project: Project) -> tuple[Market | None, list[Problem]]:
+    market, problems = check(project.tables)
+    if any(problem.table == "events" for problem in problems):
+        problems = list(map(SalesOverlay(project.tables).where_typed, problems))
+    if market and project.source:
+        market = replace(market, notes=(*project.source.notes, *market.notes))
+    if market:
+        ready_to_list(market)
+    return market, problems

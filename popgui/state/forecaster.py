@@ -12,9 +12,11 @@ from engine.planning.plan.parts import Plan
 from engine.planning.run import forecast
 from engine.planning.scenarios.outcomes import with_predictor
 from engine.planning.settings import with_model
+from engine.planning.warm_up import ready_to_show
 from engine.tables.grouping import with_own_model
 from popgui.state.document import Document
-from popgui.state.tasks import Runner
+from popgui.state.findings import Findings
+from popgui.state.tasks import Runner, after_painting
 from popgui.state.viewpoint import Viewpoint
 
 
@@ -38,7 +40,7 @@ class Forecaster(QObject):
         self.settings_error = ""
         self._planned: tuple[Result | None, float] | None = None
         self.runner, self._replanning = Runner(self), Runner(self)
-        self.viewpoint = Viewpoint(document, self)
+        self.viewpoint, self.findings = Viewpoint(document, self), Findings(document)
         self._replanning.failed.connect(self.runner.failed)
         document.opened.connect(self.runner.cancel)
         document.opened.connect(self._replanning.cancel)
@@ -47,6 +49,8 @@ class Forecaster(QObject):
     def start(self, show: bool = False, then: Callable[[], object] | None = None) -> None:
         """`show` asks for the Forecast tab afterwards, whichever is open. `then` is done in place of `finished`."""
         finish_typing()
+        if self._document.postpones(lambda: self.start(show, then)):
+            return
         market, project = self._document.market, self._document.project
         if market is None:
             self.blocked.emit()
@@ -59,6 +63,7 @@ class Forecaster(QObject):
 
         def work(progress: Progress) -> tuple[Result, Plan]:
             result = forecast(market, project.settings, progress.part(0, 0.9), previous=previous)
+            result = ready_to_show(result, project.tables)
             return Result(result, project.tables), make_plan(result, project.service_level, progress.part(0.9, 1))
 
         def done(outcome: tuple[Result, Plan]) -> None:
@@ -105,6 +110,9 @@ class Forecaster(QObject):
         def work(progress: Progress) -> tuple[Result, Plan]:
             assert result
             fitted = with_predictor(result.forecast, progress) if refit else result.forecast
-            return Result(fitted, result.tables), make_plan(fitted, level, progress)
+            return Result(ready_to_show(fitted, result.tables), result.tables), make_plan(fitted, level, progress)
 
-        self._replanning.start(work, lambda outcome: self._document.set_result(*outcome))
+        self._replanning.start(
+            after_painting(work) if self._document.is_large else work,
+            lambda outcome: self._document.set_result(*outcome),
+        )

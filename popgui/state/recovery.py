@@ -136,7 +136,7 @@ class Recovery(QObject):
             self._timer.start()
 
     def _autosave(self) -> None:
-        document, project = self._document, self._document.project
+        document, project = self._document, self._document.to_be_saved
         self._timer.stop()
         if self.runner.busy:
             self._timer.start()

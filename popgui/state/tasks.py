@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,8 @@ from engine.core.errors import Cancelled, PopGUIError
 from engine.core.progress import Progress
 
 Task = Callable[[Progress], Any]
+_FEWEST_COLLECTED, _MOST_COLLECTED = 700, 100_000  # Objects.
+_TIME_TO_PAINT = 0.12  # Seconds.
 _threads: set["_Thread"] = set()
 
 
@@ -115,16 +118,37 @@ def stop_all() -> None:
 def share_the_interpreter(application: QObject) -> None:
     """Keep the window responsive beside working threads, and collect garbage only on its own thread.
 
-    A collection that began on a working thread could destroy a widget there, which Qt does not survive.
+    A collection that began on a working thread could destroy a widget there, which Qt does not survive. A full one
+    would take too long among the objects of a large project, so those are frozen: they go when nothing refers to them.
     """
     sys.setswitchinterval(0.0002)
     gc.disable()
+    since_full = 0
 
     def collect() -> None:
+        nonlocal since_full
         young, middle, old = gc.get_count()
-        if young > 700:
-            gc.collect(2 if old > 10 and all(thread.isFinished() for thread in _threads) else 1 if middle > 3 else 0)
+        since_full += young if young > _FEWEST_COLLECTED else 0
+        if since_full > _MOST_COLLECTED:
+            gc.freeze()
+            since_full = 0
+        elif young > _FEWEST_COLLECTED and old > 10 and all(thread.isFinished() for thread in _threads):
+            gc.collect()
+            since_full = 0
+        elif young > _FEWEST_COLLECTED:
+            gc.collect(1 if middle > 3 else 0)
 
     timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)
     timer.start()
+
+
+def after_painting(task: Task) -> Task:
+    """A busy thread slows the window's own, so this one first lets the window show the edit that has called for it."""
+
+    def delayed(progress: Progress) -> Any:
+        time.sleep(_TIME_TO_PAINT)
+        progress.check()
+        return task(progress)
+
+    return delayed

@@ -2,29 +2,34 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.core.errors import PopGUIError
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import ScopedPlans, available
 from popgui.state.document import Document
-from popgui.state.tasks import Runner
+from popgui.state.tasks import Runner, after_painting
 
 Seen = tuple[Forecast, Plan]
+_UNTIL_FREED_MS = 500
 
 
 class Viewpoint(QObject):
-    """Where nothing is `seen` although there is a forecast, `obstacle` says why, unless it is being worked out."""
+    """Where nothing is `seen` although there is a forecast, `obstacle` says why, unless it is being worked out.
+
+    It is seen again once the `tester` has found how far to trust it.
+    """
 
     changed = Signal()
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self.runner = document, Runner(self)
+        self._document, self.runner, self.tester = document, Runner(self), Runner(self)
         self.seen: Seen | None = None
         self.obstacle = ""
         self._plans: ScopedPlans | None = None
+        self._earlier: ScopedPlans | None = None
         self._plan: Plan | None = None
         self._scope = Scope()
         self.runner.failed.connect(partial(self._show, None))
@@ -37,9 +42,13 @@ class Viewpoint(QObject):
         if same_result and scope == self._scope:
             return
         self.runner.cancel()
+        if self._document.is_large and not same_result:  # Freeing a large plan takes time, and can wait.
+            QTimer.singleShot(_UNTIL_FREED_MS, self, partial(bool, (self._plan, self._earlier)))
         self._plan, self._scope = plan, scope
         if not same_result:
-            self._plans = ScopedPlans(forecast, plan) if forecast and plan else None
+            self.tester.cancel()
+            self._earlier = self._plans or self._earlier
+            self._plans = ScopedPlans(forecast, plan, self._earlier) if forecast and plan else None
         if self._plans:
             self._look(self._plans, scope)
         else:
@@ -48,6 +57,8 @@ class Viewpoint(QObject):
     def _look(self, plans: ScopedPlans, wanted: Scope) -> None:
         """The data may have changed since the forecast, so that the scope is not in it."""
         scope = available(wanted, plans.forecast.market)
+        if plans.awaits_test(scope) and not self.tester.busy:
+            self.tester.start(after_painting(plans.test), lambda _: self._look(plans, self._scope))
         if scope.revenue != wanted.revenue:
             self._show(None, "This forecast was made without prices.")
         elif (scope.product or scope.family, scope.group, scope.region) != (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QWidget
 
@@ -45,6 +45,17 @@ class EditableGrid(GridView):
             QTimer.singleShot(0, self, lambda asked=question: settle(asked))  # Once the cell's editor has closed.
         except InputError as error:
             tell(self, str(error))
+
+    def event(self, event: QEvent) -> bool:
+        """Here F2 edits the cell, as in a spreadsheet. Anywhere else it renames the item."""
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_F2
+        ):
+            event.accept()
+            return True
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):

@@ -1,15 +1,17 @@
 """An editable table of the workbook layout. Bad cells are marked where they stand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHeaderView, QMenu
 
 from engine.core.errors import InputError
 from engine.files.reading.pasting import pasted, typed, unused_name
+from engine.reports.sorting import sorted_order
 from engine.tables.cells import Table, name_key
 from engine.tables.corrections import SalesOverlay
 from engine.tables.declaring import NUMBER
@@ -30,6 +32,11 @@ from popgui.widgets.menu_items import with_id
 _SPARE_ROWS = 30
 
 
+def _reordered(table: Table, order: Sequence[int]) -> Table:
+    """Rows beyond the `order` stay where they are."""
+    return Table(table.header, (*(table.rows[row] for row in order), *table.rows[len(order) :])) if order else table
+
+
 class TableModel(GridModel):
     """One of the tables, with the reasons why some of its cells are bad."""
 
@@ -41,6 +48,11 @@ class TableModel(GridModel):
         self.problems: dict[tuple[int, int], str] = {}
         self.overlay: SalesOverlay | None = None
         self.heads_rows_by_name = False
+        self.order: list[int] = []
+
+    def in_table(self, row: int) -> int:
+        """The table's row that is shown in this one."""
+        return self.order[row] if 0 <= row < len(self.order) else row
 
     def text(self, row: int, column: int) -> str:
         value = self.value(row, column)
@@ -55,12 +67,13 @@ class TableModel(GridModel):
     def row_heading(self, row: int) -> str:
         if self.heads_rows_by_name:
             return self.text(row, 0)
-        return str(row + 2)  # As in the workbook, whose first row holds the headings.
+        return str(self.in_table(row) + 2)  # As in the workbook, whose first row holds the headings.
 
     def cell_data(self, row: int, column: int, role: int) -> Any:
         if role == Role.EditRole:
             value = self.value(row, column)
             return for_editing(value) if isinstance(value, float) else cell_text(value)
+        row = self.in_table(row)
         if reason := self.problems.get((row, column)):
             return highlighted(role, reason, theme.current().bad)
         if self.overlay and (row, column) in self.overlay.marks:
@@ -114,6 +127,13 @@ class TableEditor(EditableGrid):
             with_id("table.rename", self.addAction("Rename Column…", lambda: self.rename(self.currentIndex().column())))
             with_id("table.delete_products", self.addAction("Delete Products", self.delete_products))
             self.horizontalHeader().sectionDoubleClicked.connect(self.rename)
+        if SPECS[name].has_products_across:  # There a click selects a product, and periods are best kept in order.
+            with_id(
+                "table.sort", self.addAction("Sort by This Column", lambda: self.sort_by(self.currentIndex().column()))
+            )
+        else:
+            self.sort_on_click()
+        self.sorted.connect(self._sort)
         if SPECS[name].figures or SPECS[name].describes:
             self.horizontalScrollBar().valueChanged.connect(self._keep_names_in_view)
         for header, select in ((self.horizontalHeader(), self.selectColumn), (self.verticalHeader(), self.selectRow)):
@@ -133,8 +153,30 @@ class TableEditor(EditableGrid):
 
     @property
     def shown(self) -> Table:
-        """Sales are shown with their corrections."""
+        """Sales are shown with their corrections. Sorting changes only the order in which the rows are shown."""
+        return _reordered(self._unsorted, self._model.order)
+
+    @property
+    def _unsorted(self) -> Table:
         return self.overlay.shown if self.overlay else self.table
+
+    def _sort(self) -> None:
+        self._model.order = sorted_order(self._unsorted.rows, *self.sorting).tolist() if self.sorting else []
+        self.refresh()
+        self.verticalHeader().viewport().update()
+
+    def _stop_sorting(self) -> None:
+        self.show_sorting(None)
+        self._model.order = []
+
+    def go_to(self, row: int, column: int) -> None:
+        """A cell of the table, wherever it is shown."""
+        order = self._model.order
+        self.setCurrentIndex(self._model.index(order.index(row) if row < len(order) else row, column))
+
+    def _selected_rows(self) -> list[int]:
+        """As the table counts them."""
+        return sorted({self._model.in_table(index.row()) for index in self.selectedIndexes()})
 
     def _keep_names_in_view(self, scrolled: int) -> None:
         """Once the first column has scrolled away, its periods or names take the place of the row numbers."""
@@ -143,14 +185,18 @@ class TableEditor(EditableGrid):
             self._model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self._model.rowCount() - 1)
 
     def mark(self) -> None:
-        (rows, columns), table = self.selected_block(), self.table
-        if periods := [cell_text(row[0]) for row in table.rows[rows.start : rows.stop] if row[0] is not None]:
+        columns, table = self.selected_block()[1], self.table
+        rows = [table.rows[row] for row in self._selected_rows() if row < len(table.rows)]
+        if periods := [cell_text(row[0]) for row in rows if row[0] is not None]:
             self.marking.emit(table.header[columns.start] if len(columns) == 1 else "", periods[0], periods[-1])
 
     def start_afresh(self) -> None:
+        self._stop_sorting()
         self._model.show_rows((), ())
 
     def refresh(self) -> None:
+        if len(self.table.rows) < len(self._model.order):
+            self._stop_sorting()
         model, table, at = self._model, self.shown, self.currentIndex()
         model.overlay = self.overlay
         model.problems = {(p.row, p.column): p.reason for p in self._document.problems if p.table == self._name}
@@ -186,7 +232,13 @@ class TableEditor(EditableGrid):
         if self._name == "sales" and self._document.is_blank and text.count("\n") > 1:
             self.paste_as_data.emit()
         elif text:
-            block = partial(pasted, self.shown, self._name, rows.start, columns.start, text)
+            selected = (
+                min(len(rows), max(len(self.table.rows) - rows.start, 1))
+                if len(rows) == self._model.rowCount()
+                else len(rows),
+                len(columns),
+            )
+            block = partial(pasted, self.shown, self._name, rows.start, columns.start, text, selected=selected)
             self.with_decimal_mark(lambda mark: self._commit_cells("Paste", block(mark)))
 
     def clear_cells(self) -> None:
@@ -196,13 +248,14 @@ class TableEditor(EditableGrid):
         self._commit_cells("Clear", self.shown.with_cells(dict.fromkeys(cells)))
 
     def insert_row(self) -> None:
-        table, at = self.table, max(self.currentIndex().row(), 0)
+        table, at = self.table, max(self._model.in_table(self.currentIndex().row()), 0)
+        self._stop_sorting()
         self._commit(
             "Insert Row", Table(table.header, (*table.rows[:at], (None,) * len(table.header), *table.rows[at:]))
         )
 
     def delete_rows(self) -> None:
-        rows, project = {index.row() for index in self.selectedIndexes()}, self._document.project
+        rows, project = set(self._selected_rows()), self._document.project
         self._document.edit_to("Delete Rows", without_rows(project, self._name, rows))
 
     def delete_products(self) -> None:
@@ -229,6 +282,7 @@ class TableEditor(EditableGrid):
 
     def _commit_cells(self, text: str, table: Table) -> None:
         """In sales that were imported, an edit becomes a correction, which a refresh leaves alone."""
+        table = _reordered(table, np.argsort(self._model.order).tolist())
         if self.overlay:
             self._document.edit(text, tables=self.overlay.edited(table, bool(self._document.project.sources)))
         else:

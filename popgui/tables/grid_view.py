@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QTableView
 
@@ -16,7 +16,20 @@ ROOT = QModelIndex()
 Role = Qt.ItemDataRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_CELL_MARGINS, _HEADING_MARGINS = 18, 16
+_CELL_MARGINS, _HEADING_MARGINS = 18, 24
+_ARROWS = {True: "▾", False: "▴"}
+_CELLS_MEASURED, _COLUMNS_MEASURED = 600, 300
+
+
+def on_two_lines(heading: str) -> str:
+    """Broken after the space or hyphen nearest to its middle."""
+    breaks = [
+        at + 1 for at, letter in enumerate(heading) if letter == " " or (letter == "-" and heading[at - 1].isalpha())
+    ]
+    if not breaks or "\n" in heading:
+        return heading
+    at = min(breaks, key=lambda place: max(len(heading[:place].rstrip()), len(heading[place:])))
+    return f"{heading[:at].rstrip()}\n{heading[at:]}"
 
 
 def highlighted(role: int, text: str, shade: str) -> Any:
@@ -37,6 +50,7 @@ class GridModel(QAbstractTableModel):
         self.headings: Any = ()
         self.rows: Any = ()
         self.spare_rows = 0
+        self.sorting: tuple[int, bool] | None = None
 
     def show_rows(self, headings: Any, rows: Any) -> None:
         self.beginResetModel()
@@ -78,7 +92,12 @@ class GridModel(QAbstractTableModel):
             return RIGHT if self.is_numeric(section) else LEFT
         if role == Role.ToolTipRole:
             return self.explanation(section)
-        return self.column_heading(section) if role == Role.DisplayRole else None
+        if role != Role.DisplayRole:
+            return None
+        arrow = _ARROWS[self.sorting[1]] if self.sorting and self.sorting[0] == section else ""
+        return (
+            arrow + self.column_heading(section) if self.is_numeric(section) else self.column_heading(section) + arrow
+        )
 
     def column_heading(self, column: int) -> str:
         return str(self.headings[column])
@@ -87,10 +106,18 @@ class GridModel(QAbstractTableModel):
         return str(row + 1)
 
 
+Sorting = tuple[int, bool] | None
+
+
 class GridView(QTableView):
+    """`sorting` is a column and whether it descends. `sorted` says that the user has asked for another."""
+
+    sorted = Signal()
+
     def __init__(self, name: str, model: GridModel) -> None:
         super().__init__()
         self.cells = model
+        self.sorting: Sorting = None
         self.setModel(model)
         self.setAccessibleName(name)
         self.setTabKeyNavigation(False)
@@ -101,17 +128,36 @@ class GridView(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         with_id("grid.copy", self.addAction("Copy", self.copy))
 
+    def sort_on_click(self) -> None:
+        self.horizontalHeader().setSectionsClickable(True)
+        self.horizontalHeader().sectionClicked.connect(self.sort_by)
+
+    def sort_by(self, column: int) -> None:
+        """Figures begin with the largest and text with the first. Next comes the reverse, and then no sorting."""
+        first = column, self.cells.is_numeric(column)
+        turns: dict[Sorting, Sorting] = {first: (column, not first[1]), (column, not first[1]): None}
+        self.show_sorting(turns.get(self.sorting, first))
+        self.sorted.emit()
+
+    def show_sorting(self, sorting: Sorting) -> None:
+        self.sorting = self.cells.sorting = sorting
+        self.horizontalHeader().viewport().update()
+
     def set_lines_per_row(self, lines: int) -> None:
         self.verticalHeader().setDefaultSectionSize(lines * self.fontMetrics().height() + 9)
 
     def fit_columns(self, least: int = 50, most: int = 420) -> None:
-        for column, width in enumerate(self.needed_widths(self.cells.headings, least, most)):
+        """Beyond the first few hundred, columns are as wide as most of those."""
+        widths = self.needed_widths(self.cells.headings[:_COLUMNS_MEASURED], least, most)
+        if len(widths) < len(self.cells.headings):
+            self.horizontalHeader().setDefaultSectionSize(sorted(widths)[-len(widths) // 10])
+        for column, width in enumerate(widths):
             self.setColumnWidth(column, width)
 
     def needed_widths(self, headings: Sequence[str], least: int = 50, most: int = 420) -> list[int]:
         """From a sample of the rows, since Qt's own way asks for every role of a thousand."""
         cells, metrics, widths = self.cells, self.fontMetrics(), []
-        sample = range(0, len(cells.rows), len(cells.rows) * len(headings) // 1500 + 1)
+        sample = range(0, len(cells.rows), len(cells.rows) * len(headings) // _CELLS_MEASURED + 1)
         for column, heading in enumerate(headings):
             lines = (line for row in sample for line in cells.text(row, column).splitlines())
             longest = sorted(lines, key=len)[-3:]

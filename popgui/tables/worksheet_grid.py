@@ -5,24 +5,26 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QFont, QGuiApplication
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QWidget
 
 from engine.core.adjustments import Item, Override
 from engine.files.reading.pasting import pasted_entries
 from engine.planning.overrides.editing import with_new_overrides, with_reason, without_overrides_of
 from engine.planning.overrides.worksheet import FINAL, Line, Span, Worksheet
-from engine.reports.base import AMOUNT, formatted
-from engine.reports.worksheet import cell_description, cell_value, column_label, line_label
+from engine.reports.worksheet import cell_description, cell_text_of, cell_value, column_label, line_label
 from engine.tables.registry import Tables
 from engine.tables.text.numbers import for_editing
+from popgui.preferences import user_name
 from popgui.state.document import Document
 from popgui.tables.editable_grid import EditableGrid
-from popgui.tables.grid_view import GridModel, Index, Role, highlighted
+from popgui.tables.grid_view import GridModel, Index, Role, Sorting, highlighted, on_two_lines
 from popgui.widgets import theme
-from popgui.widgets.controls import decimal_mark_here
+from popgui.widgets.controls import decimal_mark_here, tip
 
-_PAST_COLUMNS_IN_VIEW = 2
+_PAST_COLUMNS_IN_VIEW = 1
+_TOP_LINES = 8
+_NARROWEST, _MARGINS = 44, 18  # Pixels.
 Entry = tuple[int, int, str]
 
 
@@ -34,10 +36,15 @@ class _Model(GridModel):
         return cell_value(self.sheet, self.rows[row], column)
 
     def text(self, row: int, column: int) -> str:
-        return formatted(self.value(row, column), AMOUNT)
+        return cell_text_of(self.sheet, self.rows[row], column)
 
     def is_numeric(self, column: int) -> bool:
         return True
+
+    def column_heading(self, column: int) -> str:
+        """On two lines where it has two parts, which leaves room for more columns."""
+        heading = str(self.headings[column])
+        return on_two_lines(heading) if self.sheet.spans[column].is_total else heading.replace(" (", "\n(")
 
     def row_heading(self, row: int) -> str:
         return line_label(self.sheet, self.rows[row]) if row < len(self.rows) else ""
@@ -45,6 +52,8 @@ class _Model(GridModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical and role == Role.FontRole and section < len(self.rows):
             return self._font(self.rows[section])
+        if orientation == Qt.Orientation.Vertical and role == Role.ToolTipRole:
+            return tip(self.row_heading(section).strip())
         return super().headerData(section, orientation, role)
 
     def _font(self, line: Line) -> QFont:
@@ -72,7 +81,7 @@ class _Model(GridModel):
             return None
         if role != Role.BackgroundRole:
             return highlighted(role, cell_description(self.sheet, line.item, column), colours.base)
-        if is_editable and self.sheet.overrides_at(line.item, span):
+        if is_editable and (self.sheet.typed_at if span.is_total else self.sheet.overrides_at)(line.item, span):
             return QColor(colours.notice)
         return None if is_editable else QColor(colours.locked)
 
@@ -86,14 +95,46 @@ class _Model(GridModel):
         return True
 
 
+class _TotalsPane(EditableGrid):
+    """The columns of totals, which stay in view beside the `grid`. The two share their cells and their selection."""
+
+    def __init__(self, grid: "WorksheetGrid") -> None:
+        super().__init__("Totals", grid.cells)
+        self._grid = grid
+        self.setSelectionModel(grid.selectionModel())
+        self.verticalHeader().hide()
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        for one, other in ((self, grid), (grid, self)):
+            one.verticalScrollBar().valueChanged.connect(other.verticalScrollBar().setValue)
+        self.horizontalHeader().sectionClicked.connect(grid.sort_by)
+
+    def paste(self) -> None:
+        self._grid.paste()
+
+    def clear_cells(self) -> None:
+        self._grid.clear_cells()
+
+    def fit_width(self) -> None:
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        self.setFixedWidth(self.horizontalHeader().length() + scroll_bar + 2 * self.frameWidth())
+
+
 class WorksheetGrid(EditableGrid):
+    """A click on a heading sorts the item's parts by that column."""
+
     def __init__(self, document: Document) -> None:
         self._model = _Model()
         super().__init__("Worksheet", self._model)
         self._document = document
         self._model.entered.connect(self.enter)
-        self.verticalHeader().setMaximumWidth(260)
+        self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.verticalHeader().setMaximumWidth(220)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.sort_on_click()
+        self.totals = _TotalsPane(self)
+        self.totals.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
 
     @property
     def sheet(self) -> Worksheet:
@@ -102,16 +143,48 @@ class WorksheetGrid(EditableGrid):
     def show_sheet(self, sheet: Worksheet) -> None:
         """With the same lines and columns as before, the selection and any typing go on undisturbed."""
         headings, self._model.sheet = [column_label(sheet, span) for span in sheet.spans], sheet
-        if (headings, sheet.lines) == (self._model.headings, self._model.rows):
-            self.viewport().update()
-            self.fit_columns(least=78)
+        has_same_columns = headings == self._model.headings
+        if has_same_columns and sheet.lines == self._model.rows:
+            self._fit()
             return
+        column, scrolled = self.currentIndex().column(), self.horizontalScrollBar().value()
+        if not has_same_columns:
+            self.show_sorting(None)
         self._model.show_rows(headings, sheet.lines)
-        self.fit_columns(least=78)
+        self._fit()
+        if has_same_columns and column >= 0:
+            self.setCurrentIndex(self._model.index(0, column))
+            QTimer.singleShot(0, self, lambda: self.horizontalScrollBar().setValue(scrolled))
+            return
         first = next(column for column, span in enumerate(sheet.spans) if span.stop > sheet.now)
         self.setCurrentIndex(self._model.index(0, first))
         leftmost = self._model.index(0, max(first - _PAST_COLUMNS_IN_VIEW, 0))
         QTimer.singleShot(0, self, lambda: self.horizontalScrollBar().setValue(leftmost.column()))
+
+    def _fit(self) -> None:
+        """The top item's lines have the largest figures."""
+        sheet, bold = self.sheet, self.font()
+        bold.setBold(True)
+        metrics, top = (
+            QFontMetrics(bold),
+            [row for row, line in enumerate(sheet.lines[:_TOP_LINES]) if line.item == sheet.scope.item],
+        )
+        for column, span in enumerate(sheet.spans):
+            longest = max((self._model.text(row, column) for row in top), key=len)
+            texts = [longest, *self._model.column_heading(column).splitlines()]
+            width = max(*map(metrics.horizontalAdvance, texts), _NARROWEST) + _MARGINS
+            self.setColumnHidden(column, span.is_total)
+            self.totals.setColumnHidden(column, not span.is_total)
+            (self.totals if span.is_total else self).setColumnWidth(column, width)
+        height = max(pane.horizontalHeader().sizeHint().height() for pane in (self, self.totals))
+        for pane in (self, self.totals):
+            pane.horizontalHeader().setMinimumHeight(height)
+            pane.viewport().update()
+        self.totals.fit_width()
+
+    def show_sorting(self, sorting: Sorting) -> None:
+        super().show_sorting(sorting)
+        self.totals.horizontalHeader().viewport().update()
 
     @property
     def current(self) -> tuple[Item, int]:
@@ -119,10 +192,11 @@ class WorksheetGrid(EditableGrid):
         return self.sheet.lines[max(self.currentIndex().row(), 0)].item, max(self.currentIndex().column(), 0)
 
     def selected_cells(self) -> list[tuple[Item, Span]]:
-        """Those that can be overridden, each once."""
+        """Those that can be overridden, each once. Totals count only where no periods are selected."""
         cells = sorted((index.row(), index.column()) for index in self.selectedIndexes())
         found = ((self.sheet.lines[row].item, self.sheet.spans[column]) for row, column in cells)
-        return [(item, span) for item, span in dict.fromkeys(found) if span.stop > self.sheet.now]
+        ahead = [(item, span) for item, span in dict.fromkeys(found) if span.stop > self.sheet.now]
+        return [(item, span) for item, span in ahead if not span.is_total] or ahead
 
     def selected_overrides(self) -> set[Override]:
         return {own for item, span in self.selected_cells() for own in self.sheet.meant_at(item, span)}
@@ -137,7 +211,17 @@ class WorksheetGrid(EditableGrid):
         """One figure fills the selection. Blanks, and figures that are as they were, change nothing."""
         block, (rows, columns) = pasted_entries(QGuiApplication.clipboard().text()), self.selected_block()
         if [len(line) for line in block] == [1]:
-            block = [block[0] * len(columns)] * len(rows)
+            cells, sheet = sorted((index.row(), index.column()) for index in self.selectedIndexes()), self.sheet
+            wanted = set(self.selected_cells())
+            open_ones = [
+                (row, at)
+                for row, at in cells
+                if sheet.can_edit(sheet.lines[row], sheet.spans[at])
+                and (sheet.lines[row].item, sheet.spans[at]) in wanted
+            ]
+            entries = [(row, column, block[0][0]) for row, column in open_ones or cells if block[0][0]]
+            self.with_decimal_mark(partial(self._override, "Paste", entries, skip_same=True))
+            return
         entries = [
             (row, column, text)
             for row, line in enumerate(block, rows.start)
@@ -149,7 +233,9 @@ class WorksheetGrid(EditableGrid):
     def _override(self, action: str, entries: Sequence[Entry], mark: str | None, skip_same: bool = False) -> None:
         overrides = self.sheet.overrides_for(entries, mark, decimal_mark_here(), skip_same)
         if overrides:
-            self._document.edit(action, tables=with_new_overrides(self._tables, self.sheet.forecast, overrides))
+            self._document.edit(
+                action, tables=with_new_overrides(self._tables, self.sheet.forecast, overrides, user_name())
+            )
 
     def clear_cells(self) -> None:
         self._remove(self.selected_overrides())

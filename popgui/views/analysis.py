@@ -82,7 +82,7 @@ class AnalysisView(View):
 
     def run(self) -> None:
         finish_typing()
-        market, project = self.document.market, self.document.project
+        market, project = self.document.checked_market, self.document.project
         if market is None:
             self.forecaster.blocked.emit()
             return

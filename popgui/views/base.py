@@ -1,6 +1,7 @@
 """What the tabs share: drawing only when seen, an empty state, and the showing of a report."""
 
 from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
@@ -12,9 +13,14 @@ from engine.reports.base import Report
 from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
+from popgui.state.tasks import Runner
 from popgui.tables.listing_view import ListingView
 from popgui.views.page_ids import PageId
 from popgui.widgets.controls import STRETCH, Choice, button, column, holder, label, row, show_text
+
+Made = TypeVar("Made")
+# A report on so many products takes no time.
+_FEW_PRODUCTS = 100
 
 
 class View(QWidget):
@@ -30,6 +36,8 @@ class View(QWidget):
         self.document, self.forecaster = document, forecaster
         self._drawn: tuple | None = None
         self._pages = QStackedLayout(self)
+        self._maker = Runner(self)
+        self._maker.failed.connect(self.show_empty)
         self._action: Callable[[], object] = bool
         document.changed.connect(self._update)
         document.scope_changed.connect(self._update)
@@ -53,7 +61,26 @@ class View(QWidget):
         self._action = run
         self._pages.setCurrentIndex(1)
 
+    @property
+    def main_grid(self) -> QWidget | None:
+        """What Copy and Paste mean on this page while the focus is on something that knows neither."""
+        return None
+
+    def when_made(self, make: Callable[[], Made], show: Callable[[Made], object], takes_long: bool = True) -> None:
+        """In a large project, what `takes_long` is made on another thread, while the page says so."""
+        if not (takes_long and self.document.is_large):
+            show(make())
+            return
+
+        def done(made: Made) -> None:
+            self._pages.setCurrentIndex(0)
+            show(made)
+
+        self.show_empty("Working it out…")
+        self._maker.start(lambda _: make(), done)
+
     def redraw(self, *_: object) -> None:
+        self._maker.cancel()
         self._drawn = self.depends_on()
         self._pages.setCurrentIndex(0)
         self.draw()
@@ -100,8 +127,15 @@ class ResultView(View):
         else:
             self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
 
+    def show_when_made(self, view: "ReportView", forecast: Forecast, make: Callable[[], Report]) -> None:
+        self.when_made(make, view.show_report, has_many_products(forecast))
+
     def needs_model(self, text: str, name: str, action: str) -> None:
         self.show_empty(text, action, lambda: self.forecaster.start_with(name))
+
+
+def has_many_products(forecast: Forecast) -> bool:
+    return len(forecast.shown) > _FEW_PRODUCTS
 
 
 def tabs(pages: Mapping[str, QWidget]) -> QTabWidget:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayout, QMenu, QPushButton
+from PySide6.QtWidgets import QLayout, QMenu, QPushButton, QWidget
 
 from engine.core.adjustments import PRODUCT
 from engine.reports.market import extent
@@ -55,6 +55,10 @@ class DataView(View):
         self.tabs.setCurrentWidget(self.editors[name])
         return self.editors[name]
 
+    @property
+    def main_grid(self) -> QWidget:
+        return self.tabs.currentWidget()
+
     def depends_on(self) -> tuple:
         return self.document.project.tables, self.document.problems
 
@@ -78,7 +82,7 @@ class DataView(View):
 
     def go_to(self, problem: Problem) -> None:
         editor = self.show_table(problem.table)
-        editor.setCurrentIndex(editor.cells.index(max(problem.row, 0), problem.column))
+        editor.go_to(max(problem.row, 0), problem.column)
         editor.setFocus()
 
     def _find_scope(self) -> None:

@@ -8,10 +8,10 @@ from engine.estimation.base import Search
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.reports import diagnostics
-from engine.reports.base import Report
+from engine.reports.base import Chart, Listing, Report
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
-from popgui.views.base import ReportView, ResultView
+from popgui.views.base import ReportView, ResultView, has_many_products
 from popgui.widgets.controls import column, label
 
 
@@ -25,11 +25,18 @@ class CoefficientsView(ResultView):
         return layout
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.coefficients.show_listing(diagnostics.coefficients_listing(forecast))
-        self.accuracy.show_listing(diagnostics.accuracy_listing(forecast))
-        self._title.setText(self.coefficients.listing.title)
-        self.residuals.setVisible(len(self.coefficients.listing.rows) < 10)
-        self.residuals.show_chart(replace(diagnostics.residuals_chart(forecast), caption="", y_label="Residuals"))
+        def make() -> tuple[Listing, Listing, Chart]:
+            chart = replace(diagnostics.residuals_chart(forecast), caption="", y_label="Residuals")
+            return diagnostics.coefficients_listing(forecast), diagnostics.accuracy_listing(forecast), chart
+
+        self.when_made(make, lambda made: self._show(*made), has_many_products(forecast))
+
+    def _show(self, coefficients: Listing, accuracy: Listing, residuals: Chart) -> None:
+        self.coefficients.show_listing(coefficients)
+        self.accuracy.show_listing(accuracy)
+        self._title.setText(coefficients.title)
+        self.residuals.setVisible(len(coefficients.rows) < 10)
+        self.residuals.show_chart(residuals)
 
 
 class _ChartsView(ResultView):
@@ -54,7 +61,7 @@ class ConvergenceView(_ChartsView):
 
 class ResidualsView(_ChartsView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.report.show_report(Report("", charts=(diagnostics.residuals_chart(forecast),)))
+        self.show_when_made(self.report, forecast, lambda: Report("", charts=(diagnostics.residuals_chart(forecast),)))
 
 
 class RepeatsView(_ChartsView):

@@ -1,5 +1,6 @@
 """The Forecast, Installed base and Sources of sales tabs."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QLayout
@@ -8,14 +9,15 @@ from engine.models.population.model import POPULATION
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast
 from engine.reports import forecast as reports
-from engine.reports.base import Report
+from engine.reports.base import Listing, Report
 from engine.reports.installed_base import installed_base_report, sources_report
-from engine.reports.outlook import headline
+from engine.reports.outlook import headline, on_the_budget
 from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_chart
+from engine.reports.sales_charts import FORECAST, SOLD, line_chart, lines_chart, stacked_chart
 from popgui.actions.marking import Marker
 from popgui.views.base import ReportView, ResultView
-from popgui.widgets.controls import Choice, captioned, column, label, row, unbroken
+from popgui.widgets.controls import Choice, captioned, column, label, row, show_text, unbroken
 
 _NO_OWNERS = (
     "Sales alone do not tell who owns what. The recommended forecast estimates it only if two products have sold, "
@@ -34,15 +36,17 @@ def _ways_to_show(forecast: Forecast) -> dict[str, str]:
     if len(forecast.fits) > 1:
         return {
             "whole": "Total",
-            "by family": "By family",
+            "by family": "By family, stacked",
+            "lines": "By family, as lines",
             **regions,
             "families": "Table of families",
             **patterns,
             "table": "Table",
         }
     if forecast.scope.product is None:
-        return {"products": "By product", **regions, "total": "Total", **patterns, "table": "Table"}
-    return {"products": "Chart", **regions, "table": "Table"}
+        parts = {"stacked": "By product, stacked", "lines": "By product, as lines"}
+        return {**(parts if len(forecast.shown) > 1 else {}), "total": "Total", **regions, **patterns, "table": "Table"}
+    return {"chart": "Chart", **regions, "table": "Table"}
 
 
 class ForecastView(ResultView):
@@ -51,34 +55,47 @@ class ForecastView(ResultView):
         self.shown, self._marker = Choice("Show"), Marker(self, self.document, self.forecaster)
         self.report.chart.offer_marking()
         self.report.chart.pointed_at.connect(self._mark)
-        self.shown.activated.connect(self.redraw)
-        return column(
-            row(self.headline, *captioned(self.shown), grow=self.headline), self.verdict, self.report, grow=self.report
-        )
+        self.shown.activated.connect(self._choose)
+        self.budget, self._chosen = label(role="strong"), dict[tuple[str, ...], str]()
+        said = column(self.budget, self.verdict)
+        said.setSpacing(3)
+        return column(self.headline, row(said, self.shown, grow=said), self.report, grow=self.report)
 
     def depends_on(self) -> tuple:
-        return *super().depends_on(), self.document.project.versions
+        return *super().depends_on(), self.document.project.versions, self.document.project.budget
+
+    def _choose(self) -> None:
+        """It is remembered for the scopes that offer the same."""
+        self._chosen[self._ways] = self.shown.value
+        self.redraw()
 
     def _mark(self, period: int, label: str) -> None:
         assert self.document.forecast
+        label = "" if label in (SOLD, FORECAST) else label
         self._marker.ask_by_name(label, self.document.forecast.market.timeline.label(period))
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        versions = self.document.project.versions
+        versions, budget = self.document.project.versions, self.document.project.budget
         self.headline.setText(unbroken(headline(forecast, plan)))
-        self.verdict.setText(" ".join(reports.verdict(forecast)))
-        self.shown.offer(_ways_to_show(forecast))
-        if self.shown.value in ("table", "families"):
-            by_family = self.shown.value == "families"
-            table = families_listing(forecast, plan) if by_family else reports.forecast_listing(forecast, versions)
-            self.report.show_report(Report("", (table,)))
-        elif self.shown.value == "patterns":
-            self.report.show_report(Report("", (patterns_listing(forecast),)))
-        elif self.shown.value == "regions":
-            self.report.show_report(Report("", charts=(regions_chart(forecast),)))
+        show_text(self.budget, unbroken(on_the_budget(forecast, budget)))
+        is_untested = self.forecaster.viewpoint.tester.busy and not forecast.failures
+        self.verdict.setText("Testing it on your history…" if is_untested else " ".join(reports.verdict(forecast)))
+        ways = _ways_to_show(forecast)
+        self._ways = tuple(ways)
+        self.shown.offer(ways)
+        self.shown.value = self._chosen.get(self._ways)
+        tables: dict[str, Callable[[], Listing]] = {
+            "table": lambda: reports.forecast_listing(forecast, versions, as_shown=True),
+            "families": lambda: families_listing(forecast, plan),
+            "patterns": lambda: patterns_listing(forecast),
+        }
+        charts = {"regions": regions_chart, "stacked": stacked_chart, "by family": stacked_chart, "lines": lines_chart}
+        if table := tables.get(self.shown.value):
+            self.show_when_made(self.report, forecast, lambda: Report("", (table(),)))
+        elif chart := charts.get(self.shown.value):
+            self.show_when_made(self.report, forecast, lambda: Report("", charts=(chart(forecast),)))
         else:
-            chart = reports.total_chart if self.shown.value in ("total", "whole") else reports.sales_chart
-            self.report.show_report(Report("", charts=(chart(forecast, plan, versions),)))
+            self.report.show_report(Report("", charts=(line_chart(forecast, plan, versions, budget, with_fit=True),)))
 
 
 class InstalledBaseView(ResultView):

@@ -13,10 +13,12 @@ class PageId(StrEnum):
     OVERRIDE_VALUE = auto()
     CHANGES = auto()
 
+    ITEMS = auto()
     FORECAST = auto()
     WORKSHEET = auto()
 
     PLAN = auto()
+    ROADMAP = auto()
     PRODUCTS = auto()
     TOTALS = auto()
     CAPACITY = auto()

@@ -1,6 +1,7 @@
 """The Plan tab's products, totals and capacity."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QLayout
 
@@ -9,11 +10,12 @@ from engine.planning.plan.spans import total_units
 from engine.planning.result import Forecast
 from engine.reports import plan as reports
 from engine.reports.base import Report
-from engine.reports.forecast import total_chart
+from engine.reports.sales_charts import line_chart
 from engine.reports.terms import measure
 from popgui.views.base import ReportView, ResultView
 from popgui.widgets.controls import STRETCH, Choice, captioned, column, row
 
+_MOST_COLUMNS = 60
 _SERVICE_LEVELS = (50.0, 70.0, 80.0, 85.0, 90.0, 95.0, 97.5, 98.0, 99.0, 99.5)
 
 
@@ -24,13 +26,14 @@ class ProductsView(ResultView):
         return column(self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        table = reports.products_listing(forecast, plan, condensed=True, between="\n")
-        # Those still to be planned for come first.
-        rows, chart = (
-            table.rows[::-1],
-            replace(total_chart(forecast, plan), y_label=measure(forecast).title(), caption=""),
-        )
-        self.report.show_report(Report("", (replace(table, rows=rows),), (chart,)))
+        def report() -> Report:
+            table = reports.products_listing(forecast, plan, condensed=True, between="\n")
+            chart = replace(line_chart(forecast, plan), y_label=measure(forecast).title(), caption="")
+            return Report(
+                "", (replace(table, rows=table.rows[::-1]),), (chart,)
+            )  # Those still to be planned for first.
+
+        self.show_when_made(self.report, forecast, report)
 
 
 class TotalsView(ResultView):
@@ -48,9 +51,8 @@ class TotalsView(ResultView):
             else "For totals by quarter and year, use dates, or rename the first column of Sales to Week or Month."
         )
         charts = (reports.totals_chart(forecast, plan, self.unit.value),) * bool(units)
-        self.report.show_report(
-            Report("", (reports.totals_listing(forecast, plan, self.unit.value, deep=False),), charts, hint)
-        )
+        table = partial(reports.totals_listing, forecast, plan, self.unit.value, deep=False)
+        self.show_when_made(self.report, forecast, lambda: Report("", (table(),), charts, hint))
 
 
 class CapacityView(ResultView):
@@ -63,4 +65,6 @@ class CapacityView(ResultView):
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
         self.level.offer({level: f"{level:g}%" for level in sorted({*_SERVICE_LEVELS, plan.service_level})})
         self.level.value = plan.service_level
-        self.report.show_report(reports.capacity_report(forecast, plan))
+        self.show_when_made(
+            self.report, forecast, lambda: reports.capacity_report(forecast, plan, most_columns=_MOST_COLUMNS)
+        )

@@ -1,32 +1,32 @@
 """The Review tab: what needs attention, and how the published versions did."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QLayout, QSplitter
+from PySide6.QtWidgets import QLayout, QSplitter
 
 from engine.analysis import attention
 from engine.analysis.attention import Finding, findings_in
 from engine.analysis.tracking import Tracking
 from engine.core.adjustments import INCOMPLETE
 from engine.core.errors import PopGUIError
-from engine.planning.overrides.worksheet import Worksheet
 from engine.planning.plan.parts import Plan
 from engine.planning.result import Forecast, Scope
-from engine.planning.scoping import available
+from engine.planning.scoping import available, through
 from engine.reports import tracking as reports
 from engine.reports.base import Report
-from engine.reports.worksheet import row_chart
-from engine.workflow.review import findings_of
+from engine.reports.sales_charts import focused_on, line_chart
+from engine.tables.text.period_columns import locate
+from engine.workflow.review import with_done
 from popgui.actions.marking import Marker
 from popgui.dialogs import identity
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
-from popgui.views.base import ReportView, ResultView
+from popgui.views.base import ReportView, ResultView, has_many_products
 from popgui.views.page_ids import PageId
 from popgui.widgets.controls import STRETCH, button, column, holder, row
 
-_MOST_FINDINGS = 10
 # These are mended in the Products table.
 _OF_THE_ROADMAP = (
     attention.NEW,
@@ -47,9 +47,9 @@ class AttentionView(ResultView):
         self.real_button = button("It Is Real", self.mark_as_real, "Fit these sales as they stand.")
         self.complete_button = button("It Is Complete", self.mark_as_complete, "Lift the mark, and fit these sales.")
         self.merge_button = button("Merge…", self.merge, "Make the two a single product.")
-        self.done_button = button("Done", self.dismiss, "Take it off the list.")
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.done_button = button("Done", self.dismiss, "Take it off the list, for good.")
+        self.listing.choose_by_rows()
+        self.listing.arranged.connect(self._follow_sorting)
         table.selectionModel().currentRowChanged.connect(self._show_finding)
         table.activated.connect(lambda _: self.open())
         buttons = row(
@@ -73,18 +73,27 @@ class AttentionView(ResultView):
 
     @property
     def finding(self) -> Finding:
-        return self.findings[max(self.listing.table.currentIndex().row(), 0)]
+        return self.findings[max(self.listing.current_row, 0)]
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        assert self.document.forecast
-        table, scope = self.listing.table, forecast.scope
+        whole, findings = self.document.forecast, self.forecaster.findings
+        assert whole
+        find = findings.finder()
+        show = partial(self._show_findings, forecast)
+        self.when_made(lambda: findings_in(forecast.scope, find(), whole), show, takes_long=not findings.are_known)
+
+    def _follow_sorting(self, row: int) -> None:
+        if self.listing.table.sorting:
+            self.listing.select_row(row)
+
+    def _show_findings(self, forecast: Forecast, findings: list[Finding]) -> None:
+        table, self.findings = self.listing.table, findings
         at = max(table.currentIndex().row(), 0)
-        self.findings = findings_in(scope, findings_of(self.document.project), self.document.forecast)
         if not self.findings:
             text = "Nothing needs attention here.\nAfter each refresh, this lists what is odd, new or much changed."
             self.show_empty(text, "Open the Worksheet", lambda: self.leads_to.emit(PageId.WORKSHEET, ""))
             return
-        self.listing.show_listing(reports.attention_listing(self.findings, _MOST_FINDINGS, scope.revenue))
+        self.listing.show_listing(reports.attention_listing(self.findings, forecast))
         table.selectRow(min(at, len(self.listing.listing.rows) - 1))
 
     def _show_finding(self) -> None:
@@ -97,12 +106,16 @@ class AttentionView(ResultView):
         self.merge_button.setVisible(finding.kind == attention.LOOKALIKE)
         scope = available(Scope.of(finding.item), forecast.market)
         try:
-            chart = row_chart(Worksheet(forecast, scope, self.document.project.versions), scope.item)
+            chart = line_chart(through(forecast, scope), None, self.document.project.versions)
+            if finding.first:
+                chart = focused_on(
+                    chart, *(locate(forecast.market.timeline, end) for end in (finding.first, finding.last))
+                )
         except PopGUIError:  # Its family has no forecast.
             self.chart.hide()
         else:
             self.chart.show()
-            self.chart.show_chart(replace(chart, caption=chart.title))
+            self.chart.show_chart(replace(chart, caption="", marks=(), y_label="Sales"))
 
     def open(self) -> None:
         finding, document = self.finding, self.document
@@ -128,7 +141,7 @@ class AttentionView(ResultView):
         self.forecaster.renew()
 
     def dismiss(self) -> None:
-        self.document.edit("Done", reviewed=(*self.document.project.reviewed, self.finding.key))
+        self.document.edit_to("Done", with_done(self.document.project, self.finding.keys))
 
 
 class _TrackingView(ResultView):
@@ -144,8 +157,15 @@ class _TrackingView(ResultView):
         raise NotImplementedError
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        tracking = Tracking.of(forecast, self.document.project.versions)
-        made = self.made_from(tracking, forecast) if tracking.published else reports.nothing_to_track(tracking)
+        versions = self.document.project.versions
+
+        def make() -> Report | str:
+            tracking = Tracking.of(forecast, versions)
+            return self.made_from(tracking, forecast) if tracking.published else reports.nothing_to_track(tracking)
+
+        self.when_made(make, self._show, has_many_products(forecast))
+
+    def _show(self, made: Report | str) -> None:
         if isinstance(made, str):
             self.show_empty(made)
         else:

@@ -1,7 +1,7 @@
 """The Worksheet tab: a chart of the selected row, over the grid in which the forecast is overridden."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLayout, QSizePolicy, QSplitter
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QLayout, QPushButton, QSizePolicy, QSplitter, QWidget
 
 from engine.core.adjustments import Item, Override
 from engine.core.errors import PopGUIError
@@ -9,6 +9,7 @@ from engine.planning.overrides.worksheet import Worksheet, spans_on_offer
 from engine.planning.result import Forecast, Scope
 from engine.planning.scoping import available
 from engine.reports.worksheet import cell_description, row_chart
+from popgui.actions.budgeting import budget_menu
 from popgui.actions.marking import Marker
 from popgui.dialogs.adjust import AdjustDialog
 from popgui.plots.chart_view import ChartView
@@ -36,12 +37,15 @@ class WorksheetView(View):
         self._explained: set[Override] = set()
         self._shown: tuple = ()
         self._charted: tuple = ()
+        self._chart_timer = QTimer(self, singleShot=True, interval=10)
+        self._chart_timer.timeout.connect(self._show_chart)
         mark_item = with_id("grid.mark", self.grid.addAction("Mark an Event…", self.mark))
         adjust_item = with_id("grid.adjust", self.grid.addAction("Adjust…", self.adjust))
         self.grid.insertActions(self.grid.actions()[0], [adjust_item, mark_item])
         self.chart.offer_marking()
         self.chart.pointed_at.connect(self._mark_point)
         self.unit.activated.connect(self.redraw)
+        self.grid.sorted.connect(self.redraw)
         self.every_line.toggled.connect(self.redraw)
         self.reason.editingFinished.connect(self._take_reason)
         self.reason.returnPressed.connect(self.grid.setFocus)
@@ -53,14 +57,24 @@ class WorksheetView(View):
         details = row(self.description, *captioned(self.reason), grow=self.description)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(self.chart)
-        splitter.addWidget(holder(column(self.grid, details, grow=self.grid)))
+        panes = row(self.grid, self.grid.totals, grow=self.grid)
+        panes.setSpacing(2)
+        splitter.addWidget(holder(column(panes, details, grow=panes)))
         splitter.setSizes([900, 1100])
+        self.budget_button = QPushButton("Budget")
+        self.budget_button.setMenu(budget_menu(self, self.document))
         return column(
-            row(self._title, self.every_line, self.unit, adjust, mark, grow=self._title), splitter, grow=splitter
+            row(self._title, self.every_line, self.unit, self.budget_button, adjust, mark, grow=self._title),
+            splitter,
+            grow=splitter,
         )
 
+    @property
+    def main_grid(self) -> QWidget:
+        return self.grid
+
     def depends_on(self) -> tuple:
-        return *super().depends_on(), self.document.scope, self.document.project.versions
+        return *super().depends_on(), self.document.scope, self.document.project.versions, self.document.project.budget
 
     def draw(self) -> None:
         """It does not wait for the plan, which only gives a total its band."""
@@ -83,18 +97,28 @@ class WorksheetView(View):
     def _show_sheet(self, forecast: Forecast, scope: Scope) -> None:
         self.unit.offer(spans_on_offer(forecast))
         self.unit.setVisible(self.unit.count() > 1)
-        shown = forecast, scope, self.document.project.versions, self.unit.value, self.every_line.isChecked()
+        project, sorting = self.document.project, self.grid.sorting if self._shown[3:4] == (self.unit.value,) else None
+        shown = forecast, scope, project.versions, self.unit.value, self.every_line.isChecked(), project.budget, sorting
         if shown != self._shown:
-            sheet = Worksheet(forecast, scope, self.document.project.versions, *shown[3:])
+            sheet = Worksheet(*shown)
             self._shown = shown
             self.grid.show_sheet(sheet)
 
-    def _show_selection(self) -> None:
-        sheet, (item, at), seen = self.grid.sheet, self.grid.current, self.forecaster.viewpoint.seen
-        if (sheet, item, seen) != self._charted:
-            self._charted = sheet, item, seen
-            self.chart.show_chart(chart := row_chart(sheet, item, seen[1] if seen else None))
+    def _show_chart(self) -> None:
+        sheet, item, seen = self.grid.sheet, self.grid.current[0], self.forecaster.viewpoint.seen
+        if (charted := (sheet.forecast, sheet.scope, sheet.versions, sheet.budget, item, seen)) != self._charted:
+            self._charted = charted
+            self.chart.show_chart(
+                chart := row_chart(sheet, item, seen[1] if seen and seen[0].scope == sheet.scope else None)
+            )
             self._title.setText(chart.title)
+
+    def _show_selection(self) -> None:
+        sheet, (item, at) = self.grid.sheet, self.grid.current
+        if self.document.is_large:  # The grid is painted first.
+            self._chart_timer.start()
+        else:
+            self._show_chart()
         self._explained = self.grid.selected_overrides()
         reasons = {own.reason for own in self._explained}
         self.description.setText(f"{cell_description(sheet, item, at)} {_HINT * (not reasons)}")

@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from engine.reports.base import INK
+
 CHOICES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
 
 
@@ -20,7 +22,9 @@ class Colours:
     text: str
     muted: str
     accent: str
+    link: str
     notice: str
+    warning: str
     bad: str
     bad_text: str
 
@@ -35,7 +39,9 @@ LIGHT = Colours(
     text="#1D2127",
     muted="#5C6470",
     accent="#0B68B0",
+    link="#0B68B0",
     notice="#FFF3CF",
+    warning="#D99A00",
     bad="#FFDAD6",
     bad_text="#B3261E",
 )
@@ -49,7 +55,9 @@ DARK = Colours(
     text="#E6E8EB",
     muted="#A3AAB5",
     accent="#2F7FC4",
+    link="#7DB8EC",
     notice="#4A3E1A",
+    warning="#D9A62E",
     bad="#612723",
     bad_text="#FFB4AB",
 )
@@ -61,6 +69,10 @@ QLabel[role="heading"] {{ font-size: 12pt; font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 24pt; font-weight: 600; }}
 QLabel[role="strong"] {{ font-weight: 600; }}
 QFrame[role="notice"] {{ background: {notice}; border-radius: 4px; }}
+QFrame[role="warning"] {{ border: none; border-left: 3px solid {warning}; }}
+QFrame[role="remark"] {{ border: none; border-left: 3px solid {line}; }}
+QToolButton[role="link"] {{ border: none; color: {link}; padding: 0 2px; }}
+QToolButton[role="link"]:hover, QToolButton[role="link"]:focus {{ background: {line}; }}
 QPushButton[role="primary"] {{
     background: {accent}; color: white; font-weight: 600;
     border: 2px solid {accent}; border-radius: 4px; padding: 4px 16px;
@@ -94,8 +106,11 @@ QToolTip {{ background: {base}; color: {text}; border: 1px solid {line}; padding
 """
 
 
+_APPLIED = [LIGHT]
+
+
 def current() -> Colours:
-    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+    return _APPLIED[0]
 
 
 def apply(choice: str) -> None:
@@ -105,7 +120,7 @@ def apply(choice: str) -> None:
     style = _STYLE.format(**vars(colours))
     if not isinstance(application, QApplication) or application.styleSheet() == style:
         return
-    role = QPalette.ColorRole
+    _APPLIED[0], role = colours, QPalette.ColorRole
     palette = QPalette(QColor(colours.line if colours is DARK else colours.base), QColor(colours.window))
     for shade, roles in {
         colours.base: (role.Base, role.ToolTipBase),
@@ -123,3 +138,8 @@ def apply(choice: str) -> None:
     application.setStyle("Fusion")
     application.setPalette(palette)
     application.setStyleSheet(style)
+
+
+def shade_of(colour: str) -> QColor:
+    """A chart's colour, as it must be to show on this background."""
+    return QColor(current().text if colour == INK and current() is DARK else colour)

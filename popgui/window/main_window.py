@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
@@ -30,9 +30,12 @@ from popgui.widgets import theme
 from popgui.widgets.controls import Notice, button, column, holder, row
 from popgui.window.menus import Commands, Menus
 from popgui.window.pages import Pages
+from popgui.window.shortcuts import ShortcutsFirst
 
 _FRAME = QSize(8, 44)  # Room for the title bar and the borders.
-_TREE_WIDTH = 180
+_TREE_WIDTH, _WIDE_TREE, _LONG_NAME = 180, 230, 20
+_MANY_PRODUCTS = 40
+_BUILT_AHEAD = PageId.DATA, PageId.FORECAST, PageId.ITEMS, PageId.WORKSHEET, PageId.ATTENTION
 _MESSAGE_MS = 20_000
 
 
@@ -57,6 +60,7 @@ class MainWindow(QMainWindow):
             set_theme=self.set_theme,
             show_merge_log=self.refresh_notice.show_details,
             find=self.portfolio.search.setFocus,
+            main_grid=lambda: self.views[self.tabs.current_page].main_grid if self.document.name else None,
             families=self.portfolio.menu,
         )
         self._menus = Menus(self, self.tabs, self.document, self.files, commands)
@@ -76,13 +80,14 @@ class MainWindow(QMainWindow):
             view.leads_to.connect(self._lead_to)
         self._data.paste_as_data.connect(self.files.importer.paste)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        ShortcutsFirst(self)
         self.setAcceptDrops(True)
         self._restore_layout()
         self._show_opened()
         self._show_state()
         QTimer.singleShot(0, self, self.offer_recovery)
         QTimer.singleShot(150, self, self.panel.prepare)
-        for turn, page_id in enumerate((PageId.DATA, PageId.FORECAST), 1):  # While the user reads the start page.
+        for turn, page_id in enumerate(_BUILT_AHEAD, 1):  # While the user reads the start page.
             QTimer.singleShot(50 * turn, self, partial(self._prepare, page_id))
 
     def _lay_out(self) -> None:
@@ -120,7 +125,8 @@ class MainWindow(QMainWindow):
         self.refresh_button = button("Refresh", self.files.importer.refresh, "Bring in the latest sales (Ctrl+R).")
         self.publish_button = button("Publish…", self.publisher.publish, "Keep this forecast as a version.")
         self.export_button = button("Export…", self.files.exporter.choose_export, "A workbook for colleagues (Ctrl+E).")
-        self.tabs.setCornerWidget(holder(row(self.refresh_button, self.publish_button, self.export_button, margin=4)))
+        self._steps = holder(row(self.refresh_button, self.publish_button, self.export_button, margin=2))
+        (self.tabs if self.menuBar().isNativeMenuBar() else self.menuBar()).setCornerWidget(self._steps)
 
     def _docked(self, title: str, panel: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -220,12 +226,24 @@ class MainWindow(QMainWindow):
         actions = {"Recover": lambda: self.files.recover(orphan, self.offer_recovery), "Discard": discard}
         self.recovery_notice.say(f"PopGUI closed unexpectedly, with unsaved changes to “{orphan.name}”.", actions)
 
+    @property
+    def _overview(self) -> PageId:
+        """With many products in view, the first question is where to look."""
+        market, scope = self.document.market, self.document.scope
+        is_crowded = market is not None and len(market.columns_in(scope.item)) > _MANY_PRODUCTS
+        return PageId.ITEMS if is_crowded else PageId.FORECAST
+
     def _show_opened(self) -> None:
         is_open = bool(self.document.name)
         if is_open:
-            self.show_view(PageId.FORECAST if self.document.forecast else PageId.DATA)
+            saved = next((page_id for page_id in self.views if page_id == self.document.page), None)
+            self.show_view(saved or (self._overview if self.document.forecast else PageId.DATA))
+            self.document.page = self.tabs.current_page
         self._pages.setCurrentIndex(int(is_open))
         self._tree_dock.setVisible(is_open)
+        for step in (self.refresh_button, self.publish_button, self.export_button):
+            step.setVisible(is_open)
+        self._make_room_for_names()
         self.source_notice.say("")
         self._show_state()
         if is_open and self.document.is_blank and not self.document.forecast:
@@ -233,10 +251,18 @@ class MainWindow(QMainWindow):
         elif is_open:
             self.panel.forecast_button.setFocus()
 
+    def _make_room_for_names(self) -> None:
+        names = self.document.project.tables.sales.header[1:]
+        is_long = 2 * sum(len(name) > _LONG_NAME for name in names) > len(names)
+        if is_long and self._tree_dock.width() < _WIDE_TREE:
+            self.resizeDocks([self._tree_dock], [_WIDE_TREE], Qt.Orientation.Horizontal)
+
     def _show_state(self) -> None:
         document = self.document
         self.setWindowTitle(f"{document.name}[*] – PopGUI" if document.name else "PopGUI[*]")
         self.setWindowModified(document.modified)
+        if self.tabs.wants_fitting:
+            self.panel.stand_beside(data=self.tabs.current_page == PageId.DATA)
         self.dock.setVisible(bool(document.name) and self.tabs.wants_fitting)
         for own in (self.publish_button, self.export_button):
             own.setEnabled(document.forecast is not None)
@@ -263,7 +289,11 @@ class MainWindow(QMainWindow):
     def _show_result(self, asked: bool) -> None:
         # Someone who has gone on typing is left in peace.
         if asked or (self._data.isVisible() and not self.document.outdated_by):
-            self.show_view(PageId.FORECAST)
+            self.show_view(PageId.FORECAST if asked else self._overview)
+
+    def event(self, event: QEvent) -> bool:
+        """The window is painted from here, and so with Python's lock held. Else each cell would queue for it anew."""
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

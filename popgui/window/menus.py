@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QTabWidget, QWidget
 
 from engine.files.reading.formats.bundles import name_of
 from popgui import preferences
+from popgui.actions.budgeting import budget_menu
 from popgui.actions.projects import FileActions
 from popgui.assets import SAMPLES
 from popgui.dialogs.help import AboutDialog, HelpDialog
 from popgui.state.document import Document
 from popgui.widgets import theme
+from popgui.widgets.form_dialog import ask_name
 from popgui.widgets.menu_items import Key, add_action, add_menu, with_id
 from popgui.window.pages import TOP_TABS
 
@@ -32,6 +34,7 @@ class Commands:
     set_theme: Callable[[str], object]
     show_merge_log: Callable[[], object]
     find: Callable[[], object]
+    main_grid: Callable[[], QWidget | None]
     families: QMenu
 
 
@@ -154,12 +157,23 @@ class Menus:
             add_action(menu, "edit.copy_plot", "Copy P&lot", self._commands.copy_plot, "Ctrl+Shift+C")
         )
         self._need_project.append(add_action(menu, "edit.find", "&Find a Product", self._commands.find, Key.Find))
+        menu.addSeparator()
+        add_action(menu, "edit.your_name", "Your &Name…", self._ask_for_name)
+
+    def _ask_for_name(self) -> None:
+        if name := ask_name(self._window, "Your Name, for the Overrides That You Enter", preferences.user_name()):
+            preferences.set_user_name(name)
 
     def _on_focus(self, method: str) -> None:
-        if action := getattr(QApplication.focusWidget(), method, None):
+        """It goes to the field or table that has the focus, or else to the page's own table."""
+        focused = QApplication.focusWidget()
+        has_nothing_to_copy = method == "copy" and isinstance(focused, QLineEdit) and not focused.hasSelectedText()
+        if not has_nothing_to_copy and (action := getattr(focused, method, None)):
             action()
         elif method == "paste" and self._document.is_blank:
             self._files.importer.paste()
+        elif action := getattr(self._commands.main_grid(), method, None):
+            action()
         elif method == "copy":
             self._commands.copy_plot()
 
@@ -169,6 +183,7 @@ class Menus:
             add_action(menu, "forecast.cancel", "&Cancel", self._commands.cancel, "Esc"),
             add_action(menu, "forecast.publish", "Pu&blish a Version…", self._commands.publish, "Ctrl+Shift+P"),
             add_action(menu, "forecast.plan_product", "&Plan a Product…", self._commands.plan_product),
+            menu.addMenu(budget_menu(self._window, self._document)),
             menu.addMenu(self._commands.families),
         ]
 

@@ -9,7 +9,9 @@ from popgui.state.forecaster import Forecaster
 from popgui.views import compare, diagnostics, forecast, life_cycle, plan, review, scenarios
 from popgui.views.base import View, tabs
 from popgui.views.data import DataView
+from popgui.views.items import ItemsView
 from popgui.views.page_ids import PageId
+from popgui.views.roadmap import RoadmapView
 from popgui.views.worksheet import WorksheetView
 from popgui.widgets.controls import Choice, holder, label, row
 
@@ -31,6 +33,7 @@ _REVIEW = [
     Page(PageId.CHANGES, "What changed", review.ChangesView),
 ]
 _PLAN = [
+    Page(PageId.ROADMAP, "Roadmap", RoadmapView),
     Page(PageId.PRODUCTS, "Products", plan.ProductsView),
     Page(PageId.TOTALS, "Totals", plan.TotalsView),
     Page(PageId.CAPACITY, "Capacity", plan.CapacityView),
@@ -66,6 +69,7 @@ _ANALYSIS = [
 TOP_TABS = [
     Page(PageId.DATA, "Data", DataView),
     Page(PageId.REVIEW, "Review", _REVIEW),
+    Page(PageId.ITEMS, "Items", ItemsView),
     Page(PageId.FORECAST, "Forecast", forecast.ForecastView),
     Page(PageId.WORKSHEET, "Worksheet", WorksheetView),
     Page(PageId.PLAN, "Plan", _PLAN),
@@ -85,6 +89,11 @@ class Pages(QTabWidget):
         self.setProperty("role", "main")
         for page in TOP_TABS:
             self.addTab(self._made(page), page.title)
+        for group in (self, *self.findChildren(QTabWidget)):
+            group.currentChanged.connect(self._note_page)
+
+    def _note_page(self) -> None:
+        self._document.page = self.current_page
 
     def _made(self, page: Page) -> QWidget:
         if not isinstance(page.content, list):
@@ -92,6 +101,13 @@ class Pages(QTabWidget):
         parts = {part.title: self._made(part) for part in page.content}
         holds_groups = any(isinstance(part.content, list) for part in page.content)
         return _with_lists(parts) if holds_groups else tabs(parts)
+
+    @property
+    def current_page(self) -> PageId:
+        widget = self.currentWidget()
+        while isinstance(widget, QTabWidget):
+            widget = widget.currentWidget()
+        return next(page_id for page_id, view in self.views.items() if view is widget)
 
     @property
     def wants_fitting(self) -> bool:

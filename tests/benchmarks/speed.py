@@ -189,6 +189,13 @@ def window():
         subprocess.run([sys.executable, "-m", "tests.benchmarks.responsiveness"], **options)
 
 
+def large_window():
+    display = {} if os.environ.get("DISPLAY") or sys.platform != "linux" else {"QT_QPA_PLATFORM": "offscreen"}
+    subprocess.run(
+        [sys.executable, "-m", "tests.benchmarks.large_window"], cwd=ROOT, env=os.environ | display, check=True
+    )
+
+
 if __name__ == "__main__":
     warm_up()
     print("| What | PopGUI | Baseline | Target |\n|---|---|---|---|")
@@ -201,6 +208,7 @@ if __name__ == "__main__":
             recommended,
             first_start,
             window,
+            large_window,
             cores,
             order_lists,
             portfolio,

@@ -38,6 +38,7 @@ DEFAULT_SETTINGS = {
 }  # fmt: skip
 # For each sample and model, the sums of the forecast, of the forecast times its step, and of the band's two ends.
 RECORDED = json.loads(Path(__file__).with_name("sample_forecasts.json").read_text())
+RECORDED_HORIZONS = {"simulated-indicators.xlsx": 39}
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
@@ -55,7 +56,8 @@ def test_settings_keep_their_keywords_and_stay_plain_values():
 
 @pytest.mark.parametrize(("sample", "model"), [(sample, model) for sample in RECORDED for model in RECORDED[sample]])
 def test_the_samples_forecast_as_recorded(sample, model):
-    rows = engine.to_frame(engine.forecast(engine.read_market(ROOT / "data" / sample), engine.Settings(model=model)))
+    settings = engine.Settings(model=model, horizon=RECORDED_HORIZONS.get(sample))
+    rows = engine.to_frame(engine.forecast(engine.read_market(ROOT / "data" / sample), settings))
     sums = [rows.predicted.sum(), rows.predicted @ rows.step, rows.lower.sum(), rows.upper.sum()]
     assert sums == pytest.approx(RECORDED[sample][model], rel=1e-3)
 

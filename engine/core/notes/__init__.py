@@ -5,9 +5,9 @@ Every note is worded in one of this package's `about_` modules. The code that fi
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ParamSpec
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
@@ -65,8 +65,34 @@ class Note:
         return replace(self, offer=offer)
 
 
-def wording(code: str, is_warning: bool = False) -> Callable[[Callable[Facts, str]], Callable[Facts, Note]]:
-    """Turns a function that words some facts into one that makes the note. It keeps the arguments as its facts."""
+class _Wording(NamedTuple):
+    make: Callable[..., Note]
+    facts: tuple[str, ...]
+    per_product: tuple[str, ...]
+
+
+_WORDINGS: dict[str, list[_Wording]] = {}
+
+
+def narrowed(note: Note, products: Container[str]) -> Note:
+    """The note as it reads of just those of its products, if it can be told apart so."""
+    kept = [place for place, product in enumerate(note.products) if product in products]
+    for own in _WORDINGS.get(note.code, ()) if 0 < len(kept) < len(note.products) else ():
+        if "products" in own.facts and note.facts.keys() >= set(own.facts):
+            lists = {name for name in own.facts if isinstance(note.facts[name], tuple)}
+            if lists == {"products", *own.per_product} and len({len(note.facts[name]) for name in lists}) == 1:
+                facts = {name: note.facts[name] for name in own.facts}
+                return own.make(**facts | {name: [facts[name][place] for place in kept] for name in lists})
+    return note
+
+
+def wording(
+    code: str, is_warning: bool = False, per_product: tuple[str, ...] = ()
+) -> Callable[[Callable[Facts, str]], Callable[Facts, Note]]:
+    """Turns a function that words some facts into one that makes the note. It keeps the arguments as its facts.
+
+    The facts `per_product` have an entry for each of the `products`.
+    """
 
     def decorate(word: Callable[Facts, str]) -> Callable[Facts, Note]:
         names = list(inspect.signature(word).parameters)
@@ -77,6 +103,7 @@ def wording(code: str, is_warning: bool = False) -> Callable[[Callable[Facts, st
             facts = {name: _plain(value) for name, value in given.items()}
             return Note(code, word(*arguments, **keywords), is_warning, facts=facts)
 
+        _WORDINGS.setdefault(code, []).append(_Wording(make, tuple(names), per_product))
         return make
 
     return decorate

@@ -159,7 +159,7 @@ def lifetime_volume_undetermined(products: Sequence[str]) -> str:
 # The recommended model.
 
 
-@wording("successions")
+@wording("successions", per_product=("predecessors",))
 def successions_found(products: Sequence[str], predecessors: Sequence[Sequence[str]]) -> str:
     pairs = [f"{new} replaces {listed(olds, most=3)}" for new, olds in zip(products, predecessors, strict=True)]
     return f"Found from the sales and the launches: {listed(pairs, most=3)}. You can correct it under Replaces."
@@ -171,7 +171,7 @@ def leans_on_rule(products: Sequence[str], rule: str, weight: float) -> str:
     return f"{listed(products, most=3)}: the rule “{rule}” clearly did better lately, so it counts for {share}."
 
 
-@wording("response")
+@wording("response", per_product=("changes", "elasticities"))
 def response_to_plans(
     products: Sequence[str], changes: Sequence[float], elasticities: Sequence[float], cannibalisation_percent: float
 ) -> str:

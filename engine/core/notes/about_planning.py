@@ -158,7 +158,7 @@ def promotions(
     return f"Promotions add {listed(added)}."
 
 
-@wording("promotions")
+@wording("promotions", per_product=("uplifts",))
 def listed_promotions(products: Sequence[str], uplifts: Sequence[float]) -> str:
     added = [f"{uplift:+.0%} for {product}" for product, uplift in zip(products, uplifts, strict=True)]
     return (
@@ -167,7 +167,7 @@ def listed_promotions(products: Sequence[str], uplifts: Sequence[float]) -> str:
     )
 
 
-@wording("recurring_promotions")
+@wording("recurring_promotions", per_product=("gains",))
 def recurring_promotions(products: Sequence[str], gains: Sequence[float]) -> str:
     added = [f"{gain:+.0%} for {product}" for product, gain in zip(products, gains, strict=True)]
     return (

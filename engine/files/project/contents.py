@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.analysis.attention import Refresh
 from engine.core.notes import Note
 from engine.files.reading.choices import ImportChoices, Pairs
-from engine.planning.result import Forecast
+from engine.planning.result import Forecast, Scope
 from engine.planning.scenarios.changes import Scenario
 from engine.planning.settings import Settings
 from engine.planning.versions import Version
@@ -84,12 +84,21 @@ class Analysis:
     stale: bool = False
 
 
+@dataclass(frozen=True)
+class LastView:
+    """Where the planner was on saving. The `page` is the window's name for it."""
+
+    page: str = ""
+    scope: Scope = field(default_factory=Scope)
+
+
 @dataclass(frozen=True, eq=False)
 class Project:
     """`unread` names what its file held beyond the parts that this release knows.
 
     The `sources` begin with the one that was read last, and `filed` holds what they have said, the latest word of each
-    cell. `reviewed` are the keys of the findings that the planner has seen to since the last `refresh`.
+    cell. `reviewed` are the keys of the findings and notes that the planner is done with. The `budget` is one of
+    the `versions`, or a grid that was imported.
     """
 
     tables: Tables = field(default_factory=Tables)
@@ -105,6 +114,8 @@ class Project:
     reviewed: tuple[str, ...] = ()
     filed: Tables = NO_TABLES
     merge_log: MergeLog = MergeLog()
+    budget: Version | None = None
+    view: LastView = field(default_factory=LastView)
 
     @property
     def source(self) -> Source | None:

@@ -16,7 +16,7 @@ from engine.core.periods import Period, Timeline
 from engine.core.results import Coefficient, Fit, LaterLife
 from engine.estimation.base import Search
 from engine.estimation.options import Limit
-from engine.files.project.contents import Analysis, MergeLog, OrderDays, Project, Result, Source
+from engine.files.project.contents import Analysis, LastView, MergeLog, OrderDays, Project, Result, Source
 from engine.files.project.kinds import (
     ARRAY,
     CELLS,
@@ -40,7 +40,7 @@ from engine.models.lifecycle.outputs import CurveShare, IndicatorReading, LifeCy
 from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Member, Profiles, Recommendation
 from engine.planning.families import FamilyFit
-from engine.planning.result import Forecast, Overridden, RegionShares
+from engine.planning.result import Forecast, Overridden, RegionShares, Scope
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.versions import Version
@@ -160,7 +160,18 @@ FAMILY = record(
 )
 ITEM = record(Item, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT), group=optional(TEXT))
 EVENT = record(Event, item=ITEM, first=WHOLE, last=WHOLE, kind=TEXT, value=optional(REAL), note=TEXT)
-OVERRIDE = record(Override, item=ITEM, first=WHOLE, last=WHOLE, measure=TEXT, amount=REAL, reason=TEXT)
+OVERRIDE = record(
+    Override,
+    item=ITEM,
+    first=WHOLE,
+    last=WHOLE,
+    measure=TEXT,
+    amount=REAL,
+    reason=TEXT,
+    author=TEXT,
+    entered=TEXT,
+    baseline=optional(REAL),
+)
 MARKET = record(
     Market,
     timeline=TIMELINE,
@@ -306,6 +317,7 @@ CHART = record(
     marks=many(in_order(WHOLE, TEXT, TEXT)),
     caption=TEXT,
     categories=NAMES,
+    counted=Held("is_counted", SWITCH),
 )
 REPORT = record(Report, title=TEXT, listings=many(LISTING), charts=many(CHART), summary=TEXT)
 ANALYSIS = record(Analysis, key=TEXT, report=REPORT, stale=SWITCH)
@@ -316,7 +328,7 @@ ANALYSIS = record(Analysis, key=TEXT, report=REPORT, stale=SWITCH)
 def _version(**parts: Any) -> Version:
     version = Version(**parts)
     shape = len(version.final), len(version.products)
-    figures = version.baseline, version.final, version.lower, version.upper, version.prices
+    figures = version.baseline, version.final, version.lower, version.upper, version.prices, version.rounded
     if (
         len(version.identities) != len(version.products)
         or {len(version.families), len(version.groups)} - {0, len(version.products)}
@@ -350,6 +362,10 @@ PUBLISHED_VERSION = record(
     groups=NAMES,
     prices=optional(ARRAY),
     hindsight=Held("is_hindsight", SWITCH),
+    rounded=optional(ARRAY),
+)
+SCOPE = record(
+    Scope, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT), revenue=SWITCH, group=optional(TEXT)
 )
 FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, other=TEXT)
 
@@ -382,4 +398,6 @@ PROJECT = record(
     versions=many(PUBLISHED_VERSION),
     refresh=optional(record(Refresh, findings=many(FINDING), before=optional(PUBLISHED_VERSION))),
     reviewed=NAMES,
+    budget=optional(PUBLISHED_VERSION),
+    view=record(LastView, page=TEXT, scope=SCOPE),
 )

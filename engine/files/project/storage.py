@@ -27,6 +27,7 @@ ENDING = ".popgui"
 BACKUP_ENDING = f"{ENDING}.bak"
 FORMAT, VERSION = "PopGUI project", 3
 _SAMPLE_BYTES = 8192
+_FEW_RECORDS = 100
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOST_BYTES = 5 * MAX_UNPACKED_BYTES  # Results take more room than the sales that they come from.
 
@@ -82,6 +83,11 @@ def _json_pieces(value: object) -> Iterator[str]:
             yield f"{',' if position else '{'}{_encode(key)}:"
             yield from _json_pieces(item)
         yield "}"
+    elif isinstance(value, list) and value and isinstance(value[0], dict) and len(value) <= _FEW_RECORDS:
+        for position, item in enumerate(value):
+            yield "," if position else "["
+            yield from _json_pieces(item)
+        yield "]"
     elif isinstance(value, list):
         yield f"[{','.join(_encode(item) for item in value)}]"
     else:

@@ -133,7 +133,7 @@ def _passed_over(book: Book, area: Area | None, read: set[str], is_export: bool)
             with_tables += (
                 [title] if any(own.substance > 2 for own in find_areas(book.sheet(title), ImportChoices())) else []
             )
-    yield from sheets_passed_over(book, read, with_tables)
+    yield from () if is_export else sheets_passed_over(book, read, with_tables)
     for part in area.parts if area else ():
         yield from around_the_table(book.sheet(part.grid.name), part)
 

@@ -27,9 +27,24 @@ def typed(
     return _entered(table, name, row, column, Grid.of("", [[text]]), decimal)
 
 
-def pasted(table: Table, name: str, row: int, column: int, text: str, decimal: str | None = None) -> Table:
-    """A block from the clipboard. Sales grows sideways to take it, and a row of the table's own headings is dropped."""
+def pasted(
+    table: Table,
+    name: str,
+    row: int,
+    column: int,
+    text: str,
+    decimal: str | None = None,
+    selected: tuple[int, int] = (1, 1),
+) -> Table:
+    """A block from the clipboard. Sales grows sideways to take it, and a row of the table's own headings is dropped.
+
+    A single value fills the rows and columns that are `selected`.
+    """
     grid = text_grid("The clipboard", text, "\t").in_full()
+    if (len(grid.rows), len(grid.columns)) == (1, 1) and max(selected) > 1:
+        return _entered(
+            table, name, row, column, Grid.of(grid.name, [[*grid.rows[0]] * selected[1]] * selected[0]), decimal
+        )
     if (
         grid.rows
         and [name_key(cell) for cell in grid.rows[0]]

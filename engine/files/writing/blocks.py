@@ -24,11 +24,15 @@ _EXPONENTS = np.array([f"E{power}" if power else "" for power in range(-300, 300
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """`values` are rows by columns, NaN where blank. A cell that `is_text` holds its place among the `texts`."""
+    """`values` are rows by columns, NaN where blank. A cell that `is_text` holds its place among the `texts`.
+
+    `formulas` are bytes, and empty for a plain cell. The value of one that has a formula is stored with it.
+    """
 
     values: Array
     is_text: Array
     texts: Sequence[str]
+    formulas: Array | None = None
 
     @staticmethod
     def of(rows: Sequence[Sequence[Value]], width: int) -> "Block":
@@ -85,8 +89,16 @@ class InnerRows:
         is_blank, numbers = np.isnan(values), _whole(np.arange(rows.start, rows.stop) + self.top + 1)
         figures = np.where(is_blank, 0, values)
         figures[is_text] = self.strings[figures[is_text].astype(int)]
-        starts = [f' s="{style}"{kind}><v>' for style in range(self.styles.max() + 1) for kind in ("", ' t="s"')]
-        fields = [np.array(starts, "S")[2 * self.styles[rows] + is_text], _written(figures, self.is_exact), b"</v></c>"]
+        starts = [f' s="{style}"{kind}>' for style in range(self.styles.max() + 1) for kind in ("", ' t="s"')]
+        fields = [
+            np.array(starts, "S")[2 * self.styles[rows] + is_text],
+            b"<v>",
+            _written(figures, self.is_exact),
+            b"</v></c>",
+        ]
+        if self.block.formulas is not None:
+            formulas = self.block.formulas[rows]
+            fields.insert(1, np.where(formulas != b"", b"<f>" + formulas + b"</f>", b""))
         if self.is_exact:
             fields = [b' r="', _column_letters(values.shape[1]), numbers[:, None], b'"', *fields]
         cells = _joined([b"<c", *fields], values.shape)

@@ -5,14 +5,19 @@ from typing import Any
 import numpy as np
 
 from engine.core.periods import NUMBER
-from engine.reports.base import ACTUAL, BAND, DASHED, RING, STACK, Chart, Series
+from engine.reports.base import BAND, DASHED, DIAMOND, DOTS, DOTTED, FAINT, JOINED, RING, STACK, Chart, Series
 
 _SHEET = "Chart data"
 _MOST_LABELS = 24
+# From this height on, the ticks of an axis are whole numbers.
+_WHOLE_TICKS = 6
 _FONT = {"name": "Calibri", "size": 9, "color": "#404040"}
 _DASHES: dict[str, dict[str, Any]] = {
     BAND: {"width": 0.75, "transparency": 50},
     DASHED: {"width": 1.25, "dash_type": "dash"},
+    DOTTED: {"width": 1.25, "dash_type": "round_dot"},
+    FAINT: {"width": 1, "transparency": 60},
+    JOINED: {"width": 1.25},
 }
 
 
@@ -29,15 +34,13 @@ class ChartDrawer:
 
     def draw(self, sheet: Any, row: int, column: int, chart: Chart, size: tuple[int, int] = (860, 380)) -> None:
         labels = list(dict.fromkeys(series.label for series in chart.series if len(series.x)))
-        lone = len(set(labels) - {series.label for series in chart.series if series.style == RING}) == 1
         stacked = any(series.style == STACK for series in chart.series)
-        # Beside many products, bands would only clutter the chart; the Forecast sheet has them.
         lines = [
             (series, values)
             for series in chart.series
             if len(series.x) and series.label in labels[-250 if stacked else -_MOST_LABELS :]
             for values in ((series.y, series.lower) if series.style == BAND else (series.y,))
-            if values is not None and (series.style != BAND or lone or len(labels) <= 2)
+            if values is not None
         ]
         if not lines:
             return
@@ -64,7 +67,7 @@ class ChartDrawer:
                 values = aligned
             else:
                 categories = self._column(chart.x_label, series.x.tolist())[1]
-            name = _name(series, lone)
+            name = series.label
             heading, cells = self._column(name, [value if np.isfinite(value) else None for value in values.tolist()])
             native.add_series({"name": heading, "categories": categories, "values": cells, **_look(series)})
             if name not in named or series.style == "line":
@@ -84,10 +87,11 @@ class ChartDrawer:
         fonts = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}}
         native.set_x_axis({**axis, **fonts, "name": axis["name"] and axis["name"].lstrip("=")})
         grid = {"visible": True, "line": {"color": "#E3E5E8"}}
-        numbers = "#,##0" if top >= 100 else "General"
+        numbers = "#,##0" if top >= (_WHOLE_TICKS if chart.is_counted else 100) else "General"
         native.set_y_axis(
             {"name": chart.y_label, "num_format": numbers, "major_gridlines": grid, "line": {"none": True}, **fonts}
         )
+        native.show_hidden_data()
         native.set_chartarea({"border": {"none": True}})
         native.set_size({"width": size[0], "height": size[1]})
         sheet.insert_chart(row, column, native, {"object_position": 3, "description": chart.title})
@@ -110,24 +114,25 @@ class ChartDrawer:
     def write_data(self) -> None:
         if self._columns:
             sheet = self._workbook.add_worksheet(_SHEET)
+            sheet.hide()
             for index, values in enumerate(self._columns):
                 for row, value in enumerate(values):
                     if value is not None:
                         (sheet.write_string if isinstance(value, str) else sheet.write_number)(row, index, value)
 
 
-def _name(series: Series, lone: bool) -> str:
-    names = {BAND: "Band", ACTUAL: "Actual", DASHED: "Before overrides"}
-    return names.get(series.style, "Forecast") if lone and series.style != RING else series.label
-
-
 def _look(series: Series) -> dict[str, Any]:
     if series.style == STACK:
         return {"fill": {"color": series.colour}, "border": {"none": True}}
-    if series.style == RING:
-        ring = {"type": "circle", "size": 9, "fill": {"none": True}, "border": {"color": series.colour}}
+    if series.style in (RING, DIAMOND):
+        ring = {
+            "type": "circle" if series.style == RING else "diamond",
+            "size": 9,
+            "fill": {"none": True},
+            "border": {"color": series.colour},
+        }
         return {"line": {"none": True}, "marker": ring}
-    if series.style == ACTUAL:
+    if series.style == DOTS:
         marker = {"type": "circle", "size": 3, "fill": {"color": series.colour}, "border": {"color": series.colour}}
         return {"line": {"none": True}, "marker": marker}
     dashes = _DASHES.get(series.style, {"width": 1.75})

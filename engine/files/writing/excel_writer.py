@@ -20,14 +20,16 @@ from engine.files.writing.excel_charts import ChartDrawer
 from engine.files.writing.splicing import spliced
 from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import setting_text
-from engine.reports.base import AMOUNT, CHANGE, PERCENT, TEXT, Heading, Listing, Report, formatted
+from engine.reports.base import AMOUNT, CHANGE, COUNT, PERCENT, TEXT, Heading, Listing, Report, formatted
 from engine.tables.cells import Cell, Table
 from engine.tables.declaring import PERIOD, TableSpec
 from engine.tables.registry import SPECS, Tables
+from engine.tables.text.numbers import SMALLEST_SHARE
 
 _MOST_ROWS = 1_048_000
 _ACCENT = "#1F4E79"
 _ROWS_PER_CHART = 20
+_A4 = 9
 # A column is as wide as its first cells need.
 _ROWS_MEASURED, _CELLS_MEASURED = 300, 10_000
 # From so many cells on, the inner rows of a block are written all at once.
@@ -60,6 +62,7 @@ class ExcelWriter:
         sheet = self._workbook.add_worksheet(next(own for own in candidates if own.lower() not in taken))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        sheet.set_paper(_A4)
         return sheet
 
     def title(self, sheet: Any, row: int, text: str, size: int = 12) -> int:
@@ -92,6 +95,8 @@ class ExcelWriter:
             for column, place in enumerate(places[row].tolist()):
                 if isinstance(cell := block.cell(row, column), str):
                     sheet.write_string(top + row, column, cell, looks[place])
+                elif cell is not None and block.formulas is not None and (formula := block.formulas[row, column]):
+                    sheet.write_formula(top + row, column, formula.decode(), looks[place], cell)
                 elif cell is not None:
                     sheet.write_number(top + row, column, cell, looks[place])
         if is_large:
@@ -108,6 +113,8 @@ class ExcelWriter:
         self._headings(sheet, row, [h.label for h in table.headings], [h.kind != TEXT for h in table.headings])
         block = Block.of(table.rows, len(table.headings))
         figures = np.abs(np.where(block.is_text, 0, np.nan_to_num(block.values)))
+        are_shares = np.array([heading.kind in (PERCENT, CHANGE) for heading in table.headings])
+        block.values[are_shares & ~block.is_text & (np.abs(block.values) < SMALLEST_SHARE)] = 0
         tops, are_whole = figures.max(axis=0, initial=0).tolist(), (figures == np.floor(figures)).all(axis=0).tolist()
         formats = list(map(_number_format, table.headings, tops, are_whole))
         distinct = list(dict.fromkeys(formats))
@@ -119,7 +126,7 @@ class ExcelWriter:
             sheet.write_string(row, 0, table.remark, self.style(italic=True, font_color="#606060"))
         return row + bool(table.remark)
 
-    def data_sheet(self, table: Listing) -> None:
+    def data_sheet(self, table: Listing) -> Any:
         """One table from cell A1, ready to filter or to feed a pivot table."""
         sheet = self.sheet(table.title)
         self.listing(sheet, 0, table)
@@ -127,8 +134,9 @@ class ExcelWriter:
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table.rows), len(table.headings) - 1)
         sheet.repeat_rows(0)
+        return sheet
 
-    def report_sheet(self, report: Report) -> None:
+    def report_sheet(self, report: Report) -> Any:
         sheet = self.sheet(report.title)
         sheet.hide_gridlines(2)
         row = self.title(sheet, 0, report.title, 15)
@@ -142,9 +150,11 @@ class ExcelWriter:
                 row = self.title(sheet, row, table.title)
             row = self.listing(sheet, row, table) + 1
         _fit_columns(sheet, report.listings)
+        return sheet
 
-    def inputs(self, tables: Tables, settings: Settings | None = None) -> None:
-        """The workbook layout, which imports again."""
+    def inputs(self, tables: Tables, settings: Settings | None = None) -> dict[str, Any]:
+        """The workbook layout, which imports again. Returns the sheets, by their tables' names."""
+        sheets = {}
         for name, spec in SPECS.items():
             table = tables.table(name)
             if name == "settings" and settings:
@@ -153,9 +163,10 @@ class ExcelWriter:
                 ]
                 table = SPECS[name].table((*table.rows, *chosen))
             if table.rows or spec.is_exported_empty:
-                self._input_sheet(spec, table)
+                sheets[name] = self._input_sheet(spec, table)
+        return sheets
 
-    def _input_sheet(self, spec: TableSpec, table: Table) -> None:
+    def _input_sheet(self, spec: TableSpec, table: Table) -> Any:
         sheet = self.sheet(spec.name.title())
         kinds = [spec.column(column).kind for column in range(len(table.header))]
         self._headings(sheet, 0, table.header, [kind != TEXT for kind in kinds])
@@ -172,6 +183,7 @@ class ExcelWriter:
                 hint = {"validate": "any", "input_title": heading, "input_message": spec.columns[column].help}
                 sheet.data_validation(0, column, 0, column, hint)
         sheet.freeze_panes(1, 1)
+        return sheet
 
     def save(self, path: Path) -> None:
         self.charts.write_data()
@@ -183,7 +195,7 @@ class ExcelWriter:
 
 def _number_format(heading: Heading, largest: float, is_whole: bool) -> str:
     amounts = "#,##0" if largest >= 1000 or is_whole else "#,##0.00" if largest >= 1 else "0.0000"
-    return {AMOUNT: amounts, PERCENT: "0%", CHANGE: "+0.0%;-0.0%;0%"}.get(heading.kind, "General")
+    return {AMOUNT: amounts, COUNT: "#,##0", PERCENT: "0%", CHANGE: "+0.0%;-0.0%;0%"}.get(heading.kind, "General")
 
 
 def _with_numbered_periods(row: Sequence[Cell], columns: list[int]) -> list[Cell]:

@@ -33,6 +33,7 @@ from engine.reports.diagnostics import (
     repeats_listing,
 )
 from engine.reports.installed_base import installed_base_report, sources_report
+from engine.reports.items import items_of
 from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_listing
@@ -59,12 +60,15 @@ def export(
     name: str = "",
     diagnostics: bool = True,
     versions: Sequence[Version] = (),
+    budget: Version | None = None,
+    unhide: bool = False,
     progress: Progress = SILENT,
 ) -> None:
     """Write a workbook, or for a `.csv` path the forecast alone, with the `decimal` mark.
 
     `tables` are the inputs as the user has them. The figures may be in `revenue`, and for one `family` or `group`.
-    `name` is the project's. Without `diagnostics`, the analyst's sheets and `reports` are left out.
+    `name` is the project's. Without `diagnostics`, the analyst's sheets and `reports` are left out. Those that
+    colleagues do not read are hidden, unless they are to `unhide`.
     """
     path, whole = Path(path), forecast
     scope = scope_named(whole.market, family, group, revenue)
@@ -74,30 +78,41 @@ def export(
         return
     plan = make_plan(forecast, service_level, progress.part(0, 0.2))
     writer = ExcelWriter(progress)
-    write_summary(writer, forecast, plan, name, versions)
+    write_summary(writer, forecast, plan, name, versions, budget)
     progress.advance(0.3, "Writing the workbook")
     write_grid(writer, forecast, whole)
-    writer.data_sheet(views.forecast_listing(forecast, versions))
+    details = [writer.data_sheet(views.forecast_listing(forecast, versions))]
     if forecast.regions:
-        writer.data_sheet(regions_listing(forecast))
+        details.append(writer.data_sheet(regions_listing(forecast)))
+    if len(forecast.shown) > 1:
+        writer.data_sheet(items_of(forecast, None).listing)
+
     totals = [plans.totals_listing(forecast, plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
-    sheets = [
+    what_ifs = _scenario_reports(whole, scenarios, scope, progress)
+    further = [
         Report("By family", (families_listing(forecast, plan),)) if plan.families else None,
         Report("Plan", (plans.products_listing(forecast, plan),)),
         Report("Patterns", (patterns_listing(forecast),)) if has_patterns(forecast) else None,
         Report("Totals", tuple(totals[::-1])),
         plans.capacity_report(forecast, plan),
-        *_scenario_reports(whole, scenarios, scope, progress),
+        *what_ifs,
         *tracking_reports(Tracking.of(forecast, versions), forecast),
         Report("Notes", (notes_listing(forecast),), summary=" ".join(views.recipe(forecast))),
         *([*_diagnostic_reports(forecast), *reports] if diagnostics else []),
     ]
-    for number, report in enumerate(sheets):
-        progress.advance(0.4 + 0.4 * number / len(sheets), "Writing the workbook")
+    for number, report in enumerate(further):
+        progress.advance(0.4 + 0.4 * number / len(further), "Writing the workbook")
         if report:
-            writer.report_sheet(report)
+            sheet = writer.report_sheet(report)
+            details += [] if report in what_ifs else [sheet]
     # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
-    writer.inputs((tables or tables_of(whole.market)).with_products_listed(), forecast.settings)
+    inputs = (tables or tables_of(whole.market)).with_products_listed()
+    for table, sheet in writer.inputs(inputs, forecast.settings).items():
+        is_filled = any(any(row[1:]) for row in inputs.table(table).rows) or table == "settings"
+        if not (is_filled and (unhide or table == "overrides")):
+            sheet.hide()
+    for sheet in [] if unhide else details:
+        sheet.hide()
     write_grid_as_sent(writer, forecast, whole)
     writer.save(path)
 

@@ -20,52 +20,97 @@ from engine.files.reading.workbook.returned_grid import (
 from engine.files.writing.blocks import Block
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.planning.result import Forecast
+from engine.planning.rounded import rounded
+from engine.reports.outlook import Outlook
 from engine.reports.terms import measure, with_unit
-from engine.tables.items import ItemNames, groups_shown
+from engine.tables.cells import cell_address
+from engine.tables.items import ItemNames, groups_shown, in_reading_order
 
 _DATE_FORMATS = {MONTH: "mmm yyyy", YEAR: "yyyy", DAY: "yyyy-mm-dd"}
 _EARLIEST_YEAR = 1901  # Excel has no earlier dates.
 _SUBTOTAL, _GROUP_TOTAL, _OVERRIDDEN = "#EAF0F6", "#D3E0EE", "#FFF3CF"
-_COLUMNS_ON_A_PAGE = 12
+_COLUMNS_ON_A_PAGE = 14
+# After the periods: the two totals, the reason, and the row that each is a part of.
+_COLUMNS_AFTER = 4
+_ON_THE_ENDED = "The past sales of a total include products that have ended, which have no row here."
 _HINT = "Type over any figure, give a reason in the last column, and send the workbook back. Yellow: overridden."
 
 
 def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
-    """`forecast` is the `whole` one, or one of its groups or families."""
-    sheet, names, now = writer.sheet(GRID_SHEET), ItemNames.of(whole.market), forecast.cutoff
-    periods, last_column = range(now, forecast.periods), FIRST_PERIOD_COLUMN + forecast.periods - now
+    """`forecast` is the `whole` one, or one of its groups or families.
+
+    After the periods come the year ahead, the year behind and a column for reasons. Totals are formulas.
+    """
+    sheet, names, outlook = writer.sheet(GRID_SHEET), ItemNames.of(whole.market), Outlook.of(forecast)
+    periods, rows, shown = range(forecast.cutoff, forecast.periods), list(_rows(forecast)), rounded(forecast)
+    items, total_column = [item for item, _ in rows], FIRST_PERIOD_COLUMN + len(periods)
+    reason_column, whole_column = total_column + 2, total_column + 3
     sheet.write_string(0, 0, ITEM_HEADING, writer.heading_style())
     sheet.write_string(0, 1, "Family", writer.heading_style())
     _write_dates(writer, sheet, forecast.market.timeline, periods)
-    sheet.write_string(0, last_column, REASON_HEADING, writer.heading_style(indent=1))
-    sheet.data_validation(
-        0,
-        0,
-        0,
-        0,
-        {"validate": "any", "input_title": with_unit(forecast, measure(forecast).title())[:32], "input_message": _HINT},
+    for column, heading in enumerate(outlook.headings[1::-1], total_column):
+        sheet.write_string(0, column, heading.label, writer.heading_style(align="right", left=1))
+    sheet.write_string(0, reason_column, REASON_HEADING, writer.heading_style(indent=1))
+    sheet.write_string(0, whole_column, "Part of", writer.heading_style())
+    title = with_unit(forecast, measure(forecast).title())
+    sheet.data_validation(0, 0, 0, 0, {"validate": "any", "input_title": title[:32], "input_message": _HINT})
+
+    final, baseline = (_totals(forecast, figures[periods.start :], items) for figures in (shown.final, shown.baseline))
+    sold = (
+        _totals(forecast, shown.final[outlook.before], items).sum(axis=1)
+        if outlook.before
+        else np.full(len(items), np.nan)
     )
-    largest = forecast.predicted[now:].sum(axis=1).max()
-    rows = list(_rows(forecast))
-    items = [item for item, _ in rows]
-    final, baseline = (_totals(forecast, figures, items) for figures in (forecast.predicted, forecast.baseline))
-    cells = [
-        (names.name(item), item.family or "", *figures) for item, figures in zip(items, final.tolist(), strict=True)
-    ]
-    looks, places = _looks(writer, items, ~np.isclose(final, baseline), "#,##0" if largest >= 100 else "#,##0.00")
-    writer.block(sheet, 1, Block.of(cells, last_column), looks, places)
-    key = f"{with_unit(forecast, measure(forecast).title())}. {_HINT}"
-    sheet.write_string(len(rows) + 2, 0, key, writer.style(italic=True))
-    sheet.set_column(0, 0, min(max(len(names.name(item)) for item, _ in rows), 40) + 6)
-    sheet.set_column(1, 1, 16, options={"hidden": not forecast.market.has_families})
-    sheet.set_column(FIRST_PERIOD_COLUMN, last_column - 1, max(len(f"{largest:,.0f}") + 2, 11))
-    sheet.set_column(last_column, last_column, 32, writer.style(num_format="@"))
+    place_of = {item: place for place, item in enumerate(items)}
+    wholes = np.array([place_of[above] if above else np.nan for _, above in rows], dtype=float)
+    block = Block.of([(names.name(item), item.family or "") for item in items], FIRST_PERIOD_COLUMN)
+    figures = np.column_stack(
+        [final, final[:, : outlook.length].sum(axis=1), sold, np.full(len(items), np.nan), wholes]
+    )
+    block = Block(
+        np.hstack([block.values, figures]),
+        np.hstack([block.is_text, np.zeros(figures.shape, dtype=bool)]),
+        block.texts,
+        _formulas(wholes, len(periods), outlook.length),
+    )
+    largest = np.nanmax(figures[:, :-2], initial=0)
+    number_format = "#,##0" if forecast.is_counted or final.max(initial=0) >= 100 else "#,##0.00"
+    writer.block(sheet, 1, block, *_looks(writer, items, ~np.isclose(final, baseline), number_format))
+    sheet.write_string(len(rows) + 2, 0, f"{title}. {_HINT}", writer.style(italic=True))
+    if outlook.before and len(forecast.shown) > sum(item.product is not None for item in items):
+        sheet.write_string(len(rows) + 3, 0, _ON_THE_ENDED, writer.style(italic=True))
+
+    sheet.set_column(0, 0, min(max(map(len, block.texts), default=0), 40) + 6)
+    sheet.set_column(1, 1, 16, options={"hidden": len(forecast.market.columns_of) in (1, len(forecast.market.names))})
+    sheet.set_column(FIRST_PERIOD_COLUMN, total_column - 1, max(len(f"{largest:,.0f}") + 1, 11))
+    sheet.set_column(total_column, total_column + 1, max(len(f"{largest:,.0f}") + 2, 16))
+    sheet.set_column(reason_column, reason_column, 32, writer.style(num_format="@"))
+    sheet.set_column(whole_column, whole_column, options={"hidden": True})
     sheet.freeze_panes(1, FIRST_PERIOD_COLUMN)
     sheet.repeat_rows(0)
     sheet.repeat_columns(0)
-    sheet.print_area(0, 0, len(rows) + 2, last_column - 1)
+    sheet.print_area(0, 0, len(rows), reason_column - 1)
     sheet.fit_to_pages(-(-len(periods) // _COLUMNS_ON_A_PAGE), 0)
-    sheet.set_footer("&L&F&RPage &P of &N")
+    sheet.set_footer(f"&L&F&C{title.replace('&', '&&')}&RPage &P of &N")
+
+
+def _formulas(wholes: Array, periods: int, in_the_total: int) -> Array:
+    """For every cell of the grid's body. `wholes` has the place of the row that each adds up to.
+
+    Parts that stand together are a plain SUM. Others are found by the hidden last column, which holds `wholes`.
+    """
+    width = FIRST_PERIOD_COLUMN + periods + _COLUMNS_AFTER
+    letters = [cell_address(0, column)[:-1] for column in range(width)]
+    formulas = np.full((len(wholes), width), b"", dtype=object)
+    first, last = letters[FIRST_PERIOD_COLUMN], letters[FIRST_PERIOD_COLUMN + in_the_total - 1]
+    formulas[:, FIRST_PERIOD_COLUMN + periods] = [f"SUM({first}{row}:{last}{row})" for row in range(2, len(wholes) + 2)]
+    for whole in np.unique(wholes[np.isfinite(wholes)]).astype(int).tolist():
+        rows = np.flatnonzero(wholes == whole) + 2
+        top, bottom, key = rows[0], rows[-1], letters[-1]
+        opening = "SUM(" if bottom - top < len(rows) else f"SUMIF(${key}{top}:${key}{bottom},{whole},"
+        columns = range(FIRST_PERIOD_COLUMN, FIRST_PERIOD_COLUMN + periods)
+        formulas[whole, columns] = [f"{opening}{letters[column]}{top}:{letters[column]}{bottom})" for column in columns]
+    return formulas.astype("S")
 
 
 def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None:
@@ -78,7 +123,7 @@ def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast)
     for column, period in enumerate(periods, FIRST_PERIOD_COLUMN):
         sheet.write_string(1, column, timeline.label(period))
     rows = list(_rows(forecast))
-    final = _totals(forecast, forecast.predicted, [item for item, _ in rows]).tolist()
+    final = _totals(forecast, rounded(forecast).final[forecast.cutoff :], [item for item, _ in rows]).tolist()
     cells = [
         (names.name(item), names.name(above) if above else "", *figures)
         for (item, above), figures in zip(rows, final, strict=True)
@@ -88,24 +133,30 @@ def write_grid_as_sent(writer: ExcelWriter, forecast: Forecast, whole: Forecast)
 
 
 def _totals(forecast: Forecast, figures: Array, items: list[Item]) -> Array:
-    """Items by the periods forecast."""
-    by_product = np.ascontiguousarray(figures[forecast.cutoff :].T)
+    """Items by the periods of the `figures`."""
+    by_product = np.ascontiguousarray(np.nan_to_num(figures * forecast.covered).T)
     totals = [by_product[forecast.market.columns_in(item)].sum(axis=0) for item in items]
     return np.reshape(totals, (len(items), by_product.shape[1]))
 
 
 def _looks(writer: ExcelWriter, items: list[Item], is_overridden: Array, number_format: str) -> tuple[list[Any], Array]:
     """The formats, and each cell's place among them. Every kind of row has one for its name, its family, its figures,
-    and those that are overridden.
+    those that are overridden, and its totals.
     """
     looks = []
     for shade in (None, _SUBTOTAL, _GROUP_TOTAL):
         look: dict[str, Any] = {"bold": True, "bg_color": shade} if shade else {}
         figures = look | {"num_format": number_format}
-        looks += [look | {"indent": int(not shade)}, look, figures, figures | {"bg_color": _OVERRIDDEN}]
+        looks += [
+            look | {"indent": int(not shade)},
+            look,
+            figures,
+            figures | {"bg_color": _OVERRIDDEN},
+            figures | {"bold": True, "left": 1},
+        ]
     kinds = np.array([0 if item.product else 2 if item.level == GROUP else 1 for item in items], dtype=int)
-    in_row = np.hstack([np.tile([0, 1], (len(items), 1)), 2 + is_overridden])
-    return [writer.style(**look) for look in looks], 4 * kinds[:, None] + in_row
+    in_row = np.hstack([np.tile([0, 1], (len(items), 1)), 2 + is_overridden, np.full((len(items), _COLUMNS_AFTER), 4)])
+    return [writer.style(**look) for look in looks], 5 * kinds[:, None] + in_row
 
 
 def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:
@@ -119,7 +170,7 @@ def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:
     def of_families(families: Iterable[str], above: Item | None) -> Iterator[tuple[Item, Item | None]]:
         for family in families:
             columns = market.columns_of[family]
-            products = columns[selling[columns]].tolist()
+            products = in_reading_order(market, columns[selling[columns]].tolist())
             has_row = len(market.columns_of) > 1 and len(products) > 1
             if has_row:
                 yield Item(family), above

@@ -34,6 +34,7 @@ def odd_sentence(market: Market, event: Event) -> str:
 
 def _odd_sales(market: Market, event: Event) -> OddSales:
     sold, usual = None if is_blank(market, event) else sold_in(market, event), event.value or 0
+    is_counted = market.is_counted
     return OddSales(
         item=item_label(event.item),
         span=span_label(market.timeline, event.first, event.last),
@@ -41,9 +42,9 @@ def _odd_sales(market: Market, event: Event) -> OddSales:
         unit=market.timeline.noun,
         is_latest=event.last + 1 >= market.periods,
         sold=sold,
-        sold_shown="" if sold is None else in_full(sold),
+        sold_shown="" if sold is None else in_full(sold, is_counted),
         usual=usual,
-        usual_shown=in_full(usual),
+        usual_shown="1 or none" if is_counted and usual < 1 else in_full(usual, is_counted),
     )
 
 

@@ -1,10 +1,7 @@
 """First stage: which periods are fitted and forecast, and the history that a model may see."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
-
-import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
@@ -13,6 +10,8 @@ from engine.planning.history.cleaning import cleaned
 from engine.planning.price_paths import with_marketing_paths, with_price_plans
 from engine.planning.settings import Settings
 from engine.tables.text.period_columns import locate
+
+_SHORTEST, _WITHOUT_SALES, _MOST_IN_A_YEAR = 5, 20, 60
 
 
 class Window(NamedTuple):
@@ -68,31 +67,21 @@ def default_horizon(market: Market, cutoff: int) -> int:
 
 
 def _roadmap_horizon(market: Market, cutoff: int) -> int:
-    """For several families: whole years, until each planned product has had the usual time to the next launch.
+    """The usual stretch, from now or from the last planned launch. So it shortens by a period at a time, at most.
 
-    Whole years seldom change with an edit, so the other families' fits can be kept.
+    A Market table that covers the roadmap of a sole family sets the horizon.
     """
     if len(market.columns_of) == 1:
-        return _family_horizon(market.family(next(iter(market.columns_of))), cutoff)
-    year = round(market.timeline.per_year or 0) if 1 < (market.timeline.per_year or 0) < 60 else 5
-    planning = map(
-        market.family, {market.products[index].family for index in np.flatnonzero(market.launches >= cutoff)}
-    )
-    maturing = [int(own.launches[-1]) - cutoff + max(min(own.launch_gap, cutoff / 2), 4) for own in planning]
-    return year * math.ceil(max([market.periods - cutoff, 1, *maturing]) / year)
+        total_market = market.family(next(iter(market.columns_of))).total_market
+        if len(total_market) > max(market.periods, market.launches[-1] + 1):
+            return len(total_market) - cutoff
+    usual = max(_usual_horizon(market, cutoff), _SHORTEST if cutoff else _WITHOUT_SALES)
+    return min(max(usual + max(int(market.launches[-1]) - cutoff, 0), market.periods - cutoff), MAX_PERIODS)
 
 
-def _family_horizon(market: Market, cutoff: int) -> int:
-    """To the end of the Market table where it covers the roadmap; else far enough to see the last launch mature."""
-    planned = int(market.launches[-1]) - cutoff
-    if len(market.total_market) > max(market.periods, market.launches[-1] + 1):
-        return len(market.total_market) - cutoff
-    year = math.ceil(market.timeline.per_year or 0) if (market.timeline.per_year or 0) < 60 else 0
-    maturing = planned + max(round(min(2 * market.launch_gap, cutoff / 2)), 4) if planned >= 0 else 0
-    return max(
-        maturing,
-        market.periods - cutoff,
-        min(year, cutoff),
-        min(cutoff // 3, round(4 * market.launch_gap)),
-        5 if cutoff else 20,
-    )
+def _usual_horizon(market: Market, cutoff: int) -> int:
+    """A year, or a quarter of days. Years and bare numbers go by the length of the history."""
+    per_year = market.timeline.per_year or 0
+    if per_year <= 1:
+        return cutoff // 3
+    return min(round(per_year if per_year < _MOST_IN_A_YEAR else per_year / 4), cutoff)

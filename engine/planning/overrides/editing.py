@@ -1,8 +1,12 @@
 """The planner's edits to overrides, as changes to the tables. One that cannot hold is refused."""
 
+import functools
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
+
+import numpy as np
 
 from engine.core.adjustments import PERCENT, Override
 from engine.core.errors import InputError
@@ -26,9 +30,12 @@ def overrides_in(tables: Tables, market: Market) -> dict[int, Override]:
     return found
 
 
+_with_overrides_again = functools.lru_cache(maxsize=1)(with_overrides)
+
+
 def following(forecast: Forecast, tables: Tables) -> Forecast:
-    """The forecast with the tables' overrides."""
-    return with_overrides(forecast, list(overrides_in(tables, forecast.market).values()))
+    """The forecast with the tables' overrides. The last is kept, since an edit is tried before it is made."""
+    return _with_overrides_again(forecast, tuple(overrides_in(tables, forecast.market).values()))
 
 
 class Refusal(InputError):
@@ -39,25 +46,48 @@ class Refusal(InputError):
         self.obstacle = obstacle
 
 
-def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> Tables:
+def with_new_overrides(tables: Tables, forecast: Forecast, new: Sequence[Override], author: str = "") -> Tables:
     """Each replaces the item's override of the same periods to come, and keeps its reason unless it brings one."""
     market, names = forecast.market, ItemNames.of(forecast.market)
     place, old = partial(_place, now=forecast.cutoff), overrides_in(tables, market)
     reasons, places = {place(override): override.reason for override in old.values()}, set(map(place, new))
-    rows = [
-        override_row(
-            replace(override, reason=override.reason or reasons.get(place(override), "")), names, market.timeline
+    recorded = (
+        replace(
+            override,
+            reason=override.reason or reasons.get(place(override), ""),
+            author=author,
+            entered=date.today().isoformat(),
+            baseline=baseline_of(override, forecast),
         )
         for override in new
-    ]
+    )
+    rows = [override_row(override, names, market.timeline) for override in recorded]
     replaced = [row for row, override in old.items() if place(override) in places]
-    edited = replace(tables, overrides=tables.overrides.without(replaced).with_rows(rows))
+    edited = tables.with_table("overrides", tables.overrides.without(replaced).with_rows(rows))
     unmet_before = {override for override, _ in (forecast.overridden.unmet if forecast.overridden else ())}
     outcome = following(forecast, edited).overridden
     for override, note in outcome.unmet if outcome else ():
         if override not in unmet_before:
             raise Refusal(about_overrides.refused(note.facts["item"], note.facts["span"], note.facts["obstacle"]))
     return edited
+
+
+def baseline_of(override: Override, forecast: Forecast) -> float | None:
+    """The units sold and expected in its periods, before all overrides. None if the forecast ends before it does."""
+    if override.last >= forecast.periods:
+        return None
+    market, now, before = forecast.market, forecast.cutoff, forecast.overridden
+    columns, regions = market.columns_in(override.item), market.regions_in(override.item)
+    past, ahead = (
+        slice(max(override.first, 0), min(override.last + 1, now)),
+        slice(max(override.first, now), override.last + 1),
+    )
+    (sold, regional), expected = market.corrected, forecast.baseline[ahead, columns]
+    if override.item.region is not None and regional is not None and forecast.regions:
+        shares = before.shares if before and before.shares is not None else forecast.regions.shares
+        sold, expected = regional[:, :, regions], expected * shares[ahead, columns, regions].sum(axis=2)
+    total = float(np.nansum(sold[past, columns]) + expected.sum())
+    return float(round(total) if market.is_counted else f"{total:.6g}")
 
 
 def _place(override: Override, now: int) -> tuple[object, ...]:
@@ -100,11 +130,11 @@ def obstacles(tables: Tables, forecast: Forecast, new: Sequence[Override]) -> di
 
 def without_overrides_of(tables: Tables, market: Market, gone: Collection[Override]) -> Tables:
     rows = [row for row, override in overrides_in(tables, market).items() if override in gone]
-    return replace(tables, overrides=tables.overrides.without(rows))
+    return tables.with_table("overrides", tables.overrides.without(rows))
 
 
 def with_reason(tables: Tables, market: Market, chosen: Collection[Override], reason: str) -> Tables:
     column = tables.overrides.header.index("Reason")
     rows = [row for row, override in overrides_in(tables, market).items() if override in chosen]
     cells: dict[tuple[int, int], Cell] = {(row, column): reason.strip() or None for row in rows}
-    return replace(tables, overrides=tables.overrides.with_cells(cells))
+    return tables.with_table("overrides", tables.overrides.with_cells(cells))

@@ -33,7 +33,8 @@ def without_overrides(forecast: Forecast) -> Forecast:
 
 def with_overrides(forecast: Forecast, overrides: Sequence[Override]) -> Forecast:
     """The whole forecast, in units, with these overrides in place of any that it had. It needs no fit."""
-    base = replace(without_overrides(forecast), market=replace(forecast.market, overrides=tuple(overrides)))
+    base = replace(without_overrides(forecast), market=forecast.market.with_overrides(overrides))
+    base = base.with_history_of(forecast)
     current = sorted(
         (override for override in overrides if override.last >= base.cutoff), key=lambda override: override.breadth
     )
@@ -42,7 +43,7 @@ def with_overrides(forecast: Forecast, overrides: Sequence[Override]) -> Forecas
     spreading = _Spreading(base)
     unmet = tuple((override, note) for override in current if (note := spreading.apply(override)))
     before = Overridden(base.predicted, base.uncertainty, base.regions.shares if base.regions else None, unmet)
-    return replace(base.with_sales(spreading.sales), overridden=before)
+    return replace(base.with_sales(spreading.sales), overridden=before).with_history_of(base)
 
 
 class _Spreading:
@@ -50,13 +51,16 @@ class _Spreading:
 
     def __init__(self, forecast: Forecast) -> None:
         self._forecast, self.sales = forecast, forecast.by_region
-        self._shares = forecast.regions.shares if forecast.regions else np.ones_like(self.sales)
+        self._shares = forecast.regions.shares if forecast.regions else np.broadcast_to(1.0, self.sales.shape)
         self._free = np.broadcast_to(forecast.on_sale[:, :, None], self.sales.shape).copy()
         sold, regional = forecast.known.corrected
-        self._sold = np.nan_to_num(sold[:, :, None] if regional is None else regional)
-        self._sold *= np.isfinite(forecast.known_actual[: len(sold), :, None])
-        prices = np.zeros_like(forecast.predicted) if forecast.prices is None else np.nan_to_num(forecast.prices)
-        self._prices, self._ones = prices[:, :, None], np.ones((*prices.shape, 1))
+        self._sold = sold[:, :, None] if regional is None else regional
+        prices = (
+            np.broadcast_to(0.0, forecast.predicted.shape)
+            if forecast.prices is None
+            else np.nan_to_num(forecast.prices)
+        )
+        self._prices, self._ones = prices[:, :, None], np.broadcast_to(1.0, (*prices.shape, 1))
 
     def apply(self, override: Override) -> Note | None:
         """Says what stood in its way, if anything did."""
@@ -98,7 +102,8 @@ class _Spreading:
         """free cells = weights × (total - sold - settled) / Σ weights × value. The weights are the baseline."""
         values = self._prices if override.measure == REVENUE else self._ones
         past = slice(max(override.first, 0), self._forecast.cutoff)
-        sold = float((self._sold[past, cells[1], cells[2]] * values[past, cells[1]]).sum())
+        counts = np.isfinite(self._forecast.known_actual[past, cells[1], None])
+        sold = float(np.nansum(self._sold[past, cells[1], cells[2]] * counts * values[past, cells[1]]))
         value, sales, free = values[cells[:2]], self.sales[cells], self._free[cells]
         settled = float((sales * value)[~free].sum())
         rest = override.amount - sold - settled

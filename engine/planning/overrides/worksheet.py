@@ -5,23 +5,28 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.adjustments import PERCENT, REVENUE, UNITS, Item, Override
-from engine.core.arrays import Array, padded
+from engine.core.arrays import Array, padded, row_totals
 from engine.core.errors import InputError
+from engine.core.notes import counted
 from engine.core.periods import PARTS_OF_YEAR
+from engine.planning.budget import budget_periods, covered_by
 from engine.planning.plan.spans import total_units
 from engine.planning.price_paths import periods_in_year
-from engine.planning.published import Published, as_published, in_force, laid_on, published_totals
+from engine.planning.published import Kept
 from engine.planning.result import Forecast, Scope
+from engine.planning.rounded import rounded
 from engine.planning.scoping import through
 from engine.planning.versions import Version
-from engine.tables.items import groups_shown, item_label
+from engine.tables.items import groups_shown, in_reading_order, item_label, span_label
 from engine.tables.text.numbers import POINT, decimal_mark, read_number
 
 LAST_YEAR, BASELINE, OVERRIDE, FINAL, PUBLISHED = "Sold a year before", "Baseline", "Override", "Final", "Published"
+BUDGET, GAP = "Budget", "Gap to budget"
 BY_PERIOD = "period"
 # From here on, a figure is shown without decimals.
 SHOWN_WHOLE = 100
@@ -29,18 +34,54 @@ SHOWN_WHOLE = 100
 
 @dataclass(frozen=True)
 class Span:
-    """A column, from the period `first` up to `stop`. A `partial` one is cut by the horizon or the first sales."""
+    """A column, from the period `first` up to `stop`. A `partial` one is cut by the horizon or the first sales.
+
+    One that `is_total` stands at the side, and adds up what other columns show.
+    """
 
     label: str
     first: int
     stop: int
     partial: bool = False
+    is_total: bool = False
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     item: Item
     figure: str
+
+
+class _Figures:
+    """Every kind of figure, for a forecast that is seen in one region or in all."""
+
+    def __init__(self, forecast: Forecast, versions: Sequence[Version], budget: Version | None) -> None:
+        self.forecast, self.shown, self._versions, self._budget = forecast, rounded(forecast), versions, budget
+
+    @cached_property
+    def published(self) -> Kept:
+        return Kept(self.forecast, self._versions)
+
+    @cached_property
+    def budget(self) -> Kept:
+        return Kept(self.forecast, [self._budget] if self._budget else [])
+
+    @cached_property
+    def in_the_budget(self) -> Array:
+        return covered_by(self.budget, self.forecast)
+
+    def series(self, item: Item, figure: str) -> Array:
+        if figure in (PUBLISHED, BUDGET):
+            return (self.published if figure == PUBLISHED else self.budget).series(item)
+        forecast, figures = self.forecast, self.shown.baseline if figure == BASELINE else self.shown.final
+        columns = forecast.market.columns_in(item)
+        if figure == GAP:
+            covered = columns[self.in_the_budget[columns]]
+            return np.asarray(np.nansum(figures[:, covered], axis=1) - self.budget.series(item))
+        series = row_totals(figures, columns)
+        if figure != LAST_YEAR:
+            return series
+        unknown = np.full(periods_in_year(forecast.market), np.nan)
+        return padded(np.append(unknown, np.nan_to_num(series[: forecast.cutoff])), forecast.periods)
 
 
 def spans_on_offer(forecast: Forecast) -> dict[str, str]:
@@ -53,7 +94,8 @@ def spans_on_offer(forecast: Forecast) -> dict[str, str]:
 class Worksheet:
     """A scope's item with all its figures, then its parts with their final forecast, or with `every_line`.
 
-    `forecast` is the whole one. Sales stand in for the forecast in the periods that have passed.
+    `forecast` is the whole one. Sales stand in for the forecast in the periods that have passed. The parts
+    may be `sorted_by` a column, largest or smallest first.
     """
 
     def __init__(
@@ -63,17 +105,54 @@ class Worksheet:
         versions: Sequence[Version],
         unit: str = BY_PERIOD,
         every_line: bool = False,
+        budget: Version | None = None,
+        sorted_by: tuple[int, bool] | None = None,
     ) -> None:
         self.forecast, self.scope, self.now = forecast, scope, forecast.cutoff
-        self._versions, self._seen = versions, through(forecast, scope)
-        self._arrays: dict[str | None, dict[str, Array]] = {}
+        self.versions, self.budget, self.every_line = versions, budget, every_line
+        self._regions: dict[str | None, _Figures] = {}
         self._totals: dict[Line, Array] = {}
-        self.spans = list(self._spans(unit))
-        self.every_line = every_line
-        figures = [FINAL, BASELINE, OVERRIDE] + [PUBLISHED] * bool(versions)
-        figures += [LAST_YEAR] * bool(forecast.market.timeline.per_year)
+        self._seen = self._figures_in(scope.region).forecast
+        self.spans = [*self._spans(unit), *self._total_spans()]
+        self._firsts, self._stops = np.array([(span.first, span.stop) for span in self.spans]).T
+        figures = [FINAL, BASELINE, OVERRIDE]
+        if versions:
+            figures.append(PUBLISHED)
+        if budget:
+            figures += [BUDGET, GAP]
+        if forecast.market.timeline.per_year:
+            figures.append(LAST_YEAR)
+        parts = self._parts()
+        if sorted_by and sorted_by[0] < len(self.spans):
+            parts = self._sorted(parts, self.spans[sorted_by[0]], largest_first=sorted_by[1])
         self.lines = [Line(scope.item, figure) for figure in figures]
-        self.lines += [Line(part, figure) for part in self._parts() for figure in (figures if every_line else [FINAL])]
+        self.lines += [Line(part, figure) for part in parts for figure in (figures if every_line else [FINAL])]
+
+    def _total_spans(self) -> Iterator[Span]:
+        """The year behind, the year ahead, and the budget's if that is another."""
+        timeline, now, year = self.forecast.market.timeline, self.now, periods_in_year(self.forecast.market)
+        ahead = range(now, min(now + year, self.forecast.periods) if timeline.per_year else self.forecast.periods)
+        behind = range(max(now - (year if timeline.per_year else len(ahead)), 0), now)
+        for word, periods in (("Last", behind), ("Next", ahead)):
+            if periods:
+                label = f"{word} {counted(len(periods), timeline.noun).removeprefix('1 ')}"
+                yield Span(label, periods.start, periods.stop, is_total=True)
+        if (periods := budget_periods(self.forecast, self.budget)) and periods != ahead:
+            yield Span(span_label(timeline, periods.start, periods[-1]), periods.start, periods.stop, is_total=True)
+
+    def _sorted(self, parts: list[Item], span: Span, largest_first: bool) -> list[Item]:
+        columns_in = self._seen.market.columns_in
+        totals = {
+            region: np.nansum(self._figures_in(region).shown.final[span.first : span.stop], axis=0)
+            for region in {part.region for part in parts}
+        }
+        index_of = self._seen.market.index_of
+
+        def size(part: Item) -> float:
+            own = totals[part.region]
+            return float(own[index_of[part.product]] if part.product is not None else own[columns_in(part)].sum())
+
+        return sorted(parts, key=size, reverse=largest_first)
 
     def _spans(self, unit: str) -> Iterator[Span]:
         """From a year ago."""
@@ -98,7 +177,7 @@ class Worksheet:
             return [replace(self.scope.item, region=name) for name in market.regions if region is None]
         selling = np.flatnonzero(seen.on_sale[self.now :].any(axis=0)).tolist()
         if len(market.columns_of) == 1:
-            return [replace(market.item_of(index), region=region) for index in selling]
+            return [replace(market.item_of(index), region=region) for index in in_reading_order(market, selling)]
         groups = groups_shown(market) if self.scope.group is None else {}
         grouped = {family for families in groups.values() for family in families}
         families = {market.products[index].family for index in selling}
@@ -106,62 +185,47 @@ class Worksheet:
             Item(region=region, group=group) for group, members in groups.items() if families.intersection(members)
         ]
         return parts + [
-            Item(name, name if [market.names[at] for at in columns] == [name] else None, region)
+            Item(name, name if len(columns) == 1 and market.names[columns[0]] == name else None, region)
             for name, columns in market.columns_of.items()
             if name in families and name not in grouped
         ]
 
-    def _arrays_in(self, region: str | None) -> dict[str, Array]:
-        """Periods by products, for each kind of figure."""
-        if region not in self._arrays:
-            seen = (
-                self._seen
-                if region == self.scope.region
-                else through(self.forecast, replace(self.scope, region=region))
-            )
-            sold, year = seen.known_actual[: self.now], periods_in_year(seen.market)
-            self._arrays[region] = {
-                LAST_YEAR: padded(
-                    np.vstack([np.full((year, sold.shape[1]), np.nan), np.nan_to_num(sold)]), seen.periods
-                ),
-                BASELINE: np.vstack([sold, seen.baseline[self.now :]]),
-                FINAL: np.vstack([sold, seen.predicted[self.now :]]),
-                PUBLISHED: as_published(seen, self._versions),
-            }
-        return self._arrays[region]
+    def _figures_in(self, region: str | None) -> "_Figures":
+        if region not in self._regions:
+            seen = through(self.forecast, replace(self.scope, region=region))
+            self._regions[region] = _Figures(seen, self.versions, self.budget)
+        return self._regions[region]
 
     def series(self, item: Item, figure: str) -> Array:
         """By period, NaN where there is no figure."""
-        if figure == PUBLISHED and item.product is None and any(version.removed.names for version in self._published):
-            scope, seen = Scope.of(item, self.scope.revenue), self._seen
-            return published_totals(
-                laid_on(seen.market, self._versions, scope, seen.prices, seen.part_of), seen.periods
-            )
-        values = self._arrays_in(item.region)[figure][:, self._seen.market.columns_in(item)]
-        return np.where(np.isfinite(values).any(axis=1), np.nansum(values, axis=1), np.nan)
+        return self._figures_in(item.region).series(item, figure)
 
     def totals(self, item: Item, figure: str) -> Array:
-        """By column. A total that would lack some of its periods is NaN."""
+        """By column. A total that would lack some of its periods is NaN, though sales may have gaps."""
         if Line(item, figure) not in self._totals:
-            self._totals[Line(item, figure)] = np.array([*self._added_up(item, figure)])
+            self._totals[Line(item, figure)] = self._added_up(item, figure)
         return self._totals[Line(item, figure)]
 
-    def _added_up(self, item: Item, figure: str) -> Iterator[float]:
-        series, final = self.series(item, figure), self.series(item, FINAL)
-        for span in self.spans:
-            own = series[span.first : span.stop]
-            if np.isnan(own).all() or (figure == BASELINE and span.stop <= self.now):
-                yield np.nan
-            elif figure == PUBLISHED:  # The last version that reaches into it, and the sales from before that.
-                starts = (version.start for version in self._published)
-                begins = max(max(start for start in starts if start < span.stop) - span.first, 0)
-                yield np.nansum(final[span.first : span.first + begins]) + own[begins:].sum()
-            else:
-                yield own.sum() if figure == LAST_YEAR else np.nansum(own)
+    def _added_up(self, item: Item, figure: str) -> Array:
+        series = self.series(item, figure)
+        if figure == PUBLISHED:
+            return np.array([self._as_published(item, series, span) for span in self.spans])
+        periods = np.arange(len(series))
+        is_inside = (periods >= self._firsts[:, None]) & (periods < self._stops[:, None])
+        needed = 1 if figure in (FINAL, BASELINE) else self._stops - self._firsts
+        has_total = is_inside @ np.isfinite(series).astype(int) >= needed
+        if figure == BASELINE:
+            has_total &= self._stops > self.now
+        return np.where(has_total, is_inside @ np.nan_to_num(series), np.nan)
 
-    @cached_property
-    def _published(self) -> list[Published]:
-        return in_force(laid_on(self._seen.market, self._versions, self.scope, self._seen.prices, self._seen.part_of))
+    def _as_published(self, item: Item, published: Array, span: Span) -> float:
+        """The last version that reaches into a column, and the sales from before that."""
+        if np.isnan(published[span.first : span.stop]).all() or (span.is_total and span.stop <= self.now):
+            return np.nan
+        starts = (version.start for version in self._figures_in(item.region).published.in_force)
+        begins = max(*(start for start in starts if start < span.stop), span.first)
+        sold = np.nansum(self.series(item, FINAL)[span.first : begins]) if begins > span.first else 0
+        return float(sold + published[begins : span.stop].sum())
 
     @cached_property
     def _overrides(self) -> dict[Item, list[Override]]:

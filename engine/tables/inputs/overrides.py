@@ -36,7 +36,15 @@ def read_overrides(table: CheckedTable) -> dict[int, Override]:
         elif amount is not None and given[0] == PERCENT and amount > _MOST_PERCENT:
             row.reject(PERCENT, f"{amount:,.0f}% is too large a change. Give Units if that is meant.")
         elif amount is not None:
-            found[row.index] = Override(*place, given[0], amount, row.text("Reason"))
+            found[row.index] = Override(
+                *place,
+                given[0],
+                amount,
+                row.text("Reason"),
+                row.text("By"),
+                row.text("Entered"),
+                row.number("Baseline"),
+            )
             by_item[place.item].append(row.index)
     table.draft.fields["overrides"] = tuple(found.values())
     return found
@@ -60,7 +68,8 @@ def _on_the_conflict(place: Place, other: Override, other_row: int, timeline: Ti
 def override_row(override: Override, names: ItemNames, timeline: Timeline) -> tuple[Cell, ...]:
     amounts = (override.amount if measure == override.measure else None for measure in _MEASURES)
     span = span_cells(timeline, override.first, override.last)
-    return names.name(override.item), *span, override.item.region, *amounts, override.reason or None
+    record = override.reason or None, override.author or None, override.entered or None, override.baseline
+    return names.name(override.item), *span, override.item.region, *amounts, *record
 
 
 def _write(market: Market) -> Table:
@@ -80,6 +89,9 @@ SPEC = TableSpec(
         Column(PERCENT, NUMBER, "In place of Units: the change from the baseline, such as 10 or -5.", in_percent=True),
         Column(REVENUE, NUMBER, "In place of Units: the total revenue over its periods.", is_total=True),
         Column("Reason", TEXT, "Why the baseline will not do.", also=("Note", "Comment")),
+        Column("By", TEXT, "Who entered it.", also=("Author",)),
+        Column("Entered", TEXT, "The day on which it was entered."),
+        Column("Baseline", NUMBER, "The baseline for its periods on that day, in units. Review says if it moves."),
     ),
     key=("Item", "From", "Until", "Region"),
     one_of=_MEASURES,

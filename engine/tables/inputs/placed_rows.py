@@ -39,7 +39,7 @@ def placed_rows(table: CheckedTable) -> Iterator[tuple[Row, Place]]:
     rows = list(table.rows())
     if not rows:
         return
-    names, absent = ItemNames(draft.products, draft.aliases), []
+    names, absent = ItemNames.of(draft), []
     for row in rows:
         if item := names.item(row.text(heading)):
             if place := _place(row, item, draft.regions):

@@ -26,14 +26,14 @@ def _read(table: CheckedTable) -> None:
     draft, rows = table.draft, described_rows(table, PRODUCT)
     columns = {name_key(name): column for column, name in reversed(list(enumerate(draft.sales_names)))}
     keys = dict.fromkeys([*map(name_key, draft.sales_names), *rows])
-    no_sales, series = np.full(len(draft.sales), np.nan), []
+    no_sales, taken = np.full(len(draft.sales), np.nan), []
     for key in keys:
         name = draft.sales_names[columns[key]] if key in columns else rows[key].text("Product")
         sold = draft.sales[:, columns[key]] if key in columns else no_sales
         if product := _product(name, rows.get(key), sold, draft):
             draft.products.append(product)
-            series.append(sold)
-    draft.sales = np.array(series).reshape(len(series), len(draft.sales)).T
+            taken.append(columns.get(key, -1))
+    draft.sales = np.column_stack([draft.sales, no_sales])[:, taken]
     draft.products = _placed(draft.products, rows, draft)
     _refuse_circles(draft.products, rows)
     _refuse_too_many(table)

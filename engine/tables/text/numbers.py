@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterable
 from engine.core.errors import InputError, Question
 
 POINT, COMMA = "point", "comma"
+# A smaller share is shown as none.
+SMALLEST_SHARE = 0.0005
+_LARGEST_SPELT_OUT = 1e6
 
 _NOTHING = {"", "-", "--", "---", ".", "..", "...", "…", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "tbd", "?"}
 _DASHES = str.maketrans(dict.fromkeys("−–—‒‐", "-"))
@@ -139,9 +142,9 @@ def compact(value: float) -> str:
     return f"{value:.3g}"
 
 
-def in_full(value: float) -> str:
+def in_full(value: float, is_counted: bool = False) -> str:
     """`1,236`, for a sentence that a planner will check against a cell."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{round(value):,}" if is_counted or abs(value) >= 100 else f"{value:.3g}"
 
 
 def required_number(text: str, label: str, usual: str = POINT) -> float:
@@ -158,3 +161,15 @@ def required_number(text: str, label: str, usual: str = POINT) -> float:
 def is_a_change(cell: object) -> bool:
     """Whether it is written like `+200` or `10%`, and so must not pass for a total."""
     return isinstance(cell, str) and ("%" in cell or cell.lstrip().startswith("+"))
+
+
+def spoken(value: float, is_counted: bool) -> str:
+    """For a sentence: `7`, `12,345` or `1.23 M`."""
+    return f"{round(value):,}" if is_counted and abs(value) < _LARGEST_SPELT_OUT else compact(value)
+
+
+def percent(share: float, signed: bool = False) -> str:
+    """`12%`, `1.2%` or `0%`."""
+    if abs(share) < SMALLEST_SHARE:
+        return "0%"
+    return f"{share:{'+' if signed else ''},.{0 if round(abs(share), 3) >= 0.1 else 1}%}"

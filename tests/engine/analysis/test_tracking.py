@@ -1,6 +1,7 @@
 """Versions against sales, and what needs attention."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -10,14 +11,17 @@ from engine.analysis import attention
 from engine.analysis.attention import Refresh, needs_attention
 from engine.analysis.refresh_findings import changes_in_sales
 from engine.analysis.tracking import Tracking
+from engine.core.adjustments import PERCENT, Override
+from engine.planning.overrides.editing import with_new_overrides
 from engine.planning.plan.making import make_plan
 from engine.planning.published import as_published
 from engine.planning.result import Scope
 from engine.planning.versions import version_of
-from engine.reports.forecast import total_chart
+from engine.reports.sales_charts import line_chart
 from engine.reports.tracking import accuracy_report, changes_report, overrides_report, waterfall_report
 from engine.tables.text.period_columns import read_series
 from engine.workflow.publishing import cautions_on_publishing
+from engine.workflow.review import findings_of, with_done
 from tests import planner
 from tests.markets import monthly, with_rows, write_xlsx
 
@@ -39,8 +43,8 @@ SOLD = monthly(A=[100] * 13 + [120])
 
 def test_error_and_bias_by_lead_time(versions):
     by_lead = accuracy_report(Tracking(SOLD, versions, Scope())).listings[0].rows
-    assert by_lead[0] == ("1 month ahead", 2, *map(pytest.approx, (5 / 220, -5 / 220, 20 / 220)))
-    assert by_lead[1] == ("2 months ahead", 1, *map(pytest.approx, (20 / 120, -20 / 120, 20 / 120)))
+    assert by_lead[0] == ("1 month ahead", 2, *map(pytest.approx, (5 / 220, -5 / 220, 20 / 220, 20 / 220)))
+    assert by_lead[1] == ("2 months ahead", 1, *map(pytest.approx, (20 / 120, -20 / 120, 20 / 120, 20 / 120)))
 
 
 def test_the_value_of_overrides_the_waterfall_and_the_changes(versions):
@@ -64,7 +68,7 @@ def test_the_value_of_overrides_the_waterfall_and_the_changes(versions):
 def test_past_periods_show_what_was_published_for_them(versions):
     now = forecast(SOLD, FLAT)
     assert as_published(now, versions)[11:14, 0] == pytest.approx([np.nan, 100, 115], nan_ok=True)
-    line = next(own for own in total_chart(now, make_plan(now), versions).series if own.style == "line")
+    line = next(own for own in line_chart(now, make_plan(now), versions).series if own.label == "Published")
     assert (line.x[0], line.y[:2].tolist()) == (12, pytest.approx([100, 115]))
 
 
@@ -101,7 +105,7 @@ def test_needs_attention_names_each_kind_and_ranks_by_stake():
     assert (stakes[attention.RESTATED, "Restated"], stakes[attention.NEW, "New"]) == (70, 40)
     assert stakes[attention.VANISHED, "Gone"] == steady[12:24].sum()
     assert stakes.get((attention.OUTSIDE_BAND, "Spike"), 0) < 1000, "the odd period is not listed twice"
-    assert needs_attention(forecast(new), [], refresh, [findings[0].key]) == findings[1:]
+    assert needs_attention(forecast(new), [], refresh, findings[0].keys) == findings[1:]
     without_late = with_rows(monthly(Step=new.sales[:, new.index_of["Step"]]))
     assert attention.REVISION in {own.kind for own in needs_attention(forecast(without_late), [], refresh)}
 
@@ -133,3 +137,32 @@ def test_accuracy_counts_unplanned_sales_and_so_agrees_with_versions(two_product
     sold, published = (row[2] for row in waterfall_report(tracking).listings[0].rows)
     assert (sold, tracking.outcomes.bias) == (112 + 512 + 400, pytest.approx(published / sold - 1))
     assert [row for row in tracking.rows() if row[2] == "Bell"] == [("Real", "2025-01", "Bell", 1, 0, 0, 400)]
+
+
+def test_every_level_is_scored_beside_a_simple_rule():
+    products = [{"Product": name, "Family": family} for name, family in zip("ABC", "FFG", strict=True)]
+    sales = {"A": [100] * 12 + [130], "B": [100] * 12 + [80], "C": [100] * 12 + [70]}
+    before = with_rows(monthly(**{name: sold[:12] for name, sold in sales.items()}), products=products)
+    tracking = Tracking(
+        with_rows(monthly(**sales), products=products), [version_of(forecast(before, FLAT), "", "")], Scope()
+    )
+    errors = {row[0]: (row[2], row[5]) for row in accuracy_report(tracking).listings[2].rows}
+    misses = {"Total": 20, "Families": 10 + 30, "Products": 30 + 20 + 30}
+    assert errors == {level: pytest.approx((miss / 280, miss / 280)) for level, miss in misses.items()}
+
+
+def test_an_override_whose_baseline_has_moved_is_named_until_it_is_done(two_products, tmp_path):
+    project = planner.forecasted(two_products)
+    june = Override(project.result.forecast.market.item_of(0), 17, 17, PERCENT, 50, "Tender")
+    project = replace(project, tables=with_new_overrides(project.tables, project.result.forecast, [june], "Planning"))
+
+    def moved(project, months):
+        sales = planner.sales_sheet(months, Hub=100, Lock=500)
+        for row in sales[13:]:
+            row[1] = 200
+        project = planner.forecasted(planner.refresh(project, write_xlsx(tmp_path / "a.xlsx", Sales=sales)))
+        return project, [finding for finding in findings_of(project) if finding.kind == attention.MOVED_BASELINE]
+
+    project, (finding,) = moved(project, 15)
+    assert f"by Planning on {date.today()}, the baseline was 111. It is now 200." in finding.text
+    assert moved(with_done(project, finding.keys), 16)[1] == []

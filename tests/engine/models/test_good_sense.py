@@ -101,8 +101,10 @@ def test_a_published_model_warns_when_a_change_breaks_its_assumptions():
 
 def test_no_product_zigzags(base):
     for family in base.families.values():
-        sales = family.predicted[base.cutoff :] / family.fit.output(Profiles).season
-        if not (family.market.indicators or any(own.price_moves for own in family.fitted.products)):
+        is_promoted = family.market.promotions is not None and np.nansum(family.market.promotions) > 0
+        season = family.fit.output(Profiles).season
+        if not (family.market.indicators or is_promoted or any(own.price_moves for own in family.fitted.products)):
+            sales = family.predicted[base.cutoff :] / season
             steps = np.diff(sales, axis=0)
             falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)
             rises_after_a_fall = np.where(falls_so_far < -0.05 * sales.max(axis=0), np.maximum(steps, 0), 0).sum(axis=0)

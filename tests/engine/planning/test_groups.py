@@ -93,7 +93,7 @@ def test_an_event_and_a_scenario_reach_a_group(market):
 
 def test_an_export_has_its_groups_and_takes_a_change_to_one_back(market, tmp_path):
     engine.export(engine.forecast(market, FLAT), path := tmp_path / "a.xlsx")
-    book = openpyxl.load_workbook(path)
+    book = openpyxl.load_workbook(path, data_only=True)
     rows = {row[0].value: row[2] for row in book["Forecast grid"].iter_rows(min_row=2, max_row=11)}
     assert list(rows) == ["All", "Home", "Hub", "Hub 1", "Hub 2", "Lock 1", "Tools", "Drill", "Saw", "Pen"]
     assert (rows["Home"].value, rows["Tools"].value) == pytest.approx((600, 900))
@@ -121,4 +121,4 @@ def test_the_plan_of_all_has_each_groups_totals(market):
     plan, alone = make_plan(whole), make_plan(through(whole, HOME))
     assert plan.groups["Home"].totals == tuple(total for total in alone.totals if total.product == "All products")
     assert "Home, whole group" in {row[1] for row in totals_listing(whole, plan, "quarter").rows}
-    assert {row[0]: row[2] for row in outlook_listing(whole, plan).rows}["Tools, whole group"] == pytest.approx(6 * 900)
+    assert {row[0]: row[2] for row in outlook_listing(whole, plan).rows}["Tools"] == pytest.approx(6 * 900)

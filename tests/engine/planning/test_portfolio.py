@@ -17,8 +17,9 @@ from engine.models.registry import MODELS
 from engine.planning.result import Scope
 from engine.planning.scoping import ScopedPlans, through
 from engine.reports.comparison import comparison_report
-from engine.reports.forecast import sales_chart, verdict
+from engine.reports.forecast import verdict
 from engine.reports.outlook import headline
+from engine.reports.sales_charts import stacked_chart
 from engine.reports.scenarios import scenario_report
 from engine.tables.grouping import with_own_model
 from engine.tables.naming import ALL_PRODUCTS
@@ -262,9 +263,9 @@ def test_the_headline_names_the_scope_and_the_unit(tables):
 def test_a_plot_of_many_families_shows_the_largest_and_the_rest_as_one():
     market = simulated_company({f"F{number}": 2 for number in range(30)}, ["Here"], 24)
     result = engine.forecast(market, Settings(model="flat"))
-    lines = {own.label: own.y[-1] for own in sales_chart(result).series if own.style == "line"}
+    lines = {own.label: own.y[-1] for own in stacked_chart(result).series if own.style == "stack"}
     assert len(lines) == 9
-    assert sum(lines.values()) == pytest.approx(result.predicted[-1].sum())
+    assert sum(lines.values()) == pytest.approx(result.predicted[-1].sum(), abs=1)
     largest = max(result.families, key=lambda name: result.families[name].predicted[-1].sum())
     assert {largest, "22 other families"} <= set(lines)
 

@@ -38,3 +38,12 @@ def test_only_the_settings_that_count_are_offered():
 def test_changing_the_model_resets_what_it_cannot_use():
     chosen = Settings(model="population", estimator="descent", strength="weighted", horizon=7, growth="none")
     assert with_model(chosen, "bass") == Settings(model="bass", horizon=7, growth="none")
+
+
+def test_the_automatic_horizon_glides_as_a_launch_comes_and_goes():
+    market = generations(periods=60, gap=15, planned=0)
+    horizons = []
+    for months in range(35, 55):
+        result = forecast(replace(market, sales=market.sales[:months]), Settings(model="flat"))
+        horizons.append(result.periods - result.cutoff)
+    assert horizons == [*range(22, 12, -1), *[12] * 10]

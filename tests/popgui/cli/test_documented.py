@@ -74,6 +74,7 @@ STAND_INS = {
     "NAME=LOWER:UPPER": "p=0.01:0.1",
     "NAME": "Camera",
     "GROUP": "Imaging",
+    "VERSION": "Spring",
     "KIND,PRODUCT,PERIOD,PERCENT": "competitor,,150,20",
     "KIND,PRODUCT,PERIOD,PERCENT,FAMILY": "add,Next,2023-01,,Camera",
     "MODEL[:SETTING=VALUE,…]": "bass:form=classic",
@@ -225,6 +226,7 @@ def made_files(tmp_path_factory):
         patch.setattr("engine.core.parallel._processes_allowed", False)
         assert main(["forecast", "orders.csv", "--role", "Line=family", "-o", "small.popgui"]) == 0
         assert main(["forecast", "small.popgui", "-o", "sent.xlsx"]) == 0
+        assert main(["publish", "small.popgui", "--name", "Spring"]) == 0
     return folder
 
 
@@ -262,7 +264,7 @@ def inputs_for(command):
     if command == "inspect":
         others = sorted(path.name for path in Path().glob("*.csv") if path.name != "orders.csv")
         return [[name] for name in ("orders.csv", *others, "sent.xlsx")]
-    if command in ("refresh", "publish", "track"):
+    if command in ("refresh", "publish", "track", "budget"):
         return [["small.popgui"]]
     special = {"edits": [["small.popgui", "sent.xlsx"]], "study": [["2004"]], "": [[]]}
     return special.get(command, [["one.csv"], ["small.popgui"], ["sales.xlsx"]])
@@ -306,6 +308,7 @@ def test_each_command_runs_as_its_synopsis_has_it(failure_of, short_searches, sy
     command, placeholders = synopsis[1], synopsis[2].split()
     file = {"edits": "sent.xlsx", "rank": "small.popgui"}.get(command, "one.csv")
     files = {"PROJECT": "small.popgui", "FILE": file, "[FILE]": "orders.csv", "OLD": "First"}
+    files["[FILE]"] = "sent.xlsx" if command == "budget" else files["[FILE]"]
     files["NEW"] = "Second" if command == "merge" else "Premier"
     for last in placeholders[-1].split("|"):
         arguments = [files.get(word, word) for word in (*placeholders[:-1], last)]

@@ -61,7 +61,7 @@ def test_three_rounds_lose_nothing(run, project, tmp_path):
         assert (row["actual"] or None) == sold.get((row["period"], row["product"]))
         assert (row["lead"] == 1) == (row["version"] == row["period"])
     tables = open_project(project).tables
-    assert (tables.events.rows, tables.overrides.rows) == ((tuple(CORRECTION),), (tuple(OVERRIDE),))
+    assert (tables.events.rows, tables.overrides.rows) == ((tuple(CORRECTION),), ((*OVERRIDE, None, None, None),))
 
 
 def test_a_version_cannot_be_replaced_or_saved_over(run, project, tmp_path):

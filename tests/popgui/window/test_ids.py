@@ -30,7 +30,7 @@ def test_nothing_hangs_on_a_title(qtbot, monkeypatch):
     assert window.tabs.tabText(window.tabs.currentIndex()) == "DATA"
     assert window.dock.isVisible()
     choose(window, "view.plan")
-    assert (window.views[PageId.PRODUCTS].isVisible(), window.dock.isVisible()) == (True, False)
+    assert (window.views[PageId.ROADMAP].isVisible(), window.dock.isVisible()) == (True, False)
     window.views[PageId.ATTENTION].leads_to.emit(PageId.WORKSHEET, "")
     assert window.views[PageId.WORKSHEET].isVisible()
     window.close()
@@ -39,7 +39,7 @@ def test_nothing_hangs_on_a_title(qtbot, monkeypatch):
 def test_each_menu_item_has_an_id_to_itself(window, idle):
     choose(window, "file.sample.simulated-company")
     idle()
-    window.document.look_at(replace(window.document.scope, family="Hub"))
+    window.document.look_at(replace(window.document.scope, family="Lock"))
     menus = window.menuBar().findChildren(QMenu) + window.portfolio.findChildren(QMenu)
     for menu in menus:
         menu.aboutToShow.emit()

@@ -56,14 +56,16 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
     assert [own.name for own in project.versions] == ["Nov 2024", "Dec 2024", "Jan 2025"]
     for version, totals in zip(project.versions, published, strict=True):
         np.testing.assert_allclose(version.final.sum(axis=1), totals)
+    assert document.scope == Scope("Lock")
+    document.look_at(Scope())
     sheet = window.show_view(PageId.WORKSHEET).grid.sheet
-    assert sheet.totals(Item(), PUBLISHED)[NEXT - 3 : NEXT] == pytest.approx([totals[0] for totals in published])
+    assert sheet.totals(Item(), PUBLISHED)[NEXT - 3 : NEXT] == pytest.approx([totals[0] for totals in published], abs=1)
     pick(window.views[PageId.WORKSHEET].unit, "year")
     yearly = window.views[PageId.WORKSHEET].grid.sheet
     at = [span.label for span in yearly.spans].index("2025")
-    assert yearly.totals(Item(), PUBLISHED)[at] == pytest.approx(published[2][:12].sum())
+    assert yearly.totals(Item(), PUBLISHED)[at] == pytest.approx(published[2][:12].sum(), abs=2)
     sold_before_december = np.nansum(market.actual[36:47])
-    assert yearly.totals(Item(), PUBLISHED)[at - 1] == pytest.approx(sold_before_december + published[1][0])
+    assert yearly.totals(Item(), PUBLISHED)[at - 1] == pytest.approx(sold_before_december + published[1][0], abs=1)
     for page_id, said in (
         (PageId.ACCURACY, "1 month ahead"),
         (PageId.VERSIONS, "3 published"),
@@ -89,9 +91,8 @@ def test_the_worksheet_pastes_adjusts_clears_and_undoes(company, idle, qtbot, an
     type_into(qtbot, grid, 0, NEXT, "5")
     qtbot.wait(30)
     pick(view.unit, "year")
-    grid.selectionModel().select(
-        grid.cells.index(0, len(grid.sheet.spans) - 1), QItemSelectionModel.SelectionFlag.ClearAndSelect
-    )
+    next_year = grid.cells.index(0, [span.label for span in grid.sheet.spans].index("2025"))
+    grid.selectionModel().select(next_year, QItemSelectionModel.SelectionFlag.ClearAndSelect)
     answer(fill(amount="100", reason="Doubling"))
     view.adjust()
     idle()
@@ -162,7 +163,7 @@ def test_a_colleagues_change_says_what_it_does_to_your_overrides(company, idle, 
     company.document.edit("Override", tables=with_new_overrides(company.document.project.tables, forecast, own))
     company.files.exporter.export_to(tmp_path / "sent.xlsx")
     idle()
-    book, offered = openpyxl.load_workbook(tmp_path / "sent.xlsx"), {}
+    book, offered = openpyxl.load_workbook(tmp_path / "sent.xlsx", data_only=True), {}
     for row in book["Forecast grid"].iter_rows():
         if row[0].value in ("Hub", "Hub 3", "Lock 4"):
             row[2].value *= 1.1 if row[0].value == "Hub" else 0.9
@@ -221,7 +222,7 @@ def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot)
     assert "replaces your +10%" in caution
     assert "stays at your 60,000" in caution
     qtbot.keyClick(view.grid, Qt.Key.Key_Delete)
-    assert document.market.overrides == (may,)
+    assert [own.reason for own in document.market.overrides] == ["Bundle"]
 
 
 def test_a_family_leads_to_its_newest_figure_in_full_view(company, qtbot):

@@ -327,7 +327,7 @@ def test_plots_hover_hide_copy_and_follow_the_theme(forecasted):
     forecasted.forecaster.start()
     forecasted.forecaster.runner.wait()
     chart = forecasted.show_view(PageId.FORECAST).findChild(ChartView)
-    assert ("&lt;i&gt;&amp;" in chart.values_at(0.2), "actual 7,825" in chart.values_at(0.2)) == (True, True)
+    assert ("&lt;i&gt;&amp;" in chart.values_at(0.2), "7,825" in chart.values_at(0.2)) == (True, True)
     chart.legend.itemClicked.emit(chart.legend.item(0))
     assert "7,825" not in chart.values_at(0.2)
     forecasted.with_plot("copy")

@@ -44,7 +44,10 @@ class GridEdit:
     caution: str = ""
 
     def __str__(self) -> str:
-        decimals = 0 if min(abs(self.returned - self.sent), max(self.sent, self.returned) / 100) >= 1 else 2
+        are_whole = float(self.sent).is_integer() and float(self.returned).is_integer()
+        decimals = (
+            0 if are_whole or min(abs(self.returned - self.sent), max(self.sent, self.returned) / 100) >= 1 else 2
+        )
         figures = (
             f"{self.sent:,.{decimals}f} to {self.returned:,.{decimals}f}{' in revenue' * (self.measure == REVENUE)}"
         )
@@ -80,6 +83,25 @@ def edits_in_file(path: Path) -> GridEdits:
     return read_grid_edits(book)
 
 
+def grid_alone(book: Book) -> Grid:
+    """The products of the grid, by the periods that were sent, without its totals."""
+    grid, sent = (
+        book.sheet(GRID_SHEET).in_full(),
+        book.sheet(SENT_SHEET).in_full() if SENT_SHEET in book.names else None,
+    )
+    if sent is None or ITEM_HEADING not in grid.rows[0]:
+        return grid
+    labels = dict(zip(sent.rows[0][FIRST_PERIOD_COLUMN:], sent.rows[1][FIRST_PERIOD_COLUMN:], strict=True))
+    columns = [grid.rows[0].index(ITEM_HEADING), *(at for at, heading in enumerate(grid.rows[0]) if heading in labels)]
+    wholes = {row[1] for row in sent.rows[FIRST_SENT_ROW:]}
+    body = [
+        [row[at] for at in columns]
+        for row in grid.rows[1:]
+        if row[columns[0]] not in wholes and row[columns[-1]] is not None
+    ]
+    return Grid.of(GRID_SHEET, [["Product", *(labels[grid.rows[0][at]] for at in columns[1:])], *body])
+
+
 def read_grid_edits(book: Book, decimal: str | None = None) -> GridEdits:
     if GRID_SHEET not in book.names or SENT_SHEET not in book.names:
         return GridEdits()
@@ -102,6 +124,7 @@ class _Comparison:
         self._grid, self._headings, self._labels = grid, grid.rows[top], sent.rows[1]
         self._sent = {name_key(cell_text(row[0])): row for row in sent.rows[FIRST_SENT_ROW:]}
         self._seen: set[str] = set()
+        self._wholes = {name_key(cell_text(row[1])) for row in sent.rows[FIRST_SENT_ROW:] if row[1]}
         periods = {heading: at for at, heading in enumerate(sent.rows[0]) if at >= FIRST_PERIOD_COLUMN}
         self._columns = {at: periods.pop(own) for at, own in enumerate(self._headings) if own in periods}
         cells = [(row, at) for row in range(top + 1, len(grid.rows)) for at in self._columns]
@@ -121,6 +144,10 @@ class _Comparison:
         is_touched = False
         for at, sent_at in self._columns.items():
             before = figure if isinstance(figure := sent[sent_at], float) else 0.0
+            if (
+                cells[at] == UNCALCULATED and name_key(name) in self._wholes
+            ):  # Our sum, saved by a program that cannot add.
+                continue
             after = 0.0 if cells[at] is None and not before else self._total(row, at)
             if isinstance(after, str):
                 self.unread.append(f"cell {self._grid.address(row, at)} {after}")

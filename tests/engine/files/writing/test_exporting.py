@@ -25,7 +25,7 @@ from engine.files.project.contents import Project
 from engine.files.project.storage import save_project
 from engine.files.reading.importing import import_file
 from engine.files.writing.exporting import write_template
-from tests.markets import INDICATORS, INTEL, ROOT, generations
+from tests.markets import INDICATORS, INTEL, ROOT, formulas_in, generations
 
 SLIP = Scenario("Slip", (Change("launch", "Product 10", "163"),))
 
@@ -86,7 +86,7 @@ def test_users_text_stays_text(tmp_path):
     export(result, tmp_path / "out.xlsx", scenarios=[Scenario("=2+2")])
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value in names} == {"s"}
-    assert "f" not in {cell.data_type for cell in cells}
+    assert formulas_in(tmp_path / "out.xlsx") == []
     assert read_market(tmp_path / "out.xlsx").names == names
     export(result, tmp_path / "out.csv")
     with (tmp_path / "out.csv").open(encoding="utf-8-sig") as file:
