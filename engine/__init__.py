@@ -12,13 +12,14 @@ from engine.estimation.options import Limit
 from engine.files.frames import market_from_frames, to_frame
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.importing import read_market
-from engine.files.writing.exporting import export
+from engine.files.writing.exporting import export, export_orders
 from engine.planning.plan.making import make_plan
 from engine.planning.result import Forecast
 from engine.planning.run import forecast
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.planning.scenarios.outcomes import run_scenario
 from engine.planning.settings import Settings
+from engine.supply.plan import plan_supply
 from engine.version import __version__
 
 __all__ = [
@@ -39,9 +40,11 @@ __all__ = [
     "__version__",
     "compare",
     "export",
+    "export_orders",
     "forecast",
     "make_plan",
     "market_from_frames",
+    "plan_supply",
     "read_market",
     "run_scenario",
     "to_frame",

@@ -25,6 +25,7 @@ RESTATED, NEW, VANISHED = "Restated history", "New product", "Vanished product"
 MISSED_LAUNCH, EARLY_LAUNCH, UNMET = "Missed launch", "Early launch", "Override not met"
 STILL_INCOMPLETE, LOOKALIKE = "Still marked incomplete", "Same product?"
 MOVED_BASELINE = "Override to check"
+SHORTAGE, EXCESS = "Likely shortage", "Likely excess"
 _LARGE_REVISION = 0.15
 # Below this share of what its family sells in a period, a miss or a revision is not worth a look.
 _TRIFLE = 0.02
@@ -36,7 +37,7 @@ _FEWEST_UNITS = 2
 class Finding:
     """`stake` is the units in question. `first` and `last` are the labels of its periods, if it has any.
 
-    `other` is the product that a new one may be.
+    `other` is the product that a new one may be, and `money` what the stake is worth.
     """
 
     kind: str
@@ -46,6 +47,7 @@ class Finding:
     first: str = ""
     last: str = ""
     other: str = ""
+    money: float | None = None
 
     @property
     def keys(self) -> set[str]:
@@ -88,7 +90,26 @@ def needs_attention(
 def _ranked(findings: Iterable[Finding], forecast: Forecast) -> list[Finding]:
     now = forecast.cutoff
     recent = set(map(forecast.market.timeline.label, range(now - periods_in_year(forecast.market), now)))
-    return sorted(findings, key=lambda own: (own.kind == ODD_PERIOD and own.last not in recent, -own.stake))
+
+    def rank(finding: Finding) -> tuple[bool, float, float]:
+        return finding.kind == ODD_PERIOD and finding.last not in recent, -(finding.money or 0), -finding.stake
+
+    return sorted(findings, key=rank)
+
+
+def joined_by_money(findings: Sequence[Finding], of_supply: Sequence[Finding], forecast: Forecast) -> list[Finding]:
+    """Where those `of_supply` have a value, the others count at their prices, and those with none come after."""
+    if any(finding.money for finding in of_supply):
+        findings = [replace(finding, money=_at_its_price(finding, forecast) or None) for finding in findings]
+    return _ranked([*findings, *of_supply], forecast)
+
+
+def _at_its_price(finding: Finding, forecast: Forecast) -> float:
+    """At that of the first forecast period; 0 if there is none."""
+    if forecast.prices is None:
+        return 0
+    prices, columns = forecast.prices[forecast.cutoff], forecast.market.columns_in(finding.item)
+    return finding.stake * float(np.nan_to_num(prices[columns] if columns.size else prices).mean())
 
 
 def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -> list[Finding]:
@@ -99,13 +120,7 @@ def findings_in(scope: Scope, findings: Sequence[Finding], forecast: Forecast) -
     kept = [finding for finding in findings if holds(scope.item, finding.item) or holds(finding.item, scope.item)]
     if not scope.revenue or forecast.prices is None:
         return kept
-    prices = np.nan_to_num(forecast.prices[forecast.cutoff])
-
-    def in_revenue(finding: Finding) -> Finding:
-        columns = forecast.market.columns_in(finding.item)
-        return replace(finding, stake=finding.stake * float((prices[columns] if columns.size else prices).mean()))
-
-    return _ranked(map(in_revenue, kept), forecast)
+    return _ranked([replace(finding, stake=_at_its_price(finding, forecast)) for finding in kept], forecast)
 
 
 def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator[Finding]:

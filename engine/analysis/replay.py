@@ -1,18 +1,21 @@
 """Forecast one product from each past period with only what was known then."""
 
+import contextlib
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from engine.core.arrays import Array, padded, ratio
-from engine.core.errors import FitError, InputError
+from engine.core.errors import FitError, InputError, PopGUIError
 from engine.core.market import Market
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
-from engine.models.lifecycle.model import fit_product, has_own_curve, on_calendar
+from engine.models.lifecycle.model import LIFECYCLE, fit_product, has_own_curve, on_calendar
 from engine.models.rules import FLAT, REPEAT, repeat_previous, stay_as_they_are
-from engine.planning.settings import Settings
+from engine.planning.history.window import Window, fit_window
+from engine.planning.run import forecast_in
+from engine.planning.settings import Settings, model_for
 
 WITH_INDICATORS, COMBINED = "Curves with indicators", "Curves combined"
 _MOST_ORIGINS = 200
@@ -54,12 +57,20 @@ def _from_origin(market: Market, settings: Settings, index: int, leads: int, ori
         forecasts[FLAT.label] = stay_as_they_are(known, periods)[:, index]
         if index:
             forecasts[REPEAT.label] = repeat_previous(known, periods)[:, index]
+    if (model := model_for(settings)) is not LIFECYCLE:
+        with contextlib.suppress(PopGUIError):
+            window = Window(min(fit_window(market, settings)[0], origin), origin, periods)
+            chosen = forecast_in(known.without_totals_from(origin), settings, window, progress.quiet())
+            forecasts[model.label] = chosen.predicted[:, index]
     actual = padded(market.actual[:, index], periods)
     return {label: (sales - actual)[origin:] for label, sales in forecasts.items()}
 
 
 def replay(market: Market, settings: Settings, product: str, leads: int = 12, progress: Progress = SILENT) -> Replay:
-    """Only the origins from which every method could forecast count, so that all are scored alike."""
+    """The life-cycle curves, the simple rules and the model of the `settings`.
+
+    Only the origins from which every method could forecast count, so that all are scored alike.
+    """
     index = market.names.index(product)
     sold = np.flatnonzero(market.observed[:, index])
     origins = sold[:: len(sold) // _MOST_ORIGINS + 1].tolist()

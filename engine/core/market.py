@@ -16,6 +16,7 @@ from engine.core.endings import has_ended
 from engine.core.errors import InputError
 from engine.core.notes import Note, listed
 from engine.core.periods import Timeline
+from engine.core.supply import Supply
 
 NEVER = 10**6
 NO_SEASON = "none"
@@ -30,6 +31,7 @@ _MOST_FRACTIONS = 0.01
 @dataclass(frozen=True)
 class Product:
     """`end` is the planner's last selling period; `adjustment` is a fraction added to the strength.
+    A planned launch may be late by up to `launch_slip` periods.
 
     `price_moves` is set for a fit: from the first forecast period on, the planned price over the one with no plan.
     So are the `uplift` of a promotion and the price `elasticity`, where the sales tell of them; and, for a model that
@@ -59,6 +61,7 @@ class Product:
     season: str = ""
     uplift: float | None = None
     elasticity: float | None = None
+    launch_slip: int = 0
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,7 @@ class Market:
     marketing_known_until: int = NEVER
     aliases: tuple[Alias, ...] = ()
     promotions: Array | None = None
+    supply: Supply = field(default_factory=Supply)
 
     def __post_init__(self) -> None:
         def place(product: Product) -> tuple[object, ...]:

@@ -140,6 +140,12 @@ class Timeline:
         label = self.label(index)
         return f"{self.noun} {label}" if self.first.unit == NUMBER and label.lstrip("-").isdigit() else label
 
+    def dated(self, index: int) -> str:
+        """For other programs: the period's first day, like `2026-03-01`; or its label where that day is unknown."""
+        period = self.period(index)
+        is_on_the_calendar = period.unit not in (NUMBER, *COUNTED_PARTS) and "fy" not in period.style.lower()
+        return period.first_day.isoformat() if is_on_the_calendar else period.label
+
     def index(self, period: Period) -> int | None:
         """Where a period falls, or None where it is of another kind."""
         unit = self.first.unit

@@ -1,13 +1,15 @@
 """The first sample: a simulated maker of smart-home devices, with its accessories, garden range and spare parts."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.analysis.studies.simulated_company import simulated_company
+from engine.core.adjustments import Item
 from engine.core.arrays import Array, padded
 from engine.core.market import Market, Product
+from engine.core.supply import OpenOrder, ResourceCapacity, Supply, Terms
 
 _MONTHS = 71  # From January 2021 to November 2026.
 _REGIONS = "Americas", "Asia", "Europe"
@@ -49,6 +51,25 @@ _LINES = (
     _Line("Relay board", "Spare parts", 32, 9, lot=20),
     _Line("Transformer", "Spare parts", 27, 1.2, -0.1),
 )
+_DEVICE_LEAD_TIME, _COST_SHARE = 3, 0.55
+# The generations before the present ones have had their last order, and end soon.
+_MONTHS_LEFT, _MONTHS_OF_LAST_BUY = 6, 3
+_ASSEMBLY, _CAPACITY_SHARE = "Assembly line", 1.35
+# The outgoing doorbell's chip can be ordered only for a short while, and its successor may be late.
+_LAST_MONTH_ON_SALE, _LAUNCH_SLIP = _MONTHS + 7, 3
+_FURTHER_TERMS: dict[str, dict[str, Any]] = {
+    "Doorbell 4": {
+        "last_order": _MONTHS + 1,
+        "salvage_value": 20,
+        "switching": 0.2,
+        "support_until": _LAST_MONTH_ON_SALE + 24,
+        "failure_rate": 0.01,
+    },
+    "Battery pack": {"lead_time": 2, "order_multiple": 250},
+    "Relay board": {"minimum_order": 50},
+}
+# One product is running short, and one is overstocked.
+_MONTHS_IN_STOCK = {"Battery pack": 1.5, "Key fob": 22, "Lock motor": 6, "Transformer": 6, "Sprinkler timer": 3}
 _GROUPS = {"Accessories": "Add-ons", "Garden": "Add-ons", "Spare parts": "Spare parts"}
 
 
@@ -60,6 +81,8 @@ def company_sample() -> Market:
     sales = list(np.round(_DEVICE_SCALE * devices.regional_sales * noise).transpose(1, 0, 2))
     prices, promotions = list(padded(devices.prices, _MONTHS + 12).T), [np.full(_MONTHS + 12, np.nan)] * len(products)
 
+    for columns in devices.columns_of.values():
+        products[columns[-2]] = replace(products[columns[-2]], end=_MONTHS + _MONTHS_LEFT - 1)
     for family, wait in _PLANNED.items():
         newest = int(devices.columns_of[family][-1])
         price = round(1.06 * np.nanmax(devices.prices[:, newest]))
@@ -70,6 +93,8 @@ def company_sample() -> Market:
         promotions.append(np.full(_MONTHS + 12, np.nan))
     # The outgoing doorbell is marked down when its successor comes.
     outgoing = int(devices.columns_of["Doorbell"][-1])
+    products[outgoing] = replace(products[outgoing], end=_LAST_MONTH_ON_SALE)
+    products[len(devices.products)] = replace(products[len(devices.products)], launch_slip=_LAUNCH_SLIP)
     prices[outgoing][_MONTHS + _PLANNED["Doorbell"]] = round(0.8 * prices[outgoing][_MONTHS - 1])
 
     for line in _LINES:
@@ -82,7 +107,7 @@ def company_sample() -> Market:
         promotions.append(is_promoted if line.is_promoted else np.full(_MONTHS + 12, np.nan))
 
     regional = np.stack(sales, axis=1)
-    return replace(
+    market = replace(
         devices,
         products=tuple(products),
         sales=regional.sum(axis=2),
@@ -90,6 +115,27 @@ def company_sample() -> Market:
         prices=np.column_stack(prices),
         promotions=np.column_stack(promotions),
     )
+    return replace(market, supply=_supply(market, rng))
+
+
+def _supply(market: Market, rng: np.random.Generator) -> Supply:
+    """Stock for a few months of recent sales, with an order under way where the lead time is long."""
+    terms = [Terms(Item(), lead_time=1), Terms(Item(group="Devices"), lead_time=_DEVICE_LEAD_TIME, order_multiple=100)]
+    orders = []
+    for index in np.flatnonzero(market.ends >= _MONTHS).tolist():
+        product, rate = market.products[index], np.nan_to_num(market.sales[-2:, index]).mean()
+        is_device = product.group == "Devices"
+        assert market.prices is not None
+        price = product.price or float(np.nanmax(market.prices[:, index]))
+        on_hand = round(rate * _MONTHS_IN_STOCK.get(product.name, rng.uniform(1.6, 2.6)))
+        own = Terms(market.item_of(index), on_hand, unit_cost=round(_COST_SHARE * price, 2))
+        if is_device and product.end is not None and product.name not in _FURTHER_TERMS:
+            own = replace(own, on_hand=round(_MONTHS_OF_LAST_BUY * rate), last_order=_MONTHS - _DEVICE_LEAD_TIME - 1)
+        elif is_device and rate:
+            orders += [OpenOrder(product.name, _MONTHS + due, round(rate, -2)) for due in range(1, _DEVICE_LEAD_TIME)]
+        terms.append(replace(own, resource=_ASSEMBLY if is_device else None, **_FURTHER_TERMS.get(product.name, {})))
+    capacity = round(_CAPACITY_SHARE * np.nansum(market.sales[-12:, market.columns_in(Item(group="Devices"))]) / 12, -3)
+    return Supply(tuple(terms), tuple(orders), (ResourceCapacity(_ASSEMBLY, capacity),))
 
 
 def _promoted_months(rng: np.random.Generator) -> Array:

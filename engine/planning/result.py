@@ -281,6 +281,12 @@ class Forecast:
         """For each product, whether its model does: see `Uncertainty.band`."""
         return np.array([MODELS[fitted.model].knows_zeros for fitted in self.fits])[self.market.family_numbers]
 
+    @property
+    def autocorrelations(self) -> Array:
+        """That of each product's noise."""
+        of_families = [round(fitted.fit.uncertainty.autocorrelation, 1) if fitted.fit else 0 for fitted in self.fits]
+        return np.array(of_families)[self.market.family_numbers]
+
     @cached_property
     def _band(self) -> tuple[Array, Array]:
         return self.uncertainty.band(self.predicted, self.settings.level, self.knows_zeros)

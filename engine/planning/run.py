@@ -50,6 +50,13 @@ def forecast_in(
     return result
 
 
+def lengthened(forecast: Forecast, horizon: int, progress: Progress = SILENT) -> Forecast:
+    """The same forecast, made again for more periods."""
+    window = forecast.window._replace(stop=forecast.cutoff + horizon)
+    result = forecast_in(forecast.market, forecast.settings, window, progress)
+    return with_overrides(result, forecast.market.overrides) if forecast.market.overrides else result
+
+
 def _fits_of(previous: Forecast | None) -> dict[str, tuple[FamilyFit, ...]]:
     """A sole family is always fitted anew, since asking for a forecast again can mean nothing else."""
     if previous is None or len(previous.fits) == 1:

@@ -114,6 +114,7 @@ def findings_json(findings: Sequence[Finding]) -> list[dict[str, Any]]:
             "item": item_label(own.item),
             "period": own.first or None,
             "stake": own.stake,
+            "money": own.money,
             "text": own.text,
         }
         for own in findings

@@ -6,7 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from engine.analysis.attention import Finding
+from engine.analysis.attention import EXCESS, Finding
+from engine.analysis.supply_findings import IN_A_WORD
 from engine.core.adjustments import Item
 from engine.core.arrays import Array, ratio
 from engine.core.market import Market
@@ -45,7 +46,7 @@ class Items:
 
     def rows_with(self, kind: str, search: str, with_ended: bool) -> Array:
         wanted = search_key(search)
-        kept = self.kinds[kind] & (with_ended or kind == ENDED or ~self.kinds[ENDED])
+        kept = self.kinds[kind] & (with_ended or kind in (ENDED, EXCESS) or ~self.kinds[ENDED])
         return np.flatnonzero(kept & [wanted in text for text in self.searched] if wanted else kept)
 
 
@@ -88,11 +89,15 @@ def items_of(forecast: Forecast, findings: Sequence[Finding] | None) -> Items:
         columns.append(
             (Heading("Findings", COUNT, "Its own, under Review."), np.where(flagged, flagged, np.nan)[order])
         )
+    risks = {own.item.product: own for own in findings or () if own.kind in IN_A_WORD}
+    columns += _supply_columns([risks.get(name) for name in market.names], order) if risks else []
     kinds = {
         ALL: np.ones(len(order), dtype=bool),
         WITH_FINDINGS: flagged[order] > 0,
         WITH_OVERRIDES: overrides[order] > 0,
     }
+    for kind in IN_A_WORD:
+        kinds[kind] = np.array([name in risks and risks[name].kind == kind for name in market.names])[order]
     kinds |= {f"Class {letter}": classes[order] == place for place, letter in enumerate("ABC")}
     kinds |= {stage: stages[order] == place for place, stage in enumerate(STAGES)}
     for pattern in sorted(set(filter(None, pattern_of)) - set(STAGES)):
@@ -104,6 +109,15 @@ def items_of(forecast: Forecast, findings: Sequence[Finding] | None) -> Items:
         kinds,
         tuple(f"{search_key(product.name)}|{search_key(product.family)}" for product in products),
     )
+
+
+def _supply_columns(risks: Sequence[Finding | None], order: Array) -> list[tuple[Heading, Labels | Array]]:
+    """`risks` has one for each product."""
+    words = [IN_A_WORD[risk.kind] if risk else None for risk in risks]
+    money = np.array([risk and risk.money for risk in risks], dtype=float)
+    kind = Heading("Stock", help="Whether a shortage or an excess is likely."), Labels(words, order)
+    at_stake = Heading("At stake", COUNT, "The money in that shortage or excess."), money[order]
+    return [kind, at_stake] if np.isfinite(money).any() else [kind]
 
 
 def _counts(market: Market, items: Iterable[Item]) -> Array:

@@ -339,6 +339,9 @@ def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int
         amount_kind(forecast),
         "The size of what is in question.",
     )
-    rows = [(finding.kind, finding.stake, finding.text) for finding in findings[:most]]
+    rows = [(finding.kind, finding.stake, finding.money, finding.text) for finding in findings[:most]]
     more = f"And {len(findings) - len(rows):,} more, with less at stake." if len(findings) > len(rows) else ""
-    return listing("Needs attention", ["What", stake, "Why"], rows, more)
+    if not any(finding.money for finding in findings):
+        return listing("Needs attention", ["What", stake, "Why"], [(*row[:2], row[3]) for row in rows], more)
+    money = Heading("Money at stake", COUNT, "Sales count at their price, and stock in excess at its cost.")
+    return listing("Needs attention", ["What", stake, money, "Why"], rows, more)

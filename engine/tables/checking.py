@@ -1,5 +1,6 @@
 """Read a table's cells so that each bad one is recorded, and gather what the good ones say."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question
-from engine.core.limits import MAX_VALUE
+from engine.core.limits import MAX_PERIODS, MAX_VALUE
 from engine.core.market import Alias, Product
 from engine.core.notes import Note
 from engine.core.periods import Timeline
@@ -18,6 +19,11 @@ from engine.tables.naming import Naming
 from engine.tables.text.period_columns import cell_text, locate, locate_span
 
 HEADER = -1
+_MOST_YEARS = 5
+
+
+def sheet_title(table: str) -> str:
+    return table.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Problem:
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.table.title()}, cell {cell_address(self.row + 1, self.column)}: {self.reason}"
+        return f"{sheet_title(self.table)}, cell {cell_address(self.row + 1, self.column)}: {self.reason}"
 
 
 @dataclass
@@ -125,6 +131,14 @@ class Row:
         else:
             return float(value)
         return None
+
+    def duration(self, column: str) -> int | None:
+        """In periods. A part of one counts as a whole."""
+        periods, timeline = self.number(column, at_least=0), self.table.draft.timeline
+        if periods is not None and periods > (_MOST_YEARS * timeline.per_year if timeline.per_year else MAX_PERIODS):
+            self.reject(column, f"{column} counts {timeline.noun}s, and {periods:g} are too many. Are these days?")
+            return None
+        return None if periods is None else math.ceil(periods)
 
     def period(self, column: str) -> int | None:
         return self.table.period(self.index, list(self.cells).index(column), self.cells[column])

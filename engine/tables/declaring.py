@@ -9,7 +9,7 @@ from functools import cached_property
 
 from engine.core.market import Market
 from engine.tables.cells import Cell, Table
-from engine.tables.checking import CheckedTable
+from engine.tables.checking import CheckedTable, sheet_title
 
 TEXT, NUMBER, PERIOD = "text", "number", "period"
 # A column that names an item may hold a product, a family, a group or All.
@@ -37,6 +37,8 @@ class Column:
     """Whether `25%` stands for 25 here, and not for 0.25."""
     is_total: bool = False
     """Whether a change, such as `10%`, might be typed here by mistake."""
+    is_duration: bool = False
+    """Whether it counts periods, so that a heading which speaks of days or weeks calls for converting it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +68,8 @@ class TableSpec:
     """For a sheet whose name a workbook may well use for something else: what it must hold to be read."""
     is_strict: bool = False
     """Whether a column that is not read would change what a row means."""
+    keeps_repeats: bool = False
+    """Whether two rows that are alike count twice."""
     is_read_last: bool = False
     is_seldom_used: bool = False
     is_exported_empty: bool = True
@@ -76,7 +80,7 @@ class TableSpec:
 
     @property
     def label(self) -> str:
-        return self.title or self.name.title()
+        return self.title or sheet_title(self.name)
 
     @property
     def has_products_across(self) -> bool:

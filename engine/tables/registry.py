@@ -20,11 +20,14 @@ from engine.tables.inputs import (
     groups,
     indicators,
     marketing,
+    open_orders,
     overrides,
     products,
     regions,
+    resources,
     sales,
     starting_base,
+    supply,
     total_market,
 )
 from engine.tables.naming import Naming
@@ -53,6 +56,9 @@ class Tables:
     market: Table = declared_table(total_market.SPEC)
     indicators: Table = declared_table(indicators.SPEC)
     settings: Table = declared_table(starting_base.SPEC)
+    supply: Table = declared_table(supply.SPEC)
+    open_orders: Table = declared_table(open_orders.SPEC)
+    resources: Table = declared_table(resources.SPEC)
     identities: Register = ()
 
     def table(self, name: str) -> Table:
@@ -68,8 +74,21 @@ class Tables:
         return changed
 
     def fit_alike(self, other: Tables) -> bool:
-        """Whether they differ in their overrides at most, which no model sees."""
-        return replace(self, overrides=other.overrides) == other
+        """Whether they differ in their overrides and their supply at most, which no model sees."""
+        return replace(self, overrides=other.overrides).with_supply_of(other) == other
+
+    def with_supply_of(self, other: Tables) -> Tables:
+        tables = self
+        for name in OF_SUPPLY:
+            if tables.table(name) is not other.table(name):
+                tables = tables.with_table(name, other.table(name))
+        return tables
+
+    @property
+    def has_supply(self) -> bool:
+        """Names alone, as in a table that is yet to be filled in, are none."""
+        rows = (*self.supply.rows, *self.open_orders.rows)
+        return any(cell is not None for row in rows for cell in row[1:])
 
     @cached_property
     def product_names(self) -> list[str]:
@@ -153,6 +172,7 @@ class Tables:
 SPECS: dict[str, TableSpec] = {table.name: table.metadata["spec"] for table in fields(Tables) if table.metadata}
 # The tables of units sold, whose figures can be added up.
 OF_SALES = tuple(name for name, spec in SPECS.items() if spec.adds_up)
+OF_SUPPLY = "supply", "open_orders", "resources"
 # For each level, the table that has a row for each of its names.
 DESCRIBING = {spec.describes: spec for spec in SPECS.values() if spec.describes}
 

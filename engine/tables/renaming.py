@@ -90,7 +90,7 @@ class _Renaming:
             rows = [_without_itself(spec, row) for row in _folded(spec, table.rows, rows, width=1)]
         elif spec.figures:
             rows = _folded(spec, table.rows, rows, width)
-        else:
+        elif not spec.keeps_repeats:
             rows = list(dict.fromkeys(rows))
         return Table(table.header, tuple(rows))
 

@@ -11,11 +11,13 @@ from engine.core.market import Family, Market
 from engine.core.notes import Note, about_tables
 from engine.core.notes.joining import folded_alike
 from engine.core.periods import Timeline
+from engine.core.supply import Supply
 from engine.tables.checking import CheckedTable, MarketDraft, Problem, Unreadable
 from engine.tables.declaring import TableSpec
 from engine.tables.grouping import unrelated_warning
 from engine.tables.identities import Register, identities_in, identities_of
-from engine.tables.registry import SPECS, Tables
+from engine.tables.inputs.supply import supply_so_far
+from engine.tables.registry import OF_SUPPLY, SPECS, Tables
 from engine.tables.text.periods import INCOMPLETE
 from engine.tables.zeros_to_come import without_zeros_to_come
 
@@ -52,6 +54,21 @@ def checked_against(market: Market, tables: Tables, name: str) -> CheckedTable:
         list(market.aliases),
     )
     return _checked(tables, SPECS[name], draft)
+
+
+def supply_in(tables: Tables, market: Market) -> Supply:
+    """As the tables have it now, for a market that may be older."""
+    supply, problems = check_supply(tables, market)
+    if problems:
+        raise InputError(str(problems[0]))
+    return supply
+
+
+def check_supply(tables: Tables, market: Market) -> tuple[Supply, list[Problem]]:
+    draft = checked_against(market, tables, OF_SUPPLY[0]).draft
+    for name in OF_SUPPLY:
+        SPECS[name].read(_checked(tables, SPECS[name], draft))
+    return supply_so_far(draft), draft.problems
 
 
 def _checked(tables: Tables, spec: TableSpec, draft: MarketDraft) -> CheckedTable:

@@ -24,6 +24,7 @@ from engine.workflow.recognising import with_names_of_the_file
 from engine.workflow.review import with_findings
 from engine.workflow.settling import with_earlier_conflicts
 from engine.workflow.sources import known_source, new_warnings, source_of, with_source
+from engine.workflow.stock_files import with_stock_renewed
 
 
 def refreshed(project: Project, read: Attempt, path: Path | None, history: str | None = None) -> Project:
@@ -53,8 +54,9 @@ def refreshed(project: Project, read: Attempt, path: Path | None, history: str |
         news = [*name_notes, *merged.notes, *whole_notes]
     news += _cautions(project, read.imported)
     after = with_source(replace(after, filed=merged.filed), replace(source, tables=merged.reading), earlier)
-    conflicts = with_earlier_conflicts(after, merged.conflicts, earlier)
+    conflicts = with_earlier_conflicts(after, merged.conflicts, after.sources[0], earlier)
     after = replace(after, merge_log=MergeLog(tuple(news), merged.details, tuple(set_aside), conflicts))
+    after = with_stock_renewed(after, before) if market else after
     return with_findings(after, before, check(ours)[0], market)
 
 

@@ -3,19 +3,36 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from engine.analysis.attention import LOOKALIKE, RESTATED, STILL_INCOMPLETE, Finding, Refresh, needs_attention
+from engine.analysis.attention import (
+    LOOKALIKE,
+    RESTATED,
+    STILL_INCOMPLETE,
+    Finding,
+    Refresh,
+    joined_by_money,
+    needs_attention,
+)
 from engine.analysis.refresh_findings import changes_in_sales
+from engine.analysis.supply_findings import supply_findings
 from engine.core.market import Market
 from engine.files.project.contents import Project
 from engine.planning.versions import version_of
+from engine.supply.plan import SupplyPlan
+from engine.workflow.ordering import supply_plan_of
 
 # These say that figures have just changed, which is news even where they have changed before.
 _OF_ONE_REFRESH = (RESTATED, STILL_INCOMPLETE)
 
 
-def findings_of(project: Project) -> list[Finding]:
+def findings_of(project: Project, supply_plan: SupplyPlan | None = None) -> list[Finding]:
+    """A `supply_plan` that is given spares making it again."""
     assert project.result
-    return needs_attention(project.result.forecast, project.versions, project.refresh, project.reviewed)
+    forecast, done = project.result.forecast, set(project.reviewed)
+    findings = needs_attention(forecast, project.versions, project.refresh, done)
+    if plan := supply_plan or supply_plan_of(project):
+        of_supply = [finding for finding in supply_findings(plan) if done.isdisjoint(finding.keys)]
+        return joined_by_money(findings, of_supply, forecast)
+    return findings
 
 
 def with_findings(project: Project, before: Project, old: Market | None, new: Market | None) -> Project:

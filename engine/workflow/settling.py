@@ -18,7 +18,7 @@ def _sides(project: Project, conflicts: Iterable[Conflict]) -> dict[str, Sides]:
     paths = {conflict.source for conflict in conflicts}
     return {
         source.path: Sides(project.tables, under_todays_names(source.tables, project.tables))
-        for source in project.sources
+        for source in (*project.sources, *project.stock_sources)
         if source.path in paths and source.tables != NO_TABLES
     }
 
@@ -36,10 +36,10 @@ def open_conflicts(project: Project) -> dict[Conflict, Note]:
 
 
 def with_earlier_conflicts(
-    project: Project, new: Collection[Conflict], replaced: Source | None
+    project: Project, new: Collection[Conflict], latest: Source, replaced: Source | None
 ) -> tuple[Conflict, ...]:
-    """The `new` ones of the file just read, and the earlier ones, of which it takes over those that it speaks of."""
-    earlier, latest = project.merge_log.conflicts, project.sources[0]
+    """The `new` ones of the `latest` file, and the earlier ones, of which it takes over those that it speaks of."""
+    earlier = project.merge_log.conflicts
     if not (new or earlier):
         return ()
     sides = Sides(project.tables, under_todays_names(latest.tables, project.tables))

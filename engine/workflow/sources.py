@@ -66,12 +66,12 @@ def known_source(project: Project, path: Path | None) -> Source | None:
 
 
 def changed_source(project: Project) -> Path | None:
-    """The file or folder that was read last, if it is there and no longer what was read."""
-    source = project.source
-    if source and source.path and source.fingerprint:
+    """The file or folder of sales that was read last, or a file of stock, that is no longer what was read."""
+    sources = (project.source, *project.stock_sources) if project.source and project.source.path else ()
+    for source in sources:
         with contextlib.suppress(InputError):
-            is_changed = fingerprint_of(read_content(*source.paths)) != source.fingerprint
-            return Path(source.path) if is_changed else None
+            if source.fingerprint and fingerprint_of(read_content(*source.paths)) != source.fingerprint:
+                return Path(source.path)
     return None
 
 

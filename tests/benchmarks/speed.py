@@ -5,6 +5,8 @@
 
 import os
 
+from tests.benchmarks.orders import many_orders, order_levels
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import subprocess
@@ -214,6 +216,8 @@ if __name__ == "__main__":
             portfolio,
             monthly_portfolios,
             many_products,
+            many_orders,
+            order_levels,
             versions,
         )
     }

@@ -98,7 +98,7 @@ class Project:
 
     The `sources` begin with the one that was read last, and `filed` holds what they have said, the latest word of each
     cell. `reviewed` are the keys of the findings and notes that the planner is done with. The `budget` is one of
-    the `versions`, or a grid that was imported.
+    the `versions`, or a grid that was imported. `stock_sources` are the files that hold only stock or open orders.
     """
 
     tables: Tables = field(default_factory=Tables)
@@ -116,6 +116,7 @@ class Project:
     merge_log: MergeLog = MergeLog()
     budget: Version | None = None
     view: LastView = field(default_factory=LastView)
+    stock_sources: tuple[Source, ...] = ()
 
     @property
     def source(self) -> Source | None:
@@ -124,4 +125,4 @@ class Project:
 
     @property
     def source_files(self) -> list[Path]:
-        return [path for source in self.sources for path in source.paths]
+        return [path for source in (*self.sources, *self.stock_sources) for path in source.paths]

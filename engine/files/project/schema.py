@@ -88,6 +88,7 @@ READING = record(
     edits=optional(TEXT),
     packs=many(in_order(TEXT, TEXT)),
     strays=optional(TEXT),
+    unknown=optional(TEXT),
 )
 SOURCE = record(
     Source,
@@ -136,6 +137,7 @@ PRODUCT = record(
     season=TEXT,
     uplift=optional(REAL),
     elasticity=optional(REAL),
+    launch_slip=WHOLE,
 )
 COMPETITOR = record(Competitor, start=WHOLE, performance=REAL, price=optional(REAL), until=optional(WHOLE), name=TEXT)
 INDICATOR = record(
@@ -367,7 +369,9 @@ PUBLISHED_VERSION = record(
 SCOPE = record(
     Scope, family=optional(TEXT), product=optional(TEXT), region=optional(TEXT), revenue=SWITCH, group=optional(TEXT)
 )
-FINDING = record(Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, other=TEXT)
+FINDING = record(
+    Finding, kind=TEXT, item=ITEM, text=TEXT, stake=REAL, first=TEXT, last=TEXT, other=TEXT, money=optional(REAL)
+)
 
 # The whole.
 
@@ -390,6 +394,7 @@ PROJECT = record(
     scenarios=many(SCENARIO),
     service_level=REAL,
     sources=many(SOURCE),
+    stock_sources=many(SOURCE),
     filed=AS_READ,
     merge_log=MERGE_LOG,
     forecast=Held(lambda project: project.result and project.result.forecast, optional(FORECAST)),

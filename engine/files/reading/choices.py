@@ -51,6 +51,7 @@ ANSWERS = {
     "families": GROUPINGS,
     "edits": {"take": "Take them as overrides", "ignore": "Leave them out"},
     "strays": {"swap": "Day and month changed places", "keep": "They are right", "drop": "Leave them out"},
+    "unknown": {"ignore": "Leave them out"},
     "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
@@ -87,6 +88,7 @@ class ImportChoices:
     edits: str | None = None
     packs: Pairs = ()
     strays: str | None = None
+    unknown: str | None = None
 
     def __post_init__(self) -> None:
         for name in PAIRED:

@@ -22,6 +22,7 @@ from engine.planning.settings import OPTIONS, Settings
 from engine.planning.settings_text import setting_text
 from engine.reports.base import AMOUNT, CHANGE, COUNT, PERCENT, TEXT, Heading, Listing, Report, formatted
 from engine.tables.cells import Cell, Table
+from engine.tables.checking import sheet_title
 from engine.tables.declaring import PERIOD, TableSpec
 from engine.tables.registry import SPECS, Tables
 from engine.tables.text.numbers import SMALLEST_SHARE
@@ -152,8 +153,11 @@ class ExcelWriter:
         _fit_columns(sheet, report.listings)
         return sheet
 
-    def inputs(self, tables: Tables, settings: Settings | None = None) -> dict[str, Any]:
-        """The workbook layout, which imports again. Returns the sheets, by their tables' names."""
+    def inputs(self, tables: Tables, settings: Settings | None = None, with_all: bool = False) -> dict[str, Any]:
+        """The workbook layout, which imports again; `with_all`, even the sheets that few ever fill.
+
+        Returns the sheets, by their tables' names.
+        """
         sheets = {}
         for name, spec in SPECS.items():
             table = tables.table(name)
@@ -162,12 +166,12 @@ class ExcelWriter:
                     (option.label, setting_text(key, getattr(settings, key)) or None) for key, option in OPTIONS.items()
                 ]
                 table = SPECS[name].table((*table.rows, *chosen))
-            if table.rows or spec.is_exported_empty:
+            if table.rows or spec.is_exported_empty or with_all:
                 sheets[name] = self._input_sheet(spec, table)
         return sheets
 
     def _input_sheet(self, spec: TableSpec, table: Table) -> Any:
-        sheet = self.sheet(spec.name.title())
+        sheet = self.sheet(sheet_title(spec.name))
         kinds = [spec.column(column).kind for column in range(len(table.header))]
         self._headings(sheet, 0, table.header, [kind != TEXT for kind in kinds])
         periods = [column for column, kind in enumerate(kinds) if kind == PERIOD]

@@ -1,16 +1,15 @@
 """The exported workbook and CSV file, and the blank template."""
 
-import csv
-import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from engine.analysis.tracking import Tracking
 from engine.core.collecting import collection_paused
 from engine.core.errors import InputError
 from engine.core.progress import SILENT, Progress
-from engine.files.atomic import write_atomically
+from engine.files.writing.csv_file import write_csv
 from engine.files.writing.excel_writer import ExcelWriter
 from engine.files.writing.grid_sheet import write_grid, write_grid_as_sent
 from engine.files.writing.summary_sheet import write_summary
@@ -38,10 +37,14 @@ from engine.reports.lifecycle import life_cycle_listings, life_cycles
 from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_listing
 from engine.reports.scenarios import scenario_report, side_by_side
+from engine.reports.supply.orders import order_list, stocks_in
+from engine.reports.supply.overview import stock_overview, transitions_and_resources
 from engine.reports.tracking import tracking_reports
-from engine.tables.cells import Table, as_csv_text
+from engine.supply.plan import SupplyPlan, plan_supply
+from engine.tables.cells import Table
 from engine.tables.registry import Tables, tables_of
-from engine.tables.text.numbers import COMMA, POINT
+from engine.tables.text.numbers import POINT
+from engine.tables.validation import supply_in
 
 
 @collection_paused()
@@ -74,7 +77,7 @@ def export(
     scope = scope_named(whole.market, family, group, revenue)
     forecast = through(tested_for(whole, scope.family), scope)
     if output_kind(path) == ".csv":
-        _write_csv(forecast, path, decimal)
+        write_csv(views.forecast_listing(forecast), path, decimal)
         return
     plan = make_plan(forecast, service_level, progress.part(0, 0.2))
     writer = ExcelWriter(progress)
@@ -86,6 +89,11 @@ def export(
         details.append(writer.data_sheet(regions_listing(forecast)))
     if len(forecast.shown) > 1:
         writer.data_sheet(items_of(forecast, None).listing)
+    # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
+    inputs = (tables or tables_of(whole.market)).with_products_listed()
+    if inputs.has_supply:
+        supply = plan_supply(whole, service_level, progress.part(0.3, 0.4), supply=supply_in(inputs, whole.market))
+        details += _write_supply(writer, supply, scope)[1:]
 
     totals = [plans.totals_listing(forecast, plan, unit) for unit in dict.fromkeys(total.unit for total in plan.totals)]
     what_ifs = _scenario_reports(whole, scenarios, scope, progress)
@@ -105,8 +113,6 @@ def export(
         if report:
             sheet = writer.report_sheet(report)
             details += [] if report in what_ifs else [sheet]
-    # A product that is listed cannot be mistaken for a total or a counter when the export is imported.
-    inputs = (tables or tables_of(whole.market)).with_products_listed()
     for table, sheet in writer.inputs(inputs, forecast.settings).items():
         is_filled = any(any(row[1:]) for row in inputs.table(table).rows) or table == "settings"
         if not (is_filled and (unhide or table == "overrides")):
@@ -115,6 +121,35 @@ def export(
         sheet.hide()
     write_grid_as_sent(writer, forecast, whole)
     writer.save(path)
+
+
+def export_orders(
+    plan: SupplyPlan,
+    path: str | os.PathLike[str],
+    *,
+    only_now: bool = False,
+    decimal: str = POINT,
+    family: str | None = None,
+    group: str | None = None,
+) -> None:
+    """Write the order list as a `.csv` file with the `decimal` mark, or as a workbook with the plan behind it.
+
+    It may hold `only_now` the orders of the first period, and those of one `family` or `group`.
+    """
+    path, scope = Path(path), scope_named(plan.demand.forecast.market, family, group)
+    if output_kind(path) == ".csv":
+        write_csv(order_list(plan, stocks_in(plan, scope), only_now), path, decimal, whole_counts=True)
+        return
+    writer = ExcelWriter(SILENT)
+    _write_supply(writer, plan, scope, only_now)
+    writer.save(path)
+
+
+def _write_supply(writer: ExcelWriter, plan: SupplyPlan, scope: Scope, only_now: bool = False) -> list[Any]:
+    """Returns the sheets, the order list first."""
+    stocks = stocks_in(plan, scope)
+    orders = writer.data_sheet(order_list(plan, stocks, only_now))
+    return [orders, *map(writer.report_sheet, [stock_overview(plan, stocks), *transitions_and_resources(plan, stocks)])]
 
 
 def _diagnostic_reports(forecast: Forecast) -> list[Report | None]:
@@ -141,15 +176,15 @@ def export_report(report: Report, path: Path) -> None:
     writer.save(path)
 
 
-def write_tables(tables: Tables, path: Path, settings: Settings | None = None) -> None:
+def write_tables(tables: Tables, path: Path, settings: Settings | None = None, with_all: bool = False) -> None:
     output_kind(path, [".xlsx"])
     writer = ExcelWriter(SILENT)
-    writer.inputs(tables, settings)
+    writer.inputs(tables, settings, with_all)
     writer.save(path)
 
 
 def write_template(path: Path) -> None:
-    write_tables(Tables(Table(("Period", "Product 1", "Product 2", "Product 3"))), path)
+    write_tables(Tables(Table(("Period", "Product 1", "Product 2", "Product 3"))), path, with_all=True)
 
 
 def _scenario_reports(
@@ -164,17 +199,3 @@ def _scenario_reports(
         except InputError as error:
             reports.append(Report(f"Scenario: {scenario.name}", summary=f"This scenario could not be run. {error}"))
     return [side_by_side(forecast, outcomes, scope), *reports] if len(outcomes) > 1 else reports
-
-
-def _write_csv(forecast: Forecast, path: Path, decimal: str) -> None:
-    """Where the decimal mark is a comma, Excel expects semicolons between the cells."""
-    if decimal not in (POINT, COMMA):
-        raise InputError(f"The decimal mark must be {POINT} or {COMMA}, not “{decimal}”.")
-
-    def written(cell: object) -> object:
-        return repr(cell).replace(".", ",") if decimal == COMMA and isinstance(cell, float) else as_csv_text(cell)
-
-    table, text = views.forecast_listing(forecast), io.StringIO()
-    rows = [[heading.label for heading in table.headings], *table.rows]
-    csv.writer(text, delimiter=";" if decimal == COMMA else ",").writerows(map(written, row) for row in rows)
-    write_atomically(path, text.getvalue().encode("utf-8-sig"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 from engine.core.bands import band_percentiles
-from engine.core.paths import Paths, percentiles
+from engine.core.paths import Paths, accumulated, percentiles
 from engine.core.results import LaterLife
 from engine.planning.plan.parts import Capacity, ProductPlan, Range, Total
 from engine.planning.plan.spans import calendar_spans
@@ -79,7 +79,7 @@ class Figures:
         )
 
         demand, peak_rates = np.cumsum(expected, axis=1), percentiles(paths.max(axis=1), [self._service_level])[0]
-        least, most, production = percentiles(_accumulated(paths), [*self._band, self._service_level])
+        least, most, production = percentiles(accumulated(paths), [*self._band, self._service_level])
         least, most, lower, upper = (
             np.minimum(least, demand),
             np.maximum(most, demand),
@@ -139,14 +139,6 @@ def _later_lives(forecast: Forecast) -> tuple[Array, Array]:
             columns = forecast.market.columns_of[fitted.family]
             remaining[columns], peaks_later[columns] = later.remaining, later.peaks_later
     return remaining * forecast.factors[-1], peaks_later
-
-
-def _accumulated(paths: Array) -> Array:
-    """`np.cumsum` along the periods, which NumPy does far more slowly on a middle axis."""
-    totals = paths.copy()
-    for period in range(1, paths.shape[1]):
-        totals[:, period] += totals[:, period - 1]
-    return totals
 
 
 def _peaks(paths: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from engine.core.bands import Uncertainty, band_percentiles
 from engine.core.collecting import collection_paused
 from engine.core.errors import InputError
 from engine.core.parallel import parallel_map
-from engine.core.paths import PATHS, Paths, Simulator, percentiles
+from engine.core.paths import PATHS, Paths, Simulator, batches, percentiles
 from engine.core.progress import SILENT, Progress
 from engine.planning.plan.figures import Demand, Figures
 from engine.planning.plan.parts import Capacity, Plan, ProductPlan
@@ -21,8 +21,6 @@ from engine.planning.settings import Settings
 from engine.tables.items import groups_shown
 from engine.tables.naming import ALL_PRODUCTS
 
-# Products times periods. So many paths still fit the processor's cache.
-_CELLS_AT_A_TIME = 500
 _BATCHES_HELD = 40
 _DOING = "Simulating the plan"
 
@@ -88,10 +86,10 @@ class _Planner:
         yield from ((family, self.no_paths()) for family in families if not waiting[family])
 
         sums: dict[str, Array] = {}
-        batches = list(self._batches(columns[sells[columns]]))
-        for first in range(0, len(batches), _BATCHES_HELD):
-            held = batches[first : first + _BATCHES_HELD]
-            part = progress.part(first / len(batches), (first + len(held)) / len(batches))
+        work = list(batches(columns[sells[columns]], forecast.autocorrelations, forecast.periods - now))
+        for first in range(0, len(work), _BATCHES_HELD):
+            held = work[first : first + _BATCHES_HELD]
+            part = progress.part(first / len(work), (first + len(held)) / len(work))
             for simulated in parallel_map(partial(self._simulated, simulator), held, part, _DOING, threads_only=True):
                 for family, sales in simulated:
                     sums[family] = sums[family] + sales if family in sums else sales
@@ -109,18 +107,6 @@ class _Planner:
         paths = simulator.paths(forecast.predicted[cells], uncertainty, names, families)
         self._keep(columns, paths)
         return list(zip(families, paths.sales, strict=True))
-
-    def _batches(self, columns: Array) -> Iterator[tuple[Array, float]]:
-        """Products whose noise is alike in its autocorrelation, and that autocorrelation."""
-        forecast = self.forecast
-        of_families = [
-            round(fitted.fit.uncertainty.autocorrelation, 1) if fitted.fit else 0 for fitted in forecast.fits
-        ]
-        autocorrelations = np.array(of_families)[forecast.market.family_numbers[columns]]
-        size = max(_CELLS_AT_A_TIME // (forecast.periods - forecast.cutoff), 1)
-        for autocorrelation in np.unique(autocorrelations).tolist():
-            alike = columns[autocorrelations == autocorrelation]
-            yield from ((batch, autocorrelation) for batch in np.split(alike, range(size, len(alike), size)))
 
     def _keep(self, columns: Array, paths: Paths) -> None:
         self.lives.update(zip(columns.tolist(), self.figures.lives(columns, paths), strict=True))
@@ -163,12 +149,9 @@ def total_bands(
     """For sales that all lie ahead: the band of each product's total, and that of the total of all."""
     simulator, ends = Simulator(len(predicted), settings.seed), band_percentiles(settings.level)
     bands, everything = np.zeros((len(names), 2)), np.zeros(PATHS)
-    size = max(_CELLS_AT_A_TIME // len(predicted), 1)
-    for first in range(0, len(names), size):
-        batch = slice(first, first + size)
-        totals = simulator.paths(predicted[:, batch], uncertainty.of(batch), names[batch], families[batch]).sales.sum(
-            axis=1
-        )
+    for batch, _ in batches(np.arange(len(names)), np.zeros(len(names)), len(predicted)):
+        products = [names[index] for index in batch], [families[index] for index in batch]
+        totals = simulator.sales(predicted[:, batch], uncertainty.of(batch), *products).sum(axis=1)
         bands[batch] = percentiles(totals, ends).T
         everything += totals.sum(axis=0)
     return bands, percentiles(everything, ends)

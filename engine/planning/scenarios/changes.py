@@ -8,11 +8,12 @@ from engine.core.errors import InputError
 from engine.core.market import Market, Product
 from engine.models.strength import competitor_ends, performances, usual_step
 from engine.tables.cells import name_key
-from engine.tables.text.period_columns import locate
+from engine.tables.text.period_columns import locate, locate_span
 
 KINDS = {
     "add": "Add a product",
     "launch": "Move a launch",
+    "end": "Move an End",
     "performance": "Change performance",
     "price": "Change price",
     "competitor": "Competitor jumps",
@@ -24,8 +25,8 @@ KINDS = {
 class Change:
     """One of `KINDS`. `percent` is the change in percent.
 
-    add: `product`, `period`, and optionally its gain on the product before it. launch: `product` and the
-    new `period`. performance: `product` and `percent`. price: those, from `period` on. competitor: `percent`
+    add: `product`, `period`, and optionally its gain on the product before it. launch and end: `product`
+    and the new `period`. performance: `product` and `percent`. price: those, from `period` on. competitor: `percent`
     from `period` on. growth: `percent` a year (a period, where the calendar is unknown), from `period` on.
     `family` is that of an added product; a competitor or growth concerns all families unless one is named.
     """
@@ -43,6 +44,7 @@ class Change:
         return {
             "add": f"Add {self.product} in {self.period}" + (f", {amount} on the one before" if amount else ""),
             "launch": f"Launch {self.product} in {self.period}",
+            "end": f"End {self.product} in {self.period}",
             "competitor": f"Competitor performance {amount}{since}",
             "growth": f"Market growth {amount}{since}",
         }.get(self.kind, f"{self.product}: {self.kind} {amount}{since}")
@@ -61,8 +63,8 @@ def factor_of(change: Change) -> float:
 
 
 def start_of(market: Market, change: Change) -> int:
-    if not change.period and change.kind in ("add", "launch"):
-        raise InputError(f"{KINDS[change.kind]}: give the launch period.")
+    if not change.period and change.kind in ("add", "launch", "end"):
+        raise InputError(f"{KINDS[change.kind]}: give the {'last' if change.kind == 'end' else 'launch'} period.")
     period = locate(market.timeline, change.period) if change.period else market.periods
     if period < market.periods:
         first = market.timeline.named(market.periods)
@@ -78,13 +80,8 @@ def changed_market(market: Market, change: Change, periods: int) -> Market:
         return _with_product(market, change, periods)
     index = keys.index(name_key(change.product))
     product = market.products[index]
-    if change.kind == "launch":
-        if market.has_sold[index]:
-            raise InputError(f"{product.name} has already launched.")
-        shift = start_of(market, change) - product.launch
-        product = replace(
-            product, launch=product.launch + shift, end=None if product.end is None else product.end + shift
-        )
+    if change.kind in ("launch", "end"):
+        product = rescheduled(product, change, market, bool(market.has_sold[index]))
     else:
         product = replace(product, **{change.kind: getattr(product, change.kind) * factor_of(change)})
     if change.kind == "price":
@@ -92,6 +89,19 @@ def changed_market(market: Market, change: Change, periods: int) -> Market:
         path = tuple(price * (factor if period >= start else 1) for period, price in enumerate(product.price_path))
         product = replace(product, price_path=path)
     return replace(market, products=(*market.products[:index], product, *market.products[index + 1 :]))
+
+
+def rescheduled(product: Product, change: Change, market: Market, has_sold: bool) -> Product:
+    """With another launch or End. A planned End moves with the launch."""
+    period = start_of(market, change)
+    if change.kind == "end":
+        last = locate_span(market.timeline, change.period)[1]
+        if last < product.launch:
+            raise InputError(f"{product.name} would end before its launch.")
+        return replace(product, end=last)
+    if has_sold:
+        raise InputError(f"{product.name} has already launched.")
+    return replace(product, launch=period, end=None if product.end is None else product.end + period - product.launch)
 
 
 def _with_product(market: Market, change: Change, periods: int) -> Market:

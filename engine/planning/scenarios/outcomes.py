@@ -10,6 +10,7 @@ from engine.core.adjustments import Item
 from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
+from engine.core.market import Product
 from engine.core.notes import Note, about_planning, listed
 from engine.core.notes.joining import each_once
 from engine.core.progress import SILENT, Progress
@@ -19,7 +20,7 @@ from engine.models.strength import product_strengths, with_assumed_values
 from engine.planning.families import family_label, family_named
 from engine.planning.fitting import fit_families, jobs_for
 from engine.planning.result import Forecast, Scope
-from engine.planning.scenarios.changes import KINDS, Change, Scenario, changed_market, factor_of, start_of
+from engine.planning.scenarios.changes import KINDS, Change, Scenario, changed_market, factor_of, rescheduled, start_of
 from engine.tables.cells import name_key
 
 _SPECK = 1e-4
@@ -83,6 +84,22 @@ def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
     return Outcome(
         scenario, products, base, predicted, notes, like, price_factors, _uncertainty(forecast, predicted, like)
     )
+
+
+def products_in(outcome: Outcome, forecast: Forecast) -> list[Product]:
+    """With the launches and Ends that they have in the scenario."""
+    known = forecast.known
+    products = {name_key(product.name): product for product in known.products}
+    for change in outcome.scenario.changes:
+        key = name_key(change.product)
+        if change.kind == "add":
+            like = known.products[outcome.like[outcome.products.index(change.product.strip())]]
+            products[key] = Product(
+                change.product.strip(), start_of(known, change), family=like.family, group=like.group
+            )
+        elif change.kind in ("launch", "end"):
+            products[key] = rescheduled(products[key], change, known, has_sold=False)
+    return [products[name_key(name)] for name in outcome.products]
 
 
 def _uncertainty(forecast: Forecast, predicted: Array, like: Array) -> Uncertainty:

@@ -72,6 +72,7 @@ def _described_product(name: str, row: Row, first_sale: int | None) -> Product |
         similar,
         replaces=_replaced(row),
         season=_season(row),
+        launch_slip=row.duration("Launch slip") or 0,
     )
     if product.installed_base and product.launch > 0:
         row.reject("Installed base", f"{name} launches later, so none can be in use in the first period.")
@@ -165,6 +166,7 @@ def _write(market: Market) -> Table:
             None if product.replaces is None else joined_list(product.replaces) or REPLACES_NOTHING,
             joined_list(other_names.get(product.name, ())),
             product.season or None,
+            as_cell(product.launch_slip or None),
         )
 
     return SPEC.table(map(row, market.products))
@@ -172,7 +174,7 @@ def _write(market: Market) -> Table:
 
 SPEC = TableSpec(
     name="products",
-    hint="All optional. A future Launch plans a product. Scroll right for Group, Replaces, Also called and Season.",
+    hint="All optional. A future Launch plans a product. Scroll right for Group, Replaces, Season and more.",
     columns=(
         Column("Product", TEXT, "Its name. Type over it to rename it everywhere.", required=True, names=PRODUCT),
         Column(
@@ -209,6 +211,12 @@ SPEC = TableSpec(
             TEXT,
             f"Blank: learned from the sales. Or {NO_SEASON}, or the product or family whose season it should borrow.",
             names=ITEM,
+        ),
+        Column(
+            "Launch slip",
+            NUMBER,
+            "The most periods by which a planned launch may be late. Last-time buys allow for it.",
+            is_duration=True,
         ),
     ),
     key=("Product",),

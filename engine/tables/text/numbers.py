@@ -173,3 +173,12 @@ def percent(share: float, signed: bool = False) -> str:
     if abs(share) < SMALLEST_SHARE:
         return "0%"
     return f"{share:{'+' if signed else ''},.{0 if round(abs(share), 3) >= 0.1 else 1}%}"
+
+
+def chance(share: float) -> str:
+    """`12%`. Simulated paths can show neither that something is certain, nor that it cannot happen."""
+    return "under 1%" if share < 0.005 else "over 99%" if share >= 0.995 else f"{share:.0%}"
+
+
+def a_chance(share: float) -> str:
+    return f"a chance of {chance(share)}"

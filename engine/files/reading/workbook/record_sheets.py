@@ -1,12 +1,15 @@
 """Read the sheets with fixed columns, such as Products, Events and Settings."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.core.adjustments import CORRECTION
 from engine.core.errors import InputError
-from engine.core.notes import Note, about_workbook
+from engine.core.lexicon import in_english
+from engine.core.notes import Note, about_supply, about_workbook
+from engine.core.periods import DAY, MONTH, WEEK, YEAR, Timeline
 from engine.files.reading import vocabulary
 from engine.files.reading.choices import ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader, in_percent
@@ -23,6 +26,13 @@ from engine.tables.inputs.starting_base import BASES
 from engine.tables.registry import SPECS
 from engine.tables.text.numbers import is_a_change, is_nothing
 from engine.tables.text.period_columns import cell_text, date_order, locate, locate_span
+
+_DAYS_IN = {DAY: 1, WEEK: 7, MONTH: 365.25 / 12, YEAR: 365.25}
+# So that 31 days are one month.
+_SLACK = 0.025
+ROWS_SEARCHED = 30
+# The row of the headings, and the sheet's column for each of the table's.
+Header = tuple[int, list[int | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +54,7 @@ class SheetReading:
         )
 
 
-def _positions(name: str, headings: list[Raw]) -> list[int | None]:
+def column_positions(name: str, headings: list[Raw]) -> list[int | None]:
     keys = [name_key(cell_text(heading).split("(")[0].rstrip("*: ")) for heading in headings]
     found = [
         next((keys.index(key) for key in map(name_key, (column.name, *column.also)) if key in keys), None)
@@ -64,10 +74,10 @@ def has_headings(name: str, grid: Grid) -> bool:
         return False
 
 
-def _header(name: str, grid: Grid) -> tuple[int, list[int | None]]:
+def _header(name: str, grid: Grid) -> Header:
     required = [position for position, column in enumerate(SPECS[name].columns) if column.required]
-    for row, cells in enumerate(grid.rows[:30]):
-        found = _positions(name, cells)
+    for row, cells in enumerate(grid.rows[:ROWS_SEARCHED]):
+        found = column_positions(name, cells)
         if all(found[position] is not None for position in required):
             return row, found
     needed = " and ".join(SPECS[name].columns[position].name for position in required)
@@ -95,9 +105,11 @@ def period_reader(
     return period
 
 
-def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoices) -> SheetReading:
+def read_table(
+    name: str, grid: Grid, sales: SalesReading, choices: ImportChoices, header: Header | None = None
+) -> SheetReading:
     grid = grid.in_full()
-    top, columns = _header(name, grid)
+    top, columns = header or _header(name, grid)
     used = [index for index in columns if index is not None]
     rows = [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][index] is not None for index in used)]
     kinds = [(column.kind, index) for column, index in zip(SPECS[name].columns, columns, strict=True)]
@@ -118,7 +130,27 @@ def read_table(name: str, grid: Grid, sales: SalesReading, choices: ImportChoice
 
     table = SPECS[name].table([[cell(row, position) for position in range(len(columns))] for row in rows])
     notes = (*number.notes(), *hidden_lines(grid, rows, used), *_unread_columns(name, grid, top, rows, used))
-    return SheetReading(table, grid, rows, columns, notes)
+    reading = SheetReading(table, grid, rows, columns, notes)
+    for position, (column, index) in enumerate(zip(SPECS[name].columns, columns, strict=True)):
+        if column.is_duration and index is not None:
+            reading = _in_periods(reading, position, (top, index), sales.timeline)
+    return reading
+
+
+def _in_periods(reading: SheetReading, position: int, heading_at: tuple[int, int], timeline: Timeline) -> SheetReading:
+    """A column like `Lead time (days)`, in the periods of the sales."""
+    heading = cell_text(reading.grid.rows[heading_at[0]][heading_at[1]])
+    unit = next((word.removesuffix("s") for word in in_english(heading) if word.removesuffix("s") in _DAYS_IN), None)
+    if unit in (None, timeline.noun):
+        return reading
+    if not timeline.per_year:
+        raise InputError(f"{reading.grid.place(*heading_at)}: the sales have no calendar, so give this in periods.")
+    lengths = reading.table.figures[:, position] * _DAYS_IN[unit] * timeline.per_year / _DAYS_IN[YEAR]
+    cells: dict[tuple[int, int], Cell] = {
+        (row, position): float(math.ceil(length - _SLACK)) for row, length in enumerate(lengths.tolist()) if length > 0
+    }
+    note = about_supply.converted(heading, timeline.noun)
+    return replace(reading, table=reading.table.with_cells(cells), notes=(*reading.notes, note))
 
 
 def _unread_columns(name: str, grid: Grid, top: int, rows: list[int], used: list[int]) -> Iterator[Note]:

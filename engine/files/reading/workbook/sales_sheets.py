@@ -155,7 +155,7 @@ def named_sheets(book: Book) -> dict[str, str]:
     visible = [title for title in book.names if title not in book.hidden]
     titles = {name_key(title): title for title in [*book.hidden, *reversed(visible)]}
     titles = {f"{key}s": title for key, title in titles.items() if key in ("event", "override")} | titles
-    named = {name: titles[name] for name in SPECS if name in titles and len(book.names) > 1}
+    named = {name: titles[name_key(name)] for name in SPECS if name_key(name) in titles and len(book.names) > 1}
     return {name: title for name, title in named.items() if [title] != visible or name == "sales"}
 
 

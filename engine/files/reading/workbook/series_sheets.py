@@ -7,13 +7,11 @@ from engine.files.reading.choices import ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader
 from engine.files.reading.formats.grid import Grid
 from engine.files.reading.meaning.sales_sheet import SalesReading
-from engine.files.reading.workbook.record_sheets import SheetReading, period_reader, read_table
+from engine.files.reading.workbook.record_sheets import ROWS_SEARCHED, SheetReading, period_reader, read_table
 from engine.files.reading.workbook.unread_parts import hidden_lines
 from engine.tables.cells import Table, name_key
 from engine.tables.registry import SPECS
 from engine.tables.text.period_columns import cell_text
-
-_ROWS_SEARCHED = 30
 
 
 def read_portfolio_sheet(
@@ -46,7 +44,7 @@ def _body(grid: Grid, top: int, columns: list[int]) -> list[int]:
 def _read_by_product(
     grid: Grid, sales: SalesReading, products: set[str], choices: ImportChoices
 ) -> SheetReading | None:
-    for top in range(min(len(grid.rows), _ROWS_SEARCHED)):
+    for top in range(min(len(grid.rows), ROWS_SEARCHED)):
         headings = _headings(grid, top)
         named = [column for column, heading in headings.items() if column and name_key(heading) in products]
         if named or (len(headings) == 1 and not _body(grid, top, list(range(len(grid.columns))))):
@@ -69,7 +67,7 @@ def _read_by_period(
     header: tuple[str, ...], grid: Grid, sales: SalesReading, choices: ImportChoices
 ) -> SheetReading | None:
     wanted = list(map(name_key, header))
-    for top in range(min(len(grid.rows), _ROWS_SEARCHED)):
+    for top in range(min(len(grid.rows), ROWS_SEARCHED)):
         if list(map(name_key, _headings(grid, top).values()))[: len(wanted)] == wanted:
             break
     else:

@@ -20,6 +20,8 @@ _PERIODS_POOLED, _YEARS_POOLED = 0.5, 1.0
 # The backtests' yearly misses also hold streaks of noise, so only this share of them is taken for drift.
 _OF_DRIFT = 0.5
 _MOST_DRIFT = 4.0
+# Today's level is itself a guess. Its error, that of so many years of drift, lasts, though backtests count it as noise.
+_YEARS_OF_DOUBT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,10 @@ class Errors:
 
     def deviations(self, expected: Array, season: Array, years: Array) -> tuple[Array, Array]:
         """The lasting error and the noise of `expected` sales, which include their `season` and lie `years` ahead."""
-        lasting = np.sqrt(_OF_DRIFT * self.drift * years[:, None]) * (expected + _FLOOR * self.recent * season)
-        return lasting, np.sqrt(self.noise * _size(expected, self.recent))
+        drift_a_year = _OF_DRIFT * self.drift * (expected + _FLOOR * self.recent * season) ** 2
+        noise = self.noise * _size(expected, self.recent)
+        of_the_level = np.minimum(_YEARS_OF_DOUBT * drift_a_year, noise)
+        return np.sqrt(drift_a_year * years[:, None] + of_the_level), np.sqrt(noise - of_the_level)
 
 
 def errors_of(origins: Origins, levels: Array, expected: Array) -> Errors:

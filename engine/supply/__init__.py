@@ -1,0 +1,1 @@
+"""From the forecast to decisions: orders, stock, last-time buys, spares and shared capacity."""

@@ -1,0 +1,125 @@
+"""Stock and open orders from files of their own. They are merged like the sales, and renewed with them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from engine.core.errors import InputError
+from engine.core.notes import Note, about_refresh, about_supply
+from engine.files.project.contents import NO_TABLES, MergeLog, Project, Source
+from engine.files.reading.choices import ImportChoices, Pairs
+from engine.files.reading.formats.bundles import fingerprint_of, open_content, read_content
+from engine.files.reading.workbook.stock_sheets import SUPPLY, read_stock
+from engine.tables.cells import name_key
+from engine.tables.merging.conflicts import Conflict, conflict_at
+from engine.tables.merging.lines import copied, lines_of, table_of
+from engine.tables.merging.news import what_was_taken
+from engine.tables.merging.periods import Periods
+from engine.tables.merging.three_way import Difference, States, ThreeWay
+from engine.tables.registry import OF_SUPPLY, SPECS, Tables
+from engine.tables.renaming import new_names_of, renamed
+from engine.tables.validation import check, check_supply
+from engine.workflow.identity import under_todays_names
+from engine.workflow.settling import with_earlier_conflicts
+
+_ON_HAND = SPECS[SUPPLY].header.index("On hand")
+
+
+def stock_choices(project: Project, path: Path) -> ImportChoices:
+    """Those with which this file was read before, or else the last file of stock."""
+    same = (source.choices for source in project.stock_sources if source.path == str(path.resolve()))
+    return next(same, None) or ImportChoices(unknown=next((own.choices.unknown for own in project.stock_sources), None))
+
+
+def with_stock_from(project: Project, path: Path, choices: ImportChoices) -> Project:
+    """Its `merge_log` says what was done. A file with the headings of an earlier one takes that one's place."""
+    ours = project.tables
+    market, problems = check(ours)
+    if market is None:
+        raise InputError(f"Mend this first. {problems[0]}")
+    book = open_content(path.name, read_content(path), choices)
+    reading = read_stock(book, ours, market, choices)
+    earlier = _earlier_source(project, path, reading.columns)
+    last = _by_todays_names(earlier.tables if earlier else NO_TABLES, ours)
+    now = _by_todays_names(replace(NO_TABLES, **reading.tables), ours)  # type: ignore[arg-type]
+    now, sold_out = _with_none_on_hand(now, last) if SUPPLY in reading.tables else (now, [])
+
+    tables, filed, taken, conflicts = _merged(ours, under_todays_names(project.filed, ours), last, now, reading.tables)
+    if problems := check_supply(tables, market)[1]:
+        raise InputError(f"{path.name} does not go with your own entries. {problems[0]} Nothing was changed.")
+    news, details = what_was_taken(ours, tables, {"sales": [], **taken}, Periods(ours.sales))
+    source = Source(str(path.resolve()), choices, reading.notes, book.fingerprint, reading.columns, now)
+    notes = [note for note in reading.notes if earlier is None or note not in earlier.notes]
+    if earlier and earlier.path != source.path:
+        notes.append(about_supply.takes_the_place_of(PureWindowsPath(earlier.path).name))
+    notes += news or ([] if conflicts else [about_refresh.unchanged()])
+    notes += [about_supply.no_longer_listed(sold_out)] if sold_out else []
+    others = (other for other in project.stock_sources if other is not earlier)
+    after = replace(project, tables=tables, filed=filed, stock_sources=(source, *others))
+    still_open = with_earlier_conflicts(after, conflicts, source, earlier)
+    return replace(after, merge_log=MergeLog(tuple(notes), tuple(details), conflicts=still_open))
+
+
+def with_stock_renewed(project: Project, before: Project) -> Project:
+    """After a refresh of the sales, each file of stock that has changed is read again."""
+    for source in project.stock_sources[::-1]:
+        path = Path(source.path)
+        try:
+            if fingerprint_of(read_content(path)) != source.fingerprint:
+                project = with_both_logs(project, with_stock_from(project, path, source.choices))
+        except InputError as error:
+            project = _with_note(project, about_supply.file_not_read(path.name, str(error)))
+    on_hand, as_before = (tables.supply.column("On hand") for tables in (project.tables, before.tables))
+    has_new_periods = any(note.code == about_refresh.new_periods(1).code for note in project.merge_log.notes)
+    if has_new_periods and any(on_hand) and on_hand == as_before:
+        return _with_note(project, about_supply.not_renewed())
+    return project
+
+
+def with_both_logs(earlier: Project, later: Project) -> Project:
+    """The `later` project, whose log also tells of the merge that made the `earlier`."""
+    first, second, unchanged = earlier.merge_log, later.merge_log, about_refresh.unchanged()
+    outdated = unchanged, *([about_supply.not_renewed()] if later.tables.supply != earlier.tables.supply else [])
+    notes = tuple(note for note in (*first.notes, *second.notes) if note not in outdated) or (unchanged,)
+    log = replace(first, notes=notes, details=(*first.details, *second.details), conflicts=second.conflicts)
+    return replace(later, merge_log=log)
+
+
+def _with_note(project: Project, note: Note) -> Project:
+    return replace(project, merge_log=replace(project.merge_log, notes=(*project.merge_log.notes, note)))
+
+
+def _earlier_source(project: Project, path: Path, columns: Pairs) -> Source | None:
+    same = (source for source in project.stock_sources if source.path == str(path.resolve()))
+    alike = (source for source in project.stock_sources if source.columns == columns)
+    return next(same, None) or next(alike, None)
+
+
+def _by_todays_names(reading: Tables, ours: Tables) -> Tables:
+    return replace(renamed(reading, new_names_of(ours.aliases)), identities=ours.identities)
+
+
+def _with_none_on_hand(now: Tables, last: Tables) -> tuple[Tables, list[str]]:
+    """A stock report lists only what is in stock. Also the products that have just dropped out of it."""
+    listed = set(map(name_key, now.supply.column("Product")))
+    dropped = [row for row in last.supply.rows if name_key(row[0]) not in listed and row[_ON_HAND] is not None]
+    emptied = [(*row[:_ON_HAND], 0.0, *row[_ON_HAND + 1 :]) for row in dropped]
+    sold_out = list(dict.fromkeys(str(row[0]) for row in dropped if row[_ON_HAND]))
+    return now.with_table(SUPPLY, now.supply.with_rows(emptied)), sold_out
+
+
+def _merged(
+    ours: Tables, filed: Tables, last: Tables, now: Tables, sheets: Collection[str]
+) -> tuple[Tables, Tables, dict[str, list[Difference]], list[Conflict]]:
+    """The project's tables and what is filed, what was taken, and the conflicts."""
+    periods, taken, conflicts = Periods(ours.sales), {}, []
+    for spec in (SPECS[name] for name in OF_SUPPLY if name in sheets):
+        states = States(*(lines_of(spec, tables.table(spec.name), periods) for tables in (ours, filed, last, now)))
+        as_typed, merge = copied(states.ours), ThreeWay(states, are_records=True)
+        merge.run()
+        if states.ours != as_typed:
+            ours = ours.with_table(spec.name, table_of(spec, states.ours, periods))
+        filed = filed.with_table(spec.name, table_of(spec, states.filed, periods))
+        taken[spec.name] = merge.taken
+        conflicts += [conflict_at(spec, difference, periods) for difference in merge.conflicts]
+    return ours, filed, taken, conflicts
