@@ -1,6 +1,7 @@
 """The command line's flags."""
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NoReturn
 
@@ -18,6 +19,7 @@ from engine.version import __version__
 COMMANDS = {
     "inspect": "say how a file is read",
     "forecast": "fit a model and forecast",
+    "supply": "say what to order, from the forecast and the stock",
     "refresh": "bring new sales into a project, and save it",
     "publish": "forecast a project, keep that version, and save it",
     "track": "set a project's published versions against what then sold",
@@ -29,7 +31,7 @@ COMMANDS = {
     "sensitivity": "vary the assumptions",
     "estimators": "compare the estimators of the Bass model on one product",
     "rank": "rank the life-cycle curves on finished products",
-    "replay": "forecast one product from each past period",
+    "replay": "forecast one product from each past period, or order through the last year",
     "study": "rerun a paper's simulation study",
     "template": "write a blank workbook",
 }
@@ -44,6 +46,7 @@ _READING = {
     "roll_up": "add the periods up into longer ones",
     "absent": "what it means where a product has no row for a period",
     "strays": "what to make of dates far from the rest, or with day and month swapped",
+    "unknown": "what to do with the products of a stock file that have no sales here",
     "year_start": "the month, 1 to 12, in which the fiscal years of the table begin",
     "families": "group the products that have no family by their names, or forecast each on its own",
     "edits": "what to do with the changes that were made in the forecast grid of an export",
@@ -59,6 +62,10 @@ class _Parser(argparse.ArgumentParser):
 
 def flag(name: str) -> str:
     return {"roles": "--role", "packs": "--pack"}.get(name, "--" + name.replace("_", "-"))
+
+
+def output_endings(command: str) -> tuple[str, ...]:
+    return {"forecast": (".xlsx", ".csv", ".popgui"), "supply": (".xlsx", ".csv")}.get(command, (".xlsx",))
 
 
 def parser() -> argparse.ArgumentParser:
@@ -86,7 +93,7 @@ def parser() -> argparse.ArgumentParser:
         if name != "template":
             command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
         if name not in ("template", "inspect"):
-            kinds = "OUT.xlsx|OUT.csv|OUT.popgui" if name == "forecast" else "OUT.xlsx"
+            kinds = "|".join(f"OUT{ending}" for ending in output_endings(name))
             command.add_argument("-o", "--output", type=Path, metavar=kinds, help="write the result to this file")
         if name not in ("template", "study"):
             command.add_argument(
@@ -100,22 +107,21 @@ def parser() -> argparse.ArgumentParser:
     for name in ("forecast", "compare", "sensitivity"):
         sub[name].add_argument("--revenue", action="store_true", help="give the figures in revenue, not in units")
 
-    sub["forecast"].add_argument(
-        "--service-level", type=float, metavar="PERCENT", help="for the capacity plan; 95 by default"
-    )
-    sub["forecast"].add_argument(
-        "--change",
-        action="append",
-        default=[],
-        metavar="KIND,PRODUCT,PERIOD,PERCENT,FAMILY",
-        help=f"one change of a scenario, with blanks for what does not apply; KIND is {', '.join(KINDS)}",
-    )
-    sub["forecast"].add_argument(
-        "--csv-decimal",
-        choices=ANSWERS["decimal"],
-        default="point",
-        help="comma also separates the cells by semicolons",
-    )
+    _add_supply(sub)
+    for name in ("forecast", "supply"):
+        sub[name].add_argument(
+            "--change",
+            action="append",
+            default=[],
+            metavar="KIND,PRODUCT,PERIOD,PERCENT,FAMILY",
+            help=f"one change of a scenario, with blanks for what does not apply; KIND is {', '.join(KINDS)}",
+        )
+        sub[name].add_argument(
+            "--csv-decimal",
+            choices=ANSWERS["decimal"],
+            default="point",
+            help="comma also separates the cells by semicolons",
+        )
     sub["forecast"].add_argument(
         "--diagnostics",
         action=argparse.BooleanOptionalAction,
@@ -145,6 +151,28 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _add_supply(sub: Mapping[str, argparse.ArgumentParser]) -> None:
+    for name in ("forecast", "supply", "replay"):
+        sub[name].add_argument(
+            "--service-level", type=float, metavar="PERCENT", help="for orders and capacity; 95 by default"
+        )
+        _add_stock(sub[name])
+    for name in ("supply", "replay"):
+        sub[name].add_argument(
+            "--lead-time", type=int, metavar="PERIODS", help="for the products that have none of their own"
+        )
+    sub["supply"].add_argument("--only-now", action="store_true", help="write only the orders to be placed now")
+    sub["replay"].add_argument(
+        "--orders", action="store_true", help="replay the orders, not the forecasts; any flag of supply implies it"
+    )
+
+
+def _add_stock(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--stock", type=Path, action="append", default=[], metavar="FILE", help="a file of stock or of open orders"
+    )
+
+
 def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
     for command in sub.values():
         command.add_argument("project", type=Path, metavar="PROJECT", help="a .popgui file")
@@ -159,6 +187,7 @@ def _add_project_commands(sub: dict[str, argparse.ArgumentParser]) -> None:
         help="settle all open conflicts, for your entries or for the files'",
     )
     sub["refresh"].add_argument("more", type=Path, nargs="*", metavar="MORE", help="further files, read as one")
+    _add_stock(sub["refresh"])
     _add_reading(sub["refresh"])
     sub["rename"].add_argument(
         "name", metavar="NAME", help="a family that shares a product's name is written 'NAME (family)'"

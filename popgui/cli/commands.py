@@ -38,9 +38,10 @@ from engine.reports.scenarios import scenario_report
 from engine.reports.studies import genetic_study_report, population_study_report
 from engine.tables.text.numbers import required_number
 from engine.workflow.saving import save_safely
-from popgui.cli.arguments import ON_A_PROJECT
+from popgui.cli.arguments import ON_A_PROJECT, output_endings
 from popgui.cli.files import load, reading_text
 from popgui.cli.monthly import run_on_project
+from popgui.cli.supply import asks_for_orders, order_replay, supply
 
 
 def run_command(options: Namespace) -> str:
@@ -51,24 +52,31 @@ def run_command(options: Namespace) -> str:
         write_template(options.output)
         return f"Wrote {options.output}"
     if getattr(options, "output", None):
-        output_kind(options.output, (".xlsx", ".csv", ENDING) if options.command == "forecast" else (".xlsx",))
+        output_kind(options.output, output_endings(options.command))
     if options.command == "study":
         return _shown(_study(options), options)
     opened_from = fingerprint(options.file) if is_project(options.file) else None
     project, market, columns = load(options)
     if options.command == "inspect":
-        order = project.tables.sales.header[1:]
-        if options.json:
-            return as_json.json_text(as_json.market_json(market, order) | {"columns": columns})
-        return f"{reading_text(market, columns)}\n{as_text(market_report(market))}"
+        return _inspect(project, market, columns, options)
     if options.output:
         sheets = [] if is_project(options.file) else [options.file, *options.more]
         refuse_to_replace(options.output, [*sheets, *project.source_files])
     project = replace(project, settings=_settings(project.settings, options))
+    if getattr(options, "service_level", None) is not None:
+        project = replace(project, service_level=options.service_level)
+    if options.command == "supply":
+        return supply(project, market, _scope(market, options), next(iter(_asked(options)), None), options)
     if options.command == "forecast":
         text = _forecast(project, market, options, opened_from)
         return text if options.json or not columns else f"{reading_text(market, columns)}\n{overview(market)}\n\n{text}"
-    return _shown(_analysis(market, project.settings, options), options)
+    return _shown(_analysis(project, market, options), options)
+
+
+def _inspect(project: Project, market: Market, columns: dict[str, str], options: Namespace) -> str:
+    if options.json:
+        return as_json.json_text(as_json.market_json(market, project.tables.sales.header[1:]) | {"columns": columns})
+    return f"{reading_text(market, columns)}\n{as_text(market_report(market))}"
 
 
 def _study(options: Namespace) -> Report:
@@ -102,14 +110,17 @@ def _change(text: str) -> Change:
     return Change(kind, product, period, required_number(percent.rstrip("%"), "--change") if percent else None, family)
 
 
+def _asked(options: Namespace) -> list[Scenario]:
+    return [Scenario("What if", tuple(map(_change, options.change)))] if options.change else []
+
+
 def _scope(market: Market, options: Namespace) -> Scope:
     return scope_named(market, options.family, options.group, getattr(options, "revenue", False))
 
 
 def _forecast(project: Project, market: Market, options: Namespace, opened_from: str | None) -> str:
-    asked = [Scenario("What if", tuple(map(_change, options.change)))] * bool(options.change)
-    service_level = project.service_level if options.service_level is None else options.service_level
-    project = replace(project, scenarios=(*project.scenarios, *asked), service_level=service_level)
+    asked, service_level = _asked(options), project.service_level
+    project = replace(project, scenarios=(*project.scenarios, *asked))
     scope, whole = _scope(market, options), forecast(market, project.settings)
     whole = tested_for(whole, scope.family)
     result = through(whole, scope)
@@ -155,8 +166,8 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
     return "\n\n".join([*map(as_text, reports), *[f"Wrote {options.output}"] * bool(options.output)])
 
 
-def _analysis(market: Market, settings: Settings, options: Namespace) -> Report:
-    scope = _scope(market, options)
+def _analysis(project: Project, market: Market, options: Namespace) -> Report:
+    scope, settings = _scope(market, options), project.settings
     market = market_in(scope, market)
     if options.command == "compare":
         return comparison_report(compare_in(scope, market, settings, options.models, SILENT))
@@ -167,4 +178,6 @@ def _analysis(market: Market, settings: Settings, options: Namespace) -> Report:
         return estimators_report(market, options.product, pair, max(options.samples, 0), prior, settings.seed)
     if options.command == "rank":
         return ranking_report(market)
+    if asks_for_orders(options):
+        return order_replay(project, market, options)
     return replay_report(market, settings, options.product, options.leads, (options.holding, options.shortage))

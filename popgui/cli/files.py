@@ -7,20 +7,43 @@ from pathlib import Path
 from engine.core.errors import InputError
 from engine.core.market import Market
 from engine.core.notes import about_refresh, about_workbook
-from engine.files.project.contents import Project
+from engine.files.project.contents import MergeLog, Project
 from engine.files.project.storage import ENDING, is_project, open_project
 from engine.files.reading.choices import PAIRED, ImportChoices, pairs_in
 from engine.files.reading.formats.bundles import name_of, read_content
 from engine.files.reading.importing import Attempt, attempt
 from engine.files.reading.overview import FOLLOWING, LEADING, columns_read
 from engine.reports.market import sketch
-from engine.tables.validation import build_market
+from engine.tables.validation import build_market, supply_in
+from engine.workflow.settling import open_conflicts
 from engine.workflow.sources import changed_source, new_project
+from engine.workflow.stock_files import stock_choices, with_both_logs, with_stock_from
 from popgui.cli.advice import with_offers
 
 
 def load(options: Namespace) -> tuple[Project, Market, dict[str, str]]:
     """Also which column has which role, in words, unless it is a project or in the workbook's own layout."""
+    project, market, columns = _load_sales(options)
+    if not getattr(options, "stock", None):
+        return project, market, columns
+    project = with_stock_files(project, options)
+    notes = *market.notes, *project.merge_log.notes, *open_conflicts(project).values()
+    return project, replace(market, supply=supply_in(project.tables, market), notes=notes), columns
+
+
+def with_stock_files(project: Project, options: Namespace, follows_sales: bool = False) -> Project:
+    """Of the flags for reading, those for marks and dates hold for these files too. One log tells of them all."""
+    if not follows_sales:
+        project = replace(project, merge_log=MergeLog(conflicts=project.merge_log.conflicts))
+    given = {name: value for name in ("unknown", "decimal", "dates") if (value := getattr(options, name))}
+    for path in options.stock:
+        project = with_both_logs(
+            project, with_stock_from(project, path, replace(stock_choices(project, path), **given))
+        )
+    return project
+
+
+def _load_sales(options: Namespace) -> tuple[Project, Market, dict[str, str]]:
     if is_project(options.file):
         if options.more:
             raise InputError("A project is read alone. To bring files into it, use: popgui refresh PROJECT FILE")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.analysis.tracking import Tracking
 from engine.core.errors import InputError, UnreadableTable
-from engine.core.notes import counted
+from engine.core.notes import Note, counted
 from engine.files.guards import fingerprint
 from engine.files.project.contents import Project, Result
 from engine.files.project.storage import ENDING, is_project, open_project, unread_warning
@@ -35,7 +35,7 @@ from engine.workflow.saving import save_safely
 from engine.workflow.settling import open_conflicts, settled
 from engine.workflow.sources import read_again
 from popgui.cli.advice import with_offers
-from popgui.cli.files import market_of, with_flags_given
+from popgui.cli.files import market_of, with_flags_given, with_stock_files
 
 _MOST_FINDINGS, _MOST_CONFLICTS = 10, 20
 Save = Callable[[Project], object]
@@ -70,18 +70,21 @@ def _forecasted(project: Project) -> tuple[Project, list[str]]:
 
 def _refresh(old: Project, options: Namespace, save: Save) -> str:
     paths = [options.file, *options.more] if options.file else old.source.paths if old.source else []
-    if not paths:
+    if not (paths or options.stock):
         raise InputError("This project's sales came from no file. Name one: popgui refresh PROJECT FILE")
-    read = _read_again(old, paths, options)
-    assert read.imported
-    project = refreshed(old, read, paths[0], options.history)
+    project, reading_notes = old, tuple[Note, ...]()
+    if paths:
+        read = _read_again(old, paths, options)
+        assert read.imported
+        project, reading_notes = refreshed(old, read, paths[0], options.history), read.imported.notes
+    project = with_stock_files(project, options, follows_sales=bool(paths))
     if options.conflicts:
         project = settled(project, project.merge_log.conflicts if options.conflicts == "file" else ())
     project, warnings = _forecasted(_with_stale_analyses(project, old))
     save(project)
     log, findings = project.merge_log, findings_of(project)
     summary = summary_of(log)
-    warnings = [note.text for note in (*log.set_aside, *with_offers(read.imported.notes)) if note.warning] + warnings
+    warnings = [note.text for note in (*log.set_aside, *with_offers(reading_notes)) if note.warning] + warnings
     conflicts = [note.text for note in open_conflicts(project).values()]
     if options.json:
         return json_text(

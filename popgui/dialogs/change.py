@@ -14,6 +14,7 @@ from popgui.widgets.form_dialog import FormDialog
 _FIELDS = {
     "add": ("A new product, and what it takes from the others.", "Launch", "Gain on the one before (%)"),
     "launch": ("A planned product launches earlier or later.", "New launch", ""),
+    "end": ("A product is sold for longer, or is withdrawn sooner.", "Last period on sale", ""),
     "performance": ("A product turns out stronger or weaker.", "", "Change (%)"),
     "price": ("A product costs more or less.", "From", "Change (%)"),
     "competitor": ("The competitor's products get stronger.", "From", "Jump (%)"),
@@ -53,7 +54,7 @@ class ChangeDialog(FormDialog):
         ahead = ~market.has_sold if kind == "launch" else market.ends >= market.periods
         names = [name for name, listed in zip(market.names, ahead, strict=True) if listed]
         self.product.offer({name: name for name in [*names, *(c.product for c in self._earlier if c.kind == "add")]})
-        self.form.setRowVisible(self.product, kind in ("launch", "performance", "price"))
+        self.form.setRowVisible(self.product, kind in ("launch", "end", "performance", "price"))
         self.product.value = self._scope.product or next(
             (name for name in names if market.family_of(name) == self._scope.family), None
         )
@@ -77,6 +78,11 @@ class ChangeDialog(FormDialog):
             launch = market.products[market.names.index(self.product.value)].launch
             start = max(launch, start) + max(round((market.timeline.per_year or 0) / 4), 1)
             self.hint.setText(f"{self.product.value} is planned for {market.timeline.named(launch)}.")
+        elif self.kind.value == "end" and self.product.value in market.names:
+            end = market.products[market.names.index(self.product.value)].end
+            start = self._forecast.periods - 1 if end is None else max(end, start)
+            ending = "has no End" if end is None else f"is to end in {market.timeline.named(end)}"
+            self.hint.setText(f"{self.product.value} {ending}.")
         self.period.setText(market.timeline.label(start))
 
     def take(self) -> None:

@@ -18,6 +18,7 @@ PAGES = {
     "models": "Choosing a model",
     "recommended": "The recommended forecast",
     "plan": "The plan and scenarios",
+    "supply": "Stock and orders",
     "methods": "The methods",
     "accuracy": "Accuracy",
     "command-line": "The command line",

@@ -14,11 +14,11 @@ from engine.reports.forecast import recipe
 from engine.reports.notes import notes_beside
 from engine.tables.grouping import GROUPINGS
 from popgui.actions.grouping import Grouper
-from popgui.panels.remarks import RemarkList
 from popgui.panels.settings_form import SettingsForm
 from popgui.plots.chart_view import ChartView
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
+from popgui.tables.remarks import RemarkList
 from popgui.widgets.controls import STRETCH, button, column, holder, label, row, show_text, unbroken
 
 _STEPS = 1000

@@ -23,7 +23,7 @@ from engine.reports.base import Report
 from engine.tables.checking import Problem
 from engine.tables.corrections import SalesOverlay
 from engine.tables.registry import Tables
-from engine.tables.validation import check
+from engine.tables.validation import check, check_supply
 from popgui.state.tasks import Runner, after_painting
 
 # With more products than this, work that grows with their number is done on another thread.
@@ -187,6 +187,7 @@ class Document(QObject):
             self._relabel()
         if changes.keys() & {"tables", "result"}:
             self._follow_overrides()
+            self._follow_supply()
         if changes.keys() & {"tables", "analyses"}:
             marked = (replace(own, stale=self._is_stale(own)) for own in self.project.analyses)
             self.project = replace(self.project, analyses=tuple(marked))
@@ -206,6 +207,14 @@ class Document(QObject):
                 )
                 self.project, self.plan = replace(self.project, result=result), None
 
+    def _follow_supply(self) -> None:
+        """Nor does the stock need one."""
+        result, tables = self.project.result, self.project.tables
+        if result is None or (followed := result.tables.with_supply_of(tables)) is result.tables:
+            return
+        if not check_supply(followed, result.forecast.market)[1]:
+            self.project = replace(self.project, result=Result(result.forecast, followed))
+
     def _relabel(self) -> None:
         """A new unit or currency needs no new forecast."""
         if result := self.project.result:
@@ -217,7 +226,7 @@ class Document(QObject):
     def _validate(self) -> None:
         project, before = self.project, self._checked
         self._checker.cancel()
-        if self.market and before and before.sources is project.sources and before.tables.fit_alike(project.tables):
+        if self.market and before and _differ_in_overrides_at_most(before, project):
             with contextlib.suppress(InputError):
                 overrides = overrides_in(project.tables, self.market)
                 if len(overrides) == len(project.tables.overrides.rows):  # So that none has anything to be said of it.
@@ -244,6 +253,10 @@ class Document(QObject):
         action, self._when_checked = self._when_checked, None
         if action:
             action()
+
+
+def _differ_in_overrides_at_most(one: Project, other: Project) -> bool:
+    return one.sources is other.sources and replace(one.tables, overrides=other.tables.overrides) == other.tables
 
 
 def checked_project(project: Project) -> tuple[Market | None, list[Problem]]:

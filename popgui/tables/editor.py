@@ -115,7 +115,7 @@ class TableEditor(EditableGrid):
 
     def __init__(self, document: Document, name: str) -> None:
         self._model = _EditableModel(name)
-        super().__init__(f"{name.title()} table", self._model)
+        super().__init__(f"{SPECS[name].label} table", self._model)
         self._document, self._name = document, name
         self._model.spare_rows = _SPARE_ROWS
         self._overlay: tuple[Tables, SalesOverlay] | None = None

@@ -26,10 +26,12 @@ _FEW_PRODUCTS = 100
 class View(QWidget):
     """A page that is built when first seen, and redrawn when seen after what it `depends_on` has changed.
 
-    `leads_to` asks for the view with that `PageId`, and there for a product if one is named.
+    `leads_to` asks for the view with that `PageId`, and there for a product if one is named. `leads_to_table` asks for
+    one of the tables under Data.
     """
 
     leads_to = Signal(PageId, str)
+    leads_to_table = Signal(str)
 
     def __init__(self, document: Document, forecaster: Forecaster) -> None:
         super().__init__()
@@ -39,6 +41,7 @@ class View(QWidget):
         self._maker = Runner(self)
         self._maker.failed.connect(self.show_empty)
         self._action: Callable[[], object] = bool
+        self._other_action: Callable[[], object] = bool
         document.changed.connect(self._update)
         document.scope_changed.connect(self._update)
         forecaster.viewpoint.changed.connect(self._update)
@@ -59,7 +62,14 @@ class View(QWidget):
         self.empty_button.setText(action)
         self.empty_button.setVisible(bool(action))
         self._action = run
+        self.other_button.hide()
         self._pages.setCurrentIndex(1)
+
+    def offer_also(self, action: str, run: Callable[[], object]) -> None:
+        """A second way on, beside that of `show_empty`."""
+        self.other_button.setText(action)
+        self.other_button.show()
+        self._other_action = run
 
     @property
     def main_grid(self) -> QWidget | None:
@@ -91,10 +101,11 @@ class View(QWidget):
             self.empty_text = label(role="muted")
             self.empty_text.setAlignment(Qt.AlignmentFlag.AlignCenter)
             self.empty_button = button("", lambda: self._action(), role="primary")
+            self.other_button = button("", lambda: self._other_action())
             content = self.build()
             content.setContentsMargins(10, 10, 10, 8)
             self._pages.addWidget(holder(content))
-            centred = row(STRETCH, self.empty_button, STRETCH)
+            centred = row(STRETCH, self.empty_button, self.other_button, STRETCH)
             self._pages.addWidget(holder(column(STRETCH, self.empty_text, centred, STRETCH, margin=60)))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -148,10 +159,10 @@ def tabs(pages: Mapping[str, QWidget]) -> QTabWidget:
 class ReportView(QWidget):
     """A summary, one of the report's charts, and one of its tables."""
 
-    def __init__(self, side_by_side: bool = False) -> None:
+    def __init__(self, side_by_side: bool = False, summary_role: str = "strong") -> None:
         super().__init__()
         self.report = Report("")
-        self.summary, self.chart, self.listing = label(role="strong"), ChartView(), ListingView()
+        self.summary, self.chart, self.listing = label(role=summary_role), ChartView(), ListingView()
         self._which_chart, self._which_listing = Choice("Chart"), QTabBar(expanding=False, drawBase=False)
         self._which_listing.setAccessibleName("Table")
         self._lower = holder(column(row(self._which_listing, STRETCH), self.listing, grow=self.listing))

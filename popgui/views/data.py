@@ -78,7 +78,7 @@ class DataView(View):
     def _place(self, problem: Problem) -> str:
         """By heading, since these tables have no column letters."""
         heading = self.document.project.tables.table(problem.table).header[problem.column : problem.column + 1]
-        return ", ".join([problem.table.title(), *[f"row {problem.row + 2}"] * (problem.row >= 0), *heading])
+        return ", ".join([SPECS[problem.table].label, *[f"row {problem.row + 2}"] * (problem.row >= 0), *heading])
 
     def go_to(self, problem: Problem) -> None:
         editor = self.show_table(problem.table)

@@ -61,7 +61,13 @@ class ItemsView(View):
 
     def depends_on(self) -> tuple:
         project = self.document.project
-        return *super().depends_on(), self.document.scope, project.versions, project.reviewed, project.budget
+        return (
+            *super().depends_on(),
+            self.document.scope,
+            project.reviewed,
+            project.budget,
+            *self.forecaster.findings.depends_on,
+        )
 
     def draw(self) -> None:
         """It does not wait for the plan, which only the headline needs."""

@@ -73,7 +73,7 @@ class RankingView(AnalysisView):
 class ReplayView(AnalysisView):
     key, action = "replay", "Replay"
     invitation = (
-        "How would the life-cycle forecast have done?\n"
+        "How would the chosen model and the life-cycle curves have done?\n"
         "Replay forecasts from each past period with only what was known then, and prices the errors."
     )
 

@@ -24,6 +24,12 @@ class PageId(StrEnum):
     CAPACITY = auto()
     SCENARIOS = auto()
 
+    SUPPLY = auto()
+    ORDERS = auto()
+    TRANSITIONS = auto()
+    RESOURCES = auto()
+    ORDER_REPLAY = auto()
+
     ANALYSIS = auto()
     COMPARE = auto()
     MODELS = auto()

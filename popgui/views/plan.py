@@ -13,10 +13,10 @@ from engine.reports.base import Report
 from engine.reports.sales_charts import line_chart
 from engine.reports.terms import measure
 from popgui.views.base import ReportView, ResultView
+from popgui.views.service_level import ServiceLevel
 from popgui.widgets.controls import STRETCH, Choice, captioned, column, row
 
 _MOST_COLUMNS = 60
-_SERVICE_LEVELS = (50.0, 70.0, 80.0, 85.0, 90.0, 95.0, 97.5, 98.0, 99.0, 99.5)
 
 
 class ProductsView(ResultView):
@@ -58,13 +58,11 @@ class TotalsView(ResultView):
 class CapacityView(ResultView):
     def build(self) -> QLayout:
         self.report = ReportView()
-        self.level = Choice("Service level", explanation="The chance that production covers the demand so far.")
-        self.level.activated.connect(lambda: self.document.edit("Service Level", service_level=self.level.value))
+        self.level = ServiceLevel(self.document, "The chance that production covers the demand so far.")
         return column(row(*captioned(self.level), STRETCH), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        self.level.offer({level: f"{level:g}%" for level in sorted({*_SERVICE_LEVELS, plan.service_level})})
-        self.level.value = plan.service_level
+        self.level.follow()
         self.show_when_made(
             self.report, forecast, lambda: reports.capacity_report(forecast, plan, most_columns=_MOST_COLUMNS)
         )

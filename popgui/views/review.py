@@ -35,6 +35,7 @@ _OF_THE_ROADMAP = (
     attention.EARLY_LAUNCH,
     attention.LOOKALIKE,
 )
+_OF_SUPPLY = attention.SHORTAGE, attention.EXCESS
 
 
 class AttentionView(ResultView):
@@ -69,7 +70,7 @@ class AttentionView(ResultView):
 
     def depends_on(self) -> tuple:
         project = self.document.project
-        return *super().depends_on(), project.versions, project.refresh, project.reviewed
+        return *super().depends_on(), project.versions, project.refresh, project.reviewed, project.service_level
 
     @property
     def finding(self) -> Finding:
@@ -99,7 +100,8 @@ class AttentionView(ResultView):
     def _show_finding(self) -> None:
         finding, forecast = self.finding, self.document.forecast
         assert forecast
-        self.open_button.setText("Open in Products" if finding.kind in _OF_THE_ROADMAP else "Open in the Worksheet")
+        place = "Products" if finding.kind in _OF_THE_ROADMAP else "the Worksheet"
+        self.open_button.setText(f"Open in {'Supply' if finding.kind in _OF_SUPPLY else place}")
         self.mark_button.setVisible(finding.kind in (attention.ODD_PERIOD, attention.OUTSIDE_BAND, attention.RESTATED))
         self.real_button.setVisible(finding.kind == attention.ODD_PERIOD)
         self.complete_button.setVisible(finding.kind == attention.STILL_INCOMPLETE)
@@ -124,7 +126,7 @@ class AttentionView(ResultView):
         if finding.kind in _OF_THE_ROADMAP:
             self.leads_to.emit(PageId.DATA, finding.item.product)
         else:
-            self.leads_to.emit(PageId.WORKSHEET, "")
+            self.leads_to.emit(PageId.ORDERS if finding.kind in _OF_SUPPLY else PageId.WORKSHEET, "")
 
     def mark(self) -> None:
         finding = self.finding

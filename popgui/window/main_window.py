@@ -13,6 +13,7 @@ from popgui import preferences
 from popgui.actions.grouping import Grouper
 from popgui.actions.projects import FileActions
 from popgui.actions.publishing import Publisher
+from popgui.actions.stock import StockFiles
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.portfolio import PortfolioPanel
@@ -26,6 +27,7 @@ from popgui.state.recovery import Recovery
 from popgui.views.base import View
 from popgui.views.data import DataView
 from popgui.views.page_ids import PageId
+from popgui.views.supply import SupplyView
 from popgui.widgets import theme
 from popgui.widgets.controls import Notice, button, column, holder, row
 from popgui.window.menus import Commands, Menus
@@ -47,6 +49,7 @@ class MainWindow(QMainWindow):
         self.forecaster, self.recovery = Forecaster(self.document, self), Recovery(self.document, self)
         self.files = FileActions(self, self.document, self.recovery)
         self.publisher = Publisher(self, self.document, self.forecaster, self.files.save)
+        self.stock_files = StockFiles(self, self.document, self.files.reading)
         self._lay_out()
         self._add_status_bar()
         commands = Commands(
@@ -62,6 +65,8 @@ class MainWindow(QMainWindow):
             find=self.portfolio.search.setFocus,
             main_grid=lambda: self.views[self.tabs.current_page].main_grid if self.document.name else None,
             families=self.portfolio.menu,
+            import_stock=self.stock_files.choose_stock,
+            export_orders=self.stock_files.choose_orders,
         )
         self._menus = Menus(self, self.tabs, self.document, self.files, commands)
 
@@ -78,6 +83,11 @@ class MainWindow(QMainWindow):
         self.files.source_changed.connect(self._show_changed_source)
         for view in self.views.values():
             view.leads_to.connect(self._lead_to)
+            view.leads_to_table.connect(self._lead_to_table)
+            if isinstance(view, SupplyView):
+                view.asks_for_stock.connect(self.stock_files.choose_stock)
+                view.asks_for_export.connect(self.stock_files.choose_orders)
+        self.stock_files.merged.connect(self._show_stock)
         self._data.paste_as_data.connect(self.files.importer.paste)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         ShortcutsFirst(self)
@@ -156,7 +166,7 @@ class MainWindow(QMainWindow):
             runner.busy_changed.connect(show_busy)
             runner.advanced.connect(lambda _, doing: bar.showMessage(f"{doing}…"))
         self.forecaster.runner.busy_changed.connect(lambda busy: show_busy(busy and not self.dock.isVisible()))
-        for speaker in (self.files, self.publisher):
+        for speaker in (self.files, self.publisher, self.stock_files):
             speaker.said.connect(lambda text: bar.showMessage(text, _MESSAGE_MS))
         self.recovery.runner.failed.connect(lambda text: bar.showMessage(f"Autosave failed. {text}"))
 
@@ -183,6 +193,14 @@ class MainWindow(QMainWindow):
         self.show_view(page_id)
         if product:
             self._data.show_product(product)
+
+    def _lead_to_table(self, name: str) -> None:
+        self.show_view(PageId.DATA)
+        self._data.show_table(name)
+
+    def _show_stock(self) -> None:
+        self.refresh_notice.show_log()
+        self.show_view(PageId.ORDERS)
 
     def set_theme(self, choice: str | None = None) -> None:
         if choice:
@@ -273,7 +291,7 @@ class MainWindow(QMainWindow):
 
     def _show_changed_source(self, name: str) -> None:
         actions = {"Refresh": self.files.importer.refresh, "Later": lambda: self.source_notice.say("")}
-        self.source_notice.say(f"{name} has changed since its sales were read.", actions)
+        self.source_notice.say(f"{name} has changed since it was read.", actions)
 
     def _show_refreshed(self) -> None:
         """A project that has a forecast goes straight on to the review."""

@@ -36,6 +36,8 @@ class Commands:
     find: Callable[[], object]
     main_grid: Callable[[], QWidget | None]
     families: QMenu
+    import_stock: Callable[[], object]
+    export_orders: Callable[[], object]
 
 
 class Menus:
@@ -78,6 +80,7 @@ class Menus:
         add_action(menu, "file.import", "&Import Sales…", files.importer.choose_file, "Ctrl+I")
         add_action(menu, "file.import_folder", "Import a Fol&der…", files.importer.choose_folder)
         self._need_project += [
+            add_action(menu, "file.import_stock", "Import Stoc&k…", self._commands.import_stock),
             add_action(menu, "file.refresh", "Re&fresh Sales", files.importer.refresh, "Ctrl+R"),
             self._add_sources(menu),
             add_action(
@@ -97,6 +100,7 @@ class Menus:
         self._need_forecast += [
             add_action(menu, "file.export_workbook", "&Export Workbook…", files.exporter.choose_export, "Ctrl+E"),
             add_action(menu, "file.export_csv", "Export CS&V…", partial(files.exporter.choose_export, ".csv")),
+            add_action(menu, "file.export_orders", "E&xport Orders…", self._commands.export_orders),
             add_action(menu, "file.import_edits", "Import a Collea&gue's Changes…", files.importer.choose_edits),
         ]
         diagnostics = with_id("file.export_diagnostics", menu.addAction("Export with &Diagnostics"))

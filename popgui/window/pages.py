@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from popgui.state.document import Document
 from popgui.state.forecaster import Forecaster
-from popgui.views import compare, diagnostics, forecast, life_cycle, plan, review, scenarios
+from popgui.views import compare, diagnostics, forecast, life_cycle, plan, review, scenarios, supply
 from popgui.views.base import View, tabs
 from popgui.views.data import DataView
 from popgui.views.items import ItemsView
@@ -38,6 +38,12 @@ _PLAN = [
     Page(PageId.TOTALS, "Totals", plan.TotalsView),
     Page(PageId.CAPACITY, "Capacity", plan.CapacityView),
     Page(PageId.SCENARIOS, "Scenarios", scenarios.ScenariosView),
+]
+_SUPPLY = [
+    Page(PageId.ORDERS, "Orders", supply.OrdersView),
+    Page(PageId.TRANSITIONS, "Transitions", supply.TransitionsView),
+    Page(PageId.RESOURCES, "Resources", supply.ResourcesView),
+    Page(PageId.ORDER_REPLAY, "Replay", supply.OrderReplayView),
 ]
 _COMPARE = [
     Page(PageId.MODELS, "Models", compare.ModelsView),
@@ -73,6 +79,7 @@ TOP_TABS = [
     Page(PageId.FORECAST, "Forecast", forecast.ForecastView),
     Page(PageId.WORKSHEET, "Worksheet", WorksheetView),
     Page(PageId.PLAN, "Plan", _PLAN),
+    Page(PageId.SUPPLY, "Supply", _SUPPLY),
     Page(PageId.ANALYSIS, "Analysis", _ANALYSIS),
 ]
 # The other tabs give the fitting panel's room to their plots and tables.

@@ -75,6 +75,7 @@ STAND_INS = {
     "NAME": "Camera",
     "GROUP": "Imaging",
     "VERSION": "Spring",
+    "STOCK": "stock.csv",
     "KIND,PRODUCT,PERIOD,PERCENT": "competitor,,150,20",
     "KIND,PRODUCT,PERIOD,PERCENT,FAMILY": "add,Next,2023-01,,Camera",
     "MODEL[:SETTING=VALUE,…]": "bass:form=classic",
@@ -217,6 +218,7 @@ def made_files(tmp_path_factory):
     days = [("Day", "A", "B", "C", "D"), *((f"01/02/{year:02}", *[year] * 4) for year in range(1, 17))]
     write_table(folder / "inset.csv", [[""] * 6] * 3 + [("", *row) for row in days])
     write_table(folder / "days.csv", [("Day", "A"), *((f"2021-03-{day:02}", day) for day in range(1, 29))])
+    write_table(folder / "stock.csv", [("Product", "On hand"), ("First", 10)])
     write_table(folder / "across.csv", [("Product", 2020, 2021, 2022), ("A", 1, 2, 3)])
     for number, separator in enumerate(";\t| "):
         write_table(folder / f"separated-{number}.csv", [("Year", "A"), (2020, 1), (2021, 2)], separator)

@@ -1,0 +1,83 @@
+"""Bring in a file of stock or of open orders, and write the order list."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.core.errors import Question
+from engine.core.progress import Progress
+from engine.files.guards import refuse_to_replace
+from engine.files.project.contents import Project
+from engine.files.reading.choices import ImportChoices
+from engine.files.writing.exporting import export_orders
+from engine.planning.scenarios.changes import Scenario
+from engine.workflow.ordering import supply_plan_of
+from engine.workflow.stock_files import stock_choices, with_stock_from
+from popgui.actions.importing import SHEETS
+from popgui.state.document import Document
+from popgui.state.forecaster import finish_typing
+from popgui.state.tasks import Runner
+from popgui.widgets.controls import ask, choose_file, choose_target, decimal_mark_here, tell
+
+_WHICH_ORDERS = {"now": "Those to Place Now", "all": "All Planned Orders"}
+
+
+class StockFiles(QObject):
+    """`merged` follows each file that was brought in, and `said` carries a line for the status bar."""
+
+    merged = Signal()
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, runner: Runner) -> None:
+        super().__init__(window)
+        self._window, self._document, self._runner = window, document, runner
+
+    def choose_stock(self) -> None:
+        finish_typing()
+        if path := choose_file(self._window, "Import Stock or Open Orders", SHEETS):
+            self.import_stock(path)
+
+    def import_stock(self, path: Path, choices: ImportChoices | None = None) -> None:
+        old = self._document.project
+        chosen = choices or stock_choices(old, path)
+
+        def work(_: Progress) -> Project | Question:
+            try:
+                return with_stock_from(old, path, chosen)
+            except Question as question:
+                return question
+
+        def done(outcome: Project | Question) -> None:
+            if self._document.project is not old:  # The planner has gone on working.
+                self.import_stock(path, chosen)
+            elif isinstance(outcome, Project):
+                self._document.edit_to("Import Stock", outcome)
+                self.merged.emit()
+            elif answer := ask(self._window, outcome):
+                self.import_stock(path, chosen.answered(outcome.choice, answer))
+
+        self._runner.start(work, done, f"Reading {path.name}")
+
+    def choose_orders(self, scenario: Scenario | None = None) -> None:
+        result = self._document.project.result
+        if not (result and result.tables.has_supply):
+            tell(self._window, "There are no orders without stock. Enter it under Supply.")
+            return
+        doubts = [f"The {changed} have changed since this forecast."] if (changed := self._document.outdated_by) else []
+        doubts += [f"These are the orders of the scenario “{scenario.name}”."] if scenario else []
+        question = " ".join([*doubts, "Which orders go into the file, for all products?"])
+        if (which := ask(self._window, Question(question, "orders", _WHICH_ORDERS))) and (
+            path := choose_target(self._window, "Export Orders", f"{self._document.name} orders", "CSV file", ".csv")
+        ):
+            self.export_orders(path, which == "now", scenario)
+
+    def export_orders(self, path: Path, only_now: bool, scenario: Scenario | None = None) -> None:
+        project, decimal = self._document.project, decimal_mark_here()
+
+        def work(progress: Progress) -> None:
+            refuse_to_replace(path, project.source_files)
+            if plan := supply_plan_of(project, scenario, progress):
+                export_orders(plan, path, only_now=only_now, decimal=decimal)
+
+        self._runner.start(work, lambda _: self.said.emit(f"Exported {path}"), "Exporting")

@@ -1,0 +1,71 @@
+"""Stock and orders in the window."""
+
+from PySide6.QtCore import Qt
+
+from engine import Change, Scenario
+from engine.planning.result import Scope
+from popgui import assets
+from popgui.views.page_ids import PageId
+from tests.popgui.driving import pick, press, type_into
+
+
+def test_from_the_invitation_to_an_order_list(company, idle, qtbot, answer, tmp_path):
+    orders, forecast = company.show_view(PageId.ORDERS), company.document.forecast
+    assert orders.empty_text.isVisible() and "Enter your stock" in orders.empty_text.text()
+    (stock := tmp_path / "stock.csv").write_text("Item,Stock\nHub 3,10\nGlue,4")
+    answer(press("Leave them out"))
+    company.stock_files.import_stock(stock)
+    idle()
+    idle()
+    assert "“Stock” as On hand" in company.refresh_notice.text.text()
+    (at_once,) = orders.stocks
+
+    qtbot.keyClicks(orders.lead_time, "2")
+    qtbot.keyClick(orders.lead_time, Qt.Key.Key_Return)
+    assert orders.stocks[0].order_now > 2 * at_once.order_now
+    assert f"Order {orders.stocks[0].order_now:,} now" in orders.report.summary.text()
+    assert company.document.forecast is forecast and not company.document.outdated_by
+
+    review = company.show_view(PageId.ATTENTION)
+    review.listing.select_row([finding.kind for finding in review.findings].index("Likely shortage"))
+    review.open()
+    assert company.tabs.current_page == PageId.ORDERS
+    company.stock_files.export_orders(tmp_path / "orders.csv", only_now=True)
+    idle()
+    assert f",{orders.stocks[0].order_now}," in (tmp_path / "orders.csv").read_text()
+    company.document.undo_stack.undo()
+    assert orders.stocks[0].order_now == at_once.order_now
+
+
+def test_stock_can_be_typed_in(company, qtbot):
+    orders = company.show_view(PageId.ORDERS)
+    orders.other_button.click()
+    editor = company.views[PageId.DATA].main_grid
+    type_into(qtbot, editor, 0, 1, "-3")
+    assert company.document.problems[0].table == "supply"
+    type_into(qtbot, editor, 0, 1, "3")
+    company.show_view(PageId.ORDERS)
+    assert sum(stock.article.on_hand for stock in orders.stocks) == 3
+
+
+def test_the_sample_has_a_transition_that_follows_a_scenario(window, idle):
+    window.files.importer.open_sample(assets.COMPANY)
+    idle()
+    window.forecaster.start()
+    idle()
+    window.document.edit("New", scenarios=(Scenario("Later", (Change("end", "Doorbell 4", "Dec 2027"),)),))
+    view = window.show_view(PageId.TRANSITIONS)
+    as_planned = view.report.summary.text()
+    assert as_planned.startswith("Doorbell 4: a last-time buy of")
+    pick(view.scenario, "Later")
+    assert view.report.summary.text() != as_planned
+    assert "Assembly line" in window.show_view(PageId.RESOURCES).report.summary.text()
+
+    items = window.show_view(PageId.ITEMS)
+    pick(items.kind, "Likely shortage")
+    assert items.listing.listing.rows[items.listing.current_row][0] == "Battery pack"
+    window.document.look_at(Scope("Accessories"))
+    replay = window.show_view(PageId.ORDER_REPLAY)
+    replay.run()
+    idle()
+    assert "over 5 products" in replay.report.summary.text()
