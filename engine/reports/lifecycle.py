@@ -11,7 +11,7 @@ from engine.core.market import Market
 from engine.core.notes import counted, listed
 from engine.core.paths import Simulator, percentiles
 from engine.core.progress import SILENT, Progress
-from engine.models.lifecycle.curves import SHAPES
+from engine.models.lifecycle.curves import ALIKE, SHAPES
 from engine.models.lifecycle.outputs import IndicatorReading, LifeCycle, LifeCycles
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
@@ -149,8 +149,11 @@ def ranking_report(market: Market, progress: Progress = SILENT) -> Report:
 
 
 def best_curves(ranking: Report, count: int = 5) -> tuple[str, ...]:
+    """Of those that are alike, only the first."""
     names = {shape.label: name for name, shape in SHAPES.items()}
-    return tuple(names[str(row[0])] for row in ranking.listings[0].rows[:count])
+    ranked = [names[str(row[0])] for row in ranking.listings[0].rows]
+    repeats = [name for name in ranked if name in ALIKE][1:]
+    return tuple(name for name in ranked if name not in repeats)[:count]
 
 
 def replay_report(

@@ -146,6 +146,11 @@ def curves_dropped(product: str, reasons: Sequence[str]) -> str:
     return f"{product}: dropped, since {listed(reasons)}."
 
 
+@wording("curves_alike")
+def curves_alike(curves: Sequence[str]) -> str:
+    return f"{listed(curves)} give the same sales by period, so that one curve counts {len(curves)} times."
+
+
 @wording("several_peaks", is_warning=True)
 def several_peaks(products: Sequence[str]) -> str:
     return f"{listed(products)}: sales have several peaks, but these curves have only one."

@@ -1,7 +1,7 @@
 """The ten life-cycle curves, each as the share u of its ceiling that is reached by age 0, 1, 2, …"""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,18 +16,25 @@ _MANSFIELD, _RICCATI, _SKIADAS, _FLOYD = range(4)
 
 @dataclass(frozen=True)
 class Shape:
-    """`share(vectors, ages)` is ages by vectors. `parameters(age)` bounds them for a product of that age."""
+    """`share(vectors, ages)` is ages by vectors. `parameters(age)` bounds them for a product of that age.
+
+    One that `is_cumulative` is fitted to the running total of the sales, as the paper does.
+    """
 
     label: str
     share: Callable[[Array, Array], Array]
     parameters: Callable[[int], tuple[Parameter, ...]]
+    is_cumulative: bool = False
 
     def sales(self, vectors: Array, periods: int) -> Array:
         """The share of the lifetime volume in each period: (u(t) - u(t - 1)) / (1 - u(0)).
 
-        Most curves stand above zero at launch. That part was never sold, and belongs to no period.
+        Most curves stand above zero at launch. That part was never sold, and belongs to no period; but a running
+        total holds it from the first.
         """
         share = self.share(vectors, np.arange(periods + 1.0))
+        if self.is_cumulative:
+            share = _from_zero(share[1:])
         return (share[1:] - share[:-1]) / (1 - share[0])
 
 
@@ -61,8 +68,12 @@ def _integrated(kind: int, vectors: Array, ages: Array) -> Array:
 
 
 def _logistic(vectors: Array, ages: Array) -> Array:
-    """The extended logistic's further parameter, d, only moves u(0), and so cancels from its sales."""
     return 1 / (1 + vectors[1] * np.exp(-vectors[0] * ages[:, None]))
+
+
+def _extended_logistic(vectors: Array, ages: Array) -> Array:
+    """Its third parameter, d, only moves u(0), and so cancels from sales that are measured from there."""
+    return (1 - vectors[2] * np.exp(-vectors[0] * ages[:, None])) * _logistic(vectors, ages)
 
 
 def _weibull(vectors: Array, ages: Array) -> Array:
@@ -116,3 +127,17 @@ SHAPES = {
         lambda age: (Parameter("b", "", 0, min(20 / age, 2)), _FIRST, Parameter("d", "", 0, min(10 / age, 1))),
     ),
 }
+# Measured from their launch, these are one curve with different parameters.
+ALIKE = ("bass", "simple-logistic", "extended-logistic")
+
+PAPER = "paper"
+_EXTENDED = Shape("Extended logistic", _extended_logistic, lambda age: (_rate(age), _ODDS, Parameter("d", "", 0, 1)))
+_THE_PAPERS = tuple(
+    replace(shape, label=f"{shape.label}, cumulative", is_cumulative=True)
+    for shape in (SHAPES["bass"], SHAPES["simple-logistic"], _EXTENDED, SHAPES["weibull"], SHAPES["skiadas"])
+)
+LABELS = {name: shape.label for name, shape in SHAPES.items()} | {PAPER: "The paper's five, on cumulative sales"}
+
+
+def shapes_named(names: Sequence[str]) -> list[Shape]:
+    return [shape for name in names for shape in (_THE_PAPERS if name == PAPER else [SHAPES[name]])]

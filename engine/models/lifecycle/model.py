@@ -16,7 +16,7 @@ from engine.core.progress import SILENT, Progress
 from engine.core.results import Fit
 from engine.models.base import Model
 from engine.models.lifecycle.combination import Belief
-from engine.models.lifecycle.curves import SHAPES
+from engine.models.lifecycle.curves import ALIKE, LABELS
 from engine.models.lifecycle.indicators import Signal, signals
 from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.lifecycle.outlook import Outlook, OwnCurves, by_analogy, usual_life_cycle
@@ -158,7 +158,9 @@ def _explained(market: Market, options: LifeCycleOptions, periods: int, index: i
     )
 
 
-def _notes(market: Market, fits: list[ProductFit]) -> Iterator[Note]:
+def _notes(market: Market, options: LifeCycleOptions, fits: list[ProductFit]) -> Iterator[Note]:
+    if len(alike := [LABELS[name] for name in options.curves if name in ALIKE]) > 1:
+        yield about_models.curves_alike(alike)
     selling = [index for index, end in enumerate(market.ends) if end >= market.periods]
     for name, fit in zip(market.names, fits, strict=True):
         yield from fit.notes
@@ -182,8 +184,8 @@ def _predict(options: LifeCycleOptions, fitted: dict[str, ProductFit], market: M
 
 
 def _fit(market: Market, options: LifeCycleOptions, periods: int, progress: Progress) -> Fit:
-    if not options.curves or set(options.curves) - set(SHAPES):
-        raise InputError(f"Choose one or more of these curves: {', '.join(SHAPES)}.")
+    if not options.curves or set(options.curves) - set(LABELS):
+        raise InputError(f"Choose one or more of these curves: {', '.join(LABELS)}.")
     own = [index for index in range(len(market.names)) if has_own_curve(market, index)]
     done = parallel_map(partial(fit_product, market, options, periods, {}), own, progress, "Fitting life cycles")
     fitted = {market.names[index]: fit for index, fit in zip(own, done, strict=True)}
@@ -201,7 +203,7 @@ def _fit(market: Market, options: LifeCycleOptions, periods: int, progress: Prog
             np.column_stack([uncertainty.noise for uncertainty in uncertainties]),
             float(np.mean([uncertainty.autocorrelation for uncertainty in uncertainties])),
         ),
-        notes=tuple(_notes(market, fits)),
+        notes=tuple(_notes(market, options, fits)),
         outputs=(LifeCycles(explained),),
         predictor=partial(_predict, options, fitted),
     )

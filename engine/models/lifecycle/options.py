@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 
 from engine.core.options import CHOICE, NAMES, Options, option
-from engine.models.lifecycle.curves import SHAPES
+from engine.models.lifecycle.curves import LABELS
 
-INTEL_CURVES = ("bass", "simple-logistic", "extended-logistic", "weibull", "skiadas")
+DISTINCT_CURVES = ("bass", "weibull", "skiadas", "gompertz", "lognormal")
 
 
 @dataclass(frozen=True, kw_only=True)
 class LifeCycleOptions(Options):
     curves: tuple[str, ...] = option(
-        INTEL_CURVES,
+        DISTINCT_CURVES,
         "Curves",
         NAMES,
-        "The life-cycle curves to combine. The first five are Intel's.",
-        {name: shape.label for name, shape in SHAPES.items()},
+        "The life-cycle curves to combine.",
+        LABELS,
     )
     variance: str = option(
         "calibrated",

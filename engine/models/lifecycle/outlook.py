@@ -9,7 +9,7 @@ from engine.core.arrays import Array, autocorrelation, padded, ratio
 from engine.core.errors import FitError
 from engine.core.progress import Progress
 from engine.models.lifecycle.combination import Belief, combine, sample_from, update
-from engine.models.lifecycle.curves import SHAPES
+from engine.models.lifecycle.curves import shapes_named
 from engine.models.lifecycle.indicators import FACE_VALUE_ERROR
 from engine.models.lifecycle.outputs import CurveShare
 from engine.models.lifecycle.projection import Knowledge, project
@@ -47,9 +47,9 @@ class OwnCurves:
     def __init__(self, sales: Array, ages: int, knowledge: Knowledge, names: Sequence[str], progress: Progress) -> None:
         self._sales, self._knowledge, self._progress = sales, knowledge, progress
         self._fits, dropped = [], []
-        for name in names:
+        for shape in shapes_named(names):
             try:
-                self._fits.append((SHAPES[name], project(SHAPES[name], sales, ages, knowledge, progress)))
+                self._fits.append((shape, project(shape, sales, ages, knowledge, progress)))
             except FitError as error:
                 dropped.append(str(error))
         self._dropped = tuple(dropped)

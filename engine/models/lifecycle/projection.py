@@ -74,6 +74,16 @@ class _ProductCurve:
         return space.clipped(vectors)
 
 
+class _RunningTotal(_ProductCurve):
+    """Of the periods that are known."""
+
+    def __init__(self, shape: Shape, parameters: tuple[Parameter, ...], ages: Array, sales: Array) -> None:
+        super().__init__(shape, parameters, ages, np.cumsum(sales), np.ones(len(ages)))
+
+    def fitted(self, vectors: Array) -> Array:
+        return np.cumsum(super().fitted(vectors), axis=0)
+
+
 def _best_fit(curve: _ProductCurve, progress: Progress, *known_starts: Array) -> Estimate:
     starts = np.column_stack([curve.starts(np.random.default_rng(0)), *known_starts])
     return gauss_newton(curve, starts[:, squared_errors(curve, starts).argmin()], progress, 60, tolerance=1e-6)
@@ -101,9 +111,9 @@ def project(shape: Shape, sales: Array, ages: int, knowledge: Knowledge, progres
         raise FitError(f"{shape.label} needs {len(free)} periods")
     actual, spare, every_age = sales[seen] / scale, len(seen) - len(free), np.arange(max(ages, 3 * age + 1))
     plain = _ProductCurve(shape, parameters, seen, actual, np.ones(len(seen)))
-    best = _best_fit(plain, progress)
+    best = _best_fit(_RunningTotal(shape, parameters, seen, actual) if shape.is_cumulative else plain, progress)
     (expected, guided), trust = _expected(actual, seen, knowledge.finished, len(every_age)), 0.0
-    if not knowledge.ended and volume is None and np.isfinite(best.squared_error):
+    if not (knowledge.ended or shape.is_cumulative) and volume is None and np.isfinite(best.squared_error):
         persistence = autocorrelation(actual - plain.fitted(best.vector[:, None])[:, 0])
         noise = (best.squared_error + _PRIOR_NOISE**2 * (spare < 3)) / (spare + 1)
         noise = np.sqrt(noise * (1 + persistence) / (1 - persistence))
@@ -111,7 +121,7 @@ def project(shape: Shape, sales: Array, ages: int, knowledge: Knowledge, progres
         weights = trust * noise / (_GUESS_ERROR * _GUESSED_AGES * np.maximum(expected[guessed], 1))
         guesses = np.append(seen, guessed), np.append(actual, expected[guessed]), np.append(np.ones(len(seen)), weights)
         best = _best_fit(_ProductCurve(shape, parameters, *guesses), progress, best.vector)
-        best = replace(best, squared_error=float(squared_errors(plain, best.vector[:, None])[0]))
+    best = replace(best, squared_error=float(squared_errors(plain, best.vector[:, None])[0]))
     whole = _ProductCurve(shape, parameters, every_age, np.zeros(len(every_age)), np.ones(len(every_age)))
     with np.errstate(all="ignore"):
         mean = np.maximum(whole.fitted(best.vector[:, None])[:, 0], 0)
