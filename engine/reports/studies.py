@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analysis.studies.genetic_study import PUBLISHED_DEVIATIONS, PUBLISHED_FAILURES, GeneticStudy
+from engine.analysis.studies.genetic_study import PUBLISHED_DEVIATIONS, PUBLISHED_FAILURES, READINGS, GeneticStudy
 from engine.analysis.studies.population_study import PUBLISHED_ESTIMATES, PopulationStudy
 from engine.analysis.studies.simulated_market import TRUE_BETA
 from engine.core.arrays import Array
@@ -65,6 +65,21 @@ def _estimates_listing(study: PopulationStudy) -> Listing:
     return listing("Table 1", ["Noise", "Parameter", *numbers], rows, "One random data set each, as in the paper.")
 
 
+def _readings(study: GeneticStudy, labels: list[str]) -> Listing:
+    rows: list[tuple[str | float, ...]] = [
+        ("Published", "", label, *published)
+        for label, published in zip(labels, PUBLISHED_DEVIATIONS.values(), strict=True)
+    ]
+    for reading, deviations in zip(READINGS, study.deviations, strict=True):
+        noise = "A standard deviation" if reading.noise_is_deviation else "A variance"
+        bound = f"{reading.highest_m:g}" if reading.highest_m else "10 × the sales"
+        means = np.nanmean(deviations, axis=(0, 1)).tolist()
+        rows += [(noise, bound, label, *own) for label, own in zip(labels, means, strict=True)]
+    headings = ["The noise is", "Bound on m", "Estimator", *(Heading(symbol, PERCENT) for symbol in "pqm")]
+    remark = "Mean deviations from the true values, on the same draws. Least squares has no bound on m."
+    return listing("Readings of the paper", headings, rows, remark)
+
+
 def genetic_study_report(study: GeneticStudy) -> Report:
     labels = [ESTIMATORS[name].label for name in PUBLISHED_DEVIATIONS]
     columns = ["True p, q, m", Heading("Variance", NUMBER)]
@@ -75,12 +90,12 @@ def genetic_study_report(study: GeneticStudy) -> Report:
             variance,
             *(own if np.isfinite(own) else None for own in runs[0].ravel()),
         )
-        for (truth, variance), runs in zip(study.cases, study.estimates, strict=True)
+        for (truth, variance), runs in zip(study.cases, study.estimates[0], strict=True)
     ]
     summary = []
     for estimator, (label, published) in enumerate(zip(labels, PUBLISHED_DEVIATIONS.values(), strict=True)):
         for parameter, symbol in enumerate("pqm"):
-            deviations = study.deviations[:, :, estimator, parameter]
+            deviations = study.deviations[0, :, :, estimator, parameter]
             summary.append((label, symbol, np.nanmean(deviations), np.nanmedian(deviations), published[parameter]))
     headings = ["Estimator", "Parameter", *(Heading(label, PERCENT) for label in ("Mean", "Median", "Published mean"))]
     method = (
@@ -88,7 +103,7 @@ def genetic_study_report(study: GeneticStudy) -> Report:
         f"{study.protocol.repeats:,} runs, each until its best has stood for {study.protocol.patience:,} generations, "
         f"or for {study.protocol.most_generations:,} in all."
     )
-    failed = np.isnan(study.estimates[:, :, 0, 0]).mean()
+    failed = np.isnan(study.estimates[0, :, :, 0, 0]).mean()
     left_out = (
         f"Least squares failed on {failed:.0%} of the series (published: {PUBLISHED_FAILURES:.0%}). "
         "Its rows leave those out."
@@ -103,5 +118,6 @@ def genetic_study_report(study: GeneticStudy) -> Report:
             starts,
             "The series are simulated from the published estimates, with 10% noise.",
         ),
+        _readings(study, labels),
     )
     return Report("Study 2004", listings, summary="Venkatesan, Krishnan and Kumar (2004), on simulated sales.")

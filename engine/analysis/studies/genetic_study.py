@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,8 +30,22 @@ PUBLISHED_DEVIATIONS = {
 PUBLISHED_FAILURES = 2 / 15
 _PAPER = genetic_2004.PROTOCOLS["paper"]
 _PROTOCOLS = {"paper": _PAPER, "quick": replace(_PAPER, patience=100, most_generations=500, repeats=9)}
-_LIMITS = Limit("p", upper=HIGHEST_RATE), Limit("q", upper=HIGHEST_RATE)
+_RATE_LIMITS = Limit("p", upper=HIGHEST_RATE), Limit("q", upper=HIGHEST_RATE)
 _NOISE_UP_TO_THE_PEAK = 0.1
+
+
+class Reading(NamedTuple):
+    """The paper gives no bound on m, but its estimates stop short of 200; and its "variance" may be a deviation.
+
+    With no `highest_m`, the bound is ten times the sales.
+    """
+
+    highest_m: float | None
+    noise_is_deviation: bool
+
+
+# The first takes the paper at its word.
+READINGS = tuple(Reading(highest_m, is_deviation) for is_deviation in (False, True) for highest_m in (None, 200.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +67,11 @@ PEAK_CASES = (
 )
 
 
-def _estimates(protocol: Protocol, seed: int, sales: Array, progress: Progress) -> Array:
-    """Estimators by p, q, m. They are NaN where least squares does not converge."""
-    options = DiffusionOptions(estimator="grid", seed=seed, limits=_LIMITS)
+def _estimates(protocol: Protocol, seed: int, job: tuple[Reading, Array], progress: Progress) -> Array:
+    """Estimators by p, q, m. They are NaN where least squares, which has no bound on m, does not converge."""
+    reading, sales = job
+    bound = [Limit("m", upper=reading.highest_m)] if reading.highest_m else []
+    options = DiffusionOptions(estimator="grid", seed=seed, limits=(*_RATE_LIMITS, *bound))
     curve = bass_curve(sales, options)
     single = from_one_start(sales, np.array([*USUAL_RATES, np.abs(sales).sum()]))
     genetic = repeated(genetic_2004.generations, protocol, curve, options, progress)
@@ -71,7 +88,7 @@ def _up_to_the_peak(seed: int, case: PeakCase, progress: Progress) -> StartingVa
 
 @dataclass(frozen=True, eq=False)
 class GeneticStudy:
-    """`cases` are (true p, q and m; variance). `estimates` are cases by runs by estimators by p, q, m."""
+    """`cases` are (true p, q and m; variance). `estimates` are `READINGS` by cases by runs by estimators by p, q, m."""
 
     cases: tuple[tuple[tuple[float, float, float], float], ...]
     estimates: Array
@@ -94,13 +111,12 @@ def genetic_study(
 ) -> GeneticStudy:
     """The paper draws one series for each case. Here there are `runs` of them, 20 by default."""
     search = replace(_PROTOCOLS[protocol], repeats=repeats or _PROTOCOLS[protocol].repeats)
-    series = []
-    for truth, variance in itertools.product(range(len(TRUTHS)), range(len(VARIANCES))):
-        noise = np.random.default_rng((seed, truth, variance)).normal(
-            1, VARIANCES[variance] ** 0.5, (runs or 20, _PERIODS)
-        )
-        series += [*bass_sales(np.array(TRUTHS[truth]), _PERIODS) * noise]
-    found = parallel_map(partial(_estimates, search, seed), series, progress, "Fitting simulated series")
+    jobs = []
+    for reading, truth, variance in itertools.product(READINGS, range(len(TRUTHS)), range(len(VARIANCES))):
+        deviation = VARIANCES[variance] if reading.noise_is_deviation else VARIANCES[variance] ** 0.5
+        noise = np.random.default_rng((seed, truth, variance)).normal(1, deviation, (runs or 20, _PERIODS))
+        jobs += [(reading, sales) for sales in bass_sales(np.array(TRUTHS[truth]), _PERIODS) * noise]
+    found = parallel_map(partial(_estimates, search, seed), jobs, progress, "Fitting simulated series")
     cases = tuple(itertools.product(TRUTHS, VARIANCES))
     starts = {case: _up_to_the_peak(seed, case, progress.quiet()) for case in PEAK_CASES}
-    return GeneticStudy(cases, np.array(found).reshape(len(cases), -1, *found[0].shape), search, starts)
+    return GeneticStudy(cases, np.array(found).reshape(len(READINGS), len(cases), -1, *found[0].shape), search, starts)
