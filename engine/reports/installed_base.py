@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.owners import owners_by_family
 from engine.core.arrays import Array
 from engine.core.notes import listed
-from engine.models.population.outputs import InstalledBase
 from engine.planning.families import family_label
 from engine.planning.result import Forecast
 from engine.reports.base import (
@@ -31,10 +31,11 @@ class _Populations:
 
     def __init__(self, forecast: Forecast) -> None:
         self._forecast = forecast
-        outputs = {own.family: own.fit.output(InstalledBase) for own in forecast.fits if own.fit}
-        self.found = {family: output for family, output in outputs.items() if output}
-        missing = [family_label(family) for family in outputs if family not in self.found]
+        owners = owners_by_family(forecast)
+        self.found = {family: own.base for family, own in owners.items()}
+        missing = [family_label(own.family) for own in forecast.fits if own.fit and own.family not in owners]
         self.remark = f" Not estimated for {listed(missing)}." if missing else ""
+        self.assumed = [note.text for own in owners.values() for note in own.assumed]
 
     def by_product(self, name: str) -> Array:
         values = np.zeros_like(self._forecast.predicted)
@@ -56,6 +57,8 @@ def installed_base_report(forecast: Forecast) -> Report | None:
         older, rival = populations.total("older"), populations.total("competitor")
         pools = [("Older products", older, LIGHT_GREY), *pools, ("Competitor", rival, GREY)]
     caption = f"Estimated by the population model, since only sales are observed.{populations.remark}"
+    if len(populations.assumed) == 1:
+        caption += f" {populations.assumed[0]}"
     if scope.region is not None or scope.revenue:
         caption += " It is always in units, and for all regions together."
     return _stacked(forecast, "Installed base", [pool for pool in pools if pool[1].any()], "Units in use", caption)

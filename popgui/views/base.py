@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QSplitter, QStackedLayout, QTabBar, QTabWidget, QWidget
 
 from engine.planning.plan.parts import Plan
@@ -77,10 +77,14 @@ class View(QWidget):
         return None
 
     def when_made(self, make: Callable[[], Made], show: Callable[[Made], object], takes_long: bool = True) -> None:
-        """In a large project, what `takes_long` is made on another thread, while the page says so."""
-        if not (takes_long and self.document.is_large):
+        """In a large project, what `takes_long` is made in the background."""
+        if takes_long and self.document.is_large:
+            self.in_the_background(make, show)
+        else:
             show(make())
-            return
+
+    def in_the_background(self, make: Callable[[], Made], show: Callable[[Made], object]) -> None:
+        """Meanwhile the page says that it is at work."""
 
         def done(made: Made) -> None:
             self._pages.setCurrentIndex(0)
@@ -111,7 +115,16 @@ class View(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self.prepare()
         self._update()
+        self.updateGeometry()
         super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.updateGeometry()
+        super().hideEvent(event)
+
+    def minimumSizeHint(self) -> QSize:
+        """Tabs are as wide as their widest page. One that is not in view must not push the window off the screen."""
+        return super().minimumSizeHint() if self.isVisible() else QSize(0, 0)
 
     def _update(self) -> None:
         same = self._drawn is not None and all(a is b for a, b in zip(self._drawn, self.depends_on(), strict=True))

@@ -106,7 +106,10 @@ class InstalledBaseView(ResultView):
         return column(row(heading, *captioned(self.shown), grow=heading), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if report := installed_base_report(forecast):
+        self.in_the_background(lambda: installed_base_report(forecast), self._show)
+
+    def _show(self, report: Report | None) -> None:
+        if report:
             self.report.show_report(
                 replace(report, listings=()) if self.shown.value == "chart" else replace(report, charts=())
             )
@@ -121,7 +124,10 @@ class SourcesView(ResultView):
         return column(label("Where the buyers come from", "heading"), self.report, grow=self.report)
 
     def draw_result(self, forecast: Forecast, plan: Plan) -> None:
-        if report := sources_report(forecast):
+        self.in_the_background(lambda: sources_report(forecast), self._show)
+
+    def _show(self, report: Report | None) -> None:
+        if report:
             self.report.show_report(replace(report, listings=report.listings[:1]))
         else:
             self.needs_model(_NO_OWNERS, POPULATION.name, "Use the Population Model")

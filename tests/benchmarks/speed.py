@@ -157,17 +157,20 @@ def protocol():
 
 
 def first_start():
-    """Needs `python dev.py build`. Each pair of forecasts has a cache folder that is new."""
-    executable = ROOT / "dist" / "popgui" / "popgui"
-    for model in ("auto", "population") * executable.exists():
-        command, pairs = [executable, "forecast", INTEL, "--model", model], []
+    """Each pair of forecasts has a cache folder that is new. The executable needs `python dev.py build`."""
+    executable, from_source = ROOT / "dist" / "popgui" / "popgui", [sys.executable, ROOT / "main.py"]
+    cases = {"From the source": (from_source, "auto")}
+    if executable.exists():
+        cases |= {f"The executable, {model}": ([executable], model) for model in ("auto", "population")}
+    for what, (program, model) in cases.items():
+        command, pairs = [*program, "forecast", INTEL, "--model", model], []
         for _ in range(5):
             with tempfile.TemporaryDirectory() as home:
                 fresh = os.environ | dict.fromkeys(("POPGUI_HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), home)
                 work = partial(subprocess.run, command, env=fresh, stdout=subprocess.DEVNULL, check=True)
                 pairs.append((seconds(work, 1), seconds(work, 1)))
         first, second = np.median(pairs, axis=0)
-        show(f"The executable's first forecast, {model}", first, "at most 1.3× as long", second, "the second")
+        show(f"{what}: the first forecast", first, "at most 1.3× as long", second, "the second")
 
 
 def window():

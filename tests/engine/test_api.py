@@ -34,8 +34,10 @@ DEFAULT_SETTINGS = {
     "strength": "performance", "price_weight": None, "competitor": "best", "constrained": True, "growth": "market",
     "growth_rate": 0, "inflow": "auto", "populations": "given", "substeps": None, "step_rule": "minimise",
     "form": "linked", "protocol": "quick", "repeats": None, "finish": False, "variance": "calibrated", "limits": (),
-    "curves": ("bass", "simple-logistic", "extended-logistic", "weibull", "skiadas"), "seed": 0,
+    "curves": ("bass", "weibull", "skiadas", "gompertz", "lognormal"), "seed": 0,
 }  # fmt: skip
+# Projects of the first two releases hold these, and must forecast as they did.
+SAVED_CURVES = ("bass", "simple-logistic", "extended-logistic", "weibull", "skiadas")
 # For each sample and model, the sums of the forecast, of the forecast times its step, and of the band's two ends.
 RECORDED = json.loads(Path(__file__).with_name("sample_forecasts.json").read_text())
 RECORDED_HORIZONS = {"simulated-indicators.xlsx": 39}
@@ -56,7 +58,7 @@ def test_settings_keep_their_keywords_and_stay_plain_values():
 
 @pytest.mark.parametrize(("sample", "model"), [(sample, model) for sample in RECORDED for model in RECORDED[sample]])
 def test_the_samples_forecast_as_recorded(sample, model):
-    settings = engine.Settings(model=model, horizon=RECORDED_HORIZONS.get(sample))
+    settings = engine.Settings(model=model, horizon=RECORDED_HORIZONS.get(sample), curves=SAVED_CURVES)
     rows = engine.to_frame(engine.forecast(engine.read_market(ROOT / "data" / sample), settings))
     sums = [rows.predicted.sum(), rows.predicted @ rows.step, rows.lower.sum(), rows.upper.sum()]
     assert sums == pytest.approx(RECORDED[sample][model], rel=1e-3)
@@ -65,6 +67,16 @@ def test_the_samples_forecast_as_recorded(sample, model):
 def test_importing_the_engine_loads_nothing_heavy():
     code = "import engine, sys; print(sorted({'PySide6', 'numba', 'pandas', 'scipy'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
+
+
+def test_the_default_forecast_needs_no_compiler():
+    code = """
+import engine, pathlib, sys
+for sample in pathlib.Path("data").glob("*.xlsx"):
+    engine.make_plan(engine.forecast(engine.read_market(sample)))
+print("numba" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"
 
 
 def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):

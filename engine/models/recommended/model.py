@@ -2,7 +2,7 @@
 then what the planner knows.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -20,7 +20,6 @@ from engine.models.recommended.baseline import Baseline, Roadmapped, baseline
 from engine.models.recommended.lives.later_life import later_life
 from engine.models.recommended.options import RecommendedOptions
 from engine.models.recommended.outputs import Profiles, Recommendation
-from engine.models.recommended.owners import families_with_ground, owners
 from engine.models.recommended.patterns import patterns_of
 from engine.models.recommended.planner_knowledge import with_planner_knowledge
 from engine.models.recommended.portfolio import Portfolio, learn
@@ -94,13 +93,7 @@ def _fit(market: Market, options: RecommendedOptions, periods: int, progress: Pr
     has_a_life = (plan.steadiness < _OPEN_ENDED) | ~plan.successions.is_alone
     later = later_life(lines.only(has_a_life[lines.columns]), plan.season, made.planned)
     notes = [*remarks(portfolio, base.repeating, made.follows, made.plain, made.planned, options), *made.notes]
-    fits = _by_family(learned, plan, made, later, notes_by_family(market, notes))
-    for family in families_with_ground(market):
-        bases, assumed = owners(market.family(family), fits[family].predicted, progress.quiet())
-        fits[family] = replace(
-            fits[family], outputs=(*fits[family].outputs, bases), notes=(*fits[family].notes, *assumed)
-        )
-    return fits
+    return _by_family(learned, plan, made, later, notes_by_family(market, notes))
 
 
 def _by_family(

@@ -16,6 +16,8 @@ from engine.models.lifecycle.options import LifeCycleOptions
 from engine.models.lifecycle.phases import phase
 from engine.models.season import LEAST_INDEX
 
+# The default curves less Skiadas, whose kernel would have to be compiled first.
+_CURVES = LifeCycleOptions(curves=("bass", "weibull", "gompertz", "lognormal"))
 _MOST_CHANGE = 5
 # Beyond the indicators' reach, their surprise lasts to this power.
 _LASTING = 0.6
@@ -51,7 +53,7 @@ def _by_life_cycle(market: Market, season: Array, index: int, before: Array) -> 
     # Indicators are matched with the sales as they were, and bring the season with them.
     plain = market if has_indicators else replace(market, sales=market.sales / season[:now].clip(LEAST_INDEX))
     try:
-        fit = fit_product(plain, LifeCycleOptions(), periods, {}, index, SILENT)
+        fit = fit_product(plain, _CURVES, periods, {}, index, SILENT)
     except FitError:
         return before, []
     sales = on_calendar(fit.posterior.mean, product.launch, periods)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine import Change, Scenario, Settings, compare, forecast, make_plan, read_market, run_scenario
+from engine.analysis.owners import owners_by_family
 from engine.core.market import Competitor, Indicator, Market, Product
 from engine.core.periods import Timeline
-from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.outputs import Profiles, Recommendation
 from engine.models.recommended.training.draws import Draws
 from engine.models.recommended.training.simulator import simulate
@@ -142,11 +142,12 @@ def test_a_small_steady_product_beside_a_large_one_stays_small(seed, launch):
 
 
 def test_the_books_of_the_owners_balance(base):
-    pools = base.fit.output(InstalledBase)
-    assert (pools is not None) == any(product.performance for product in base.market.products)
-    if pools:
+    found = owners_by_family(base)
+    assert bool(found) == any(product.performance for product in base.market.products)
+    for family, (pools, _) in found.items():
+        predicted = base.families[family].predicted
         sold, speck = pools.upgrades + pools.switchers + pools.expansion, 1e-9 * base.predicted.max()
-        assert sold[base.cutoff :] == pytest.approx(base.predicted[base.cutoff :])
+        assert sold[base.cutoff :] == pytest.approx(predicted[base.cutoff :])
         assert np.all(pools.products[1:] <= pools.products[0] + np.cumsum(sold, axis=0)[:-1] + speck)
         assert np.diff(pools.older).max() <= 0
         owners = pools.older + pools.products.sum(axis=1) + pools.competitor
@@ -157,7 +158,7 @@ def test_seventyfold_growth_is_not_called_upgrading():
     market = generations(noise=0.02)
     growing = replace(market, sales=market.sales * 70 ** (np.arange(60) / 60)[:, None])
     scored = tuple(replace(product, performance=1.3**number) for number, product in enumerate(market.products))
-    pools = forecast(replace(growing, products=scored)).fit.output(InstalledBase)
+    pools = owners_by_family(forecast(replace(growing, products=scored)))[""].base
     assert pools.expansion[:60].sum() > 0.5 * np.nansum(growing.sales)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from engine import Settings, compare, forecast, make_plan, read_market
+from engine.analysis.owners import owners_by_family
 from engine.core.market import Indicator, Market, Product
 from engine.core.progress import SILENT
-from engine.models.population.outputs import InstalledBase
 from engine.models.recommended.lives.network import WEIGHTS
 from engine.models.recommended.outputs import Recommendation
 from engine.models.recommended.training.examples import examples
@@ -184,7 +184,7 @@ def test_the_season_is_kept_with_the_planners_knowledge(knowledge):
 
 
 def test_without_scores_it_does_not_guess_at_owners():
-    assert forecast(read_market(INDICATORS)).fit.output(InstalledBase) is None
+    assert owners_by_family(forecast(read_market(INDICATORS))) == {}
 
 
 def test_a_faded_product_does_not_revive():

@@ -1,15 +1,21 @@
-"""The installed base and the sources of the forecast sales, where scores or starting bases give them some ground."""
+"""Who owns what, and where the buyers come from.
+
+The population model knows. For the recommended forecast it is worked out when first asked for, where scores or starting
+bases give it some ground, so that the forecast itself needs no compiled kernel.
+"""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from engine.core.arrays import Array, padded, ratio
 from engine.core.market import Market
 from engine.core.notes import Note
-from engine.core.progress import Progress
+from engine.core.progress import SILENT
+from engine.core.results import Fit
 from engine.estimation.descent import descend
 from engine.estimation.gauss_newton import gauss_newton
 from engine.estimation.parameters import Parameter
@@ -17,7 +23,9 @@ from engine.models.population.curve import PopulationCurve
 from engine.models.population.model import assumptions, installed_base
 from engine.models.population.options import PopulationOptions
 from engine.models.population.outputs import InstalledBase
+from engine.models.recommended.model import RECOMMENDED
 from engine.models.strength import assumed_step, performances, usual_step
+from engine.planning.result import Forecast
 
 _MOST_CELLS = 300_000
 _STEPS_PER_GENERATION, _MOST_SUBSTEPS = 12, 8
@@ -25,27 +33,49 @@ _STEPS_PER_GENERATION, _MOST_SUBSTEPS = 12, 8
 _SHRINKAGE = 0.005
 
 
-def families_with_ground(market: Market) -> Iterator[str]:
+class Owners(NamedTuple):
+    base: InstalledBase
+    assumed: tuple[Note, ...] = ()
+
+
+_worked_out: WeakKeyDictionary[Fit, Owners] = WeakKeyDictionary()
+
+
+def owners_by_family(forecast: Forecast) -> dict[str, Owners]:
+    """Of those families in the forecast's scope that have any."""
+    whole, found = forecast.origin or forecast, {}
+    for fitted in forecast.fits:
+        fit = fitted.fit
+        if fit and (base := fit.output(InstalledBase)):
+            found[fitted.family] = Owners(base)
+        elif fit and fitted.model == RECOMMENDED.name and _has_ground(whole.known, fitted.family):
+            if fit not in _worked_out:
+                _worked_out[fit] = _owners(whole.known.family(fitted.family), fit.predicted)
+            found[fitted.family] = _worked_out[fit]
+    return found
+
+
+def _has_ground(market: Market, family: str) -> bool:
     """Sales alone do not tell who owned what. The fit's cost grows with products times periods."""
-    for family, columns in market.columns_of.items():
-        if len(columns) > 1 and market.has_sold[columns].sum() > 1 and market.periods * len(columns) <= _MOST_CELLS:
-            products = (market.products[index] for index in columns.tolist())
-            if any(product.performance or product.installed_base for product in products) or market.older_base_of(
-                family
-            ):
-                yield family
+    columns = market.columns_of[family]
+    if market.has_sold[columns].sum() < 2 or market.periods * len(columns) > _MOST_CELLS:
+        return False
+    products = (market.products[index] for index in columns.tolist())
+    return bool(
+        any(product.performance or product.installed_base for product in products) or market.older_base_of(family)
+    )
 
 
-def owners(market: Market, predicted: Array, progress: Progress) -> tuple[InstalledBase, list[Note]]:
+def _owners(market: Market, predicted: Array) -> Owners:
     """Owners leave at the rates of a population model that is fitted to the history."""
     curve = PopulationCurve(
         _as_felt(market), PopulationOptions(), min(math.ceil(_STEPS_PER_GENERATION / market.launch_gap), _MOST_SUBSTEPS)
     )
-    vector = _shrunk_fit(curve, progress)
+    vector = _shrunk_fit(curve)
     modelled = curve.predict(vector, curve.market, len(predicted))
     sold = np.where(np.isfinite(actual := padded(market.actual, len(predicted))), actual, predicted).clip(0)
-    notes = [note for note in assumptions(curve, vector) if note.code == "estimated_bases"]
-    return _accounted(installed_base(curve, vector, modelled), modelled, sold, market), notes
+    notes = tuple(note for note in assumptions(curve, vector) if note.code == "estimated_bases")
+    return Owners(_accounted(installed_base(curve, vector, modelled), modelled, sold, market), notes)
 
 
 def _as_felt(market: Market) -> Market:
@@ -73,13 +103,13 @@ class _Shrunk:
         return self.curve.starts(rng)
 
 
-def _shrunk_fit(curve: PopulationCurve, progress: Progress) -> Array:
+def _shrunk_fit(curve: PopulationCurve) -> Array:
     starts = curve.starts(np.random.default_rng(0)).T[:: 2 if curve.has_inflow else 1]
-    guesses = [descend(curve, guess, "minimise", progress.quiet(), rounds=2) for guess in starts]
+    guesses = [descend(curve, guess, "minimise", SILENT, rounds=2) for guess in starts]
     start = min(guesses, key=lambda guess: guess.squared_error).vector
     pull = _SHRINKAGE**0.5 * np.linalg.norm(curve.design(start), axis=0)
     shrunk = _Shrunk(curve, pull, curve.parameters, np.append(curve.actual, 0 * pull))
-    return gauss_newton(shrunk, start, progress.quiet(), rounds=25, tolerance=1e-3).vector
+    return gauss_newton(shrunk, start, SILENT, rounds=25, tolerance=1e-3).vector
 
 
 def _accounted(model: InstalledBase, modelled: Array, sold: Array, market: Market) -> InstalledBase:
