@@ -35,10 +35,11 @@ UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Test", "Sql", "Xml", "DBus", "UiTools", "Designer")),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter"),
 ]
-# Qt's translations and unused plug-ins, and GTK, which only the optional theme plug-in drags in.
+# Qt's translations and unused plug-ins (it reads and writes PNG without one); GTK, which only the optional theme plug-in
+# drags in; and the C runtime that is part of Windows 10.
 UNUSED_FILES = re.compile(
-    r"translations|Qt6?(Qml|Quick|Pdf|VirtualKeyboard|Network|EglFS|EglFs)|plugins.(egldevice|generic|tls|networkinf|platforminputcontexts.*virtual)"
-    r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr|pdf|tiff|webp|icns|tga|wbmp)|opengl32sw"
+    r"translations|Qt6?(Qml|Quick|Pdf|VirtualKeyboard|Network|EglFS|EglFs)|plugins.(imageformats|iconengines|egldevice|generic|tls|networkinf|platforminputcontexts.*virtual)"
+    r"|libq(gtk3|vnc|linuxfb|eglfs|minimalegl|vkkhr)|opengl32sw|qdirect2d|api-ms-win-|ucrtbase"
     r"|lib(gtk|gdk|cairo|pango|atk|atspi|epoxy|harfbuzz|gio-|pixman|thai|datrie|graphite|fribidi|(gssapi_)?krb5|k5crypto|keyutils|com_err)"
 )
 
@@ -79,7 +80,7 @@ executables = [
     *([executable("popgui-cli", True)] if sys.platform == "win32" else []),
 ]
 files = [entry for entry in analysis.binaries + analysis.datas if not UNUSED_FILES.search(entry[0])]
-licences = runpy.run_path("bundle/licences.py")["licences"](source for _, source, kind in files if kind == "BINARY")
+licences = runpy.run_path("bundle/licences.py")["licences"]([source for _, source, kind in files if kind == "BINARY"])
 files += [(str(Path(folder, Path(source).name)), source, "DATA") for source, folder in licences]
 folder = COLLECT(*executables, files, name="popgui", upx=False)
 

@@ -5,6 +5,7 @@ python dev.py test [ARGUMENTS]    run the tests; arguments go to pytest
 python dev.py test-newest [PATHS] run the engine's tests on the newest Python here, with no pins
 python dev.py check               run ruff, mypy and import-linter
 python dev.py build               make the executable and its archive in dist/
+python dev.py wine [test|build]   test and build the Windows version under Wine; see bundle/wine.sh
 python dev.py benchmark [NAME]    measure speed against baselines
 python dev.py train               make the recommended forecast's weights again
 """
@@ -175,6 +176,8 @@ def main(command: str = "", *arguments: str) -> int:
         sys.exit("PopGUI needs Python 3.11 or newer.")
     if command == "test-newest":
         return test_newest(arguments)
+    if command == "wine":
+        return subprocess.call(["bash", ROOT / "bundle" / "wine.sh", *arguments])
     if command not in extras:
         say(__doc__)
         return 0 if command in ("", "-h", "--help") else 2

@@ -1,11 +1,13 @@
 """Find the licence texts that the executable owes. Each is given as (its file, its folder in the executable)."""
 
+import itertools
+import json
 import re
 import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import distribution, distributions
 from pathlib import Path
 
@@ -17,21 +19,22 @@ _PACKAGES = (
 )
 # These come along with some versions of the others.
 _IF_INSTALLED = ("six", "tzdata", "packaging", "colorama")
+_PYTHON_LICENCES = ("LICENSE.txt", "LICENSE_PYTHON.txt")
 _SYSTEM_FOLDERS = ("/lib", "/usr/lib")
 
 
-def licences(binaries: Iterable[str]) -> list[Entry]:
+def licences(binaries: Sequence[str]) -> list[Entry]:
     """`binaries` are the paths from which the executable's libraries are taken."""
     own = [(str(_HERE.parent / "LICENSE"), "popgui"), *((str(path), ".") for path in (_HERE / "licences").iterdir())]
-    found = [*own, _of_python(), *_of_packages(), *_of_the_system(binaries)]
+    found = [*own, _of_python(), *_of_packages(), *_of_conda(binaries), *_of_the_system(binaries)]
     return [(path, str(Path("licences", folder))) for path, folder in dict.fromkeys(found)]
 
 
 def _of_python() -> Entry:
-    for folder in (sysconfig.get_path("stdlib"), sys.base_prefix):
-        if (path := Path(folder, "LICENSE.txt")).exists():
+    for folder, name in itertools.product((sysconfig.get_path("stdlib"), sys.base_prefix), _PYTHON_LICENCES):
+        if (path := Path(folder, name)).exists():
             return str(path), "python"
-    raise SystemExit("This Python has no LICENSE.txt, and cannot be shipped without it.")
+    raise SystemExit("This Python has no licence text, and cannot be shipped without it.")
 
 
 def _of_packages() -> Iterator[Entry]:
@@ -43,7 +46,22 @@ def _of_packages() -> Iterator[Entry]:
         yield from ((str(own.locate()), str(Path(name, *own.parts[1:-1]))) for own in texts)
 
 
-def _of_the_system(binaries: Iterable[str]) -> Iterator[Entry]:
+def _of_conda(binaries: Sequence[str]) -> Iterator[Entry]:
+    """Conda's Python takes its libraries from other packages, whose texts are in conda's cache."""
+    prefix, shipped = Path(sys.base_prefix), set(map(Path, binaries))
+    for record in sorted(prefix.glob("conda-meta/*.json")):
+        package = json.loads(record.read_text("utf-8"))
+        if package["name"] == "python" or shipped.isdisjoint(prefix / name for name in package["files"]):
+            continue
+        folder = Path(package.get("extracted_package_dir", ""), "info", "licenses")
+        if not (texts := [path for path in folder.rglob("*") if path.is_file()]):
+            raise SystemExit(f"Conda's cache lacks the licence of {package['name']}. Install that package again.")
+        yield from (
+            (str(text), str(Path("system", package["name"], text.parent.relative_to(folder)))) for text in texts
+        )
+
+
+def _of_the_system(binaries: Sequence[str]) -> Iterator[Entry]:
     """Each Debian package's copyright file, and the common licences that it refers to."""
     names = sorted({Path(path).resolve().name for path in binaries if path.startswith(_SYSTEM_FOLDERS)})
     if names and not shutil.which("dpkg-query"):

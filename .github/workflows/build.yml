@@ -8,7 +8,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-22.04, executable: dist/popgui/popgui }
+          - { os: ubuntu-24.04, executable: dist/popgui/popgui }
           - { os: windows-latest, executable: dist/popgui/popgui-cli.exe }
           - { os: macos-latest, executable: dist/PopGUI.app/Contents/MacOS/popgui }
     runs-on: ${{ matrix.os }}
@@ -31,13 +31,11 @@ jobs:
         run: |
           python dev.py test
           python dev.py build
+          if [ "$RUNNER_OS" = Windows ]; then
+            POPGUI_INSTALLER=$(cygpath -aw dist/popgui-*-setup.exe)
+            export POPGUI_INSTALLER
+          fi
           POPGUI_EXECUTABLE="$EXECUTABLE" python dev.py test -q tests/packaging
-      - if: runner.os == 'Windows'
-        name: Install for this user, and check the file type
-        run: |
-          Start-Process (Get-Item dist/popgui-*-setup.exe).FullName /S -Wait
-          & "$env:LOCALAPPDATA/Programs/PopGUI/popgui-cli.exe" --version
-          Get-Item HKCU:/Software/Classes/PopGUI.Project/shell/open/command
       - uses: actions/upload-artifact@v4
         with:
           name: popgui-${{ runner.os }}

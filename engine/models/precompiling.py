@@ -1,6 +1,10 @@
 """Compile every kernel ahead of time, for the executable: python -m engine.models.precompiling FOLDER
 
 It needs a C compiler. The modules that it writes need neither numba nor LLVM.
+
+This rests on `numba.pycc`, which numba has marked as pending deprecation, with no successor yet. The build uses the
+numba of constraints.txt, so check for pycc before raising that pin. Without it, leave this step out and take numba and
+llvmlite off the unused modules in build.spec: the kernels then compile on first use, as in a checkout.
 """
 
 import platform

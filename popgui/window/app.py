@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.core.errors import PopGUIError
 from engine.version import __version__
+from popgui.start_failure import tell
 
 _INSTEAD = "The command line needs no display: try “popgui forecast FILE”, or “popgui --help”."
 
@@ -70,4 +71,5 @@ def _exit_if_fatal(kind: Any, _context: Any, _message: str) -> None:
     if kind.name == "QtFatalMsg":
         cause = "The window cannot be opened: the display does not answer, or one of Qt's system libraries is missing."
         print(f"popgui: {cause} {_INSTEAD}", file=sys.stderr, flush=True)
+        tell(cause)
         os._exit(2)

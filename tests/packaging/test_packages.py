@@ -36,10 +36,10 @@ def bundled(pattern):
 
 def test_the_bundle_is_trimmed():
     assert sum(path.lstat().st_size for path in bundled("*")) < 450 * 2**20
-    assert bundled("*readline*") == bundled("*llvmlite*") == []
+    assert bundled("*readline*") == bundled("*llvmlite*") == bundled("imageformats") == []
 
 
-@pytest.mark.parametrize("text", ["LGPL-3.txt", "GPL-3.txt", "python/LICENSE.txt", "popgui/LICENSE", "numba/*"])
+@pytest.mark.parametrize("text", ["LGPL-3.txt", "GPL-3.txt", "python/LICENSE*", "popgui/LICENSE", "numba/*"])
 def test_the_licences_are_shipped(text):
     assert bundled(f"licences/{text}")
 
