@@ -93,6 +93,8 @@ def replay_orders(
     if product is not None:
         market.family_of(product)
         counts &= (np.array(market.names) == product)[:, None]
+    # All begin together, once the slowest order could have arrived, unless that costs over half of the periods.
+    counts[:, : min(lead_times[counts.any(axis=1)].max(initial=0), len(origins) // 2)] = False
     if not counts.any():
         raise InputError("There are too few periods of sales to replay orders with this lead time.")
 

@@ -34,7 +34,7 @@ def _shortage(stock: Stock) -> Finding | None:
         when = f"before an order can arrive for {stock.named(article.lead_time)}"
     text = (
         f"{stock.product} has {a_chance(likelihood)} of running out {when}. "
-        f"On average, it falls short by {in_full(units, True)}."
+        f"It would then fall short by about {in_full(units / likelihood, True)}."
     )
     cost = article.terms.unit_cost
     money = None if cost is None else units * (stock.price or cost)
@@ -53,7 +53,7 @@ def _excess(stock: Stock) -> Finding | None:
         span = "all the demand that remains"
     text = (
         f"{stock.product} has {a_chance(likelihood)} that its stock and open orders exceed {span}. "
-        f"On average, they do by {in_full(units, True)}."
+        f"They would then do so by about {in_full(units / likelihood, True)}."
     )
     salvage = 0 if article.end is None else terms.salvage_value or 0
     money = None if terms.unit_cost is None else units * (terms.unit_cost - salvage)

@@ -14,12 +14,12 @@ from engine.files.reading.importing import import_file
 
 
 def refuse_to_replace(target: Path, inputs: Iterable[Path]) -> None:
-    """Whatever name or link leads to it, a file that the sales come from is never an output."""
+    """Whatever name or link leads to it, a file that the sales or the stock come from is never an output."""
     for path in inputs:
         with contextlib.suppress(OSError):
             is_in_the_folder = path.is_dir() and target.resolve().parent.samefile(path) and _holds_sales(target)
             if is_in_the_folder or target.samefile(path):
-                raise SaveError(f"{target} is the input file that your sales come from. Choose another name.")
+                raise SaveError(f"{target} is an input file of this project. Choose another name.")
 
 
 def _holds_sales(file: Path) -> bool:

@@ -151,8 +151,11 @@ def assumptions(demand: Demand, supply: Supply, articles: Sequence[Article]) -> 
         ],
     }
     yield from (note(names) for note, names in cases.items() if names)
+    timeline = forecast.market.timeline
+    if slow := [own.name for own in selling if timeline.per_year and own.lead_time > max(timeline.per_year / 2, 2)]:
+        yield about_supply.long_lead_time(slow, timeline.noun)
     if late := list(dict.fromkeys(order.product for order in supply.open_orders if order.due < forecast.cutoff)):
-        yield about_supply.overdue(late, forecast.market.timeline.named(forecast.cutoff))
+        yield about_supply.overdue(late, timeline.named(forecast.cutoff))
     if endless := [own.name for own in selling if own.end is not None and demand.products[own.column].end is None]:
         yield about_supply.without_end(endless, YEARS_WITHOUT_END)
     if retiring := [own.name for own in articles if own.needs_spares and own.terms.retirement_rate is None]:

@@ -84,10 +84,12 @@ def margin_of(demand: Demand, column: int, terms: Mapping[int, Terms]) -> float 
     return None if price is None or cost is None else price - cost
 
 
-def last_buy_of(article: Article, demand: Demand, so_far: Array, terms: Mapping[int, Terms]) -> LastBuy:
-    """`so_far` is its demand, periods by paths. A successor whose margin is unknown is taken to have the same."""
-    assert article.last_order is not None
-    start, own = max(article.last_order, 0), article.terms
+def last_buy_of(article: Article, demand: Demand, so_far: Array, terms: Mapping[int, Terms], start: int) -> LastBuy:
+    """If it were placed in the period `start`. `so_far` is its demand, periods by paths.
+
+    A successor whose margin is unknown is taken to have the same.
+    """
+    own = article.terms
     remaining, price = so_far[-1] - so_far[start], mean_price(demand, article.column, start)
     if price is None or own.unit_cost is None:
         economics, stock = None, float(quantile(remaining[None], article.service)[0])

@@ -1,7 +1,8 @@
 """Each product's orders and stock: the rule, run along the forecast and along its simulated paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class Stock:
 
     With no new order, it would `run_out` in these periods: the band's two ends and the middle, None if not in sight.
     `shortage` is what no order can prevent any more, and `excess` what is already committed beyond all demand.
+    In the `limited` periods, the service level would take more than pays best for all the rest of its life.
     """
 
     article: Article
@@ -54,6 +56,7 @@ class Stock:
     left: float
     spare_parts: Spares
     last_buy: LastBuy | None
+    limited: range
 
     @property
     def product(self) -> str:
@@ -90,7 +93,10 @@ class Stock:
     @property
     def last_time_buy(self) -> int | None:
         last = self.article.last_order
-        return None if last is None or last < 0 else round(self.orders[last])
+        if last is None or last < 0:
+            return None
+        has_ended = self.article.end is not None and self.article.end < 0
+        return None if has_ended and not self.orders[last] else round(self.orders[last])
 
     @property
     def spares(self) -> int | None:
@@ -151,11 +157,14 @@ def stocks_of(articles: Sequence[Article], demand: Demand, terms: Mapping[int, T
     lead_times, service = np.array([(article.lead_time, article.service) for article in articles]).T
     levels = order_levels(so_far, lead_times.astype(int), service)
     spares = [spares_of(article, demand) for article in articles]
+    limited = [range(0)] * len(articles)
     last_buys: list[LastBuy | None] = [None] * len(articles)
     for place, article in enumerate(articles):
         if article.last_order is not None:
-            last_buys[place] = last_buy = last_buy_of(article, demand, so_far[place], terms)
+            buy_in = partial(last_buy_of, article, demand, so_far[place], terms)
+            last_buys[place] = last_buy = buy_in(max(article.last_order, 0))
             _end_orders(levels[place], article, last_buy, spares[place])
+            limited[place] = _limit_earlier_orders(levels[place], article.last_order, buy_in, spares[place])
 
     policy, band = policy_of(articles, levels), band_percentiles(demand.forecast.settings.level)
     forecast_so_far = demand_so_far(demand.shown[:, columns].T[:, :, None], is_counted=False)
@@ -183,6 +192,7 @@ def stocks_of(articles: Sequence[Article], demand: Demand, terms: Mapping[int, T
             _surplus(stock[place, -1] - spares[place].units).units,
             spares[place],
             last_buys[place],
+            limited[place],
         )
         for place, article in enumerate(articles)
     ]
@@ -196,6 +206,15 @@ def _end_orders(levels: Array, article: Article, last_buy: LastBuy, spares: Spar
         levels[article.last_order] = last_buy.for_sales + spares.units
     elif article.last_order >= 0 and spares.units:
         levels[article.last_order] = min(last_buy.for_sales, article.on_hand + article.on_order) + spares.units
+
+
+def _limit_earlier_orders(levels: Array, last_order: int, buy_in: Callable[[int], LastBuy], spares: Spares) -> range:
+    """No order goes beyond what a last-time buy in its period would. Returns the periods in which that matters."""
+    first = last_order
+    while first > 0 and (most := buy_in(first - 1).for_sales + spares.units) < levels[first - 1]:
+        first -= 1
+        levels[first] = most
+    return range(first, last_order)
 
 
 def _shortage_chances(stock: Array, articles: Sequence[Article]) -> Array:

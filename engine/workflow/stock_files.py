@@ -1,15 +1,18 @@
 """Stock and open orders from files of their own. They are merged like the sales, and renewed with them."""
 
-from collections.abc import Collection
+import contextlib
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from engine.core.errors import InputError
-from engine.core.notes import Note, about_refresh, about_supply
+from engine.core.notes import Note, about_refresh, about_supply, listed
 from engine.files.project.contents import NO_TABLES, MergeLog, Project, Source
-from engine.files.reading.choices import ImportChoices, Pairs
+from engine.files.reading.choices import EVERY_VALUE, ImportChoices, Pairs
 from engine.files.reading.formats.bundles import fingerprint_of, open_content, read_content
-from engine.files.reading.workbook.stock_sheets import SUPPLY, read_stock
+from engine.files.reading.formats.grid import Book
+from engine.files.reading.workbook.stock_columns import SUPPLY
+from engine.files.reading.workbook.stock_sheets import columns_of, layouts_in, read_stock
 from engine.tables.cells import name_key
 from engine.tables.merging.conflicts import Conflict, conflict_at
 from engine.tables.merging.lines import copied, lines_of, table_of
@@ -26,19 +29,36 @@ _ON_HAND = SPECS[SUPPLY].header.index("On hand")
 
 
 def stock_choices(project: Project, path: Path) -> ImportChoices:
-    """Those with which this file was read before, or else the last file of stock."""
-    same = (source.choices for source in project.stock_sources if source.path == str(path.resolve()))
-    return next(same, None) or ImportChoices(unknown=next((own.choices.unknown for own in project.stock_sources), None))
+    """Those with which this file was read before; or else what has been said of the other files of stock."""
+    sources = project.stock_sources
+    if same := next((source for source in sources if path.resolve() in source.paths), None):
+        return same.choices
+    unknown = next((source.choices.unknown for source in sources), None)
+    with contextlib.suppress(InputError):
+        for choices in (ImportChoices(unknown=unknown, stock_columns=own.choices.stock_columns) for own in sources):
+            if choices.stock_columns and earlier_source(project, [path], choices):
+                return choices
+    return ImportChoices(unknown=unknown)
 
 
-def with_stock_from(project: Project, path: Path, choices: ImportChoices) -> Project:
-    """Its `merge_log` says what was done. A file with the headings of an earlier one takes that one's place."""
-    ours = project.tables
+def open_stock(paths: Sequence[Path], choices: ImportChoices) -> Book:
+    return open_content(paths[0].name, read_content(*paths), choices)
+
+
+def earlier_source(project: Project, paths: Sequence[Path], choices: ImportChoices) -> Source | None:
+    """The one whose place these files would take: the same, or one with their headings."""
+    layouts = layouts_in(open_stock(paths, choices), project.tables.naming, choices)
+    return _earlier_source(project, paths[0], columns_of(layouts))
+
+
+def with_stock_from(project: Project, paths: Sequence[Path], choices: ImportChoices) -> Project:
+    """Its `merge_log` says what was done. Several files are added up, and take the place of the `earlier_source`."""
+    ours, path = project.tables, paths[0]
     market, problems = check(ours)
     if market is None:
         raise InputError(f"Mend this first. {problems[0]}")
-    book = open_content(path.name, read_content(path), choices)
-    reading = read_stock(book, ours, market, choices)
+    book = open_stock(paths, choices)
+    reading = read_stock(book, ours, market, replace(choices, sheet=EVERY_VALUE) if paths[1:] else choices)
     earlier = _earlier_source(project, path, reading.columns)
     last = _by_todays_names(earlier.tables if earlier else NO_TABLES, ours)
     now = _by_todays_names(replace(NO_TABLES, **reading.tables), ours)  # type: ignore[arg-type]
@@ -48,10 +68,11 @@ def with_stock_from(project: Project, path: Path, choices: ImportChoices) -> Pro
     if problems := check_supply(tables, market)[1]:
         raise InputError(f"{path.name} does not go with your own entries. {problems[0]} Nothing was changed.")
     news, details = what_was_taken(ours, tables, {"sales": [], **taken}, Periods(ours.sales))
-    source = Source(str(path.resolve()), choices, reading.notes, book.fingerprint, reading.columns, now)
+    first, *more = (str(own.resolve()) for own in paths)
+    source = Source(first, choices, reading.notes, book.fingerprint, reading.columns, now, more_paths=tuple(more))
     notes = [note for note in reading.notes if earlier is None or note not in earlier.notes]
-    if earlier and earlier.path != source.path:
-        notes.append(about_supply.takes_the_place_of(PureWindowsPath(earlier.path).name))
+    if earlier and not set(earlier.paths) <= set(source.paths):
+        notes.append(about_supply.takes_the_place_of(files_of(earlier)))
     notes += news or ([] if conflicts else [about_refresh.unchanged()])
     notes += [about_supply.no_longer_listed(sold_out)] if sold_out else []
     others = (other for other in project.stock_sources if other is not earlier)
@@ -63,12 +84,11 @@ def with_stock_from(project: Project, path: Path, choices: ImportChoices) -> Pro
 def with_stock_renewed(project: Project, before: Project) -> Project:
     """After a refresh of the sales, each file of stock that has changed is read again."""
     for source in project.stock_sources[::-1]:
-        path = Path(source.path)
         try:
-            if fingerprint_of(read_content(path)) != source.fingerprint:
-                project = with_both_logs(project, with_stock_from(project, path, source.choices))
+            if fingerprint_of(read_content(*source.paths)) != source.fingerprint:
+                project = with_both_logs(project, with_stock_from(project, source.paths, source.choices))
         except InputError as error:
-            project = _with_note(project, about_supply.file_not_read(path.name, str(error)))
+            project = _with_note(project, about_supply.file_not_read(files_of(source), str(error)))
     on_hand, as_before = (tables.supply.column("On hand") for tables in (project.tables, before.tables))
     has_new_periods = any(note.code == about_refresh.new_periods(1).code for note in project.merge_log.notes)
     if has_new_periods and any(on_hand) and on_hand == as_before:
@@ -85,12 +105,17 @@ def with_both_logs(earlier: Project, later: Project) -> Project:
     return replace(later, merge_log=log)
 
 
+def files_of(source: Source) -> str:
+    """A project may have been saved on another system."""
+    return listed([PureWindowsPath(path).name for path in source.paths])
+
+
 def _with_note(project: Project, note: Note) -> Project:
     return replace(project, merge_log=replace(project.merge_log, notes=(*project.merge_log.notes, note)))
 
 
 def _earlier_source(project: Project, path: Path, columns: Pairs) -> Source | None:
-    same = (source for source in project.stock_sources if source.path == str(path.resolve()))
+    same = (source for source in project.stock_sources if path.resolve() in source.paths)
     alike = (source for source in project.stock_sources if source.columns == columns)
     return next(same, None) or next(alike, None)
 

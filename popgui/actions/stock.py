@@ -1,5 +1,6 @@
 """Bring in a file of stock or of open orders, and write the order list."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -8,18 +9,22 @@ from PySide6.QtWidgets import QWidget
 from engine.core.errors import Question
 from engine.core.progress import Progress
 from engine.files.guards import refuse_to_replace
-from engine.files.project.contents import Project
+from engine.files.project.contents import Project, Source
 from engine.files.reading.choices import ImportChoices
+from engine.files.reading.workbook.stock_columns import StockLayout
+from engine.files.reading.workbook.stock_sheets import layout_to_confirm
 from engine.files.writing.exporting import export_orders
 from engine.planning.scenarios.changes import Scenario
 from engine.workflow.ordering import supply_plan_of
-from engine.workflow.stock_files import stock_choices, with_stock_from
+from engine.workflow.stock_files import earlier_source, files_of, open_stock, stock_choices, with_stock_from
 from popgui.actions.importing import SHEETS
+from popgui.dialogs.stock_columns import StockColumnsDialog
 from popgui.state.document import Document
 from popgui.state.forecaster import finish_typing
 from popgui.state.tasks import Runner
 from popgui.widgets.controls import ask, choose_file, choose_target, decimal_mark_here, tell
 
+_BOTH_FILES = {"replace": "It Takes Its Place", "add": "Add Them Up"}
 _WHICH_ORDERS = {"now": "Those to Place Now", "all": "All Planned Orders"}
 
 
@@ -38,26 +43,54 @@ class StockFiles(QObject):
         if path := choose_file(self._window, "Import Stock or Open Orders", SHEETS):
             self.import_stock(path)
 
-    def import_stock(self, path: Path, choices: ImportChoices | None = None) -> None:
+    def import_stock(self, path: Path) -> None:
+        project = self._document.project
+
+        def work(_: Progress) -> tuple[ImportChoices, StockLayout | None]:
+            choices = stock_choices(project, path)
+            return choices, layout_to_confirm(open_stock([path], choices), project.tables.naming, choices)
+
+        self._runner.start(work, lambda found: self._confirm(path, *found), f"Reading {path.name}")
+
+    def _confirm(self, path: Path, choices: ImportChoices, layout: StockLayout | None) -> None:
+        project = self._document.project
+        if layout:
+            dialog = StockColumnsDialog(self._window, path.name, layout, project.tables.naming)
+            if not dialog.exec():
+                return
+            choices = replace(choices, stock_columns=dialog.chosen)
+        self._runner.start(
+            lambda _: earlier_source(project, [path], choices),
+            lambda earlier: self._place(path, choices, earlier),
+            f"Reading {path.name}",
+        )
+
+    def _place(self, path: Path, choices: ImportChoices, earlier: Source | None) -> None:
+        """It may be next month's file, or another warehouse's."""
+        if earlier is None or path.resolve() in earlier.paths:
+            self._merge(earlier.paths if earlier else [path], choices)
+        elif answer := ask(self._window, Question(f"{path.name} is like {files_of(earlier)}.", "files", _BOTH_FILES)):
+            self._merge([*earlier.paths, path] if answer == "add" else [path], choices)
+
+    def _merge(self, paths: list[Path], choices: ImportChoices) -> None:
         old = self._document.project
-        chosen = choices or stock_choices(old, path)
 
         def work(_: Progress) -> Project | Question:
             try:
-                return with_stock_from(old, path, chosen)
+                return with_stock_from(old, paths, choices)
             except Question as question:
                 return question
 
         def done(outcome: Project | Question) -> None:
             if self._document.project is not old:  # The planner has gone on working.
-                self.import_stock(path, chosen)
+                self._merge(paths, choices)
             elif isinstance(outcome, Project):
                 self._document.edit_to("Import Stock", outcome)
                 self.merged.emit()
             elif answer := ask(self._window, outcome):
-                self.import_stock(path, chosen.answered(outcome.choice, answer))
+                self._merge(paths, choices.answered(outcome.choice, answer))
 
-        self._runner.start(work, done, f"Reading {path.name}")
+        self._runner.start(work, done, f"Reading {paths[-1].name}")
 
     def choose_orders(self, scenario: Scenario | None = None) -> None:
         result = self._document.project.result
@@ -68,7 +101,9 @@ class StockFiles(QObject):
         doubts += [f"These are the orders of the scenario “{scenario.name}”."] if scenario else []
         question = " ".join([*doubts, "Which orders go into the file, for all products?"])
         if (which := ask(self._window, Question(question, "orders", _WHICH_ORDERS))) and (
-            path := choose_target(self._window, "Export Orders", f"{self._document.name} orders", "CSV file", ".csv")
+            path := choose_target(
+                self._window, "Export Orders", f"{self._document.name} orders", "CSV file or workbook", ".csv", ".xlsx"
+            )
         ):
             self.export_orders(path, which == "now", scenario)
 

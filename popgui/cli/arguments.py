@@ -9,7 +9,7 @@ from engine.analysis.sensitivity import TOPICS
 from engine.core.errors import InputError
 from engine.core.options import NAMES, SWITCH
 from engine.estimation.registry import ESTIMATORS
-from engine.files.reading.choices import ANSWERS, ROLES
+from engine.files.reading.choices import ANSWERS, ROLES, pairs_in
 from engine.models.diffusion.bass import BASS
 from engine.models.registry import MODELS
 from engine.planning.scenarios.changes import KINDS
@@ -61,7 +61,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def flag(name: str) -> str:
-    return {"roles": "--role", "packs": "--pack"}.get(name, "--" + name.replace("_", "-"))
+    repeated = {"roles": "--role", "packs": "--pack", "stock_columns": "--stock-column"}
+    return repeated.get(name, "--" + name.replace("_", "-"))
 
 
 def output_endings(command: str) -> tuple[str, ...]:
@@ -170,6 +171,15 @@ def _add_supply(sub: Mapping[str, argparse.ArgumentParser]) -> None:
 def _add_stock(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--stock", type=Path, action="append", default=[], metavar="FILE", help="a file of stock or of open orders"
+    )
+    command.add_argument(
+        "--stock-column",
+        dest="stock_columns",
+        type=lambda text: pairs_in("stock_columns", text)[0],
+        action="append",
+        default=[],
+        metavar="MEANING=HEADING",
+        help="which column of such a file is Product, On hand, Due, Units, Unit cost or the like",
     )
 
 

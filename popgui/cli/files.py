@@ -14,11 +14,14 @@ from engine.files.reading.formats.bundles import name_of, read_content
 from engine.files.reading.importing import Attempt, attempt
 from engine.files.reading.overview import FOLLOWING, LEADING, columns_read
 from engine.reports.market import sketch
+from engine.tables.cells import name_key
 from engine.tables.validation import build_market, supply_in
 from engine.workflow.settling import open_conflicts
 from engine.workflow.sources import changed_source, new_project
-from engine.workflow.stock_files import stock_choices, with_both_logs, with_stock_from
+from engine.workflow.stock_files import earlier_source, stock_choices, with_both_logs, with_stock_from
 from popgui.cli.advice import with_offers
+
+_FOR_STOCK_TOO = ("unknown", "decimal", "dates", "duplicates")
 
 
 def load(options: Namespace) -> tuple[Project, Market, dict[str, str]]:
@@ -32,14 +35,26 @@ def load(options: Namespace) -> tuple[Project, Market, dict[str, str]]:
 
 
 def with_stock_files(project: Project, options: Namespace, follows_sales: bool = False) -> Project:
-    """Of the flags for reading, those for marks and dates hold for these files too. One log tells of them all."""
+    """Of the flags for reading, those for marks and dates hold for these files too. One log tells of them all.
+
+    Files with the same headings are added up.
+    """
     if not follows_sales:
         project = replace(project, merge_log=MergeLog(conflicts=project.merge_log.conflicts))
-    given = {name: value for name in ("unknown", "decimal", "dates") if (value := getattr(options, name))}
+    given = {name: value for name in _FOR_STOCK_TOO if (value := getattr(options, name))}
+    given |= {"stock_columns": tuple(options.stock_columns)} if options.stock_columns else {}
+    taken = set[Path]()
     for path in options.stock:
-        project = with_both_logs(
-            project, with_stock_from(project, path, replace(stock_choices(project, path), **given))
-        )
+        choices = replace(stock_choices(project, path), **given)
+        earlier, paths = earlier_source(project, [path], choices), [path]
+        if earlier and (path.resolve() in earlier.paths or taken & set(earlier.paths)):
+            paths = list(dict.fromkeys([*earlier.paths, path.resolve()]))
+        project = with_both_logs(project, with_stock_from(project, paths, choices))
+        taken.add(path.resolve())
+    read = {(meaning, name_key(heading)) for source in project.stock_sources for heading, meaning in source.columns}
+    for meaning, heading in options.stock_columns:
+        if heading and (meaning, name_key(heading)) not in read:
+            raise InputError(f"No file of stock has a column “{heading}” that can be read as {meaning}.")
     return project
 
 
@@ -78,7 +93,7 @@ def with_flags_given(choices: ImportChoices, options: Namespace) -> ImportChoice
         given["sheet"] = given["sheet"][0]
     elif "sheet" in given:
         given["sheet"] = tuple(given["sheet"])
-    for name, texts in zip(PAIRED, (options.role, options.only, options.pack), strict=True):
+    for name, texts in {"roles": options.role, "only": options.only, "packs": options.pack}.items():
         pairs = tuple(pair for text in texts for pair in pairs_in(name, text))
         given[name] = (*(pair for pair in getattr(choices, name) if pair[0] not in dict(pairs)), *pairs)
     return replace(choices, **given)

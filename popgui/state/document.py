@@ -69,6 +69,7 @@ class Document(QObject):
         self.problems: list[Problem] = []
         self.scope = Scope()
         self.page = ""
+        self.supply_scenario = ""
         self._checker = Runner(self)
         self._checked: Project | None = None
         self._when_checked: Callable[[], object] | None = None
@@ -127,6 +128,7 @@ class Document(QObject):
         """`market` spares checking the tables again, where an import has just done so."""
         self.project, self.name, self.path, self.plan, self._unsaved = project, name, path, plan, unsaved
         self.fingerprint, self.scope, self.page = fingerprint, project.view.scope, project.view.page
+        self.supply_scenario = ""
         self._analysed = {analysis.key: None if analysis.stale else project.tables for analysis in project.analyses}
         self.undo_stack.clear()
         self._checker.cancel()

@@ -66,18 +66,19 @@ class SupplyView(View):
     def scenario_controls(self) -> list[QWidget]:
         self.scenario = Choice("Scenario", explanation="Scenarios are made under Plan.")
         self.scenario.setMaximumWidth(190)
-        self.scenario.activated.connect(self.redraw)
+        self.scenario.activated.connect(lambda: self._choose_scenario(self.scenario.value))
         self._scenario_controls = captioned(self.scenario)
         return self._scenario_controls
 
     @property
     def chosen_scenario(self) -> Scenario | None:
         scenarios = self.document.project.scenarios
-        return next((own for own in scenarios if own.name == self.scenario.value), None)
+        return next((own for own in scenarios if own.name == self.document.supply_scenario), None)
 
     def depends_on(self) -> tuple:
         project = self.document.project
-        return *self.forecaster.findings.supplies.depends_on, self.document.scope, project.scenarios, project.reviewed
+        chosen = self.document.scope, self.document.supply_scenario
+        return *self.forecaster.findings.supplies.depends_on, *chosen, project.scenarios, project.reviewed
 
     def draw(self) -> None:
         project, scope, supplies = self.document.project, self.scope, self.forecaster.findings.supplies
@@ -89,6 +90,7 @@ class SupplyView(View):
             self.show_empty("Orders need a forecast of the data as they are now.", "Forecast", self.forecaster.start)
             return
         self.scenario.offer({"": "None", **{own.name: own.name for own in project.scenarios}})
+        self.scenario.value = self.document.supply_scenario
         for control in self._scenario_controls:
             control.setVisible(bool(project.scenarios))
         scenario = self.chosen_scenario
@@ -114,10 +116,10 @@ class SupplyView(View):
         """The list of scenarios goes with the content, so there must be another way back."""
         self.show_empty(text, action, run)
         if self.chosen_scenario:
-            self.offer_also("Leave the Scenario", self._leave_scenario)
+            self.offer_also("Leave the Scenario", lambda: self._choose_scenario(""))
 
-    def _leave_scenario(self) -> None:
-        self.scenario.value = ""
+    def _choose_scenario(self, name: str) -> None:
+        self.document.supply_scenario = name
         self.redraw()
 
     def type_stock(self) -> None:
@@ -178,7 +180,7 @@ class OrdersView(SupplyView):
         self.level.follow()
         self._show_lead_time()
         self._lead_time_caption.setText(f"Usual lead time, in {plan.demand.forecast.market.timeline.noun}s")
-        self.headline.setText(unbroken(orders_headline(plan, stocks)))
+        self.headline.setText(unbroken(orders_headline(plan, stocks, self.scope.family or self.scope.group)))
         self.remarks.show_notes(notes_on(plan, stocks))
         self.listing.table.clearSelection()
         self.listing.show_listing(stock_listing(plan, stocks))

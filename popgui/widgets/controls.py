@@ -208,8 +208,10 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
     return Path(name) if name else None
 
 
-def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str) -> Path | None:
-    dialog = QFileDialog(parent, title, str(preferences.last_folder()), f"{kind} (*{ending})")
+def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str, *others: str) -> Path | None:
+    """The name gets the `ending`, unless it is typed with one of the `others`."""
+    patterns = " ".join(f"*{own}" for own in (ending, *others))
+    dialog = QFileDialog(parent, title, str(preferences.last_folder()), f"{kind} ({patterns})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(ending)
     dialog.selectFile("".join(c if c.isalnum() or c in " -_." else " " for c in name) + ending)
@@ -217,4 +219,4 @@ def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str
         return None
     path = Path(dialog.selectedFiles()[0])
     preferences.remember_folder(path)
-    return path if path.suffix.lower() == ending else path.with_name(path.name + ending)
+    return path if path.suffix.lower() in (ending, *others) else path.with_name(path.name + ending)

@@ -61,7 +61,7 @@ def many_orders():
             stock_path := Path(folder, "stock.csv")
         )
         read = attempt(path.name, path.read_bytes(), ImportChoices())
-        project = with_stock_from(new_project(read, path), stock_path, ImportChoices())
+        project = with_stock_from(new_project(read, path), [stock_path], ImportChoices())
         market = build_market(project.tables)
         result = forecast(market)
         ours = seconds(lambda: plan_supply(replace(result)), 3)

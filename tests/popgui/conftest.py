@@ -72,7 +72,7 @@ def answer(window):
     timer = QTimer(interval=5)
     timer.timeout.connect(attend)
     timer.start()
-    yield waiting.append
+    yield lambda *steps: waiting.extend(steps)
     timer.stop()
     assert not waiting, "a dialog that was expected never opened"
 

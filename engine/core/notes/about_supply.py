@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from engine.core.notes import counted, listed, wording
+from engine.core.notes.phrases import quoted
 
 INVITATION = (
     "Enter your stock, and PopGUI says what to order, when each product runs out, and what will be left at its end."
@@ -33,6 +34,26 @@ def columns_read(sheet: str, table: str, columns: Sequence[tuple[str, str]]) -> 
         meant if heading.casefold() == meant.casefold() else f"“{heading}” as {meant}" for heading, meant in columns
     ]
     return f"{sheet} is read as {table}, with {listed(read, len(read))}."
+
+
+@wording("stock_columns_not_read")
+def columns_not_read(sheet: str, headings: Sequence[str]) -> str:
+    return f"{sheet}: nothing under {listed(quoted(headings), len(headings))} is read."
+
+
+@wording("on_order_not_read", is_warning=True)
+def on_order_not_read(sheet: str, heading: str) -> str:
+    return f"{sheet}: “{heading}” has no due dates, and is not read. Import the open orders, so that they count."
+
+
+@wording("stock_in_packs", is_warning=True)
+def counted_in_packs(products: Sequence[str], heading: str) -> str:
+    return f"{listed(products)}: “{heading}” names a pack, but the figure is taken in the units of the sales."
+
+
+@wording("orders_not_to_come")
+def orders_left_out(sheet: str, count: int, statuses: Sequence[str]) -> str:
+    return f"{sheet}: {counted(count, 'line')} left out, as {listed(quoted(statuses))}."
 
 
 @wording("stock_file_replaced")
@@ -78,6 +99,14 @@ def without_lead_time(products: Sequence[str]) -> str:
     return f"{listed(products)}: no lead time is given, so an order counts as there at once."
 
 
+@wording("long_lead_time", is_warning=True)
+def long_lead_time(products: Sequence[str], noun: str) -> str:
+    return (
+        f"{listed(products)}: the lead time counts {noun}s, and is over half a year. "
+        "If your file has days, head its column “Lead time (days)”."
+    )
+
+
 @wording("no_unit_cost", is_warning=True)
 def without_cost(products: Sequence[str]) -> str:
     return f"{listed(products)}: no unit cost is given, so there are quantities but no money."
@@ -95,7 +124,9 @@ def sold_at_a_loss(products: Sequence[str]) -> str:
 
 @wording("overdue_orders", is_warning=True)
 def overdue(products: Sequence[str], period: str) -> str:
-    return f"{listed(products)}: open orders that are overdue count as arriving in {period}."
+    return (
+        f"{listed(products)}: open orders that are overdue count as arriving in {period}. Remove any that have arrived."
+    )
 
 
 @wording("no_end_in_sight", is_warning=True)

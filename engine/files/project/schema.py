@@ -89,6 +89,7 @@ READING = record(
     packs=many(in_order(TEXT, TEXT)),
     strays=optional(TEXT),
     unknown=optional(TEXT),
+    stock_columns=many(in_order(TEXT, TEXT)),
 )
 SOURCE = record(
     Source,

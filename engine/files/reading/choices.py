@@ -55,7 +55,7 @@ ANSWERS = {
     "year_start": {str(number): name for number, name in enumerate(MONTHS, 1)},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Space"},
 }
-PAIRED = ("roles", "only", "packs")
+PAIRED = ("roles", "only", "packs", "stock_columns")
 Pairs = tuple[tuple[str, str], ...]
 _ROLE_IN_TEXT = re.compile(rf"(.*?)=({'|'.join(ROLES)})(?:;|$)", re.S)
 
@@ -67,7 +67,8 @@ class ImportChoices:
     `roles` pairs a heading, a product's name, a column's letter or a row's number with one of `ROLES`.
     `only` pairs a column with a value, and keeps the rows that hold it. `packs` pairs a unit of measure with the
     pieces in it, `apart` or `ignore`. Each may also be given as the text of a question's answer: `maker=product`.
-    `sheet` may name several, or be `*` for all that are laid out alike.
+    `sheet` may name several, or be `*` for all that are laid out alike. In a file of stock, `stock_columns` pairs
+    a meaning such as `On hand` with a heading, or with nothing.
     """
 
     sheet: str | tuple[str, ...] | None = None
@@ -89,6 +90,7 @@ class ImportChoices:
     packs: Pairs = ()
     strays: str | None = None
     unknown: str | None = None
+    stock_columns: Pairs = ()
 
     def __post_init__(self) -> None:
         for name in PAIRED:

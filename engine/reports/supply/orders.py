@@ -59,7 +59,8 @@ def run_out_range(stock: Stock) -> str:
     return middle if early == late else f"{middle} ({early} – {late})"
 
 
-def orders_headline(plan: SupplyPlan, stocks: Sequence[Stock]) -> str:
+def orders_headline(plan: SupplyPlan, stocks: Sequence[Stock], whose: str | None = None) -> str:
+    """`whose` is the family or group, if these are not all the products."""
     forecast = plan.demand.forecast
     now, ordered = forecast.market.timeline.named(forecast.cutoff), [stock for stock in stocks if stock.order_now]
     values = list(map(_value_now, ordered))
@@ -75,7 +76,7 @@ def orders_headline(plan: SupplyPlan, stocks: Sequence[Stock]) -> str:
         sentences.append(f"{counted(short, 'product')} may run out before an order can help.")
     if excess := len(kinds) - short:
         sentences.append(f"{counted(excess, 'product has', 'products have')} more stock than is likely to sell.")
-    return " ".join(sentences)
+    return " ".join([*([f"{whose}."] if whose else []), *sentences])
 
 
 def stock_listing(plan: SupplyPlan, stocks: Sequence[Stock]) -> Listing:
@@ -86,6 +87,7 @@ def stock_listing(plan: SupplyPlan, stocks: Sequence[Stock]) -> Listing:
         (Heading("Product"), [stock.product for stock in stocks]),
         (Heading("On hand", COUNT), [stock.article.on_hand for stock in stocks]),
         (Heading("On order", COUNT, "Its open orders."), [stock.article.on_order or None for stock in stocks]),
+        (Heading("Lead time", COUNT), [stock.article.terms.lead_time for stock in stocks]),
         (Heading("Order now", COUNT), [stock.order_now for stock in stocks]),
         (Heading("Cost", COUNT, "Of the order now."), [_value_now(stock) or None for stock in stocks]),
         (
@@ -93,7 +95,7 @@ def stock_listing(plan: SupplyPlan, stocks: Sequence[Stock]) -> Listing:
             [run_out_range(stock) or None for stock in stocks],
         ),
         (
-            Heading("Likely", help="A shortage that no order can prevent, or more stock than will sell."),
+            Heading("Risk", help="A shortage that no order can prevent, or more stock than will sell."),
             [IN_A_WORD[finding.kind] if finding else None for finding in findings],
         ),
         (Heading("Last-time buy", COUNT, "With its spares."), [stock.last_time_buy for stock in stocks]),

@@ -11,7 +11,7 @@ from engine.tables.text.numbers import in_full, percent
 
 OURS, TEXTBOOK = "PopGUI", "Textbook rule"
 _NEARLY_ALL = 0.9949
-_RULE = "The textbook rule orders up to the last year's mean demand, plus z standard deviations, over the lead time."
+_RULE = "The textbook rule goes by last year's mean demand, plus a safety stock for how much that varied."
 
 
 def order_replay_report(replay: OrderReplay) -> Report:
@@ -42,7 +42,7 @@ def order_replay_report(replay: OrderReplay) -> Report:
 
     charts = (
         chart("Stock", {name: rule.stock.clip(0) for name, rule in rules.items()}),
-        chart("Demand that waited", {name: rule.late for name, rule in rules.items()}),
+        chart("Units delivered late", {name: rule.late for name, rule in rules.items()}),
     )
     return Report("Replay of orders", (table, _products_listing(replay)), charts, summary)
 
@@ -53,7 +53,8 @@ def _below_the_whole(shares: list[Array]) -> list[float]:
 
 
 def _mean_stock(rule: Replayed, counts: Array) -> Array:
-    return ratio((rule.stock.clip(0) * counts).sum(axis=1), counts.sum(axis=1))
+    """Over all the periods of the replay, so that the products add up to the chart."""
+    return np.asarray((rule.stock.clip(0) * counts).sum(axis=1) / counts.any(axis=0).sum())
 
 
 def _rules_listing(replay: OrderReplay, rules: dict[str, Replayed], costs: Array | None) -> Listing:
@@ -63,12 +64,12 @@ def _rules_listing(replay: OrderReplay, rules: dict[str, Replayed], costs: Array
         Heading(f"{noun.title()}s with no shortage", PERCENT, "Counted for each product."),
         Heading("Demand met at once", PERCENT),
         Heading("Average stock", COUNT, f"At the end of a {noun}."),
-        Heading("Units that waited", COUNT),
+        Heading("Units delivered late", COUNT),
     ]
     if costs is not None:
         headings += [
             Heading("Stock at cost", COUNT, "The average."),
-            Heading("Sales that waited", COUNT, "At their price, or with none at their cost."),
+            Heading("Revenue delivered late", COUNT, "At their price, or with none at their cost."),
         ]
     rows = []
     for name, rule in rules.items():

@@ -72,11 +72,15 @@ def _reason(stock: Stock, period: int) -> str:
     """For an order that no other has gone before, and that nothing has sold before."""
     article, arrival = stock.article, period + stock.article.lead_time
     level, committed = max(stock.levels[period], 0), article.committed(arrival + 1)[-1]
-    due = f" and {_units(committed - article.on_hand)} due by then" if committed > article.on_hand else ""
+    due = f", and {_units(committed - article.on_hand)} more are due by then" if committed > article.on_hand else ""
+    aim = (
+        f"but so near its end it pays to have no more than {_units(level)}"
+        if period in stock.limited
+        else f"and {100 * article.service:g}% service takes {_units(level)}"
+    )
     return (
         f"The forecast for {_span(stock, period, arrival)} is {_units(stock.sales(True)[period : arrival + 1].sum())}, "
-        f"and {100 * article.service:g}% service takes {_units(level)}; you have {_units(article.on_hand)}{due}."
-        + _on_the_lots(stock, period, level - committed)
+        f"{aim}. You have {_units(article.on_hand)}{due}." + _on_the_lots(stock, period, level - committed)
     )
 
 
@@ -123,7 +127,7 @@ def _on_the_last_buy(stock: Stock, period: int) -> Iterator[str]:
     assert buy and article.end is not None
     when = "now" if period == 0 else f"in {stock.named(period)}"
     if period + article.lead_time > article.end:
-        yield "An order would arrive after its end."
+        yield "It no longer sells." if article.end < 0 else "An order would arrive after its end."
         yield from [f"Order {_units(stock.last_time_buy)} {when}, for spares."] if stock.last_time_buy else []
         return
     yield (
@@ -140,7 +144,7 @@ def _on_the_last_buy(stock: Stock, period: int) -> Iterator[str]:
         facts += [f"{article.terms.switching:.0%} of missed buyers switching"] if unit.recovered else []
         aim = (
             f"at {listed(facts)}, it pays best to have {_units(buy.for_sales)} for that, "
-            f"with {a_chance(buy.chance)} that this is enough"
+            f"with {a_chance(buy.chance)} that this is enough{' without the spares' if stock.spares else ''}"
         )
     yield f"The forecast for {_span(stock, period, article.end)} is {_units(buy.demand)}; {aim}."
 
@@ -165,7 +169,7 @@ def periods_listing(stock: Stock) -> Listing:
             Heading(end, COUNT, "The band of the stock, where later orders follow the sales.")
             for end in ("Low", "High")
         ),
-        Heading("Short", PERCENT, "The chance of having too little."),
+        Heading("Risk", PERCENT, "The chance of having too little."),
     ]
     orders, receipts = (np.where(figures, figures, np.nan) for figures in (stock.orders, stock.receipts))
     labels = map(stock.label, range(stock.periods))

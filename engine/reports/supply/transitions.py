@@ -38,9 +38,9 @@ def _on_the_orders(transition: Transition) -> Iterator[str]:
     else:
         yield f"{old.product} {'is past its last order' if old.last_time_buy is None else 'needs no last-time buy'}."
     if (first := new.first_order) is not None:
-        kind = "a next order" if new.launch_stock is None else "launch stock"
+        kind = "next order" if new.launch_stock is None else "launch stock"
         yield (
-            f"{new.product}: {kind} of {in_full(new.orders[first], True)}, ordered in {new.named(first)} "
+            f"{new.product}: its {kind} is {in_full(new.orders[first], True)}, placed in {new.named(first)} "
             f"for {new.named(first + new.article.lead_time)}."
         )
 
@@ -89,7 +89,10 @@ def _delays_listing(transition: Transition) -> Listing:
         for own in transition.handovers
     ]
     kept = len(headings) - (on_time.margin is None) - (on_time.write_off is None)
-    return listing("If the launch is late", headings[:kept], (row[:kept] for row in rows), "Orders stay as planned.")
+    remark = "Orders stay as planned. A delay also sells the old product in place of the new, at its own margin."
+    if transition.allowed_for > 1:
+        remark += " The gap and the leftover above are means over these delays."
+    return listing("If the launch is late", headings[:kept], (row[:kept] for row in rows), remark)
 
 
 def _orders_listing(transition: Transition, periods: int) -> Listing:

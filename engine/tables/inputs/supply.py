@@ -145,9 +145,19 @@ SPEC = TableSpec(
             is_duration=True,
         ),
         Column("Minimum order", NUMBER, "The fewest units in one order.", also=("MOQ", "Minimum order quantity")),
-        Column("Order multiple", NUMBER, "Orders are rounded up to a multiple of this.", also=("Lot size",)),
+        Column(
+            "Order multiple",
+            NUMBER,
+            "Orders are rounded up to a multiple of this.",
+            also=("Lot size", "Case pack", "Pack size", "Case size", "Multiple"),
+        ),
         Column("Service level", NUMBER, "The chance of having enough in a period, such as 95. Blank: the project's."),
-        Column("Unit cost", NUMBER, "What you pay for one, in the currency of the prices.", also=("Cost",)),
+        Column(
+            "Unit cost",
+            NUMBER,
+            "What you pay for one, in the currency of the prices.",
+            also=("Cost", "Standard cost", "Std cost", "Average cost", "Avg cost", "Cost price", "Purchase price"),
+        ),
         Column("Salvage value", NUMBER, "What one fetches if it is left at the end. Below 0, what scrapping costs."),
         Column(
             "Last order",

@@ -191,3 +191,12 @@ def test_the_replay_knows_only_the_past():
     assert replay.ours.stock[0, -1] < 0 <= replay.ours.stock[0, 2:-1].min()
     textbook = order_replay_report(replay).listings[0].rows[1]
     assert textbook == ("Textbook rule", 0.9, pytest.approx(1 - 300 / 1300), 0, 300, 0, 900)
+
+
+def test_the_orders_before_a_last_time_buy_do_not_overshoot_it():
+    terms = [{"Product": "Hub", "On hand": 0, "Lead time": 2, "Unit cost": 9, "Service level": 99}]
+    market = stocked({"Hub": 100.0}, terms, products=[{"Product": "Hub", "End": "2025-08", "Price": 10}])
+    plan = plan_supply(steady(market, 60))
+    (stock,) = plan.products
+    assert stock.limited and stock.orders.sum() < 8 * 100
+    assert stock.leftover < 60

@@ -136,7 +136,7 @@ def test_a_folder_in_the_backups_place_fails_the_save(path):
 def test_neither_the_project_nor_its_backup_replaces_the_sales(path, name):
     save_safely(Project(), path)
     (sales := path.with_name(name)).write_text("Year,A\n2020,1\n")
-    assert "your sales come from" in refusal(Project(sources=(Source(str(sales)),)), path)
+    assert "an input file of this project" in refusal(Project(sources=(Source(str(sales)),)), path)
 
 
 @pytest.mark.parametrize("remains", [b"", b"PK half a zip"])

@@ -5,6 +5,7 @@ import pytest
 from engine import ImportChoices, InputError, Question
 from engine.files.project.storage import open_project, save_project
 from engine.workflow.identity import with_name_changed
+from engine.workflow.ordering import supply_plan_of
 from engine.workflow.review import findings_of
 from engine.workflow.settling import settled
 from engine.workflow.sources import changed_source
@@ -26,7 +27,7 @@ def project(tmp_path):
 def bring(tmp_path):
     def bring(project, text, name="stock.csv", **choices):
         (path := tmp_path / name).write_text(text, "utf-8")
-        return with_stock_from(project, path, ImportChoices(**choices) if choices else stock_choices(project, path))
+        return with_stock_from(project, [path], ImportChoices(**choices) if choices else stock_choices(project, path))
 
     return bring
 
@@ -47,6 +48,7 @@ def on_order(project):
         "Artikel;Lager;Bestand\nHub;Nord;1.000,0\nHub;Süd;200,0\nLock;Nord;7,0",
         "SKU,Quantity\nHub,1200\nLock,7\nTotal,1207",
         "Date,Item,Qty on hand\n2024-12-31,Hub,1200\n2024-12-31,Lock,7",
+        "SKU,Warehouse,On hand\nHub,A,1000\nHub,B,200\nHub,Total,1200\nLock,A,7\n,Grand total,1207",
     ],
 )
 def test_stock_is_found_under_an_erps_headings(project, bring, text):
@@ -60,9 +62,48 @@ def test_quantities_with_a_due_date_are_open_orders(project, bring):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Qty Ordered,Qty Received,Qty Outstanding,Expected Receipt\nHub,50,20,30,2025-02-17\nSaw,9,9,0,2024-02-17",
+        "Item,Quantity,Received,ETA\nHub,50,20,2025-02-17\nSaw,9,12,2024-02-17",
+        "Item,Qty Ordered,Due Date,Status\nHub,30,2025-02-17,Partially received\nSaw,9,,Cancelled\nLock,4,2025-01-17,Closed",
+        "Item,Remaining Qty,Due Date,Status\nHub,30,2025-02-17,To be delivered\nSaw,9,2025-02-17,Delivered",
+    ],
+)
+def test_only_what_is_still_to_come_is_on_order(project, bring, text):
+    assert on_order(bring(project, text)) == [("Hub", 13, 30)]
+
+
+def test_stock_on_several_dates_is_asked_about(project, bring):
+    text = "Date,SKU,On hand\n2024-11-30,Hub,500\n2024-12-31,Hub,400\n2024-12-31,Hub,1"
+    with pytest.raises(Question, match="Hub has stock for several dates"):
+        bring(project, text)
+    assert [on_hand(bring(project, text, duplicates=answer))["Hub"] for answer in ("last", "sum")] == [401, 901]
+
+
+def test_columns_can_be_named_and_are_remembered(project, bring):
+    chosen = ("On hand", "Bin B"), ("Unit cost", "EK")
+    project = bring(project, "SKU,Bin A,Bin B,EK\nHub,1,2,3", stock_columns=chosen)
+    project = bring(project, "SKU,Bin A,Bin B,EK\nHub,4,5,6", "next.csv")
+    assert on_hand(project) == {"Hub": 5} and planner.cell(project, "supply", "Hub", "Unit cost") == 6
+
+
+def test_another_file_sets_the_whole_stock_of_a_product(project, bring):
+    project = bring(project, "SKU,Warehouse,On hand\nHub,A,100\nHub,B,200")
+    assert on_hand(bring(project, "Item,Stock\nHub,50", "count.csv")) == {"Hub": 50}
+
+
+def test_what_may_be_misread_is_warned_of(project, bring):
+    project = bring(project, "SKU,On hand,On order,UoM,Lead time\nHub,5,900,CS,45\nLock,7,0,EA,1")
+    assert "“On order” has no due dates" in planner.said(project) and "Hub: “UoM” names a pack" in planner.said(project)
+    notes = supply_plan_of(planner.forecasted(project)).notes
+    assert any(note.text.startswith("Hub: the lead time counts months") for note in notes)
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Date,Product,Quantity\n2024-12-01,Hub,5", "There is no stock in this file"),
+        ("Date,Product,Quantity\n2024-12-01,Hub,5", "There is no stock in stock"),
         ("Product,On hand\nHub,5\nLock,-2", "cell B3: On hand"),
         ("Product,On hand\nHub,lots", "cell B2"),
         ("Product,Due,Units\nHub,2025-02,5\nHbu,2025-02,5", "cell A3: There is no product “Hbu”"),

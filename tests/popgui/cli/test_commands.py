@@ -103,7 +103,7 @@ def test_an_output_forecasts_alike_when_read_again(run, tmp_path, ending):
         (["sensitivity", INTEL, "--vary", "price-weight"], 8),
         (["estimators", INDICATORS, "--product", "Simulated Cedar", "--samples", 0], 5),
         (["rank", INDICATORS], 10),
-        (["replay", INDICATORS, "--product", "Simulated Cedar"], 9),
+        (["replay", INDICATORS, "--product", "Simulated Cedar"], 10),
     ],
 )
 def test_analyses(run, tmp_path, arguments, rows):
@@ -125,7 +125,7 @@ def test_plain_text_output(capsys):
         (["forecast", INTEL, "--fit-until", "999"], "outside the sales"),
         (["forecast", INTEL, "--model", "magic"], "invalid choice"),
         (["forecast", INTEL, "-o", "out.pdf"], "should end in"),
-        (["forecast", INTEL, "-o", INTEL], "is the input file"),
+        (["forecast", INTEL, "-o", INTEL], "is an input file"),
         (["forecast", INTEL, "--model", "flat", "-o", "no/such/folder.csv"], "folder does not exist"),
         (["inspect", INTEL, "--sheet", "Nope"], "no sheet"),
         (["inspect", INTEL, "--role", "Nope=ignore"], "no column"),

@@ -76,6 +76,7 @@ STAND_INS = {
     "GROUP": "Imaging",
     "VERSION": "Spring",
     "STOCK": "stock.csv",
+    "MEANING=HEADING": "Product=Product --stock stock.csv",
     "KIND,PRODUCT,PERIOD,PERCENT": "competitor,,150,20",
     "KIND,PRODUCT,PERIOD,PERCENT,FAMILY": "add,Next,2023-01,,Camera",
     "MODEL[:SETTING=VALUE,…]": "bass:form=classic",

@@ -1,7 +1,7 @@
 """Stock and orders from the command line."""
 
-from itertools import pairwise
 import json
+from itertools import pairwise
 
 import pytest
 
@@ -57,3 +57,12 @@ def test_replay_takes_the_model_and_a_lead_time(run, tmp_path):
 
     assert "Recommended" in first_column("--model", "auto") and "Recommended" not in first_column("--model", "bass")
     assert first_column("--lead-time", 2) == ["PopGUI", "Textbook rule"]
+
+
+def test_files_of_one_command_are_added_up_and_their_columns_can_be_named(run, tmp_path):
+    sales, flags = write_company(tmp_path / "sales.csv", 46), ["--stock-column", "On hand=Shelf", "--json"]
+    for name, units in (("north", 10), ("south", 5)):
+        (tmp_path / f"{name}.csv").write_text(f"Item,Shelf\nHub 3,{units}")
+        flags += ["--stock", tmp_path / f"{name}.csv"]
+    assert "You have 15." in run("supply", sales, *flags)["products"][0]["explanation"]
+    assert main(list(map(str, ["supply", sales, *flags, "--stock-column", "Unit cost=Cots"]))) == 2

@@ -48,7 +48,7 @@ def test_an_export_never_replaces_the_source(window, idle, imported):
         window.files.exporter.export_to(path)
         idle()
     assert imported.read_bytes() == INTEL.read_bytes()
-    assert "your sales come from" in window.findChild(QMessageBox).text()
+    assert "an input file of this project" in window.findChild(QMessageBox).text()
 
 
 @pytest.mark.parametrize(("button", "kept"), [("Cancel", 70), ("Save Over It", 90)])

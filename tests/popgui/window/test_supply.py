@@ -13,9 +13,9 @@ def test_from_the_invitation_to_an_order_list(company, idle, qtbot, answer, tmp_
     orders, forecast = company.show_view(PageId.ORDERS), company.document.forecast
     assert orders.empty_text.isVisible() and "Enter your stock" in orders.empty_text.text()
     (stock := tmp_path / "stock.csv").write_text("Item,Stock\nHub 3,10\nGlue,4")
-    answer(press("Leave them out"))
+    answer(press("Import"), press("Leave them out"))
     company.stock_files.import_stock(stock)
-    idle()
+    qtbot.waitUntil(lambda: company.document.project.tables.has_supply)
     idle()
     assert "“Stock” as On hand" in company.refresh_notice.text.text()
     (at_once,) = orders.stocks
@@ -35,6 +35,18 @@ def test_from_the_invitation_to_an_order_list(company, idle, qtbot, answer, tmp_
     assert f",{orders.stocks[0].order_now}," in (tmp_path / "orders.csv").read_text()
     company.document.undo_stack.undo()
     assert orders.stocks[0].order_now == at_once.order_now
+
+
+def test_a_column_is_chosen_and_a_second_warehouse_is_added(company, qtbot, answer, tmp_path):
+    def choose(dialog):
+        pick(dialog.lists["On hand"], 1)
+        press("Import")(dialog)
+
+    for name, answers, total in (("north", [choose], 10), ("south", [press("Import"), press("Add Them Up")], 20)):
+        (path := tmp_path / f"{name}.csv").write_text("Item,Shelf\nHub 3,10")
+        answer(*answers)
+        company.stock_files.import_stock(path)
+        qtbot.waitUntil(lambda total=total: company.document.project.tables.supply.column("On hand") == [total])
 
 
 def test_stock_can_be_typed_in(company, qtbot):
@@ -59,6 +71,10 @@ def test_the_sample_has_a_transition_that_follows_a_scenario(window, idle):
     assert as_planned.startswith("Doorbell 4: a last-time buy of")
     pick(view.scenario, "Later")
     assert view.report.summary.text() != as_planned
+    assert window.show_view(PageId.ORDERS).scenario.value == "Later"
+    window.show_view(PageId.DATA)
+    idle()
+    assert window.minimumSizeHint().width() <= 1280
     assert "Assembly line" in window.show_view(PageId.RESOURCES).report.summary.text()
 
     items = window.show_view(PageId.ITEMS)

@@ -129,7 +129,8 @@ def read_table(
         return number(row, index) if is_figure else cell_text(raw)
 
     table = SPECS[name].table([[cell(row, position) for position in range(len(columns))] for row in rows])
-    notes = (*number.notes(), *hidden_lines(grid, rows, used), *_unread_columns(name, grid, top, rows, used))
+    unread = () if header else _unread_columns(name, grid, top, rows, used)
+    notes = (*number.notes(), *hidden_lines(grid, rows, used), *unread)
     reading = SheetReading(table, grid, rows, columns, notes)
     for position, (column, index) in enumerate(zip(SPECS[name].columns, columns, strict=True)):
         if column.is_duration and index is not None:

@@ -216,7 +216,7 @@ def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
 
 
 def test_too_many_periods_are_refused(read):
-    for count in (5001, 50_000):
+    for count in (5001, 7000):
         with pytest.raises(InputError, match="beyond the limit of 5,000"):
             read("Week,A|" + "|".join(f"{week},{week % 97}" for week in range(1, count + 1)))
 

@@ -1,0 +1,170 @@
+"""Which column of a stock report, or of a list of open orders, holds what."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from engine.core.lexicon import english
+from engine.files.reading import vocabulary
+from engine.files.reading.choices import Pairs
+from engine.files.reading.formats.coded_columns import Raw
+from engine.files.reading.formats.grid import Grid
+from engine.files.reading.workbook.record_sheets import ROWS_SEARCHED, Header, column_positions, has_headings
+from engine.tables.cells import name_key
+from engine.tables.naming import Naming
+from engine.tables.registry import OF_SUPPLY, SPECS
+from engine.tables.text.period_columns import cell_text
+
+SUPPLY, OPEN_ORDERS, RESOURCES = OF_SUPPLY
+PRODUCT, ON_HAND, DUE, UNITS, RECEIVED, STATUS = "Product", "On hand", "Due", "Units", "Received", "Status"
+# What a column can mean. The last two of an order go into no table, and tell how much of it is still open.
+MEANINGS = {name: SPECS[name].header for name in OF_SUPPLY} | {
+    OPEN_ORDERS: (*SPECS[OPEN_ORDERS].header, RECEIVED, STATUS)
+}
+_OF_STOCK, _BESIDE_STOCK, _OF_ARRIVAL, _STILL_OPEN, _ORDERED, _RECEIVED = (
+    english("supply", kind) for kind in ("stock", "beside_stock", "arrival", "still_open", "ordered", "received")
+)
+Columns = dict[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class StockLayout:
+    """A sheet as the `table` of that name, with its headings in the row `top`. `columns` are by their meanings."""
+
+    grid: Grid
+    table: str
+    top: int
+    columns: Columns
+
+    @property
+    def headings(self) -> list[str]:
+        return list(map(cell_text, self.grid.rows[self.top]))
+
+    @property
+    def header(self) -> Header:
+        return self.top, [self.columns.get(meaning) for meaning in SPECS[self.table].header]
+
+    @property
+    def read_as(self) -> Pairs:
+        """Each heading that is read, with its meaning."""
+        return tuple((self.headings[self.columns[own]], own) for own in MEANINGS[self.table] if own in self.columns)
+
+    @property
+    def unread(self) -> dict[int, str]:
+        return {at: own for at, own in enumerate(self.headings) if own and at not in self.columns.values()}
+
+
+def layout_of(grid: Grid, naming: Naming, chosen: Pairs = ()) -> StockLayout | None:
+    """Quantities with a date on which they are due are orders, and those without one are stock.
+
+    `chosen` pairs a meaning with a heading, or with nothing. It counts in a row that has any of those headings.
+    """
+    for top, headings in enumerate(grid.rows[:ROWS_SEARCHED]):
+        given = _given(headings, chosen)
+        orders, stock = (
+            _with(given, guess_columns(table, grid, top, naming), table) for table in (OPEN_ORDERS, SUPPLY)
+        )
+        means_orders = given.get(DUE) is not None or not (ON_HAND in stock and stock[ON_HAND] != orders.get(UNITS))
+        if orders.keys() >= {PRODUCT, DUE, UNITS} and means_orders and given.get(ON_HAND) is None:
+            return StockLayout(grid, OPEN_ORDERS, top, orders)
+        if PRODUCT in stock and len(stock) > 1:
+            return StockLayout(grid, SUPPLY, top, stock)
+        if has_headings(RESOURCES, Grid(grid.name, [headings])):
+            return StockLayout(grid, RESOURCES, top, _by_name(RESOURCES, headings))
+    return None
+
+
+def first_guess(grid: Grid, naming: Naming) -> StockLayout:
+    """For a sheet that makes no table as it is. Its headings are the first of the rows with the most text."""
+    texts = [sum(isinstance(cell, str) for cell in row) for row in grid.rows[:ROWS_SEARCHED]]
+    top = texts.index(max(texts))
+    table = OPEN_ORDERS if DUE in guess_columns(OPEN_ORDERS, grid, top, naming) else SUPPLY
+    return StockLayout(grid, table, top, guess_columns(table, grid, top, naming))
+
+
+def _given(headings: Sequence[Raw], chosen: Pairs) -> dict[str, int | None]:
+    places = {name_key(cell_text(heading)): at for at, heading in reversed(list(enumerate(headings))) if heading}
+    found = {meaning: places[name_key(heading)] for meaning, heading in chosen if name_key(heading) in places}
+    is_for_this_row = found or not any(heading for _, heading in chosen)
+    return {meaning: None for meaning, heading in chosen if not heading and is_for_this_row} | found
+
+
+def _with(given: dict[str, int | None], guessed: Columns, table: str) -> Columns:
+    kept = {meaning: at for meaning, at in guessed.items() if at not in given.values()}
+    return {meaning: at for meaning, at in (kept | given).items() if at is not None and meaning in MEANINGS[table]}
+
+
+def _by_name(table: str, headings: list[Raw]) -> Columns:
+    named = zip(SPECS[table].header, column_positions(table, headings), strict=True)
+    return {meaning: at for meaning, at in named if at is not None}
+
+
+def guess_columns(table: str, grid: Grid, top: int, naming: Naming) -> Columns:
+    headings = grid.rows[top]
+    by_words = _of_orders(headings) if table == OPEN_ORDERS else _of_stock(headings)
+    named = _by_name(table, headings)
+    found = {meaning: at for meaning, at in by_words.items() if at is not None}
+    found = named | found if table == OPEN_ORDERS else found | named
+    others = [at for meaning, at in found.items() if meaning != PRODUCT]
+    product = _column_of_names(grid, top, naming, others)
+    return found | ({} if product is None else {PRODUCT: product})
+
+
+def _of_orders(headings: Sequence[Raw]) -> dict[str, int | None]:
+    still_open = _sole(headings, _counts(_STILL_OPEN))
+    return {
+        DUE: _sole(headings, _names_arrival),
+        UNITS: _first(still_open, _sole(headings, _counts(_ORDERED)), _sole(headings, _names_quantity)),
+        RECEIVED: _sole(headings, _counts(_RECEIVED)) if still_open is None else None,
+        STATUS: _sole(headings, vocabulary.names_status),
+    }
+
+
+def _of_stock(headings: Sequence[Raw]) -> dict[str, int | None]:
+    """A bare quantity beside a date is more likely a sale or an order."""
+    has_dates = any(vocabulary.names_time(heading) or _names_arrival(heading) for heading in headings)
+    return {
+        ON_HAND: _first(_sole(headings, _counts(_OF_STOCK)), None if has_dates else _sole(headings, _names_quantity))
+    }
+
+
+def _first(*columns: int | None) -> int | None:
+    return next((column for column in columns if column is not None), None)
+
+
+def _sole(headings: Sequence[Raw], is_meant: Callable[[Raw], bool]) -> int | None:
+    found = [column for column, heading in enumerate(headings) if is_meant(heading)]
+    return found[0] if len(found) == 1 else None
+
+
+def _counts(kind: frozenset[str]) -> Callable[[Raw], bool]:
+    """For stock, headings like `Current stock`, but not `Safety stock` or `Stock value`."""
+
+    def is_meant(heading: Raw) -> bool:
+        words = set(vocabulary.words_of(heading))
+        return bool(words & kind) and words <= kind | _BESIDE_STOCK
+
+    return is_meant
+
+
+def names_what_is_on_order(heading: Raw) -> bool:
+    return _counts(_ORDERED | {"on", "incoming", "transit"})(heading)
+
+
+def _names_quantity(heading: Raw) -> bool:
+    meaning = vocabulary.meaning(heading)
+    return meaning.is_plain_sales and not vocabulary.says(heading, "sales") and not vocabulary.names_unit(heading)
+
+
+def _names_arrival(heading: Raw) -> bool:
+    words = set(vocabulary.words_of(heading))
+    return bool(words & _OF_ARRIVAL) and (words <= _OF_ARRIVAL or vocabulary.names_time(heading))
+
+
+def _column_of_names(grid: Grid, top: int, naming: Naming, taken: Sequence[int]) -> int | None:
+    """The one that names most of the project's items, since a file may have both codes and descriptions."""
+    counts = {
+        column: sum(naming.meaning(text) is not None for text in {cell_text(cell) for cell in cells[top + 1 :]})
+        for column, cells in enumerate(grid.columns)
+        if column not in taken
+    }
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
