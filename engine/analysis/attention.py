@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from engine.analysis.tracking import Tracking
-from engine.core.adjustments import EVENT_KINDS, INCOMPLETE, ODD, Item
+from engine.core.adjustments import EVENT_KINDS, INCOMPLETE, ODD, Event, Item
 from engine.core.market import Market
 from engine.core.notes import counted
+from engine.planning.history.cleaning import promoted
 from engine.planning.history.odd_period_text import is_blank, odd_events, odd_sentence, sold_in
 from engine.planning.overrides.editing import baseline_of
 from engine.planning.price_paths import periods_in_year
@@ -31,6 +32,7 @@ _LARGE_REVISION = 0.15
 _TRIFLE = 0.02
 # Nor is a difference of so few counted things.
 _FEWEST_UNITS = 2
+_FEW_PERIODS = 4
 
 
 @dataclass(frozen=True)
@@ -135,10 +137,31 @@ def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator
             finding = replace(
                 finding, item=replace(finding.item, family=market.products[market.index_of[product]].family)
             )
+        if finding.kind == NEW and product in market.index_of:
+            finding = _with_its_forecast(finding, forecast, market.index_of[product])
         is_lifted = finding.kind == STILL_INCOMPLETE and (finding.item, finding.first, finding.last) not in marks
         is_settled = finding.kind == LOOKALIKE and not {product, finding.other} <= market.index_of.keys()
         if not (is_lifted or is_settled or (finding.kind == VANISHED and product in names)):
             yield finding
+
+
+def _with_its_forecast(finding: Finding, forecast: Forecast, column: int) -> Finding:
+    """What is at stake in a first order is the year that is made of it."""
+    market = forecast.known
+    ahead = rounded(forecast).final[forecast.cutoff :, column][: periods_in_year(market)]
+    if (sold_in := int(np.count_nonzero(market.actual[:, column] > 0))) not in range(
+        1, _FEW_PERIODS
+    ) or not ahead.any():
+        return finding
+    noun, total = market.timeline.noun, float(ahead.sum())
+    text = (
+        f"Its forecast of {in_full(total)} for the next {counted(len(ahead), noun)} rests on {counted(sold_in, noun)}."
+    )
+    return replace(finding, text=f"{finding.text} {text}", stake=max(finding.stake, total))
+
+
+def odd_keys(market: Market, event: Event) -> set[str]:
+    return Finding(ODD_PERIOD, event.item, "", 0, *span_ends(market, event.first, event.last)).keys
 
 
 def _odd_periods(forecast: Forecast) -> Iterator[Finding]:
@@ -207,6 +230,7 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
         lower, upper = np.minimum(np.round(lower), expected), np.maximum(np.round(upper), expected)
     shown = partial(in_full, is_counted=market.is_counted)
     is_explained = last.of(market.marked((*EVENT_KINDS, ODD), with_regional=True) | ~market.has_sold) == 1
+    is_promoted = last.of(promoted(market, market.periods)) > 0
     misses = np.where(((actual < lower) | (actual > upper)) & ~is_explained, np.abs(actual - expected), 0)
     for place in np.flatnonzero(misses.any(axis=0)).tolist():
         at, item = (int(misses[:, place].argmax()), place), market.item_of(int(last.columns[place]))
@@ -218,6 +242,8 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
                 f"{item.product} {outcome} {market.timeline.named(period)}, against "
                 f"{shown(expected[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
+            if is_promoted[at]:
+                text += " It was on promotion."
             if others := int(np.count_nonzero(misses[:, place])) - 1:
                 text += f" {counted(others, f'other {market.timeline.noun}')} fell outside too."
             yield Finding(OUTSIDE_BAND, item, text, float(misses[:, place].sum()), *span_ends(market, period, period))

@@ -32,10 +32,13 @@ def budget_periods(forecast: Forecast, budget: Version | None) -> range:
 
 
 def covered_by(budget: Kept, forecast: Forecast) -> Array:
-    """For each product. One that already sold, and has no figure, was left out on purpose. A later one counts."""
+    """For each product. One that was selling, and has no figure, was left out on purpose. A later one counts, as does
+    one that had ended and has come back.
+    """
     is_covered = np.ones(len(forecast.market.names), dtype=bool)
     for laid in budget.in_force:
-        is_covered = forecast.market.launches >= laid.start
+        then = forecast.market.until(min(max(laid.start, 0), forecast.cutoff))
+        is_covered = ~then.has_sold | (then.ends < laid.start)
         is_covered[laid.columns] = True
     return is_covered
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Array, any_in_column, at_rows, group_medians, latest_row, padded
+from engine.core.arrays import Array, any_in_column, at_rows, group_medians, latest_row, padded, ratio
 from engine.core.market import Market, Product
 
 _FEWEST_PRICES = 4
@@ -12,6 +12,8 @@ _FEWEST_PRICES = 4
 _SAME_PRICE, _LARGEST_LOG_GAIN = 0.03, 3.0
 # A price goes in steps if it changes in at most this share of the periods.
 _STEPWISE = 0.2
+# It keeps jumping if it has both risen and been cut so often in a year.
+_FEWEST_JUMPS = 3
 # Zero has no logarithm, so no advertising counts as this share of the most.
 _INSTEAD_OF_NOTHING = 0.01
 
@@ -25,8 +27,8 @@ def launch_price(market: Market, index: int) -> float | None:
 def continued(given: Array, at_first: float | None, now: int, year: int) -> tuple[Array, bool]:
     """Each price holds until the next. With none planned, the last goes on changing at a pace that halves each year.
 
-    That pace is the median step of the last year's prices, so a promotion or a single cut sets none. A price of zero
-    holds for its own period only.
+    That pace is the median step of the last year's prices, so a promotion or a single cut sets none; but no more than
+    their trend, so neither does a price that is cut and climbs back. A price of zero holds for its own period only.
     """
     known = np.flatnonzero(given > 0)
     prices = given[known[np.maximum(np.searchsorted(known, np.arange(len(given)), side="right") - 1, 0)]]
@@ -35,9 +37,28 @@ def continued(given: Array, at_first: float | None, now: int, year: int) -> tupl
     recent = known[known >= now - max(year, _FEWEST_PRICES) - 1]
     if known[-1] >= now or len(recent) < _FEWEST_PRICES:
         return prices, False
-    pace = float(np.median(np.diff(np.log(given[recent])) / np.diff(recent)))
+    logs, times = np.log(given[recent]), recent - recent.mean()
+    pace = float(np.median([0, np.median(np.diff(logs) / np.diff(recent)), times @ logs / (times @ times)]))
     prices[now:] *= np.exp(pace * np.cumsum(0.5 ** (np.arange(len(given) - now) / year)))
     return prices, abs(pace) > 1e-9
+
+
+def recurring_prices(market: Market, now: int) -> Array:
+    """What each product fetched over the last year, if its price keeps jumping and has no plan; NaN for the others.
+
+    Its forecast holds the sales of such cuts to come, so its revenue must hold their prices.
+    """
+    if market.prices is None or now < _FEWEST_PRICES:
+        return np.full(len(market.names), np.nan)
+    last_year = slice(max(now - max(periods_in_year(market), _FEWEST_PRICES), 0), now)
+    prices = padded(market.prices, now)[last_year]
+    prices = np.where(prices > 0, prices, np.nan)
+    steps = np.diff(at_rows(np.log(prices), latest_row(np.isfinite(prices))), axis=0)
+    rises, cuts = (np.sum(sign * steps > _SAME_PRICE, axis=0) for sign in (1, -1))
+    is_jumping = (np.minimum(rises, cuts) >= _FEWEST_JUMPS) & ~any_in_column(market.prices[now:] > 0)
+    units = np.nan_to_num(market.actual[last_year]).clip(0) * np.isfinite(prices)
+    fetched = ratio(np.nansum(prices * units, axis=0), units.sum(axis=0), np.nan)
+    return np.where(is_jumping, fetched, np.nan)
 
 
 def periods_in_year(market: Market) -> int:

@@ -134,7 +134,8 @@ class _Explanation:
             )
             return f"Level: it sold {before} in the last {last}. The forecast is {after} in the next {ahead}."
         before, after = self._rate(sold), self._rate(expected)
-        return f"Level: it sold {before} over the last {last}. The forecast is {after} over the next {ahead}."
+        before = f"{self._amount(sold.sum())} in" if len(sold) == 1 else f"{before} over"
+        return f"Level: it sold {before} the last {last}. The forecast is {after} over the next {ahead}."
 
     def succession(self) -> Iterator[str]:
         market, name = self._market, self._product.name
@@ -207,6 +208,7 @@ class _Explanation:
         is_promoted = promotions is not None and np.nansum(promotions[:, self.index]) > 0
         is_promoted |= any(own.kind == PROMOTION and self.index in self._market.columns_in(own.item) for own in events)
         if self._product.uplift is not None and is_promoted:
-            yield f"A promotion adds {self._product.uplift:.0%}, as learned from earlier ones."
+            uplift = f"{self._product.uplift:.0%}" if round(self._product.uplift, 2) else "next to nothing"
+            yield f"A promotion adds {uplift}, as learned from earlier ones."
         if self._product.elasticity is not None:
             yield f"A price 1% lower sells {self._product.elasticity:.1f}% more, as learned from past changes of price."

@@ -3,15 +3,16 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from engine.analysis.attention import odd_keys
 from engine.core.adjustments import TOTAL
 from engine.core.notes import Note, narrowed
-from engine.planning.history.odd_period_text import odd_period_notes
+from engine.planning.history.odd_period_text import odd_events, odd_period_notes
 from engine.planning.result import Forecast
 from engine.reports.forecast import verdict
 
 # The explanation of a product says these in its own words.
 _EXPLAINED = ("successions",)
-_OF_REVENUE = "unpriced", "prices_inherited", "prices_held", "prices_continued"
+_OF_REVENUE = "unpriced", "prices_inherited", "prices_held", "prices_continued", "prices_averaged"
 _ODD = "odd_periods"
 
 
@@ -47,7 +48,7 @@ def folded_remarks(notes: Iterable[Note], dismissed: Collection[str]) -> list[Re
     ]
 
 
-def notes_beside(forecast: Forecast) -> list[Note]:
+def notes_beside(forecast: Forecast, reviewed: Collection[str] = ()) -> list[Note]:
     """Those of the product or the family in view. Of several families, only what holds for them all.
 
     What is said of the data stays under Data, unless it names a product in view.
@@ -70,5 +71,8 @@ def notes_beside(forecast: Forecast) -> list[Note]:
 
     notes = [narrowed(note, in_view) for note in forecast.notes if belongs(note)]
     if is_one_family:
-        notes += odd_period_notes((forecast.part_of or market).until(forecast.cutoff), market.only(forecast.shown))
+        known, done = (forecast.part_of or market).until(forecast.cutoff), set(reviewed)
+        shown = market.only(forecast.shown)
+        odd = (event for event in odd_events(known) if shown.columns_in(event.item).size)
+        notes += odd_period_notes(known, shown, (own for own in odd if done.isdisjoint(odd_keys(known, own))))
     return notes

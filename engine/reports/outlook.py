@@ -66,18 +66,20 @@ class Outlook:
         return float(rounded(self.forecast).final[self.ahead, columns].sum())
 
     def yardstick(self, columns: Array) -> float | None:
-        """What was `sold`, if that is something and hardly any figure is missing."""
+        """What was `sold`, if that is something, hardly any figure is missing, and it was not launched late in them."""
         sold, forecast = self.sold(columns), self.forecast
         if not sold or sold < 0:
             return None
         on_sale = forecast.on_sale[self.before, columns]
+        if on_sale.any(axis=1).mean() < _GOOD_PART and not on_sale[0].any():
+            return None
         missing = np.isnan(forecast.known_actual[self.before, columns]) & on_sale & forecast.known.has_sold[columns]
         return None if missing.sum() > MOST_MISSING * on_sale.sum() else sold
 
     @property
     def headings(self) -> list[Heading]:
         before, kind = f"Last {self.span}" if self.is_against_the_last else "A year before", amount_kind(self.forecast)
-        change = Heading("Change", CHANGE, "Blank where there were no sales, or where figures are missing.")
+        change = Heading("Change", CHANGE, "Blank where there were no sales, a recent launch, or missing figures.")
         return [Heading(before, kind), Heading(f"Next {self.span}", kind), change]
 
     @property
@@ -165,7 +167,7 @@ def outlook_listing(forecast: Forecast, plan: Plan) -> Listing:
     headings = ["Item", *outlook.headings, Heading("Low", kind), Heading("High", kind)]
     remark = f"Low and High are the ends of the {forecast.settings.level:g}% band. Bands do not add up."
     if any(sold and change is None for _, sold, _, change, *_ in rows):
-        remark += " No change is given where sales are missing."
+        remark += " No change is given where sales are missing, or have only just begun."
     title = (
         f"{measure(forecast).title()} in {unit_name(forecast)}" if unit_name(forecast) else measure(forecast).title()
     )

@@ -25,7 +25,6 @@ _YEARS_AT_FIRST = 3
 # Lines that mostly run above this are drawn through the whole numbers of the tables. Lower ones would zigzag.
 _SMOOTH_WHEN_ROUNDED = 50
 SOLD, FORECAST = "Sold", "Forecast"
-Band = tuple[Array, Array]
 
 
 def chart_over_time(

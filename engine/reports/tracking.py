@@ -14,7 +14,7 @@ from engine.planning.families import family_label
 from engine.planning.overrides.worksheet import SHOWN_WHOLE
 from engine.planning.price_paths import periods_in_year
 from engine.planning.published import Kept, Published, in_force
-from engine.planning.result import Forecast
+from engine.planning.result import Forecast, Scope
 from engine.planning.rounded import rounded
 from engine.reports.base import (
     AMOUNT,
@@ -285,6 +285,7 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
             decimals = 0 if forecast.is_counted or max(old, new) >= SHOWN_WHOLE else 6
             causes = round(new - old - round(moved, decimals), decimals), round(moved, decimals)
             rows.append((label, old, new, new / old - 1 if old else None, *causes))
+    rows[1:] = sorted(rows[1:], key=lambda row: (row[0] in forecast.market.index_of, -abs(row[2] - row[1])))
     name, (_, old, new, *_) = last.version.name, rows[0]
     amounts = [
         Heading(label, _kind(tracking)) for label in (f"Version “{name}”", "Now", "From the baseline", "From overrides")
@@ -307,6 +308,9 @@ def changes_report(tracking: Tracking, forecast: Forecast) -> Report | None:
         f"For {span_label(timeline, now, stop - 1)} the forecast is {spoken(new, tracking.is_counted)}, "
         f"against {spoken(old, tracking.is_counted)} in the version “{name}”."
     )
+    if most := next((row for row in rows[1:] if row[0] in forecast.market.index_of and row[1] != row[2]), None):
+        before_and_now = (spoken(figure, tracking.is_counted) for figure in most[1:3])
+        summary += f" {most[0]} has changed most, from {' to '.join(before_and_now)}."
     return Report("Changes", (table,), (chart,), summary)
 
 
@@ -331,6 +335,14 @@ def tracking_reports(tracking: Tracking, forecast: Forecast | None) -> list[Repo
         changes_report(tracking, forecast) if forecast else None,
     ]
     return [report for report in reports if report]
+
+
+def on_the_findings(shown: int, in_all: int, scope: Scope) -> str:
+    """How many are in view, of those of the whole portfolio."""
+    count = counted(shown, "finding") if shown else "Nothing needs attention"
+    where = "" if scope.item.level == TOTAL else f" for {subject(scope)}"
+    others = f" There {'is' if in_all - shown == 1 else 'are'} {in_all - shown:,} elsewhere." if in_all > shown else ""
+    return f"{count}{where}.{others}{' Their sentences and the chart are in units.' * (scope.revenue and shown > 0)}"
 
 
 def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int | None = None) -> Listing:

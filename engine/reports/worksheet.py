@@ -25,6 +25,8 @@ def line_label(sheet: Worksheet, line: Line) -> str:
     name = item_label(own) if is_top else own.region if sheet.scope.product else item_label(replace(own, region=None))
     if not (is_top or sheet.every_line):
         return name or ""
+    if line.figure == GAP and not sheet.is_wholly_budgeted(own):
+        return "    Gap, budgeted products only"
     return f"{name}: final" if line.figure == FINAL else f"    {line.figure}"
 
 
@@ -80,7 +82,7 @@ def cell_description(sheet: Worksheet, item: Item, column: int) -> str:
         widest_first = own[::-1] if span.stop - span.first > 1 else own
         timeline = sheet.forecast.market.timeline
         cause = "; ".join(
-            f"{override_label(override, timeline)} {override_record(override)}".rstrip()
+            f"{override_label(override, timeline, sheet.scope.revenue)} {override_record(override)}".rstrip()
             for override in widest_first[:_MOST_DESCRIBED]
         )
         cause += f"; and {len(own) - _MOST_DESCRIBED:,} more" * (len(own) > _MOST_DESCRIBED)

@@ -56,11 +56,13 @@ def span_label(timeline: Timeline, first: int, last: int) -> str:
     return timeline.named(first) if first == last else f"{timeline.named(first)} to {timeline.label(last)}"
 
 
-def override_label(override: Override, timeline: Timeline) -> str:
+def override_label(override: Override, timeline: Timeline, beside_revenue: bool = False) -> str:
     """`-10% for Dec 2026 (Chip shortage)`."""
     amount = f"{override.amount:+g}%" if override.measure == PERCENT else in_full(override.amount)
     if override.measure == REVENUE:
         amount += " in revenue"
+    elif override.measure != PERCENT and beside_revenue:
+        amount += " in units"
     label = f"{amount} for {span_label(timeline, override.first, override.last)}"
     return f"{label} ({override.reason})" if override.reason else label
 

@@ -117,7 +117,9 @@ class FittingPanel(QWidget):
         if of_the_data:
             notes, lines = market.notes if market else (), [] if self._document.forecast else [_NEXT]
         else:
-            notes, lines = (notes_beside(seen[0]), recipe(seen[0])) if seen else ((), [])
+            notes, lines = (
+                (notes_beside(seen[0], self._document.project.reviewed), recipe(seen[0])) if seen else ((), [])
+            )
         offers = [note.offer for note in notes if note.offer]
         for grouping, own in self.groupings.items():
             own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))

@@ -1,7 +1,6 @@
 """The Review tab: what needs attention, and how the published versions did."""
 
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QSplitter
@@ -25,7 +24,7 @@ from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView, has_many_products
 from popgui.views.page_ids import PageId
-from popgui.widgets.controls import STRETCH, button, column, holder, row
+from popgui.widgets.controls import STRETCH, button, column, holder, label, row
 
 # These are mended in the Products table.
 _OF_THE_ROADMAP = (
@@ -49,6 +48,7 @@ class AttentionView(ResultView):
         self.complete_button = button("It Is Complete", self.mark_as_complete, "Lift the mark, and fit these sales.")
         self.merge_button = button("Merge…", self.merge, "Make the two a single product.")
         self.done_button = button("Done", self.dismiss, "Take it off the list, for good.")
+        self.count, self.all_button = label(role="strong"), button("Show All", self._show_all)
         self.listing.choose_by_rows()
         self.listing.arranged.connect(self._follow_sorting)
         table.selectionModel().currentRowChanged.connect(self._show_finding)
@@ -66,7 +66,7 @@ class AttentionView(ResultView):
         splitter.addWidget(holder(column(self.listing, buttons, grow=self.listing)))
         splitter.addWidget(self.chart)
         splitter.setSizes([1000, 1000])
-        return column(splitter)
+        return column(row(self.count, self.all_button, grow=self.count), splitter, grow=splitter)
 
     def depends_on(self) -> tuple:
         project = self.document.project
@@ -80,18 +80,30 @@ class AttentionView(ResultView):
         whole, findings = self.document.forecast, self.forecaster.findings
         assert whole
         find = findings.finder()
-        show = partial(self._show_findings, forecast)
-        self.when_made(lambda: findings_in(forecast.scope, find(), whole), show, takes_long=not findings.are_known)
+
+        def make() -> tuple[list[Finding], int]:
+            in_all = find()
+            return findings_in(forecast.scope, in_all, whole), len(in_all)
+
+        self.when_made(make, lambda made: self._show_findings(forecast, *made), takes_long=not findings.are_known)
+
+    def _show_all(self) -> None:
+        self.document.look_at(Scope(revenue=self.document.scope.revenue))
 
     def _follow_sorting(self, row: int) -> None:
         if self.listing.table.sorting:
             self.listing.select_row(row)
 
-    def _show_findings(self, forecast: Forecast, findings: list[Finding]) -> None:
+    def _show_findings(self, forecast: Forecast, findings: list[Finding], in_all: int) -> None:
         table, self.findings = self.listing.table, findings
         at = max(table.currentIndex().row(), 0)
-        if not self.findings:
-            text = "Nothing needs attention here.\nAfter each refresh, this lists what is odd, new or much changed."
+        self.count.setText(count := reports.on_the_findings(len(findings), in_all, forecast.scope))
+        self.all_button.setVisible(in_all > len(findings))
+        if in_all and not findings:
+            self.show_empty(count, "Show All", self._show_all)
+            return
+        if not findings:
+            text = f"{count}\nAfter each refresh, this lists what is odd, new or much changed."
             self.show_empty(text, "Open the Worksheet", lambda: self.leads_to.emit(PageId.WORKSHEET, ""))
             return
         self.listing.show_listing(reports.attention_listing(self.findings, forecast))

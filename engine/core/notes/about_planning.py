@@ -132,6 +132,11 @@ def prices_held() -> str:
     return "For revenue, each price holds until the next one that is given."
 
 
+@wording("prices_averaged")
+def prices_averaged(products: Sequence[str]) -> str:
+    return f"{listed(products)}: the price goes up and down, so revenue takes what a unit fetched over the last year."
+
+
 @wording("prices_inherited")
 def prices_inherited(products: Sequence[str]) -> str:
     return f"{listed(products)}: with no price given, it is that of the product before at its launch."

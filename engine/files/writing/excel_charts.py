@@ -11,6 +11,8 @@ _SHEET = "Chart data"
 _MOST_LABELS = 24
 # From this height on, the ticks of an axis are whole numbers.
 _WHOLE_TICKS = 6
+# So many characters of labels fit along the time axis, with room between them.
+_CHARACTERS_ACROSS = 66
 _FONT = {"name": "Calibri", "size": 9, "color": "#404040"}
 _DASHES: dict[str, dict[str, Any]] = {
     BAND: {"width": 0.75, "transparency": 50},
@@ -52,7 +54,7 @@ class ChartDrawer:
             categories = self._column(chart.timeline.heading, list(map(chart.timeline.label, range(start, stop + 1))))[
                 1
             ]
-            every = max((stop - start) // 10, 1)
+            every = max((stop - start) * max(len(chart.timeline.label(stop)), 7) // _CHARACTERS_ACROSS, 1)
             axis = {
                 "name": chart.timeline.heading if chart.timeline.first.unit == NUMBER else None,
                 "interval_unit": every,

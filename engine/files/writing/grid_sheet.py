@@ -81,7 +81,9 @@ def write_grid(writer: ExcelWriter, forecast: Forecast, whole: Forecast) -> None
         sheet.write_string(len(rows) + 3, 0, _ON_THE_ENDED, writer.style(italic=True))
 
     sheet.set_column(0, 0, min(max(map(len, block.texts), default=0), 40) + 6)
-    sheet.set_column(1, 1, 16, options={"hidden": len(forecast.market.columns_of) in (1, len(forecast.market.names))})
+    families = forecast.market.columns_of
+    family_width = min(max(map(len, families)) + 4, 36)
+    sheet.set_column(1, 1, max(family_width, 10), options={"hidden": len(families) in (1, len(forecast.market.names))})
     sheet.set_column(FIRST_PERIOD_COLUMN, total_column - 1, max(len(f"{largest:,.0f}") + 1, 11))
     sheet.set_column(total_column, total_column + 1, max(len(f"{largest:,.0f}") + 2, 16))
     sheet.set_column(reason_column, reason_column, 32, writer.style(num_format="@"))
@@ -160,29 +162,36 @@ def _looks(writer: ExcelWriter, items: list[Item], is_overridden: Array, number_
 
 
 def _rows(forecast: Forecast) -> Iterator[tuple[Item, Item | None]]:
-    """Each item that is still on sale, with the one that it adds up to. A sole product needs no total."""
+    """Each item that is still on sale, with the one that it adds up to. A sole product needs no total.
+
+    One that is alone in its family comes before any subtotal, of which it would look a part.
+    """
     market, top = forecast.market, forecast.scope.item
     selling = np.asarray(forecast.on_sale[forecast.cutoff :].any(axis=0))
     total = top if selling.sum() != 1 else None
     if total:
         yield total, None
 
+    def has_row(family: str) -> bool:
+        return len(market.columns_of) > 1 and selling[market.columns_of[family]].sum() > 1
+
     def of_families(families: Iterable[str], above: Item | None) -> Iterator[tuple[Item, Item | None]]:
-        for family in families:
-            columns = market.columns_of[family]
-            products = in_reading_order(market, columns[selling[columns]].tolist())
-            has_row = len(market.columns_of) > 1 and len(products) > 1
-            if has_row:
+        for family in sorted(families, key=has_row):
+            columns, whole = market.columns_of[family], Item(family) if has_row(family) else above
+            if has_row(family):
                 yield Item(family), above
-            yield from ((market.item_of(index), Item(family) if has_row else above) for index in products)
+            products = in_reading_order(market, columns[selling[columns]].tolist())
+            yield from ((market.item_of(index), whole) for index in products)
 
     groups = groups_shown(market) if top.level == TOTAL else {}
+    grouped = {family for families in groups.values() for family in families}
+    others = [family for family in market.columns_of if family not in grouped]
+    yield from of_families((family for family in others if not has_row(family)), total)
     for group, families in groups.items():
         if selling[market.columns_in(Item(group=group))].any():
             yield Item(group=group), total
             yield from of_families(families, Item(group=group))
-    grouped = {family for families in groups.values() for family in families}
-    yield from of_families((family for family in market.columns_of if family not in grouped), total)
+    yield from of_families(filter(has_row, others), total)
 
 
 def _write_dates(writer: ExcelWriter, sheet: Any, timeline: Timeline, periods: range) -> None:

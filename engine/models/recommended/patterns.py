@@ -42,7 +42,9 @@ def patterns_of(plan: Roadmapped, expected: Array, indexes: Array) -> Array:
     ahead = ratio(expected[:year].sum(axis=0), season.sum(axis=0))
     order = mean(figures, is_recent & (figures > 0))
     order_variation = ratio(np.sqrt(mean((figures - order) ** 2, is_recent & (figures > 0))), order)
-    is_idle = mean(figures <= 0, is_recent) >= _IDLE
+    is_idle = (mean(figures <= 0, is_recent) >= _IDLE) & (
+        mean(figures <= 0, is_known & (back <= max(year, FEWEST_IN_A_YEAR))) > 0
+    )
     has_successor = np.isin(
         np.arange(len(market.names)), [old for olds in plan.successions.replaces.values() for old in olds]
     )

@@ -132,10 +132,15 @@ def _heights(run: Array, around: Array) -> Array:
 
 
 def _expected(run: Array, around: Array, size: float) -> float:
-    """The neighbours' mean, unless only the other cycles bear witness. The arrays end with the logs and the sales."""
-    if np.isfinite(run[-2]).any():
-        return float(np.nanmean(around[-1]))
-    is_witness = np.isfinite(run[:-1]).any(axis=1) & np.isfinite(around[:-1]).any(axis=1)
-    jump = np.mean(np.nanmean(run[:-1][is_witness], axis=1) - np.nanmean(around[:-1][is_witness], axis=1))
-    level = np.exp(np.mean(np.log(run[-1] / size + _CUSHION)) - jump)
-    return float(max(level - _CUSHION, 0) * size)
+    """The neighbours' mean; and if only the other cycles bear witness, that times the step which they made together.
+
+    The arrays end with the logs and the sales.
+    """
+    neighbours = float(np.nanmean(around[-1]))
+    is_witness = np.isfinite(run[:-2]).any(axis=1) & np.isfinite(around[:-2]).any(axis=1)
+    if np.isfinite(run[-2]).any() or not is_witness.any():
+        return neighbours
+    during, beside = (
+        np.nanmean((part[-1] / size + _CUSHION) / np.exp(part[:-2][is_witness])) for part in (run, around)
+    )
+    return float(neighbours * during / beside)

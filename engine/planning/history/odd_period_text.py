@@ -1,6 +1,6 @@
 """What to tell the planner about odd periods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -48,9 +48,9 @@ def _odd_sales(market: Market, event: Event) -> OddSales:
     )
 
 
-def odd_period_notes(market: Market, shown: Market) -> Iterator[Note]:
+def odd_period_notes(market: Market, shown: Market, events: Iterable[Event] | None = None) -> Iterator[Note]:
     """Those that touch the products `shown`, of the whole `market`. The latest first, and of those the largest."""
-    odd = [event for event in odd_events(market) if shown.columns_in(event.item).size]
+    odd = [event for event in (odd_events(market) if events is None else events) if shown.columns_in(event.item).size]
     odd.sort(key=lambda event: (-event.last, -abs(sold_in(market, event) - (event.value or 0))))
     if odd:
         first_cases, items = [_odd_sales(market, event) for event in odd[:_MOST_NAMED]], [event.item for event in odd]

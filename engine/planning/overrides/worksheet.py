@@ -190,6 +190,11 @@ class Worksheet:
             if name in families and name not in grouped
         ]
 
+    def is_wholly_budgeted(self, item: Item) -> bool:
+        figures = self._figures_in(item.region)
+        columns = figures.forecast.market.columns_in(item)
+        return bool(figures.in_the_budget[columns].all())
+
     def _figures_in(self, region: str | None) -> "_Figures":
         if region not in self._regions:
             seen = through(self.forecast, replace(self.scope, region=region))

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import padded
 from engine.core.notes import Note, about_planning
-from engine.planning.price_paths import continued, periods_in_year
+from engine.planning.price_paths import continued, periods_in_year, recurring_prices
 from engine.planning.result import Forecast
 
 
@@ -32,12 +32,19 @@ def apply_prices(forecast: Forecast) -> Forecast:
                 inherited.append(product.name)
             if prices[np.clip(product.launch, 0, forecast.periods - 1), index] > 0:
                 launch_price = prices[np.clip(product.launch, 0, forecast.periods - 1), index]
+    recurring = recurring_prices(market, now)
+    prices[now:] = np.where(np.isnan(recurring), prices[now:], recurring)
+    is_jumping = np.isfinite(recurring) & forecast.on_sale[now:].any(axis=0)
+    jumping = [market.names[index] for index in np.flatnonzero(is_jumping).tolist()]
     unpriced = [market.names[index] for index in np.flatnonzero(np.isnan(prices[0]) & forecast.on_sale.any(axis=0))]
-    return replace(forecast, prices=prices, remarks=(*forecast.remarks, *_notes(drifting, inherited, unpriced)))
+    notes = _notes(drifting, jumping, inherited, unpriced)
+    return replace(forecast, prices=prices, remarks=(*forecast.remarks, *notes))
 
 
-def _notes(drifting: bool, inherited: list[str], unpriced: list[str]) -> Iterator[Note]:
+def _notes(drifting: bool, jumping: list[str], inherited: list[str], unpriced: list[str]) -> Iterator[Note]:
     yield about_planning.prices_continued() if drifting else about_planning.prices_held()
+    if jumping:
+        yield about_planning.prices_averaged(jumping)
     if inherited:
         yield about_planning.prices_inherited(inherited)
     if unpriced:

@@ -102,7 +102,8 @@ def test_needs_attention_names_each_kind_and_ranks_by_stake():
     assert list(stakes.values()) == sorted(stakes.values(), reverse=True)
     assert {(attention.OUTSIDE_BAND, "Step"), (attention.MISSED_LAUNCH, "Late")} <= set(stakes)
     assert stakes[attention.ODD_PERIOD, "Spike"] == pytest.approx(8000, rel=0.01)
-    assert (stakes[attention.RESTATED, "Restated"], stakes[attention.NEW, "New"]) == (70, 40)
+    assert stakes[attention.RESTATED, "Restated"] == 70
+    assert stakes[attention.NEW, "New"] == pytest.approx(12 * 40, rel=0.3), "the year that is made of its one sale"
     assert stakes[attention.VANISHED, "Gone"] == steady[12:24].sum()
     assert stakes.get((attention.OUTSIDE_BAND, "Spike"), 0) < 1000, "the odd period is not listed twice"
     assert needs_attention(forecast(new), [], refresh, findings[0].keys) == findings[1:]

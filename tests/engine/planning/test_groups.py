@@ -95,7 +95,7 @@ def test_an_export_has_its_groups_and_takes_a_change_to_one_back(market, tmp_pat
     engine.export(engine.forecast(market, FLAT), path := tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(path, data_only=True)
     rows = {row[0].value: row[2] for row in book["Forecast grid"].iter_rows(min_row=2, max_row=11)}
-    assert list(rows) == ["All", "Home", "Hub", "Hub 1", "Hub 2", "Lock 1", "Tools", "Drill", "Saw", "Pen"]
+    assert list(rows) == ["All", "Pen", "Home", "Lock 1", "Hub", "Hub 1", "Hub 2", "Tools", "Drill", "Saw"]
     assert (rows["Home"].value, rows["Tools"].value) == pytest.approx((600, 900))
     assert {row[1]: row[-1] for row in book["Forecast"].values}["Saw"] == "Tools"
     rows["Tools"].value = 1800

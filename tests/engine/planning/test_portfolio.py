@@ -242,6 +242,15 @@ def test_with_no_plan_prices_go_on_as_stated():
     assert priced([*[10] * 9, 6, 10, 10]).prices[12:, 0].tolist() == [10] * 12, "a promotion sets no pace"
 
 
+def test_a_price_that_keeps_jumping_goes_on_at_what_it_fetched():
+    sawtooth = [6, 8, 10] * 4
+    for prices in (sawtooth, sawtooth[::-1]):
+        assert priced(prices).prices[12:, 0] == pytest.approx(8)
+    assert "prices_averaged" in codes(priced(sawtooth))
+    assert priced([6, 8, 10] * 4 + [9]).prices[12:, 0] == pytest.approx(9), "a plan holds"
+    assert priced([*range(10, 21), 5]).prices[-1, 0] < 8, "steps that are taken back set little pace"
+
+
 def test_a_price_change_shows_in_revenue_and_only_in_its_family(tables):
     result = engine.forecast(build_market(tables), Settings(model="flat", currency="EUR"))
     outcome = engine.run_scenario(result, Scenario("Dearer", (Change("price", "Camera G4", percent=10),)))

@@ -67,6 +67,17 @@ def test_a_budget_for_some_products_is_set_against_those_alone(project):
     assert "It covers 1 of 3 products." in on_the_budget(project.result.forecast, project.budget)
 
 
+def test_a_product_that_comes_back_counts_against_a_pinned_version(tmp_path):
+    def write(months):
+        rows = ([planner.month(at), 100, 0 if 6 <= at < 12 else 40] for at in range(months))
+        return write_xlsx(tmp_path / "sales.xlsx", Sales=[["Month", "Hub", "Bell"], *rows])
+
+    project = with_budget_pinned(planner.publish(planner.start(write(12)), "Plan"), "Plan")
+    project = planner.forecasted(planner.refresh(project, write(14)))
+    budget, expected = gap(project)
+    assert expected >= budget + 80 and "It covers" not in on_the_budget(project.result.forecast, project.budget)
+
+
 def test_an_exported_grid_comes_back_as_a_budget(project, tmp_path):
     export(project.result.forecast, tmp_path / "sent.xlsx")
     read = read_budget("sent.xlsx", (tmp_path / "sent.xlsx").read_bytes())
