@@ -11,7 +11,7 @@ from engine.files.reading.importing import attempt
 from engine.planning.result import Scope
 from engine.tables.cells import Table
 from engine.workflow.publishing import new_version
-from popgui import assets
+from popgui import assets, preferences
 from popgui.assets import DOCS
 from popgui.dialogs.importing import ImportDialog
 from popgui.state.tasks import Runner
@@ -25,6 +25,7 @@ MESSY = (CASES / "cancelled-orders.csv").read_bytes()
 
 def main():
     application, window = QApplication([]), MainWindow()
+    preferences.set_user_name("the planner")
     window.resize(1280, 720)
     window.show()
 

@@ -1,30 +1,39 @@
 """The manual, offline, and the About box."""
 
+import re
+from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import QImage, QPixmap, QTextDocument
-from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTextBrowser, QWidget
 
 from engine.version import __version__
 from popgui.assets import DOCS, ICON
 from popgui.widgets.controls import STRETCH, button, column, label, row
 
-PAGES = {
-    "getting-started": "Getting started",
-    "data": "Preparing data",
-    "importing": "Importing",
-    "portfolio": "Products and families",
-    "models": "Choosing a model",
-    "recommended": "The recommended forecast",
-    "plan": "The plan and scenarios",
-    "supply": "Stock and orders",
-    "methods": "The methods",
-    "accuracy": "Accuracy",
-    "command-line": "The command line",
-    "credits": "Licences and credits",
-}
+GUIDE = (
+    *("guide/start", "guide/sales", "guide/review", "guide/forecast"),
+    *("guide/adjust", "guide/launches", "guide/orders"),
+)
+REFERENCE = (
+    *("data", "importing", "month", "portfolio", "plan", "supply", "recommended", "models", "methods"),
+    *("accuracy", "studies", "speed", "command-line", "api", "project-file", "architecture", "credits"),
+)
 _PICTURE_WIDTH = 680
+
+
+def _url(page: str) -> QUrl:
+    return QUrl.fromLocalFile(str(DOCS / f"{page}.md"))
+
+
+def _title(page: str) -> str:
+    return (DOCS / f"{page}.md").read_text("utf-8").partition("\n")[0].lstrip("# ")
+
+
+def anchor_of(heading: str) -> str:
+    """As a link names it."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 class _Page(QTextBrowser):
@@ -32,10 +41,18 @@ class _Page(QTextBrowser):
         super().__init__(openExternalLinks=True)
         self.setAccessibleName("Page")
         self.document().setDocumentMargin(18)
-        self.turn_to(name)
+        self.sourceChanged.connect(self._go_to_heading)
+        self.setSource(_url(name))
 
-    def turn_to(self, name: str) -> None:
-        self.setSource(QUrl.fromLocalFile(str(DOCS / f"{name}.md")))
+    def _go_to_heading(self, source: QUrl) -> None:
+        """Qt gives the headings of Markdown no anchors."""
+        block = self.document().begin()
+        while block.isValid() and source.fragment():
+            if block.blockFormat().headingLevel() and anchor_of(block.text()) == source.fragment():
+                self.verticalScrollBar().setValue(
+                    round(self.document().documentLayout().blockBoundingRect(block).top())
+                )
+            block = block.next()
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         if kind != QTextDocument.ResourceType.ImageResource:
@@ -50,15 +67,36 @@ class HelpDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("PopGUI Help")
-        self.contents, self.page = QListWidget(), _Page(next(iter(PAGES)))
+        self.contents, self.page = QListWidget(), _Page(GUIDE[0])
         self.contents.setAccessibleName("Contents")
-        self.contents.setSpacing(3)
-        self.contents.addItems(list(PAGES.values()))
-        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 24)
-        self.contents.setCurrentRow(0)
-        self.contents.currentRowChanged.connect(lambda index: self.page.turn_to(list(PAGES)[index]))
+        self.contents.setSpacing(2)
+        self._rows = [None, *GUIDE, None, *REFERENCE]
+        for part, pages in (("Guide", GUIDE), ("Reference", REFERENCE)):
+            heading = QListWidgetItem(part.upper(), self.contents)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            self.contents.addItems(list(map(_title, pages)))
+        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 32)
+        self.contents.currentRowChanged.connect(lambda index: self.turn_to(self._rows[index] or GUIDE[0]))
+        self.page.sourceChanged.connect(self._follow_page)
         self.setLayout(row(self.contents, self.page, margin=8, grow=self.page))
-        self.resize(1000, 640)
+        self.resize(1040, 640)
+        self._follow_page(self.page.source())
+
+    def turn_to(self, page: str) -> None:
+        self.page.setSource(_url(page))
+
+    def _follow_page(self, source: QUrl) -> None:
+        """No page of the guide has the file name of one in the reference."""
+        names = [page and Path(page).name for page in self._rows]
+        with QSignalBlocker(self.contents):
+            self.contents.setCurrentRow(names.index(Path(source.fileName()).stem))
+
+
+def show_help(window: QWidget, page: str) -> None:
+    dialog = window.findChild(HelpDialog) or HelpDialog(window)
+    dialog.show()
+    dialog.turn_to(page)
+    dialog.raise_()
 
 
 class AboutDialog(QDialog):

@@ -14,6 +14,7 @@ from popgui.actions.grouping import Grouper
 from popgui.actions.projects import FileActions
 from popgui.actions.publishing import Publisher
 from popgui.actions.stock import StockFiles
+from popgui.dialogs.help import GUIDE, show_help
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.portfolio import PortfolioPanel
@@ -65,6 +66,7 @@ class MainWindow(QMainWindow):
             find=self.portfolio.search.setFocus,
             main_grid=lambda: self.views[self.tabs.current_page].main_grid if self.document.name else None,
             families=self.portfolio.menu,
+            show_help=self.show_help,
             import_stock=self.stock_files.choose_stock,
             export_orders=self.stock_files.choose_orders,
         )
@@ -185,6 +187,9 @@ class MainWindow(QMainWindow):
             if chart.chart is None:
                 chart.show_chart(convergence_chart((2.0, 1.0)))
                 chart.grab()
+
+    def show_help(self) -> None:
+        show_help(self, self.tabs.help_page if self.tabs.isVisible() else GUIDE[0])
 
     def show_view(self, page_id: PageId) -> View:
         return self.tabs.show_view(page_id)

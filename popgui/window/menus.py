@@ -12,7 +12,7 @@ from popgui import preferences
 from popgui.actions.budgeting import budget_menu
 from popgui.actions.projects import FileActions
 from popgui.assets import SAMPLES
-from popgui.dialogs.help import AboutDialog, HelpDialog
+from popgui.dialogs.help import AboutDialog
 from popgui.state.document import Document
 from popgui.widgets import theme
 from popgui.widgets.form_dialog import ask_name
@@ -36,6 +36,7 @@ class Commands:
     find: Callable[[], object]
     main_grid: Callable[[], QWidget | None]
     families: QMenu
+    show_help: Callable[[], object]
     import_stock: Callable[[], object]
     export_orders: Callable[[], object]
 
@@ -54,7 +55,7 @@ class Menus:
         self._forecast(add_menu(bar, "forecast", "Fore&cast"))
         self._view(add_menu(bar, "view", "&View"))
         help_menu = add_menu(bar, "help", "&Help")
-        add_action(help_menu, "help.contents", "PopGUI &Help", lambda: HelpDialog(window).show(), Key.HelpContents)
+        add_action(help_menu, "help.contents", "PopGUI &Help", commands.show_help, Key.HelpContents)
         add_action(help_menu, "help.about", "&About PopGUI", lambda: AboutDialog(window).open())
         document.changed.connect(self._enable)
         self._enable()

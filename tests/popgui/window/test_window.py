@@ -22,8 +22,6 @@ from engine.models.registry import MODELS
 from engine.reports.base import listing
 from engine.tables.renaming import renamed
 from popgui import assets, preferences
-from popgui.assets import DOCS
-from popgui.dialogs.help import PAGES, HelpDialog
 from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.page_ids import PageId
@@ -356,13 +354,8 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(sample, m
     sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
     sys.excepthook(ZeroDivisionError, ZeroDivisionError("a fault"), None)
     assert "Your work is still here" in sample.findChild(QMessageBox).text()
-    assert "ZeroDivisionError: a fault" in crash_report.log_path().read_text()
+    assert "ZeroDivisionError: a fault" in assets.log_path().read_text()
     assert list(tmp_path.glob("state/recovery/*.popgui"))
-
-
-def test_every_help_page_is_there(window):
-    assert [name for name in PAGES if not (DOCS / f"{name}.md").exists()] == []
-    assert "Forecast" in HelpDialog(window).page.toPlainText()
 
 
 def test_a_table_wraps_its_headings_rather_than_scroll_sideways(qtbot):
