@@ -12,6 +12,8 @@ from engine.core.market import Market, Product
 from engine.core.supply import OpenOrder, ResourceCapacity, Supply, Terms
 
 _MONTHS = 71  # From January 2021 to November 2026.
+# Prices and promotions are planned for a year beyond the sales.
+_WITH_YEAR_AHEAD = _MONTHS + 12
 _REGIONS = "Americas", "Asia", "Europe"
 _GENERATIONS = {"Doorbell": 4, "Lock": 3, "Thermostat": 5}
 # The months until each planned launch.
@@ -79,7 +81,8 @@ def company_sample() -> Market:
     noise = rng.lognormal(0, _NOISE, (*devices.sales.shape, 1))
     products = [replace(product, group="Devices") for product in devices.products]
     sales = list(np.round(_DEVICE_SCALE * devices.regional_sales * noise).transpose(1, 0, 2))
-    prices, promotions = list(padded(devices.prices, _MONTHS + 12).T), [np.full(_MONTHS + 12, np.nan)] * len(products)
+    prices = list(padded(devices.prices, _WITH_YEAR_AHEAD).T)
+    promotions = [np.full(_WITH_YEAR_AHEAD, np.nan)] * len(products)
 
     for columns in devices.columns_of.values():
         products[columns[-2]] = replace(products[columns[-2]], end=_MONTHS + _MONTHS_LEFT - 1)
@@ -89,8 +92,8 @@ def company_sample() -> Market:
         name, replaces = f"{family} {_GENERATIONS[family] + 1}", (devices.names[newest],)
         products.append(Product(name, _MONTHS + wait, price=price, family=family, group="Devices", replaces=replaces))
         sales.append(np.full((_MONTHS, len(_REGIONS)), np.nan))
-        prices.append(np.full(_MONTHS + 12, np.nan))
-        promotions.append(np.full(_MONTHS + 12, np.nan))
+        prices.append(np.full(_WITH_YEAR_AHEAD, np.nan))
+        promotions.append(np.full(_WITH_YEAR_AHEAD, np.nan))
     # The outgoing doorbell is marked down when its successor comes.
     outgoing = int(devices.columns_of["Doorbell"][-1])
     products[outgoing] = replace(products[outgoing], end=_LAST_MONTH_ON_SALE)
@@ -103,8 +106,8 @@ def company_sample() -> Market:
             Product(line.name, line.launch, price=line.price, family=line.family, group=_GROUPS[line.family])
         )
         sales.append(_sales_of(line, is_promoted[:_MONTHS], rng))
-        prices.append(np.full(_MONTHS + 12, np.nan))
-        promotions.append(is_promoted if line.is_promoted else np.full(_MONTHS + 12, np.nan))
+        prices.append(np.full(_WITH_YEAR_AHEAD, np.nan))
+        promotions.append(is_promoted if line.is_promoted else np.full(_WITH_YEAR_AHEAD, np.nan))
 
     regional = np.stack(sales, axis=1)
     market = replace(
@@ -140,9 +143,9 @@ def _supply(market: Market, rng: np.random.Generator) -> Supply:
 
 def _promoted_months(rng: np.random.Generator) -> Array:
     """Two in each year, with those of the year ahead as the plan."""
-    years = (_MONTHS + 12) // 12 + 1
+    years = _WITH_YEAR_AHEAD // 12 + 1
     months = np.concatenate([rng.permutation(np.arange(12) < 2) for _ in range(years)])
-    return months[: _MONTHS + 12].astype(float)
+    return months[:_WITH_YEAR_AHEAD].astype(float)
 
 
 def _sales_of(line: _Line, is_promoted: Array, rng: np.random.Generator) -> Array:

@@ -28,12 +28,16 @@ def name_key(name: object) -> str:
 
 def cell_address(row: int, column: int) -> str:
     """`B3` for row 2 and column 1, counted from 0."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def column_letters(column: int) -> str:
     letters = ""
     column += 1
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row + 1}"
+    return letters
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,11 @@ def under_todays_names(reading: Tables, tables: Tables) -> Tables:
     return replace(renamed(reading, new_names), identities=tables.identities)
 
 
+def with_aliases_resolved(reading: Tables, tables: Tables) -> Tables:
+    """A reading, with each name that `tables` list under Also called replaced by what it stands for."""
+    return replace(renamed(reading, new_names_of(tables.aliases)), identities=tables.identities)
+
+
 def after_regrouping(project: Project, tables: Tables) -> Project:
     """The project with these tables, in which products may have changed their families or groups."""
     before = project.tables

@@ -15,9 +15,9 @@ from engine.tables.merging.bad_rows import without_bad_rows
 from engine.tables.merging.merge import Merge
 from engine.tables.merging.periods import Periods
 from engine.tables.registry import Tables
-from engine.tables.renaming import new_names_of, renamed, without_products
+from engine.tables.renaming import without_products
 from engine.tables.validation import check
-from engine.workflow.identity import after_regrouping, under_todays_names
+from engine.workflow.identity import after_regrouping, under_todays_names, with_aliases_resolved
 from engine.workflow.merged_parts import parts_in, with_missing_parts, without_lesser_entries
 from engine.workflow.order_lists import with_first_period_whole
 from engine.workflow.recognising import with_names_of_the_file
@@ -73,7 +73,7 @@ def _made_whole(source: Source, project: Project, earlier: Source | None, last: 
     completed = with_missing_parts(
         source.tables, parts, ours, [other for other in project.sources if other is not earlier]
     )
-    now = replace(renamed(completed.tables, new_names_of(ours.aliases)), identities=ours.identities)
+    now = with_aliases_resolved(completed.tables, ours)
     now = without_lesser_entries(now, last, ours, completed.lesser)
     sources = [earlier, *project.sources] if earlier else project.sources
     now, order_days, notes = with_first_period_whole(now, source.order_days.days, ours, sources)

@@ -20,9 +20,8 @@ from engine.tables.merging.news import what_was_taken
 from engine.tables.merging.periods import Periods
 from engine.tables.merging.three_way import Difference, States, ThreeWay
 from engine.tables.registry import OF_SUPPLY, SPECS, Tables
-from engine.tables.renaming import new_names_of, renamed
 from engine.tables.validation import check, check_supply
-from engine.workflow.identity import under_todays_names
+from engine.workflow.identity import under_todays_names, with_aliases_resolved
 from engine.workflow.settling import with_earlier_conflicts
 
 _ON_HAND = SPECS[SUPPLY].header.index("On hand")
@@ -60,8 +59,8 @@ def with_stock_from(project: Project, paths: Sequence[Path], choices: ImportChoi
     book = open_stock(paths, choices)
     reading = read_stock(book, ours, market, replace(choices, sheet=EVERY_VALUE) if paths[1:] else choices)
     earlier = _earlier_source(project, path, reading.columns)
-    last = _by_todays_names(earlier.tables if earlier else NO_TABLES, ours)
-    now = _by_todays_names(replace(NO_TABLES, **reading.tables), ours)  # type: ignore[arg-type]
+    last = with_aliases_resolved(earlier.tables if earlier else NO_TABLES, ours)
+    now = with_aliases_resolved(replace(NO_TABLES, **reading.tables), ours)  # type: ignore[arg-type]
     now, sold_out = _with_none_on_hand(now, last) if SUPPLY in reading.tables else (now, [])
 
     tables, filed, taken, conflicts = _merged(ours, under_todays_names(project.filed, ours), last, now, reading.tables)
@@ -118,10 +117,6 @@ def _earlier_source(project: Project, path: Path, columns: Pairs) -> Source | No
     same = (source for source in project.stock_sources if path.resolve() in source.paths)
     alike = (source for source in project.stock_sources if source.columns == columns)
     return next(same, None) or next(alike, None)
-
-
-def _by_todays_names(reading: Tables, ours: Tables) -> Tables:
-    return replace(renamed(reading, new_names_of(ours.aliases)), identities=ours.identities)
 
 
 def _with_none_on_hand(now: Tables, last: Tables) -> tuple[Tables, list[str]]:

@@ -16,6 +16,8 @@ RUNNING, PLAN, OTHER, TOTAL, COUNTER = "a running total", "a plan", "another mea
 EARLIER = "an earlier year's figures"
 # How firmly a heading says so: it only contains the word, it ends in it, or it can mean nothing else.
 HINT, LIKELY, SURE = 1, 2, 3
+# How plainly it speaks of units: by a word like Sales, which may be money too, or by one like Quantity.
+LIKE_SALES, LIKE_QUANTITY = 1, 2
 # A name with so many unknown words is a title. A measure's word in its midst is a part of it.
 _WORDS_OF_A_TITLE = 4
 
@@ -66,7 +68,7 @@ def says(cell: Raw, kind: str) -> bool:
 class Meaning:
     """What a heading says of its figures.
 
-    `kind` is what they are if not units sold. `units` is 2 for a word like Quantity and 1 for one like Sales.
+    `kind` is what they are if not units sold. `units` is `LIKE_QUANTITY`, `LIKE_SALES` or 0.
     `subject` is the words that remain, which may name a product.
     """
 
@@ -90,7 +92,7 @@ def meaning(heading: Raw) -> Meaning:
     if words[-1:] in [(word,) for word in _UNITS] and (_ORDER | _PRODUCT | {"line"}).issuperset(subject):
         subject = ()  # Like Order quantity.
     of_units = _UNITS.intersection(words) - ({"unit"} if subject and not _SALES.intersection(words) else set())
-    units = 2 if of_units else 1 if _SALES.intersection(words) else 0
+    units = LIKE_QUANTITY if of_units else LIKE_SALES if _SALES.intersection(words) else 0
     decisive_words = words if len(subject) < _WORDS_OF_A_TITLE else (words[0], *words[-2:])
     firmness = {
         kind: SURE if decisive.intersection(decisive_words) else _firmness(words, ordinary)

@@ -6,12 +6,12 @@ written here, all at once, and set into the workbook that it has made.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from engine.core.arrays import Array
 from engine.reports.columns import Columns, Labels, Value
+from engine.tables.cells import column_letters
 
 _CELLS_AT_A_TIME = 100_000
 # Figures that need not be exact keep so many digits, in groups of four.
@@ -100,7 +100,8 @@ class InnerRows:
             formulas = self.block.formulas[rows]
             fields.insert(1, np.where(formulas != b"", b"<f>" + formulas + b"</f>", b""))
         if self.is_exact:
-            fields = [b' r="', _column_letters(values.shape[1]), numbers[:, None], b'"', *fields]
+            letters = np.array([column_letters(column) for column in range(values.shape[1])], "S")
+            fields = [b' r="', letters, numbers[:, None], b'"', *fields]
         cells = _joined([b"<c", *fields], values.shape)
         cells[is_blank] = b"" if self.is_exact else b"<c/>"
         line = cells.view(f"S{cells.itemsize * values.shape[1]}")[:, 0]
@@ -144,10 +145,3 @@ def _written(figures: Array, is_exact: bool) -> Array:
         written = written.astype("S24")
         written[~is_whole] = list(map(repr, figures[~is_whole].tolist()))
     return written
-
-
-def _column_letters(count: int) -> Array:
-    from xlsxwriter.utility import xl_col_to_name
-
-    names: list[Any] = [xl_col_to_name(column) for column in range(count)]
-    return np.array(names, "S")

@@ -8,7 +8,7 @@ from engine.core.periods import NUMBER
 from engine.reports.base import BAND, DASHED, DIAMOND, DOTS, DOTTED, FAINT, JOINED, RING, STACK, Chart, Series
 
 _SHEET = "Chart data"
-_MOST_LABELS = 24
+_MOST_LABELS, _MOST_STACKED = 24, 250
 # From this height on, the ticks of an axis are whole numbers.
 _WHOLE_TICKS = 6
 # So many characters of labels fit along the time axis, with room between them.
@@ -40,7 +40,7 @@ class ChartDrawer:
         lines = [
             (series, values)
             for series in chart.series
-            if len(series.x) and series.label in labels[-250 if stacked else -_MOST_LABELS :]
+            if len(series.x) and series.label in labels[-_MOST_STACKED if stacked else -_MOST_LABELS :]
             for values in ((series.y, series.lower) if series.style == BAND else (series.y,))
             if values is not None
         ]
@@ -51,9 +51,8 @@ class ChartDrawer:
         axis: dict[str, Any] = {"name": chart.x_label or None}
         start, stop = (int(pick(pick(series.x) for series, _ in lines)) for pick in (min, max))
         if chart.timeline:
-            categories = self._column(chart.timeline.heading, list(map(chart.timeline.label, range(start, stop + 1))))[
-                1
-            ]
+            periods = list(map(chart.timeline.label, range(start, stop + 1)))
+            categories = self._column(chart.timeline.heading, periods)[1]
             every = max((stop - start) * max(len(chart.timeline.label(stop)), 7) // _CHARACTERS_ACROSS, 1)
             axis = {
                 "name": chart.timeline.heading if chart.timeline.first.unit == NUMBER else None,
@@ -75,7 +74,7 @@ class ChartDrawer:
             if name not in named or series.style == "line":
                 named[name] = position
         hidden = sorted(set(range(len(lines))) - set(named.values()))
-        top = max(np.nanmax(np.abs(values), initial=0) for _, values in lines if values is not None)
+        top = max(np.nanmax(np.abs(values), initial=0) for _, values in lines)
         if chart.timeline and chart.boundary is not None and start < chart.boundary <= stop and not stacked:
             native.add_series(
                 {"categories": categories, **self._boundary(chart.boundary - start, stop - start + 1, top)}

@@ -23,7 +23,7 @@ from engine.planning.result import Forecast
 from engine.planning.rounded import rounded
 from engine.reports.outlook import Outlook
 from engine.reports.terms import measure, with_unit
-from engine.tables.cells import cell_address
+from engine.tables.cells import column_letters
 from engine.tables.items import ItemNames, groups_shown, in_reading_order
 
 _DATE_FORMATS = {MONTH: "mmm yyyy", YEAR: "yyyy", DAY: "yyyy-mm-dd"}
@@ -102,7 +102,7 @@ def _formulas(wholes: Array, periods: int, in_the_total: int) -> Array:
     Parts that stand together are a plain SUM. Others are found by the hidden last column, which holds `wholes`.
     """
     width = FIRST_PERIOD_COLUMN + periods + _COLUMNS_AFTER
-    letters = [cell_address(0, column)[:-1] for column in range(width)]
+    letters = [column_letters(column) for column in range(width)]
     formulas = np.full((len(wholes), width), b"", dtype=object)
     first, last = letters[FIRST_PERIOD_COLUMN], letters[FIRST_PERIOD_COLUMN + in_the_total - 1]
     formulas[:, FIRST_PERIOD_COLUMN + periods] = [f"SUM({first}{row}:{last}{row})" for row in range(2, len(wholes) + 2)]

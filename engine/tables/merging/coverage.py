@@ -79,7 +79,7 @@ class Coverage:
         """Old periods whose rows the planner has deleted stay out, for new products too."""
         start = first_period(self._sales.ours)
         filed = self._sales.filed[PERIODS].fields
-        self._forget({period for period in filed if isinstance(period, int) and start is not None and period < start})
+        self._forget({period for period in filed if start is not None and _is_before(period, start)})
 
     def _pass_over_part_periods(self) -> None:
         """A file that begins or ends within a period does not restate it, if we have had it in full."""

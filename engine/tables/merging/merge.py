@@ -159,9 +159,10 @@ class Merge:
         if spec.figures:
             return removal.field in sales.ours[PERIODS].fields
         start = first_period(sales.now)
-        begins_later = start is not None and start != first_period(sales.ours)
+        if start is None or start == first_period(sales.ours):
+            return False
         first = next((part for part in key_of(spec, removal.labels, self._periods) if isinstance(part, int)), None)
-        return begins_later and start is not None and first is not None and first < start
+        return first is not None and first < start
 
     def _merge_products(self, states: dict[str, States], merge: ThreeWay) -> None:
         """A product is listed for as long as it has sales, or another line names it."""

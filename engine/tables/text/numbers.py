@@ -11,6 +11,8 @@ POINT, COMMA = "point", "comma"
 # A smaller share is shown as none.
 SMALLEST_SHARE = 0.0005
 _LARGEST_SPELT_OUT = 1e6
+# So many texts that allow only one decimal mark settle it, whatever follows.
+_ENOUGH_VOTES = 200
 
 _NOTHING = {"", "-", "--", "---", ".", "..", "...", "…", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "tbd", "?"}
 _DASHES = str.maketrans(dict.fromkeys("−–—‒‐", "-"))
@@ -79,7 +81,7 @@ def decimal_mark(
         as_point, as_comma = read_number(text, POINT), read_number(text, COMMA)
         if (as_point is None) != (as_comma is None):
             votes[POINT if as_comma is None else COMMA] += 1
-            if max(votes.values()) > 200:
+            if max(votes.values()) > _ENOUGH_VOTES:
                 break
         elif as_point != as_comma and _EITHER_WAY.search(text):
             doubtful.setdefault(COMMA if "," in text else POINT, text)

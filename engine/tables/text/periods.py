@@ -23,7 +23,7 @@ from engine.core.periods import (
 )
 from engine.tables.text.numbers import plain
 
-DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+DATE_ORDERS = "dmy", "mdy", "ymd"
 # Two-digit years below this are 20xx.
 CENTURY_PIVOT = 60
 

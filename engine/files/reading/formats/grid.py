@@ -16,7 +16,7 @@ from engine.core.errors import InputError, UnreadableTable
 from engine.core.limits import MAX_CELLS
 from engine.core.notes import Note
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw
-from engine.tables.cells import cell_address
+from engine.tables.cells import cell_address, column_letters
 
 # Of a sheet that is longer than this, only the first rows are searched for the table, and shown.
 LONG_SHEET, HEAD_ROWS = 6_000, 1_000
@@ -101,7 +101,7 @@ class Grid:
 
     def line(self, column: int) -> str:
         """The letter of a column, or the number of the row that it is in the file."""
-        return str(column + 1) if self.turned else cell_address(0, column)[:-1]
+        return str(column + 1) if self.turned else column_letters(column)
 
     def bounds(self, cells: str) -> tuple[int, int, int, int]:
         """A range's first row and column, and the first row and column beyond it."""

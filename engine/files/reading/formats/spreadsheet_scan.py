@@ -25,8 +25,10 @@ _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
 _UNADDRESSED = re.compile(rb'<(?:\w+:)?(?:c|row)(?:[/>]| (?!r=")(?![^>]*\br="))')
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[ />])([^>]*)>")
 _STYLED_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bs="(\d+)")[^>]*\br="(\w+)"')
+# The types of the records in an xlsb file.
 _XLSB_FORMAT, _XLSB_LOOK, _XLSB_LOOKS_BEGIN = 44, 47, 617
-_XLSB_ROW_HIDDEN, _XLSB_COLUMNS_RECORD, _MOST_COLUMNS = 0x10, 60, 16_384
+_XLSB_SHEET, _XLSB_ROW, _XLSB_COLUMNS, _XLSB_VALUES, _XLSB_ERRORS = 156, 0, 60, range(2, 12), (3, 11)
+_XLSB_ROW_HIDDEN, _MOST_COLUMNS = 0x10, 16_384
 _BINARY_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -140,7 +142,7 @@ def _addressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         if _UNADDRESSED.search(chunk):
             yield _ROW_OR_CELL.sub(with_address, chunk)
-        else:
+        else:  # Its last row only tells where the next piece goes on.
             _ROW_OR_CELL.sub(with_address, chunk[max(chunk.rfind(b"<row "), 0) :])
             yield chunk
 
@@ -187,27 +189,26 @@ def _xlsb_percent_looks(archive: ZipFile) -> set[int]:
 
 
 def scan_xlsb(archive: ZipFile, name: str) -> SheetScan:
-    sheet_record, row_record, value_records, error_records = 156, 0, range(2, 12), (3, 11)
     links = {}
     for kind, body in _records(archive.read("xl/workbook.bin")):
-        if kind == sheet_record:
+        if kind == _XLSB_SHEET:
             end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]
             links[body[end + 4 :].decode("utf-16-le")] = body[12:end].decode("utf-16-le")
-    scan, row, percent_looks = SheetScan(name), 0, _xlsb_percent_looks(archive)
+    scan, row, looks = SheetScan(name), 0, _xlsb_percent_looks(archive)
     for kind, body in _records(archive.read(_targets(archive, "workbook.bin")[links[name]])):
-        if kind == row_record:
+        if kind == _XLSB_ROW:
             row = struct.unpack_from("<I", body)[0]
             if body[11] & _XLSB_ROW_HIDDEN:
                 scan.hidden_rows.add(row)
-        elif kind == _XLSB_COLUMNS_RECORD and body[16] & 1:
+        elif kind == _XLSB_COLUMNS and body[16] & 1:
             first, last = struct.unpack_from("<II", body)
             scan.hidden_columns.update(range(first, min(last + 1, _MOST_COLUMNS)))
-        elif kind in value_records:
+        elif kind in _XLSB_VALUES:
             column = struct.unpack_from("<I", body)[0]
             scan.add(row, column)
-            if int.from_bytes(body[4:7], "little") in percent_looks:
+            if int.from_bytes(body[4:7], "little") in looks:
                 scan.percentages.add((row, column))
-            if kind in error_records:
+            if kind in _XLSB_ERRORS:
                 scan.errors[row, column] = error_text(body[8])
     return scan
 

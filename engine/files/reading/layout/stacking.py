@@ -112,7 +112,7 @@ def _without_repeats(records: Records, labels: Sequence[str]) -> tuple[Array, li
     spans = [np.arange(start, stop) for start, stop in itertools.pairwise(edges)]
     dates = [set(np.unique(stamps[span]).tolist()) for span in spans]
     overlapping = [pair for pair in itertools.combinations(range(len(spans)), 2) if dates[pair[0]] & dates[pair[1]]]
-    contents = [cells.codes for field, cells in records.cells.items() if field.heading != SHEET or not field.origin]
+    contents = [cells.codes for field, cells in records.cells.items() if not field.is_sheet_label]
     lines = combined(contents, len(records)) if overlapping else stamps
     for earlier, later in overlapping:
         rows = spans[earlier][is_kept[spans[earlier]] & np.isin(stamps[spans[earlier]], list(dates[later]))]

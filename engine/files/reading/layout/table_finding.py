@@ -84,7 +84,7 @@ class Area:
 
 def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     """Every table on the sheet that has periods and figures, all running the same way."""
-    sheet = sheet.within(choices.range) if choices.range else sheet
+    sheet = _in_range(sheet, choices)
     areas = _areas_as_written(sheet, choices)
     if choices.periods != "down" and all(area.certainty < DATED for area in areas) and (found := in_time_order(sheet)):
         return [replace(area, notes=(found[1],)) for area in _areas_as_written(found[0], choices)]
@@ -111,16 +111,20 @@ def _areas_as_written(sheet: Grid, choices: ImportChoices) -> list[Area]:
 
 def without_figures(sheet: Grid, choices: ImportChoices) -> Area | None:
     """A list of dates and products, whose lines can be counted."""
-    sheet = sheet.within(choices.range) if choices.range else sheet
+    sheet = _in_range(sheet, choices)
     areas = _areas(sheet, sheet, [axis for axis in find_axes(sheet) if axis.certainty >= DATED])
     return next((area for area in areas if any(map(vocabulary.names_product, area.headings))), None)
 
 
 def of_one_period(sheet: Grid, choices: ImportChoices) -> Area | None:
     """A table with a single period, which makes no run."""
-    sheet = sheet.within(choices.range) if choices.range else sheet
+    sheet = _in_range(sheet, choices)
     found = (area for grid in _ways(sheet, choices) for area in _areas(sheet, grid, list(lone_periods(grid))))
     return next(found, None)
+
+
+def _in_range(sheet: Grid, choices: ImportChoices) -> Grid:
+    return sheet.within(choices.range) if choices.range else sheet
 
 
 def _ways(sheet: Grid, choices: ImportChoices) -> list[Grid]:
@@ -131,7 +135,7 @@ def _ways(sheet: Grid, choices: ImportChoices) -> list[Grid]:
 
 def without_periods(sheet: Grid, choices: ImportChoices, fewest_rows: int = 3) -> Area | None:
     """Rows of figures with no periods beside them."""
-    sheet = sheet.within(choices.range) if choices.range else sheet
+    sheet = _in_range(sheet, choices)
     rows = [number for number, row in enumerate(sheet.rows) if any(map(is_value, row))]
     if len(rows) < fewest_rows and choices.periods != "across":
         return None

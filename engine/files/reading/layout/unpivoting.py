@@ -19,7 +19,7 @@ from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw
 from engine.files.reading.layout.headings import column_names
 from engine.files.reading.layout.period_runs import is_year
 from engine.files.reading.layout.table_finding import Area
-from engine.tables.cells import cell_address, name_key
+from engine.tables.cells import cell_address, column_letters, name_key
 from engine.tables.text.period_columns import cell_text
 from engine.tables.text.periods import as_period
 
@@ -50,8 +50,13 @@ class Field:
     @property
     def line(self) -> str:
         if self.column is not None:
-            return cell_address(0, self.column)[:-1]
+            return column_letters(self.column)
         return (self.heading if self.origin else "") if self.row is None else str(self.row + 1)
+
+    @property
+    def is_sheet_label(self) -> bool:
+        """Whether it holds the labels in the names of stacked sheets, and is no column that is headed Sheet."""
+        return bool(self.origin) and self.heading == SHEET
 
     @property
     def title(self) -> str:
@@ -97,7 +102,7 @@ class Records:
     def line_of(self, record: int, is_column: bool = False) -> str:
         """How a role names the record's row or column."""
         if is_column and self.columns is not None:
-            return self._prefix(record) + cell_address(0, int(self.columns[record] % PART_STRIDE))[:-1]
+            return self._prefix(record) + column_letters(int(self.columns[record] % PART_STRIDE))
         return f"{self._prefix(record)}{self.rows[record] % PART_STRIDE + 1}"
 
     def _prefix(self, record: int) -> str:

@@ -17,6 +17,8 @@ from engine.files.reading.vocabulary import (
     AVERAGE,
     COUNTER,
     EARLIER,
+    LIKE_QUANTITY,
+    LIKE_SALES,
     LIKELY,
     MONEY,
     OTHER,
@@ -205,7 +207,7 @@ class _Comparison:
         if any(is_running_total(own.values, other.values) for other in self._candidates if other is not own):
             return Verdict(RUNNING, True)
         namesakes = [other for other in self._by_subject[own.said.subject] if other.said.kind is None]
-        if own.said.units == 1 and any(other.said.units == 2 for other in namesakes):
+        if own.said.units == LIKE_SALES and any(other.said.units == LIKE_QUANTITY for other in namesakes):
             return Verdict(MONEY, self._has_source(own))
         enough = own.said.units or len(own.known) >= _FEWEST_FOR_NO_CHANCE
         if enough and any(is_priced(own.values, other.values, steadiness=0.05) for other in self._plain):

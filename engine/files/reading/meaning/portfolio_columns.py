@@ -8,7 +8,7 @@ from engine.files.reading import vocabulary
 from engine.files.reading.choices import FAMILY, GROUP, PRICE, PROMOTION, REGION
 from engine.files.reading.formats.coded_columns import BLANK
 from engine.files.reading.layout.column_profiles import mostly_determines, printed_as
-from engine.files.reading.layout.unpivoting import SHEET, Field
+from engine.files.reading.layout.unpivoting import Field
 from engine.files.reading.meaning.role_scoring import Evidence, Reading
 
 # A column with more places than this is taken as the regions only if the user says so.
@@ -80,10 +80,6 @@ def _other_name(evidence: Evidence, reading: Reading) -> Field | None:
     return next((field for field in names if field not in evidence.given.fields), None) if is_by_id else None
 
 
-def _is_of_sheets(field: Field) -> bool:
-    return bool(field.origin) and field.heading == SHEET
-
-
 def _is_list_price(field: Field) -> bool:
     return bool({"list", "msrp", "rrp"}.intersection(vocabulary.words_of(field.heading)))
 
@@ -99,7 +95,7 @@ def _likely_family(evidence: Evidence, reading: Reading) -> Field | None:
     groupings = [
         own
         for own in free
-        if vocabulary.names_group(own.field.heading) or _is_of_sheets(own.field)
+        if vocabulary.names_group(own.field.heading) or own.field.is_sheet_label
         if 1 < own.distinct < len(products.used) and mostly_determines(products, own.cells)
     ]
     return max(groupings, key=lambda own: own.distinct).field if groupings else None
@@ -127,12 +123,12 @@ def _likely_region(evidence: Evidence, reading: Reading, family: Field | None) -
         own
         for own in evidence.labels
         if own.field not in (reading.product, family, *evidence.given.fields)
-        if vocabulary.names_place(own.field.heading) or _is_of_sheets(own.field)
+        if vocabulary.names_place(own.field.heading) or own.field.is_sheet_label
         if 1 < own.distinct <= _MOST_REGIONS_UNASKED and not vocabulary.is_personal(own.field.heading)
     ]
     places.sort(
         key=lambda own: (
-            not _is_of_sheets(own.field),
+            not own.field.is_sheet_label,
             np.mean(own.cells.codes == BLANK) > _MOST_WITHOUT_PLACE,
             "region" not in vocabulary.words_of(own.field.heading),
             own.distinct,

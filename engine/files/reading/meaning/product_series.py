@@ -265,9 +265,9 @@ class ProductSeries:
             rivals = [
                 field
                 for field in unused
-                if vocabulary.meaning(field.heading).units == 2 and not vocabulary.meaning(field.heading).kind
+                if _is_headed_as_quantity(field) and not vocabulary.meaning(field.heading).kind
             ]
-            is_plain = len(sales) == 1 and vocabulary.meaning(sales[0].heading).units == 2 and not rivals
+            is_plain = len(sales) == 1 and _is_headed_as_quantity(sales[0]) and not rivals
             is_given = evidence.given.having(SALES) or (is_plain and self._product)
             word = about_columns.sales_columns_as_given if is_given else about_columns.sales_columns_guessed
             others = [(field,) for field in unused if not vocabulary.names_identifier(field.heading)]
@@ -328,6 +328,10 @@ class ProductSeries:
             if others and not self._product:
                 offer = Offer("roles", product_question(self._meant.evidence, "", others).answers)
             yield note.offering(offer)
+
+
+def _is_headed_as_quantity(field: Field) -> bool:
+    return vocabulary.meaning(field.heading).units == vocabulary.LIKE_QUANTITY
 
 
 def _is_detail_of_an_order(heading: str) -> bool:

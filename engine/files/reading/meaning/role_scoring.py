@@ -17,7 +17,7 @@ from engine.files.reading import vocabulary
 from engine.files.reading.choices import IGNORE, LINES, ONE_A_LINE, PRODUCT, SALES
 from engine.files.reading.formats.coded_columns import BLANK
 from engine.files.reading.layout.column_profiles import Profile, determines, mostly_determines, printed_as
-from engine.files.reading.layout.unpivoting import SECTION, SHEET, Field, Records
+from engine.files.reading.layout.unpivoting import SECTION, Field, Records
 from engine.files.reading.meaning.given_roles import GivenRoles
 from engine.tables.cells import name_key
 
@@ -150,7 +150,7 @@ def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
         evidence.is_list and not evidence.records.area.across,
     )
     if max(scores.values(), default=_HEADED_PARTY) <= _HEADED_PLACE and len(evidence.headed_like_products) < 2:
-        sheets = (own.field for own in evidence.labels if own.field.origin and own.field.heading == SHEET)
+        sheets = (own.field for own in evidence.labels if own.field.is_sheet_label)
         scores |= {field: _ONLY_THE_SHEETS_NAME for field in sheets if field not in evidence.given.fields}
     if evidence.records.area.across:
         return scores | {None: _ROWS_NEED_NAMES}
@@ -167,7 +167,7 @@ def _may_be_names(evidence: Evidence, own: Profile) -> bool:
     is_filled = np.mean(own.cells.codes == BLANK) < _MORE_BLANKS and 1 < own.distinct <= MAX_PRODUCTS
     are_words = not own.numbers.size and not _YES_OR_NO.issuperset(map(name_key, own.sample))
     are_words &= not vocabulary.names_time(own.field.heading)
-    has_quantities = any(other.meaning.units == 2 for other in evidence.figures)
+    has_quantities = any(other.meaning.units == vocabulary.LIKE_QUANTITY for other in evidence.figures)
     return bool(is_filled and are_words and has_quantities and _by_heading(own) >= _HEADED_GROUP)
 
 
@@ -262,7 +262,7 @@ def _sales_scores(evidence: Evidence, product: Field | None) -> dict[tuple[Field
     scores: dict[tuple[Field, ...], float] = {(own.field,): _as_units(evidence, own) for own in figures}
     best = max(scores.values())
     parts = [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]
-    if len(parts) > 1 and sum(own.meaning.units == 2 for own in figures) != 1:
+    if len(parts) > 1 and sum(own.meaning.units == vocabulary.LIKE_QUANTITY for own in figures) != 1:
         scores = {tuple(own.field for own in parts): best} | scores
     return {fields: score - best for fields, score in scores.items()}
 
@@ -280,13 +280,14 @@ def _as_units(evidence: Evidence, own: Profile) -> float:
     else:
         score = _PER_UNITS_WORD * said.units - (said.kind is not None) / 2
     recurring = [label for label in evidence.labels if label.distinct <= len(own.cells) / 3]
-    fixed = said.units < 2 and any(determines(label.cells, own.cells) for label in recurring)
-    return score + _FRACTIONS * (own.has_fractions and said.units < 2) + _FIXED_BY_A_LABEL * fixed
+    is_in_doubt = said.units < vocabulary.LIKE_QUANTITY
+    fixed = is_in_doubt and any(determines(label.cells, own.cells) for label in recurring)
+    return score + _FRACTIONS * (own.has_fractions and is_in_doubt) + _FIXED_BY_A_LABEL * fixed
 
 
 def _is_mostly_blank(own: Profile) -> bool:
     """Under a heading that leaves no doubt, blanks are periods without a sale."""
-    is_headed = own.meaning.units == 2 or own.meaning.is_plain_sales or not own.field.heading
+    is_headed = own.meaning.units == vocabulary.LIKE_QUANTITY or own.meaning.is_plain_sales or not own.field.heading
     return not is_headed and 2 * int(np.count_nonzero(own.cells.codes)) < len(own.cells)
 
 

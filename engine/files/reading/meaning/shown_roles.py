@@ -10,7 +10,7 @@ from engine.files.reading.choices import IGNORE, LINES, ONE_A_LINE, PART, PERIOD
 from engine.files.reading.layout.unpivoting import OF_NAMES, PART_STRIDE, SHEET, Field, Records
 from engine.files.reading.meaning.interpretation import Interpretation
 from engine.files.reading.meaning.product_series import Figures
-from engine.tables.cells import cell_address
+from engine.tables.cells import column_letters
 from engine.tables.text.period_columns import cell_text
 
 
@@ -63,9 +63,7 @@ def sheet_lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int
     rows = {own.row: line for own, line in lines.items() if own.row is not None}
     if records.columns is not None:
         read = (sources[0].series >= 0) & (records.rows < PART_STRIDE)
-        columns |= {
-            column: Line(cell_address(0, column)[:-1], SALES) for column in np.unique(records.columns[read]).tolist()
-        }
+        columns |= {column: Line(column_letters(column), SALES) for column in np.unique(records.columns[read]).tolist()}
     if records.area.across:
         names, read_rows = meant.reading.product and records[meant.reading.product], set(records.rows[read].tolist())
         body, firsts = np.unique(records.rows[records.rows < PART_STRIDE], return_index=True)

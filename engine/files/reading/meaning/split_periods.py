@@ -22,10 +22,7 @@ _IN_ORDER = 0.8
 
 
 def parts_in(cells: Encoded, heading: str) -> Encoded:
-    """Each cell as a `Part`, or as it stands if it is none.
-
-    Numbered periods that stop at 4 in several years are quarters.
-    """
+    """Each cell as a `Part`, or as it stands if it is none. Numbered periods that stop at 4 are quarters."""
     parts = cells.mapped(lambda cell: vocabulary.part_of_year(cell, heading) or cell)
     found = [part for part in parts.distinct if isinstance(part, tuple)]
     if {unit for unit, _ in found} == {vocabulary.PERIOD_OF_YEAR} and max(number for _, number in found) == 4:

@@ -23,7 +23,9 @@ _MOST_STRAYS, _TIMES_A_LONG_GAP = 0.05, 10
 _LEAST_LATE_GAP, _LEAST_EARLY_GAP = 21, 365
 # Rows are in order if this share of the sure dates are. Swapping must put this share of the others in their place.
 _IN_ORDER, _MENDED = 0.9, 0.8
-_FEWEST_SURE, _MONTH = 0.3, 31
+# A date is sure if a swap cannot change it. The order is judged only where this share of them are.
+_LEAST_SURE_SHARE = 0.3
+_DAYS_IN_MONTH = 31
 
 
 def without_strays(
@@ -55,7 +57,7 @@ def without_strays(
     if is_stray.any():
         chosen, rest = np.isin(np.arange(len(records)), rows[is_stray]), times[~is_stray & ~is_swapped]
         can_swap = np.all(
-            (swapped[is_stray] >= rest.min() - _MONTH * (unit == DAY)) & (swapped[is_stray] <= rest.max())
+            (swapped[is_stray] >= rest.min() - _DAYS_IN_MONTH * (unit == DAY)) & (swapped[is_stray] <= rest.max())
         )
         first = int(np.argmax(chosen))
         where, held = records.place(first, field), held_in(records, chosen, choices)
@@ -90,11 +92,11 @@ def _out_of_place(days: Array, swapped: Array) -> Array:
     is_sure, none = days == swapped, np.zeros(len(days), dtype=bool)
     steps = np.diff(days[is_sure])
     steps = steps[steps != 0]
-    if is_sure.mean() < _FEWEST_SURE or not steps.size or max(np.mean(steps > 0), np.mean(steps < 0)) < _IN_ORDER:
+    if is_sure.mean() < _LEAST_SURE_SHARE or not steps.size or max(np.mean(steps > 0), np.mean(steps < 0)) < _IN_ORDER:
         return none
     before = np.cumsum(is_sure) - 1
     neighbours = days[is_sure][np.clip([before, before + 1], 0, is_sure.sum() - 1)]
-    slack = _MONTH * ((before < 0) | (before + 1 >= is_sure.sum()))
+    slack = _DAYS_IN_MONTH * ((before < 0) | (before + 1 >= is_sure.sum()))
 
     def fits(dates: Array) -> Array:
         return np.asarray((dates >= neighbours.min(axis=0) - slack) & (dates <= neighbours.max(axis=0) + slack))

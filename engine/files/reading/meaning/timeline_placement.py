@@ -61,7 +61,7 @@ def dated_records(
         )
     undated = np.flatnonzero(~dating.stamps.evaluate(is_period, False))
     with_figures = np.any([records[field].take(undated).evaluate(is_value, False) for field in figures], axis=0)
-    undated = undated[with_figures] if figures else undated[:0]
+    undated = undated[with_figures]
     along = (
         records.columns
         if records.columns is not None and any(f.row is not None for f in dating.fields)
@@ -170,13 +170,13 @@ def _unmangled(cells: list[Raw], periods: list[Period]) -> tuple[list[Raw], list
         pieces = [(period.first_day.day, period.first_day.month, period.first_day.year) for period in periods]
     else:
         pieces = [(year % 100, month, 0) for year, month in (period.year_and_part for period in periods)]
-    months = sorted(12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces)
+    months = [12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces]
     passes_a_year = max(first for first, _, _ in pieces) == 12 and len({piece[1:] for piece in pieces}) > 1
     offer = Offer("dates", ANSWERS["dates"])
     if periods[0].unit == DAY and passes_a_year and {rest for _, rest, _ in pieces} == {1}:
         note = about_periods.day_and_month_swapped().offering(offer)
         return [date(year, first, 1) for first, _, year in pieces], [note]
-    in_written_order = [12 * (100 * year + rest - 1) + first - 1 for first, rest, year in pieces] == months
+    in_written_order = months == sorted(months)
     two_digits = periods[0].unit == DAY or periods[0].style.startswith("{y}")
     if passes_a_year and two_digits and in_written_order and months[-1] - months[0] + 1 == len(months) > 12:
         note = about_periods.months_taken_for_dates(cell_text(cells[1])).offering(offer)

@@ -11,7 +11,7 @@ from engine.files.reading.formats.grid import Book, Grid
 from engine.files.reading.layout.period_runs import is_year
 from engine.files.reading.layout.table_finding import Area
 from engine.files.reading.workbook.returned_grid import SENT_SHEET
-from engine.tables.cells import cell_address
+from engine.tables.cells import cell_address, column_letters
 
 # Fewer stray numbers than this, apart from the table, are a date, a page number or a check sum.
 _FEWEST_FIGURES = 3
@@ -29,7 +29,7 @@ def around_the_table(sheet: Grid, area: Area) -> Iterator[Note]:
 
 def hidden_lines(sheet: Grid, rows: Collection[int], columns: Collection[int]) -> Iterator[Note]:
     numbers = [str(row + 1) for row in sorted(sheet.hidden_rows) if row in rows]
-    letters = [cell_address(0, column)[:-1] for column in columns if column in sheet.hidden_columns]
+    letters = [column_letters(column) for column in columns if column in sheet.hidden_columns]
     for noun, lines in (("row", numbers), ("column", letters)):
         if lines:
             yield about_workbook.hidden_lines(sheet.name, noun, lines)
