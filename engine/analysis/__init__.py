@@ -1,1 +1,1 @@
-"""Questions answered by forecasting many times: comparison, sensitivity, replay and ranking."""
+"""Questions about forecasts: how models compare, how versions and orders did, and what needs attention."""

@@ -149,13 +149,12 @@ def _with_its_forecast(finding: Finding, forecast: Forecast, column: int) -> Fin
     """What is at stake in a first order is the year that is made of it."""
     market = forecast.known
     ahead = rounded(forecast).final[forecast.cutoff :, column][: periods_in_year(market)]
-    if (sold_in := int(np.count_nonzero(market.actual[:, column] > 0))) not in range(
-        1, _FEW_PERIODS
-    ) or not ahead.any():
+    selling = int(np.count_nonzero(market.actual[:, column] > 0))
+    if not (0 < selling < _FEW_PERIODS and ahead.any()):
         return finding
     noun, total = market.timeline.noun, float(ahead.sum())
     text = (
-        f"Its forecast of {in_full(total)} for the next {counted(len(ahead), noun)} rests on {counted(sold_in, noun)}."
+        f"Its forecast of {in_full(total)} for the next {counted(len(ahead), noun)} rests on {counted(selling, noun)}."
     )
     return replace(finding, text=f"{finding.text} {text}", stake=max(finding.stake, total))
 

@@ -77,7 +77,10 @@ def replay_orders(
     product: str | None = None,
     progress: Progress = SILENT,
 ) -> OrderReplay:
-    """Both rules begin with no stock. A product takes part from the period after its first sale."""
+    """Both rules begin with no stock. A product takes part from the period after its first sale.
+
+    A year of weeks or days is cut to its last `_MOST_ORIGINS` periods.
+    """
     check_terms(service_level, lead_time)
     terms = [_terms_of(market, index, lead_time) for index in range(len(market.names))]
     lead_times = np.array([own.lead_time for own in terms])

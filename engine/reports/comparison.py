@@ -134,12 +134,12 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
 
     title, listings = f"Sensitivity: {TOPICS[topic].lower()}", []
     series: list[Series] = []
+    failed = [_status(case.outcome) for case in cases]
+    totals = [
+        c.outcome.predicted[c.cutoff :, c.outcome.shown].sum() if isinstance(c.outcome, Forecast) else None
+        for c in cases
+    ]
     for name, part in (("Held out", "holdout_accuracy"), ("Fit", "fit_accuracy")):
-        failed = [_status(case.outcome) for case in cases]
-        totals = [
-            c.outcome.predicted[c.cutoff :, c.outcome.shown].sum() if isinstance(c.outcome, Forecast) else None
-            for c in cases
-        ]
         rows = [
             (case.label, *measures(getattr(case.outcome, part, None)), total, *[why] * any(failed))
             for case, total, why in zip(cases, totals, failed, strict=True)

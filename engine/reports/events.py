@@ -1,7 +1,5 @@
 """Events and odd periods, as marks on a chart."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from engine.core.adjustments import CORRECTION, ODD, Event
@@ -11,12 +9,12 @@ from engine.reports.parts import Part
 from engine.tables.items import item_label
 
 _LOOKS = {True: ("Odd, left out", RING), False: ("Event", DIAMOND)}
-# An event gets a ring where its products make up this share of what is drawn.
+# An event gets a mark where its products make up this share of what is drawn.
 _VISIBLE_SHARE = 0.03
 
 
-def event_marks(forecast: Forecast, parts: Sequence[Part]) -> tuple[list[Series], tuple[tuple[int, str], ...]]:
-    """The marks, and for each period the words that go with them."""
+def event_marks(forecast: Forecast, part: Part) -> tuple[list[Series], tuple[tuple[int, str], ...]]:
+    """The marks on the total of a part, and for each period the words that go with them."""
     market = forecast.market
     events = [
         own
@@ -27,21 +25,21 @@ def event_marks(forecast: Forecast, parts: Sequence[Part]) -> tuple[list[Series]
         return [], ()
     figures = np.where(np.isfinite(forecast.actual), forecast.actual, forecast.predicted)
     sizes = np.maximum(figures, forecast.predicted)
-    rings: dict[bool, set[tuple[int, float]]] = {True: set(), False: set()}
+    heights, whole = part.total(figures), part.total(sizes)
+    is_member = np.zeros(len(market.names), dtype=bool)
+    is_member[part.columns] = True
+    points: dict[bool, set[tuple[int, float]]] = {True: set(), False: set()}
     remarks = []
-    for part in parts:
-        heights, whole, is_member = part.total(figures), part.total(sizes), np.zeros(len(market.names), dtype=bool)
-        is_member[part.columns] = True
-        for event in events:
-            columns = (of_event := market.columns_in(event.item))[is_member[of_event]]
-            for period in range(max(event.first, 0), min(event.last + 1, forecast.periods)) if columns.size else ():
-                if sizes[period, columns].sum() > _VISIBLE_SHARE * whole[period]:
-                    rings[event.kind == ODD].add((period, float(heights[period])))
-                    remarks.append((period, _described(forecast, event, period)))
+    for event in events:
+        columns = (of_event := market.columns_in(event.item))[is_member[of_event]]
+        for period in range(max(event.first, 0), min(event.last + 1, forecast.periods)) if columns.size else ():
+            if sizes[period, columns].sum() > _VISIBLE_SHARE * whole[period]:
+                points[event.kind == ODD].add((period, float(heights[period])))
+                remarks.append((period, _described(forecast, event, period)))
     series = []
     for is_odd, (label, style) in _LOOKS.items():
-        if rings[is_odd]:
-            x, y = np.array(sorted(rings[is_odd])).T
+        if points[is_odd]:
+            x, y = np.array(sorted(points[is_odd])).T
             series.append(Series(label, x, y, INK, style))
     return series, tuple(dict.fromkeys(remarks))
 

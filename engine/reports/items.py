@@ -126,7 +126,7 @@ def _counts(market: Market, items: Iterable[Item]) -> Array:
 
 
 def _is_comparable(forecast: Forecast, outlook: Outlook) -> Array | bool:
-    """`Outlook.yardstick`, for each product."""
+    """For each product, whether hardly any of its figures of the year before are missing."""
     if outlook.before is None:
         return False
     on_sale = forecast.on_sale[outlook.before]

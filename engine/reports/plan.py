@@ -1,9 +1,8 @@
 """The plan: products, totals and capacity."""
 
 import functools
-import itertools
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from engine.planning.plan.parts import Plan, Range, Total
 from engine.planning.plan.spans import calendar_spans
 from engine.planning.result import Forecast
 from engine.planning.rounded import rounded
-from engine.reports.base import BAND, DASHED, DOTS, Chart, Heading, Listing, Report, Series, colour, listing
+from engine.reports.base import BAND, DASHED, DOTS, TEXT, Chart, Heading, Listing, Report, Series, colour, listing
 from engine.reports.columns import Columns, Labels
 from engine.reports.terms import amount_kind, around, axis_label, measure, subject, with_unit
 from engine.tables.naming import ALL_PRODUCTS
@@ -51,7 +50,7 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
 
     ranges = [
         _ranged(f"Launch {measure(forecast)}", "In its first period.", kind),
-        _ranged("Peak time", "Its best period.", "text"),
+        _ranged("Peak time", "Its best period.", TEXT),
         _ranged(f"Peak {volume}", "In its best period.", kind),
         _ranged(f"Lifetime {volume}", "So far, plus what is forecast to the end of its life.", kind),
     ]
@@ -129,7 +128,7 @@ def brief_totals_listing(forecast: Forecast, plan: Plan, unit: str) -> Listing:
 
 def totals_chart(forecast: Forecast, plan: Plan, unit: str) -> Chart:
     product = subject(forecast.scope)
-    of_the_whole = itertools.takewhile(lambda total: total.product == plan.capacities[0].product, plan.totals)
+    of_the_whole = takewhile(lambda total: total.product == plan.capacities[0].product, plan.totals)
     totals = [total for total in of_the_whole if total.unit == unit]
     totals = [total for total in totals if not total.partial] or totals
     x, (value, lower, upper) = np.arange(len(totals)), np.reshape([_three(total.total) for total in totals], (-1, 3)).T

@@ -57,7 +57,7 @@ def _marks(forecast: Forecast, labels: Collection[str] = ()) -> tuple[tuple[int,
 
 
 def series_where(
-    label: str, values: Array, shown: Array | np.bool, shade: str, style: str = "line", lower: Array | None = None
+    label: str, values: Array, shown: Array | np.bool, shade: str, style: str = LINE, lower: Array | None = None
 ) -> Series:
     """A series over the span in which it is shown."""
     times = np.flatnonzero(shown)
@@ -119,7 +119,7 @@ def line_chart(
     if not any(np.allclose(published, line, equal_nan=True) for line in (final, planned)):  # Or it would be hidden.
         series.append(series_where("Published", published, np.isfinite(published), GREY, DASHED))
     series.append(series_where("Budget", planned, np.isfinite(planned), INK, DOTTED))
-    marks, remarks = event_marks(forecast, [whole])
+    marks, remarks = event_marks(forecast, whole)
     chart = Chart(item_label(scope.item), (*series, *marks), axis_label(forecast), "", forecast.market.timeline, now)
     chart = _opening_lately(replace(chart, is_counted=forecast.is_counted), forecast)
     launches = _launches_that_matter(forecast, chart.opens_at or 0)
@@ -175,7 +175,7 @@ def stacked(forecast: Forecast, title: str, layers: Sequence[tuple[Part, Array]]
     ]
     held_out = np.where(times >= forecast.cutoff, row_totals(forecast.actual), np.nan)
     series.append(series_where("Sold, held out", held_out, np.isfinite(held_out), INK, JOINED))
-    marks, remarks = event_marks(forecast, [Part("", forecast.shown, "")])
+    marks, remarks = event_marks(forecast, Part("", forecast.shown, ""))
     series += marks
     caption = "Sales, then the forecast, stacked. For a band, show the total or choose one of them."
     return _opening_lately(

@@ -70,7 +70,7 @@ def scenario_report(whole: Forecast, outcome: Outcome, scope: Scope | None = Non
                     part.label, upper[:, most_moved], upper[:, most_moved] > 0, part.colour, BAND, lower[:, most_moved]
                 )
             )
-        for sales, style in ((outcome.base, DASHED), (outcome.predicted, "line")):
+        for sales, style in ((outcome.base, DASHED), (outcome.predicted, LINE)):
             values = np.append(before, part.total(sales))
             series.append(series_where(part.label, values, values > 0, part.colour, style))
     timeline = forecast.market.timeline

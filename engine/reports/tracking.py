@@ -159,12 +159,13 @@ def accuracy_report(tracking: Tracking) -> Report:
         total = scored if np.ptp(scored.column) == 0 and scored.column[0] != REMOVED else scored.added_up(as_one)
         items.append((label, *_scores(scored), total.error, total.rule_error))
     levels = [(label, *_scores(scored)) for label, scored in _by_level(tracking)]
-    lines = {"Error": (2, colour(0), LINE), "Bias": (3, colour(1), LINE), _RULE_ERROR.label: (5, GREY, DASHED)}
+    lines = {_ERROR: (colour(0), LINE), _BIAS: (colour(1), LINE), _RULE_ERROR: (GREY, DASHED)}
     if len(outcomes.overridden):
-        lines[_BASELINE_ERROR.label] = (4, colour(2), DASHED)
+        lines[_BASELINE_ERROR] = (colour(2), DASHED)
+    by_score = dict(zip(_SCORES, np.array([scores for _, *scores in leads], dtype=float).T, strict=True))
     series = [
-        Series(label, np.arange(len(leads)), 100 * np.array([row[at] for row in leads], dtype=float), shade, each)
-        for label, (at, shade, style) in lines.items()
+        Series(score.label, np.arange(len(leads)), 100 * by_score[score], shade, each)
+        for score, (shade, style) in lines.items()
         for each in (style, DOTS)
     ]
     noun = tracking.market.timeline.noun.title()
