@@ -1,1 +1,1 @@
-"""What the File menu does."""
+"""What the menus and the buttons do."""

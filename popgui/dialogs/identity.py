@@ -45,9 +45,7 @@ class MergeDialog(FormDialog):
         self.product, self.kept = Choice("Merge", names), Choice("Into", names, "Its name and its entries hold.")
         self.product.value, self.kept.value = product, into
         self.add(self.product, self.kept)
-        swap = button("Keep the Other Name", self.swap)
-        swap.setAutoDefault(False)
-        self.form.addRow("", row(swap, STRETCH))
+        self.form.addRow("", row(button("Keep the Other Name", self.swap), STRETCH))
         self.outcome = label()
         self.form.addRow(self.outcome)
         for choice in (self.product, self.kept):

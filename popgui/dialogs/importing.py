@@ -92,8 +92,8 @@ class ImportDialog(QDialog):
 
     def _lay_out(self) -> None:
         options, book = QGridLayout(), self.attempt.book
-        for_text = () if book is None or book.is_text else ("separator", "encoding")
-        for position, choice in enumerate(choice for name, choice in self.options.items() if name not in for_text):
+        left_out = () if book is None or book.is_text else ("separator", "encoding")
+        for position, choice in enumerate(choice for name, choice in self.options.items() if name not in left_out):
             choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             for offset, widget in enumerate(captioned(choice)):
                 options.addWidget(widget, position // 4, position % 4 * 2 + offset)

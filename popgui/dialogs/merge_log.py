@@ -27,7 +27,6 @@ class MergeLogDialog(FormDialog):
         self.conflicts = Checklist("Conflicts", most_rows=8)
         self.conflicts.offer({str(number): note.text for number, note in enumerate(notes.values())}, ())
         self.tick_all, caption = button("Tick All", self.conflicts.tick_all), label("To settle", "strong")
-        self.tick_all.setAutoDefault(False)
         for part in (self.summary, self.changes, caption, self.conflicts):
             self.form.addRow(part)
         self.form.addRow(row(self.hint, self.tick_all, grow=self.hint))

@@ -1,1 +1,1 @@
-"""The start page and the fitting panel."""
+"""The start page, the portfolio and fitting panels, and the notice of a refresh."""

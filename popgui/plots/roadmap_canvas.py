@@ -208,7 +208,7 @@ class RoadmapCanvas(QAbstractScrollArea):
             )
 
     def _draw_arrow(self, painter: QPainter, old: int, new: int) -> None:
-        """It is dashed where the succession was found, and not given."""
+        """It is dotted where the succession was found, and not given."""
         bar, ink = self.bars[new], QColor(theme.current().text)
         launch = self._dragged_life()[0] if new == self.row else bar.launch
         x, down = self.x_of(launch) + _ARROW_INSET, 1 if new > old else -1

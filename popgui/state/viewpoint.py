@@ -12,6 +12,7 @@ from popgui.state.document import Document
 from popgui.state.tasks import Runner, after_painting
 
 Seen = tuple[Forecast, Plan]
+NOT_YET_THERE = "This was not yet there when the forecast was made."
 _UNTIL_FREED_MS = 500
 
 
@@ -66,7 +67,7 @@ class Viewpoint(QObject):
             wanted.group,
             wanted.region,
         ):
-            self._show(None, "This was not yet there when the forecast was made.")
+            self._show(None, NOT_YET_THERE)
         elif not plans.ready(scope):
             self._show(None)
             self.runner.start(partial(plans.seen_through, scope), self._show)

@@ -220,14 +220,13 @@ class WorksheetGrid(EditableGrid):
                 and (sheet.lines[row].item, sheet.spans[at]) in wanted
             ]
             entries = [(row, column, block[0][0]) for row, column in open_ones or cells if block[0][0]]
-            self.with_decimal_mark(partial(self._override, "Paste", entries, skip_same=True))
-            return
-        entries = [
-            (row, column, text)
-            for row, line in enumerate(block, rows.start)
-            for column, text in enumerate(line, columns.start)
-            if text
-        ]
+        else:
+            entries = [
+                (row, column, text)
+                for row, line in enumerate(block, rows.start)
+                for column, text in enumerate(line, columns.start)
+                if text
+            ]
         self.with_decimal_mark(partial(self._override, "Paste", entries, skip_same=True))
 
     def _override(self, action: str, entries: Sequence[Entry], mark: str | None, skip_same: bool = False) -> None:

@@ -65,6 +65,9 @@ class View(QWidget):
         self.other_button.hide()
         self._pages.setCurrentIndex(1)
 
+    def show_no_forecast(self) -> None:
+        self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
+
     def offer_also(self, action: str, run: Callable[[], object]) -> None:
         """A second way on, beside that of `show_empty`."""
         self.other_button.setText(action)
@@ -149,7 +152,7 @@ class ResultView(View):
         elif self.document.forecast:
             self.show_empty("Working out the bands…")
         else:
-            self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
+            self.show_no_forecast()
 
     def show_when_made(self, view: "ReportView", forecast: Forecast, make: Callable[[], Report]) -> None:
         self.when_made(make, view.show_report, has_many_products(forecast))

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLayout, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from engine.core.arrays import Array
 from engine.core.errors import PopGUIError
@@ -18,7 +17,7 @@ from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import View, has_many_products
 from popgui.views.page_ids import PageId
-from popgui.widgets.controls import STRETCH, Choice, button, column, entry, label, row, unbroken
+from popgui.widgets.controls import STRETCH, Choice, button, column, entry, label, one_over_the_other, row, unbroken
 
 _WIDEST_COLUMNS = 230, 125
 
@@ -42,10 +41,7 @@ class ItemsView(View):
             button("Open Its Forecast", lambda: self.open(PageId.FORECAST), "Or double-click it."),
             button("Open in the Worksheet", lambda: self.open(PageId.WORKSHEET)),
         ]
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        splitter.addWidget(self.listing)
-        splitter.addWidget(self.chart)
-        splitter.setSizes([2000, 1000])
+        splitter = one_over_the_other(self.listing, self.chart, (2000, 1000))
         controls = row(self.search, self.kind, self.ended, self.count, STRETCH, *buttons)
         return column(self.headline, controls, splitter, grow=splitter)
 
@@ -73,7 +69,7 @@ class ItemsView(View):
         """It does not wait for the plan, which only the headline needs."""
         whole, findings, seen = self.document.forecast, self.forecaster.findings, self.forecaster.viewpoint.seen
         if whole is None:
-            self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
+            self.show_no_forecast()
             return
         sentences = [headline(*seen), on_the_budget(seen[0], self.document.project.budget)] if seen else []
         self.headline.setText(unbroken(" ".join(sentences).strip()))

@@ -37,7 +37,7 @@ class ExplanationView(ResultView):
             self.needs_model(text, LIFECYCLE.name, "Use the Life-Cycle Model")
             return
         newest_first = life_cycles(forecast)[::-1]
-        # Products with indicators first, then those on sale, then the rest, the newest first.
+        # Products with indicators first, then those that have launched, then the planned ones; the newest first.
         lives = sorted(newest_first, key=lambda life: (not life.indicators, life.phase == "pre-launch"))
         self.product.offer(product_choices([life.product for life in lives]))
         self.product.setEnabled(len(lives) > 1)

@@ -29,9 +29,8 @@ class ProductsView(ResultView):
         def report() -> Report:
             table = reports.products_listing(forecast, plan, condensed=True, between="\n")
             chart = replace(line_chart(forecast, plan), y_label=measure(forecast).title(), caption="")
-            return Report(
-                "", (replace(table, rows=table.rows[::-1]),), (chart,)
-            )  # Those still to be planned for first.
+            newest_first = replace(table, rows=table.rows[::-1])
+            return Report("", (newest_first,), (chart,))
 
         self.show_when_made(self.report, forecast, report)
 

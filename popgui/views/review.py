@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QSplitter
+from PySide6.QtWidgets import QLayout
 
 from engine.analysis import attention
 from engine.analysis.attention import Finding, findings_in
@@ -24,7 +23,7 @@ from popgui.plots.chart_view import ChartView
 from popgui.tables.listing_view import ListingView
 from popgui.views.base import ReportView, ResultView, has_many_products
 from popgui.views.page_ids import PageId
-from popgui.widgets.controls import STRETCH, button, column, holder, label, row
+from popgui.widgets.controls import STRETCH, button, column, holder, label, one_over_the_other, row
 
 # These are mended in the Products table.
 _OF_THE_ROADMAP = (
@@ -62,10 +61,9 @@ class AttentionView(ResultView):
             STRETCH,
             self.done_button,
         )
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        splitter.addWidget(holder(column(self.listing, buttons, grow=self.listing)))
-        splitter.addWidget(self.chart)
-        splitter.setSizes([1000, 1000])
+        splitter = one_over_the_other(
+            holder(column(self.listing, buttons, grow=self.listing)), self.chart, (1000, 1000)
+        )
         return column(row(self.count, self.all_button, grow=self.count), splitter, grow=splitter)
 
     def depends_on(self) -> tuple:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLayout, QSplitter, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLayout, QWidget
 
 from engine.analysis.order_replay import replay_orders
 from engine.core.errors import InputError, PopGUIError
@@ -40,6 +40,7 @@ from popgui.widgets.controls import (
     entry,
     label,
     number_in,
+    one_over_the_other,
     row,
     tell,
     tip,
@@ -154,10 +155,7 @@ class OrdersView(SupplyView):
             button("Import Stock…", self.asks_for_stock.emit, "A file of stock or of open orders."),
             button("Export Orders…", lambda: self.asks_for_export.emit(self.chosen_scenario), "A file for your ERP."),
         )
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        splitter.addWidget(self.listing)
-        splitter.addWidget(self.report)
-        splitter.setSizes([900, 1100])
+        splitter = one_over_the_other(self.listing, self.report, (900, 1100))
         return column(controls, self.headline, self.remarks, splitter, grow=splitter)
 
     @property

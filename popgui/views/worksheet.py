@@ -1,7 +1,7 @@
 """The Worksheet tab: a chart of the selected row, over the grid in which the forecast is overridden."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QLayout, QPushButton, QSizePolicy, QSplitter, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox, QLayout, QPushButton, QSizePolicy, QWidget
 
 from engine.core.adjustments import Item, Override
 from engine.core.errors import PopGUIError
@@ -13,9 +13,22 @@ from popgui.actions.budgeting import budget_menu
 from popgui.actions.marking import Marker
 from popgui.dialogs.adjust import AdjustDialog
 from popgui.plots.chart_view import ChartView
+from popgui.state.viewpoint import NOT_YET_THERE
 from popgui.tables.worksheet_grid import WorksheetGrid
 from popgui.views.base import View
-from popgui.widgets.controls import Choice, button, captioned, column, entry, holder, label, row, tell, tip
+from popgui.widgets.controls import (
+    Choice,
+    button,
+    captioned,
+    column,
+    entry,
+    holder,
+    label,
+    one_over_the_other,
+    row,
+    tell,
+    tip,
+)
 from popgui.widgets.menu_items import with_id
 
 _HINT = "Type a total, +200 or -10% over a final forecast."
@@ -55,12 +68,9 @@ class WorksheetView(View):
         adjust = button("Adjust…", self.adjust, "Change the selected cells by a percentage, or to a total.")
         mark = button("Mark an Event…", self.mark, "A promotion, a stock-out or a correction, in the selected cells.")
         details = row(self.description, *captioned(self.reason), grow=self.description)
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        splitter.addWidget(self.chart)
         panes = row(self.grid, self.grid.totals, grow=self.grid)
         panes.setSpacing(2)
-        splitter.addWidget(holder(column(panes, details, grow=panes)))
-        splitter.setSizes([900, 1100])
+        splitter = one_over_the_other(self.chart, holder(column(panes, details, grow=panes)), (900, 1100))
         self.budget_button = QPushButton("Budget")
         self.budget_button.setMenu(budget_menu(self, self.document))
         return column(
@@ -80,12 +90,10 @@ class WorksheetView(View):
         """It does not wait for the plan, which only gives a total its band."""
         forecast, scope = self.document.forecast, self.document.scope
         if forecast is None:
-            self.show_empty("There is no forecast yet.", "Forecast", self.forecaster.start)
+            self.show_no_forecast()
             return
         if available(scope, forecast.market) != scope:
-            self.show_empty(
-                "This was not yet there when the forecast was made.", "Forecast Again", self.forecaster.start
-            )
+            self.show_empty(NOT_YET_THERE, "Forecast Again", self.forecaster.start)
             return
         try:
             self._show_sheet(forecast, scope)

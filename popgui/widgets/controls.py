@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMessageBox,
     QPushButton,
+    QSplitter,
     QVBoxLayout,
     QWidget,
 )
@@ -106,6 +107,15 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
+def one_over_the_other(upper: QWidget, lower: QWidget, heights: tuple[int, int]) -> QSplitter:
+    """The `heights` count in proportion. Neither can be dragged shut."""
+    splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+    splitter.addWidget(upper)
+    splitter.addWidget(lower)
+    splitter.setSizes(list(heights))
+    return splitter
+
+
 def captioned(widget: QWidget) -> list[QWidget]:
     """A control, after a label with its accessible name."""
     caption = label(widget.accessibleName(), wrap=False)
@@ -187,11 +197,16 @@ def ask(parent: QWidget, question: Question) -> str | None:
     return next((key for pressed, key in answers.items() if pressed is box.clickedButton()), None)
 
 
+def _remembered(name: str) -> Path | None:
+    """What a file dialog has answered. The next one opens in the same folder."""
+    if not name:
+        return None
+    preferences.remember_folder(Path(name))
+    return Path(name)
+
+
 def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
-    name = QFileDialog.getOpenFileName(parent, title, str(preferences.last_folder()), kinds)[0]
-    if name:
-        preferences.remember_folder(Path(name))
-    return Path(name) if name else None
+    return _remembered(QFileDialog.getOpenFileName(parent, title, str(preferences.last_folder()), kinds)[0])
 
 
 def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
@@ -202,10 +217,7 @@ def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title, str(preferences.last_folder()))
-    if name:
-        preferences.remember_folder(Path(name))
-    return Path(name) if name else None
+    return _remembered(QFileDialog.getExistingDirectory(parent, title, str(preferences.last_folder())))
 
 
 def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str, *others: str) -> Path | None:
