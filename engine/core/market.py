@@ -418,19 +418,18 @@ class Market:
     def already_selling(self) -> Array:
         """Which products were under way before the table begins, as told by their launch or their first sales."""
         found = self.launches < 0
-        for index in np.flatnonzero((self.launches == 0) & ~np.isnan(self.actual).all(axis=0)):
-            sales = self.actual[self.observed[:, index], index]
+        for index in np.flatnonzero((self.launches == 0) & ~np.isnan(self.actual).all(axis=0)).tolist():
             shares_the_start = np.count_nonzero(self.launches <= 0) > 1
-            found[index] = shares_the_start and sales[:3].mean() > _UNDER_WAY * np.percentile(sales, 95)
+            found[index] = shares_the_start and not self._starts_low(index)
         return found
 
     def was_launch_seen(self, index: int) -> bool:
         """Unlike `already_selling`, this takes even a sole product that starts at full pace to have been under way."""
+        return bool(self.launches[index] > 0 or (self.launches[index] == 0 and self._starts_low(index)))
+
+    def _starts_low(self, index: int) -> bool:
         sales = self.actual[self.observed[:, index], index]
-        starts_low = (
-            self.launches[index] == 0 and sales.size and sales[:3].mean() <= _UNDER_WAY * np.percentile(sales, 95)
-        )
-        return bool(self.launches[index] > 0 or starts_low)
+        return bool(sales.size and sales[:3].mean() <= _UNDER_WAY * np.percentile(sales, 95))
 
     @property
     def launch_gap(self) -> float:

@@ -1,4 +1,4 @@
-"""Second stage: fit the families. A pooled model takes them all at once, and any other each on its own."""
+"""Stage: fit the families. A pooled model takes them all at once, and any other each on its own."""
 
 import hashlib
 from collections import defaultdict
@@ -20,7 +20,7 @@ from engine.models.base import Pooled
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, family_label
 from engine.planning.history.window import Window, select_history
-from engine.planning.settings import Settings, model_for, name_of_model, settings_for, with_names_of
+from engine.planning.settings import Settings, model_for, model_of_family, name_of_model, settings_for, with_names_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def jobs_for(market: Market, settings: Settings, window: Window) -> list[Job]:
             raise InputError(f"Families, {described.name}: there is no model “{described.model}”. {known}")
     bare, by_model, jobs = replace(market, notes=()), defaultdict(list), []
     for family in market.columns_of:
-        by_model[name_of_model(market.own_model(family)) or settings.model].append(family)
+        by_model[model_of_family(market, family, settings)].append(family)
     for name, families in by_model.items():
         model, chosen = MODELS[name], settings_for(settings, name)
         if isinstance(model.fit, Pooled):

@@ -43,6 +43,12 @@ def continued(given: Array, at_first: float | None, now: int, year: int) -> tupl
     return prices, abs(pace) > 1e-9
 
 
+def log_steps(prices: Array) -> Array:
+    """Periods by products: the change in the log of the price, which holds over blanks and zeros. NaN at first."""
+    logs = np.log(np.where(prices > 0, prices, np.nan))
+    return np.diff(at_rows(logs, latest_row(np.isfinite(logs))), axis=0, prepend=np.nan)
+
+
 def recurring_prices(market: Market, now: int) -> Array:
     """What each product fetched over the last year, if its price keeps jumping and has no plan; NaN for the others.
 
@@ -53,7 +59,7 @@ def recurring_prices(market: Market, now: int) -> Array:
     last_year = slice(max(now - max(periods_in_year(market), _FEWEST_PRICES), 0), now)
     prices = padded(market.prices, now)[last_year]
     prices = np.where(prices > 0, prices, np.nan)
-    steps = np.diff(at_rows(np.log(prices), latest_row(np.isfinite(prices))), axis=0)
+    steps = log_steps(prices)
     rises, cuts = (np.sum(sign * steps > _SAME_PRICE, axis=0) for sign in (1, -1))
     is_jumping = (np.minimum(rises, cuts) >= _FEWEST_JUMPS) & ~any_in_column(market.prices[now:] > 0)
     units = np.nan_to_num(market.actual[last_year]).clip(0) * np.isfinite(prices)
@@ -74,9 +80,7 @@ def gains_from_prices(market: Market, now: int) -> Array:
     elasticities = np.array([product.elasticity or 0 for product in market.products])
     if market.prices is None or not elasticities.any() or now < 2:
         return np.ones((now, len(elasticities)))
-    prices, year = padded(market.prices, now), periods_in_year(market)
-    logs = np.log(np.where(prices > 0, prices, np.nan))
-    steps = np.diff(at_rows(logs, latest_row(np.isfinite(logs))), axis=0, prepend=np.nan)
+    steps, year = log_steps(padded(market.prices, now)), periods_in_year(market)
     is_known = np.isfinite(steps)
     drift = group_medians(steps[is_known], np.nonzero(is_known)[1], len(elasticities))
     off_course = np.cumsum(np.nan_to_num(steps - drift), axis=0)

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
+from engine.core.market import Market
 from engine.core.notes import listed
 from engine.core.options import CHOICE, PERIOD, REAL, WHOLE, WORDS, Option, Options, declared, option
 from engine.estimation.options import DEFAULT_ESTIMATOR, EstimationOptions
@@ -105,6 +106,11 @@ def name_of_model(text: str) -> str:
     """A family's own model may be given by name or by label."""
     named = {name_key(key): name for name, model in MODELS.items() for key in (name, model.label)}
     return named.get(name_key(text), text)
+
+
+def model_of_family(market: Market, family: str, settings: Settings) -> str:
+    """The name of its own model, or else of the chosen one. A misspelt name is given back as it stands."""
+    return name_of_model(market.own_model(family)) or settings.model
 
 
 def settings_for(settings: Settings, own_model: str) -> Settings:

@@ -14,6 +14,7 @@ from engine.core.parallel import parallel_map
 from engine.core.paths import batches
 from engine.core.progress import SILENT, Progress
 from engine.core.supply import Supply, Terms
+from engine.planning.plan.making import check_service_level
 from engine.planning.result import Forecast
 from engine.planning.run import lengthened
 from engine.planning.scenarios.changes import Scenario
@@ -21,7 +22,6 @@ from engine.supply.articles import Article, articles_of, assumptions, terms_by_c
 from engine.supply.demand import Demand
 from engine.supply.resources import Load, loads_of
 from engine.supply.stocks import Stock, stocks_of
-from engine.tables.inputs.supply import LEAST_SERVICE, MOST_SERVICE
 
 ORDER, LAUNCH_STOCK, LAST_TIME_BUY = "Order", "Launch stock", "Last-time buy"
 
@@ -104,8 +104,7 @@ def plan_supply(
 
 
 def check_terms(service_level: float, lead_time: int | None) -> None:
-    if not LEAST_SERVICE <= service_level <= MOST_SERVICE:
-        raise InputError(f"The service level must be from {LEAST_SERVICE} to {MOST_SERVICE} percent.")
+    check_service_level(service_level)
     if lead_time is not None and lead_time not in range(MAX_PERIODS):
         raise InputError(f"The lead time must be a whole number of periods, from 0 to {MAX_PERIODS - 1:,}.")
 

@@ -11,6 +11,7 @@ from engine.core.notes import Note, about_models
 from engine.models.recommended.levels.forecasting import RULES
 from engine.models.recommended.options import RecommendedOptions
 from engine.models.recommended.portfolio import Portfolio
+from engine.models.recommended.response import elasticity_of
 from engine.models.rules import REPEAT
 
 _NOTICEABLE_CHANGE, _NOTICEABLE_WEIGHT = 0.005, 0.05
@@ -39,8 +40,7 @@ def remarks(
     changes = ratio(planned[market.periods :].sum(axis=0), plain[market.periods :].sum(axis=0), 1) - 1
     largest_first = np.argsort(-np.abs(changes), kind="stable")
     for moved in _in_families(market, largest_first[np.abs(changes[largest_first]) >= _NOTICEABLE_CHANGE]):
-        estimated = [market.products[index].elasticity for index in moved]
-        elasticities = [options.elasticity if elasticity is None else elasticity for elasticity in estimated]
+        elasticities = [elasticity_of(market.products[index], options) for index in moved]
         yield about_models.response_to_plans(
             _names(market, moved), changes[moved].tolist(), elasticities, options.cannibalisation
         )

@@ -23,6 +23,11 @@ _MOST_TAKEN = 0.99
 _STRONGEST_PULL = 200
 
 
+def elasticity_of(product: Product, options: RecommendedOptions) -> float:
+    """The one that its sales have shown, or else the setting."""
+    return options.elasticity if product.elasticity is None else product.elasticity
+
+
 def responded(sales: Array, fitted: Market, planned: Market, lines: Array, options: RecommendedOptions) -> Array:
     """`sales` are the future periods by the `planned` products, which may differ from the `fitted` ones."""
     gains, taken = (
@@ -59,7 +64,7 @@ def _gains_in_line(fitted: Market, line: list[Product], options: RecommendedOpti
     prices, scores = _Trend([product.price for product in sold]), _Trend([product.performance for product in sold])
     per_score, ahead = _GAIN_PER_STEP / max(scores.step, np.log(ASSUMED_STEP)), 0
     for product in line:
-        elasticity = options.elasticity if product.elasticity is None else product.elasticity
+        elasticity = elasticity_of(product, options)
         if own := before.get(product.name):
             by_price, by_score = _log_ratio(product.price, own.price), _log_ratio(product.performance, own.performance)
             gain = per_score * by_score - elasticity * by_price

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from engine.core.adjustments import PROMOTION
-from engine.core.arrays import Array, at_rows, group_medians, group_sums, latest_row, padded, ratio, running_totals
+from engine.core.arrays import Array, group_medians, group_sums, padded, ratio, running_totals
 from engine.core.market import Market
 from engine.models.registry import MODELS
 from engine.models.season import seasonal_indexes, without_season
 from engine.planning.history.cleaning import promoted
 from engine.planning.history.window import Window
-from engine.planning.settings import Settings, name_of_model
+from engine.planning.price_paths import log_steps
+from engine.planning.settings import Settings, model_of_family
 
 # Sales are compared with their mean over this share of a year on either side, and so many periods at least.
 _NEARBY_YEARS, _FEWEST_NEARBY = 0.25, 3
@@ -62,8 +63,7 @@ def with_elasticities(market: Market, settings: Settings, window: Window) -> Mar
         return market
     known, default = market.until(window.cutoff), settings.elasticity
     prices, shares = padded(market.prices, known.periods), promoted(known, known.periods)
-    held = np.log(np.where(prices > 0, prices, np.nan))
-    price_steps = np.diff(at_rows(held, latest_row(np.isfinite(held))), axis=0)
+    price_steps = log_steps(prices)[1:]
     if not (np.abs(np.nan_to_num(price_steps)) > _REAL_PRICE_CHANGE).any():
         return _with(market, "elasticity", np.full(len(market.names), np.nan))
     sales = _adjusted_sales(known, shares, window)
@@ -77,7 +77,7 @@ def with_elasticities(market: Market, settings: Settings, window: Window) -> Mar
     precisions = spread / (ratio((residuals**2).sum(axis=0), counts.sum(axis=0) - 2, 1) + _LEAST_NOISE**2)
     company = _pooled(estimates, precisions, np.zeros(len(estimates), dtype=int), default, _ELASTICITY_SPREAD)
     shrunk = _shrunk(estimates, precisions, market.family_numbers, company, _ELASTICITY_SPREAD).clip(*_ELASTICITY_RANGE)
-    models = [MODELS.get(name_of_model(market.own_model(family)) or settings.model) for family in market.columns_of]
+    models = [MODELS.get(model_of_family(market, family, settings)) for family in market.columns_of]
     responds = np.array([bool(model and model.answers_every_change) for model in models])[market.family_numbers]
     return _with(market, "elasticity", np.where(responds & (np.abs(shrunk - default) > _WORTH_TELLING), shrunk, np.nan))
 

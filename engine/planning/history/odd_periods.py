@@ -19,7 +19,7 @@ from engine.planning.history.cleaning import cleaned, past_lift, promoted
 from engine.planning.history.jumps import Run, odd_runs
 from engine.planning.history.odd_period_text import is_blank
 from engine.planning.history.window import Window
-from engine.planning.settings import Settings, name_of_model
+from engine.planning.settings import Settings, model_of_family
 
 # In longer periods than quarters, sales change too much by themselves.
 _FEWEST_IN_A_YEAR = 4
@@ -42,7 +42,7 @@ def with_odd_periods(market: Market, settings: Settings, window: Window) -> Mark
     if (market.timeline.per_year or _FEWEST_IN_A_YEAR) < _FEWEST_IN_A_YEAR or not window.cutoff:
         return market
     known = market.until(window.cutoff)
-    models = {name: MODELS.get(name_of_model(market.own_model(name)) or settings.model) for name in market.columns_of}
+    models = {name: MODELS.get(model_of_family(market, name, settings)) for name in market.columns_of}
     wanted = [name for name, model in models.items() if model and model.leaves_out_odd_periods]
     odd = list(_Search(known, window.first).events())
     if len(wanted) < len(models):

@@ -18,6 +18,7 @@ from engine.planning.plan.figures import Demand, Figures
 from engine.planning.plan.parts import Capacity, Plan, ProductPlan
 from engine.planning.result import Forecast
 from engine.planning.settings import Settings
+from engine.tables.inputs.supply import LEAST_SERVICE, MOST_SERVICE
 from engine.tables.items import groups_shown
 from engine.tables.naming import ALL_PRODUCTS
 
@@ -25,11 +26,15 @@ _BATCHES_HELD = 40
 _DOING = "Simulating the plan"
 
 
+def check_service_level(service_level: float) -> None:
+    if not LEAST_SERVICE <= service_level <= MOST_SERVICE:
+        raise InputError(f"The service level must be from {LEAST_SERVICE} to {MOST_SERVICE} percent.")
+
+
 @collection_paused()
 def make_plan(forecast: Forecast, service_level: float = 95, progress: Progress = SILENT) -> Plan:
     """`service_level` is the chance, in percent, that production covers demand."""
-    if not 50 <= service_level <= 99.9:
-        raise InputError("The service level must be from 50 to 99.9 percent.")
+    check_service_level(service_level)
     market, planner = forecast.market, _Planner(forecast, Figures(forecast, service_level), service_level)
     families = [fitted.family for fitted in forecast.fits if fitted.fit]
     group_of = {family: group for group, members in groups_shown(market).items() for family in members}

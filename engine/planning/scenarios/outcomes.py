@@ -64,7 +64,7 @@ def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
 def run_scenario(forecast: Forecast, scenario: Scenario) -> Outcome:
     """Each change is put to the model of its own family. Families that no succession links to it stay as they are."""
     forecast, now = with_predictor(forecast), forecast.cutoff
-    index_of = {name: index for index, name in enumerate(forecast.market.names)}
+    index_of = forecast.market.index_of
     answers: dict[str, Array] = {}
     for families, changes in _by_circle(forecast, scenario.changes):
         answers |= _answer(forecast.of_families(families), changes)

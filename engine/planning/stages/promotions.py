@@ -9,6 +9,7 @@ from engine.core.adjustments import PROMOTION, REAL, Event
 from engine.core.arrays import Array, any_in_column, ratio
 from engine.core.market import Market
 from engine.core.notes import Note, about_planning
+from engine.models.recommended.response import elasticity_of
 from engine.models.registry import MODELS
 from engine.planning.history.cleaning import listed_lift, past_lift, promoted
 from engine.planning.note_facts import event_facts
@@ -91,7 +92,7 @@ def _price_gains(forecast: Forecast) -> Array:
     responding = {fitted.family for fitted in forecast.fits if MODELS[fitted.model].answers_every_change}
     for index, product in enumerate(forecast.fitted.products):
         if product.price_moves and product.family in responding:
-            elasticity = forecast.settings.elasticity if product.elasticity is None else product.elasticity
+            elasticity = elasticity_of(product, forecast.settings)
             gains[forecast.cutoff :, index] = np.maximum(np.array(product.price_moves) ** -elasticity, 1)
     return gains
 

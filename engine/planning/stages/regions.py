@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 from engine.core.notes import about_planning
+from engine.core.periods import FEWEST_IN_A_YEAR
 from engine.planning.history.cleaning import cleaned
 from engine.planning.result import Forecast, RegionShares
 
@@ -27,12 +28,9 @@ def split_by_region(forecast: Forecast) -> Forecast:
     counted = known.observed & (np.arange(known.periods) >= forecast.first_fitted)[:, None]
     sales = np.where(counted[:, :, None], np.nan_to_num(known.regional_sales), 0).clip(0)
     per_year, horizon = known.timeline.per_year, forecast.periods - forecast.cutoff
-    year = max(known.year, 4)
+    year = max(known.year, FEWEST_IN_A_YEAR)
 
-    families = list(known.columns_of.values())
-    family_of = np.zeros(len(known.names), dtype=int)
-    for number, columns in enumerate(families):
-        family_of[columns] = number
+    families, family_of = known.columns_of.values(), known.family_numbers
     of_family = np.stack([sales[:, columns].sum(axis=1) for columns in families], axis=1)
     everyone = of_family.sum(axis=1, keepdims=True) + (0 if sales.any() else 1)
     of_family = np.where(of_family.any(axis=(0, 2), keepdims=True), of_family, everyone)
