@@ -25,7 +25,6 @@ STANDARD_STYLES = {
     WEEK: "{Y}-W{nn}",
     RETAIL_WEEK: "{Y}-W{nn}",
     FOUR_WEEKS: "{Y} P{nn}",
-    DAY: "{date}",
 }
 # What needs a year of periods takes so many at least: yearly sales change as much in a period as quarterly ones.
 FEWEST_IN_A_YEAR = 4
@@ -184,6 +183,6 @@ class Timeline:
         if period.unit == unit:
             return period.label
         middle = period.first_day + timedelta(
-            3 if (self.noun, period.unit) == (WEEK, DAY) else _DAYS_TO_MIDDLE.get(period.unit, 0)
+            _DAYS_TO_MIDDLE[WEEK] if (self.noun, period.unit) == (WEEK, DAY) else _DAYS_TO_MIDDLE.get(period.unit, 0)
         )
         return ("FY" if "fy" in period.style.lower() else "") + Period.containing(middle, unit).label

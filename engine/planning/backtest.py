@@ -27,8 +27,9 @@ _MOST_FAMILIES = 25
 _CUT_AT = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 _FEWEST_PERIODS = 4
 # A forecast must err this much less than a rule to be called better.
-_CLEAR_LOSS = 0.1
 _CLEAR_GAIN = 0.02
+# It is called worse if the rule errs this much less.
+_CLEAR_LOSS = 0.1
 
 
 def backtest_windows(market: Market, settings: Settings, first: int) -> list[Window]:

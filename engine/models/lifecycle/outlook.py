@@ -56,15 +56,15 @@ class OwnCurves:
         if not self._fits:
             raise FitError(f"No curve could be fitted: {'; '.join(dropped)}.")
 
-    def outlook(self, signals: Sequence[Belief] = (), horizon: int | None = None) -> Outlook:
-        """The combination after the given indicators. Weights are averaged over the `horizon`."""
+    def outlook(self, signals: Sequence[Belief], horizon: int) -> Outlook:
+        """The combination after the given indicators. Weights are averaged over the `horizon`, or else the past."""
         sales, age = self._sales, len(self._sales)
         beliefs = []
         for shape, prior in self._fits:
             samples = [sample_from(shape, prior, sales, signal, self._knowledge, self._progress) for signal in signals]
             beliefs.append(update(Belief(prior.mean, prior.variance), samples))
         combined, weights = combine(beliefs)
-        shown = weights[:, age : age + (horizon or len(combined.mean))] if horizon != 0 else weights[:, :age]
+        shown = weights[:, age : age + horizon] if horizon else weights[:, :age]
         curves = tuple(
             CurveShare(prior.label, float(weight), belief.mean, prior.fit_error)
             for (_, prior), belief, weight in zip(self._fits, beliefs, shown.mean(axis=1), strict=True)

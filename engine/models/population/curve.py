@@ -30,6 +30,8 @@ _LABELS = (
 )
 # These multiply a population, so their values depend on the unit in which it is counted.
 WORD_OF_MOUTH = [2, 3, 6, 7, 9, 11]
+# The rates that multiply a gap in strength. The last four, from `_PRICE_RATES_FROM`, are their twins for price.
+_BY_STRENGTH, _PRICE_RATES_FROM = [1, 3, 5, 7], 8
 OLDER, COMPETITOR = "older_base", "competitor_base"
 
 
@@ -44,7 +46,7 @@ class PopulationCurve(MarketCurve):
     def __init__(
         self, market: Market, options: PopulationOptions, substeps: int = 1, unit: float | None = None
     ) -> None:
-        self.substeps, self.betas = substeps, 12 if options.strength == "two-factor" else 8
+        self.substeps, self.betas = substeps, len(_LABELS) if options.strength == "two-factor" else _PRICE_RATES_FROM
         self._given = _given_bases(market, options)
         self.pools = [name for name, value in self._given.items() if value is None]
         # Roughly the customers that one generation reaches.
@@ -63,7 +65,7 @@ class PopulationCurve(MarketCurve):
         alone = len(market.names) == 1  # One product has one gap, which the plain rates already cover.
         parameters = []
         for index, label in enumerate(_LABELS[: self.betas]):
-            by_gap = index % 2 == 1 or index >= 8
+            by_gap = index in _BY_STRENGTH or index >= _PRICE_RATES_FROM
             top = pace * (2 * self.unit / self.size if index in WORD_OF_MOUTH else 1) / (gap if by_gap else 1)
             idle = not has_competition(market) if index in SWITCH_RATES else alone and by_gap
             lower, search = (0.0, (0.0, top)) if options.constrained else (-math.inf, (-top / 10, top))
@@ -86,7 +88,7 @@ class PopulationCurve(MarketCurve):
         rates = np.zeros((INFLOW + 1, vectors.shape[1]), dtype=vectors.dtype)
         rates[: self.betas] = vectors[: self.betas]
         if self.options.strength == "weighted":
-            rates[8:12] = (self.options.price_weight or 0) * rates[[1, 3, 5, 7]]
+            rates[_PRICE_RATES_FROM:INFLOW] = (self.options.price_weight or 0) * rates[_BY_STRENGTH]
         rates[WORD_OF_MOUTH] /= self.unit
         if self.has_inflow:
             rates[INFLOW] = vectors[-1]
@@ -123,7 +125,7 @@ class PopulationCurve(MarketCurve):
         design = self._fit.design(bases)
         design[:, WORD_OF_MOUTH] /= self.unit
         if self.options.strength == "weighted":
-            design[:, [1, 3, 5, 7]] += (self.options.price_weight or 0) * design[:, 8:]
+            design[:, _BY_STRENGTH] += (self.options.price_weight or 0) * design[:, _PRICE_RATES_FROM:]
         return design[:, : self.betas]
 
     def _bases_from_sales(self, vector: Array) -> Array:

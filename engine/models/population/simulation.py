@@ -29,8 +29,7 @@ class Simulation:
     """
 
     def __init__(self, market: Market, options: PopulationOptions, cells: Array, substeps: int, older: float) -> None:
-        periods = len(cells)
-        self.cells, self.substeps = cells, substeps
+        periods, self.substeps = len(cells), substeps
         own, rival = (
             product_strengths(market, options.strength),
             competitor_strengths(market, options.strength, options.competitor, periods),

@@ -1,1 +1,1 @@
-"""The recommended forecast: its members, their blend, the season and the bands."""
+"""The recommended forecast: levels and lives, joined under a roadmap, and what the planner knows."""

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from engine.core.periods import FOUR_WEEKS, MONTH, PARTS_OF_YEAR, QUARTER, YEAR
 from engine.planning.result import Forecast
 
+_MOST_PERIODS_IN_A_YEAR = 366
+
 
 class Span(NamedTuple):
     """A month, quarter or year that reaches into the forecast, from the period `first` up to `stop`."""
@@ -26,7 +28,7 @@ def total_units(forecast: Forecast) -> list[str]:
 def calendar_spans(forecast: Forecast) -> list[Span]:
     now, spans = forecast.cutoff, []
     for unit in total_units(forecast):
-        earliest = max(now - 366, 0)
+        earliest = max(now - _MOST_PERIODS_IN_A_YEAR, 0)
         labels = [forecast.market.timeline.group(index, unit) for index in range(earliest, forecast.periods + 1)]
         for label in dict.fromkeys(labels[now - earliest : -1]):
             first = earliest + labels.index(label)

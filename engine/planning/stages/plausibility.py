@@ -1,4 +1,4 @@
-"""Last stage: warn of what a planner would not expect in the forecast, whichever model made it."""
+"""Stage: warn of what a planner would not expect in the forecast, whichever model made it."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -7,8 +7,8 @@ import numpy as np
 from engine.core.arrays import Array, ratio
 from engine.models.recommended.levels.origins import Origins
 
-# The half-life, in years, of a period's weight in the noise.
-_NOISE_MEMORY = 2.0
+# The half-life, in years, of a period's weight in the noise, and in the recent level.
+_NOISE_MEMORY, _LEVEL_MEMORY = 2.0, 2 / 3
 # Errors do not vanish with the forecast: they go by it plus this share of the product's recent level.
 _FLOOR = 0.2
 # The variance of noise rises with this power of the sales, between that of counts and that of shares.
@@ -42,7 +42,7 @@ class Errors:
 
 def errors_of(origins: Origins, levels: Array, expected: Array) -> Errors:
     """From each origin, the members gave `levels` for the next period and `expected` for the year."""
-    memory = origins.memory(2 / 3)[-1]
+    memory = origins.memory(_LEVEL_MEMORY)[-1]
     recent = ratio(memory @ origins.sales, memory @ origins.exposure)
     noise = _noise(origins, levels, recent)
 
