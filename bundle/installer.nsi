@@ -11,6 +11,7 @@ Icon "..\resources\popgui.ico"
 InstallDir "$LOCALAPPDATA\Programs\PopGUI"
 RequestExecutionLevel user
 AllowSkipFiles off
+AutoCloseWindow true
 !include LogicLib.nsh
 
 !define CLASSES "Software\Classes"
@@ -113,6 +114,12 @@ Section
     WriteRegStr HKCU "${UNINSTALL}" "DisplayIcon" "$INSTDIR\popgui.exe"
     WriteRegStr HKCU "${UNINSTALL}" "UninstallString" '"$INSTDIR\uninstall.exe"'
 SectionEnd
+
+Function .onInstSuccess
+    ${If} ${Cmd} `MessageBox MB_YESNO "PopGUI is now in the Start menu. Start it?" /SD IDNO IDYES`
+        Exec '"$INSTDIR\popgui.exe"'
+    ${EndIf}
+FunctionEnd
 
 Function .onInstFailed
     SetOutPath "$TEMP"

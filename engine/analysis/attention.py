@@ -241,7 +241,7 @@ def _outside_the_band(forecast: Forecast, tracking: Tracking, last: Published) -
                 f"{item.product} {outcome} {market.timeline.named(period)}, against "
                 f"{shown(expected[at])} in {_called(last)} ({last.version.level:g}% band: {band})."
             )
-            if is_promoted[at]:
+            if is_promoted[at] and actual[at] > expected[at]:
                 text += " It was on promotion."
             if others := int(np.count_nonzero(misses[:, place])) - 1:
                 text += f" {counted(others, f'other {market.timeline.noun}')} fell outside too."

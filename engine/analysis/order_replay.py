@@ -1,4 +1,4 @@
-"""Order through the last year of the planner's own history, with only what was known then, beside the textbook rule."""
+"""Order through the latest of the planner's own history, with only what was known then, beside the textbook rule."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

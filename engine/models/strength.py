@@ -119,7 +119,7 @@ def strength_notes(market: Market, measure: str) -> list[Note]:
         unpriced = [product.name for product in market.products if product.price is None]
         rivals = [rival.price for rival in market.competitors] if has_competition(market) else []
         if len(unpriced) == len(market.products) or (rivals and not any(rivals)):
-            table = "Products" if unpriced else "Competition"
+            table = "Products" if len(unpriced) == len(market.products) else "Competition"
             raise InputError(f"This measure of strength needs prices. Enter them in the {table} table.")
         if unpriced or not all(rivals):
             notes.append(about_models.prices_from_neighbours(unpriced))

@@ -87,9 +87,8 @@ def verdict(forecast: Forecast) -> list[str]:
     elif recommendation := forecast.fit.output(Recommendation):
         is_narrower = scope.product is not None or scope.region is not None or scope.revenue
         family = forecast.fits[0].family
-        sentences = [f"This test is of {f'all of {family}' if family else 'all products'}, in units."] * is_narrower + [
-            recommendation.verdict
-        ]
+        sentences = [recommendation.verdict]
+        sentences += [f"That is for {f'all of {family}' if family else 'all products'}, in units."] * is_narrower
     else:
         sentences = [f"{method(forecast)}.{_on_the_fit(forecast)}"]
     if scope.product is None and (unpriced := [forecast.market.names[at] for at in np.flatnonzero(forecast.unpriced)]):

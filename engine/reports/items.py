@@ -19,7 +19,7 @@ from engine.planning.result import Forecast
 from engine.planning.rounded import rounded
 from engine.reports.base import COUNT, PERCENT, Heading, Listing
 from engine.reports.columns import Columns, Labels
-from engine.reports.outlook import MOST_MISSING, Outlook
+from engine.reports.outlook import MOST_MISSING, Outlook, is_recent
 from engine.reports.patterns import Profile, profiles
 from engine.tables.cells import search_key
 
@@ -126,12 +126,12 @@ def _counts(market: Market, items: Iterable[Item]) -> Array:
 
 
 def _is_comparable(forecast: Forecast, outlook: Outlook) -> Array | bool:
-    """For each product, whether hardly any of its figures of the year before are missing."""
+    """For each product, whether it was on sale for much of the year before, with hardly any figure missing."""
     if outlook.before is None:
         return False
     on_sale = forecast.on_sale[outlook.before]
     missing = np.isnan(forecast.known_actual[outlook.before]) & on_sale
-    return np.asarray(missing.sum(axis=0) <= MOST_MISSING * on_sale.sum(axis=0))
+    return np.asarray((missing.sum(axis=0) <= MOST_MISSING * on_sale.sum(axis=0)) & ~is_recent(on_sale))
 
 
 def stages_of(forecast: Forecast, described: Iterable[Profile]) -> Array:

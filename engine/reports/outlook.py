@@ -26,6 +26,11 @@ _GOOD_PART = 0.5
 _MOST_MOVERS = 6
 
 
+def is_recent(on_sale: Array) -> Array:
+    """Whether sales began too late in these periods for them to be a yardstick. Periods are the first axis."""
+    return np.asarray(~on_sale[0] & (on_sale.mean(axis=0) < _GOOD_PART))
+
+
 @dataclass(frozen=True)
 class Outlook:
     """The periods `ahead` are a year, or the whole forecast if that is shorter or the calendar unknown.
@@ -71,7 +76,7 @@ class Outlook:
         if not sold or sold < 0:
             return None
         on_sale = forecast.on_sale[self.before, columns]
-        if on_sale.any(axis=1).mean() < _GOOD_PART and not on_sale[0].any():
+        if is_recent(np.asarray(on_sale.any(axis=1))):
             return None
         missing = np.isnan(forecast.known_actual[self.before, columns]) & on_sale & forecast.known.has_sold[columns]
         return None if missing.sum() > MOST_MISSING * on_sale.sum() else sold

@@ -357,4 +357,6 @@ def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int
     if not any(finding.money for finding in findings):
         return listing("Needs attention", ["What", stake, "Why"], [(*row[:2], row[3]) for row in rows], more)
     money = Heading("Money at stake", COUNT, "Sales count at their price, and stock in excess at its cost.")
+    if forecast.scope.revenue:
+        return listing("Needs attention", ["What", money, "Why"], [(row[0], *row[2:]) for row in rows], more)
     return listing("Needs attention", ["What", stake, money, "Why"], rows, more)

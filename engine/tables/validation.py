@@ -37,7 +37,7 @@ def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
 def build_market(tables: Tables) -> Market:
     market, problems = check(tables)
     if market is None:
-        more = f" There are {len(problems) - 1:,} more problems." if len(problems) > 2 else ""
+        more = f" ({len(problems) - 1:,} more to mend after this.)" if problems[1:] else ""
         raise InputError(f"{problems[0]}{more}")
     return market
 

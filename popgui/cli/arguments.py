@@ -31,7 +31,7 @@ COMMANDS = {
     "sensitivity": "vary the assumptions",
     "estimators": "compare the estimators of the Bass model on one product",
     "rank": "rank the life-cycle curves on finished products",
-    "replay": "forecast one product from each past period, or order through the last year",
+    "replay": "forecast one product from each past period, or order through the recent ones",
     "study": "rerun a paper's simulation study",
     "template": "write a blank workbook",
 }

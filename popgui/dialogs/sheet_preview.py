@@ -8,7 +8,7 @@ from engine.files.reading.choices import IGNORE, ROLES, SALES
 from engine.files.reading.importing import Attempt
 from engine.files.reading.layout.table_finding import Area
 from engine.files.reading.meaning.shown_roles import Line
-from engine.tables.cells import cell_address
+from engine.tables.cells import column_letters
 from engine.tables.text.period_columns import cell_text
 from popgui.tables.grid_view import GridModel, Role
 from popgui.widgets import theme
@@ -28,7 +28,7 @@ class SheetModel(GridModel):
         self._area, sales = read.area, read.imported.sales if read.imported else None
         self._columns, self._rows = (sales.columns, sales.rows) if sales else ({}, {})
         rows = read.sheet.rows if read.sheet else []
-        letters = [_letter(index) for index in range(len(rows[0]) if rows else 0)]
+        letters = [column_letters(index) for index in range(len(rows[0]) if rows else 0)]
         self.show_rows([_with_role(letter, self._columns.get(index)) for index, letter in enumerate(letters)], rows)
 
     def line_at(self, row: int, column: int, across: bool) -> tuple[str, Line]:
@@ -38,7 +38,7 @@ class SheetModel(GridModel):
             across = column in area.period_columns or row not in area.heading_rows
         if across:
             return f"Row {row + 1}", self._rows.get(row, Line(str(row + 1), IGNORE))
-        return f"Column {_letter(column)}", self._columns.get(column, Line(_letter(column), IGNORE))
+        return f"Column {column_letters(column)}", self._columns.get(column, Line(column_letters(column), IGNORE))
 
     def text(self, row: int, column: int) -> str:
         return cell_text(self.value(row, column))
@@ -55,10 +55,6 @@ class SheetModel(GridModel):
         tint = QColor(theme.current().accent if roles == {SALES} else _LABEL_TINT)
         tint.setAlpha(45)
         return tint
-
-
-def _letter(column: int) -> str:
-    return cell_address(0, column)[:-1]
 
 
 def _with_role(name: str, line: Line | None) -> str:

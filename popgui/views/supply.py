@@ -263,7 +263,7 @@ class OrderReplayView(AnalysisView):
     key, action = "order_replay", "Replay"
     invitation = (
         "How would these orders have done?\n"
-        "Replay orders through your last year with only what was known then, beside the textbook rule."
+        "Replay orders through your recent sales with only what was known then, beside the textbook rule."
     )
 
     def controls(self) -> Sequence[Sequence[QWidget]]:

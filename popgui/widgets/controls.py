@@ -231,4 +231,8 @@ def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str
         return None
     path = Path(dialog.selectedFiles()[0])
     preferences.remember_folder(path)
-    return path if path.suffix.lower() in (ending, *others) else path.with_name(path.name + ending)
+    if path.suffix.lower() in (ending, *others):
+        return path
+    path = path.with_name(path.name + ending)  # The dialog has asked only about the name as it was typed.
+    question = Question(f"{path.name} already exists.", "replace", {"yes": "Replace It"})
+    return path if not path.exists() or ask(parent, question) else None

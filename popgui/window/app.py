@@ -23,7 +23,9 @@ def run(path: Path | None) -> int:
         from PySide6.QtGui import QIcon
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
-        raise PopGUIError(f"The window needs a system library that is missing ({error}). {_INSTEAD}") from None
+        is_installed = sys.platform == "win32" and getattr(sys, "frozen", False)
+        remedy = "Run PopGUI's setup program again. Your projects stay." if is_installed else _INSTEAD
+        raise PopGUIError(f"The window needs a library that is missing ({error}). {remedy}") from None
 
     qInstallMessageHandler(_exit_if_fatal)
     application = QApplication(sys.argv[:1])

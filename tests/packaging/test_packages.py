@@ -1,5 +1,6 @@
 """The built executable and the wheel, each used from another folder. Set POPGUI_EXECUTABLE to run these."""
 
+import importlib.util
 import json
 import os
 import shutil
@@ -122,6 +123,7 @@ def test_the_main_job_in_the_real_window(tmp_path):
             process.communicate()
 
 
+@pytest.mark.skipif(not importlib.util.find_spec("pip"), reason="needs pip")
 def test_a_wheel_works_outside_the_checkout(tmp_path):
     run(sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", tmp_path / "site", ROOT)
     code = (

@@ -30,9 +30,8 @@ def converted(heading: str, noun: str) -> str:
 @wording("stock_columns")
 def columns_read(sheet: str, table: str, columns: Sequence[tuple[str, str]]) -> str:
     """`columns` pair a heading with what it is read as."""
-    read = [
-        meant if heading.casefold() == meant.casefold() else f"“{heading}” as {meant}" for heading, meant in columns
-    ]
+    plain = [meant for heading, meant in columns if heading.casefold() == meant.casefold()]
+    read = [*plain, *(f"“{heading}” as {meant}" for heading, meant in columns if meant not in plain)]
     return f"{sheet} is read as {table}, with {listed(read, len(read))}."
 
 

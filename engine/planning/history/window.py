@@ -33,7 +33,8 @@ def select_history(market: Market, window: Window, with_marketing: bool = False)
     if with_marketing:
         products = with_marketing_paths(products, market, window.cutoff, window.stop)
     history = cleaned(market.until(window.cutoff))
-    if history.regions or market.prices is not None or with_marketing or history.overrides:
+    has_marketing = with_marketing or market.prices is not None or market.advertising is not None
+    if history.regions or has_marketing or history.overrides:
         history = replace(
             history, products=products, regions=(), regional_sales=None, prices=None, advertising=None, overrides=()
         )

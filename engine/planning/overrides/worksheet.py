@@ -27,6 +27,7 @@ from engine.tables.text.numbers import POINT, decimal_mark, read_number
 
 LAST_YEAR, BASELINE, OVERRIDE, FINAL, PUBLISHED = "Sold a year before", "Baseline", "Override", "Final", "Published"
 BUDGET, GAP = "Budget", "Gap to budget"
+_ROUNDING_ERROR = 1e-9
 BY_PERIOD = "period"
 # From here on, a figure is shown without decimals.
 SHOWN_WHOLE = 100
@@ -76,7 +77,8 @@ class _Figures:
         columns = forecast.market.columns_in(item)
         if figure == GAP:
             covered = columns[self.in_the_budget[columns]]
-            return np.asarray(np.nansum(figures[:, covered], axis=1) - self.budget.series(item))
+            expected, planned = np.nansum(figures[:, covered], axis=1), self.budget.series(item)
+            return np.where(np.isclose(expected, planned, rtol=_ROUNDING_ERROR, atol=0), 0, expected - planned)
         series = row_totals(figures, columns)
         if figure != LAST_YEAR:
             return series

@@ -16,11 +16,15 @@ from engine.tables.inputs.sales import PERIOD_COLUMN
 _LAYOUT = "a column of periods, then a column for each product, headed by its name"
 
 
-def _read(figure: str, table: CheckedTable) -> None:
+def _read(figure: str, table: CheckedTable, is_share: bool = False) -> None:
     """Periods by products, NaN where none is given. A figure from before the sales holds at their start."""
     draft, figures = table.draft, table.figures(1)
     for row, column in np.argwhere(figures < 0).tolist():
         table.reject(row, column + 1, f"{figure} cannot be below zero.")
+    for row, column in np.argwhere((figures > 1) & is_share).tolist():
+        table.reject(
+            row, column + 1, "Write 1 for a promotion, or the share of the period or of the shops that had it."
+        )
     rows: dict[int, int] = {}
     for row in np.flatnonzero(np.isfinite(figures).any(axis=1)).tolist():
         period = table.period(row, 0, label := table.cells.rows[row][0])
@@ -36,14 +40,6 @@ def _read(figure: str, table: CheckedTable) -> None:
         given = np.isfinite(figures[rows[period]]) & (positions >= 0)
         values[max(period, 0), positions[given]] = figures[rows[period], given]
     draft.fields[table.name] = values
-
-
-def _read_promotions(table: CheckedTable) -> None:
-    for row, column in np.argwhere(table.figures(1) > 1).tolist():
-        table.reject(
-            row, column + 1, "Write 1 for a promotion, or the share of the period or of the shops that had it."
-        )
-    _read("A promotion", table)
 
 
 def by_product_table(timeline: Timeline, names: Sequence[str], figures: Array | None) -> Table:
@@ -73,7 +69,7 @@ PROMOTIONS = TableSpec(
     layout=_LAYOUT,
     is_seldom_used=True,
     is_exported_empty=False,
-    read=_read_promotions,
+    read=partial(_read, "A promotion", is_share=True),
     write=lambda market: by_product_table(market.timeline, market.names, market.promotions),
 )
 ADVERTISING = TableSpec(

@@ -115,3 +115,13 @@ def test_a_week_53_joins_the_weeks_before_it(tmp_path):
 def test_unreadable_periods_must_be_mended_first(project, book):
     with pytest.raises(InputError, match="Mend the periods"):
         refresh(type_in(project, "sales", "2024-03", "Month", "soon"), book())
+
+
+def test_a_plain_list_of_one_region_does_not_pass_for_the_whole(tmp_path):
+    def write(name, *regions):
+        rows = ([month(at), "Hub", region, 30 + at] for at in range(6) for region in regions)
+        return write_xlsx(tmp_path / name, Sales=[["Month", "Product", "Region", "Units"], *rows])
+
+    project, asia = start(write("all.xlsx", "Asia", "Europe")), write("asia.xlsx", "Asia")
+    assert "Europe" in asked(project, asia)[0]
+    assert totals(refresh(project, asia, "keep")) == totals(project)

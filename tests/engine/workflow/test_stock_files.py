@@ -93,6 +93,11 @@ def test_another_file_sets_the_whole_stock_of_a_product(project, bring):
     assert on_hand(bring(project, "Item,Stock\nHub,50", "count.csv")) == {"Hub": 50}
 
 
+def test_the_cost_is_that_of_the_stock_in_all_warehouses(project, bring):
+    project = bring(project, "SKU,On hand,Unit cost\nHub,0,0\nHub,100,9\nHub,50,12\nLock,0,4\nLock,0,0\nSaw,0,0")
+    assert [planner.cell(project, "supply", name, "Unit cost") for name in ("Hub", "Lock", "Saw")] == [10, 4, None]
+
+
 def test_what_may_be_misread_is_warned_of(project, bring):
     project = bring(project, "SKU,On hand,On order,UoM,Lead time\nHub,5,900,CS,45\nLock,7,0,EA,1")
     assert "“On order” has no due dates" in planner.said(project) and "Hub: “UoM” names a pack" in planner.said(project)

@@ -1,6 +1,7 @@
 """From interpreted records to one series for each product."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -217,9 +218,9 @@ class ProductSeries:
         )
         names = _names(labels, used[order])
         firsts = np.flatnonzero(counted)[first_records[order]].tolist()
-        if UNNAMED in names and BLANK in labels.codes and self._product:
-            where = records.place(firsts[names.index(UNNAMED)], self._product)
-            self.notes.append(about_columns.figures_without_name(where, UNNAMED))
+        if (unnamed := _name_for_blanks(labels)) in names and self._product:
+            where = records.place(firsts[names.index(unnamed)], self._product)
+            self.notes.append(about_columns.figures_without_name(where, unnamed))
         given, figures = self._meant.evidence.given.names, records[self._meant.reading.sales[0]]
         width = len(records.area.period_columns)
         candidates = [
@@ -353,7 +354,14 @@ def as_names(cells: Encoded) -> Encoded:
 
 
 def _names(labels: Encoded, codes: Array) -> list[str]:
-    return [labels.values[code] if code < len(labels.values) else UNNAMED for code in codes.tolist()]
+    names = [*labels.values, _name_for_blanks(labels)]
+    return [names[code] for code in codes.tolist()]
+
+
+def _name_for_blanks(labels: Encoded) -> str:
+    """One that no product has."""
+    taken = set(map(name_key, labels.values))
+    return next(name for count in itertools.count(1) if name_key(name := numbered_name(UNNAMED, count)) not in taken)
 
 
 def numbered_name(name: str, occurrence: int) -> str:

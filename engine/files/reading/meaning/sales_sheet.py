@@ -88,7 +88,7 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str], sh
     rows = tuple((placement.timeline.label(index) + marks.get(index, ""), *cells[index].tolist()) for index in shown)
     table = Table((placement.timeline.heading, *names), rows)
     fields = meant.portfolio
-    wanted = fields.roles or fields.revenue or fields.other_name
+    wanted = fields.roles or fields.revenue or fields.other_name or fields.sole_place
     portfolio = (
         read_portfolio(meant, _entries(meant, sources, figures), names, choices) if wanted else PortfolioTables()
     )

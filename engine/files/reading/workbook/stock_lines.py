@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from engine.core.errors import InputError, Question
 from engine.core.lexicon import english
 from engine.core.notes import Note, about_supply, counted
@@ -29,6 +31,7 @@ from engine.tables.registry import SPECS
 from engine.tables.text.period_columns import cell_text
 
 _ON_HAND, _UNITS = SPECS[SUPPLY].header.index(ON_HAND), SPECS[OPEN_ORDERS].header.index(UNITS)
+_UNIT_COST = SPECS[SUPPLY].header.index("Unit cost")
 _NOT_TO_COME = english("lines", "void") | english("supply", "received") | english("supply", "closed")
 _ROWS_OF_A_PRODUCT = {"last": "Keep each product's last row", "sum": "Add them up"}
 
@@ -154,12 +157,22 @@ def _doubts(reading: SheetReading, layout: StockLayout) -> Iterator[Note]:
 
 
 def one_row_each(tables: Sequence[Table]) -> Table:
-    """Of Supply. A product's stock is added up, and of its other entries the first holds."""
-    rows: dict[str, list[Cell]] = {}
+    """Of Supply."""
+    rows = defaultdict(list)
     for row in (row for table in tables for row in table.rows):
-        so_far = rows.setdefault(name_key(row[0]), [None] * len(row))
-        stocks = [own[_ON_HAND] for own in (so_far, row)]
-        so_far[:] = [later if earlier is None else earlier for earlier, later in zip(so_far, row, strict=True)]
-        if so_far[_ON_HAND] is not None:
-            so_far[_ON_HAND] = sum((stock for stock in stocks if isinstance(stock, float)), 0.0)
-    return SPECS[SUPPLY].table(rows.values())
+        rows[name_key(row[0])].append(row)
+    return SPECS[SUPPLY].table(map(_as_one, rows.values()))
+
+
+def _as_one(rows: list[tuple[Cell, ...]]) -> list[Cell]:
+    """The stock is added up, and its cost is the mean; of other entries the first holds.
+
+    A cost of nothing is none, since an ERP shows that for an empty shelf.
+    """
+    merged = [next((cell for cell in cells if cell is not None), None) for cells in zip(*rows, strict=True)]
+    stocks, costs = (np.array([row[at] or 0 for row in rows], dtype=float) for at in (_ON_HAND, _UNIT_COST))
+    if merged[_ON_HAND] is not None:
+        merged[_ON_HAND] = float(stocks.sum())
+    weights = stocks * (costs > 0) if (stocks * costs).any() else costs > 0
+    merged[_UNIT_COST] = round(float(np.average(costs, weights=weights)), 6) if costs.any() else None
+    return merged

@@ -215,6 +215,14 @@ def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
             read_market(tmp_path / name)
 
 
+def test_blank_names_stay_apart_from_a_product_called_unnamed(read):
+    lines = (
+        f"2024-0{month},{name},{units}" for month in range(1, 5) for name, units in (("Unnamed", 5), ("", 7), ("B", 9))
+    )
+    market = read("|".join(["Month,Product,Units", *lines]))
+    assert dict(zip(market.names, market.sales.sum(axis=0), strict=True)) == {"Unnamed": 20, "Unnamed (2)": 28, "B": 36}
+
+
 def test_too_many_periods_are_refused(read):
     for count in (5001, 7000):
         with pytest.raises(InputError, match="beyond the limit of 5,000"):

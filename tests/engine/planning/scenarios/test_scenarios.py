@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -14,6 +16,12 @@ def test_a_new_product_takes_from_the_older_ones(base):
     change = differences(base, Change("add", "New", "165"))
     assert change["New"] > 0
     assert max(change["Product 9"], change["Product 10"]) < 0
+
+
+def test_a_product_can_be_added_to_a_market_with_advertising():
+    market = generations()
+    advertised = forecast(replace(market, advertising=np.ones(market.sales.shape)), Settings(horizon=24))
+    assert differences(advertised, Change("add", "New", market.timeline.label(market.periods)))["New"] > 0
 
 
 def test_a_slipped_launch_sells_later_and_less(base):
