@@ -11,6 +11,13 @@ from tests.markets import write_company
 from tests.popgui.driving import press
 
 
+@pytest.fixture(scope="session", autouse=True)
+def modules_frozen():
+    """The collections between tests then pass over all that was imported."""
+    gc.collect()
+    gc.freeze()
+
+
 @pytest.fixture(autouse=True)
 def garbage_collected_between_tests():
     """As in the application, never inside a call to Qt: freeing a widget there can wait for a lock that Qt holds."""

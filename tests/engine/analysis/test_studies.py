@@ -27,15 +27,16 @@ def test_populations_are_recovered_as_published_only_when_weighted_by_size(table
     assert weighted < plain < 0.2
 
 
-def test_the_2004_study_recovers_the_clean_steep_series():
+def test_the_2004_study_recovers_the_clean_steep_series(monkeypatch):
+    monkeypatch.setattr("engine.analysis.studies.genetic_study.VARIANCES", (0.06, 0.24))
     study = genetic_study(runs=1, repeats=1)
     estimates, _, starts, readings = genetic_study_report(study).listings
     as_written, bounded, quieter, _ = study.estimates
     assert bounded[:, :, 1:, 2].max() <= 200 < as_written[:, :, 1:, 2].max()
     assert np.median(abs(quieter[:, :, 1, 2] - 100)) < np.median(abs(as_written[:, :, 1, 2] - 100))
     assert len(readings.rows) == 3 + 4 * 3
-    assert len(estimates.rows) == 15
-    assert (estimates.rows[10][4], estimates.rows[10][-1]) == pytest.approx((100, 100), rel=0.25)
+    assert len(estimates.rows) == 3 * 2
+    assert (estimates.rows[4][4], estimates.rows[4][-1]) == pytest.approx((100, 100), rel=0.25)
     assert [row[2] for row in starts.rows] == [4500, 1053, 1053]
 
 

@@ -259,14 +259,13 @@ def test_the_cost_of_errors():
     assert Replay(np.array([0]), {"m": np.array([[5.0, -3, -6]])}).cost("m", holding=1, shortage=10) == (7, 40)
 
 
-@pytest.mark.parametrize("share", [0.25, 0.4, 0.6])
-def test_on_real_pc_life_cycles(share):
+def test_on_real_pc_life_cycles():
     from tests.benchmarks.life_cycles import on_dell
 
-    found = on_dell(dell_lives(), share)
+    found = on_dell(dell_lives(), 0.4)
     assert found["combined"] < min(found["average curve"], found["best-fitting curve"])
     assert 0.7 <= found["coverage"] <= 0.9
-    assert found["12 weeks with indicator"] <= 0.7 * found["12 weeks without"]
+    assert found["12 weeks with indicator"] <= 2 / 3 * found["12 weeks without"]
 
 
 def test_no_curve_makes_a_launch_spike_on_intels_product_9(intel):

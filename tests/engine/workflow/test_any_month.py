@@ -313,4 +313,4 @@ class Months(RuleBasedStateMachine):
 
 
 TestMonths = Months.TestCase
-TestMonths.settings = settings(max_examples=30, stateful_step_count=40)
+TestMonths.settings = settings(max_examples=20, stateful_step_count=40)

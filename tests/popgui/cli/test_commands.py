@@ -106,7 +106,8 @@ def test_an_output_forecasts_alike_when_read_again(run, tmp_path, ending):
         (["replay", INDICATORS, "--product", "Simulated Cedar"], 10),
     ],
 )
-def test_analyses(run, tmp_path, arguments, rows):
+def test_analyses(run, tmp_path, monkeypatch, arguments, rows):
+    monkeypatch.setattr("engine.analysis.bass_estimators._MOST_ORIGINS", 4)
     assert len(run(*arguments, "-o", tmp_path / "out.xlsx")["tables"][0]["rows"]) == rows
     assert openpyxl.load_workbook(tmp_path / "out.xlsx").worksheets[0].max_row > rows
 

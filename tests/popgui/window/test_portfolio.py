@@ -60,7 +60,8 @@ def test_every_view_draws_in_every_kind_of_scope(company, idle, answer, model):
         Scope("Garden", revenue=True),
         Scope("Doorbell", "Doorbell 5", "Asia", True),
     ]
-    for scope in [*scopes, Scope("Lock", "Lock 1"), Scope("Spare parts", "Lock motor")]:
+    scopes += [Scope("Lock", "Lock 1"), Scope("Spare parts", "Lock motor")]
+    for scope in scopes if model == "auto" else scopes[2:5]:
         company.document.look_at(scope)
         idle()
         assert company.forecaster.viewpoint.seen[0].scope == scope

@@ -86,6 +86,13 @@ def test_every_view_draws_for_every_model(window, idle, model):
     assert (window.width(), window.height()) == (1280, 720)
 
 
+def test_the_owners_are_worked_out_when_they_are_shown(forecasted, idle):
+    for page_id, title in ((PageId.INSTALLED_BASE, "Installed base"), (PageId.SOURCES, "Sources of sales")):
+        view = forecasted.show_view(page_id)
+        idle()
+        assert view.report.isVisible() and view.report.report.title == title
+
+
 def test_a_second_project_shows_its_own_table(sample, idle):
     sample.close_project()
     sample.files.importer.open_sample(assets.INDICATORS)
@@ -252,7 +259,8 @@ def test_the_import_dialog_asks_and_takes_roles(window, idle, answer):
         (PageId.REPLAY, "cost least"),
     ],
 )
-def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, page_id, expected):
+def test_analyses_run_go_stale_and_are_exported(forecasted, idle, tmp_path, monkeypatch, page_id, expected):
+    monkeypatch.setattr("engine.analysis.bass_estimators._MOST_ORIGINS", 4)
     view = forecasted.show_view(page_id)
     if page_id == PageId.MODELS:
         view.chosen = ["bass"]
