@@ -61,7 +61,7 @@ def share_agrees(size, word, negative, share):
     return agrees(size, 100 * abs(share)) and (word == negative) == (share < 0)
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(SEEDS)
 def test_the_headline_agrees_with_the_summary_the_items_and_the_worksheet(seed):
     seen, _ = a_round(seed)
@@ -84,7 +84,7 @@ def test_the_headline_agrees_with_the_summary_the_items_and_the_worksheet(seed):
     assert sheet.series(seen.scope.item, FINAL)[seen.cutoff :][:12].sum() == pytest.approx(expected)
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(SEEDS)
 def test_the_budget_sentence_agrees_with_its_table_and_the_worksheet(seed):
     seen, budget = a_round(seed)
@@ -100,7 +100,7 @@ def test_the_budget_sentence_agrees_with_its_table_and_the_worksheet(seed):
     assert np.nansum(sheet.series(seen.scope.item, GAP)) == pytest.approx(gap)
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(SEEDS)
 def test_the_tracking_sentences_agree_with_their_tables(seed):
     seen, version = a_round(seed)

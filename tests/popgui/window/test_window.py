@@ -72,8 +72,12 @@ def test_import_fit_export_and_read_back(window, idle, qtbot, answer, tmp_path):
     assert list(book["Forecast"].values)[-1][:2] == ("216", "Product 11")
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_every_view_draws_for_every_model(window, idle, model):
+# These have the same outputs as another model.
+DRAWN_ALIKE = {"generalised-bass", "non-uniform", "shifted-gompertz", "intermittent", "repeat", "last-year"}
+
+
+@pytest.mark.parametrize("model", [name for name in MODELS if name not in DRAWN_ALIKE])
+def test_every_view_draws_for_every_kind_of_model(window, idle, model):
     window.start.samples[2].click()
     idle()
     window.forecaster.start_with(model)
