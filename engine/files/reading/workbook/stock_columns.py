@@ -46,11 +46,15 @@ class StockLayout:
     @property
     def read_as(self) -> Pairs:
         """Each heading that is read, with its meaning."""
-        return tuple((self.headings[self.columns[own]], own) for own in MEANINGS[self.table] if own in self.columns)
+        return tuple(
+            (self.headings[self.columns[meaning]], meaning)
+            for meaning in MEANINGS[self.table]
+            if meaning in self.columns
+        )
 
     @property
     def unread(self) -> dict[int, str]:
-        return {at: own for at, own in enumerate(self.headings) if own and at not in self.columns.values()}
+        return {at: heading for at, heading in enumerate(self.headings) if heading and at not in self.columns.values()}
 
 
 def layout_of(grid: Grid, naming: Naming, chosen: Pairs = ()) -> StockLayout | None:
@@ -63,8 +67,10 @@ def layout_of(grid: Grid, naming: Naming, chosen: Pairs = ()) -> StockLayout | N
         orders, stock = (
             _with(given, guess_columns(table, grid, top, naming), table) for table in (OPEN_ORDERS, SUPPLY)
         )
-        means_orders = given.get(DUE) is not None or not (ON_HAND in stock and stock[ON_HAND] != orders.get(UNITS))
-        if orders.keys() >= {PRODUCT, DUE, UNITS} and means_orders and given.get(ON_HAND) is None:
+        has_stock_of_its_own = ON_HAND in stock and stock[ON_HAND] != orders.get(UNITS)
+        is_said_to_be_orders, is_said_to_be_stock = given.get(DUE) is not None, given.get(ON_HAND) is not None
+        is_stock = is_said_to_be_stock or (has_stock_of_its_own and not is_said_to_be_orders)
+        if orders.keys() >= {PRODUCT, DUE, UNITS} and not is_stock:
             return StockLayout(grid, OPEN_ORDERS, top, orders)
         if PRODUCT in stock and len(stock) > 1:
             return StockLayout(grid, SUPPLY, top, stock)
