@@ -20,7 +20,7 @@ def stocked(sales, supply, **others):
 def with_errors(result, noise):
     """Independent from period to period, with this deviation wherever sales are expected."""
     errors = Uncertainty(np.zeros(result.predicted.shape), noise * (result.predicted > 0.0))
-    fits = tuple(replace(own, fit=replace(own.fit, uncertainty=errors)) for own in result.fits)
+    fits = tuple(replace(fitted, fit=replace(fitted.fit, uncertainty=errors)) for fitted in result.fits)
     return replace(result, fits=fits, uncertainty=errors)
 
 

@@ -202,7 +202,9 @@ def _unmet(forecast: Forecast) -> Iterator[Finding]:
 def _moved_baselines(forecast: Forecast) -> Iterator[Finding]:
     """An override was judged against the baseline of its day. The model may since have caught up with its reason."""
     market = forecast.market
-    for override in (own for own in market.overrides if own.baseline is not None and own.last >= forecast.cutoff):
+    for override in (
+        entered for entered in market.overrides if entered.baseline is not None and entered.last >= forecast.cutoff
+    ):
         before, now = override.baseline or 0.0, baseline_of(override, forecast)
         if now is not None and abs(now - before) > max(_LARGE_REVISION * before, _FEWEST_UNITS * market.is_counted):
             text = (

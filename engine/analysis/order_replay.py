@@ -83,8 +83,8 @@ def replay_orders(
     """
     check_terms(service_level, lead_time)
     terms = [_terms_of(market, index, lead_time) for index in range(len(market.names))]
-    lead_times = np.array([own.lead_time for own in terms])
-    service = np.array([own.service_level or service_level for own in terms]) / 100
+    lead_times = np.array([of_product.lead_time for of_product in terms])
+    service = np.array([of_product.service_level or service_level for of_product in terms]) / 100
     (first, now), year = fit_window(market, settings), periods_in_year(market)
     origins = range(max(now - min(year, _MOST_ORIGINS), first + _FEWEST_KNOWN), now)
     sales = market.actual[:now].clip(0)
@@ -104,7 +104,9 @@ def replay_orders(
     at_origin = partial(_levels_at, market, settings, first, lead_times, service)
     ours, prices = np.array(parallel_map(at_origin, origins, progress, "Replaying")).transpose(1, 2, 0)
     theirs = np.transpose([textbook_levels(sales[max(at - year, first) : at], lead_times, service) for at in origins])
-    minimums, multiples = np.array([(own.minimum_order or 0, own.order_multiple or 1) for own in terms]).T
+    minimums, multiples = np.array(
+        [(of_product.minimum_order or 0, of_product.order_multiple or 1) for of_product in terms]
+    ).T
     sold, nothing = np.nan_to_num(sales[origins.start :].T), np.zeros(ours.shape)
 
     def replayed(levels: Array) -> Replayed:

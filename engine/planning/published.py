@@ -127,7 +127,10 @@ def _indexes_today(version: Version, market: Market) -> Array:
         index_of = {
             identity: index for index, product in enumerate(market.products) for identity in identities_of(product)
         }
-        _found[version] = market.products, np.array([index_of.get(own, -1) for own in version.identities], dtype=int)
+        _found[version] = (
+            market.products,
+            np.array([index_of.get(identity, -1) for identity in version.identities], dtype=int),
+        )
     return _found[version][1]
 
 

@@ -115,7 +115,9 @@ def paths_listing(forecast: Forecast) -> Listing:
 
 def residuals_chart(forecast: Forecast) -> Chart:
     residuals = {part: part.total(forecast.actual - forecast.predicted) for part in parts_of(forecast)}
-    series = [series_where(part.label, own, np.isfinite(own), part.colour, DOTS) for part, own in residuals.items()]
+    series = [
+        series_where(part.label, misses, np.isfinite(misses), part.colour, DOTS) for part, misses in residuals.items()
+    ]
     caption = "Long runs on one side of zero mean that the model misses something."
     return chart_over_time(forecast, "Residuals", series, "Actual less predicted", caption)
 

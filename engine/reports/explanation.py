@@ -206,7 +206,9 @@ class _Explanation:
     def levers(self) -> Iterator[str]:
         promotions, events = self._market.promotions, self._market.events
         is_promoted = promotions is not None and np.nansum(promotions[:, self.index]) > 0
-        is_promoted |= any(own.kind == PROMOTION and self.index in self._market.columns_in(own.item) for own in events)
+        is_promoted |= any(
+            event.kind == PROMOTION and self.index in self._market.columns_in(event.item) for event in events
+        )
         if self._product.uplift is not None and is_promoted:
             uplift = f"{self._product.uplift:.0%}" if round(self._product.uplift, 2) else "next to nothing"
             yield f"A promotion adds {uplift}, as learned from earlier ones."

@@ -32,10 +32,12 @@ class _Populations:
     def __init__(self, forecast: Forecast) -> None:
         self._forecast = forecast
         owners = owners_by_family(forecast)
-        self.found = {family: own.base for family, own in owners.items()}
-        missing = [family_label(own.family) for own in forecast.fits if own.fit and own.family not in owners]
+        self.found = {family: of_family.base for family, of_family in owners.items()}
+        missing = [
+            family_label(fitted.family) for fitted in forecast.fits if fitted.fit and fitted.family not in owners
+        ]
         self.remark = f" Not estimated for {listed(missing)}." if missing else ""
-        self.assumed = [note.text for own in owners.values() for note in own.assumed]
+        self.assumed = [note.text for of_family in owners.values() for note in of_family.assumed]
 
     def by_product(self, name: str) -> Array:
         values = np.zeros_like(self._forecast.predicted)

@@ -62,7 +62,12 @@ def items_of(forecast: Forecast, findings: Sequence[Finding] | None) -> Items:
         profile and profile.pattern and profile.pattern.capitalize() for profile in map(described.get, market.names)
     ]
     overrides = _counts(
-        market, (own.item for own in (forecast.origin or forecast).market.overrides if own.last >= forecast.cutoff)
+        market,
+        (
+            override.item
+            for override in (forecast.origin or forecast).market.overrides
+            if override.last >= forecast.cutoff
+        ),
     )
     flagged = _counts(market, (finding.item for finding in findings or ()))
 
@@ -89,7 +94,7 @@ def items_of(forecast: Forecast, findings: Sequence[Finding] | None) -> Items:
         columns.append(
             (Heading("Findings", COUNT, "Its own, under Review."), np.where(flagged, flagged, np.nan)[order])
         )
-    risks = {own.item.product: own for own in findings or () if own.kind in IN_A_WORD}
+    risks = {finding.item.product: finding for finding in findings or () if finding.kind in IN_A_WORD}
     columns += _supply_columns([risks.get(name) for name in market.names], order) if risks else []
     kinds = {
         ALL: np.ones(len(order), dtype=bool),
@@ -101,7 +106,7 @@ def items_of(forecast: Forecast, findings: Sequence[Finding] | None) -> Items:
     kinds |= {f"Class {letter}": classes[order] == place for place, letter in enumerate("ABC")}
     kinds |= {stage: stages[order] == place for place, stage in enumerate(STAGES)}
     for pattern in sorted(set(filter(None, pattern_of)) - set(STAGES)):
-        kinds[pattern] = np.array([own == pattern for own in pattern_of])[order]
+        kinds[pattern] = np.array([name == pattern for name in pattern_of])[order]
     products = [market.products[index] for index in order.tolist()]
     return Items(
         Listing("Items", tuple(heading for heading, _ in columns), Columns(*(cells for _, cells in columns))),
@@ -138,7 +143,9 @@ def stages_of(forecast: Forecast, described: Iterable[Profile]) -> Array:
     """Each product's place among the `STAGES`."""
     market, now, year = forecast.known, forecast.cutoff, periods_in_year(forecast.market)
     is_ending = market.ends < now + year
-    is_ending[[market.index_of[own.product] for own in described if own.pattern == patterns.BEING_REPLACED]] = True
+    is_ending[
+        [market.index_of[profile.product] for profile in described if profile.pattern == patterns.BEING_REPLACED]
+    ] = True
     stages = {
         ENDED: market.ends < now,
         PLANNED: ~market.has_sold,

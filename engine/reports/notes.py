@@ -74,5 +74,5 @@ def notes_beside(forecast: Forecast, reviewed: Collection[str] = ()) -> list[Not
         known, done = (forecast.part_of or market).until(forecast.cutoff), set(reviewed)
         shown = market.only(forecast.shown)
         odd = (event for event in odd_events(known) if shown.columns_in(event.item).size)
-        notes += odd_period_notes(known, shown, (own for own in odd if done.isdisjoint(odd_keys(known, own))))
+        notes += odd_period_notes(known, shown, (event for event in odd if done.isdisjoint(odd_keys(known, event))))
     return notes

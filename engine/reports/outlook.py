@@ -141,7 +141,11 @@ def _top_parts(forecast: Forecast) -> list[Part]:
         return parts_of(forecast)
     grouped = {family for families in groups.values() for family in families}
     parts = [Part(group, market.columns_in(Item(group=group)), "") for group in groups]
-    parts += [Part(family_label(name), own, "", name) for name, own in market.columns_of.items() if name not in grouped]
+    parts += [
+        Part(family_label(name), columns, "", name)
+        for name, columns in market.columns_of.items()
+        if name not in grouped
+    ]
     return largest_few(parts, forecast.predicted[forecast.cutoff :].sum(axis=0), "groups")
 
 
@@ -150,7 +154,7 @@ def _demand_of(part: Part, forecast: Forecast, plan: Plan) -> Capacity | None:
     if own := (plan.groups.get(part.label) if part.family is None else plan.families.get(part.family)):
         return own.capacities[0]
     is_a_product = len(part.columns) == 1 and forecast.market.names[part.columns[0]] == part.label
-    return next((own for own in plan.capacities[1:] if is_a_product and own.product == part.label), None)
+    return next((capacity for capacity in plan.capacities[1:] if is_a_product and capacity.product == part.label), None)
 
 
 def _rows_of(forecast: Forecast) -> list[Part]:
@@ -168,7 +172,10 @@ def outlook_listing(forecast: Forecast, plan: Plan) -> Listing:
         return label, outlook.sold(columns), expected, expected / yardstick - 1 if yardstick else None, *band
 
     parts = (row(part.label, part.columns, _demand_of(part, forecast, plan)) for part in _rows_of(forecast))
-    rows = [row(subject(forecast.scope), forecast.shown, plan.capacities[0]), *(own for own in parts if any(own[1:3]))]
+    rows = [
+        row(subject(forecast.scope), forecast.shown, plan.capacities[0]),
+        *(cells for cells in parts if any(cells[1:3])),
+    ]
     headings = ["Item", *outlook.headings, Heading("Low", kind), Heading("High", kind)]
     remark = f"Low and High are the ends of the {forecast.settings.level:g}% band. Bands do not add up."
     if any(sold and change is None for _, sold, _, change, *_ in rows):
@@ -186,11 +193,11 @@ def budget_listing(forecast: Forecast, budget: Version | None) -> Listing | None
         return None
     periods, kind = slice(gap.periods.start, gap.periods.stop), amount_kind(forecast)
     planned, expected = (
-        np.nansum(own[periods], axis=0) for own in (Kept(forecast, [budget]).figures, rounded(forecast).final)
+        np.nansum(figures[periods], axis=0) for figures in (Kept(forecast, [budget]).figures, rounded(forecast).final)
     )
     expected *= gap.covers
     parts = [(part.label, planned[part.columns].sum(), expected[part.columns].sum()) for part in _rows_of(forecast)]
-    if parts and not np.isclose(left := gap.budget - sum(own for _, own, _ in parts), 0):
+    if parts and not np.isclose(left := gap.budget - sum(budgeted for _, budgeted, _ in parts), 0):
         parts.append(("No longer forecast", left, 0))
     rows = [
         (label, before, now, now - before, now / before - 1 if before else None)

@@ -61,7 +61,7 @@ def patterns_listing(forecast: Forecast) -> Listing:
 
 def patterns_summary(forecast: Forecast) -> list[str]:
     told = (fitted.fit.output(Profiles) for fitted in forecast.fits if fitted.fit)
-    counts = Counter(pattern for own in told if own for pattern in own.patterns)
+    counts = Counter(pattern for of_family in told if of_family for pattern in of_family.patterns)
     if not counts:
         return []
     parts = [f"{count:,} {pattern}" for pattern, count in counts.most_common()]

@@ -85,7 +85,9 @@ class _ShownTotals:
     def __init__(self, forecast: Forecast, unit: str) -> None:
         final, spans = rounded(forecast).final * forecast.covered, calendar_spans(forecast)
         self._is_counted = forecast.is_counted
-        self._by_span = {own.label: np.nansum(final[own.first : own.stop], axis=0) for own in spans if own.unit == unit}
+        self._by_span = {
+            span.label: np.nansum(final[span.first : span.stop], axis=0) for span in spans if span.unit == unit
+        }
 
     def of(self, total: Total, columns: Array | int) -> tuple[float, float, float]:
         figures = self._by_span[total.label][columns]
@@ -170,7 +172,7 @@ def capacity_report(forecast: Forecast, plan: Plan, most_columns: int | None = N
         f"For the other {left_out:,}, choose a family or a product in the tree." if left_out else "",
     )
     periods = Labels(list(map(timeline.label, times.tolist())), np.arange(len(times)))
-    by_period = replace(by_period, rows=Columns(periods, *(own.production for own in capacities)))
+    by_period = replace(by_period, rows=Columns(periods, *(capacity.production for capacity in capacities)))
     y_label = with_unit(forecast, "Value at selling prices" if forecast.scope.revenue else "Cumulative volume")
     series = (
         Series("Cumulative demand", times, chosen.upper, colour(0), BAND, chosen.lower),

@@ -83,8 +83,8 @@ def regions_chart(forecast: Forecast) -> Chart:
     now, everything = forecast.cutoff, Part("", forecast.shown, "")
     figures = np.column_stack(
         [
-            np.append(everything.total(own.actual)[:now], everything.total(own.predicted)[now:])
-            for own in regions_of(forecast).values()
+            np.append(everything.total(regional.actual)[:now], everything.total(regional.predicted)[now:])
+            for regional in regions_of(forecast).values()
         ]
     )
     parts = [Part(name, np.array([index]), colour(index)) for index, name in enumerate(forecast.market.regions)]

@@ -43,7 +43,7 @@ def roadmap_of(market: Market, forecast: Forecast | None, scope: Scope, with_end
     A family is shown whole. Of more, only the products that are planned, that end, or that are in a succession.
     Ended products are left out, unless they are asked for or one that is shown replaces them.
     """
-    found = {own.product: own.replaces for own in profiles(forecast) if own.found} if forecast else {}
+    found = {profile.product: profile.replaces for profile in profiles(forecast) if profile.found} if forecast else {}
     now, families = (
         market.periods,
         list(dict.fromkeys(market.products[at].family for at in market.columns_in(scope.item).tolist())),

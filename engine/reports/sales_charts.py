@@ -38,7 +38,7 @@ def chart_over_time(
         "",
         timeline,
         forecast.cutoff,
-        _marks(forecast, {own.label for own in series}),
+        _marks(forecast, {line.label for line in series}),
         caption,
         is_counted=forecast.is_counted,
     )
@@ -138,7 +138,7 @@ def _launches_that_matter(forecast: Forecast, first: int) -> tuple[tuple[int, st
         return ()
     if product is not None:
         family = replace(forecast, scope=replace(forecast.scope, product=None))
-        successors = {own.product for own in profiles(family) if product in own.replaces}
+        successors = {profile.product for profile in profiles(family) if product in profile.replaces}
         marks = [mark for mark in marks if mark[1] in successors]
     return tuple(marks)
 

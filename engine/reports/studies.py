@@ -74,7 +74,7 @@ def _readings(study: GeneticStudy, labels: list[str]) -> Listing:
         noise = "A standard deviation" if reading.noise_is_deviation else "A variance"
         bound = f"{reading.highest_m:g}" if reading.highest_m else "10 × the sales"
         means = np.nanmean(deviations, axis=(0, 1)).tolist()
-        rows += [(noise, bound, label, *own) for label, own in zip(labels, means, strict=True)]
+        rows += [(noise, bound, label, *of_estimator) for label, of_estimator in zip(labels, means, strict=True)]
     headings = ["The noise is", "Bound on m", "Estimator", *(Heading(symbol, PERCENT) for symbol in "pqm")]
     remark = "Mean deviations from the true values, on the same draws. Least squares has no bound on m."
     return listing("Readings of the paper", headings, rows, remark)

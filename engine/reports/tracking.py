@@ -128,7 +128,7 @@ def _by_level(tracking: Tracking) -> Iterator[tuple[str, Outcomes]]:
         yield label, outcomes.added_up(np.append(numbers, 0 if label == "Total" else numbers.max() + 1))
     if tracking.scope.region is None and len(market.regions) > 1:
         regional = [tracking.in_region(region).outcomes for region in market.regions]
-        yield "Regions", Outcomes.joined(own.added_up(np.append(wholes["Total"], 0)) for own in regional)
+        yield "Regions", Outcomes.joined(of_region.added_up(np.append(wholes["Total"], 0)) for of_region in regional)
         if len(in_scope) > 1:
             yield "Products in regions", Outcomes.joined(regional)
 

@@ -130,10 +130,10 @@ def _in_folders(parts: list[Branch]) -> list[Branch]:
     pieces = (parts[first : first + _MOST_IN_A_LIST // 2] for first in range(0, len(parts), _MOST_IN_A_LIST // 2))
     return [
         Branch(
-            f"{own[0].text[:_LETTERS_SHOWN]} – {own[-1].text[:_LETTERS_SHOWN]}",
+            f"{piece[0].text[:_LETTERS_SHOWN]} – {piece[-1].text[:_LETTERS_SHOWN]}",
             None,
-            own,
-            folder_key=(own[0].key, "onward"),
+            piece,
+            folder_key=(piece[0].key, "onward"),
         )
-        for own in pieces
+        for piece in pieces
     ]

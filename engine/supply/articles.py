@@ -89,14 +89,19 @@ def articles_of(demand: Demand, supply: Supply, terms: dict[int, Terms], service
     receipts: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for order in supply.open_orders:
         receipts[order.product][max(order.due - demand.forecast.cutoff, 0)] += order.units
-    is_any_stock_given, successors = any(own.on_hand is not None for own in supply.terms), _successors(demand)
+    is_any_stock_given, successors = any(row.on_hand is not None for row in supply.terms), _successors(demand)
     articles = []
-    for column, own in terms.items():
-        is_named = own.item in supply.by_item or own.item.product in receipts
+    for column, of_product in terms.items():
+        is_named = of_product.item in supply.by_item or of_product.item.product in receipts
         is_meant = not (is_any_stock_given and demand.has_sold(column)) and demand.expected[:, column].any()
         if demand.forecast.covered[demand.like[column]] and (is_named or is_meant):
-            due, service = dict(receipts.get(own.item.product or "", {})), (own.service_level or service_level) / 100
-            articles.append(Article(column, own, due, service, *_ending(demand, column, own), successors.get(column)))
+            due, service = (
+                dict(receipts.get(of_product.item.product or "", {})),
+                (of_product.service_level or service_level) / 100,
+            )
+            articles.append(
+                Article(column, of_product, due, service, *_ending(demand, column, of_product), successors.get(column))
+            )
     return articles
 
 
@@ -132,16 +137,18 @@ def assumptions(demand: Demand, supply: Supply, articles: Sequence[Article]) -> 
     selling = [article for article in articles if demand.expected[:, article.column].any()]
     cases = {
         about_supply.taken_as_empty: [
-            own.name for own in selling if own.terms.on_hand is None and demand.has_sold(own.column)
+            article.name for article in selling if article.terms.on_hand is None and demand.has_sold(article.column)
         ],
-        about_supply.without_lead_time: [own.name for own in selling if own.terms.lead_time is None],
-        about_supply.without_cost: [own.name for own in articles if own.terms.unit_cost is None],
+        about_supply.without_lead_time: [article.name for article in selling if article.terms.lead_time is None],
+        about_supply.without_cost: [article.name for article in articles if article.terms.unit_cost is None],
         about_supply.spares_need_both: [
-            own.name for own in articles if (own.terms.support_until is None) != (own.terms.failure_rate is None)
+            article.name
+            for article in articles
+            if (article.terms.support_until is None) != (article.terms.failure_rate is None)
         ],
         about_supply.without_forecast: [
             name
-            for name in (own.item.product for own in supply.terms)
+            for name in (row.item.product for row in supply.terms)
             if name and not forecast.covered[forecast.market.index_of[name]]
         ],
         about_supply.without_stock: [
@@ -152,11 +159,17 @@ def assumptions(demand: Demand, supply: Supply, articles: Sequence[Article]) -> 
     }
     yield from (note(names) for note, names in cases.items() if names)
     timeline = forecast.market.timeline
-    if slow := [own.name for own in selling if timeline.per_year and own.lead_time > max(timeline.per_year / 2, 2)]:
+    if slow := [
+        article.name for article in selling if timeline.per_year and article.lead_time > max(timeline.per_year / 2, 2)
+    ]:
         yield about_supply.long_lead_time(slow, timeline.noun)
     if late := list(dict.fromkeys(order.product for order in supply.open_orders if order.due < forecast.cutoff)):
         yield about_supply.overdue(late, timeline.named(forecast.cutoff))
-    if endless := [own.name for own in selling if own.end is not None and demand.products[own.column].end is None]:
+    if endless := [
+        article.name for article in selling if article.end is not None and demand.products[article.column].end is None
+    ]:
         yield about_supply.without_end(endless, YEARS_WITHOUT_END)
-    if retiring := [own.name for own in articles if own.needs_spares and own.terms.retirement_rate is None]:
+    if retiring := [
+        article.name for article in articles if article.needs_spares and article.terms.retirement_rate is None
+    ]:
         yield about_supply.usual_retirement(retiring, USUAL_RETIREMENT)

@@ -56,7 +56,7 @@ class SupplyPlan:
         """The earliest first."""
         timeline, now = self.demand.forecast.market.timeline, self.demand.forecast.cutoff
         labels = [
-            timeline.label(now + period) for period in range(max((own.periods for own in self.products), default=0))
+            timeline.label(now + period) for period in range(max((stock.periods for stock in self.products), default=0))
         ]
         orders = (order for stock in self.products for order in _orders_of(stock, labels))
         return tuple(sorted(orders, key=lambda order: order.from_now))

@@ -37,10 +37,10 @@ def loads_of(
 ) -> Iterator[Load]:
     spellings = {name_key(given.resource): given.resource for given in supply.capacities}
     uses: dict[str, dict[int, float]] = defaultdict(dict)
-    for column, own in terms.items():
-        if own.resource:
-            resource = spellings.setdefault(name_key(own.resource), own.resource)
-            uses[resource][column] = 1 if own.resource_use is None else own.resource_use
+    for column, of_product in terms.items():
+        if of_product.resource:
+            resource = spellings.setdefault(name_key(of_product.resource), of_product.resource)
+            uses[resource][column] = 1 if of_product.resource_use is None else of_product.resource_use
     for resource, of_products in sorted(uses.items()):
         weights, paths = np.zeros(len(demand.products)), np.zeros((demand.periods, PATHS))
         weights[list(of_products)] = list(of_products.values())

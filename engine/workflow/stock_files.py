@@ -34,7 +34,9 @@ def stock_choices(project: Project, path: Path) -> ImportChoices:
         return same.choices
     unknown = next((source.choices.unknown for source in sources), None)
     with contextlib.suppress(InputError):
-        for choices in (ImportChoices(unknown=unknown, stock_columns=own.choices.stock_columns) for own in sources):
+        for choices in (
+            ImportChoices(unknown=unknown, stock_columns=source.choices.stock_columns) for source in sources
+        ):
             if choices.stock_columns and earlier_source(project, [path], choices):
                 return choices
     return ImportChoices(unknown=unknown)
@@ -67,7 +69,7 @@ def with_stock_from(project: Project, paths: Sequence[Path], choices: ImportChoi
     if problems := check_supply(tables, market)[1]:
         raise InputError(f"{path.name} does not go with your own entries. {problems[0]} Nothing was changed.")
     news, details = what_was_taken(ours, tables, {"sales": [], **taken}, Periods(ours.sales))
-    first, *more = (str(own.resolve()) for own in paths)
+    first, *more = (str(file.resolve()) for file in paths)
     source = Source(first, choices, reading.notes, book.fingerprint, reading.columns, now, more_paths=tuple(more))
     notes = [note for note in reading.notes if earlier is None or note not in earlier.notes]
     if earlier and not set(earlier.paths) <= set(source.paths):

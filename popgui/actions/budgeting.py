@@ -32,7 +32,7 @@ def budget_menu(parent: QWidget, document: Document) -> QMenu:
         menu.clear()
         versions, budget = document.project.versions, document.project.budget
         is_imported = budget is not None and (budget.name, budget.published) not in [
-            (own.name, own.published) for own in versions
+            (version.name, version.published) for version in versions
         ]
         for number, version in enumerate([*versions[::-1], *([budget] if budget and is_imported else []), None]):
             text = f"“{version.name}”".replace("&", "&&") if version else "No Budget"

@@ -186,13 +186,13 @@ class ChartView(QFrame):
             return ""
         nearest = min((own.x[np.abs(own.x - x).argmin()] for own in shown), key=lambda value: abs(value - x))
         entries: dict[str, tuple[str, list[str]]] = {}
-        figures = (own for own in shown if own.style not in (RING, DIAMOND))
-        for own in sorted(figures, key=lambda own: (own.style == BAND, own.style in (DOTS, JOINED))):
-            for index in np.flatnonzero((own.x == nearest) & np.isfinite(own.y))[:1]:
-                text = figure_on(self.chart, own, int(index))
-                if text not in (texts := entries.setdefault(own.label, (theme.shade_of(own.colour).name(), []))[1]):
+        figures = (drawn for drawn in shown if drawn.style not in (RING, DIAMOND))
+        for drawn in sorted(figures, key=lambda drawn: (drawn.style == BAND, drawn.style in (DOTS, JOINED))):
+            for index in np.flatnonzero((drawn.x == nearest) & np.isfinite(drawn.y))[:1]:
+                text = figure_on(self.chart, drawn, int(index))
+                if text not in (texts := entries.setdefault(drawn.label, (theme.shade_of(drawn.colour).name(), []))[1]):
                     texts.append(
-                        {DOTS: "actual ", JOINED: "sold ", DASHED: "dashed "}.get(own.style, "") * bool(texts) + text
+                        {DOTS: "actual ", JOINED: "sold ", DASHED: "dashed "}.get(drawn.style, "") * bool(texts) + text
                     )
         lines = [
             f'<span style="color:{shade}">■</span> {html.escape(name)}: {" &nbsp;".join(texts)}'

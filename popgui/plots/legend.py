@@ -41,9 +41,9 @@ class Legend(QListWidget):
     def show_entries(self, series: Sequence[Series]) -> None:
         """Of those with the same label, the first gives the entry its look."""
         entries: dict[str, Series] = {}
-        for own in series:
-            if len(own.x):
-                entries.setdefault(own.label, own)
+        for drawn in series:
+            if len(drawn.x):
+                entries.setdefault(drawn.label, drawn)
         self._entries, self.hidden = entries, self.hidden & entries.keys()
         widest = _WIDEST_OF_MANY if len(entries) > _FEW else 2 * _WIDEST_OF_MANY
         self.clear()

@@ -96,7 +96,7 @@ class ChartItem(pg.GraphicsObject):
             canvas.shade_focus(*self.chart.focus)
         canvas.draw_series(self.series, only_in_view=self.chart.timeline is not None)
         if self.chart.boundary is not None:
-            canvas.mark_forecast(self.chart.boundary, is_veiled=any(own.style == STACK for own in self.series))
+            canvas.mark_forecast(self.chart.boundary, is_veiled=any(drawn.style == STACK for drawn in self.series))
         if not any(own.style == STACK for own in self.series):
             hidden = {own.label for own in self.chart.series} - {own.label for own in self.series}
             canvas.draw_launches([mark for mark in self.chart.marks if mark[1] not in hidden])
@@ -146,15 +146,17 @@ class _Canvas:
             )
 
     def draw_series(self, series: list[Series], only_in_view: bool) -> None:
-        parts = [(own, (own.x >= self.view.left() - 1) & (own.x <= self.view.right() + 1)) for own in series]
+        parts = [
+            (plotted, (plotted.x >= self.view.left() - 1) & (plotted.x <= self.view.right() + 1)) for plotted in series
+        ]
         crowded = sum(int(in_view.sum()) for _, in_view in parts) > _CROWDED
-        for own, in_view in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK, FAINT)):
-            drawn = np.isfinite(own.y) & (in_view if only_in_view else True)
+        for plotted, in_view in sorted(parts, key=lambda part: part[0].style not in (BAND, STACK, FAINT)):
+            drawn = np.isfinite(plotted.y) & (in_view if only_in_view else True)
             if drawn.any():
-                self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (crowded and own.style == STACK))
-                x, y = self._x(own.x[drawn]), self._y(own.y[drawn])
-                lower = self._y(own.lower[drawn] if own.lower is not None else 0)
-                draw(self._painter, own, x, y, lower, crowded)
+                self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (crowded and plotted.style == STACK))
+                x, y = self._x(plotted.x[drawn]), self._y(plotted.y[drawn])
+                lower = self._y(plotted.lower[drawn] if plotted.lower is not None else 0)
+                draw(self._painter, plotted, x, y, lower, crowded)
 
     def draw_launches(self, marks: list[tuple[int, str, str]]) -> None:
         self._painter.setPen(Qt.PenStyle.NoPen)

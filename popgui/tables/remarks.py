@@ -73,10 +73,10 @@ class RemarkList(QWidget):
         for line in self.lines:
             line.hide()
             line.deleteLater()
-        self.lines = [_Line(own, self._dismiss) for own in self.remarks if own.is_warning or self._is_unfolded]
+        self.lines = [_Line(remark, self._dismiss) for remark in self.remarks if remark.is_warning or self._is_unfolded]
         for line in self.lines:
             (self._warnings if line.remark.is_warning else self._assumptions).addWidget(line)
-        count = sum(not own.is_warning for own in self.remarks)
+        count = sum(not remark.is_warning for remark in self.remarks)
         self.assumed.setText(f"{'▾' if self._is_unfolded else '▸'} {counted(count, 'assumption')}")
         self.assumed.setVisible(count > 0)
 

@@ -74,7 +74,7 @@ class SupplyView(View):
     @property
     def chosen_scenario(self) -> Scenario | None:
         scenarios = self.document.project.scenarios
-        return next((own for own in scenarios if own.name == self.document.supply_scenario), None)
+        return next((scenario for scenario in scenarios if scenario.name == self.document.supply_scenario), None)
 
     def depends_on(self) -> tuple:
         project = self.document.project
@@ -90,7 +90,7 @@ class SupplyView(View):
         if not (project.result and project.result.tables.has_supply):
             self.show_empty("Orders need a forecast of the data as they are now.", "Forecast", self.forecaster.start)
             return
-        self.scenario.offer({"": "None", **{own.name: own.name for own in project.scenarios}})
+        self.scenario.offer({"": "None", **{scenario.name: scenario.name for scenario in project.scenarios}})
         self.scenario.value = self.document.supply_scenario
         for control in self._scenario_controls:
             control.setVisible(bool(project.scenarios))

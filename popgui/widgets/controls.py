@@ -222,7 +222,7 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
 
 def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str, *others: str) -> Path | None:
     """The name gets the `ending`, unless it is typed with one of the `others`."""
-    patterns = " ".join(f"*{own}" for own in (ending, *others))
+    patterns = " ".join(f"*{allowed}" for allowed in (ending, *others))
     dialog = QFileDialog(parent, title, str(preferences.last_folder()), f"{kind} ({patterns})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(ending)

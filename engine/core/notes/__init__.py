@@ -77,12 +77,12 @@ _WORDINGS: dict[str, list[_Wording]] = {}
 def narrowed(note: Note, products: Container[str]) -> Note:
     """The note as it reads of just those of its products, if it can be told apart so."""
     kept = [place for place, product in enumerate(note.products) if product in products]
-    for own in _WORDINGS.get(note.code, ()) if 0 < len(kept) < len(note.products) else ():
-        if "products" in own.facts and note.facts.keys() >= set(own.facts):
-            lists = {name for name in own.facts if isinstance(note.facts[name], tuple)}
-            if lists == {"products", *own.per_product} and len({len(note.facts[name]) for name in lists}) == 1:
-                facts = {name: note.facts[name] for name in own.facts}
-                return own.make(**facts | {name: [facts[name][place] for place in kept] for name in lists})
+    for worded in _WORDINGS.get(note.code, ()) if 0 < len(kept) < len(note.products) else ():
+        if "products" in worded.facts and note.facts.keys() >= set(worded.facts):
+            lists = {name for name in worded.facts if isinstance(note.facts[name], tuple)}
+            if lists == {"products", *worded.per_product} and len({len(note.facts[name]) for name in lists}) == 1:
+                facts = {name: note.facts[name] for name in worded.facts}
+                return worded.make(**facts | {name: [facts[name][place] for place in kept] for name in lists})
     return note
 
 

@@ -44,12 +44,12 @@ def supply_json(plan: SupplyPlan, stocks: Sequence[Stock], warnings: Sequence[st
         ],
         "transitions": [
             {
-                "product": own.old.product,
-                "successor": own.new.product,
-                "gap_chance": own.gap_chance,
-                "delays": list(map(asdict, own.handovers)),
+                "product": transition.old.product,
+                "successor": transition.new.product,
+                "gap_chance": transition.gap_chance,
+                "delays": list(map(asdict, transition.handovers)),
             }
-            for own in transitions
+            for transition in transitions
         ],
         "warnings": list(warnings),
     }

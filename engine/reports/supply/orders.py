@@ -102,7 +102,9 @@ def stock_listing(plan: SupplyPlan, stocks: Sequence[Stock]) -> Listing:
         (Heading("Left at end", COUNT, "On average, beyond its spares."), [stock.leftover for stock in stocks]),
         (Heading("Write-off", COUNT, "What is left, at cost less salvage."), [stock.write_off for stock in stocks]),
     ]
-    headings, cells = zip(*(own for own in columns if not stocks or own[1].count(None) < len(stocks)), strict=True)
+    headings, cells = zip(
+        *(column for column in columns if not stocks or column[1].count(None) < len(stocks)), strict=True
+    )
     return listing("Stock and orders", headings, zip(*cells, strict=True))
 
 

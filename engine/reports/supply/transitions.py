@@ -79,14 +79,16 @@ def _delays_listing(transition: Transition) -> Listing:
     ]
     rows = [
         (
-            f"{counted(own.delay, noun)} late" if own.delay else "On time",
-            own.gap_chance,
-            on_time.sold - own.sold if own.delay else None,
-            own.left,
-            own.write_off,
-            None if not own.delay or own.margin is None or on_time.margin is None else on_time.margin - own.margin,
+            f"{counted(handover.delay, noun)} late" if handover.delay else "On time",
+            handover.gap_chance,
+            on_time.sold - handover.sold if handover.delay else None,
+            handover.left,
+            handover.write_off,
+            None
+            if not handover.delay or handover.margin is None or on_time.margin is None
+            else on_time.margin - handover.margin,
         )
-        for own in transition.handovers
+        for handover in transition.handovers
     ]
     kept = len(headings) - (on_time.margin is None) - (on_time.write_off is None)
     remark = "Orders stay as planned. A delay also sells the old product in place of the new, at its own margin."

@@ -99,7 +99,11 @@ def _refuse_gains_on_leftovers(draft: MarketDraft, supply: Supply, rows: dict[It
         terms = supply.terms_of(item, product.group)
         if terms and terms.unit_cost is not None and (terms.salvage_value or 0) > terms.unit_cost:
             candidates = item, Item(product.family), Item(group=product.group), Item()
-            giver = next(own for own in candidates if own in rows and supply.by_item[own].salvage_value is not None)
+            giver = next(
+                candidate
+                for candidate in candidates
+                if candidate in rows and supply.by_item[candidate].salvage_value is not None
+            )
             if giver not in refused:
                 refused.add(giver)
                 figures = f"{terms.salvage_value:g} is above the unit cost of {product.name}, {terms.unit_cost:g}"

@@ -68,7 +68,7 @@ def test_the_value_of_overrides_the_waterfall_and_the_changes(versions):
 def test_past_periods_show_what_was_published_for_them(versions):
     now = forecast(SOLD, FLAT)
     assert as_published(now, versions)[11:14, 0] == pytest.approx([np.nan, 100, 115], nan_ok=True)
-    line = next(own for own in line_chart(now, make_plan(now), versions).series if own.label == "Published")
+    line = next(series for series in line_chart(now, make_plan(now), versions).series if series.label == "Published")
     assert (line.x[0], line.y[:2].tolist()) == (12, pytest.approx([100, 115]))
 
 

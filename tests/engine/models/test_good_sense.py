@@ -103,7 +103,9 @@ def test_no_product_zigzags(base):
     for family in base.families.values():
         is_promoted = family.market.promotions is not None and np.nansum(family.market.promotions) > 0
         season = family.fit.output(Profiles).season
-        if not (family.market.indicators or is_promoted or any(own.price_moves for own in family.fitted.products)):
+        if not (
+            family.market.indicators or is_promoted or any(product.price_moves for product in family.fitted.products)
+        ):
             sales = family.predicted[base.cutoff :] / season
             steps = np.diff(sales, axis=0)
             falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)

@@ -206,8 +206,10 @@ def test_a_curve_that_cannot_be_fitted_is_dropped_and_named():
 def test_the_default_curves_are_distinct_and_alike_ones_are_named():
     default, alike = (replace(LIFE, curves=curves) for curves in (LIFE.curves, ("bass", "simple-logistic", "weibull")))
     results = [forecast(one_product(noisy_life()[:20]), settings) for settings in (default, alike)]
-    errors = [{round(curve.fit_error, 1) for curve in own.fit.output(LifeCycles).products[0].curves} for own in results]
-    assert [len(own) for own in errors] == [5, 2]
+    errors = [
+        {round(curve.fit_error, 1) for curve in result.fit.output(LifeCycles).products[0].curves} for result in results
+    ]
+    assert [len(distinct) for distinct in errors] == [5, 2]
     assert ["curves_alike" in codes(result) for result in results] == [False, True]
 
 

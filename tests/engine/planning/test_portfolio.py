@@ -272,7 +272,7 @@ def test_the_headline_names_the_scope_and_the_unit(tables):
 def test_a_plot_of_many_families_shows_the_largest_and_the_rest_as_one():
     market = simulated_company({f"F{number}": 2 for number in range(30)}, ["Here"], 24)
     result = engine.forecast(market, Settings(model="flat"))
-    lines = {own.label: own.y[-1] for own in stacked_chart(result).series if own.style == "stack"}
+    lines = {series.label: series.y[-1] for series in stacked_chart(result).series if series.style == "stack"}
     assert len(lines) == 9
     assert sum(lines.values()) == pytest.approx(result.predicted[-1].sum(), abs=1)
     largest = max(result.families, key=lambda name: result.families[name].predicted[-1].sum())

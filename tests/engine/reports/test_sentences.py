@@ -123,7 +123,7 @@ def test_the_tracking_sentences_agree_with_their_tables(seed):
     report = changes_report(tracking, seen)
     headings, row = report.listings[0].headings, report.listings[0].rows[0]
     _, then, now, _, of_baseline, of_overrides = (
-        formatted(*cell) for cell in zip(row, (own.kind for own in headings), strict=True)
+        formatted(*cell) for cell in zip(row, (heading.kind for heading in headings), strict=True)
     )
     assert all(map(agrees, re.search(rf"is {FIGURE}, against {FIGURE}", report.summary).groups(), (row[2], row[1])))
     if seen.is_counted:

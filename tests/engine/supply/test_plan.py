@@ -28,7 +28,7 @@ def company():
 
 def with_terms(result, product, **changes):
     supply = result.market.supply
-    terms = tuple(replace(own, **changes) if own.item.product == product else own for own in supply.terms)
+    terms = tuple(replace(row, **changes) if row.item.product == product else row for row in supply.terms)
     return plan_supply(result, supply=replace(supply, terms=terms))
 
 
@@ -64,7 +64,7 @@ def test_stock_beyond_the_end_is_left_and_written_off():
     plan = plan_supply(steady(stocked({"Hub": 100.0}, terms, products=[{"Product": "Hub", "End": "2025-06"}]), 0))
     (stock,) = plan.products
     assert (stock.leftover, stock.write_off, stock.last_time_buy, stock.runs_out) == (400, 1200, 0, None)
-    assert [(own.kind, own.money) for own in supply_findings(plan)] == [("Likely excess", 1200)]
+    assert [(finding.kind, finding.money) for finding in supply_findings(plan)] == [("Likely excess", 1200)]
 
 
 def test_a_last_time_buy_reaches_an_end_beyond_the_horizon_and_holds_the_spares():
@@ -111,7 +111,7 @@ def test_the_last_time_buy_never_rises_with_the_share_that_switches(company):
 def test_a_later_launch_makes_a_gap_likelier_and_leaves_less(company):
     plan = plan_supply(company)
     transition = transition_of(plan, *pairs_in(plan)[0])
-    gaps, left = ([getattr(own, name) for own in transition.handovers] for name in ("gap_chance", "left"))
+    gaps, left = ([getattr(handover, name) for handover in transition.handovers] for name in ("gap_chance", "left"))
     assert len(gaps) == 4 and gaps == sorted(gaps) and gaps[0] < gaps[-1]
     assert left[0] > left[-1]
     assert transition.old.leftover == pytest.approx(np.mean(left), rel=0.15)

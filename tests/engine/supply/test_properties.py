@@ -51,7 +51,7 @@ def test_stock_balances_in_every_period(supply):
     stock, (terms,) = stock_in(supply), supply.terms
     before = terms.on_hand
     for period, (_, order, arriving, demand, after, low, high, _) in enumerate(periods_listing(stock).rows):
-        due = sum(own.units for own in supply.open_orders if max(own.due - NOW, 0) == period)
+        due = sum(order.units for order in supply.open_orders if max(order.due - NOW, 0) == period)
         placed = stock.orders[period - terms.lead_time] if period >= terms.lead_time else 0
         assert (arriving or 0) == due + placed
         assert low <= after == before + due + placed - demand <= high

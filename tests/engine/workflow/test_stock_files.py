@@ -166,7 +166,7 @@ def test_where_both_have_changed_the_planner_holds_until_it_is_settled(project, 
 def test_shortages_and_excess_need_attention_by_their_money(project, bring):
     project = bring(project, "Product,On hand,Lead time,Unit cost\nHub,0,2,1\nLock,0,1,50\nSaw,9000,1,0.1")
     findings = findings_of(planner.forecasted(project))
-    assert [(own.item.product, own.kind) for own in findings] == [
+    assert [(finding.item.product, finding.kind) for finding in findings] == [
         ("Lock", "Likely shortage"),
         ("Saw", "Likely excess"),
         ("Hub", "Likely shortage"),

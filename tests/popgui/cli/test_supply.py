@@ -22,7 +22,7 @@ def run(capsys):
 
 def test_the_samples_plan_has_the_promised_keys_and_balances(run):
     plan = run("supply", assets.COMPANY.path, "--json")
-    old = next(own for own in plan["products"] if own["product"] == "Doorbell 4")
+    old = next(entry for entry in plan["products"] if entry["product"] == "Doorbell 4")
     assert all(old[key] for key in ("order_now", "order_up_to", "runs_out", "leftover", "last_time_buy", "spares"))
     rows = [row for row in plan["rows"] if row["product"] == "Chime"]
     for before, row in pairwise(rows):

@@ -222,7 +222,7 @@ def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot)
     assert "replaces your +10%" in caution
     assert "stays at your 60,000" in caution
     qtbot.keyClick(view.grid, Qt.Key.Key_Delete)
-    assert [own.reason for own in document.market.overrides] == ["Bundle"]
+    assert [override.reason for override in document.market.overrides] == ["Bundle"]
 
 
 def test_a_family_leads_to_its_newest_figure_in_full_view(company, qtbot):

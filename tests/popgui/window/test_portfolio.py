@@ -142,7 +142,7 @@ def test_a_family_gets_its_own_model_which_is_saved(company, idle, tmp_path):
     idle()
     company.files.save_to(tmp_path / "a.popgui")
     saved = open_project(tmp_path / "a.popgui").result.forecast
-    assert [own.model for own in saved.fits] == ["auto", "flat", "auto", "auto", "auto", "auto"]
+    assert [fitted.model for fitted in saved.fits] == ["auto", "flat", "auto", "auto", "auto", "auto"]
     assert saved.regions.shares.tolist() == company.document.forecast.regions.shares.tolist()
 
 

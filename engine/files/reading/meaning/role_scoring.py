@@ -150,7 +150,7 @@ def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
         evidence.is_list and not evidence.records.area.across,
     )
     if max(scores.values(), default=_HEADED_PARTY) <= _HEADED_PLACE and len(evidence.headed_like_products) < 2:
-        sheets = (own.field for own in evidence.labels if own.field.is_sheet_label)
+        sheets = (label.field for label in evidence.labels if label.field.is_sheet_label)
         scores |= {field: _ONLY_THE_SHEETS_NAME for field in sheets if field not in evidence.given.fields}
     if evidence.records.area.across:
         return scores | {None: _ROWS_NEED_NAMES}
@@ -262,7 +262,7 @@ def _sales_scores(evidence: Evidence, product: Field | None) -> dict[tuple[Field
     scores: dict[tuple[Field, ...], float] = {(own.field,): _as_units(evidence, own) for own in figures}
     best = max(scores.values())
     parts = [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]
-    if len(parts) > 1 and sum(own.meaning.units == vocabulary.LIKE_QUANTITY for own in figures) != 1:
+    if len(parts) > 1 and sum(figure.meaning.units == vocabulary.LIKE_QUANTITY for figure in figures) != 1:
         scores = {tuple(own.field for own in parts): best} | scores
     return {fields: score - best for fields, score in scores.items()}
 

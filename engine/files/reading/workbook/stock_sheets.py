@@ -49,8 +49,10 @@ def read_stock(book: Book, project: Tables, market: Market, choices: ImportChoic
             *reading.notes,
         ]
     tables = {
-        name: one_row_each(own) if name == SUPPLY else SPECS[name].table(row for part in own for row in part.rows)
-        for name, own in parts.items()
+        name: one_row_each(of_sheets)
+        if name == SUPPLY
+        else SPECS[name].table(row for part in of_sheets for row in part.rows)
+        for name, of_sheets in parts.items()
     }
     return StockReading(tables, columns_of(layouts), tuple(notes))
 
@@ -78,7 +80,7 @@ def _grids(book: Book, choices: ImportChoices) -> list[Grid]:
         raise InputError(f"There is no sheet “{lacking[0]}”.")
     keys = {name_key(title): title for title in book.names}
     named = [keys[name_key(name)] for name in OF_SUPPLY if name_key(name) in keys]
-    titles = chosen or (named if "sales" in keys else [own for own in book.names if own not in book.hidden])
+    titles = chosen or (named if "sales" in keys else [title for title in book.names if title not in book.hidden])
     return [book.sheet(title).in_full() for title in titles]
 
 
