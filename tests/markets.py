@@ -11,8 +11,8 @@ import pytest
 
 from engine import Limit, Market, Settings, forecast, read_market
 from engine.analysis.studies.simulated_company import simulated_company
-from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
+from engine.core.products import Competitor, Product
 from engine.models.recommended.outputs import Profiles
 from engine.tables.registry import SPECS, tables_of
 from engine.tables.text.period_columns import read_series

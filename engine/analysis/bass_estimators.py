@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Array, interpolated
 from engine.core.errors import InputError
-from engine.core.market import Market, Product
+from engine.core.market import Market
 from engine.core.parallel import parallel_map
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.core.progress import SILENT, Progress
 from engine.models.diffusion.base import bass_share
 from engine.models.diffusion.bass import BASS, BassCurve

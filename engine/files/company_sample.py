@@ -8,7 +8,8 @@ import numpy as np
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.adjustments import Item
 from engine.core.arrays import Array, padded
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.core.supply import OpenOrder, ResourceCapacity, Supply, Terms
 
 _MONTHS = 71  # From January 2021 to November 2026.

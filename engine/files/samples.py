@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.analysis.bass_estimators import bass_sales
 from engine.analysis.studies.simulated_market import simulated_market
-from engine.core.market import Indicator, Market, Product
+from engine.core.market import Market
+from engine.core.products import Indicator, Product
 from engine.files.company_sample import company_sample
 from engine.files.writing.exporting import write_tables
 from engine.planning.settings import Settings

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array, any_in_column, at_rows, group_medians, latest_row, padded, ratio
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 
 _FEWEST_PRICES = 4
 # In logs: the range within which a price counts as held, and the most that a past one is taken to have done.

@@ -9,8 +9,9 @@ import numpy as np
 
 from engine.core.adjustments import FAMILY, GROUP, Item
 from engine.core.arrays import Array, group_sums, padded, row_totals
-from engine.core.market import Market, Product
+from engine.core.market import Market
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.core.rounding import whole_series, whole_table
 from engine.planning.result import Forecast, Scope
 from engine.planning.rounded import rounded

@@ -4,8 +4,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from engine.core.market import Market, Product
+from engine.core.market import Market
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS
 from engine.planning.plan.making import make_plan

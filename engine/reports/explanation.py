@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.core.adjustments import PROMOTION
 from engine.core.arrays import Array
-from engine.core.market import NO_SEASON
 from engine.core.notes import counted, listed
 from engine.core.periods import DAY, WEEKDAYS
+from engine.core.products import NO_SEASON
 from engine.models.recommended import patterns
 from engine.models.recommended.outputs import Profiles
 from engine.planning.result import Forecast

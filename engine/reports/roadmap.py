@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.core.market import NEVER, Market, natural_order
+from engine.core.market import NEVER, Market
+from engine.core.name_order import natural_order
 from engine.core.notes import listed
 from engine.core.periods import Timeline
 from engine.planning.price_paths import periods_in_year

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.lexicon import folded
-from engine.core.market import natural_order
+from engine.core.name_order import natural_order
 from engine.core.periods import NUMBER
 from engine.reports.columns import Columns, Labels, Value
 from engine.tables.text.numbers import POINT, read_number

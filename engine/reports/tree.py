@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from engine.core.market import Market, natural_order
+from engine.core.market import Market
+from engine.core.name_order import natural_order
 from engine.planning.families import family_label
 from engine.planning.result import Scope
 from engine.tables.cells import search_key

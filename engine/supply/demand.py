@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
-from engine.core.market import Product
 from engine.core.paths import Simulator
+from engine.core.products import Product
 from engine.core.rounding import whole_series
 from engine.planning.result import Forecast
 from engine.planning.rounded import rounded

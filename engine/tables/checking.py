@@ -11,9 +11,9 @@ import numpy as np
 from engine.core.arrays import Array
 from engine.core.errors import InputError, Question
 from engine.core.limits import MAX_PERIODS, MAX_VALUE
-from engine.core.market import Alias, Product
 from engine.core.notes import Note
 from engine.core.periods import Timeline
+from engine.core.products import Alias, Product
 from engine.tables.cells import Cell, Table, cell_address
 from engine.tables.naming import Naming
 from engine.tables.text.period_columns import cell_text, locate, locate_span

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from engine.core.market import Market, Product, natural_order
+from engine.core.market import Market
+from engine.core.name_order import natural_order
 from engine.core.notes import Note, Offer, about_tables
+from engine.core.products import Product
 from engine.tables.cells import name_key
 from engine.tables.registry import Tables
 

@@ -7,7 +7,7 @@ products go by another name now. A merged product has several, with that of the 
 import itertools
 from collections.abc import Iterable, Mapping
 
-from engine.core.market import Product
+from engine.core.products import Product
 from engine.tables.cells import name_key
 
 # Pairs of an identity and its product's present name, which is blank if another product has taken it.

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from engine.core.adjustments import FAMILY, GROUP, PERCENT, PRODUCT, REVENUE, TOTAL, Item, Override
-from engine.core.market import Alias, Market, Product, natural_order
+from engine.core.market import Market
+from engine.core.name_order import natural_order
 from engine.core.periods import Timeline
+from engine.core.products import Alias, Product
 from engine.tables.checking import MarketDraft
 from engine.tables.naming import ALL_PRODUCTS, NAMED_LEVELS, NO_FAMILY, Named, Naming
 from engine.tables.text.numbers import in_full

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from engine.core.adjustments import FAMILY, GROUP, LEVELS, PRODUCT, TOTAL
-from engine.core.market import Alias
+from engine.core.products import Alias
 from engine.tables.cells import name_key
 
 ALL, ALL_PRODUCTS, NO_FAMILY = "All", "All products", "No family"

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT
-from engine.core.market import Alias, Market
+from engine.core.market import Market
+from engine.core.products import Alias
 from engine.tables.cells import Cell, Table, name_key, split_list
 from engine.tables.declaring import ALSO_CALLED, TableSpec
 from engine.tables.identities import Register

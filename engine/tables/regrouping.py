@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from engine.core.adjustments import FAMILY, GROUP
-from engine.core.market import Alias
+from engine.core.products import Alias
 from engine.tables.cells import Cell, list_without, name_key
 from engine.tables.declaring import ALSO_CALLED, ITEM
 from engine.tables.naming import Named, Naming

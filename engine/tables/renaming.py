@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from engine.core.adjustments import PRODUCT
-from engine.core.market import Alias
+from engine.core.products import Alias
 from engine.tables.cells import Cell, Table, joined_list, list_without, name_key, split_list, sum_of_cells
 from engine.tables.declaring import ALSO_CALLED, ITEM, Column, TableSpec
 from engine.tables.naming import NAMED_LEVELS, Named, Naming

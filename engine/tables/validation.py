@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.market import Family, Market
+from engine.core.market import Market
 from engine.core.notes import Note, about_tables
 from engine.core.notes.joining import folded_alike
 from engine.core.periods import Timeline
+from engine.core.products import Family
 from engine.core.supply import Supply
 from engine.tables.checking import CheckedTable, MarketDraft, Problem, Unreadable
 from engine.tables.declaring import TableSpec

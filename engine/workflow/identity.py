@@ -8,7 +8,7 @@ from typing import Any
 from engine.analysis.attention import Finding
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT
 from engine.core.errors import InputError
-from engine.core.market import Alias
+from engine.core.products import Alias
 from engine.files.project.contents import Project
 from engine.planning.scenarios.changes import Change, Scenario
 from engine.tables.cells import name_key

@@ -9,8 +9,9 @@ from engine.analysis.attention import LOOKALIKE, NEW, VANISHED
 from engine.core.adjustments import CORRECTION, PRODUCT, Item
 from engine.core.arrays import Array
 from engine.core.errors import InputError
-from engine.core.market import Alias, Market
+from engine.core.market import Market
 from engine.core.notes import Note, about_refresh
+from engine.core.products import Alias
 from engine.files.project.contents import Project
 from engine.tables.cells import name_key
 from engine.tables.items import span_label

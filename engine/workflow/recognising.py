@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from engine.core.adjustments import PRODUCT
-from engine.core.market import Alias
 from engine.core.notes import Note, about_refresh
+from engine.core.products import Alias
 from engine.files.project.contents import Project
 from engine.tables.cells import name_key
 from engine.tables.inputs import sales

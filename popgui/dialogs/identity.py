@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
-from engine.core.market import natural_order
+from engine.core.name_order import natural_order
 from engine.files.project.contents import Project
 from engine.workflow.identity import NameInUse, with_name_changed
 from engine.workflow.joining import with_products_merged

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from engine.core.errors import InputError
-from engine.core.market import NO_SEASON, natural_order
+from engine.core.name_order import natural_order
 from engine.core.notes import listed
+from engine.core.products import NO_SEASON
 from engine.models.lifecycle.model import has_own_curve, suggested_analogues
 from engine.planning.families import family_label
 from engine.planning.price_paths import launch_price

@@ -11,7 +11,8 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from engine.core import parallel
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.files.writing.exporting import write_tables
 from engine.planning.result import Scope
 from engine.planning.warm_up import warm_up

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine import Settings, forecast
 from engine.core.arrays import root_mean_square
-from engine.core.market import Indicator
+from engine.core.products import Indicator
 from engine.models.lifecycle.indicators import signals
 from engine.models.lifecycle.outputs import LifeCycles
 from tests.markets import dell_lives, one_product, reference_market

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.tables.text.period_columns import read_series
 
 _MONTHS_A_YEAR = 12

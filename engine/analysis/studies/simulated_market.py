@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.market import Competitor, Market, Product
+from engine.core.market import Market
 from engine.core.periods import NUMBER, Period, Timeline
+from engine.core.products import Competitor, Product
 from engine.estimation.options import Limit
 from engine.models.population.model import POPULATION
 from engine.planning.result import Forecast

@@ -10,9 +10,10 @@ from engine.core import options
 from engine.core.adjustments import Event, Item, Override
 from engine.core.arrays import Array
 from engine.core.bands import Uncertainty
-from engine.core.market import Alias, Competitor, Family, Indicator, Market, Product
+from engine.core.market import Market
 from engine.core.notes import Note
 from engine.core.periods import Period, Timeline
+from engine.core.products import Alias, Competitor, Family, Indicator, Product
 from engine.core.results import Coefficient, Fit, LaterLife
 from engine.estimation.base import Search
 from engine.estimation.options import Limit

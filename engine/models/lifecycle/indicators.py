@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.market import Indicator, Market
+from engine.core.market import Market
+from engine.core.products import Indicator
 from engine.models.lifecycle.outputs import IndicatorReading
 
 USED = "Used"

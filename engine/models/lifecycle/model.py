@@ -9,9 +9,10 @@ import numpy as np
 from engine.core.arrays import Array, interpolated, moving_average, padded
 from engine.core.bands import Uncertainty
 from engine.core.errors import FitError, InputError
-from engine.core.market import NEVER, PHASES, Market
+from engine.core.market import NEVER, Market
 from engine.core.notes import Note, about_models
 from engine.core.parallel import parallel_map
+from engine.core.products import PHASES
 from engine.core.progress import SILENT, Progress
 from engine.core.results import Fit
 from engine.models.base import Model

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Array, interpolated, moving_average
-from engine.core.market import PHASES
+from engine.core.products import PHASES
 
 _RAMP_UP_UNTIL, _END_OF_LIFE_FROM = 0.4, 0.9
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Array, group_sums, ratio
-from engine.core.market import NO_SEASON, Market
+from engine.core.market import Market
+from engine.core.products import NO_SEASON
 from engine.models.recommended.levels.forecasting import Levels, level_forecast
 from engine.models.recommended.steadiness import steadiness_of
 from engine.models.season import seasonal_indexes

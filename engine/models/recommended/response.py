@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.arrays import Array, group_sums, ratio
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.models.recommended.options import RecommendedOptions
 from engine.models.strength import ASSUMED_STEP, competitor_strengths
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.models.strength import competitor_ends, performances, usual_step
 from engine.tables.cells import name_key
 from engine.tables.text.period_columns import locate, locate_span

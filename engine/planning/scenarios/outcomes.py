@@ -10,9 +10,9 @@ from engine.core.adjustments import Item
 from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
 from engine.core.errors import InputError
-from engine.core.market import Product
 from engine.core.notes import Note, about_planning, listed
 from engine.core.notes.joining import each_once
+from engine.core.products import Product
 from engine.core.progress import SILENT, Progress
 from engine.models.recommended.outputs import Profiles
 from engine.models.registry import MODELS

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from engine.core.market import Competitor, Market
+from engine.core.market import Market
+from engine.core.products import Competitor
 from engine.tables.cells import Cell, Table, as_cell
 from engine.tables.checking import CheckedTable, Row
 from engine.tables.declaring import FIRST, LAST, NUMBER, PERIOD, TEXT, Column, TableSpec

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.adjustments import PRODUCT
-from engine.core.market import PHASES, Indicator, Market
+from engine.core.market import Market
 from engine.core.notes import listed
 from engine.core.periods import Timeline
+from engine.core.products import PHASES, Indicator
 from engine.tables.cells import Cell, Table, as_cell, joined_list, name_key, split_list
 from engine.tables.checking import CheckedTable, Row
 from engine.tables.declaring import NUMBER, PERIOD, TEXT, Column, TableSpec

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.core.adjustments import FAMILY, PRODUCT
 from engine.core.arrays import Array
-from engine.core.market import Alias, Family, Market
+from engine.core.market import Market
 from engine.core.notes import about_tables
+from engine.core.products import Alias, Family
 from engine.tables.cells import name_key, split_list
 from engine.tables.checking import CheckedTable, Row
 from engine.tables.declaring import ALSO_CALLED, TEXT, Column

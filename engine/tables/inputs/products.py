@@ -9,8 +9,9 @@ import numpy as np
 from engine.core.adjustments import FAMILY, GROUP, PRODUCT
 from engine.core.arrays import Array
 from engine.core.limits import MAX_IN_FAMILY, MAX_PRODUCTS
-from engine.core.market import NO_SEASON, Market, Product
+from engine.core.market import Market
 from engine.core.notes import about_tables, listed
+from engine.core.products import NO_SEASON, Product
 from engine.tables.cells import Cell, Table, as_cell, joined_list, name_key, split_list
 from engine.tables.checking import HEADER, CheckedTable, MarketDraft, Problem, Row
 from engine.tables.declaring import ALSO_CALLED, ITEM, LAST, NUMBER, PERIOD, TEXT, Column, TableSpec, also_called_column

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.adjustments import PRODUCT
 from engine.core.arrays import Array
 from engine.core.limits import MAX_REGIONAL_CELLS, MAX_REGIONS
-from engine.core.market import natural_order
+from engine.core.name_order import natural_order
 from engine.core.notes import Note, about_tables
 from engine.core.periods import Timeline
 from engine.tables.cells import Table, as_cells, name_key

@@ -12,9 +12,9 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from engine import Cancelled, Market, PopGUIError, Progress, Scenario, Settings, forecast, make_plan, run_scenario
-from engine.core.market import Product
 from engine.core.options import declared
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.models.registry import MODELS
 from engine.planning.settings import OPTIONS
 from engine.reports.as_json import forecast_json

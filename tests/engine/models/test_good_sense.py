@@ -7,8 +7,9 @@ import pytest
 
 from engine import Change, Scenario, Settings, compare, forecast, make_plan, read_market, run_scenario
 from engine.analysis.owners import owners_by_family
-from engine.core.market import Competitor, Indicator, Market, Product
+from engine.core.market import Market
 from engine.core.periods import Timeline
+from engine.core.products import Competitor, Indicator, Product
 from engine.models.recommended.outputs import Profiles, Recommendation
 from engine.models.recommended.training.draws import Draws
 from engine.models.recommended.training.simulator import simulate

@@ -11,8 +11,8 @@ from scipy.stats import norm
 from engine import FitError, Market, Settings, forecast, read_market
 from engine.analysis.ranking import rank_curves
 from engine.analysis.replay import COMBINED, WITH_INDICATORS, Replay, replay
-from engine.core.market import Indicator, Product
 from engine.core.periods import Timeline
+from engine.core.products import Indicator, Product
 from engine.core.progress import SILENT
 from engine.models.lifecycle.combination import Belief, combine, update
 from engine.models.lifecycle.curves import SHAPES, shapes_named

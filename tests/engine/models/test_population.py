@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from engine import InputError, Limit, Market, Settings, forecast
 from engine.analysis.studies.simulated_market import SETTINGS, TRUE_BETA, simulated_market
-from engine.core.market import Competitor, Product
 from engine.core.periods import Timeline
+from engine.core.products import Competitor, Product
 from engine.core.results import Coefficient
 from engine.estimation.base import Search
 from engine.estimation.covariance import covariances

@@ -8,7 +8,8 @@ import pytest
 
 from engine import Settings, compare, forecast, make_plan, read_market
 from engine.analysis.owners import owners_by_family
-from engine.core.market import Indicator, Market, Product
+from engine.core.market import Market
+from engine.core.products import Indicator, Product
 from engine.core.progress import SILENT
 from engine.models.recommended.lives.network import WEIGHTS
 from engine.models.recommended.outputs import Recommendation

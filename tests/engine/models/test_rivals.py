@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from engine import FitError, InputError, Limit, Market, Settings, forecast
-from engine.core.market import Product
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.reports.forecast import verdict
 from tests.markets import bass, codes, estimates, generations, one_product, reference_market, squared_error
 

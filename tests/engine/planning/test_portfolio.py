@@ -10,7 +10,8 @@ import engine
 from engine import Change, ImportChoices, InputError, Scenario, Settings
 from engine.analysis.studies.simulated_company import simulated_company
 from engine.core.errors import FitError
-from engine.core.market import Family, Market, Product
+from engine.core.market import Market
+from engine.core.products import Family, Product
 from engine.files.reading.importing import import_file
 from engine.models.base import Pooled
 from engine.models.registry import MODELS

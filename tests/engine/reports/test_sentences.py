@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from engine import Settings, export, forecast, make_plan
 from engine.analysis.attention import needs_attention
 from engine.analysis.tracking import Tracking
-from engine.core.market import Market, Product
+from engine.core.market import Market
+from engine.core.products import Product
 from engine.planning.overrides.worksheet import BUDGET, FINAL, GAP, Worksheet
 from engine.planning.result import Scope
 from engine.planning.scoping import through

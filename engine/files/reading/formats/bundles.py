@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILES, MAX_TEXT_BYTES
-from engine.core.market import natural_order
+from engine.core.name_order import natural_order
 from engine.core.notes import Note, about_workbook
 from engine.core.notes.joining import folded_alike
 from engine.files.reading.choices import ImportChoices

@@ -10,7 +10,7 @@ from engine.core.adjustments import PRODUCT
 from engine.core.arrays import Array, ratio
 from engine.core.errors import Question, UnreadableTable
 from engine.core.limits import MAX_IN_FAMILY, MAX_REGIONAL_CELLS, MAX_REGIONS
-from engine.core.market import natural_order
+from engine.core.name_order import natural_order
 from engine.core.notes import Note, Offer, about_cells, about_columns
 from engine.files.reading.choices import IGNORE, ImportChoices
 from engine.files.reading.formats.cell_values import NumberReader, is_placeholder, is_words

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Array
-from engine.core.market import Market, Product
+from engine.core.market import Market
 from engine.core.periods import Timeline
+from engine.core.products import Product
 from engine.models.recommended.training import mechanisms
 from engine.models.recommended.training.draws import Draws
 from engine.models.recommended.training.mechanisms import Roadmap
