@@ -2,8 +2,9 @@
 
 import contextlib
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.notes import Note, about_refresh, about_supply, listed
@@ -27,50 +28,66 @@ from engine.workflow.settling import with_earlier_conflicts
 _ON_HAND = SPECS[SUPPLY].header.index("On hand")
 
 
-def stock_choices(project: Project, path: Path) -> ImportChoices:
-    """Those with which this file was read before; or else what has been said of the other files of stock."""
+@dataclass(frozen=True, eq=False)
+class StockFile:
+    """An opened file, or several that are added up, and the `choices` with which it is to be read."""
+
+    paths: tuple[Path, ...]
+    book: Book
+    choices: ImportChoices
+
+    @staticmethod
+    def open(paths: Sequence[Path], choices: ImportChoices) -> "StockFile":
+        return StockFile(tuple(paths), open_content(paths[0].name, read_content(*paths), choices), choices)
+
+    def with_choices(self, **changes: Any) -> "StockFile":
+        return replace(self, choices=replace(self.choices, **changes))
+
+    def added_to(self, source: Source) -> "StockFile":
+        """Together with the files of that source, of which it may be one."""
+        paths = list(dict.fromkeys([*source.paths, *(path.resolve() for path in self.paths)]))
+        return self if len(paths) == 1 else StockFile.open(paths, self.choices)
+
+
+def open_stock(project: Project, path: Path) -> StockFile:
+    """With the choices that it was read with before; or else what has been said of the other files of stock."""
     sources = project.stock_sources
-    if same := next((source for source in sources if path.resolve() in source.paths), None):
-        return same.choices
-    unknown = next((source.choices.unknown for source in sources), None)
+    if same := _source_at(project, path):
+        return StockFile.open([path], same.choices)
+    file = StockFile.open([path], ImportChoices(unknown=sources[0].choices.unknown if sources else None))
     with contextlib.suppress(InputError):
-        for choices in (
-            ImportChoices(unknown=unknown, stock_columns=source.choices.stock_columns) for source in sources
-        ):
-            if choices.stock_columns and earlier_source(project, [path], choices):
-                return choices
-    return ImportChoices(unknown=unknown)
+        for source in sources:
+            alike = file.with_choices(stock_columns=source.choices.stock_columns)
+            if source.choices.stock_columns and earlier_source(project, alike):
+                return alike
+    return file
 
 
-def open_stock(paths: Sequence[Path], choices: ImportChoices) -> Book:
-    return open_content(paths[0].name, read_content(*paths), choices)
+def earlier_source(project: Project, file: StockFile) -> Source | None:
+    """The one whose place this file would take: the same, or one with its headings."""
+    return _source_at(project, file.paths[0]) or _source_with(
+        project, columns_of(layouts_in(file.book, project.tables.naming, file.choices))
+    )
 
 
-def earlier_source(project: Project, paths: Sequence[Path], choices: ImportChoices) -> Source | None:
-    """The one whose place these files would take: the same, or one with their headings."""
-    layouts = layouts_in(open_stock(paths, choices), project.tables.naming, choices)
-    return _earlier_source(project, paths[0], columns_of(layouts))
-
-
-def with_stock_from(project: Project, paths: Sequence[Path], choices: ImportChoices) -> Project:
-    """Its `merge_log` says what was done. Several files are added up, and take the place of the `earlier_source`."""
-    ours, path = project.tables, paths[0]
+def with_stock_from(project: Project, file: StockFile) -> Project:
+    """It takes the place of the `earlier_source`, and the `merge_log` says what was done."""
+    ours, paths, choices = project.tables, file.paths, file.choices
     market, problems = check(ours)
     if market is None:
         raise InputError(f"Mend this first. {problems[0]}")
-    book = open_stock(paths, choices)
-    reading = read_stock(book, ours, market, replace(choices, sheet=EVERY_VALUE) if paths[1:] else choices)
-    earlier = _earlier_source(project, path, reading.columns)
+    reading = read_stock(file.book, ours, market, replace(choices, sheet=EVERY_VALUE) if paths[1:] else choices)
+    earlier = _source_at(project, paths[0]) or _source_with(project, reading.columns)
     last = with_aliases_resolved(earlier.tables if earlier else NO_TABLES, ours)
     now = with_aliases_resolved(replace(NO_TABLES, **reading.tables), ours)  # type: ignore[arg-type]
     now, sold_out = _with_none_on_hand(now, last) if SUPPLY in reading.tables else (now, [])
 
     tables, filed, taken, conflicts = _merged(ours, under_todays_names(project.filed, ours), last, now, reading.tables)
     if problems := check_supply(tables, market)[1]:
-        raise InputError(f"{path.name} does not go with your own entries. {problems[0]} Nothing was changed.")
+        raise InputError(f"{paths[0].name} does not go with your own entries. {problems[0]} Nothing was changed.")
     news, details = what_was_taken(ours, tables, {"sales": [], **taken}, Periods(ours.sales))
-    first, *more = (str(file.resolve()) for file in paths)
-    source = Source(first, choices, reading.notes, book.fingerprint, reading.columns, now, more_paths=tuple(more))
+    first, *more = (str(path.resolve()) for path in paths)
+    source = Source(first, choices, reading.notes, file.book.fingerprint, reading.columns, now, more_paths=tuple(more))
     notes = [note for note in reading.notes if earlier is None or note not in earlier.notes]
     if earlier and not set(earlier.paths) <= set(source.paths):
         notes.append(about_supply.takes_the_place_of(files_of(earlier)))
@@ -87,7 +104,8 @@ def with_stock_renewed(project: Project, before: Project) -> Project:
     for source in project.stock_sources[::-1]:
         try:
             if fingerprint_of(read_content(*source.paths)) != source.fingerprint:
-                project = with_both_logs(project, with_stock_from(project, source.paths, source.choices))
+                renewed = with_stock_from(project, StockFile.open(source.paths, source.choices))
+                project = with_both_logs(project, renewed)
         except InputError as error:
             project = _with_note(project, about_supply.file_not_read(files_of(source), str(error)))
     on_hand, as_before = (tables.supply.column("On hand") for tables in (project.tables, before.tables))
@@ -115,10 +133,12 @@ def _with_note(project: Project, note: Note) -> Project:
     return replace(project, merge_log=replace(project.merge_log, notes=(*project.merge_log.notes, note)))
 
 
-def _earlier_source(project: Project, path: Path, columns: Pairs) -> Source | None:
-    same = (source for source in project.stock_sources if path.resolve() in source.paths)
-    alike = (source for source in project.stock_sources if source.columns == columns)
-    return next(same, None) or next(alike, None)
+def _source_at(project: Project, path: Path) -> Source | None:
+    return next((source for source in project.stock_sources if path.resolve() in source.paths), None)
+
+
+def _source_with(project: Project, columns: Pairs) -> Source | None:
+    return next((source for source in project.stock_sources if source.columns == columns), None)
 
 
 def _with_none_on_hand(now: Tables, last: Tables) -> tuple[Tables, list[str]]:

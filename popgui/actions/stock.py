@@ -1,6 +1,7 @@
 """Bring in a file of stock or of open orders, and write the order list."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,13 +11,12 @@ from engine.core.errors import Question
 from engine.core.progress import Progress
 from engine.files.guards import refuse_to_replace
 from engine.files.project.contents import Project, Source
-from engine.files.reading.choices import ImportChoices
 from engine.files.reading.workbook.stock_columns import StockLayout
 from engine.files.reading.workbook.stock_sheets import layout_to_confirm
 from engine.files.writing.exporting import export_orders
 from engine.planning.scenarios.changes import Scenario
 from engine.workflow.ordering import supply_plan_of
-from engine.workflow.stock_files import earlier_source, files_of, open_stock, stock_choices, with_stock_from
+from engine.workflow.stock_files import StockFile, earlier_source, files_of, open_stock, with_stock_from
 from popgui.actions.importing import SHEETS
 from popgui.dialogs.stock_columns import StockColumnsDialog
 from popgui.state.document import Document
@@ -46,51 +46,48 @@ class StockFiles(QObject):
     def import_stock(self, path: Path) -> None:
         project = self._document.project
 
-        def work(_: Progress) -> tuple[ImportChoices, StockLayout | None]:
-            choices = stock_choices(project, path)
-            return choices, layout_to_confirm(open_stock([path], choices), project.tables.naming, choices)
+        def work(_: Progress) -> tuple[StockFile, StockLayout | None]:
+            file = open_stock(project, path)
+            return file, layout_to_confirm(file.book, project.tables.naming, file.choices)
 
-        self._runner.start(work, lambda found: self._confirm(path, *found), f"Reading {path.name}")
+        self._runner.start(work, lambda found: self._confirm(*found), f"Reading {path.name}")
 
-    def _confirm(self, path: Path, choices: ImportChoices, layout: StockLayout | None) -> None:
-        project = self._document.project
+    def _confirm(self, file: StockFile, layout: StockLayout | None) -> None:
+        project, name = self._document.project, file.paths[0].name
         if layout:
-            dialog = StockColumnsDialog(self._window, path.name, layout, project.tables.naming)
+            dialog = StockColumnsDialog(self._window, name, layout)
             if not dialog.exec():
                 return
-            choices = replace(choices, stock_columns=dialog.chosen)
-        self._runner.start(
-            lambda _: earlier_source(project, [path], choices),
-            lambda earlier: self._place(path, choices, earlier),
-            f"Reading {path.name}",
-        )
+            file = file.with_choices(stock_columns=dialog.chosen)
+        self._runner.start(lambda _: earlier_source(project, file), partial(self._place, file), f"Reading {name}")
 
-    def _place(self, path: Path, choices: ImportChoices, earlier: Source | None) -> None:
+    def _place(self, file: StockFile, earlier: Source | None) -> None:
         """It may be next month's file, or another warehouse's."""
+        (path,) = file.paths
         if earlier is None or path.resolve() in earlier.paths:
-            self._merge(earlier.paths if earlier else [path], choices)
+            self._merge(file, added_to=earlier)
         elif answer := ask(self._window, Question(f"{path.name} is like {files_of(earlier)}.", "files", _BOTH_FILES)):
-            self._merge([*earlier.paths, path] if answer == "add" else [path], choices)
+            self._merge(file, added_to=earlier if answer == "add" else None)
 
-    def _merge(self, paths: list[Path], choices: ImportChoices) -> None:
+    def _merge(self, file: StockFile, added_to: Source | None) -> None:
         old = self._document.project
 
         def work(_: Progress) -> Project | Question:
             try:
-                return with_stock_from(old, paths, choices)
+                return with_stock_from(old, file.added_to(added_to) if added_to else file)
             except Question as question:
                 return question
 
         def done(outcome: Project | Question) -> None:
             if self._document.project is not old:  # The planner has gone on working.
-                self._merge(paths, choices)
+                self._merge(file, added_to)
             elif isinstance(outcome, Project):
                 self._document.edit_to("Import Stock", outcome)
                 self.merged.emit()
             elif answer := ask(self._window, outcome):
-                self._merge(paths, choices.answered(outcome.choice, answer))
+                self._merge(replace(file, choices=file.choices.answered(outcome.choice, answer)), added_to)
 
-        self._runner.start(work, done, f"Reading {paths[-1].name}")
+        self._runner.start(work, done, f"Reading {file.paths[0].name}")
 
     def choose_orders(self, scenario: Scenario | None = None) -> None:
         result = self._document.project.result

@@ -18,7 +18,7 @@ from engine.tables.cells import name_key
 from engine.tables.validation import build_market, supply_in
 from engine.workflow.settling import open_conflicts
 from engine.workflow.sources import changed_source, new_project
-from engine.workflow.stock_files import earlier_source, stock_choices, with_both_logs, with_stock_from
+from engine.workflow.stock_files import earlier_source, open_stock, with_both_logs, with_stock_from
 from popgui.cli.advice import with_offers
 
 _FOR_STOCK_TOO = ("unknown", "decimal", "dates", "duplicates")
@@ -45,11 +45,11 @@ def with_stock_files(project: Project, options: Namespace, follows_sales: bool =
     given |= {"stock_columns": tuple(options.stock_columns)} if options.stock_columns else {}
     taken = set[Path]()
     for path in options.stock:
-        choices = replace(stock_choices(project, path), **given)
-        earlier, paths = earlier_source(project, [path], choices), [path]
+        file = open_stock(project, path).with_choices(**given)
+        earlier = earlier_source(project, file)
         if earlier and (path.resolve() in earlier.paths or taken & set(earlier.paths)):
-            paths = list(dict.fromkeys([*earlier.paths, path.resolve()]))
-        project = with_both_logs(project, with_stock_from(project, paths, choices))
+            file = file.added_to(earlier)
+        project = with_both_logs(project, with_stock_from(project, file))
         taken.add(path.resolve())
     read = {(meaning, name_key(heading)) for source in project.stock_sources for heading, meaning in source.columns}
     for meaning, heading in options.stock_columns:

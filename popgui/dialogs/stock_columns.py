@@ -11,9 +11,7 @@ from engine.files.reading.workbook.stock_columns import (
     SUPPLY,
     UNITS,
     StockLayout,
-    guess_columns,
 )
-from engine.tables.naming import Naming
 from engine.tables.text.period_columns import cell_text
 from popgui.widgets.controls import STRETCH, Choice, button, column, label, row
 
@@ -27,10 +25,10 @@ _HINTS = {
 
 
 class StockColumnsDialog(QDialog):
-    def __init__(self, parent: QWidget, file: str, layout: StockLayout, naming: Naming) -> None:
+    def __init__(self, parent: QWidget, file: str, layout: StockLayout) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {file}")
-        self._layout, self._naming = layout, naming
+        self._layout = layout
         self.kind, self.lists, self._hint = Choice("The file holds", _KINDS), dict[str, Choice](), label(role="muted")
         self.kind.value = layout.table
         self.kind.activated.connect(self._show_kind)
@@ -60,7 +58,7 @@ class StockColumnsDialog(QDialog):
 
     def _show_kind(self) -> None:
         table, layout = self.kind.value, self._layout
-        found = layout.columns if table == layout.table else guess_columns(table, layout.grid, layout.top, self._naming)
+        found = layout.columns if table == layout.table else layout.sheet.guess_columns(table, layout.top)
         for meaning, choice in self.lists.items():
             choice.value = found.get(meaning)
             self._form.setRowVisible(choice, meaning in MEANINGS[table] and (meaning in _USUAL or meaning in found))

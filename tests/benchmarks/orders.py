@@ -11,7 +11,7 @@ from engine.analysis.order_replay import textbook_levels
 from engine.files.reading.importing import attempt
 from engine.tables.validation import build_market
 from engine.workflow.sources import new_project
-from engine.workflow.stock_files import with_stock_from
+from engine.workflow.stock_files import StockFile, with_stock_from
 from tests.benchmarks.portfolio_speed import separate_products
 from tests.benchmarks.real_portfolios import FOLDER, cuts
 from tests.benchmarks.timing import peak_memory, seconds, show
@@ -61,7 +61,7 @@ def many_orders():
             stock_path := Path(folder, "stock.csv")
         )
         read = attempt(path.name, path.read_bytes(), ImportChoices())
-        project = with_stock_from(new_project(read, path), [stock_path], ImportChoices())
+        project = with_stock_from(new_project(read, path), StockFile.open([stock_path], ImportChoices()))
         market = build_market(project.tables)
         result = forecast(market)
         ours = seconds(lambda: plan_supply(replace(result)), 3)

@@ -2,14 +2,14 @@
 
 import pytest
 
-from engine import ImportChoices, InputError, Question
+from engine import InputError, Question
 from engine.files.project.storage import open_project, save_project
 from engine.workflow.identity import with_name_changed
 from engine.workflow.ordering import supply_plan_of
 from engine.workflow.review import findings_of
 from engine.workflow.settling import settled
 from engine.workflow.sources import changed_source
-from engine.workflow.stock_files import stock_choices, with_stock_from
+from engine.workflow.stock_files import open_stock, with_stock_from
 from tests import planner
 from tests.markets import write_xlsx
 
@@ -27,7 +27,7 @@ def project(tmp_path):
 def bring(tmp_path):
     def bring(project, text, name="stock.csv", **choices):
         (path := tmp_path / name).write_text(text, "utf-8")
-        return with_stock_from(project, [path], ImportChoices(**choices) if choices else stock_choices(project, path))
+        return with_stock_from(project, open_stock(project, path).with_choices(**choices))
 
     return bring
 

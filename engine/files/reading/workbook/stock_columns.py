@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.core.lexicon import english
 from engine.files.reading import vocabulary
@@ -27,13 +28,51 @@ Columns = dict[str, int]
 
 
 @dataclass(frozen=True, eq=False)
+class StockSheet:
+    """A sheet that may hold stock or open orders, of a project whose items go by this `naming`."""
+
+    grid: Grid
+    naming: Naming
+
+    def guess_columns(self, table: str, top: int) -> Columns:
+        """Supposing that it is this table, with its headings in the row `top`."""
+        headings = self.grid.rows[top]
+        by_words = _of_orders(headings) if table == OPEN_ORDERS else _of_stock(headings)
+        named = _by_name(table, headings)
+        found = {meaning: at for meaning, at in by_words.items() if at is not None}
+        found = named | found if table == OPEN_ORDERS else found | named
+        others = [at for meaning, at in found.items() if meaning != PRODUCT]
+        product = self._column_of_names(top, others)
+        return found | ({} if product is None else {PRODUCT: product})
+
+    def _column_of_names(self, top: int, taken: Sequence[int]) -> int | None:
+        """The one that names most of the project's items, since a file may have both codes and descriptions."""
+        counts = {
+            column: sum(row > top for row in last_rows)
+            for column, last_rows in enumerate(self._last_rows_of_names)
+            if column not in taken
+        }
+        return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+    @cached_property
+    def _last_rows_of_names(self) -> list[list[int]]:
+        """For each column, the last row in which each name of an item stands."""
+        last_rows = ({cell_text(cell): row for row, cell in enumerate(cells)} for cells in self.grid.columns)
+        return [[row for text, row in column.items() if self.naming.meaning(text) is not None] for column in last_rows]
+
+
+@dataclass(frozen=True, eq=False)
 class StockLayout:
     """A sheet as the `table` of that name, with its headings in the row `top`. `columns` are by their meanings."""
 
-    grid: Grid
+    sheet: StockSheet
     table: str
     top: int
     columns: Columns
+
+    @property
+    def grid(self) -> Grid:
+        return self.sheet.grid
 
     @property
     def headings(self) -> list[str]:
@@ -57,34 +96,32 @@ class StockLayout:
         return {at: heading for at, heading in enumerate(self.headings) if heading and at not in self.columns.values()}
 
 
-def layout_of(grid: Grid, naming: Naming, chosen: Pairs = ()) -> StockLayout | None:
+def layout_of(sheet: StockSheet, chosen: Pairs = ()) -> StockLayout | None:
     """Quantities with a date on which they are due are orders, and those without one are stock.
 
     `chosen` pairs a meaning with a heading, or with nothing. It counts in a row that has any of those headings.
     """
-    for top, headings in enumerate(grid.rows[:ROWS_SEARCHED]):
+    for top, headings in enumerate(sheet.grid.rows[:ROWS_SEARCHED]):
         given = _given(headings, chosen)
-        orders, stock = (
-            _with(given, guess_columns(table, grid, top, naming), table) for table in (OPEN_ORDERS, SUPPLY)
-        )
+        orders, stock = (_with(given, sheet.guess_columns(table, top), table) for table in (OPEN_ORDERS, SUPPLY))
         has_stock_of_its_own = ON_HAND in stock and stock[ON_HAND] != orders.get(UNITS)
         is_said_to_be_orders, is_said_to_be_stock = given.get(DUE) is not None, given.get(ON_HAND) is not None
         is_stock = is_said_to_be_stock or (has_stock_of_its_own and not is_said_to_be_orders)
         if orders.keys() >= {PRODUCT, DUE, UNITS} and not is_stock:
-            return StockLayout(grid, OPEN_ORDERS, top, orders)
+            return StockLayout(sheet, OPEN_ORDERS, top, orders)
         if PRODUCT in stock and len(stock) > 1:
-            return StockLayout(grid, SUPPLY, top, stock)
-        if has_headings(RESOURCES, Grid(grid.name, [headings])):
-            return StockLayout(grid, RESOURCES, top, _by_name(RESOURCES, headings))
+            return StockLayout(sheet, SUPPLY, top, stock)
+        if has_headings(RESOURCES, Grid(sheet.grid.name, [headings])):
+            return StockLayout(sheet, RESOURCES, top, _by_name(RESOURCES, headings))
     return None
 
 
-def first_guess(grid: Grid, naming: Naming) -> StockLayout:
+def first_guess(sheet: StockSheet) -> StockLayout:
     """For a sheet that makes no table as it is. Its headings are the first of the rows with the most text."""
-    texts = [sum(isinstance(cell, str) for cell in row) for row in grid.rows[:ROWS_SEARCHED]]
+    texts = [sum(isinstance(cell, str) for cell in row) for row in sheet.grid.rows[:ROWS_SEARCHED]]
     top = texts.index(max(texts))
-    table = OPEN_ORDERS if DUE in guess_columns(OPEN_ORDERS, grid, top, naming) else SUPPLY
-    return StockLayout(grid, table, top, guess_columns(table, grid, top, naming))
+    table = OPEN_ORDERS if DUE in sheet.guess_columns(OPEN_ORDERS, top) else SUPPLY
+    return StockLayout(sheet, table, top, sheet.guess_columns(table, top))
 
 
 def _given(headings: Sequence[Raw], chosen: Pairs) -> dict[str, int | None]:
@@ -102,17 +139,6 @@ def _with(given: dict[str, int | None], guessed: Columns, table: str) -> Columns
 def _by_name(table: str, headings: list[Raw]) -> Columns:
     named = zip(SPECS[table].header, column_positions(table, headings), strict=True)
     return {meaning: at for meaning, at in named if at is not None}
-
-
-def guess_columns(table: str, grid: Grid, top: int, naming: Naming) -> Columns:
-    headings = grid.rows[top]
-    by_words = _of_orders(headings) if table == OPEN_ORDERS else _of_stock(headings)
-    named = _by_name(table, headings)
-    found = {meaning: at for meaning, at in by_words.items() if at is not None}
-    found = named | found if table == OPEN_ORDERS else found | named
-    others = [at for meaning, at in found.items() if meaning != PRODUCT]
-    product = _column_of_names(grid, top, naming, others)
-    return found | ({} if product is None else {PRODUCT: product})
 
 
 def _of_orders(headings: Sequence[Raw]) -> dict[str, int | None]:
@@ -164,13 +190,3 @@ def _names_quantity(heading: Raw) -> bool:
 def _names_arrival(heading: Raw) -> bool:
     words = set(vocabulary.words_of(heading))
     return bool(words & _OF_ARRIVAL) and (words <= _OF_ARRIVAL or vocabulary.names_time(heading))
-
-
-def _column_of_names(grid: Grid, top: int, naming: Naming, taken: Sequence[int]) -> int | None:
-    """The one that names most of the project's items, since a file may have both codes and descriptions."""
-    counts = {
-        column: sum(naming.meaning(text) is not None for text in {cell_text(cell) for cell in cells[top + 1 :]})
-        for column, cells in enumerate(grid.columns)
-        if column not in taken
-    }
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else None

@@ -11,7 +11,14 @@ from engine.files.reading.choices import EVERY_VALUE, ImportChoices, Pairs
 from engine.files.reading.formats.grid import Book, Grid
 from engine.files.reading.meaning.sales_sheet import SalesReading
 from engine.files.reading.workbook.record_sheets import SheetReading, read_table
-from engine.files.reading.workbook.stock_columns import OPEN_ORDERS, SUPPLY, StockLayout, first_guess, layout_of
+from engine.files.reading.workbook.stock_columns import (
+    OPEN_ORDERS,
+    SUPPLY,
+    StockLayout,
+    StockSheet,
+    first_guess,
+    layout_of,
+)
 from engine.files.reading.workbook.stock_lines import lines_that_count, one_row_each
 from engine.tables.cells import Table, name_key
 from engine.tables.naming import Naming
@@ -62,14 +69,14 @@ def columns_of(layouts: Sequence[StockLayout]) -> Pairs:
 
 
 def layouts_in(book: Book, naming: Naming, choices: ImportChoices) -> list[StockLayout]:
-    layouts = (layout_of(grid, naming, choices.stock_columns) for grid in _grids(book, choices))
+    layouts = (layout_of(StockSheet(grid, naming), choices.stock_columns) for grid in _grids(book, choices))
     return [layout for layout in layouts if layout]
 
 
 def layout_to_confirm(book: Book, naming: Naming, choices: ImportChoices) -> StockLayout | None:
     """That of a file with one table of stock or of orders, however little of it was understood."""
     layouts = layouts_in(book, naming, choices)
-    layouts = layouts or [first_guess(grid, naming) for grid in _grids(book, choices) if grid.rows][:1]
+    layouts = layouts or [first_guess(StockSheet(grid, naming)) for grid in _grids(book, choices) if grid.rows][:1]
     return layouts[0] if len(layouts) == 1 and layouts[0].table in (SUPPLY, OPEN_ORDERS) else None
 
 
