@@ -132,12 +132,16 @@ def _supply(market: Market, rng: np.random.Generator) -> Supply:
         assert market.prices is not None
         price = product.price or float(np.nanmax(market.prices[:, index]))
         on_hand = round(rate * _MONTHS_IN_STOCK.get(product.name, rng.uniform(1.6, 2.6)))
-        own = Terms(market.item_of(index), on_hand, unit_cost=round(_COST_SHARE * price, 2))
+        product_terms = Terms(market.item_of(index), on_hand, unit_cost=round(_COST_SHARE * price, 2))
         if is_device and product.end is not None and product.name not in _FURTHER_TERMS:
-            own = replace(own, on_hand=round(_MONTHS_OF_LAST_BUY * rate), last_order=_MONTHS - _DEVICE_LEAD_TIME - 1)
+            product_terms = replace(
+                product_terms, on_hand=round(_MONTHS_OF_LAST_BUY * rate), last_order=_MONTHS - _DEVICE_LEAD_TIME - 1
+            )
         elif is_device and rate:
             orders += [OpenOrder(product.name, _MONTHS + due, round(rate, -2)) for due in range(1, _DEVICE_LEAD_TIME)]
-        terms.append(replace(own, resource=_ASSEMBLY if is_device else None, **_FURTHER_TERMS.get(product.name, {})))
+        terms.append(
+            replace(product_terms, resource=_ASSEMBLY if is_device else None, **_FURTHER_TERMS.get(product.name, {}))
+        )
     capacity = round(_CAPACITY_SHARE * np.nansum(market.sales[-12:, market.columns_in(Item(group="Devices"))]) / 12, -3)
     return Supply(tuple(terms), tuple(orders), (ResourceCapacity(_ASSEMBLY, capacity),))
 

@@ -108,15 +108,20 @@ class Held:
 
 def record(build: Callable[..., Any], /, **keys: Kind | Held) -> Kind:
     """A JSON object. A key that it lacks is left to `build`'s default; one that is not listed here is passed over."""
-    held = {key: own if isinstance(own, Held) else Held(key, own) for key, own in keys.items()}
-    getters = {key: attrgetter(own.source) if isinstance(own.source, str) else own.source for key, own in held.items()}
-    keywords = {key: own.source if isinstance(own.source, str) else key for key, own in held.items()}
+    held = {key: kind if isinstance(kind, Held) else Held(key, kind) for key, kind in keys.items()}
+    getters = {
+        key: attrgetter(holder.source) if isinstance(holder.source, str) else holder.source
+        for key, holder in held.items()
+    }
+    keywords = {key: holder.source if isinstance(holder.source, str) else key for key, holder in held.items()}
 
     def write(value: Any, beside: Attachments) -> dict[str, Any]:
-        return {key: own.kind.write(getters[key](value), beside) for key, own in held.items()}
+        return {key: holder.kind.write(getters[key](value), beside) for key, holder in held.items()}
 
     def read(found: Any, beside: Attachments) -> Any:
         beside.unread += [key for key in expect(found, dict) if key not in held]
-        return build(**{keywords[key]: own.kind.read(found[key], beside) for key, own in held.items() if key in found})
+        return build(
+            **{keywords[key]: holder.kind.read(found[key], beside) for key, holder in held.items() if key in found}
+        )
 
     return Kind(write, read)

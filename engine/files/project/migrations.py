@@ -93,8 +93,8 @@ def _format_2_versions(versions: list[Json], renamings: list[list[Any]]) -> None
 
 
 def _add_former_names(products: Json, renamings: list[list[Any]]) -> None:
-    at = products["columns"].index("Product")
-    present = {name_key(row[at]) for row in products["rows"]}
+    name_column = products["columns"].index("Product")
+    present = {name_key(row[name_column]) for row in products["rows"]}
     bearers = {
         name_key(old): (old, _latest_name(old, renamings[number:])) for number, (old, _, _) in enumerate(renamings)
     }
@@ -102,7 +102,9 @@ def _add_former_names(products: Json, renamings: list[list[Any]]) -> None:
     for row in products["rows"]:
         row.append(
             joined_list(
-                old for key, (old, new) in bearers.items() if key not in present and name_key(new) == name_key(row[at])
+                old
+                for key, (old, new) in bearers.items()
+                if key not in present and name_key(new) == name_key(row[name_column])
             )
         )
 

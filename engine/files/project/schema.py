@@ -66,7 +66,7 @@ _SETTING_KINDS = {
     options.LIMITS: many(record(Limit, name=TEXT, fixed=optional(REAL), lower=optional(REAL), upper=optional(REAL))),
 }
 # These keys are the keywords of the public API, which cannot change either.
-SETTINGS = record(Settings, **{keyword: optional(_SETTING_KINDS[own.kind]) for keyword, own in OPTIONS.items()})
+SETTINGS = record(Settings, **{keyword: optional(_SETTING_KINDS[option.kind]) for keyword, option in OPTIONS.items()})
 CHANGE = record(Change, kind=TEXT, product=TEXT, period=TEXT, percent=optional(REAL), family=TEXT)
 SCENARIO = record(Scenario, name=TEXT, changes=many(CHANGE))
 READING = record(
@@ -276,7 +276,7 @@ FIT = record(
 
 def _forecast(**parts: Any) -> Forecast:
     forecast = Forecast(**parts)
-    if forecast.lower.shape != forecast.actual.shape or [own.family for own in forecast.fits] != [
+    if forecast.lower.shape != forecast.actual.shape or [fit.family for fit in forecast.fits] != [
         *forecast.market.columns_of
     ]:
         raise ValueError("the forecast is out of shape")

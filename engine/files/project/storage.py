@@ -79,17 +79,17 @@ def packed(project: Project) -> bytes:
 def _json_pieces(value: object) -> Iterator[str]:
     """Row by row, since one call for a large project would hold up every other thread."""
     if isinstance(value, dict) and value:
-        for position, (key, item) in enumerate(value.items()):
+        for position, (key, member) in enumerate(value.items()):
             yield f"{',' if position else '{'}{_encode(key)}:"
-            yield from _json_pieces(item)
+            yield from _json_pieces(member)
         yield "}"
     elif isinstance(value, list) and value and isinstance(value[0], dict) and len(value) <= _FEW_RECORDS:
-        for position, item in enumerate(value):
+        for position, member in enumerate(value):
             yield "," if position else "["
-            yield from _json_pieces(item)
+            yield from _json_pieces(member)
         yield "]"
     elif isinstance(value, list):
-        yield f"[{','.join(_encode(item) for item in value)}]"
+        yield f"[{','.join(_encode(member) for member in value)}]"
     else:
         yield _encode(value)
 

@@ -22,7 +22,8 @@ SERIES = record(
     columns=Held("header", NAMES),
     figures=ARRAY,
     texts=Held(
-        lambda table: [(row, at, table.rows[row][at]) for row, at in table.texts], many(in_order(WHOLE, WHOLE, TEXT))
+        lambda table: [(row, column, table.rows[row][column]) for row, column in table.texts],
+        many(in_order(WHOLE, WHOLE, TEXT)),
     ),
 )
 

@@ -131,7 +131,7 @@ def _passed_over(book: Book, area: Area | None, read: set[str], is_export: bool)
     for title in unread:
         with contextlib.suppress(InputError):
             with_tables += (
-                [title] if any(own.substance > 2 for own in find_areas(book.sheet(title), ImportChoices())) else []
+                [title] if any(table.substance > 2 for table in find_areas(book.sheet(title), ImportChoices())) else []
             )
     yield from () if is_export else sheets_passed_over(book, read, with_tables)
     for part in area.parts if area else ():
@@ -220,11 +220,11 @@ def _other_sheets(
 
 def _placed(problem: Problem, readings: dict[str, SheetReading], sales: SalesReading) -> str:
     """A problem, named by its cell in the file where it has one."""
-    reading, at = readings.get(problem.table), (problem.row, problem.column)
+    reading, position = readings.get(problem.table), (problem.row, problem.column)
     if reading and problem.row < len(reading.rows) and problem.column < len(reading.columns):
-        return f"{reading.place(*at)}: {problem.reason}"
-    if problem.table == "sales" and at in sales.places:
-        return f"{sales.places[at]}: {problem.reason}"
+        return f"{reading.place(*position)}: {problem.reason}"
+    if problem.table == "sales" and position in sales.places:
+        return f"{sales.places[position]}: {problem.reason}"
     return str(problem)
 
 

@@ -43,7 +43,9 @@ class RoleList:
         """The choices with the role passed to another column, or to none."""
         passed_on = (PERIOD, PART) if self.role == PERIOD else (self.role,)
         kept = [(other, role) for other, role in choices.roles if other != key and role not in passed_on]
-        return replace(choices, roles=(*kept, *([(key, self.role)] if key else [(own, IGNORE) for own in self.chosen])))
+        return replace(
+            choices, roles=(*kept, *([(key, self.role)] if key else [(former, IGNORE) for former in self.chosen]))
+        )
 
 
 def with_likeliest_answers(name: str, data: Content, read: Attempt) -> Attempt:
@@ -91,4 +93,4 @@ def _without_column(role: str, read: Attempt, fields: tuple[FieldRole, ...]) -> 
 def columns_read(read: Attempt) -> dict[str, str]:
     """By role, in words. Of the roles that follow, only those that a column has."""
     lists = role_lists(read) if read.imported and read.imported.sales.fields else []
-    return {own.role: own.text for own in lists if own.role in LEADING or own.chosen}
+    return {role_list.role: role_list.text for role_list in lists if role_list.role in LEADING or role_list.chosen}

@@ -48,7 +48,7 @@ def pasted(
     if (
         grid.rows
         and [name_key(cell) for cell in grid.rows[0]]
-        == [name_key(h) for h in table.header[column:]][: len(grid.rows[0])]
+        == [name_key(heading) for heading in table.header[column:]][: len(grid.rows[0])]
     ):
         grid = Grid(grid.name, grid.rows[1:])
     width = column + len(grid.columns)

@@ -41,8 +41,8 @@ class Block:
         places: dict[str, int] = {}
         cells = [cell for row in rows for cell in row]
         is_text = np.array([type(cell) is str for cell in cells], dtype=bool)
-        for at in np.flatnonzero(is_text).tolist():
-            cells[at] = places.setdefault(str(cells[at]), len(places))
+        for index in np.flatnonzero(is_text).tolist():
+            cells[index] = places.setdefault(str(cells[index]), len(places))
         return Block(np.array(cells, dtype=float).reshape(-1, width), is_text.reshape(-1, width), list(places))
 
     def cell(self, row: int, column: int) -> Value:
@@ -53,13 +53,13 @@ class Block:
 def _of_columns(table: Columns) -> Block:
     values, is_text = np.empty((len(table), len(table.columns))), np.zeros((len(table), len(table.columns)), dtype=bool)
     texts: list[str] = []
-    for at, column in enumerate(table.columns):
+    for index, column in enumerate(table.columns):
         if isinstance(column, Labels):
             places = [np.nan if text is None else len(texts) + place for place, text in enumerate(column.texts)]
-            values[:, at], is_text[:, at] = np.array(places)[column.places], True
+            values[:, index], is_text[:, index] = np.array(places)[column.places], True
             texts += [text or "" for text in column.texts]
         else:
-            values[:, at] = column
+            values[:, index] = column
     return Block(values, is_text & ~np.isnan(values), texts)
 
 
@@ -110,9 +110,9 @@ class InnerRows:
 
 def _joined(fields: Sequence[Array | bytes], shape: tuple[int, ...]) -> Array:
     parts = [np.asarray(field) for field in fields]
-    joined: Array = np.empty(shape, [(f"part{at}", part.dtype) for at, part in enumerate(parts)])
-    for at, part in enumerate(parts):
-        joined[f"part{at}"] = part
+    joined: Array = np.empty(shape, [(f"part{index}", part.dtype) for index, part in enumerate(parts)])
+    for index, part in enumerate(parts):
+        joined[f"part{index}"] = part
     return joined.view(f"S{joined.itemsize}")
 
 

@@ -100,7 +100,7 @@ class ChartDrawer:
     def _boundary(self, position: int, length: int, height: float) -> dict[str, Any]:
         """One unseen point, whose error bar draws the upright line at which the forecast starts."""
         heading, cells = self._column(
-            "Forecast starts", [float(height) if at == position else None for at in range(length)]
+            "Forecast starts", [float(height) if index == position else None for index in range(length)]
         )
         bar = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0}
         return {

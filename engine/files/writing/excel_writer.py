@@ -60,7 +60,9 @@ class ExcelWriter:
         name = textwrap.shorten(re.sub(r"[\[\]:*?/\\']", " ", title), 28, placeholder="") or "Sheet"
         taken = [sheet.name.lower() for sheet in self._workbook.worksheets()]
         candidates = [name, *(f"{name} {number}" for number in range(2, 100))]
-        sheet = self._workbook.add_worksheet(next(own for own in candidates if own.lower() not in taken))
+        sheet = self._workbook.add_worksheet(
+            next(candidate for candidate in candidates if candidate.lower() not in taken)
+        )
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_paper(_A4)
@@ -111,7 +113,12 @@ class ExcelWriter:
         """Returns the row after it."""
         if len(table.rows) > _MOST_ROWS:
             raise SaveError("The forecast has more rows than Excel can hold. Export it as CSV, or shorten the horizon.")
-        self._headings(sheet, row, [h.label for h in table.headings], [h.kind != TEXT for h in table.headings])
+        self._headings(
+            sheet,
+            row,
+            [heading.label for heading in table.headings],
+            [heading.kind != TEXT for heading in table.headings],
+        )
         block = Block.of(table.rows, len(table.headings))
         figures = np.abs(np.where(block.is_text, 0, np.nan_to_num(block.values)))
         are_shares = np.array([heading.kind in (PERCENT, CHANGE) for heading in table.headings])

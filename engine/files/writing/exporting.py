@@ -153,7 +153,7 @@ def _write_supply(writer: ExcelWriter, plan: SupplyPlan, scope: Scope, only_now:
 
 
 def _diagnostic_reports(forecast: Forecast) -> list[Report | None]:
-    of_the_search = [own for own in (repeats_listing(forecast), paths_listing(forecast)) if own.rows]
+    of_the_search = [listing for listing in (repeats_listing(forecast), paths_listing(forecast)) if listing.rows]
     return [
         installed_base_report(forecast),
         sources_report(forecast),

@@ -101,7 +101,9 @@ class Encoded:
         pairs = [divmod(key, len(other.values)) for key in keys.tolist()]
         all_codes = np.zeros(len(self), dtype=np.int32)
         all_codes[both] = codes + 1
-        return Encoded(all_codes, [None, *((self.values[one], other.values[two]) for one, two in pairs)])
+        return Encoded(
+            all_codes, [None, *((self.values[code], other.values[other_code]) for code, other_code in pairs)]
+        )
 
 
 def evenly_spaced(count: int, most: int) -> Array:

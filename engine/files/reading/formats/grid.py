@@ -117,7 +117,9 @@ class Grid:
         if self.whole:
             above = np.arange(min(bottom, self.height)) < top
             columns = enumerate(self.whole[:right])
-            whole = tuple(own.take(slice(bottom)).blanked(above | (index < left)) for index, own in columns)
+            whole = tuple(
+                column_cells.take(slice(bottom)).blanked(above | (index < left)) for index, column_cells in columns
+            )
             return replace(self, rows=_head(whole), whole=whole, lengths=())
         rows = [
             [cell if number >= top and column >= left else None for column, cell in enumerate(row[:right])]
@@ -145,7 +147,7 @@ class Book:
 def _head(whole: tuple[Encoded, ...]) -> list[list[Raw]]:
     """The rows down to some way below the first that holds anything; all of them, if the sheet is not long."""
     height = len(whole[0]) if whole else 0
-    top = min((int(np.argmax(own.codes != BLANK)) for own in whole if own.codes.any()), default=0)
+    top = min((int(np.argmax(column.codes != BLANK)) for column in whole if column.codes.any()), default=0)
     stop = height if height - top <= LONG_SHEET else top + HEAD_ROWS
     blank_row: list[Raw] = [None] * len(whole)
     return [blank_row] * top + _rows(whole, slice(top, stop))

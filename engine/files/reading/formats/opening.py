@@ -141,8 +141,11 @@ def _xls_book(name: str, data: bytes) -> Book:
             )
 
     def percent_cells(title: str) -> set[tuple[int, int]]:
-        codes = {number: own.format_str or "" for number, own in workbook.format_map.items()}
-        cells, looks = workbook.sheet_by_name(title), percent_looks([own.format_key for own in workbook.xf_list], codes)
+        codes = {number: number_format.format_str or "" for number, number_format in workbook.format_map.items()}
+        cells, looks = (
+            workbook.sheet_by_name(title),
+            percent_looks([look.format_key for look in workbook.xf_list], codes),
+        )
         places = ((row, column) for row in range(cells.nrows) for column in range(cells.row_len(row)))
         return {place for place in places if cells.cell_xf_index(*place) in looks}
 

@@ -76,15 +76,18 @@ def _xlsx_part(archive: ZipFile, name: str) -> str:
 
 def percent_looks(formats: Sequence[int], codes: Mapping[int, str]) -> set[int]:
     """The places among the `formats` that show a fraction as a percentage. A percent sign in quotes is decoration."""
-    own = (number for number, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))
-    percent = {*_BUILT_IN_PERCENT, *own}
+    custom = (number for number, code in codes.items() if "%" in re.sub(r'"[^"]*"|\\.', "", code))
+    percent = {*_BUILT_IN_PERCENT, *custom}
     return {look for look, number in enumerate(formats) if number in percent}
 
 
 def xlsx_percent_cells(archive: ZipFile, name: str) -> set[tuple[int, int]]:
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {int(own.get("numFmtId", 0)): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")}
-    looks = percent_looks([int(own.get("numFmtId", 0)) for own in styles.iterfind("{*}cellXfs/{*}xf")], codes)
+    codes = {
+        int(number_format.get("numFmtId", 0)): number_format.get("formatCode", "")
+        for number_format in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    looks = percent_looks([int(look.get("numFmtId", 0)) for look in styles.iterfind("{*}cellXfs/{*}xf")], codes)
     with archive.open(_xlsx_part(archive, name)) as stream:
         cells = (cell for chunk in _addressed(_whole_rows(stream)) for cell in _STYLED_CELL.findall(chunk))
         return {cell_position(address.decode()) for look, address in cells if int(look) in looks} if looks else set()

@@ -119,13 +119,15 @@ def _cells_holding_rows(rows: list[list[str]], top: int, separator: str, width: 
 
 
 def _without_blank_end(name: str, columns: list[Encoded]) -> tuple[Encoded, ...]:
-    heights = [len(own) - int(np.argmax(own.codes[::-1] != BLANK)) if own.codes.any() else 0 for own in columns]
+    heights = [
+        len(column) - int(np.argmax(column.codes[::-1] != BLANK)) if column.codes.any() else 0 for column in columns
+    ]
     if not any(heights):
         return ()
-    height, filled = max(heights), sum(int(np.count_nonzero(own.codes)) for own in columns)
+    height, filled = max(heights), sum(int(np.count_nonzero(column.codes)) for column in columns)
     farthest = cell_address(height - 1, heights.index(height))
     refuse_if_too_large(name, height, len(columns), filled, farthest, MAX_TEXT_CELLS)
-    return tuple(own.take(slice(height)) for own in columns)
+    return tuple(column.take(slice(height)) for column in columns)
 
 
 class _Codes(dict[str, int]):

@@ -78,7 +78,7 @@ class Profile:
         return listed_from(self.first_labels(most), self.distinct, most)
 
 
-def profile(records: Records, field: Field) -> Profile:
+def profile_of(records: Records, field: Field) -> Profile:
     cells = records[field]
     sample = [cell for cell in cells.sample(_SAMPLE) if not (is_words(cell) and vocabulary.says_total(cell))]
     return Profile(field, cells, sample, np.array([rough_figure(cell) for cell in sample if is_value(cell)]))
@@ -101,28 +101,28 @@ def printed_as(cells: Sequence[Raw]) -> str | None:
     return vocabulary.MONEY if 2 * sum(bool(_CURRENCY.search(text)) for text in texts) > figures else None
 
 
-def determines(one: Encoded, other: Encoded) -> bool:
-    """Whether rows that agree in the one always agree in the other, as a product fixes its family."""
-    rows = evenly_spaced(len(one), 20_000)
-    first, second = one.codes[rows], other.codes[rows]
+def determines(key: Encoded, dependent: Encoded) -> bool:
+    """Whether rows that agree in the key always agree in the dependent column, as a product fixes its family."""
+    rows = evenly_spaced(len(key), 20_000)
+    first, second = key.codes[rows], dependent.codes[rows]
     return count_distinct(combined([first, second], len(rows))) == count_distinct(first)
 
 
-def mostly_determines(one: Encoded, other: Encoded) -> bool:
+def mostly_determines(key: Encoded, dependent: Encoded) -> bool:
     """The same, but for a few rows that are booked elsewhere or misspelt."""
-    rows = evenly_spaced(len(one), 20_000)
+    rows = evenly_spaced(len(key), 20_000)
     _, firsts, counts = np.unique(
-        combined([one.codes[rows], other.codes[rows]], len(rows)), return_index=True, return_counts=True
+        combined([key.codes[rows], dependent.codes[rows]], len(rows)), return_index=True, return_counts=True
     )
-    commonest = np.zeros(one.codes.max(initial=0) + 1, dtype=int)
-    np.maximum.at(commonest, one.codes[rows][firsts], counts)
+    commonest = np.zeros(key.codes.max(initial=0) + 1, dtype=int)
+    np.maximum.at(commonest, key.codes[rows][firsts], counts)
     return bool(commonest.sum() >= _MOSTLY * len(rows))
 
 
-def is_coded_label(own: Profile) -> bool:
+def is_coded_label(profile: Profile) -> bool:
     """Whether figures are codes, by a heading like `Store` or `SKU`, and by being whole and recurring."""
-    heading = own.field.heading
+    heading = profile.field.heading
     headed = vocabulary.names_product(heading) or vocabulary.names_place(heading) or vocabulary.names_party(heading)
     headed = headed or vocabulary.names_group(heading) or vocabulary.names_identifier(heading)
-    recurs = own.distinct <= len(own.cells) / 2 or vocabulary.names_product_id(heading)
-    return headed and not own.meaning.units and not own.has_fractions and recurs
+    recurs = profile.distinct <= len(profile.cells) / 2 or vocabulary.names_product_id(heading)
+    return headed and not profile.meaning.units and not profile.has_fractions and recurs

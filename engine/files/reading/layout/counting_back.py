@@ -31,7 +31,8 @@ def in_time_order(sheet: Grid) -> tuple[Grid, Note] | None:
             oldest, newest = (str(row[pick(counts, key=counts.__getitem__)]) for pick in (max, min))
             unit = unit_named(oldest) or _LETTERS.get(vocabulary.words_of(oldest)[0], "period")
             headings = [
-                f"{unit.title()} {max(backs) + 1 - counts[at]}" if at in counts else cell for at, cell in enumerate(row)
+                f"{unit.title()} {max(backs) + 1 - counts[column]}" if column in counts else cell
+                for column, cell in enumerate(row)
             ]
             rows = [*sheet.rows[:number], headings, *sheet.rows[number + 1 :]]
             return replace(sheet, rows=rows), about_periods.counted_back(oldest, newest, len(backs))

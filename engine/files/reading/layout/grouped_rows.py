@@ -33,7 +33,9 @@ def with_titles_as_a_field(records: Records) -> Records:
     has_first_title = filled_above[-1:] == [1] and max(filled_above) > 1
     if field.on_axis or (is_shared and not has_first_title):
         return records
-    is_title = has_text & ~np.any([cells.codes != BLANK for own, cells in records.cells.items() if own is not field], 0)
+    is_title = has_text & ~np.any(
+        [cells.codes != BLANK for other, cells in records.cells.items() if other is not field], 0
+    )
     if not is_title.any():
         return records
     filled = titles.blanked(~is_title).filled_down()
@@ -43,7 +45,7 @@ def with_titles_as_a_field(records: Records) -> Records:
         has_text & ~is_dated, titles.codes, np.where(filled.codes == BLANK, len(titles.values), filled.codes)
     )
     items = replace(titles, codes=codes, values=[*titles.values, first_title or "(first)"])
-    others = {own: cells for own, cells in records.cells.items() if own is not field}
+    others = {other: cells for other, cells in records.cells.items() if other is not field}
     if is_shared:
         heading = next(row[field.column or 0] for row in reversed(above) if row.count(None) < len(row) - 1)
         others = {replace(field, heading=cell_text(heading)): titles.blanked(~is_dated), **others}
@@ -57,7 +59,7 @@ def with_subtotals_as_a_field(records: Records) -> tuple[Records, list[Note]]:
         return records, []
     field, width = labels[0], len(records.area.period_columns)
     body = records.where(~records[field].evaluate(vocabulary.says_total, False))
-    figures = next(cells for own, cells in body.cells.items() if not own.line)
+    figures = next(cells for other, cells in body.cells.items() if not other.line)
     values = figures.evaluate(lambda cell: rough_figure(cell) if is_value(cell) else 0.0, 0.0).reshape(-1, width)
     names, is_group = body[field].codes[::width], _group_rows(values)
     members = names[~is_group]
@@ -70,7 +72,7 @@ def with_subtotals_as_a_field(records: Records) -> tuple[Records, list[Note]]:
     cells = {
         replace(field, heading=outer): body[field].blanked(~in_group_row).filled_down(),
         replace(field, heading=inner): body[field],
-        **{own: cells for own, cells in body.cells.items() if own is not field},
+        **{other: cells for other, cells in body.cells.items() if other is not field},
     }
     note = about_columns.nested_rows(field.title)
     return replace(body, cells=cells).where(~in_group_row), [note]

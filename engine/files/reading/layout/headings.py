@@ -18,11 +18,11 @@ def column_names(area: Area) -> list[str]:
     names = lines.pop() if lines else [""] * len(area.columns)
     for upper in reversed(lines):
         names = [name or above for name, above in zip(names, upper, strict=True)]
-        own = list(itertools.compress(names, is_data))
-        name_no_product = len(own) > 1 and not any(vocabulary.meaning(name).subject for name in own)
+        data_names = list(itertools.compress(names, is_data))
+        name_no_product = len(data_names) > 1 and not any(vocabulary.meaning(name).subject for name in data_names)
         all_headed = all(itertools.compress(upper, is_data))
-        if len(set(own)) < len(own) or (name_no_product and all_headed):
-            all_alike = len(set(own)) == 1
+        if len(set(data_names)) < len(data_names) or (name_no_product and all_headed):
+            all_alike = len(set(data_names)) == 1
             spans = _spanning(upper, is_data)
             names = [_joined(above, name, all_alike) for above, name in zip(spans, names, strict=True)]
     return names

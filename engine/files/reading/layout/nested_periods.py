@@ -28,7 +28,7 @@ def unnested(records: Records) -> tuple[Records, list[Note]]:
     depth = kinds.evaluate(order.index, -1)
     if len(order) < 2 or not _is_outline(records, nested, depth, order):
         return records, []
-    cells = {field: own for field, own in records.cells.items() if field is not nested}
+    cells = {field: column for field, column in records.cells.items() if field is not nested}
     for level, kind in enumerate(order):
         heading = {_NAME: "Product", _DATE: "Period"}.get(kind, kind.title())
         cells[replace(nested, heading=heading, on_axis=kind != _NAME)] = labels.blanked(depth != level).filled_down()

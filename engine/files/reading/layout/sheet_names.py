@@ -50,10 +50,12 @@ class Named:
 def named_alike(names: Sequence[str]) -> list[Named]:
     """A part of a year counts only if every name has one, so that Mars stays a customer. Shared words say nothing."""
     found = [_named(name, with_part=True) for name in names]
-    if not all(own.part for own in found):
+    if not all(named.part for named in found):
         found = [_named(name, with_part=False) for name in names]
-    shared = set.intersection(*({word.casefold() for word in own.words} for own in found))
-    return [replace(own, words=tuple(word for word in own.words if word.casefold() not in shared)) for own in found]
+    shared = set.intersection(*({word.casefold() for word in named.words} for named in found))
+    return [
+        replace(named, words=tuple(word for word in named.words if word.casefold() not in shared)) for named in found
+    ]
 
 
 def _named(name: str, with_part: bool) -> Named:
@@ -65,10 +67,10 @@ def _named(name: str, with_part: bool) -> Named:
         period = read_period(f"{year}-{found['month']}-{found['day']}", only=DAY) if "day" in found else None
         day = period.first_day if period else None
     words = _WORD.findall(name)
-    at = next((at for at, word in enumerate(words) if vocabulary.part_of_year(word)), None)
-    if with_part and part is None and at is not None:
-        part = words.pop(at)
-        has_short_year = at < len(words) and re.fullmatch(r"\d\d", words[at])
+    part_index = next((index for index, word in enumerate(words) if vocabulary.part_of_year(word)), None)
+    if with_part and part is None and part_index is not None:
+        part = words.pop(part_index)
+        has_short_year = part_index < len(words) and re.fullmatch(r"\d\d", words[part_index])
         if year is None and has_short_year and (vocabulary.part_of_year(part) or ("",))[0] in (MONTH, QUARTER):
-            year = 2000 + int(words.pop(at))
+            year = 2000 + int(words.pop(part_index))
     return Named(year, part, day, tuple(words))

@@ -42,7 +42,7 @@ def all_records(area: Area) -> tuple[Records, list[Note]]:
     notes.append(
         about_workbook.read_as_one([part.grid.name for part in area.parts], [name.lower() for name in supplied])
     )
-    is_kept, repeats = _without_repeats(records, [own.label for own in names])
+    is_kept, repeats = _without_repeats(records, [name.label for name in names])
     return records.where(is_kept), [*each_once(notes), *repeats]
 
 
@@ -52,16 +52,16 @@ def _from_the_names(first: Records, names: Sequence[Named]) -> dict[str, list[Ra
     stamps = next((cells for field, cells in first.cells.items() if field.on_axis), None)
     of_days = any(field.on_axis and unit_named(field.heading) == DAY for field in first.cells)
     has_years = area.certainty >= DATED or (stamps is not None and any(map(is_year, stamps.sample(3))))
-    if stamps is None and all(own.day for own in names):
-        supplied["Date"] = [own.day for own in names]
+    if stamps is None and all(name.day for name in names):
+        supplied["Date"] = [name.day for name in names]
     elif not has_years and (len(names) > 1 or stamps is None or _is_one_year(area, stamps, names[0])):
-        if all(own.year for own in names):
-            supplied["Year"] = [float(own.year or 0) for own in names]
+        if all(name.year for name in names):
+            supplied["Year"] = [float(name.year or 0) for name in names]
         part = vocabulary.part_of_year(names[0].part)
         if part and (stamps is None or of_days) and (len(names) > 1 or supplied):
-            supplied[part[0].title()] = [own.part for own in names]
-    if len({own.label for own in names}) > 1:
-        supplied[SHEET] = [own.label or None for own in names]
+            supplied[part[0].title()] = [name.part for name in names]
+    if len({name.label for name in names}) > 1:
+        supplied[SHEET] = [name.label or None for name in names]
     return supplied
 
 
@@ -79,7 +79,10 @@ def _stacked(area: Area, parts: Sequence[Records], supplied: dict[str, list[Raw]
     by_field = {next(filter(None, fields)): fields for fields in twins.values()}
     cells = {
         field: Encoded.joined(
-            [part[own] if own else Encoded.repeated(None, len(part)) for part, own in zip(parts, fields, strict=True)]
+            [
+                part[twin] if twin else Encoded.repeated(None, len(part))
+                for part, twin in zip(parts, fields, strict=True)
+            ]
         )
         for field, fields in by_field.items()
     }

@@ -171,7 +171,9 @@ def _chosen_period_line(grid: Grid, choices: ImportChoices) -> int | None:
         name_key(key) for key in roles if roles[key] == PART
     }
     indexes = range(len(grid.columns) if keys else 0)
-    by_heading = [index for index in indexes if keys & {name_key(c) for c in grid.columns[index][:30] if is_words(c)}]
+    by_heading = [
+        index for index in indexes if keys & {name_key(cell) for cell in grid.columns[index][:30] if is_words(cell)}
+    ]
     line = next(iter(by_heading or [index for index in indexes if name_key(grid.line(index)) in keys]), None)
     if line is not None and by_heading and not grid.turned and not choices.periods:
         # A corner cell heads both a column and a row; the periods tell which is meant.
@@ -188,13 +190,21 @@ def _areas(sheet: Grid, grid: Grid, axes: list[Axis]) -> Iterator[Area]:
     while left:
         axis = left.pop(0)
         # A column of dates with blanks may begin late or stop early, so a fuller one gives the table's extent.
-        fuller = (own for own in left if own.certainty >= DATED and own.first <= axis.first and own.last >= axis.last)
+        fuller = (
+            other
+            for other in left
+            if other.certainty >= DATED and other.first <= axis.first and other.last >= axis.last
+        )
         if not grid.turned and axis.part is None:
-            axis = max([axis, *fuller], key=lambda own: own.count * (own is axis or own.part is None))
+            axis = max([axis, *fuller], key=lambda other: other.count * (other is axis or other.part is None))
             left = [other for other in left if other != axis]
         beside = [other for other in axes if other != axis and other.first <= axis.last and other.last >= axis.first]
         used = _span(grid, axis, [other for other in beside if other.certainty >= YEARS])
-        left = [a for a in left if a.certainty >= YEARS and a.count > 2 and not (a in beside and a.column in used)]
+        left = [
+            other
+            for other in left
+            if other.certainty >= YEARS and other.count > 2 and not (other in beside and other.column in used)
+        ]
         area = _area_across(sheet, axis, used) if grid.turned else _area_down(sheet, axis, axis.first, axis.last, used)
         if area:
             yield area

@@ -88,7 +88,7 @@ class Records:
     def where(self, kept: Array) -> Records:
         if kept.all():
             return self
-        cells = {field: own.take(kept) for field, own in self.cells.items()}
+        cells = {field: column.take(kept) for field, column in self.cells.items()}
         columns, factors = (None if values is None else values[kept] for values in (self.columns, self.factors))
         return replace(self, cells=cells, rows=self.rows[kept], columns=columns, factors=factors)
 
@@ -112,11 +112,11 @@ class Records:
         return self.area.parts[self.rows[record] // PART_STRIDE].grid.name
 
     def _address_on_sheet(self, record: int, field: Field) -> str:
-        part, own_row = divmod(int(self.rows[record]), PART_STRIDE)
+        part, record_row = divmod(int(self.rows[record]), PART_STRIDE)
         field = (self.twins[field][part] if self.twins and field in self.twins else None) or field
-        own_column = self.area.parts[part].columns[0] if self.columns is None else self.columns[record] % PART_STRIDE
-        row = own_row if field.row is None else field.row
-        return cell_address(row, int(own_column if field.column is None else field.column))
+        record_column = self.area.parts[part].columns[0] if self.columns is None else self.columns[record] % PART_STRIDE
+        row = record_row if field.row is None else field.row
+        return cell_address(row, int(record_column if field.column is None else field.column))
 
     def place(self, record: int, field: Field) -> str:
         return f"{self._sheet_of(record)}, cell {self._address_on_sheet(record, field)}"
@@ -143,7 +143,7 @@ def records_of(area: Area) -> Records:
     records = Records(
         area, dict(zip(fields, columns.values(), strict=True)), np.arange(area.first, area.last + 1, dtype=np.int32)
     )
-    records = records.where(functools.reduce(np.logical_or, (own.codes != BLANK for own in columns.values())))
+    records = records.where(functools.reduce(np.logical_or, (cells.codes != BLANK for cells in columns.values())))
     period_columns = set(area.period_columns)
     spread = [field for field in fields if field.column in period_columns] or _headed_by_data(records)
     records = _with_outer_labels(records, set(spread))
@@ -216,12 +216,12 @@ def _cell_by_cell(records: Records, spread: list[Field]) -> Records:
     area, columns = records.area, [field.column or 0 for field in spread]
     row_of, column_of = np.divmod(np.arange(len(records) * len(spread)), len(spread))
     is_spread = set(spread).__contains__
-    cells = {field: own.take(row_of) for field, own in records.cells.items() if not is_spread(field)}
+    cells = {field: labels.take(row_of) for field, labels in records.cells.items() if not is_spread(field)}
     stamps = (area.axis.column, area.axis.part) if area.axis and area.across else ()
     for row in area.heading_rows:
         corner = area.grid.rows[row][columns[0] - 1] if columns[0] else None
-        own_heading = len(area.heading_rows) > 1 and (row != area.heading_rows[-1] or not area.across)
-        heading = cell_text(corner) if own_heading or vocabulary.names_time(corner) else ""
+        has_corner_heading = len(area.heading_rows) > 1 and (row != area.heading_rows[-1] or not area.across)
+        heading = cell_text(corner) if has_corner_heading or vocabulary.names_time(corner) else ""
         cells[Field(heading, row=row, on_axis=row in stamps)] = _heading_row(area, row, columns).take(column_of)
     offsets = np.cumsum([0, *(len(records[field].values) for field in spread)])
     codes = [
@@ -244,7 +244,7 @@ def _heading_row(area: Area, row: int, columns: list[int]) -> Encoded:
 
 def _with_first_year(headings: list[Raw], parts: list[Raw]) -> list[Raw]:
     """A title may stand over the first months or weeks, where the others have their year."""
-    first = next((at for at, heading in enumerate(headings) if is_year(heading)), 0)
+    first = next((index for index, heading in enumerate(headings) if is_year(heading)), 0)
     numbers = [part[1] for cell in parts[: first + 1] if (part := vocabulary.part_of_year(cell))]
     year = as_period(headings[first])
     if not (first and year and len(numbers) > first):

@@ -40,8 +40,8 @@ def total_rows(
     largest = labels.distinct[int(np.nansum(by_label, axis=0).argmax())]
 
     def overlaps(label: Raw) -> bool:
-        named_so = vocabulary.says_total(label) or vocabulary.says_part_of_another(label)
-        return label in sums or named_so or (label == largest and "total" in vocabulary.words_of(label))
+        is_named_as_total = vocabulary.says_total(label) or vocabulary.says_part_of_another(label)
+        return label in sums or is_named_as_total or (label == largest and "total" in vocabulary.words_of(label))
 
     marked = labels.evaluate(overlaps, False)
     if not marked.any():

@@ -66,10 +66,10 @@ def _sums_of_neighbours(series: Array) -> Iterator[tuple[int, Array]]:
         yield from itertools.islice(((column, run) for run in likely if is_sum(series[:, column], series[:, run])), 1)
 
 
-def is_running_total(one: Array, other: Array) -> bool:
-    """Whether `one` grows by `other` in each period, apart from starting again with a new year."""
-    steps, sold = np.diff(one), other[1:]
-    known = np.isfinite(steps) & np.isfinite(sold) & (sold != 0) & (one[1:] != sold)
+def is_running_total(running: Array, per_period: Array) -> bool:
+    """Whether `running` grows by `per_period` in each period, apart from starting again with a new year."""
+    steps, sold = np.diff(running), per_period[1:]
+    known = np.isfinite(steps) & np.isfinite(sold) & (sold != 0) & (running[1:] != sold)
     return bool(np.count_nonzero(known) >= _FEWEST_PERIODS and np.allclose(steps[known], sold[known], rtol=1e-3))
 
 

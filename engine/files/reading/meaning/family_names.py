@@ -27,8 +27,8 @@ def with_namesakes_apart(names: Encoded, families: Encoded, periods: Array) -> E
         return None
     is_for_all = len(shared) > 1 and 2 * len(shared) >= len(names.used)
     chosen = families if is_for_all else families.blanked(~np.isin(names.codes, shared))
-    either = Encoded(chosen.codes + 1, [None, "", *chosen.values[1:]])
-    return names.paired(either).mapped(lambda pair: _with_family_name(*pair))
+    prefixes = Encoded(chosen.codes + 1, [None, "", *chosen.values[1:]])
+    return names.paired(prefixes).mapped(lambda pair: _with_family_name(*pair))
 
 
 def places_of(products: Array, labels: Encoded, periods: Array) -> tuple[dict[int, str], dict[int, str]]:
@@ -62,15 +62,15 @@ def _rows_of_the_divided(products: Array, labels: Array) -> dict[int, Array]:
 def _are_side_by_side(families: Encoded, periods: Array) -> bool:
     commonest = np.argsort(-np.bincount(families.codes))[:2]
     first, second = (np.unique(periods[families.codes == code]) for code in commonest)
-    is_regular = all(len(own) >= _REGULAR * (np.ptp(own) + 1) for own in (first, second))
+    is_regular = all(len(sold_in) >= _REGULAR * (np.ptp(sold_in) + 1) for sold_in in (first, second))
     is_lasting = len(np.intersect1d(first, second)) >= min(_FEWEST_PERIODS, len(first))
     return is_regular and is_lasting and not _is_misspelling(*(families.values[code] for code in commonest))
 
 
-def _is_misspelling(one: str, other: str) -> bool:
+def _is_misspelling(name: str, other: str) -> bool:
     """`Line A` and `Line B` are near too, but differ in a whole word."""
-    differing = set(one.casefold().split()) ^ set(other.casefold().split())
-    is_near = difflib.SequenceMatcher(None, name_key(one), name_key(other)).ratio() >= _MISSPELT
+    differing = set(name.casefold().split()) ^ set(other.casefold().split())
+    is_near = difflib.SequenceMatcher(None, name_key(name), name_key(other)).ratio() >= _MISSPELT
     return is_near and any(len(word) > 3 and word.isalpha() for word in differing)
 
 

@@ -29,7 +29,7 @@ class GivenRoles:
     names: dict[str, str]
 
     def having(self, role: str) -> list[Field]:
-        return [field for field, own in self.fields.items() if own == role]
+        return [field for field, given in self.fields.items() if given == role]
 
 
 def apply_roles(records: Records, choices: ImportChoices, products: Collection[str]) -> tuple[Records, GivenRoles]:
@@ -44,8 +44,8 @@ def apply_roles(records: Records, choices: ImportChoices, products: Collection[s
             records = replace(records, cells=records.cells | {ones: Encoded.repeated(1.0, len(records))})
         if fields := fields_named(records, key):
             given.fields.update(dict.fromkeys(fields, role))
-        elif role == IGNORE and (under_it := _under_heading(records, key)).any():
-            records = records.where(~under_it)
+        elif role == IGNORE and (is_under_heading := _under_heading(records, key)).any():
+            records = records.where(~is_under_heading)
         elif _is_a_label(records, key):
             given.names[name_key(key)] = role
         elif line.isdecimal():
@@ -87,8 +87,8 @@ def only_rows(records: Records, choices: ImportChoices) -> tuple[Records, list[N
         if not kept.any():
             if vocabulary.is_personal(field.heading):
                 raise UnreadableTable(f"No row of {field.title} holds what was asked for.", "only")
-            there = {f"{key}={cell_text(cell)}": cell_text(cell) for cell in records[field].distinct[:50]}
-            raise Question(f"No row of {field.title} holds “{listed(values)}”.", "only", there)
+            answers = {f"{key}={cell_text(cell)}": cell_text(cell) for cell in records[field].distinct[:50]}
+            raise Question(f"No row of {field.title} holds “{listed(values)}”.", "only", answers)
         if not kept.all():
             others = [] if vocabulary.is_personal(field.heading) else records[field].take(~kept).distinct[:_MOST_NAMES]
             notes.append(
@@ -111,11 +111,13 @@ def fields_named(records: Records, key: str) -> list[Field]:
 
 def _is_a_label(records: Records, key: str) -> bool:
     labels = [
-        own for field, own in records.cells.items() if field.line and len(own.used) < _MOST_NAMES and is_text(own)
+        cells
+        for field, cells in records.cells.items()
+        if field.line and len(cells.used) < _MOST_NAMES and is_text(cells)
     ]
     if re.fullmatch(r"[A-Z]{1,2}", key):  # It is a column's letter, unless a label is spelt just so.
-        return any(key in own.distinct for own in labels)
-    return any(holding(own, [key]).any() for own in labels)
+        return any(key in cells.distinct for cells in labels)
+    return any(holding(cells, [key]).any() for cells in labels)
 
 
 def _under_heading(records: Records, key: str) -> Array:
@@ -130,7 +132,7 @@ def _with_row_role(records: Records, given: GivenRoles, row: int, role: str) -> 
     if role == IGNORE:
         return records.where(records.rows != row)
     for record in np.flatnonzero(records.rows == row)[:1]:
-        labels = [own.cell(record) for field, own in records.cells.items() if field.column is not None]
+        labels = [cells.cell(record) for field, cells in records.cells.items() if field.column is not None]
         given.names.update({name_key(cell_text(label)): role for label in labels})
     return records
 
@@ -143,5 +145,5 @@ def _without_column(records: Records, column: int) -> Records:
 
 def _no_such_column(records: Records, key: str, choice: str) -> InputError:
     area, headings = records.area, [field.heading for field in records.cells if field.heading]
-    there = f" Its headings are {listed(headings, 12)}." if headings else ""
-    return UnreadableTable(f"There is no column “{key}” in {area.grid.name}, {area.range}.{there}", choice)
+    hint = f" Its headings are {listed(headings, 12)}." if headings else ""
+    return UnreadableTable(f"There is no column “{key}” in {area.grid.name}, {area.range}.{hint}", choice)

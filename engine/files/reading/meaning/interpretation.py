@@ -15,7 +15,7 @@ from engine.files.reading.choices import IGNORE, PACK, PERIOD, PRICE, PRODUCT, S
 from engine.files.reading.formats.cell_values import NumberReader
 from engine.files.reading.formats.coded_columns import BLANK, Encoded, Raw, combined, count_distinct, evenly_spaced
 from engine.files.reading.formats.grid import Grid
-from engine.files.reading.layout.column_profiles import Profile, is_coded_label, profile
+from engine.files.reading.layout.column_profiles import Profile, is_coded_label, profile_of
 from engine.files.reading.layout.order_heads import with_order_heads
 from engine.files.reading.layout.stacking import all_records
 from engine.files.reading.layout.table_finding import Area
@@ -78,7 +78,7 @@ class Interpretation:
         if self.are_orders or is_numbered or not self.reading.product:
             return self.are_orders or is_numbered
         # In a table of periods' totals, hardly a row has the period and all the labels of another.
-        lines = combined([self.dating.stamps.codes, *(own.cells.codes for own in labels)], len(records))
+        lines = combined([self.dating.stamps.codes, *(label.cells.codes for label in labels)], len(records))
         has_customers = any(
             vocabulary.names_customer(field.heading) and len(cells.used) > 1 for field, cells in records.cells.items()
         )
@@ -98,16 +98,26 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str], she
     records, filter_notes = only_rows(records, choices)
     if not len(records):
         raise UnreadableTable(f"{area.grid.name}: every row of {area.range} is ignored.", "roles")
-    profiles = {field: profile(records, field) for field in records.cells}
+    profiles = {field: profile_of(records, field) for field in records.cells}
     _refuse_surplus_cells(records, profiles)
 
-    time = DatingChoice(records, profiles, given, choices)
-    dating, promotion = time.best(), promotion_field(profiles, given)
+    dating_choice = DatingChoice(records, profiles, given, choices)
+    dating, promotion = dating_choice.best(), promotion_field(profiles, given)
     units = unit_fields(records, given)
-    taken = {*time.time_fields, *dating.fields, *given.having(PRICE), *given.having(PACK), promotion, *statuses, *units}
-    rest = [own for field, own in profiles.items() if field not in taken or given.fields.get(field) == SALES]
+    taken = {
+        *dating_choice.time_fields,
+        *dating.fields,
+        *given.having(PRICE),
+        *given.having(PACK),
+        promotion,
+        *statuses,
+        *units,
+    }
+    other_profiles = [
+        profile for field, profile in profiles.items() if field not in taken or given.fields.get(field) == SALES
+    ]
     is_list = int(np.count_nonzero(dating.stamps.codes)) >= _LIST_ROWS * len(dating.stamps.used)
-    labels, figures = _labels_and_figures(rest, given, dating.stamps, is_list)
+    labels, figures = _labels_and_figures(other_profiles, given, dating.stamps, is_list)
     if not figures and any(vocabulary.names_product(field.heading) for field in labels):
         raise lines_question({})
     if not figures:
@@ -120,12 +130,12 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str], she
     kept, measure_fields, measure_notes = _units_sold(
         records, kept, [field for field in labels if field not in given.fields]
     )
-    days, records = time.days_beside(replace(dating, stamps=stamps)).take(kept), records.where(kept)
+    days, records = dating_choice.days_beside(replace(dating, stamps=stamps)).take(kept), records.where(kept)
     dating = replace(dating, stamps=stamps.take(kept))
     placement, time_notes = place(records, dating, days, choices, bool(given.having(PERIOD)))
 
     def current(fields: list[Field]) -> list[Profile]:
-        return [profiles[field] if kept.all() else profile(records, field) for field in fields]
+        return [profiles[field] if kept.all() else profile_of(records, field) for field in fields]
 
     numbers = _rough_reader(records, figures, choices)
     labels = [field for field in labels if field not in measure_fields and records[field].codes.any()]
@@ -139,7 +149,9 @@ def interpret(area: Area, choices: ImportChoices, products: Collection[str], she
     records, sizes, unit_notes = (
         in_one_unit(records, units[0], reading, given, choices, numbers) if units else (records, (), [])
     )
-    evidence = replace(evidence, records=records, figures=[own for own in evidence.figures if own.field not in sizes])
+    evidence = replace(
+        evidence, records=records, figures=[profile for profile in evidence.figures if profile.field not in sizes]
+    )
     notes = [about_columns.known_export(export.name)] if export.name else []
     notes += [*layout_notes, *master_notes, *status_notes, *filter_notes, *dating.notes, *row_notes, *stray_notes]
     notes += [*measure_notes, *time_notes, *unit_notes]
@@ -154,9 +166,9 @@ def _refuse_surplus_cells(records: Records, profiles: dict[Field, Profile]) -> N
     """In a text file, figures beyond the headings mean that a separator stands inside a number."""
     area = records.area
     headed = max((area.grid.lengths[row] for row in area.heading_rows), default=0) if area.grid.lengths else 0
-    for field, own in profiles.items():
-        if field.column is not None and field.column >= headed > 0 and own.holds_figures and not area.others:
-            where = records.place(int(np.argmax(own.cells.codes != BLANK)), field)
+    for field, profile in profiles.items():
+        if field.column is not None and field.column >= headed > 0 and profile.holds_figures and not area.others:
+            where = records.place(int(np.argmax(profile.cells.codes != BLANK)), field)
             raise UnreadableTable(
                 f"{where} has no heading above it. Is there a separator inside a number?", "separator", "range"
             )
@@ -166,38 +178,47 @@ def _labels_and_figures(
     profiles: list[Profile], given: GivenRoles, stamps: Encoded, is_list: bool
 ) -> tuple[list[Field], list[Field]]:
     """A headed column with nothing in it yet is a product that has not sold."""
-    labels, figures, has_body = [], [], any(own.field.line == "" for own in profiles)
-    for own in profiles:
-        role = given.fields.get(own.field) or given.names.get(name_key(own.field.heading))
-        describes_cells = own.field.line != "" and has_body
-        awaits_sales = not own.sample and not is_list and own.meaning.subject and not _is_remark(own.field.heading)
-        coded = (is_list or vocabulary.names_product(own.field.heading)) and is_coded_label(own)
-        if own.field.origin and role != SALES and not vocabulary.names_price(own.field.heading):
-            labels.append(own)
+    labels, figures, has_body = [], [], any(other.field.line == "" for other in profiles)
+    for profile in profiles:
+        role = given.fields.get(profile.field) or given.names.get(name_key(profile.field.heading))
+        describes_cells = profile.field.line != "" and has_body
+        awaits_sales = (
+            not profile.sample and not is_list and profile.meaning.subject and not _is_remark(profile.field.heading)
+        )
+        coded = (is_list or vocabulary.names_product(profile.field.heading)) and is_coded_label(profile)
+        if profile.field.origin and role != SALES and not vocabulary.names_price(profile.field.heading):
+            labels.append(profile)
         elif not describes_cells and (
-            role == SALES or (role is None and not coded and (own.holds_figures or awaits_sales))
+            role == SALES or (role is None and not coded and (profile.holds_figures or awaits_sales))
         ):
-            figures.append(own)
-        elif role != IGNORE or coded or not own.holds_figures:
-            labels.append(own)
+            figures.append(profile)
+        elif role != IGNORE or coded or not profile.holds_figures:
+            labels.append(profile)
     if is_list and len(figures) > 1:
         rows = combined(
-            [stamps.codes, *(own.cells.codes for own in labels if own.distinct <= len(stamps) / 3)], len(stamps)
+            [stamps.codes, *(label.cells.codes for label in labels if label.distinct <= len(stamps) / 3)], len(stamps)
         )
-        keys = [own for own in figures if own.field not in given.fields and _tells_rows_apart(own, rows)][:1]
-        labels, figures = labels + keys, [own for own in figures if own not in keys]
-    return [own.field for own in labels], [own.field for own in figures]
+        keys = [figure for figure in figures if figure.field not in given.fields and _tells_rows_apart(figure, rows)][
+            :1
+        ]
+        labels, figures = labels + keys, [figure for figure in figures if figure not in keys]
+    return [label.field for label in labels], [figure.field for figure in figures]
 
 
 def _is_remark(heading: str) -> bool:
     return vocabulary.names_party(heading) or bool(re.match(r"[*†(]|.*:|.{50}|(?:source|quelle)\b", heading, re.I))
 
 
-def _tells_rows_apart(own: Profile, rows: Array) -> bool:
+def _tells_rows_apart(profile: Profile, rows: Array) -> bool:
     """Whether a few whole numbers are codes: `rows`, the period and the labels, repeat, but never with the same one."""
-    few = 1 < own.distinct <= len(rows) / 3 and not own.has_fractions and not own.meaning.units and not own.meaning.kind
+    few = (
+        1 < profile.distinct <= len(rows) / 3
+        and not profile.has_fractions
+        and not profile.meaning.units
+        and not profile.meaning.kind
+    )
     return few and _LIST_ROWS * count_distinct(rows) <= count_distinct(
-        combined([own.cells.codes, rows], len(rows))
+        combined([profile.cells.codes, rows], len(rows))
     ) == len(rows)
 
 
@@ -207,9 +228,9 @@ def _units_sold(records: Records, kept: Array, labels: list[Field]) -> tuple[Arr
     for field in sorted(labels, key=lambda field: vocabulary.meaning(field.heading).units):
         if len(records[field].used) > MOST_MEASURES:
             continue
-        own = replace(profile(records, field), cells=records[field].blanked(~kept))
-        if is_measure_field(own):
-            chosen, note = choose_measure(records, own)
+        profile = replace(profile_of(records, field), cells=records[field].blanked(~kept))
+        if is_measure_field(profile):
+            chosen, note = choose_measure(records, profile)
             kept = kept & chosen
             fields.append(field)
             notes.append(note)

@@ -24,14 +24,16 @@ class Export:
 
     def presumed(self, records: Records, choices: ImportChoices) -> ImportChoices:
         """The user's choices, with the export's wherever the user has spoken neither of the column nor of the role."""
-        spoken_of = {own for key, _ in (*choices.roles, *choices.only) for own in fields_named(records, key)}
+        spoken_of = {column for key, _ in (*choices.roles, *choices.only) for column in fields_named(records, key)}
         free = {
-            name_key(own.heading) for own, cells in records.cells.items() if own not in spoken_of and cells.codes.any()
+            name_key(column.heading)
+            for column, cells in records.cells.items()
+            if column not in spoken_of and cells.codes.any()
         }
         roles: list[tuple[str, str]] = []
         for role, headings in self.roles.items():
-            there = [(heading, role) for heading in headings if name_key(heading) in free]
-            roles += there if role == IGNORE else [] if role in dict(choices.roles).values() else there[:1]
+            present = [(heading, role) for heading in headings if name_key(heading) in free]
+            roles += present if role == IGNORE else [] if role in dict(choices.roles).values() else present[:1]
         only = [(key, value) for key, values in self.only.items() if name_key(key) in free for value in values]
         return replace(choices, roles=(*roles, *choices.roles), only=(*only, *choices.only))
 
@@ -45,5 +47,5 @@ def known_exports() -> list[Export]:
 
 
 def export_of(records: Records) -> Export:
-    headings = {name_key(own.heading) for own in records.cells}
-    return next((own for own in known_exports() if headings.issuperset(map(name_key, own.headings))), Export())
+    headings = {name_key(column.heading) for column in records.cells}
+    return next((export for export in known_exports() if headings.issuperset(map(name_key, export.headings))), Export())

@@ -37,7 +37,9 @@ def counted_lines(
 ) -> tuple[Records, list[Field], list[Note]]:
     """The lines that count, with a factor of -1 for those that subtract; and the fields that decided it."""
     fields, notes = [], []
-    for field in [own for own in records.cells if own.column is not None and given.fields.get(own, STATUS) == STATUS]:
+    for field in [
+        column for column in records.cells if column.column is not None and given.fields.get(column, STATUS) == STATUS
+    ]:
         cells, key = records[field], records.key(field)
         effects: dict[Raw, int]
         if marked := _of_marks(field.heading, cells):
@@ -111,19 +113,21 @@ def _of_labels(heading: str, cells: Encoded, codes: Mapping[str, str], is_given:
     }
     words = {label: set(vocabulary.words_of(text)) for label, text in meant.items()}
     is_of_documents = not vocabulary.names_status(heading) and any(
-        own & _DOCUMENTS_OF_SALE and not own & _OTHER for own in words.values()
+        label_words & _DOCUMENTS_OF_SALE and not label_words & _OTHER for label_words in words.values()
     )
-    effects = {label: _effect(own, is_of_documents) for label, own in words.items()}
+    effects = {label: _effect(label_words, is_of_documents) for label, label_words in words.items()}
     has_sales = any(
         words[label] & _SALE or words[label] == {"purchase"} for label in words if effects[label] == _COUNTS
     )
     # A return may be a ticket, but a refund is of a sale.
-    has_sales |= any(own & _REVERSAL - _RETURNS for own in words.values()) and _COUNTS in effects.values()
+    has_sales |= (
+        any(label_words & _REVERSAL - _RETURNS for label_words in words.values()) and _COUNTS in effects.values()
+    )
     has_others = set(effects.values()) != {_COUNTS}
     if is_status:
         return effects if is_given or has_sales or has_others else {}
     is_plain = vocabulary.names_kind(heading) or all(
-        own and own <= _SALE | _VOID | _UNDONE | _REVERSAL for own in words.values()
+        label_words and label_words <= _SALE | _VOID | _UNDONE | _REVERSAL for label_words in words.values()
     )
     return effects if has_sales and has_others and is_plain else {}
 

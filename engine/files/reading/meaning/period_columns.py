@@ -100,15 +100,17 @@ class DatingChoice:
     ) -> None:
         self._records, self._profiles, self._given, self._choices = records, profiles, given, choices
         free = [
-            own
-            for field, own in profiles.items()
-            if field.line and own.sample and given.fields.get(field, PERIOD) in (PERIOD, PART)
+            profile
+            for field, profile in profiles.items()
+            if field.line and profile.sample and given.fields.get(field, PERIOD) in (PERIOD, PART)
             if field.on_axis or field in given.fields or name_key(field.heading) not in given.names
         ]
-        self._parts = [own.field for own in free if self._holds_parts(own)]
-        self._whole = {own.field: certainty for own in free if (certainty := self._certainty(own))}
-        self._years = [own.field for own in free if self._holds_years(own) and own.field not in self._parts]
-        self._days = [own.field for own in free if _counts(own, DAY, 31)]
+        self._parts = [profile.field for profile in free if self._holds_parts(profile)]
+        self._whole = {profile.field: certainty for profile in free if (certainty := self._certainty(profile))}
+        self._years = [
+            profile.field for profile in free if self._holds_years(profile) and profile.field not in self._parts
+        ]
+        self._days = [profile.field for profile in free if _counts(profile, DAY, 31)]
         counters = [field for field, certainty in self._whole.items() if certainty <= COUNTING and not field.on_axis]
         self.time_fields = {*self._parts, *self._whole, *self._years, *self._days} - set(counters)
 
@@ -119,13 +121,17 @@ class DatingChoice:
         lone_parts = [] if paired else [field for field in self._parts if not self._profiles[field].holds_figures]
         found = [*paired, *map(self._parts_alone, lone_parts)]
         found += [self._single(field) for field in self._whole if field not in (self._parts if paired else lone_parts)]
-        candidates = [own for own in found if own.certainty > COUNTING] or [
-            own for own in found if own.fields[0].on_axis
+        candidates = [dating for dating in found if dating.certainty > COUNTING] or [
+            dating for dating in found if dating.fields[0].on_axis
         ]
         if not candidates:
             return self._row_order()
         best = _finest(candidates)
-        calendars = [own for own in candidates if any(p.unit in (MONTH, WEEK, FOUR_WEEKS) for p in own.periods[:1])]
+        calendars = [
+            dating
+            for dating in candidates
+            if any(period.unit in (MONTH, WEEK, FOUR_WEEKS) for period in dating.periods[:1])
+        ]
         if calendars and not self._choices.roll_up and best.has_scattered_days:
             best = _finest(calendars)
         return replace(best, notes=(*best.notes, *self._passed_over(best, candidates)))
@@ -146,31 +152,31 @@ class DatingChoice:
             return self._label_order(period)
         return self._single(period) if period else None
 
-    def _holds_parts(self, own: Profile) -> bool:
-        heading = own.field.heading
-        share = np.mean([bool(vocabulary.part_of_year(cell, heading)) for cell in own.sample])
-        if own.field.on_axis and own.field.row is not None:  # Any other heading is then asked about.
+    def _holds_parts(self, profile: Profile) -> bool:
+        heading = profile.field.heading
+        share = np.mean([bool(vocabulary.part_of_year(cell, heading)) for cell in profile.sample])
+        if profile.field.on_axis and profile.field.row is not None:  # Any other heading is then asked about.
             return bool(share > 0.5)
-        if own.field.on_axis or own.field.row is not None or vocabulary.names_time(heading):
+        if profile.field.on_axis or profile.field.row is not None or vocabulary.names_time(heading):
             return bool(share >= _MOSTLY)
-        named = all(vocabulary.month_named(cell) or str(cell).upper().startswith("Q") for cell in own.sample)
-        return bool(share == 1 and named and own.distinct > 2 and not vocabulary.names_product(heading))
+        named = all(vocabulary.month_named(cell) or str(cell).upper().startswith("Q") for cell in profile.sample)
+        return bool(share == 1 and named and profile.distinct > 2 and not vocabulary.names_product(heading))
 
-    def _holds_years(self, own: Profile) -> bool:
-        if np.mean([is_year(cell) for cell in own.sample]) >= _MOSTLY:
-            return own.field in self._whole or own.field.row is not None or own.distinct == 1
-        return _counts(own, YEAR, 99)
+    def _holds_years(self, profile: Profile) -> bool:
+        if np.mean([is_year(cell) for cell in profile.sample]) >= _MOSTLY:
+            return profile.field in self._whole or profile.field.row is not None or profile.distinct == 1
+        return _counts(profile, YEAR, 99)
 
-    def _certainty(self, own: Profile) -> float:
-        dated = [cell for cell in own.sample if is_period(cell)]
-        if own.field.on_axis and 2 * len(dated) >= len(own.sample):
+    def _certainty(self, profile: Profile) -> float:
+        dated = [cell for cell in profile.sample if is_period(cell)]
+        if profile.field.on_axis and 2 * len(dated) >= len(profile.sample):
             axis = self._records.area.axis
-            return max(certainty_of(dated, own.field.heading), min(axis.certainty, YEARS) if axis else 0)
-        if len(dated) < _MOSTLY * len(own.sample):
+            return max(certainty_of(dated, profile.field.heading), min(axis.certainty, YEARS) if axis else 0)
+        if len(dated) < _MOSTLY * len(profile.sample):
             return 0
-        certainty = certainty_of(dated, own.field.heading)
+        certainty = certainty_of(dated, profile.field.heading)
         # With nothing in the heading, figures near 2,000 are sales, and labels like P30 are products.
-        is_announced = vocabulary.names_time(own.field.heading) or vocabulary.may_name_a_date(own.field.heading)
+        is_announced = vocabulary.names_time(profile.field.heading) or vocabulary.may_name_a_date(profile.field.heading)
         return certainty if certainty >= DATED or is_announced else 0
 
     def _paired(self) -> list[Dating]:
@@ -237,12 +243,12 @@ class DatingChoice:
 
     def _row_order(self) -> Dating:
         records = self._records
-        labels = [own for own in self._profiles.values() if own.sample and not own.holds_figures]
-        undecided = [own for own in labels if own.field not in self._given.fields]
+        labels = [profile for profile in self._profiles.values() if profile.sample and not profile.holds_figures]
+        undecided = [label for label in labels if label.field not in self._given.fields]
         if undecided and records.columns is None:
             answers = {
-                f"{records.key(own.field)}={PERIOD}": f"{own.field.title.capitalize()}: {own.examples()}"
-                for own in undecided
+                f"{records.key(label.field)}={PERIOD}": f"{label.field.title.capitalize()}: {label.examples()}"
+                for label in undecided
             }
             cause = (
                 f"{records.area.grid.name}: no dates were found. Which column tells the periods apart, in their order?"
@@ -256,21 +262,23 @@ class DatingChoice:
     def _groups(self) -> Array:
         """A number for each of the table's series, as its labels tell them apart."""
         labels = [
-            own.cells.codes
-            for field, own in self._profiles.items()
-            if field not in self.time_fields and (is_coded_label(own) or not own.holds_figures)
-            if own.distinct < len(self._records) / 2 and np.all(own.cells.codes != BLANK)
+            profile.cells.codes
+            for field, profile in self._profiles.items()
+            if field not in self.time_fields and (is_coded_label(profile) or not profile.holds_figures)
+            if profile.distinct < len(self._records) / 2 and np.all(profile.cells.codes != BLANK)
         ]
         return combined(labels, len(self._records))
 
     def _passed_over(self, best: Dating, candidates: list[Dating]) -> Iterator[Note]:
         """Another column of the same kind of dates, such as a shipping date, would give other sales."""
         rivals = [
-            own for own in candidates if len(own.fields) == 1 and own.fields != best.fields and own.certainty >= DATED
+            dating
+            for dating in candidates
+            if len(dating.fields) == 1 and dating.fields != best.fields and dating.certainty >= DATED
         ]
-        rivals = [own for own in rivals if own.periods[0].unit == DAY and _gives_other_periods(own, best)]
+        rivals = [rival for rival in rivals if rival.periods[0].unit == DAY and _gives_other_periods(rival, best)]
         if rivals and len(best.fields) == 1:
-            fields = [own.fields[0] for own in (best, *rivals)]
+            fields = [dating.fields[0] for dating in (best, *rivals)]
             answers = {f"{self._records.key(field)}={PERIOD}": field.heading or field.title for field in fields}
             note = about_periods.other_dates(fields[0].title, [field.title for field in fields[1:]])
             undated = {
@@ -286,12 +294,18 @@ def _finest(candidates: list[Dating]) -> Dating:
     """Of those that are as full and as fine as any, the surest; and of those, the one headed like a sale's date."""
     if len(candidates) == 1:
         return candidates[0]
-    days = [own for own in candidates if len(own.fields) == 1 and len(own.periods) > 1 and own.periods[0].unit == DAY]
-    filled = {own: float(np.mean(own.stamps.codes != BLANK)) for own in days}
-    full = [own for own in candidates if own not in filled or filled[own] >= max(filled.values()) - _MORE_BLANKS]
-    most = max(len(own.stamps.used) for own in full)
-    fine = [own for own in full if len(own.stamps.used) >= _AS_FINE * most or own.is_daily]
-    return max(fine, key=lambda own: (min(own.certainty, DATED), _as_date_of_sale(own.heading)))
+    days = [
+        dating
+        for dating in candidates
+        if len(dating.fields) == 1 and len(dating.periods) > 1 and dating.periods[0].unit == DAY
+    ]
+    filled = {dating: float(np.mean(dating.stamps.codes != BLANK)) for dating in days}
+    full = [
+        dating for dating in candidates if dating not in filled or filled[dating] >= max(filled.values()) - _MORE_BLANKS
+    ]
+    most = max(len(dating.stamps.used) for dating in full)
+    fine = [dating for dating in full if len(dating.stamps.used) >= _AS_FINE * most or dating.is_daily]
+    return max(fine, key=lambda dating: (min(dating.certainty, DATED), _as_date_of_sale(dating.heading)))
 
 
 def _as_date_of_sale(heading: str) -> int:
@@ -302,11 +316,11 @@ def _as_date_of_sale(heading: str) -> int:
     return 2 if vocabulary.says(heading, "date_of_sale") else int(is_plain)
 
 
-def _counts(own: Profile, unit: str, most: int) -> bool:
+def _counts(profile: Profile, unit: str, most: int) -> bool:
     """Whether it is headed by the unit alone, and counts from about 1."""
-    headed = vocabulary.names_time(own.field.heading) and unit_named(own.field.heading) == unit
-    counting = len(own.numbers) == len(own.sample) and not own.has_fractions
-    return headed and counting and own.numbers.min() >= 1 and own.numbers.max() <= most
+    headed = vocabulary.names_time(profile.field.heading) and unit_named(profile.field.heading) == unit
+    counting = len(profile.numbers) == len(profile.sample) and not profile.has_fractions
+    return headed and counting and profile.numbers.min() >= 1 and profile.numbers.max() <= most
 
 
 def _of_month(piece: str, cell: Raw) -> Raw | Part:
@@ -317,10 +331,10 @@ def _of_month(piece: str, cell: Raw) -> Raw | Part:
     return f"FY{year}" if piece == YEAR else (MONTH, month)
 
 
-def _without_times(cells: Encoded, own: Profile) -> Encoded:
+def _without_times(cells: Encoded, profile: Profile) -> Encoded:
     """Timestamps as dates, whether they are written out, Excel serials with a fraction, or Unix seconds."""
-    middle = int(np.median(own.numbers)) if own.holds_figures else 0
-    if middle in UNIX_SECONDS or (middle in SERIALS and own.has_fractions):
+    middle = int(np.median(profile.numbers)) if profile.holds_figures else 0
+    if middle in UNIX_SECONDS or (middle in SERIALS and profile.has_fractions):
         epoch, per_day = (date(1970, 1, 1), _SECONDS_A_DAY) if middle in UNIX_SECONDS else (EXCEL_EPOCH, 1)
         return cells.mapped(lambda cell: epoch + timedelta(float(cell) // per_day) if is_period(cell) else cell)
     return cells.mapped(lambda cell: without_clock(cell) if isinstance(cell, str) else cell)

@@ -50,9 +50,13 @@ def choose_portfolio_fields(evidence: Evidence, reading: Reading, promotion: Fie
         next(reversed(evidence.given.having(role)), None) for role in (FAMILY, GROUP, REGION, PRICE)
     )
     taken = {*reading.sales, *evidence.given.fields}
-    money = [own for own in evidence.figures if own.field not in taken and printed_as(own.sample) != vocabulary.SHARE]
-    prices = [own.field for own in money if vocabulary.names_price(own.field.heading)]
-    revenues = [own.field for own in money if vocabulary.names_revenue(own.field.heading)]
+    money = [
+        profile
+        for profile in evidence.figures
+        if profile.field not in taken and printed_as(profile.sample) != vocabulary.SHARE
+    ]
+    prices = [profile.field for profile in money if vocabulary.names_price(profile.field.heading)]
+    revenues = [profile.field for profile in money if vocabulary.names_revenue(profile.field.heading)]
     price = price or min(prices, key=_is_list_price, default=None)
     family = family or _likely_family(evidence, reading)
     return PortfolioFields(
@@ -68,13 +72,15 @@ def choose_portfolio_fields(evidence: Evidence, reading: Reading, promotion: Fie
 
 
 def _sole_place(evidence: Evidence) -> str:
-    columns = (own for field, own in evidence.records.cells.items() if vocabulary.names_place(field.heading))
-    return next((str(own.values[own.used[0]]) for own in columns if len(own.used) == 1), "")
+    columns = (cells for field, cells in evidence.records.cells.items() if vocabulary.names_place(field.heading))
+    return next((str(cells.values[cells.used[0]]) for cells in columns if len(cells.used) == 1), "")
 
 
 def _other_name(evidence: Evidence, reading: Reading) -> Field | None:
     names = (
-        own.field for own in evidence.labels if own.field.origin and vocabulary.names_product_name(own.field.heading)
+        label.field
+        for label in evidence.labels
+        if label.field.origin and vocabulary.names_product_name(label.field.heading)
     )
     is_by_id = reading.product and not reading.product.origin
     return next((field for field in names if field not in evidence.given.fields), None) if is_by_id else None
@@ -89,16 +95,16 @@ def _likely_family(evidence: Evidence, reading: Reading) -> Field | None:
     if reading.product is None:
         return None
     products = evidence.records[reading.product]
-    free = [own for own in evidence.labels if own.field not in (reading.product, *evidence.given.fields)]
-    if headed := [own.field for own in free if vocabulary.names_family(own.field.heading)]:
+    free = [label for label in evidence.labels if label.field not in (reading.product, *evidence.given.fields)]
+    if headed := [label.field for label in free if vocabulary.names_family(label.field.heading)]:
         return headed[0]
     groupings = [
-        own
-        for own in free
-        if vocabulary.names_group(own.field.heading) or own.field.is_sheet_label
-        if 1 < own.distinct < len(products.used) and mostly_determines(products, own.cells)
+        label
+        for label in free
+        if vocabulary.names_group(label.field.heading) or label.field.is_sheet_label
+        if 1 < label.distinct < len(products.used) and mostly_determines(products, label.cells)
     ]
-    return max(groupings, key=lambda own: own.distinct).field if groupings else None
+    return max(groupings, key=lambda label: label.distinct).field if groupings else None
 
 
 def _likely_group(evidence: Evidence, reading: Reading, family: Field | None) -> Field | None:
@@ -120,18 +126,18 @@ def _likely_group(evidence: Evidence, reading: Reading, family: Field | None) ->
 def _likely_region(evidence: Evidence, reading: Reading, family: Field | None) -> Field | None:
     """The names of the sheets; one headed Region; or else the coarsest that names places."""
     places = [
-        own
-        for own in evidence.labels
-        if own.field not in (reading.product, family, *evidence.given.fields)
-        if vocabulary.names_place(own.field.heading) or own.field.is_sheet_label
-        if 1 < own.distinct <= _MOST_REGIONS_UNASKED and not vocabulary.is_personal(own.field.heading)
+        label
+        for label in evidence.labels
+        if label.field not in (reading.product, family, *evidence.given.fields)
+        if vocabulary.names_place(label.field.heading) or label.field.is_sheet_label
+        if 1 < label.distinct <= _MOST_REGIONS_UNASKED and not vocabulary.is_personal(label.field.heading)
     ]
     places.sort(
-        key=lambda own: (
-            not own.field.is_sheet_label,
-            np.mean(own.cells.codes == BLANK) > _MOST_WITHOUT_PLACE,
-            "region" not in vocabulary.words_of(own.field.heading),
-            own.distinct,
+        key=lambda label: (
+            not label.field.is_sheet_label,
+            np.mean(label.cells.codes == BLANK) > _MOST_WITHOUT_PLACE,
+            "region" not in vocabulary.words_of(label.field.heading),
+            label.distinct,
         )
     )
     return places[0].field if places else None

@@ -167,8 +167,8 @@ class _Reader:
 
         if (factors := self._meant.records.factors) is not None:
             # A price is that of the line's own unit, and a credit note says nothing of it.
-            own = factors[entries.records]
-            money = np.where(own > 0, ratio(money, own) if fields.price else money, np.nan)
+            line_factors = factors[entries.records]
+            money = np.where(line_factors > 0, ratio(money, line_factors) if fields.price else money, np.nan)
 
         def added(values: Array) -> Array:
             return totals(entries.periods, entries.products, values, self._shape)
@@ -207,7 +207,7 @@ class _Reader:
             return
         at_mean_prices = entries.units * prices[entries.periods, entries.products]
         known, regions = np.isfinite(revenue + at_mean_prices), self._meant.records[field].codes[entries.records]
-        real, taken = (np.bincount(regions[known], own[known]) for own in (revenue, at_mean_prices))
+        real, taken = (np.bincount(regions[known], amounts[known]) for amounts in (revenue, at_mean_prices))
         error = float(np.abs(ratio(taken, real, 1) - 1).max(initial=0))
         if error > _REGIONAL_TOLERANCE:
             self.notes.append(about_columns.prices_differ_by_region(error))
@@ -235,7 +235,7 @@ class _Reader:
 
     def _profiled(self) -> Iterator[Field]:
         """The fields by which the decimal mark has already been judged."""
-        return (own.field for own in self._meant.evidence.figures)
+        return (profile.field for profile in self._meant.evidence.figures)
 
 
 def _without_specks(prices: Array) -> Array:

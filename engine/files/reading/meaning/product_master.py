@@ -47,13 +47,15 @@ def with_master(records: Records, sheets: Sequence[Grid]) -> tuple[Records, str 
             if column != master.column and _is_wanted(heading, records)
         }
         ids = records[master.key]
-        for field in [own for own in joined if vocabulary.names_product_name(own.heading)]:
+        for field in [column for column in joined if vocabulary.names_product_name(column.heading)]:
             # A product that the master lacks is still called by its id.
             both = Encoded.joined([joined[field], ids])
             joined[field] = both.take(np.arange(len(ids)) + len(ids) * (joined[field].codes == BLANK))
         if joined and np.mean(places >= 0) >= _COVERED:
             unknown = list(map(cell_text, records[master.key].take(places < 0).distinct))
-            notes = [about_workbook.master_joined(master.sheet.name, master.key.title, [own.heading for own in joined])]
+            notes = [
+                about_workbook.master_joined(master.sheet.name, master.key.title, [column.heading for column in joined])
+            ]
             notes += [about_workbook.not_in_master(master.sheet.name, unknown)] if unknown else []
             return replace(records, cells=records.cells | joined), master.sheet.name, notes
     return records, None, []
@@ -78,7 +80,9 @@ def _masters(records: Records, sheets: Sequence[Grid]) -> Iterator[Master]:
                     ids = sheet.encoded(column, slice(top + 1, None))
                     if len(ids.used) >= _LISTED_ONCE * np.count_nonzero(ids.codes) > 0:
                         rows = {
-                            _id(cell): at for at, cell in reversed(list(enumerate(ids.tolist()))) if cell is not None
+                            _id(cell): position
+                            for position, cell in reversed(list(enumerate(ids.tolist())))
+                            if cell is not None
                         }
                         yield from (Master(sheet, top, column, key, rows) for key in keys)
 
@@ -88,5 +92,5 @@ def _is_wanted(heading: str, records: Records) -> bool:
     if name_key(heading) in map(name_key, headings):
         return False
     if vocabulary.names_price(heading):
-        return not any(vocabulary.names_price(own) or vocabulary.names_revenue(own) for own in headings)
+        return not any(vocabulary.names_price(present) or vocabulary.names_revenue(present) for present in headings)
     return vocabulary.names_group(heading) or vocabulary.names_product_name(heading)

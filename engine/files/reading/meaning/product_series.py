@@ -50,7 +50,9 @@ class ProductSeries:
     def __init__(self, meant: Interpretation, choices: ImportChoices) -> None:
         self._meant, self._choices, self._records = meant, choices, meant.records
         self._periods, self._product = meant.placement.indexes, meant.reading.product
-        self._parts = [own for own in meant.evidence.labels if own.field is not self._product and own.distinct > 1]
+        self._parts = [
+            label for label in meant.evidence.labels if label.field is not self._product and label.distinct > 1
+        ]
         self.notes: list[Note] = []
         self._labels = self._product_labels()
         self._values = {
@@ -63,8 +65,8 @@ class ProductSeries:
         declared = bool(self._product) and not self._records.area.across
         self.products, notes = products_among(candidates, declared)
         self.notes += [*notes, *self._left_out_fields(), *self._summed()]
-        positions = {own: position for position, own in enumerate(self.products)}
-        renumbered = np.array([*(positions.get(own, -1) for own in candidates), -1], dtype=np.int32)
+        positions = {product: position for position, product in enumerate(self.products)}
+        renumbered = np.array([*(positions.get(candidate, -1) for candidate in candidates), -1], dtype=np.int32)
         sources = [Figures(source.field, renumbered[source.series]) for source in sources]
         self.sources = [source for source in sources if (source.series >= 0).any()]
 
@@ -87,13 +89,13 @@ class ProductSeries:
         if not self._product or vocabulary.names_product_id(self._product.heading):
             return names
         ids = [
-            own.cells
-            for own in evidence.labels
-            if own.field is not self._product
-            and vocabulary.names_product_id(own.field.heading)
-            and not own.has_lost_digits
-            if "sku" in vocabulary.words_of(own.field.heading)  # Another id may be that of a whole range.
-            or own.distinct >= COARSER * len(names.take(own.cells.codes != BLANK).used)
+            label.cells
+            for label in evidence.labels
+            if label.field is not self._product
+            and vocabulary.names_product_id(label.field.heading)
+            and not label.has_lost_digits
+            if "sku" in vocabulary.words_of(label.field.heading)  # Another id may be that of a whole range.
+            or label.distinct >= COARSER * len(names.take(label.cells.codes != BLANK).used)
         ]
         if evidence.given.having(PRODUCT) or self._records.area.across or len(ids) != 1:
             return names
@@ -111,12 +113,14 @@ class ProductSeries:
         evidence = self._meant.evidence
         cause = f"There are more than {MAX_PRODUCTS:,} products, which is the limit: {count:,}."
         coarser = [
-            own for own in self._parts if own.distinct <= MAX_PRODUCTS and not vocabulary.names_party(own.field.heading)
+            part
+            for part in self._parts
+            if part.distinct <= MAX_PRODUCTS and not vocabulary.names_party(part.field.heading)
         ]
         if self._product and coarser:
-            coarser.sort(key=lambda own: (not determines(self._records[self._product], own.cells), -own.distinct))  # type: ignore[index]
+            coarser.sort(key=lambda part: (not determines(self._records[self._product], part.cells), -part.distinct))  # type: ignore[index]
             return product_question(
-                evidence, f"{cause} Forecast a coarser column instead?", [own.field for own in coarser]
+                evidence, f"{cause} Forecast a coarser column instead?", [part.field for part in coarser]
             )
         return UnreadableTable(
             f"{cause} Add a coarser column, such as a product line, or read a part of the table.", "range", "only"
@@ -125,14 +129,15 @@ class ProductSeries:
     @cached_property
     def _added(self) -> Array:
         return functools.reduce(
-            lambda one, other: np.where(np.isnan(one), other, one + np.nan_to_num(other)), self._values.values()
+            lambda total, values: np.where(np.isnan(total), values, total + np.nan_to_num(values)),
+            self._values.values(),
         )
 
     def _without_totals(self) -> Array:
         counted = np.ones(len(self._records), dtype=bool)
-        for own in self._parts:
+        for part in self._parts:
             is_total, notes = total_rows(
-                self._records, own.field, self._periods, self._labels, np.where(counted, self._added, np.nan)
+                self._records, part.field, self._periods, self._labels, np.where(counted, self._added, np.nan)
             )
             counted &= ~is_total
             self.notes += notes
@@ -141,19 +146,19 @@ class ProductSeries:
     def _question_unlike_parts(self) -> None:
         """Labels that no word marks as measures may still be, as their figures show."""
         given, values = self._meant.evidence.given, np.where(self._counted, self._added, np.nan)
-        for own in self._parts:
-            if own.distinct > MOST_MEASURES or own.field in given.fields or self._meant.is_of_orders:
+        for part in self._parts:
+            if part.distinct > MOST_MEASURES or part.field in given.fields or self._meant.is_of_orders:
                 continue
-            if vocabulary.names_place(own.field.heading) or vocabulary.is_personal(own.field.heading):
+            if vocabulary.names_place(part.field.heading) or vocabulary.is_personal(part.field.heading):
                 continue
-            splits_products = not determines(self._labels, own.cells)
-            if splits_products and are_unlike(totals_by_label(self._periods, own.cells, values)):
-                key = self._records.key(own.field)
-                answers = {f"{key}={cell_text(label)}": cell_text(label) for label in own.cells.distinct}
+            splits_products = not determines(self._labels, part.cells)
+            if splits_products and are_unlike(totals_by_label(self._periods, part.cells, values)):
+                key = self._records.key(part.field)
+                answers = {f"{key}={cell_text(label)}": cell_text(label) for label in part.cells.distinct}
                 answers[f"{key}={EVERY_VALUE}"] = "All of them, added up"
                 raise Question(
                     (
-                        f"The figures for the labels in {own.field.title} look like different measures. "
+                        f"The figures for the labels in {part.field.title} look like different measures. "
                         "Which is the units sold?"
                     ),
                     "only",
@@ -172,7 +177,7 @@ class ProductSeries:
         if (of_orders or (is_list and self._meant.is_of_orders)) and answer in (None, "sum"):
             return
         stamps = self._meant.dating.stamps.codes if self._choices.roll_up else self._periods
-        keys = combined([stamps, self._labels.codes, *(own.cells.codes for own in self._parts)], len(records))
+        keys = combined([stamps, self._labels.codes, *(part.cells.codes for part in self._parts)], len(records))
         repeats = np.where(self._counted, repeat_numbers(keys), 0)
         if not repeats.any():
             return
@@ -238,7 +243,7 @@ class ProductSeries:
 
     def _from_headings(self) -> tuple[list[Candidate], list[Figures]]:
         evidence, fields = self._meant.evidence, self._meant.reading.sales
-        profiles, shape = {own.field: own for own in evidence.figures}, (self._meant.placement.periods, 1)
+        profiles, shape = {profile.field: profile for profile in evidence.figures}, (self._meant.placement.periods, 1)
         first_time_column = min((field.column or 0 for field in self._meant.dating.fields), default=0)
         candidates = []
         for field in fields:
@@ -260,7 +265,7 @@ class ProductSeries:
         evidence, sales = self._meant.evidence, self._meant.reading.sales
         portfolio = self._meant.portfolio
         read = {*sales, portfolio.price, portfolio.revenue}
-        unused = [own.field for own in evidence.figures if own.field not in read]
+        unused = [profile.field for profile in evidence.figures if profile.field not in read]
         if unused:
             # Beside a column headed Quantity, only another that speaks of units could be the sales.
             rivals = [
@@ -270,21 +275,21 @@ class ProductSeries:
             ]
             is_plain = len(sales) == 1 and _is_headed_as_quantity(sales[0]) and not rivals
             is_given = evidence.given.having(SALES) or (is_plain and self._product)
-            word = about_columns.sales_columns_as_given if is_given else about_columns.sales_columns_guessed
+            make_note = about_columns.sales_columns_as_given if is_given else about_columns.sales_columns_guessed
             others = [(field,) for field in unused if not vocabulary.names_identifier(field.heading)]
             offer = Offer("roles", sales_answers(evidence, [sales, *others]))
-            yield word([field.title for field in sales], [field.title for field in unused]).offering(offer)
+            yield make_note([field.title for field in sales], [field.title for field in unused]).offering(offer)
         if evidence.is_list:
             return
         used = {
             self._product,
             *portfolio.roles,
             *evidence.given.fields,
-            *(own.field for own in self._splitting(self._parts)),
+            *(part.field for part in self._splitting(self._parts)),
         }
-        unread = [own for own in evidence.labels if own.field not in used and own.field.column is not None]
-        if titles := [own.field.title for own in unread]:
-            maybe_sales = any(own.numbers.size for own in unread) or any(map(is_placeholder, unread[0].sample))
+        unread = [label for label in evidence.labels if label.field not in used and label.field.column is not None]
+        if titles := [label.field.title for label in unread]:
+            maybe_sales = any(label.numbers.size for label in unread) or any(map(is_placeholder, unread[0].sample))
             yield (
                 about_columns.unread_text_that_may_be_sales(titles)
                 if maybe_sales
@@ -297,18 +302,20 @@ class ProductSeries:
         cells = combined([self._periods[counted], self._labels.codes[counted]], int(counted.sum()))
         rows = evenly_spaced(len(cells), 200_000)
         return [
-            own
-            for own in parts
-            if count_distinct(combined([cells[rows], own.cells.codes[counted][rows]], len(rows)))
+            part
+            for part in parts
+            if count_distinct(combined([cells[rows], part.cells.codes[counted][rows]], len(rows)))
             > count_distinct(cells[rows])
         ]
 
     def _summed(self) -> Iterator[Note]:
         """Orders are expected to add up. Only a few labels of unknown meaning might not."""
-        parts = [own for own in self._parts if own.field is not self._meant.portfolio.region]
+        parts = [part for part in self._parts if part.field is not self._meant.portfolio.region]
         if self._meant.is_of_orders and self._product:
             parts = [
-                own for own in parts if own.distinct <= _MOST_OFFERED and not _is_detail_of_an_order(own.field.heading)
+                part
+                for part in parts
+                if part.distinct <= _MOST_OFFERED and not _is_detail_of_an_order(part.field.heading)
             ]
         if splitting := self._splitting(parts):
             note = about_columns.added_up_over(
@@ -316,8 +323,8 @@ class ProductSeries:
                 [part.first_labels(_MOST_EXAMPLES) if _may_be_quoted(part) else [] for part in splitting],
                 [part.distinct for part in splitting],
             )
-            others = [own.field for own in splitting if own.distinct <= MAX_PRODUCTS]
-            coarsest = min(splitting, key=lambda own: own.distinct)
+            others = [part.field for part in splitting if part.distinct <= MAX_PRODUCTS]
+            coarsest = min(splitting, key=lambda part: part.distinct)
             is_offered = coarsest.distinct <= _MOST_OFFERED and _may_be_quoted(coarsest)
             key, cells, answers, losses = self._records.key(coarsest.field), coarsest.cells, {}, {}
             for code in cells.used.tolist() if is_offered else ():

@@ -62,12 +62,18 @@ class Evidence:
     @cached_property
     def headed_like_products(self) -> list[Profile]:
         """Empty where a heading like `Units` shows that the columns are measures of one thing."""
-        known = [own for own in self.figures if self.given.names.get(name_key(own.field.heading)) == SALES]
-        if not known and any(own.meaning.is_plain_sales and own.field is not self.sum_field for own in self.figures):
+        known = [profile for profile in self.figures if self.given.names.get(name_key(profile.field.heading)) == SALES]
+        if not known and any(
+            profile.meaning.is_plain_sales and profile.field is not self.sum_field for profile in self.figures
+        ):
             return []
-        named = [own for own in self.figures if own.meaning.subject and own.meaning.strength < vocabulary.LIKELY]
-        chosen = {*known, *(own for own in named if not _is_code(own))}
-        return [own for own in self.figures if own in chosen]
+        named = [
+            profile
+            for profile in self.figures
+            if profile.meaning.subject and profile.meaning.strength < vocabulary.LIKELY
+        ]
+        chosen = {*known, *(profile for profile in named if not _is_code(profile))}
+        return [profile for profile in self.figures if profile in chosen]
 
 
 def choose_reading(evidence: Evidence) -> Reading:
@@ -81,10 +87,12 @@ def choose_reading(evidence: Evidence) -> Reading:
     products = _unlike(evidence.records, [reading.product for reading in close])
     if len(products) > 1:
         raise product_question(evidence, "Which column names the products?", products)
-    is_only_a_code = evidence.labels and all(_is_code(own) for own in evidence.figures if own.field in best.sales)
+    is_only_a_code = evidence.labels and all(
+        _is_code(profile) for profile in evidence.figures if profile.field in best.sales
+    )
     if (best.product or is_only_a_code) and best.sales and _counts_nothing(evidence, best.sales):
-        likeliest = sorted(evidence.figures, key=lambda own: -_as_units(evidence, own))
-        raise lines_question(sales_answers(evidence, [(own.field,) for own in likeliest]))
+        likeliest = sorted(evidence.figures, key=lambda profile: -_as_units(evidence, profile))
+        raise lines_question(sales_answers(evidence, [(profile.field,) for profile in likeliest]))
     if len(choices := [reading.sales for reading in close if reading.product is best.product]) > 1:
         raise Question("Which column holds the units sold?", "roles", sales_answers(evidence, choices))
     return best
@@ -92,8 +100,8 @@ def choose_reading(evidence: Evidence) -> Reading:
 
 def _counts_nothing(evidence: Evidence, sales: tuple[Field, ...]) -> bool:
     """Whether the best figures of a list are prices, codes or nearly all blank, as where a till books single pieces."""
-    own = next(own for own in evidence.figures if own.field in sales)
-    is_unfit = _is_code(own) or _is_mostly_blank(own) or own.meaning.kind == vocabulary.PRICE
+    best = next(profile for profile in evidence.figures if profile.field in sales)
+    is_unfit = _is_code(best) or _is_mostly_blank(best) or best.meaning.kind == vocabulary.PRICE
     return evidence.records.columns is None and len(sales) == 1 and is_unfit and not evidence.given.having(SALES)
 
 
@@ -103,7 +111,7 @@ def lines_question(others: dict[str, str]) -> Question:
 
 
 def product_question(evidence: Evidence, cause: str, candidates: Sequence[Field | None]) -> Question:
-    key, profiles = evidence.records.key, {own.field: own for own in evidence.labels}
+    key, profiles = evidence.records.key, {label.field: label for label in evidence.labels}
     answers = {}
     for field in candidates[:_MOST_ANSWERS]:
         if field:
@@ -111,14 +119,14 @@ def product_question(evidence: Evidence, cause: str, candidates: Sequence[Field 
                 f"{field.heading or field.title.capitalize()}: {profiles[field].examples()}"
             )
         else:
-            headings = listed([own.field.heading for own in evidence.headed_like_products], 4)
+            headings = listed([profile.field.heading for profile in evidence.headed_like_products], 4)
             ignored = ";".join(f"{key(other)}={IGNORE}" for other in candidates if other)
             answers[ignored] = f"None: the products are {headings}" if headings else "None: it is all one product"
     return Question(cause, "roles", answers)
 
 
 def sales_answers(evidence: Evidence, choices: Sequence[tuple[Field, ...]]) -> dict[str, str]:
-    profiles, answers = {own.field: own for own in evidence.figures}, {}
+    profiles, answers = {profile.field: profile for profile in evidence.figures}, {}
     for fields in choices[:_MOST_ANSWERS]:
         names = listed([field.heading or field.title for field in fields])
         words = f"{names}, added up" if len(fields) > 1 else f"{names}: {profiles[fields[0]].examples(3)}"
@@ -140,12 +148,12 @@ def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
     if chosen := evidence.given.having(PRODUCT):
         return {chosen[-1]: 0.0}
     scores: dict[Field | None, float] = {
-        own.field: _by_heading(own) + _by_values(evidence, own)
-        for own in evidence.labels
-        if own.field not in evidence.given.fields and not own.field.origin
+        label.field: _by_heading(label) + _by_values(evidence, label)
+        for label in evidence.labels
+        if label.field not in evidence.given.fields and not label.field.origin
     }
     scores |= _outdone(
-        [own for own in evidence.labels if scores.get(own.field, 0) > 0],
+        [label for label in evidence.labels if scores.get(label.field, 0) > 0],
         scores,
         evidence.is_list and not evidence.records.area.across,
     )
@@ -158,30 +166,32 @@ def _product_scores(evidence: Evidence) -> dict[Field | None, float]:
         return scores | {None: _HEADINGS_LIKE_PRODUCTS}
     alone = _ONE_SERIES_REPEATED if evidence.is_list else 0.0
     if max(scores.values(), default=alone) < alone:  # Before all is taken for one product, names are asked about.
-        scores |= {own.field: alone for own in evidence.labels if own.field in scores and _may_be_names(evidence, own)}
+        scores |= {
+            label.field: alone for label in evidence.labels if label.field in scores and _may_be_names(evidence, label)
+        }
     return scores | {None: alone}
 
 
-def _may_be_names(evidence: Evidence, own: Profile) -> bool:
+def _may_be_names(evidence: Evidence, label: Profile) -> bool:
     """Whether it has words in nearly every row, beside quantities, under a heading that rules out nothing."""
-    is_filled = np.mean(own.cells.codes == BLANK) < _MORE_BLANKS and 1 < own.distinct <= MAX_PRODUCTS
-    are_words = not own.numbers.size and not _YES_OR_NO.issuperset(map(name_key, own.sample))
-    are_words &= not vocabulary.names_time(own.field.heading)
+    is_filled = np.mean(label.cells.codes == BLANK) < _MORE_BLANKS and 1 < label.distinct <= MAX_PRODUCTS
+    are_words = not label.numbers.size and not _YES_OR_NO.issuperset(map(name_key, label.sample))
+    are_words &= not vocabulary.names_time(label.field.heading)
     has_quantities = any(other.meaning.units == vocabulary.LIKE_QUANTITY for other in evidence.figures)
-    return bool(is_filled and are_words and has_quantities and _by_heading(own) >= _HEADED_GROUP)
+    return bool(is_filled and are_words and has_quantities and _by_heading(label) >= _HEADED_GROUP)
 
 
 def _outdone(headed: list[Profile], scores: dict[Field | None, float], is_list: bool) -> dict[Field | None, float]:
     """Lower scores for those of the columns headed like products that another clearly beats."""
     named = [
-        own
-        for own in headed
-        if vocabulary.names_product(own.field.heading) or vocabulary.names_description(own.field.heading)
+        label
+        for label in headed
+        if vocabulary.names_product(label.field.heading) or vocabulary.names_description(label.field.heading)
     ]
-    lower: dict[Field | None, float] = {own.field: _TELLS_NOTHING for own in named if _numbers_lines(own, named)}
-    named = [own for own in named if own.field not in lower]
-    ids = [own for own in named if vocabulary.names_product_id(own.field.heading)]
-    for code, name in itertools.product(ids, (own for own in named if own not in ids)):
+    lower: dict[Field | None, float] = {label.field: _TELLS_NOTHING for label in named if _numbers_lines(label, named)}
+    named = [label for label in named if label.field not in lower]
+    ids = [label for label in named if vocabulary.names_product_id(label.field.heading)]
+    for code, name in itertools.product(ids, (label for label in named if label not in ids)):
         if not (determines(code.cells, name.cells) and determines(name.cells, code.cells)):
             more_blanks = np.mean(code.cells.codes == BLANK) - np.mean(name.cells.codes == BLANK)
             is_better = more_blanks <= _MORE_BLANKS and COARSER * name.distinct <= code.distinct <= MAX_PRODUCTS
@@ -191,21 +201,21 @@ def _outdone(headed: list[Profile], scores: dict[Field | None, float], is_list: 
     return lower
 
 
-def _numbers_lines(own: Profile, rivals: list[Profile]) -> bool:
+def _numbers_lines(label: Profile, rivals: list[Profile]) -> bool:
     """Like `Item` with 10, 20, 10, or `Order item id`: it counts an order's lines, whatever their products."""
-    others = [other for other in rivals if other is not own]
-    if not (others and vocabulary.says(own.field.heading, "line_of_order")):
+    others = [other for other in rivals if other is not label]
+    if not (others and vocabulary.says(label.field.heading, "line_of_order")):
         return False
-    if vocabulary.names_identifier(own.field.heading) and vocabulary.says(own.field.heading, "order"):
+    if vocabulary.names_identifier(label.field.heading) and vocabulary.says(label.field.heading, "order"):
         return True
-    counts = len(own.numbers) == len(own.sample) and not own.has_fractions and own.numbers.min() in (1, 10)
+    counts = len(label.numbers) == len(label.sample) and not label.has_fractions and label.numbers.min() in (1, 10)
     return counts and not any(
-        mostly_determines(own.cells, other.cells) and own.distinct > other.distinct for other in others
+        mostly_determines(label.cells, other.cells) and label.distinct > other.distinct for other in others
     )
 
 
-def _by_heading(own: Profile) -> float:
-    heading = own.field.heading
+def _by_heading(label: Profile) -> float:
+    heading = label.field.heading
     code = _HEADED_CODE if vocabulary.names_identifier(heading) else 0
     if vocabulary.names_product(heading):
         return _HEADED_PRODUCT + code
@@ -226,80 +236,90 @@ def _by_heading(own: Profile) -> float:
     return _HEADED_GROUP if vocabulary.names_group(heading) else code / 2
 
 
-def _by_values(evidence: Evidence, own: Profile) -> float:
-    codes, headed = own.cells.codes, vocabulary.names_product(own.field.heading)
-    others = [other for other in evidence.labels if 1 < other.distinct < own.distinct / 1.3]
-    finer = _FINER_THAN_ANOTHER if any(determines(own.cells, other.cells) for other in others) else 0.0
+def _by_values(evidence: Evidence, label: Profile) -> float:
+    codes, headed = label.cells.codes, vocabulary.names_product(label.field.heading)
+    others = [other for other in evidence.labels if 1 < other.distinct < label.distinct / 1.3]
+    finer = _FINER_THAN_ANOTHER if any(determines(label.cells, other.cells) for other in others) else 0.0
     if evidence.records.area.across:
-        first = own is evidence.labels[0] and own.distinct == max(other.distinct for other in evidence.labels)
-        nothing = own.field.row is not None or own.holds_figures or (own.distinct == 1 and len(evidence.labels) > 1)
+        first = label is evidence.labels[0] and label.distinct == max(other.distinct for other in evidence.labels)
+        nothing = (
+            label.field.row is not None or label.holds_figures or (label.distinct == 1 and len(evidence.labels) > 1)
+        )
         return _TELLS_NOTHING if nothing and not headed else finer + _NAMES_THE_ROWS * first
     if np.mean(codes == BLANK) > 0.5:
         return _TELLS_NOTHING
-    if headed or (evidence.is_list and vocabulary.names_description(own.field.heading)):
+    if headed or (evidence.is_list and vocabulary.names_description(label.field.heading)):
         return finer
     if (
-        own.distinct == 1
-        or _YES_OR_NO.issuperset(map(name_key, own.sample))
-        or own.distinct > max(len(codes) / 2, 3)
-        or own.distinct > 4 * MAX_PRODUCTS
+        label.distinct == 1
+        or _YES_OR_NO.issuperset(map(name_key, label.sample))
+        or label.distinct > max(len(codes) / 2, 3)
+        or label.distinct > 4 * MAX_PRODUCTS
     ):
         return _TELLS_NOTHING
     if evidence.is_list:
         return finer
-    in_blocks = np.count_nonzero(np.diff(codes)) == own.distinct - 1
+    in_blocks = np.count_nonzero(np.diff(codes)) == label.distinct - 1
     return _ONE_AFTER_ANOTHER if in_blocks else _TELLS_NOTHING
 
 
 def _sales_scores(evidence: Evidence, product: Field | None) -> dict[tuple[Field, ...], float]:
     """Each choice of sales fields, and how far it falls short of the best."""
     figures, chosen = evidence.figures, tuple(evidence.given.having(SALES))
-    measures_of_one = any(own.meaning.is_plain_sales for own in figures) and not evidence.headed_like_products
+    measures_of_one = any(profile.meaning.is_plain_sales for profile in figures) and not evidence.headed_like_products
     if product is None and not measures_of_one:
-        return {tuple(own.field for own in figures): 0.0}
+        return {tuple(profile.field for profile in figures): 0.0}
     if chosen:
         return {tuple(field for field in chosen if field.line) or (figures[0].field,): 0.0}
-    scores: dict[tuple[Field, ...], float] = {(own.field,): _as_units(evidence, own) for own in figures}
+    scores: dict[tuple[Field, ...], float] = {(profile.field,): _as_units(evidence, profile) for profile in figures}
     best = max(scores.values())
-    parts = [own for own in evidence.headed_like_products if own.field is not evidence.sum_field]
+    parts = [profile for profile in evidence.headed_like_products if profile.field is not evidence.sum_field]
     if len(parts) > 1 and sum(figure.meaning.units == vocabulary.LIKE_QUANTITY for figure in figures) != 1:
-        scores = {tuple(own.field for own in parts): best} | scores
+        scores = {tuple(profile.field for profile in parts): best} | scores
     return {fields: score - best for fields, score in scores.items()}
 
 
-def _as_units(evidence: Evidence, own: Profile) -> float:
-    said = own.meaning
-    if _is_code(own):
+def _as_units(evidence: Evidence, profile: Profile) -> float:
+    said = profile.meaning
+    if _is_code(profile):
         return _CODE
-    if _is_mostly_blank(own):
+    if _is_mostly_blank(profile):
         return _OTHER_MEASURE
-    if vocabulary.is_vague(own.field.heading):
+    if vocabulary.is_vague(profile.field.heading):
         score = _VAGUE
-    elif printed_as(own.sample) or (said.kind not in (None, vocabulary.TOTAL) and said.strength >= vocabulary.LIKELY):
+    elif printed_as(profile.sample) or (
+        said.kind not in (None, vocabulary.TOTAL) and said.strength >= vocabulary.LIKELY
+    ):
         score = _OTHER_MEASURE
     else:
         score = _PER_UNITS_WORD * said.units - (said.kind is not None) / 2
-    recurring = [label for label in evidence.labels if label.distinct <= len(own.cells) / 3]
+    recurring = [label for label in evidence.labels if label.distinct <= len(profile.cells) / 3]
     is_in_doubt = said.units < vocabulary.LIKE_QUANTITY
-    fixed = is_in_doubt and any(determines(label.cells, own.cells) for label in recurring)
-    return score + _FRACTIONS * (own.has_fractions and is_in_doubt) + _FIXED_BY_A_LABEL * fixed
+    fixed = is_in_doubt and any(determines(label.cells, profile.cells) for label in recurring)
+    return score + _FRACTIONS * (profile.has_fractions and is_in_doubt) + _FIXED_BY_A_LABEL * fixed
 
 
-def _is_mostly_blank(own: Profile) -> bool:
+def _is_mostly_blank(profile: Profile) -> bool:
     """Under a heading that leaves no doubt, blanks are periods without a sale."""
-    is_headed = own.meaning.units == vocabulary.LIKE_QUANTITY or own.meaning.is_plain_sales or not own.field.heading
-    return not is_headed and 2 * int(np.count_nonzero(own.cells.codes)) < len(own.cells)
+    is_headed = (
+        profile.meaning.units == vocabulary.LIKE_QUANTITY or profile.meaning.is_plain_sales or not profile.field.heading
+    )
+    return not is_headed and 2 * int(np.count_nonzero(profile.cells.codes)) < len(profile.cells)
 
 
-def _is_code(own: Profile) -> bool:
+def _is_code(profile: Profile) -> bool:
     """By its heading, with nothing in the values against it."""
-    heading = own.field.heading
-    counts = len(own.numbers) > 2 and np.all(np.diff(own.numbers) >= 0) and own.distinct == len(own.cells)
+    heading = profile.field.heading
+    counts = (
+        len(profile.numbers) > 2 and np.all(np.diff(profile.numbers) >= 0) and profile.distinct == len(profile.cells)
+    )
     if vocabulary.words_of(heading) == ("number",):  # Statistics offices head their counts so.
         return bool(counts)
     return (
         vocabulary.names_identifier(heading)
-        and not own.has_fractions
-        and not own.meaning.units
-        and (not own.meaning.subject or counts or vocabulary.names_party(heading) or heading.lower().endswith("_id"))
+        and not profile.has_fractions
+        and not profile.meaning.units
+        and (
+            not profile.meaning.subject or counts or vocabulary.names_party(heading) or heading.lower().endswith("_id")
+        )
     )

@@ -15,7 +15,10 @@ def without_running_totals(values: Array, answer: str | None, announced: bool) -
     if answer:
         return _differences(values) if answer == "yes" else (values, [])
     steps = [np.diff(column[np.isfinite(column)]) for column in values.T]
-    rising = all((own >= 0).all() for own in steps) and max(np.count_nonzero(own) for own in steps) >= _FEWEST_RISES
+    rising = (
+        all((changes >= 0).all() for changes in steps)
+        and max(np.count_nonzero(changes) for changes in steps) >= _FEWEST_RISES
+    )
     uneven = len(values) > 1.25 * np.count_nonzero(np.isfinite(values).any(axis=1))
     if announced or (rising and uneven):
         cause = (

@@ -68,8 +68,10 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str], sh
 
     sales, has_row = figures.sales, figures.has_row
     if not figures.bad_cells:
-        said = map(vocabulary.meaning, _headings(meant, sources, names))
-        announced = any(own.kind == vocabulary.RUNNING and own.strength >= vocabulary.LIKELY for own in said)
+        meanings = map(vocabulary.meaning, _headings(meant, sources, names))
+        announced = any(
+            meaning.kind == vocabulary.RUNNING and meaning.strength >= vocabulary.LIKELY for meaning in meanings
+        )
         sales, running_notes = without_running_totals(sales, choices.cumulative, announced)
         notes += running_notes
     if choices.cumulative != "yes":
@@ -92,7 +94,7 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str], sh
     portfolio = (
         read_portfolio(meant, _entries(meant, sources, figures), names, choices) if wanted else PortfolioTables()
     )
-    columns, own_rows = sheet_lines(meant, sources)
+    sheet_columns, sheet_rows = sheet_lines(meant, sources)
     all_notes = (*notes, *portfolio.notes)
     return SalesReading(
         table,
@@ -101,8 +103,8 @@ def read_sales(area: Area, choices: ImportChoices, products: Collection[str], sh
         placement.order_known,
         places,
         all_notes,
-        columns,
-        own_rows,
+        sheet_columns,
+        sheet_rows,
         portfolio,
         placement.days,
         with_their_roles(meant.records, roles_of(meant, sources)),
@@ -119,7 +121,8 @@ def _named(
     """
     products, notes = series.products, []
     names = [
-        own.name or ("Sales" if len(products) == 1 else f"Product {number}") for number, own in enumerate(products, 1)
+        product.name or ("Sales" if len(products) == 1 else f"Product {number}")
+        for number, product in enumerate(products, 1)
     ]
     unnamed = [name for name, product in zip(names, products, strict=True) if not product.name]
     if unnamed and meant.records.columns is None:
@@ -128,10 +131,12 @@ def _named(
     repeats = repeat_numbers(keys.codes)
     if not repeats.any():
         return names, series.sources, notes
-    twins = [own.title for own, repeat in zip(products, repeats, strict=True) if repeat]
+    twins = [product.title for product, repeat in zip(products, repeats, strict=True) if repeat]
     kept = {"first": repeats == 0, "last": repeat_numbers(keys.codes[::-1])[::-1] == 0}
     losses = {
-        end: about_columns.units_text(sum(np.nansum(own.values) for own in itertools.compress(products, ~columns)))
+        end: about_columns.units_text(
+            sum(np.nansum(product.values) for product in itertools.compress(products, ~columns))
+        )
         for end, columns in kept.items()
     }
     if choices.duplicates is None:
@@ -149,7 +154,7 @@ def _named(
     merged = np.append(np.where(kept.get(choices.duplicates, True), keys.codes - 1, -1), -1)
     return (
         list(itertools.compress(names, repeats == 0)),
-        [Figures(own.field, merged[own.series]) for own in series.sources],
+        [Figures(source.field, merged[source.series]) for source in series.sources],
         notes,
     )
 
@@ -171,7 +176,8 @@ class _ReadFigures:
 def _read_figures(meant: Interpretation, sources: list[Figures], products: int, choices: ImportChoices) -> _ReadFigures:
     periods, shape = meant.placement.indexes, (meant.placement.periods, products)
     records = replace(
-        meant.records, cells={own.field: meant.records[own.field].blanked(own.series < 0) for own in sources}
+        meant.records,
+        cells={source.field: meant.records[source.field].blanked(source.series < 0) for source in sources},
     )
     try:
         reader = NumberReader(records.area.grid, examples_of(records, list(records.cells)), choices.decimal)
@@ -187,17 +193,20 @@ def _read_figures(meant: Interpretation, sources: list[Figures], products: int, 
         read.append(values)
         # A column of a wide table is one product, and needs no more than its own column of the result.
         first, last = (source.series[counted].min(), source.series[counted].max()) if counted.any() else (0, 0)
-        own = totals(periods, source.series - first, values, (shape[0], last - first + 1))
+        source_sales = totals(periods, source.series - first, values, (shape[0], last - first + 1))
         block = sales[:, first : last + 1]
-        block[:] = np.where(np.isnan(block), own, block + np.nan_to_num(own))
+        block[:] = np.where(np.isnan(block), source_sales, block + np.nan_to_num(source_sales))
         has_row[periods[counted], source.series[counted]] = True
         for record in _first_of_each(
             np.flatnonzero(np.isnan(values) & (cells.codes != BLANK)), cells, periods, source.series
         ):
-            at, address = (int(periods[record]), int(source.series[record])), records.address(record, source.field)
-            unknown[at] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
+            position, address = (
+                (int(periods[record]), int(source.series[record])),
+                records.address(record, source.field),
+            )
+            unknown[position] |= is_error(cells.cell(record))  # One unknown part makes the whole sum unknown.
             if text := reader.other(cells.cell(record), address):
-                bad_cells[at] = text, records.place(record, source.field)
+                bad_cells[position] = text, records.place(record, source.field)
     return _ReadFigures(np.where(unknown, np.nan, sales), has_row, bad_cells, list(reader.notes()), read)
 
 
@@ -206,15 +215,15 @@ def _with_sales_positive(figures: _ReadFigures) -> _ReadFigures:
     if np.count_nonzero(figures.sales < 0) <= _LEDGER_MAJORITY * np.count_nonzero(figures.sales > 0):
         return figures
     note = about_cells.signs_reversed()
-    values = [0 - own for own in figures.values]
+    values = [0 - source_values for source_values in figures.values]
     return replace(figures, sales=0 - figures.sales, values=values, notes=[*figures.notes, note])
 
 
 def _entries(meant: Interpretation, sources: list[Figures], figures: _ReadFigures) -> Entries:
     counted = [np.flatnonzero(source.series >= 0) for source in sources]
     records = np.concatenate(counted)
-    products = np.concatenate([source.series[own] for source, own in zip(sources, counted, strict=True)])
-    units = np.concatenate([values[own] for values, own in zip(figures.values, counted, strict=True)])
+    products = np.concatenate([source.series[rows] for source, rows in zip(sources, counted, strict=True)])
+    units = np.concatenate([values[rows] for values, rows in zip(figures.values, counted, strict=True)])
     return Entries(records, meant.placement.indexes[records], products, units)
 
 
@@ -231,9 +240,11 @@ def _headings(meant: Interpretation, sources: list[Figures], names: list[str]) -
 def _not_units(meant: Interpretation, series: ProductSeries) -> Iterator[Note]:
     """Say so where there is nothing better to forecast than money or shares."""
     read = {source.field for source in series.sources}
-    for own in meant.evidence.figures:
-        if own.field in read and own.field not in meant.evidence.given.fields:
-            kind = printed_as(own.sample) or (own.meaning.kind if own.meaning.strength == vocabulary.SURE else None)
+    for profile in meant.evidence.figures:
+        if profile.field in read and profile.field not in meant.evidence.given.fields:
+            kind = printed_as(profile.sample) or (
+                profile.meaning.kind if profile.meaning.strength == vocabulary.SURE else None
+            )
             if kind is not None and kind not in (vocabulary.RUNNING, vocabulary.TOTAL):
                 yield about_cells.not_units(kind)
                 return

@@ -38,7 +38,7 @@ def with_their_roles(records: Records, roles: Mapping[Field, str]) -> tuple[Fiel
 
 def roles_of(meant: Interpretation, sources: list[Figures]) -> dict[Field, str]:
     dated_by = meant.dating.fields
-    roles = meant.line_fields | {own.field: SALES for own in sources} | dict.fromkeys(dated_by, PERIOD)
+    roles = meant.line_fields | {source.field: SALES for source in sources} | dict.fromkeys(dated_by, PERIOD)
     roles |= {dated_by[0]: PART} if len(dated_by) > 1 else {}
     roles |= {meant.reading.product: PRODUCT} if meant.reading.product else {}
     return roles | meant.portfolio.roles
@@ -55,12 +55,13 @@ class Line:
 def sheet_lines(meant: Interpretation, sources: list[Figures]) -> tuple[dict[int, Line], dict[int, Line]]:
     """The role of each column of the sheet, and of each row that has one of its own."""
     records, roles = meant.records, roles_of(meant, sources)
-    on_first_sheet = [own for own in records.cells if not records.twins or records.twins.get(own, [None])[0]]
+    on_first_sheet = [field for field in records.cells if not records.twins or records.twins.get(field, [None])[0]]
     lines = {
-        own: Line(records.key(own), roles.get(own, IGNORE)) for own in sorted(on_first_sheet, key=roles.__contains__)
+        field: Line(records.key(field), roles.get(field, IGNORE))
+        for field in sorted(on_first_sheet, key=roles.__contains__)
     }
-    columns = {own.column: line for own, line in lines.items() if own.column is not None}
-    rows = {own.row: line for own, line in lines.items() if own.row is not None}
+    columns = {field.column: line for field, line in lines.items() if field.column is not None}
+    rows = {field.row: line for field, line in lines.items() if field.row is not None}
     if records.columns is not None:
         read = (sources[0].series >= 0) & (records.rows < PART_STRIDE)
         columns |= {column: Line(column_letters(column), SALES) for column in np.unique(records.columns[read]).tolist()}

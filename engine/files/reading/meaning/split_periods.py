@@ -71,8 +71,8 @@ def in_calendar_years(
     example = cell_text(years.cell(int(np.argmax(dated))))
     named_for_end = called_fiscal and not re.search(r"\d[/-]\d", example)
     calendar = year + (month < start) - named_for_end
-    word = about_periods.fiscal_year_as_given if given_start else about_periods.fiscal_year_guessed
-    note = word(example, start, int(year[dated][0]) - named_for_end).offering(offer)
+    make_note = about_periods.fiscal_year_as_given if given_start else about_periods.fiscal_year_guessed
+    note = make_note(example, start, int(year[dated][0]) - named_for_end).offering(offer)
     distinct, codes = np.unique(calendar, return_inverse=True)
     codes = np.where(dated, len(years.values) + codes, years.codes)
     return Encoded(codes, [*years.values, *map(float, distinct)]), [note]
@@ -124,12 +124,12 @@ def _elapsed(number: Array, groups: Array, count: int) -> Array | None:
         moves = steps[~begins & (steps > 0)]
         if moves.size and np.mean(moves == 1) >= _IN_ORDER:
             passed = np.cumsum(np.where(begins, 0, steps))
-            own_start = np.maximum.accumulate(np.where(begins, np.arange(len(order)), 0))
-            since_start = passed - passed[own_start]
+            group_start = np.maximum.accumulate(np.where(begins, np.arange(len(order)), 0))
+            since_start = passed - passed[group_start]
             # The longest series shows with which part the table begins.
-            origin = number[order][own_start[np.argmax(since_start)]]
+            origin = number[order][group_start[np.argmax(since_start)]]
             elapsed = np.empty_like(number)
-            elapsed[order] = direction * (direction * (number[order][own_start] - origin) % count + since_start)
+            elapsed[order] = direction * (direction * (number[order][group_start] - origin) % count + since_start)
             return elapsed
     return None
 

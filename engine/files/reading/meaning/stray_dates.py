@@ -53,7 +53,7 @@ def without_strays(
     is_swapped = _out_of_place(times, swapped)
     is_stray = _far_from_the_rest(np.where(is_swapped, swapped, times), unit)
     if is_stray.any():  # Rows for periods to come hold no figures yet.
-        is_stray &= np.any([records[own].take(rows).evaluate(is_value, False) for own in figures], axis=0)
+        is_stray &= np.any([records[figure].take(rows).evaluate(is_value, False) for figure in figures], axis=0)
     if is_stray.any():
         chosen, rest = np.isin(np.arange(len(records)), rows[is_stray]), times[~is_stray & ~is_swapped]
         can_swap = np.all(

@@ -64,14 +64,14 @@ def dated_records(
     undated = undated[with_figures]
     along = (
         records.columns
-        if records.columns is not None and any(f.row is not None for f in dating.fields)
+        if records.columns is not None and any(field.row is not None for field in dating.fields)
         else records.rows
     )
     all_undated, undated = undated, undated[np.unique(along[undated], return_index=True)[1]]
     if not undated.size:
         return dated, notes
-    labels = [own.take(undated) for field, own in records.cells.items() if field not in figures]
-    totals = np.any([own.evaluate(vocabulary.says_total, False) for own in labels], axis=0)
+    labels = [column_cells.take(undated) for field, column_cells in records.cells.items() if field not in figures]
+    totals = np.any([label.evaluate(vocabulary.says_total, False) for label in labels], axis=0)
     if records.area.across:  # Like Year, after the months.
         totals |= dating.stamps.take(undated).evaluate(vocabulary.names_time, False)
     is_list = len(dating.fields) > 1 or 2 * len(dating.stamps.used) <= np.count_nonzero(dated)

@@ -64,7 +64,7 @@ def in_one_unit(
 ) -> tuple[Records, Collection[Field], list[Note]]:
     """Also the fields that the conversion has used."""
     labels, units = records[field], records[field].mapped(_unit_of)
-    if len(units.used) < 2 or any("basequantity" in vocabulary.words_of(own.heading) for own in reading.sales):
+    if len(units.used) < 2 or any("basequantity" in vocabulary.words_of(sales.heading) for sales in reading.sales):
         return records, (), []
     products = records[reading.product] if reading.product else Encoded.repeated("", len(records))
     said = {name_key(unit): answer for unit, answer in choices.packs}
@@ -107,11 +107,15 @@ def _sizes(
     """The pieces in each record's unit: by a quantity in pieces beside it, by a column of sizes, or by its label."""
 
     def headed(word: str) -> list[Field]:
-        return [own for own in records.cells if own not in given.fields and word in vocabulary.words_of(own.heading)]
+        return [
+            column
+            for column in records.cells
+            if column not in given.fields and word in vocabulary.words_of(column.heading)
+        ]
 
     stated, sold = records[field].evaluate(_stated_size, np.nan), numbers.numbers(records[reading.sales[0]])
     offer = Offer("roles", {f"{records.key(field)}={IGNORE}": "Add the quantities up as they stand"})
-    of_product = [records[own].codes for own in (field, reading.product) if own]
+    of_product = [records[column].codes for column in (field, reading.product) if column]
     packings = Encoded(combined(of_product, len(records)), ())
     sources = (*given.having(PACK), *headed("basequantity"), *headed("packsize"))
     for source in sources:

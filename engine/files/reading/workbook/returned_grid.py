@@ -92,14 +92,17 @@ def grid_alone(book: Book) -> Grid:
     if sent is None or ITEM_HEADING not in grid.rows[0]:
         return grid
     labels = dict(zip(sent.rows[0][FIRST_PERIOD_COLUMN:], sent.rows[1][FIRST_PERIOD_COLUMN:], strict=True))
-    columns = [grid.rows[0].index(ITEM_HEADING), *(at for at, heading in enumerate(grid.rows[0]) if heading in labels)]
+    columns = [
+        grid.rows[0].index(ITEM_HEADING),
+        *(column for column, heading in enumerate(grid.rows[0]) if heading in labels),
+    ]
     wholes = {row[1] for row in sent.rows[FIRST_SENT_ROW:]}
     body = [
-        [row[at] for at in columns]
+        [row[column] for column in columns]
         for row in grid.rows[1:]
         if row[columns[0]] not in wholes and row[columns[-1]] is not None
     ]
-    return Grid.of(GRID_SHEET, [["Product", *(labels[grid.rows[0][at]] for at in columns[1:])], *body])
+    return Grid.of(GRID_SHEET, [["Product", *(labels[grid.rows[0][column]] for column in columns[1:])], *body])
 
 
 def read_grid_edits(book: Book, decimal: str | None = None) -> GridEdits:
@@ -125,36 +128,40 @@ class _Comparison:
         self._sent = {name_key(cell_text(row[0])): row for row in sent.rows[FIRST_SENT_ROW:]}
         self._seen: set[str] = set()
         self._wholes = {name_key(cell_text(row[1])) for row in sent.rows[FIRST_SENT_ROW:] if row[1]}
-        periods = {heading: at for at, heading in enumerate(sent.rows[0]) if at >= FIRST_PERIOD_COLUMN}
-        self._columns = {at: periods.pop(own) for at, own in enumerate(self._headings) if own in periods}
-        cells = [(row, at) for row in range(top + 1, len(grid.rows)) for at in self._columns]
+        periods = {heading: column for column, heading in enumerate(sent.rows[0]) if column >= FIRST_PERIOD_COLUMN}
+        self._columns = {
+            column: periods.pop(heading) for column, heading in enumerate(self._headings) if heading in periods
+        }
+        cells = [(row, column) for row in range(top + 1, len(grid.rows)) for column in self._columns]
         self._number = NumberReader.of_cells(grid, cells, decimal)
-        self.unread = [f"the column for {self._labels[at]} is gone, or has another heading" for at in periods.values()]
+        self.unread = [
+            f"the column for {self._labels[column]} is gone, or has another heading" for column in periods.values()
+        ]
 
     def edits_in(self, row: int) -> Iterator[GridEdit]:
         cells = self._grid.rows[row]
         name = cell_text(cells[self._headings.index(ITEM_HEADING)])
         sent = self._sent.get(name_key(name))
         if sent is None or name_key(name) in self._seen:
-            if any(cells[at] is not None for at in self._columns):
+            if any(cells[column] is not None for column in self._columns):
                 self.unread.append(f"row {row + 1} (“{name}”) was not in the grid that was sent")
             return
         self._seen.add(name_key(name))
         reason = cell_text(cells[self._headings.index(REASON_HEADING)]) if REASON_HEADING in self._headings else ""
         is_touched = False
-        for at, sent_at in self._columns.items():
-            before = figure if isinstance(figure := sent[sent_at], float) else 0.0
+        for column, sent_column in self._columns.items():
+            before = figure if isinstance(figure := sent[sent_column], float) else 0.0
             if (
-                cells[at] == UNCALCULATED and name_key(name) in self._wholes
+                cells[column] == UNCALCULATED and name_key(name) in self._wholes
             ):  # Our sum, saved by a program that cannot add.
                 continue
-            after = 0.0 if cells[at] is None and not before else self._total(row, at)
+            after = 0.0 if cells[column] is None and not before else self._total(row, column)
             if isinstance(after, str):
-                self.unread.append(f"cell {self._grid.address(row, at)} {after}")
+                self.unread.append(f"cell {self._grid.address(row, column)} {after}")
             elif math.isclose(before, after, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
                 continue
             else:
-                period, measure = cell_text(self._labels[sent_at]), cell_text(self._labels[0])
+                period, measure = cell_text(self._labels[sent_column]), cell_text(self._labels[0])
                 yield GridEdit(cell_text(sent[0]), period, measure, before, after, reason or _NO_REASON)
             is_touched = True
         if reason and not is_touched:
@@ -183,12 +190,12 @@ def _without_mere_sums(changes: list[GridEdit], sent: Grid) -> Iterator[GridEdit
         return [wholes[item], *above(wholes[item])] if wholes.get(item) else []
 
     from_parts: dict[tuple[str, str], float] = defaultdict(float)
-    for edit in sorted(changes, key=lambda own: -len(above(own.item))):
-        own_change = edit.returned - edit.sent - from_parts[edit.item, edit.period]
-        if not from_parts[edit.item, edit.period] or abs(own_change) > 1:
+    for edit in sorted(changes, key=lambda change: -len(above(change.item))):
+        unexplained = edit.returned - edit.sent - from_parts[edit.item, edit.period]
+        if not from_parts[edit.item, edit.period] or abs(unexplained) > 1:
             yield edit
             for whole in above(edit.item):
-                from_parts[whole, edit.period] += own_change
+                from_parts[whole, edit.period] += unexplained
 
 
 def with_edits(overrides: Table, edits: Sequence[GridEdit]) -> Table:

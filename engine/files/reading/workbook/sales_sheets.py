@@ -65,7 +65,9 @@ def _likeliest(found: dict[str, list[Area]]) -> dict[str, list[Area]]:
         return not is_a_register or len(found) == 1, area.substance
 
     most = max((promise(area) for areas in found.values() for area in areas), default=None)
-    return {title: kept for title, areas in found.items() if (kept := [own for own in areas if promise(own) == most])}
+    return {
+        title: kept for title, areas in found.items() if (kept := [area for area in areas if promise(area) == most])
+    }
 
 
 def _only_table(title: str, areas: list[Area]) -> Area:
@@ -80,7 +82,9 @@ def _only_table(title: str, areas: list[Area]) -> Area:
 def layout_of(area: Area) -> frozenset[str]:
     """Its headings, but for the periods that run across."""
     periods = set(area.period_columns)
-    return frozenset(name_key(name) for at, name in zip(area.columns, area.headings, strict=True) if at not in periods)
+    return frozenset(
+        name_key(name) for column, name in zip(area.columns, area.headings, strict=True) if column not in periods
+    )
 
 
 def _most_alike(likeliest: dict[str, list[Area]], found: dict[str, list[Area]]) -> list[Area]:
@@ -91,8 +95,9 @@ def _most_alike(likeliest: dict[str, list[Area]], found: dict[str, list[Area]]) 
     def like(model: tuple[bool, bool, frozenset[str]]) -> list[Area]:
         return [
             sole[title]
-            for title, own in layouts.items()
-            if own[:2] == model[:2] and len(own[2] & model[2]) >= _SHARED_HEADINGS * min(len(own[2]), len(model[2]))
+            for title, layout in layouts.items()
+            if layout[:2] == model[:2]
+            and len(layout[2] & model[2]) >= _SHARED_HEADINGS * min(len(layout[2]), len(model[2]))
         ]
 
     return max(map(like, dict.fromkeys(layouts[title] for title in likeliest if title in sole)), key=len, default=[])
@@ -101,7 +106,7 @@ def _most_alike(likeliest: dict[str, list[Area]], found: dict[str, list[Area]]) 
 def _belong_together(areas: list[Area]) -> bool:
     """Whether the names are those of periods or of places. `Sheet1`, `Budget` and `Data (2)` may be versions."""
     names = named_alike([area.grid.name for area in areas])
-    if any(vocabulary.meaning(own.label).kind not in (None, vocabulary.TOTAL) for own in names):
+    if any(vocabulary.meaning(name.label).kind not in (None, vocabulary.TOTAL) for name in names):
         return False
 
     def is_telling(name: Named) -> bool:
@@ -109,9 +114,9 @@ def _belong_together(areas: list[Area]) -> bool:
         is_a_lone_total = said.kind == vocabulary.TOTAL and len(names) < 3
         return bool(name.label) and not (vocabulary.says(name.label, "any_sheet") or said.units or is_a_lone_total)
 
-    are_periods = all(any(own.period) for own in names) and len({own.period for own in names}) == len(names)
+    are_periods = all(any(name.period) for name in names) and len({name.period for name in names}) == len(names)
     return are_periods or (
-        all(map(is_telling, names)) and len({(own.period, own.label) for own in names}) == len(names)
+        all(map(is_telling, names)) and len({(name.period, name.label) for name in names}) == len(names)
     )
 
 

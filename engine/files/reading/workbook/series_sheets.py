@@ -38,7 +38,9 @@ def _headings(grid: Grid, row: int) -> dict[int, str]:
 
 
 def _body(grid: Grid, top: int, columns: list[int]) -> list[int]:
-    return [row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][at] is not None for at in columns)]
+    return [
+        row for row in range(top + 1, len(grid.rows)) if any(grid.rows[row][column] is not None for column in columns)
+    ]
 
 
 def _read_by_product(
@@ -57,9 +59,9 @@ def _read_by_product(
     if named and any(name_key(cell_text(grid.rows[row][named[0]])) in products for row in rows):
         return None  # A list, with the products down a column.
     period = period_reader([grid.rows[row][first] for row in rows], sales, choices)
-    number = NumberReader.of_cells(grid, [(row, at) for row in rows for at in columns], choices.decimal)
-    cells = tuple((period(grid.rows[row][first]), *(number(row, at) for at in columns)) for row in rows)
-    table = Table((headings.get(first, "Period"), *(headings[at] for at in columns)), cells)
+    number = NumberReader.of_cells(grid, [(row, column) for row in rows for column in columns], choices.decimal)
+    cells = tuple((period(grid.rows[row][first]), *(number(row, column) for column in columns)) for row in rows)
+    table = Table((headings.get(first, "Period"), *(headings[column] for column in columns)), cells)
     return SheetReading(table, grid, rows, [first, *columns], (*number.notes(), *hidden_lines(grid, rows, columns)))
 
 
@@ -74,13 +76,16 @@ def _read_by_period(
         return None
     columns = list(_headings(grid, top))
     labels, figures, rows = columns[: len(wanted)], columns[len(wanted) :], _body(grid, top, columns)
-    stamps = [grid.rows[top][at] for at in figures]
+    stamps = [grid.rows[top][column] for column in figures]
     periods = [period or "" for period in map(period_reader(stamps, sales, choices), stamps)]
     if rows and not set(periods) & set(map(sales.timeline.label, range(len(sales.table.rows)))):
         return None
-    number = NumberReader.of_cells(grid, [(row, at) for row in rows for at in figures], choices.decimal)
+    number = NumberReader.of_cells(grid, [(row, column) for row in rows for column in figures], choices.decimal)
     cells = tuple(
-        (*(cell_text(grid.rows[row][at]) or None for at in labels), *(number(row, at) for at in figures))
+        (
+            *(cell_text(grid.rows[row][column]) or None for column in labels),
+            *(number(row, column) for column in figures),
+        )
         for row in rows
     )
     notes = (*number.notes(), *hidden_lines(grid, rows, columns))
