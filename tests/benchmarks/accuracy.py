@@ -83,7 +83,7 @@ def by_source(model):
     cases = list(benchmark.cases())
     with ProcessPoolExecutor() as pool:
         parts = [auto_ets_measures(cases)] if model == "ets" else pool.map(partial(benchmark.score_case, model), cases)
-        return benchmark.summary(benchmark.by_market([found for own in parts for found in own]))
+        return benchmark.summary(benchmark.by_market([found for part in parts for found in part]))
 
 
 def forecast_in_process(market, cutoff, model, _options):
@@ -102,7 +102,8 @@ def on_the_papers_markets(model):
     with mock.patch.object(score, "run_forecast", forecast_in_process):
         scores = {market.name: score.score(market, model) for market in score.all_markets()}
     return pd.DataFrame(
-        {name: (own.ratio, own.coverage, own.rmse) for name, own in scores.items()}, ["error", "holds", "rmse"]
+        {name: (scored.ratio, scored.coverage, scored.rmse) for name, scored in scores.items()},
+        ["error", "holds", "rmse"],
     ).T
 
 
@@ -116,7 +117,9 @@ def ranges_held(case):
         whole, scored = engine.make_plan(result).capacities[0], case.scored(cutoff)
         sold = np.cumsum(case.units[cutoff : result.periods, scored.any(axis=0)].sum(axis=1))
         if known := np.isfinite(sold).sum():
-            low, high, made, total = (own[known - 1] for own in (whole.lower, whole.upper, whole.production, sold))
+            low, high, made, total = (
+                by_period[known - 1] for by_period in (whole.lower, whole.upper, whole.production, sold)
+            )
             found.append((case.kind, case.source, case.name, low <= total <= high, total <= made))
     return found
 
@@ -124,7 +127,7 @@ def ranges_held(case):
 def totals():
     """Weighted as benchmark.py does: a source counts as the square root of its number of markets."""
     with ProcessPoolExecutor() as pool:
-        cuts = [cut for own in pool.map(ranges_held, benchmark.cases()) for cut in own]
+        cuts = [cut for cuts_of_case in pool.map(ranges_held, benchmark.cases()) for cut in cuts_of_case]
     columns = ["kind", "source", "market", "80% band holds", "95% service level met"]
     sources = pd.DataFrame(cuts, columns=columns).groupby(columns[:3]).mean().groupby(columns[:2])
     weights = np.sqrt(sources.size())

@@ -106,6 +106,7 @@ def main(folder):
     window.files.may_discard = lambda: True
     tasks.share_the_interpreter(application)
     window.show()
+    window.build_ahead()
     warm_up()
     gc.freeze()
     longest_stall(window, bool, 0.5)

@@ -23,9 +23,11 @@ def on_dell(lives, share):
         settings = Settings(model="lifecycle", fit_until=str(cut), horizon=len(sales) - cut)
         simulated = 1.6 * sales * np.random.default_rng(seed).normal(1, 0.1, len(sales))
         indicator = Indicator("A", "Simulated", np.arange(len(sales)), simulated, known_ahead=6)
-        plain, informed = (forecast(one_product(sales, own), settings) for own in ((), [indicator]))
+        plain, informed = (forecast(one_product(sales, indicators), settings) for indicators in ((), [indicator]))
         curves = plain.fit.output(LifeCycles).products[0].curves
-        misses = [(own - sales)[cut:] / sales.mean() for own in (plain.predicted[:, 0], informed.predicted[:, 0])]
+        misses = [
+            (predicted - sales)[cut:] / sales.mean() for predicted in (plain.predicted[:, 0], informed.predicted[:, 0])
+        ]
         singles = [root_mean_square((curve.sales - sales)[cut:]) / sales.mean() for curve in curves]
         rows.append(
             {
@@ -52,9 +54,9 @@ def customer_forecast():
         reading = signals(market.until(cut), index, "ramp-up", cut + 12)[0].reading
         settings = Settings(model="lifecycle", fit_until=str(cut), horizon=12)
         candidates = [values, reading.intercept + reading.slope * values]
-        candidates += [forecast(own, settings).predicted[:, index] for own in (orders, market)]
+        candidates += [forecast(known, settings).predicted[:, index] for known in (orders, market)]
         actual = orders.actual[cut : cut + 12, index]
-        errors = [np.sqrt(np.nanmean((own[cut : cut + 12] - actual) ** 2)) for own in candidates]
+        errors = [np.sqrt(np.nanmean((predicted[cut : cut + 12] - actual) ** 2)) for predicted in candidates]
         print(
             f"| {name} | {reading.correlation:.2f} | {reading.bias:+.0%} |",
             *(f"{e:,.0f} |" for e in errors),

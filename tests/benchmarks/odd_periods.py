@@ -16,11 +16,7 @@ from engine.planning.history.window import Window
 from tests.benchmarks.real_portfolios import portfolios
 
 # Each has a factor on the sales, a length, and whether it lies at the end of the history.
-FAULTS = {
-    "A stock-out": (0, 2, False),
-    "A fourfold order": (4, 1, False),
-    "A last period at 30%": (0.3, 1, True),
-}
+FAULTS = {"A stock-out": (0, 2, False), "A fourfold order": (4, 1, False), "A last period at 30%": (0.3, 1, True)}
 OF_THE_COMPANY = {"A last period at 40%, of all": (0.4, 1, True), "Five periods at 30%, of all": (0.3, 5, False)}
 SHARE_OF_PRODUCTS, DRAWS = 0.1, 5
 

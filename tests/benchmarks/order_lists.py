@@ -46,14 +46,13 @@ def order_lists():
             market = read_market(path, BY_MONTH)
             assert np.array_equal(market.sales, with_pandas(path)[list(market.names)].fillna(0))
             ours, theirs = seconds(lambda: read_market(path, BY_MONTH)), seconds(lambda: with_pandas(path))
-            show(f"Import of 300,000 order lines{' with clock times' * clock}", ours, "at most 5×", theirs, "pandas")
+            show(f"Import of 300,000 order lines{' with clock times' if clock else ''}", ours, theirs, "pandas")
 
         write_orders(path, 3_000_000, clock=True)
         taken, mebibytes = peak_memory(["inspect", path, "--roll-up", "month"])
         show(
             f"Import of 3 million lines, in {mebibytes:,.0f} MiB",
             taken,
-            "under 1.5 GiB",
             seconds(lambda: with_pandas(path), 1),
             "pandas",
         )
@@ -63,4 +62,4 @@ def order_lists():
         began = time.perf_counter()
         with pytest.raises(InputError, match="beyond the limit"):
             read_market(path, BY_MONTH)
-        show("Refusing a list beyond the limit", time.perf_counter() - began, "quickly")
+        show("Refusing a list beyond the limit", time.perf_counter() - began)

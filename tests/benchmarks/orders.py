@@ -68,9 +68,8 @@ def many_orders():
         show(
             "Supply plan of 5,000 products",
             ours,
-            "no longer",
             seconds(lambda: make_plan(forecast(market)), 3),
             "their forecast and plan",
         )
         taken, mebibytes = peak_memory(["supply", path, "--stock", stock_path, "-o", Path(folder, "orders.xlsx")])
-        show(f"Their import, forecast, supply plan and order list, in {mebibytes:,.0f} MiB", taken, "under 1 GiB")
+        show(f"Their import, forecast, supply plan and order list, in {mebibytes:,.0f} MiB", taken)

@@ -65,14 +65,14 @@ def auto_ets_seconds(path):
 def portfolio():
     parallel.allow_processes()
     small, large, settings = company(20), company(200), Settings(horizon=HORIZON)
-    times = [seconds(lambda own=own: make_plan(forecast(own, settings)), 3) for own in (large, small)]
-    show("Forecast and plan of 2,000 products", times[0], "at most 10× as long", times[1], "200 products")
+    times = [seconds(lambda market=market: make_plan(forecast(market, settings)), 3) for market in (large, small)]
+    show("Forecast and plan of 2,000 products", times[0], times[1], "200 products")
     with tempfile.TemporaryDirectory() as folder:
         write_list(large, path := Path(folder, "company.csv"))
         taken, mebibytes = peak_memory(["forecast", path, "-o", Path(folder, "out.xlsx")])
-        show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken, "under 1.5 GiB")
+        show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken)
         ours = seconds(lambda: forecast(large, settings).upper, 3)
-        show("Their forecast with bands", ours, "8× faster", auto_ets_seconds(path), "AutoETS")
+        show("Their forecast with bands", ours, auto_ets_seconds(path), "AutoETS")
 
 
 def versions():
@@ -82,14 +82,13 @@ def versions():
     bare = Project(tables := tables_of(market), result=Result(result, tables))
     raised = ([Override(Item(region="A"), 60, 83, PERCENT, rng.uniform(1, 9))] for _ in range(36))
     kept = tuple(
-        version_of(with_overrides(result, own), f"Version {at}", "2026-01-01") for at, own in enumerate(raised)
+        version_of(with_overrides(result, overrides), f"Version {at}", "2026-01-01")
+        for at, overrides in enumerate(raised)
     )
     with tempfile.TemporaryDirectory() as folder:
         paths = {Path(folder, "none.popgui"): bare, Path(folder, "many.popgui"): replace(bare, versions=kept)}
         saving = [seconds(partial(save_project, project, path), 3) for path, project in paths.items()]
         opening = [seconds(partial(open_project, path), 3) for path in paths]
         mebibytes = Path(folder, "many.popgui").stat().st_size / 2**20
-    show(
-        f"Save or autosave 36 versions of 2,000 products ({mebibytes:,.0f} MiB)", saving[1], "", saving[0], "with none"
-    )
-    show("Open them", opening[1], "", opening[0], "with none")
+    show(f"Save or autosave 36 versions of 2,000 products ({mebibytes:,.0f} MiB)", saving[1], saving[0], "with none")
+    show("Open them", opening[1], opening[0], "with none")

@@ -42,7 +42,7 @@ def monthly_portfolios():
             names = np.array(market.names)
             as_list(market.sales, names, names).to_csv(path := Path(folder, "sales.csv"), index=False)
             ours = seconds(lambda market=market: forecast(market, Settings(horizon=HORIZON)).upper, 7)
-            show(f"Forecast of {name}, with bands", ours, "20× faster", auto_ets_seconds(path), "AutoETS")
+            show(f"Forecast of {name}, with bands", ours, auto_ets_seconds(path), "AutoETS")
 
 
 def many_products():
@@ -51,6 +51,6 @@ def many_products():
         market, workbook = read_market(path), Path(folder, "out.xlsx")
         ours = seconds(lambda: export(forecast(market), workbook), 3)
         importing = seconds(partial(read_market, path), 3)
-        show("Forecast, plan and export of 5,000 products", ours, "at most 5× as long", importing, "their import")
+        show("Forecast, plan and export of 5,000 products", ours, importing, "their import")
         taken, mebibytes = peak_memory(["forecast", path, "-o", workbook])
-        show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken, "under 1 GiB")
+        show(f"Their import, forecast and export, in {mebibytes:,.0f} MiB", taken)

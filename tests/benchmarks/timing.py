@@ -18,10 +18,10 @@ def seconds(work, repeats=5):
     return statistics.median(times)
 
 
-def show(what, ours, target, baseline=None, against=""):
+def show(what, ours, baseline=None, against=""):
     ratio = baseline and f"{max(baseline / ours, ours / baseline):,.1f}× {'faster' if ours < baseline else 'as long'}"
     beside = f"{baseline:.3g} s {against}: {ratio}" if baseline else ""
-    print(f"| {what} | {ours:.3g} s | {beside} | {target} |", flush=True)
+    print(f"| {what} | {ours:.3g} s | {beside} |", flush=True)
 
 
 def peak_memory(arguments):
