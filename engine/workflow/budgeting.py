@@ -41,7 +41,7 @@ def with_budget_pinned(project: Project, name: str) -> Project:
 
 
 def read_budget(
-    name: str, data: Content, adjusted: Callable[[ImportChoices], ImportChoices] = lambda own: own
+    name: str, data: Content, adjusted: Callable[[ImportChoices], ImportChoices] = lambda choices: choices
 ) -> Attempt:
     """Like sales, with the user's choices `adjusted`. Of a workbook that PopGUI has exported, the grid is meant."""
     read = attempt(name, data, adjusted(ImportChoices()))
@@ -103,9 +103,11 @@ def budget_from(grid: Table, forecast: Forecast, name: str, in_revenue: bool = F
 
 
 def _check_periods(grid: Table, timeline: Timeline, periods: Array) -> None:
-    own = read_series([row[0] for row in grid.rows], grid.header[0]).timeline
-    if len(periods) > 1 and own.noun != timeline.noun:
-        raise InputError(f"The budget is by {own.noun}, and the sales are by {timeline.noun}. They must be alike.")
+    of_budget = read_series([row[0] for row in grid.rows], grid.header[0]).timeline
+    if len(periods) > 1 and of_budget.noun != timeline.noun:
+        raise InputError(
+            f"The budget is by {of_budget.noun}, and the sales are by {timeline.noun}. They must be alike."
+        )
 
 
 def _items_in(grid: Table, market: Market) -> dict[Item, int]:

@@ -51,11 +51,14 @@ def remember(store: Path, read: Attempt) -> None:
         read.choices, roles=tuple(pair for pair in read.choices.roles if name_key(pair[0]) in map(name_key, headings))
     )
     kept = {choice: value for choice, value in asdict(choices).items() if value and choice in _OF_A_LAYOUT}
-    if habits.pop(key, None) or kept:
-        habits = dict([*habits.items(), *[(key, kept)] * bool(kept)][-_MOST_KEPT:])
+    forgotten = habits.pop(key, None)
+    if kept:
+        habits[key] = kept
+    if forgotten or kept:
+        latest = dict(list(habits.items())[-_MOST_KEPT:])
         with contextlib.suppress(SaveError, OSError):
             store.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(store, json.dumps(habits).encode())
+            write_atomically(store, json.dumps(latest).encode())
 
 
 def _key(read: Attempt) -> str:

@@ -48,8 +48,11 @@ def _alternatives(offer: Offer) -> str:
         return f"{flag(offer.choice)} 1 to 12"
     if offer.choice not in PAIRED:
         return f"{flag(offer.choice)} {' or '.join(map(_quoted, answers))}"
-    pairs = (pairs_in(offer.choice, answer) for answer in answers)
-    return " or ".join(" ".join(f"{flag(offer.choice)} {_quoted('='.join(pair))}" for pair in own) for own in pairs)
+    flags_by_answer = (
+        [f"{flag(offer.choice)} {_quoted('='.join(pair))}" for pair in pairs_in(offer.choice, answer)]
+        for answer in answers
+    )
+    return " or ".join(" ".join(flags) for flags in flags_by_answer)
 
 
 def _quoted(text: str) -> str:

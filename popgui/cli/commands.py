@@ -163,7 +163,8 @@ def _forecast(project: Project, market: Market, options: Namespace, opened_from:
         filter(None, [headline(result, plan), on_the_budget(result, project.budget), *verdict(result), *recipe(result)])
     )
     reports = [Report("Forecast", tuple(table for table in listings if table.rows), summary=summary), *scenarios]
-    return "\n\n".join([*map(as_text, reports), *[f"Wrote {options.output}"] * bool(options.output)])
+    wrote = [f"Wrote {options.output}"] if options.output else []
+    return "\n\n".join([*map(as_text, reports), *wrote])
 
 
 def _analysis(project: Project, market: Market, options: Namespace) -> Report:

@@ -65,7 +65,7 @@ def _forecasted(project: Project) -> tuple[Project, list[str]]:
     """The project with a new forecast, and its warnings."""
     previous = project.result.forecast if project.result else None
     result = forecast(market_of(project), project.settings, previous=previous)
-    return replace(project, result=Result(result, project.tables)), [own.text for own in result.notes if own.warning]
+    return replace(project, result=Result(result, project.tables)), [note.text for note in result.notes if note.warning]
 
 
 def _refresh(old: Project, options: Namespace, save: Save) -> str:

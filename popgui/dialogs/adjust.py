@@ -14,6 +14,8 @@ from popgui.preferences import user_name
 from popgui.widgets.controls import Choice, entry, number_in
 from popgui.widgets.form_dialog import FormDialog
 
+_PERCENTAGES = "Such as 10 or -5"
+
 
 class AdjustDialog(FormDialog):
     """Once accepted, `tables` holds the new overrides."""
@@ -25,9 +27,9 @@ class AdjustDialog(FormDialog):
         self.tables, self._before, self._sheet, self._cells = tables, tables, sheet, cells
         total = f"Set the total {'revenue' if sheet.scope.revenue else 'units'}"
         self.how = Choice("How", {True: "Change the baseline by a percentage", False: total})
-        self.amount, self.reason = entry("Amount", placeholder="Such as 10 or -5"), entry("Reason")
+        self.amount, self.reason = entry("Amount", placeholder=_PERCENTAGES), entry("Reason")
         self.add(self.how, self.amount, self.reason)
-        self.how.activated.connect(lambda: self.amount.setPlaceholderText("Such as 10 or -5" * self.how.value))
+        self.how.activated.connect(lambda: self.amount.setPlaceholderText(_PERCENTAGES if self.how.value else ""))
 
     def take(self) -> None:
         typed, is_percent = self.amount.text().strip(), self.how.value

@@ -37,7 +37,7 @@ class EventDialog(FormDialog):
             "What happens" if suggested.first >= market.periods else "What happened",
             {kind: kind.capitalize() for kind in EVENT_KINDS},
         )
-        self.item = Choice("Product", {own: item_label(own) for own in items})
+        self.item = Choice("Product", {item: item_label(item) for item in items})
         self.region = Choice("Region", {None: "All regions"} | {name: name for name in market.regions})
         self.first, self.last = entry("From", label(suggested.first)), entry("Until", label(suggested.last))
         self.value, self.note = entry("Value"), entry("Note")

@@ -156,8 +156,12 @@ class ImportDialog(QDialog):
 
             self.runner.start(work, self._show)
 
+    def _forget_answers(self, choice: str) -> None:
+        """The choice has been made elsewhere in the dialog, so the questions about it go."""
+        self._answered = [doubt for doubt in self._answered if doubt.offer and doubt.offer.choice != choice]
+
     def _pass_role(self, role_list: RoleList, key: str | None) -> None:
-        self._answered = [own for own in self._answered if own.offer and own.offer.choice != "roles"]
+        self._forget_answers("roles")
         self._read(role_list.given_to(key, self.attempt.choices))
 
     def _tick(self, _: Doubt, answers: list[str]) -> None:
@@ -166,7 +170,7 @@ class ImportDialog(QDialog):
 
     def _answer(self, doubt: Doubt, answer: str) -> None:
         assert doubt.offer
-        others = [own for own in self._answered if own.text != doubt.text]
+        others = [other for other in self._answered if other.text != doubt.text]
         choices = self.attempt.choices.answered(doubt.offer.choice, answer, rivals=doubt.offer.answers)
         if doubt.offer.choice == "sheet":
             others, choices = [], replace(choices, range=None, roles=(), only=())
@@ -174,7 +178,7 @@ class ImportDialog(QDialog):
         self._read(choices)
 
     def _set_option(self, name: str, _: int) -> None:
-        self._answered = [own for own in self._answered if own.offer and own.offer.choice != name]
+        self._forget_answers(name)
         (self._choose_area if name == "periods" else self.choose)(**{name: self.options[name].value})
 
     def _selected(self) -> tuple[str, Line]:
@@ -191,11 +195,11 @@ class ImportDialog(QDialog):
         """Several lines can be sales, or be ignored; any other role passes from the line that had it."""
         key, role = self._selected()[1].key, self.role.value
         kept = [
-            (other, own)
-            for other, own in self.attempt.choices.roles
-            if other != key and (own != role or own in (SALES, IGNORE))
+            (other, its_role)
+            for other, its_role in self.attempt.choices.roles
+            if other != key and (its_role != role or its_role in (SALES, IGNORE))
         ]
-        self._answered = [own for own in self._answered if own.offer and own.offer.choice != "roles"]
+        self._forget_answers("roles")
         self.choose(roles=(*kept, (key, role)))
 
     def _show(self, readings: tuple[Attempt, Attempt]) -> None:
@@ -239,7 +243,7 @@ class ImportDialog(QDialog):
         """What stands in the way comes first, then what was answered, then warnings, then mere remarks."""
         error, imported = result.error, result.imported
         if isinstance(error, Question):
-            answered = [own for own in self._answered if own.text != str(error)]
+            answered = [doubt for doubt in self._answered if doubt.text != str(error)]
             return [Doubt(str(error), Offer(error.choice, error.answers, error.losses), is_question=True), *answered]
         if imported is None:
             return [Doubt(str(error)), *self._answered]
@@ -260,9 +264,10 @@ class ImportDialog(QDialog):
         """On a small screen the doubts scroll, and the table of the reading gives way to its chart."""
         self._options.setVisible(self.more.isChecked())
         self.doubts.fit_within(self.width() - 20, self.height() // (5 if self.more.isChecked() else 3))
-        taken = (
-            self.doubts.height() * bool(self.doubts.doubts) + self._options.sizeHint().height() * self.more.isChecked()
-        )
-        room = self.height() - taken
+        room = self.height()
+        if self.doubts.doubts:
+            room -= self.doubts.height()
+        if self.more.isChecked():
+            room -= self._options.sizeHint().height()
         self.chart.setVisible(self._has_chart and room >= _LEAST_FOR_CHART)
         self.reading.setVisible(self.chart.isHidden() or room >= _LEAST_FOR_BOTH)

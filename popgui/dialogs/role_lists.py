@@ -31,19 +31,20 @@ class RoleLists(QWidget):
             for role, title in titles.items():
                 line.addWidget(label(title, look, wrap=False))
                 line.addWidget(self.choices[role], 1)
-                line.addSpacing(8 * (role != list(titles)[-1]))
+                line.addSpacing(0 if role == list(titles)[-1] else 8)
         self.setLayout(column(*lines))
 
     def show_lists(self, lists: Sequence[RoleList]) -> None:
         """What no single column stands for, like a year beside a month, is an entry of its own."""
-        for own in lists:
-            self._lists[own.role], choice, is_single = own, self.choices[own.role], len(own.chosen) == 1
-            first: dict[object, str] = {} if is_single else {_AS_READ: own.text}
-            may_be_none = own.chosen and own.role not in (PERIOD, SALES)
-            choice.offer({**first, **({_NONE: "None"} if may_be_none else {}), **own.options})
-            choice.value = own.chosen[0] if is_single else _AS_READ
-            choice.setToolTip(tip(own.text))
-            choice.setEnabled(bool(own.options))
+        for role_list in lists:
+            role, chosen = role_list.role, role_list.chosen
+            self._lists[role], choice, is_single = role_list, self.choices[role], len(chosen) == 1
+            first: dict[object, str] = {} if is_single else {_AS_READ: role_list.text}
+            may_be_none = chosen and role not in (PERIOD, SALES)
+            choice.offer({**first, **({_NONE: "None"} if may_be_none else {}), **role_list.options})
+            choice.value = chosen[0] if is_single else _AS_READ
+            choice.setToolTip(tip(role_list.text))
+            choice.setEnabled(bool(role_list.options))
             choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 24)
 
     def _pick(self, role: str) -> None:

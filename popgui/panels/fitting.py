@@ -121,8 +121,8 @@ class FittingPanel(QWidget):
                 (notes_beside(seen[0], self._document.project.reviewed), recipe(seen[0])) if seen else ((), [])
             )
         offers = [note.offer for note in notes if note.offer]
-        for grouping, own in self.groupings.items():
-            own.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))
+        for grouping, its_button in self.groupings.items():
+            its_button.setVisible(any(offer.choice == "families" and grouping in offer.answers for offer in offers))
         show_text(self.title, ("About the data" if of_the_data else "Behind the forecast") if lines or notes else "")
         show_text(self.explanation, unbroken("\n\n".join(lines)))
         self.notes.show_notes(notes)

@@ -37,7 +37,7 @@ class StartPage(QWidget):
     def __init__(self, files: FileActions) -> None:
         super().__init__()
         self._files, self._recent = files, column()
-        own = [
+        cards = [
             _card(
                 "Import your sales…",
                 "An Excel or CSV file, laid out as you keep it. Or drop it here.",
@@ -51,14 +51,16 @@ class StartPage(QWidget):
                 files.exporter.save_template,
             ),
         ]
-        self.samples = [_card(s.title, s.description, partial(files.importer.open_sample, s)) for s in SAMPLES]
+        self.samples = [
+            _card(sample.title, sample.description, partial(files.importer.open_sample, sample)) for sample in SAMPLES
+        ]
         tagline = label(
             "Forecast how each product generation will ramp, peak and give way to the next.", "muted", wrap=False
         )
         heading = row(icon(64), column(label("PopGUI", "title", wrap=False), tagline), STRETCH)
         self._recent_title = label("Recent", "heading")
         content = column(
-            heading, label("Your data", "heading"), row(*own), label("Try a sample", "heading"), row(*self.samples)
+            heading, label("Your data", "heading"), row(*cards), label("Try a sample", "heading"), row(*self.samples)
         )
         content.addWidget(self._recent_title)
         content.addLayout(self._recent)

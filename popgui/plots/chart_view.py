@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 
 from engine.core.errors import SaveError
 from engine.files.atomic import write_atomically
-from engine.reports.base import BAND, BARS, DASHED, DIAMOND, DOTS, JOINED, RING, Chart
+from engine.reports.base import BAND, BARS, DASHED, DIAMOND, DOTS, JOINED, RING, Chart, Series
 from engine.reports.terms import figure_on
 from engine.tables.text.numbers import compact
 from popgui.plots.axes import Axis
@@ -21,6 +21,8 @@ from popgui.widgets import theme
 from popgui.widgets.controls import choose_target, column, label, show_text, tell
 from popgui.widgets.menu_items import with_id
 
+# What tells a further figure of a label from its first.
+_SECOND_FIGURES = {DOTS: "actual ", JOINED: "sold ", DASHED: "dashed "}
 _MOST_HOVERED = 12
 _LABEL_HEIGHT = 22
 
@@ -76,10 +78,10 @@ class ChartView(QFrame):
         point = self._box.mapSceneToView(self._plot.mapToScene(self._plot.mapFrom(self, at)))
         period = round(point.x())
         distances = [
-            (abs(y - point.y()), own.label)
-            for own in self._item.series
-            for y in own.y[(own.x == period) & np.isfinite(own.y)]
-            if own.style not in (BAND, RING, DIAMOND)
+            (abs(y - point.y()), drawn.label)
+            for drawn in self._item.series
+            for y in drawn.y[(drawn.x == period) & np.isfinite(drawn.y)]
+            if drawn.style not in (BAND, RING, DIAMOND)
         ]
         self.pointed_at.emit(period, min(distances, default=(0, ""))[1])
 
@@ -147,16 +149,16 @@ class ChartView(QFrame):
 
     def _show_visible(self) -> None:
         assert self.chart
-        self._item.series = stacked([own for own in self.chart.series if own.label not in self.legend.hidden])
+        self._item.series = stacked([drawn for drawn in self.chart.series if drawn.label not in self.legend.hidden])
         self._fit_height()
         self._item.update()
 
     def _fit_height(self, *_: Any) -> None:
         left, right = self._box.viewRange()[0]
         parts = [
-            values[(own.x >= left) & (own.x <= right)]
-            for own in self._item.series
-            for values in (own.y, own.lower)
+            values[(drawn.x >= left) & (drawn.x <= right)]
+            for drawn in self._item.series
+            for values in (drawn.y, drawn.lower)
             if values is not None
         ]
         values = np.concatenate([np.empty(0), *parts])
@@ -169,7 +171,7 @@ class ChartView(QFrame):
             # The word Forecast stands above the highest line.
             headroom = (high - low) * _LABEL_HEIGHT / max(self._box.height() - _LABEL_HEIGHT, 4 * _LABEL_HEIGHT)
             top = max(high, self.chart.is_counted) + max(margin, headroom * (self.chart.boundary is not None))
-            self._box.setYRange(low - margin * bool(low), top, padding=0)
+            self._box.setYRange(low - margin if low else 0, top, padding=0)
 
     def _hover(self, position: QPointF) -> None:
         if self._box.sceneBoundingRect().contains(position):
@@ -178,22 +180,14 @@ class ChartView(QFrame):
     def values_at(self, x: float) -> str:
         """The tooltip for a place on the horizontal axis."""
         shown = [
-            own
-            for own in (self.chart.series if self.chart else ())
-            if own.label not in self.legend.hidden and len(own.x)
+            drawn
+            for drawn in (self.chart.series if self.chart else ())
+            if drawn.label not in self.legend.hidden and len(drawn.x)
         ]
         if not (self.chart and shown):
             return ""
-        nearest = min((own.x[np.abs(own.x - x).argmin()] for own in shown), key=lambda value: abs(value - x))
-        entries: dict[str, tuple[str, list[str]]] = {}
-        figures = (drawn for drawn in shown if drawn.style not in (RING, DIAMOND))
-        for drawn in sorted(figures, key=lambda drawn: (drawn.style == BAND, drawn.style in (DOTS, JOINED))):
-            for index in np.flatnonzero((drawn.x == nearest) & np.isfinite(drawn.y))[:1]:
-                text = figure_on(self.chart, drawn, int(index))
-                if text not in (texts := entries.setdefault(drawn.label, (theme.shade_of(drawn.colour).name(), []))[1]):
-                    texts.append(
-                        {DOTS: "actual ", JOINED: "sold ", DASHED: "dashed "}.get(drawn.style, "") * bool(texts) + text
-                    )
+        nearest = min((drawn.x[np.abs(drawn.x - x).argmin()] for drawn in shown), key=lambda value: abs(value - x))
+        entries = _figures_at(self.chart, shown, nearest)
         lines = [
             f'<span style="color:{shade}">■</span> {html.escape(name)}: {" &nbsp;".join(texts)}'
             for name, (shade, texts) in entries.items()
@@ -203,3 +197,16 @@ class ChartView(QFrame):
         title = self.chart.timeline.named(int(nearest)) if self.chart.timeline else compact(float(nearest))
         title = self.chart.categories[int(nearest)] if self.chart.categories else title
         return f"<p style='white-space:pre'><b>{html.escape(title)}</b><br>{'<br>'.join(lines[-_MOST_HOVERED:])}</p>"
+
+
+def _figures_at(chart: Chart, series: list[Series], x: float) -> dict[str, tuple[str, list[str]]]:
+    """The colour and the figures of each label: first that of its line, then what sold, and last its band."""
+    entries: dict[str, tuple[str, list[str]]] = {}
+    with_figures = (drawn for drawn in series if drawn.style not in (RING, DIAMOND))
+    for drawn in sorted(with_figures, key=lambda drawn: (drawn.style == BAND, drawn.style in (DOTS, JOINED))):
+        for index in np.flatnonzero((drawn.x == x) & np.isfinite(drawn.y))[:1]:
+            _, texts = entries.setdefault(drawn.label, (theme.shade_of(drawn.colour).name(), []))
+            text = figure_on(chart, drawn, int(index))
+            if text not in texts:
+                texts.append(_SECOND_FIGURES.get(drawn.style, "") + text if texts else text)
+    return entries

@@ -45,12 +45,12 @@ def stacked(series: list[Series]) -> list[Series]:
     """Stacked series as bands, each resting on those before it; negative parts hang below zero."""
     result = []
     above = below = np.zeros(1)
-    for own in series:
-        if own.style == STACK:
-            lower = np.where(own.y >= 0, above, below)
-            above, below = above + own.y.clip(0), below + own.y.clip(None, 0)
-            own = replace(own, y=lower + own.y, lower=lower)
-        result.append(own)
+    for drawn in series:
+        if drawn.style == STACK:
+            lower = np.where(drawn.y >= 0, above, below)
+            above, below = above + drawn.y.clip(0), below + drawn.y.clip(None, 0)
+            drawn = replace(drawn, y=lower + drawn.y, lower=lower)
+        result.append(drawn)
     return result
 
 
@@ -97,8 +97,8 @@ class ChartItem(pg.GraphicsObject):
         canvas.draw_series(self.series, only_in_view=self.chart.timeline is not None)
         if self.chart.boundary is not None:
             canvas.mark_forecast(self.chart.boundary, is_veiled=any(drawn.style == STACK for drawn in self.series))
-        if not any(own.style == STACK for own in self.series):
-            hidden = {own.label for own in self.chart.series} - {own.label for own in self.series}
+        if not any(drawn.style == STACK for drawn in self.series):
+            hidden = {drawn.label for drawn in self.chart.series} - {drawn.label for drawn in self.series}
             canvas.draw_launches([mark for mark in self.chart.marks if mark[1] not in hidden])
 
 

@@ -191,7 +191,7 @@ class Document(QObject):
             self._follow_overrides()
             self._follow_supply()
         if changes.keys() & {"tables", "analyses"}:
-            marked = (replace(own, stale=self._is_stale(own)) for own in self.project.analyses)
+            marked = (replace(analysis, stale=self._is_stale(analysis)) for analysis in self.project.analyses)
             self.project = replace(self.project, analyses=tuple(marked))
         self.changed.emit()
 

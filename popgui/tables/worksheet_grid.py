@@ -199,7 +199,7 @@ class WorksheetGrid(EditableGrid):
         return [(item, span) for item, span in ahead if not span.is_total] or ahead
 
     def selected_overrides(self) -> set[Override]:
-        return {own for item, span in self.selected_cells() for own in self.sheet.meant_at(item, span)}
+        return {override for item, span in self.selected_cells() for override in self.sheet.meant_at(item, span)}
 
     def enter(self, row: int, column: int, text: str) -> None:
         if text.strip():

@@ -146,9 +146,8 @@ class ResultView(View):
         if viewpoint.seen:
             self.draw_result(*viewpoint.seen)
         elif viewpoint.obstacle:
-            self.show_empty(
-                viewpoint.obstacle, "Forecast Again" * bool(self.document.outdated_by), self.forecaster.start
-            )
+            remedy = "Forecast Again" if self.document.outdated_by else ""
+            self.show_empty(viewpoint.obstacle, remedy, self.forecaster.start)
         elif self.document.forecast:
             self.show_empty("Working out the bands…")
         else:

@@ -107,7 +107,7 @@ class EstimatorsView(AnalysisView):
     def job(self, market: Market, settings: Settings) -> Job:
         product, pair = self.product.value, (self._one.value, self._other.value)
         samples = min(max(round(number_in(self.samples.text(), "Resamples")), 0), 10_000)
-        p, q, m = (number_in(own.text(), own.accessibleName()) if own.text() else None for own in self._prior)
+        p, q, m = (number_in(field.text(), field.accessibleName()) if field.text() else None for field in self._prior)
         return lambda progress: estimators_report(market, product, pair, samples, (p, q, m), settings.seed, progress)
 
 

@@ -69,7 +69,7 @@ class DataView(View):
         self.editors[name].refresh()
         self._add.setVisible(name == "sales")
         self._hint.setText(extent(market) if name == "sales" and market and market.periods else SPECS[name].hint)
-        more = f" ({len(problems) - 1:,} more to mend.)" * (len(problems) > 1)
+        more = f" ({len(problems) - 1:,} more to mend.)" if len(problems) > 1 else ""
         self.notice.say(
             f"{self._place(problems[0])}: {problems[0].reason}{more}" if problems else "",
             {"Show": lambda: self.go_to(problems[0])},
@@ -78,7 +78,8 @@ class DataView(View):
     def _place(self, problem: Problem) -> str:
         """By heading, since these tables have no column letters."""
         heading = self.document.project.tables.table(problem.table).header[problem.column : problem.column + 1]
-        return ", ".join([SPECS[problem.table].label, *[f"row {problem.row + 2}"] * (problem.row >= 0), *heading])
+        line = [f"row {problem.row + 2}"] if problem.row >= 0 else []
+        return ", ".join([SPECS[problem.table].label, *line, *heading])
 
     def go_to(self, problem: Problem) -> None:
         editor = self.show_table(problem.table)

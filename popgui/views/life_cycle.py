@@ -90,5 +90,5 @@ class ReplayView(AnalysisView):
 
     def job(self, market: Market, settings: Settings) -> Job:
         product = self.product.value
-        leads, holding, shortage = (number_in(own.text(), own.accessibleName()) for own in self._numbers)
+        leads, holding, shortage = (number_in(field.text(), field.accessibleName()) for field in self._numbers)
         return lambda progress: replay_report(market, settings, product, round(leads), (holding, shortage), progress)

@@ -49,7 +49,7 @@ class TotalsView(ResultView):
             if units
             else "For totals by quarter and year, use dates, or rename the first column of Sales to Week or Month."
         )
-        charts = (reports.totals_chart(forecast, plan, self.unit.value),) * bool(units)
+        charts = (reports.totals_chart(forecast, plan, self.unit.value),) if units else ()
         table = partial(reports.totals_listing, forecast, plan, self.unit.value, deep=False)
         self.show_when_made(self.report, forecast, lambda: Report("", (table(),), charts, hint))
 

@@ -128,12 +128,11 @@ class WorksheetView(View):
         else:
             self._show_chart()
         self._explained = self.grid.selected_overrides()
-        reasons = {own.reason for own in self._explained}
-        self.description.setText(f"{cell_description(sheet, item, at)} {_HINT * (not reasons)}")
+        reasons = {override.reason for override in self._explained}
+        self.description.setText(f"{cell_description(sheet, item, at)} {'' if reasons else _HINT}")
         self.reason.setEnabled(bool(reasons))
-        self.reason.setPlaceholderText(
-            "Typing replaces several reasons" if len(reasons) > 1 else "Why?" * bool(reasons)
-        )
+        prompt = "Typing replaces several reasons" if len(reasons) > 1 else "Why?"
+        self.reason.setPlaceholderText(prompt if reasons else "")
         if not self.reason.isModified():
             self.reason.setText(reasons.pop() if len(reasons) == 1 else "")
             self.reason.setCursorPosition(0)

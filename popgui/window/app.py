@@ -53,6 +53,7 @@ def run(path: Path | None) -> int:
     tasks.share_the_interpreter(application)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, interrupt))
     window.show()
+    window.build_ahead()
     if sys.platform == "darwin":  # A filter sees every event, which costs time.
         FileOpener(application, window.files.open)
     if path:

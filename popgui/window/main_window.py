@@ -39,7 +39,8 @@ _FRAME = QSize(8, 44)  # Room for the title bar and the borders.
 _TREE_WIDTH, _WIDE_TREE, _LONG_NAME = 180, 230, 20
 _MANY_PRODUCTS = 40
 _BUILT_AHEAD = PageId.DATA, PageId.FORECAST, PageId.ITEMS, PageId.WORKSHEET, PageId.ATTENTION
-_MESSAGE_MS = 20_000
+_TURN_MS = 50
+_MESSAGE_MS, _BRIEF_MS = 20_000, 5_000
 
 
 class MainWindow(QMainWindow):
@@ -59,8 +60,8 @@ class MainWindow(QMainWindow):
             publish=self.publisher.publish,
             plan_product=self.plan_product,
             close_project=self.close_project,
-            copy_plot=partial(self.with_plot, "copy"),
-            save_plot=partial(self.with_plot, "save"),
+            copy_plot=self.copy_plot,
+            save_plot=self.save_plot,
             set_theme=self.set_theme,
             show_merge_log=self.refresh_notice.show_details,
             find=self.portfolio.search.setFocus,
@@ -98,9 +99,6 @@ class MainWindow(QMainWindow):
         self._show_opened()
         self._show_state()
         QTimer.singleShot(0, self, self.offer_recovery)
-        QTimer.singleShot(150, self, self.panel.prepare)
-        for turn, page_id in enumerate(_BUILT_AHEAD, 1):  # While the user reads the start page.
-            QTimer.singleShot(50 * turn, self, partial(self._prepare, page_id))
 
     def _lay_out(self) -> None:
         self.tabs = Pages(self.document, self.forecaster)
@@ -179,6 +177,12 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
             self.restoreState(state)
 
+    def build_ahead(self) -> None:
+        """A view is built when it is first shown. This builds the usual ones while the user reads the start page."""
+        for turn, page_id in enumerate(_BUILT_AHEAD, 1):
+            QTimer.singleShot(_TURN_MS * turn, self, partial(self._prepare, page_id))
+        QTimer.singleShot(_TURN_MS * (len(_BUILT_AHEAD) + 1), self, self.panel.prepare)
+
     def _prepare(self, page_id: PageId) -> None:
         self.views[page_id].prepare()
         for part in (self.views[page_id], self.dock):
@@ -215,13 +219,20 @@ class MainWindow(QMainWindow):
     def _follow_system(self, _: object) -> None:
         self.set_theme()
 
-    def with_plot(self, method: str) -> None:
-        """Copy or save the plot on the screen."""
-        if chart := next((own for own in self.tabs.findChildren(ChartView) if own.isVisible()), None):
-            getattr(chart, method)()
-            self.statusBar().showMessage("The plot is on the clipboard." * (method == "copy"), 5000)
-        else:
-            self.statusBar().showMessage("There is no plot on this page.", 5000)
+    def copy_plot(self) -> None:
+        if chart := self._plot_in_view():
+            chart.copy()
+            self.statusBar().showMessage("The plot is on the clipboard.", _BRIEF_MS)
+
+    def save_plot(self) -> None:
+        if chart := self._plot_in_view():
+            chart.save()
+
+    def _plot_in_view(self) -> ChartView | None:
+        """If there is none, it says so."""
+        chart = next((chart for chart in self.tabs.findChildren(ChartView) if chart.isVisible()), None)
+        self.statusBar().showMessage("" if chart else "There is no plot on this page.", _BRIEF_MS)
+        return chart
 
     def plan_product(self) -> None:
         if plan_product(self, self.document):
@@ -287,10 +298,10 @@ class MainWindow(QMainWindow):
         if self.tabs.wants_fitting:
             self.panel.stand_beside(data=self.tabs.current_page == PageId.DATA)
         self.dock.setVisible(bool(document.name) and self.tabs.wants_fitting)
-        for own in (self.publish_button, self.export_button):
-            own.setEnabled(document.forecast is not None)
+        for step in (self.publish_button, self.export_button):
+            step.setEnabled(document.forecast is not None)
         changed = "" if self.forecaster.runner.busy else document.outdated_by
-        text = f"The {changed} have changed since this forecast was made." * bool(changed)
+        text = f"The {changed} have changed since this forecast was made." if changed else ""
         if text != self.outdated_notice.text.text():
             self.outdated_notice.say(text, {"Forecast Again": self.forecaster.start})
 

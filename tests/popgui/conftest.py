@@ -10,6 +10,8 @@ from popgui.window.main_window import MainWindow
 from tests.markets import write_company
 from tests.popgui.driving import press
 
+PATIENCE_MS = 120_000
+
 
 @pytest.fixture(scope="session", autouse=True)
 def modules_frozen():
@@ -44,7 +46,7 @@ def idle(qtbot, window):
 
     def idle():
         QApplication.processEvents()
-        qtbot.waitUntil(lambda: not any(runner.busy for runner in window.findChildren(Runner)), timeout=120_000)
+        qtbot.waitUntil(lambda: not any(runner.busy for runner in window.findChildren(Runner)), timeout=PATIENCE_MS)
 
     return idle
 
@@ -65,22 +67,38 @@ def forecasted(sample, idle):
 
 @pytest.fixture
 def answer(window):
-    """Do something in the next dialog, as a user would. A failure there closes it, and fails the test."""
-    waiting = []
+    """Do something in the next dialog, as a user would. A failure there closes it, and fails the test.
+
+    So does a dialog that stays open, which would otherwise hold up the whole run.
+    """
+    waiting, left_open = [], QTimer(interval=PATIENCE_MS, singleShot=True)
 
     def attend():
-        if waiting and (dialog := QApplication.activeModalWidget()):
+        dialog = QApplication.activeModalWidget()
+        if dialog is None:
+            left_open.stop()
+        elif waiting:
+            left_open.stop()
             try:
                 waiting.pop(0)(dialog)
             except BaseException:
                 dialog.reject()
                 raise
+        elif not left_open.isActive():
+            left_open.start()
+
+    def give_up():
+        dialog = QApplication.activeModalWidget()
+        dialog.reject()
+        raise AssertionError(f"The dialog “{dialog.windowTitle()}” was left open.")
 
     timer = QTimer(interval=5)
     timer.timeout.connect(attend)
+    left_open.timeout.connect(give_up)
     timer.start()
     yield lambda *steps: waiting.extend(steps)
     timer.stop()
+    left_open.stop()
     assert not waiting, "a dialog that was expected never opened"
 
 

@@ -6,9 +6,13 @@ from PySide6.QtWidgets import QAbstractButton
 
 
 def press(text):
-    return lambda dialog: next(
-        b for b in dialog.findChildren(QAbstractButton) if text in b.text() and b.isVisible()
-    ).click()
+    def press(dialog):
+        buttons = dialog.findChildren(QAbstractButton)
+        found = [button for button in buttons if text in button.text() and button.isVisible()]
+        assert found and found[0].isEnabled(), f"“{dialog.windowTitle()}” offers no {text}"
+        found[0].click()
+
+    return press
 
 
 def choose(widget, action_id):

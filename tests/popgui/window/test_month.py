@@ -52,8 +52,10 @@ def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
 
     market, project = document.market, document.project
     assert market.actual[40:43, market.index_of["Hub 3"]].tolist() == [7000, 7001, 7002]
-    assert [(own.amount, own.reason) for own in market.overrides] == [(20000 + n, f"=Reason {n}") for n in range(3)]
-    assert [own.name for own in project.versions] == ["Nov 2024", "Dec 2024", "Jan 2025"]
+    assert [(override.amount, override.reason) for override in market.overrides] == [
+        (20000 + n, f"=Reason {n}") for n in range(3)
+    ]
+    assert [version.name for version in project.versions] == ["Nov 2024", "Dec 2024", "Jan 2025"]
     for version, totals in zip(project.versions, published, strict=True):
         np.testing.assert_allclose(version.final.sum(axis=1), totals)
     assert document.scope == Scope("Lock")
@@ -125,7 +127,7 @@ def test_an_event_is_marked_from_a_point_or_a_cell_and_shows_on_the_plot(company
     assert sales.isVisible()
     assert "Correction in East" in cell.data(Qt.ItemDataRole.ToolTipRole)
     sales.clear_cells()
-    assert [own.kind for own in company.document.market.events] == ["promotion"]
+    assert [event.kind for event in company.document.market.events] == ["promotion"]
 
 
 def test_an_odd_period_leads_to_its_item_and_can_be_called_real(window, idle, answer):
@@ -153,14 +155,16 @@ def test_a_returned_workbook_offers_its_changes(company, idle, answer, tmp_path)
     answer(lambda dialog: (dialog.items.item(1).setCheckState(Qt.CheckState.Unchecked), dialog.accept()))
     company.files.open(tmp_path / "back.xlsx")
     idle()
-    assert [(own.item, own.first, own.amount) for own in company.document.market.overrides] == [(Item(), 46, 30000)]
+    assert [(override.item, override.first, override.amount) for override in company.document.market.overrides] == [
+        (Item(), 46, 30000)
+    ]
     assert company.views[PageId.WORKSHEET].grid.cells.text(0, NEXT) == "30,000"
 
 
 def test_a_colleagues_change_says_what_it_does_to_your_overrides(company, idle, answer, tmp_path):
     forecast = company.document.forecast
-    own = [Override(Item("Hub"), 46, 46, PERCENT, -10, "Shortage"), Override(Item("Lock"), 46, 47, UNITS, 30000)]
-    company.document.edit("Override", tables=with_new_overrides(company.document.project.tables, forecast, own))
+    overrides = [Override(Item("Hub"), 46, 46, PERCENT, -10, "Shortage"), Override(Item("Lock"), 46, 47, UNITS, 30000)]
+    company.document.edit("Override", tables=with_new_overrides(company.document.project.tables, forecast, overrides))
     company.files.exporter.export_to(tmp_path / "sent.xlsx")
     idle()
     book, offered = openpyxl.load_workbook(tmp_path / "sent.xlsx", data_only=True), {}
@@ -189,14 +193,14 @@ def test_a_month_that_has_filled_up_asks_for_its_mark_to_be_lifted(company, idle
     view = company.show_view(PageId.ATTENTION)
 
     def reminders():
-        return [own for own in view.findings if own.kind == "Still marked incomplete"]
+        return [finding for finding in view.findings if finding.kind == "Still marked incomplete"]
 
     for months in (46, 47):
         write_company(tmp_path / "sales.csv", months, restated=True)
         company.refresh_button.click()
         idle()
-        assert [own.stake for own in reminders()] == [500]
-        assert "Restated history" not in [own.kind for own in view.findings]
+        assert [finding.stake for finding in reminders()] == [500]
+        assert "Restated history" not in [finding.kind for finding in view.findings]
     view.listing.table.selectRow(view.findings.index(reminders()[0]))
     assert (view.complete_button.isVisible(), view.real_button.isVisible()) == (True, False)
     view.complete_button.click()
@@ -217,7 +221,7 @@ def test_a_cells_reason_and_delete_spare_the_overrides_inside_it(company, qtbot)
     assert (view.grid.cells.text(override_row, column), view.reason.text()) == ("60,000", "")
     qtbot.keyClicks(view.reason, "Target")
     qtbot.keyClick(view.reason, Qt.Key.Key_Return)
-    assert [own.reason for own in document.market.overrides] == ["Bundle", "Target"]
+    assert [override.reason for override in document.market.overrides] == ["Bundle", "Target"]
     caution = caution_on(may, document.forecast)
     assert "replaces your +10%" in caution
     assert "stays at your 60,000" in caution

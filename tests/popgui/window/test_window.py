@@ -340,7 +340,7 @@ def test_plots_hover_hide_copy_and_follow_the_theme(forecasted):
     assert ("&lt;i&gt;&amp;" in chart.values_at(0.2), "7,825" in chart.values_at(0.2)) == (True, True)
     chart.legend.itemClicked.emit(chart.legend.item(0))
     assert "7,825" not in chart.values_at(0.2)
-    forecasted.with_plot("copy")
+    forecasted.copy_plot()
     assert QApplication.clipboard().pixmap().size() == chart.size()
     forecasted.set_theme("dark")
     assert QImage.fromData(chart.png()).pixelColor(30, 8).name().upper() == theme.DARK.base
