@@ -99,7 +99,7 @@ def with_rows(market, **rows):
     tables = tables_of(market)
     for name, given in rows.items():
         header = tables.table(name).header
-        cells = ([float(own) if isinstance(own := row.get(key), int) else own for key in header] for row in given)
+        cells = ([float(cell) if isinstance(cell := row.get(key), int) else cell for key in header] for row in given)
         tables = tables.with_table(name, SPECS[name].table(cells))
     return build_market(tables)
 
@@ -107,7 +107,7 @@ def with_rows(market, **rows):
 def monthly(**sales):
     """Products of one family from January 2020, each launched at its first sale."""
     columns = np.array(list(sales.values()), dtype=float).T
-    products = tuple(Product(name, int(np.argmax(own > 0))) for name, own in zip(sales, columns.T, strict=True))
+    products = tuple(Product(name, int(np.argmax(sold > 0))) for name, sold in zip(sales, columns.T, strict=True))
     return Market(read_series(["2020-01", "2020-02"], "Month").timeline, products, columns)
 
 

@@ -98,7 +98,7 @@ def test_needs_attention_names_each_kind_and_ranks_by_stake():
     new = with_rows(new, products=[*apart[:3], apart[4], {"Product": "Late", "Family": "Step", "Launch": "2022-02"}])
     refresh = Refresh(tuple(changes_in_sales(old, new)), version_of(forecast(old), "", ""))
     findings = needs_attention(forecast(new), [], refresh)
-    stakes = {(own.kind, own.item.product): own.stake for own in findings}
+    stakes = {(finding.kind, finding.item.product): finding.stake for finding in findings}
     assert list(stakes.values()) == sorted(stakes.values(), reverse=True)
     assert {(attention.OUTSIDE_BAND, "Step"), (attention.MISSED_LAUNCH, "Late")} <= set(stakes)
     assert stakes[attention.ODD_PERIOD, "Spike"] == pytest.approx(8000, rel=0.01)
@@ -108,7 +108,7 @@ def test_needs_attention_names_each_kind_and_ranks_by_stake():
     assert stakes.get((attention.OUTSIDE_BAND, "Spike"), 0) < 1000, "the odd period is not listed twice"
     assert needs_attention(forecast(new), [], refresh, findings[0].keys) == findings[1:]
     without_late = with_rows(monthly(Step=new.sales[:, new.index_of["Step"]]))
-    assert attention.REVISION in {own.kind for own in needs_attention(forecast(without_late), [], refresh)}
+    assert attention.REVISION in {finding.kind for finding in needs_attention(forecast(without_late), [], refresh)}
 
 
 @pytest.fixture

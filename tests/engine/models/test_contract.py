@@ -87,8 +87,8 @@ def test_awkward_data_give_a_sound_forecast_or_a_plain_error(model, market):
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_settings_offer_all_that_a_model_declares(model):
     assert issubclass(Settings, model.options)
-    for name, own in declared(model.options).items():
-        assert own.choices.keys() <= OPTIONS[name].choices.keys()
+    for name, option in declared(model.options).items():
+        assert option.choices.keys() <= OPTIONS[name].choices.keys()
 
 
 def test_nothing_branches_on_a_models_name():

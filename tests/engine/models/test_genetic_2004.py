@@ -55,7 +55,7 @@ def test_the_papers_protocol_runs_it_and_reports_the_median(monkeypatch):
     assert (paper.patience, paper.change, paper.repeats) == (10_000, 0.001, 1000)
     monkeypatch.setitem(genetic_2004.PROTOCOLS, "paper", replace(paper, patience=5))
     result = forecast(MARKET, replace(SETTINGS, estimator="genetic", protocol="paper", repeats=5))
-    assert all(own.estimate == np.median(own.repeats) for own in result.fit.coefficients)
+    assert all(coefficient.estimate == np.median(coefficient.repeats) for coefficient in result.fit.coefficients)
     assert method(result) == "Bass, by genetic algorithm of 2004"
 
 

@@ -167,7 +167,7 @@ def test_seventyfold_growth_is_not_called_upgrading():
 
 def test_a_peak_at_the_edge_of_the_horizon_is_not_called_one():
     short, long = (forecast(generations(), Settings(horizon=horizon)) for horizon in (5, 40))
-    assert [make_plan(own).products[-1].peaks_later for own in (short, long)] == [True, False]
+    assert [make_plan(result).products[-1].peaks_later for result in (short, long)] == [True, False]
     assert "Not within the horizon" in products_listing(short, make_plan(short)).rows[-1]
 
 
@@ -203,8 +203,8 @@ def scrambled_after(market, cutoff):
     sales = scrambled(market.sales)
     sales[cutoff + 1 :, market.launches < cutoff - 15] = 0
     indicators = tuple(
-        replace(own, values=np.where(own.periods >= cutoff + own.known_ahead, 1.0, own.values))
-        for own in market.indicators
+        replace(indicator, values=np.where(indicator.periods >= cutoff + indicator.known_ahead, 1.0, indicator.values))
+        for indicator in market.indicators
     )
     return replace(
         market,
@@ -227,7 +227,7 @@ def fully_described():
 @pytest.mark.parametrize("first", [None, 5])
 def test_nothing_after_a_cut_off_reaches_its_forecast_or_its_verdict(fully_described, first):
     settings = Settings(fit_from=first and MONTHS.label(first), fit_until=MONTHS.label(41), horizon=18)
-    one, other = (forecast(own, settings) for own in (fully_described, scrambled_after(fully_described, 42)))
+    one, other = (forecast(market, settings) for market in (fully_described, scrambled_after(fully_described, 42)))
     assert np.array_equal(one.predicted, other.predicted)
     assert np.array_equal(one.upper, other.upper)
     assert one.fit.output(Recommendation) == other.fit.output(Recommendation)
@@ -238,7 +238,8 @@ def test_no_backtest_sees_the_markets_later_totals(fully_described):
     totals[54:] *= 3  # After the last cut-off.
     markets = fully_described, replace(fully_described, total_market=totals)
     one, other = (
-        [own.backtest for own in compare(market, models=["auto", "population"]).contenders] for market in markets
+        [contender.backtest for contender in compare(market, models=["auto", "population"]).contenders]
+        for market in markets
     )
     assert one == other
 

@@ -225,7 +225,9 @@ def test_each_of_the_papers_curves_recovers_its_parameters_from_cumulative_sales
 def test_the_papers_bass_has_the_least_error_in_the_running_total():
     sales = noisy_life()
     ours = project(shapes_named(["paper"])[0], sales, len(sales), Knowledge(), SILENT).vector
-    theirs = least_squares(lambda own: np.cumsum(bass(*own, len(sales)) - sales), [0.01, 0.15, 1e4], x_scale="jac").x
+    theirs = least_squares(
+        lambda vector: np.cumsum(bass(*vector, len(sales)) - sales), [0.01, 0.15, 1e4], x_scale="jac"
+    ).x
     assert ours == pytest.approx(theirs, rel=0.01)
     curves = forecast(one_product(sales), replace(LIFE, curves=("paper",))).fit.output(LifeCycles).products[0].curves
     assert len({curve.fit_error for curve in curves}) == 5
@@ -292,7 +294,7 @@ def test_a_reissued_forecast_is_corrected_for_each_lead():
     sales = noisy_life()
     result = forecast(reissued(sales, 20, 19), replace(LIFE, horizon=3))
     readings = result.fit.output(LifeCycles).products[0].indicators
-    assert {own.ahead: own.bias for own in readings} == pytest.approx({1: 0.2, 2: 0.4, 3: 0.6})
+    assert {reading.ahead: reading.bias for reading in readings} == pytest.approx({1: 0.2, 2: 0.4, 3: 0.6})
     assert result.predicted[20:, 0] == pytest.approx(sales[20:23], rel=0.1)
 
 
@@ -300,6 +302,6 @@ def test_replay_knows_only_the_issues_of_the_time():
     market = reissued(noisy_life(), 16, 15)
     field = market.indicators[0]
     tampered = replace(market, indicators=(replace(field, values=field.values * np.where(field.issued >= 12, 9, 1)),))
-    ours, theirs = (replay(own, LIFE, "A", 3) for own in (market, tampered))
+    ours, theirs = (replay(version, LIFE, "A", 3) for version in (market, tampered))
     is_same = np.isclose(ours.errors[WITH_INDICATORS], theirs.errors[WITH_INDICATORS], equal_nan=True).all(axis=1)
     assert is_same.tolist() == (ours.origins <= 12).tolist()

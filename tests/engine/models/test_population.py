@@ -60,7 +60,7 @@ def test_each_beta_has_its_path(intel):
     fit = forecast(intel, replace(PAPER, estimator="descent")).fit
     search = fit.output(Search)
     assert search.path.shape == (len(search.history), 8)
-    assert search.path[-1] == pytest.approx([own.estimate for own in fit.coefficients])
+    assert search.path[-1] == pytest.approx([coefficient.estimate for coefficient in fit.coefficients])
 
 
 @pytest.mark.parametrize(

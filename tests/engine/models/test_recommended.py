@@ -27,7 +27,7 @@ SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
 def test_it_beats_the_published_method_on_intel(intel):
     def error(model):
         settings = [Settings(model=model, fit_until=str(week), horizon=76) for week in range(60, 121, 10)]
-        return np.exp(np.mean([np.log(forecast(intel, own).holdout_accuracy.rmse) for own in settings]))
+        return np.exp(np.mean([np.log(forecast(intel, holdout).holdout_accuracy.rmse) for holdout in settings]))
 
     assert error("auto") < 0.65 * error("population")
 
@@ -60,7 +60,7 @@ def test_steady_sales_stay_steady():
 def test_its_verdict_gives_the_figures_of_compare():
     market = read_market(INDICATORS)
     told = forecast(market).fit.output(Recommendation)
-    compared = {own.label: own.backtest.rmse for own in compare(market, models=["auto"]).contenders}
+    compared = {contender.label: contender.backtest.rmse for contender in compare(market, models=["auto"]).contenders}
     assert {member.label: member.backtest_error for member in told.members} == pytest.approx(compared)
     assert "Same period last year" in compared
     ours, rule = map(int, re.findall(r"(\d+)%", told.verdict))
@@ -69,7 +69,9 @@ def test_its_verdict_gives_the_figures_of_compare():
 
 def test_its_verdict_is_on_the_forecast_with_the_planners_knowledge():
     market = read_market(INDICATORS)
-    errors = [forecast(own).fit.output(Recommendation).members[0] for own in (market, replace(market, indicators=()))]
+    errors = [
+        forecast(version).fit.output(Recommendation).members[0] for version in (market, replace(market, indicators=()))
+    ]
     assert errors[0].backtest_error != errors[1].backtest_error
 
 
@@ -164,7 +166,9 @@ def test_a_season_needs_over_a_year_and_a_calendar():
 def test_indicators_are_used():
     sales = bass(0.01, 0.15, 1e4, 40) * np.random.default_rng(0).lognormal(0, 0.3, 40)
     signal = Indicator("A", "Field", np.arange(40), 1.6 * sales, known_ahead=6)
-    plain, informed = (forecast(one_product(sales, own), Settings(fit_until="20", horizon=6)) for own in ((), [signal]))
+    plain, informed = (
+        forecast(one_product(sales, indicators), Settings(fit_until="20", horizon=6)) for indicators in ((), [signal])
+    )
     assert informed.holdout_accuracy.rmse < 0.2 * plain.holdout_accuracy.rmse
     assert "indicators" in codes(informed)
 

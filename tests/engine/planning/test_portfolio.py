@@ -99,19 +99,19 @@ def test_every_total_equals_its_parts(seed, revenue):
 
     def years(family=None, product=None, region=None):
         plan = plans.seen_through(Scope(family, product, region, revenue))[1]
-        own = [t for t in plan.totals if (t.unit, t.product) == ("year", product or ALL_PRODUCTS)]
-        return np.array([sum(t.total.value for t in own if t.label == year) for year in ("2024", "2025")])
+        yearly = [t for t in plan.totals if (t.unit, t.product) == ("year", product or ALL_PRODUCTS)]
+        return np.array([sum(t.total.value for t in yearly if t.label == year) for year in ("2024", "2025")])
 
     assert years().min() > 0
     for region in (None, *market.regions):
         assert sum(years(family, region=region) for family in market.columns_of) == pytest.approx(years(region=region))
-        products = sum(years(own.family, own.name, region) for own in market.products)
+        products = sum(years(product.family, product.name, region) for product in market.products)
         assert products == pytest.approx(years(region=region))
         assert_totals_add_up(plans.seen_through(Scope(region=region, revenue=revenue))[1])
     regions = [through(result, Scope(region=region, revenue=revenue)) for region in market.regions]
     whole = through(result, Scope(revenue=revenue))
-    assert sum(own.predicted for own in regions) == pytest.approx(whole.predicted)
-    assert sum(np.nan_to_num(own.actual) for own in regions) == pytest.approx(np.nan_to_num(whole.actual))
+    assert sum(region.predicted for region in regions) == pytest.approx(whole.predicted)
+    assert sum(np.nan_to_num(region.actual) for region in regions) == pytest.approx(np.nan_to_num(whole.actual))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -143,7 +143,7 @@ def test_a_family_that_fails_stops_no_other(tables):
 
 def test_the_first_product_of_a_family_follows_similar_ones_and_takes_nothing_from_them(tables):
     market = build_market(with_camera(tables, Family="Drone", **{"Similar to": "Camera G2; Camera G3"}))
-    result, without = (by_name(engine.forecast(own, TWO_YEARS)) for own in (market, build_market(tables)))
+    result, without = (by_name(engine.forecast(version, TWO_YEARS)) for version in (market, build_market(tables)))
     assert 0.5 < result["Camera G5"].max() / without["Camera G3"].max() < 2
     assert all(np.allclose(result[name], sales, rtol=1e-4) for name, sales in without.items())
 
@@ -151,7 +151,11 @@ def test_the_first_product_of_a_family_follows_similar_ones_and_takes_nothing_fr
 def test_a_family_has_its_own_model_and_changes_no_other_by_it(tables):
     first = engine.forecast(build_market(tables), TWO_YEARS)
     second = engine.forecast(build_market(with_own_model(tables, "Router", "flat")), TWO_YEARS, previous=first)
-    assert {own.family: own.model for own in second.fits} == {"Camera": "auto", "Router": "flat", "Speaker": "auto"}
+    assert {fitted.family: fitted.model for fitted in second.fits} == {
+        "Camera": "auto",
+        "Router": "flat",
+        "Speaker": "auto",
+    }
     assert np.ptp(second.families["Router"].predicted[second.cutoff :], axis=0).max() == 0
     assert np.array_equal(second.families["Camera"].predicted, first.families["Camera"].predicted)
 
@@ -178,7 +182,7 @@ def test_competition_market_and_bases_belong_to_their_family(tables):
     )
     for market in (build_market(tables), build_market(tables_of(build_market(tables)))):
         families = [market.family(name) for name in ("Router", "Camera", "Speaker")]
-        given = [(len(own.competitors), own.total_market.size, own.older_base) for own in families]
+        given = [(len(family.competitors), family.total_market.size, family.older_base) for family in families]
         assert given == [(1, 0, None), (0, 1, None), (0, 0, 7e5)]
     with pytest.raises(InputError, match="Market, cell C2: No product has the family “Drone”"):
         build_market(replace(tables, market=SPECS["market"].table([[start, 9e4, "Drone"]])))
@@ -192,8 +196,10 @@ def test_a_family_that_began_late_spoils_no_comparison():
         market.timeline, products, np.column_stack([market.sales, late]), families=(Family("Beta", "bass"),)
     )
     comparison = engine.compare(market, models=["auto"])
-    assert all(own.backtest and set(own.by_family) == set(market.columns_of) for own in comparison.contenders)
-    assert {own.model for own in comparison.contenders[0].forecast.fits} == {"auto"}
+    assert all(
+        contender.backtest and set(contender.by_family) == set(market.columns_of) for contender in comparison.contenders
+    )
+    assert {fitted.model for fitted in comparison.contenders[0].forecast.fits} == {"auto"}
     by_family = comparison_report(comparison).listings[-1]
     assert [row[0] for row in by_family.rows] == ["Alpha", "Beta", "Gamma", "Late"]
 
@@ -255,9 +261,9 @@ def test_a_price_that_keeps_jumping_goes_on_at_what_it_fetched():
 def test_a_price_change_shows_in_revenue_and_only_in_its_family(tables):
     result = engine.forecast(build_market(tables), Settings(model="flat", currency="EUR"))
     outcome = engine.run_scenario(result, Scenario("Dearer", (Change("price", "Camera G4", percent=10),)))
-    own = scenario_report(result, outcome, Scope("Camera", "Camera G4", revenue=True))
-    assert own.listings[0].rows[0][4] == pytest.approx(0.1)
-    assert own.charts[0].y_label == "Revenue per month (EUR)"
+    camera = scenario_report(result, outcome, Scope("Camera", "Camera G4", revenue=True))
+    assert camera.listings[0].rows[0][4] == pytest.approx(0.1)
+    assert camera.charts[0].y_label == "Revenue per month (EUR)"
     assert scenario_report(result, outcome, Scope("Router", revenue=True)).listings[0].rows[0][4] == 0
 
 
@@ -292,7 +298,7 @@ def test_revenue_names_what_it_leaves_out(tables):
     result = engine.forecast(build_market(replace(tables, prices=tables.prices.without(columns=without))))
     revenue = through(result, Scope(revenue=True))
     assert "for want of a price: Speaker G1" in verdict(revenue)[-1]
-    assert not [own for own in engine.make_plan(revenue).products if own.product.startswith("Speaker")]
+    assert not [plan for plan in engine.make_plan(revenue).products if plan.product.startswith("Speaker")]
     with pytest.raises(InputError, match="no price for Speaker"):
         through(result, Scope("Speaker", revenue=True))
 

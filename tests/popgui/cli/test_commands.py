@@ -84,7 +84,7 @@ def test_the_default_is_the_recommended_forecast(run):
 
 def test_single_product_bass_names_its_parameters(run, single):
     found = run("forecast", single, "--model", "bass", "--set", "p=0.02", "--set", "m=100:")
-    assert {name: own["estimate"] for name, own in found["parameters"].items()} == pytest.approx(
+    assert {name: parameter["estimate"] for name, parameter in found["parameters"].items()} == pytest.approx(
         {"p": 0.02, "q": 0.5, "m": 900}
     )
 

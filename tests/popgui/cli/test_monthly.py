@@ -51,7 +51,9 @@ def test_three_rounds_lose_nothing(run, project, tmp_path):
 
     write_company(tmp_path / "sales.csv", 49, restated=True)
     assert "sales.csv has changed" in " ".join(run("forecast", project)["warnings"])
-    assert ("Restated history", 500) in [(own["kind"], own["stake"]) for own in run("refresh", project)["attention"]]
+    assert ("Restated history", 500) in [
+        (finding["kind"], finding["stake"]) for finding in run("refresh", project)["attention"]
+    ]
     sold = {(row["period"], row["product"]): row["actual"] for row in run("forecast", project)["rows"]}
     tracked = run("track", project)["rows"]
     assert {(row["version"], row["period"], row["product"]) for row in tracked} == set(said)
@@ -124,7 +126,7 @@ def test_a_colleagues_changes_are_listed_and_then_taken(run, project, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
     book["Forecast grid"]["H2"] = 33333
     book.save(tmp_path / "sent.xlsx")
-    assert [own["returned"] for own in run("edits", project, tmp_path / "sent.xlsx")["edits"]] == [33333]
+    assert [edit["returned"] for edit in run("edits", project, tmp_path / "sent.xlsx")["edits"]] == [33333]
     assert len(open_project(project).tables.overrides.rows) == 1
     run("edits", project, tmp_path / "sent.xlsx", "--accept")
     assert sum(row["predicted"] for row in run("forecast", project)["rows"] if row["step"] == 52) == pytest.approx(
@@ -146,7 +148,7 @@ def test_a_file_of_only_the_new_month_adds_to_the_history(run, project, tmp_path
     (whole := tmp_path / "whole.popgui").write_bytes(project.read_bytes())
     run("refresh", whole, tmp_path / "all.csv")
     assert "the sales that it does not cover are kept" in run("refresh", project, tmp_path / "new.csv")["summary"]
-    ours, theirs = (open_project(own).result.forecast for own in (project, whole))
+    ours, theirs = (open_project(path).result.forecast for path in (project, whole))
     np.testing.assert_array_equal(ours.market.regional_sales, theirs.market.regional_sales)
     np.testing.assert_allclose(ours.predicted, theirs.predicted)
 
@@ -158,7 +160,7 @@ def test_one_change_that_cannot_hold_does_not_block_the_others(run, project, tmp
     rows["Lock 4"][3].value, rows["Hub 3"][3].value = 90000, 1234
     book.save(tmp_path / "sent.xlsx")
     said = run("edits", project, tmp_path / "sent.xlsx", "--accept")
-    assert [own["item"] for own in said["edits"]] == ["Hub 3"]
+    assert [edit["item"] for edit in said["edits"]] == ["Hub 3"]
     assert said["warnings"][0].startswith("Lock 4, Dec 2024") and "it asks for 40,000" in said["warnings"][0]
 
 
@@ -175,7 +177,7 @@ def test_a_partial_file_erases_nothing(run, project, tmp_path, words):
     findings = run("refresh", project, only_lines(tmp_path, *words))["attention"]
     after = open_project(project).result.forecast.market
     np.testing.assert_array_equal(after.regional_sales[:46], before.regional_sales)
-    of_hubs = [own["text"] for own in findings if own["text"].startswith("Hub")]
+    of_hubs = [finding["text"] for finding in findings if finding["text"].startswith("Hub")]
     assert [text.startswith("Hub has no figures for Nov 2024") for text in of_hubs] == [True] * ("Lock" in words)
 
 
@@ -198,7 +200,7 @@ def test_families_can_be_reported_one_file_at_a_time(run, project, tmp_path):
     assert not any(row["actual"] == 0 for row in run("track", project)["rows"] if row["baseline"] > 0)
 
     run("refresh", project, tmp_path / "Hub.csv")
-    np.testing.assert_allclose(*(open_project(own).result.forecast.predicted for own in (project, whole)))
+    np.testing.assert_allclose(*(open_project(path).result.forecast.predicted for path in (project, whole)))
 
 
 def test_a_month_may_come_as_a_single_column(run, project, tmp_path):

@@ -58,7 +58,7 @@ def test_any_project_survives_the_round_trip(tmp_path, rows, name, scenarios, se
 def plain(value):
     """Every field of every class under `value`, whatever the schema says of them."""
     if is_dataclass(value):
-        return {own.name: plain(getattr(value, own.name)) for own in fields(value) if own.name != "predictor"}
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.name != "predictor"}
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
     return [plain(item) for item in value] if isinstance(value, tuple) else value
@@ -173,16 +173,18 @@ def test_a_kept_portfolio_opens_whole():
     assert list(forecast.families) == ["Doorbell", "Hub", "Lock", "Thermostat"]
     assert (forecast.settings.elasticity, forecast.settings.currency) == (1.5, "USD")
     assert forecast.prices.shape == forecast.predicted.shape == forecast.uncertainty.skew.shape
-    assert all(own.fit.output(Recommendation).verdict.startswith("Typical miss") for own in forecast.fits)
+    assert all(family.fit.output(Recommendation).verdict.startswith("Typical miss") for family in forecast.fits)
 
 
 def test_a_kept_month_opens_whole():
     project = open_project(ROOT / "tests" / "projects" / "v2-month.popgui")
     forecast = project.result.forecast
     assert [version.name for version in project.versions] == ["Nov 2024", "Dec 2024"]
-    assert [(own.kind, own.value, own.note) for own in forecast.market.events[:1]] == [("correction", 7777, "Typo")]
+    assert [(event.kind, event.value, event.note) for event in forecast.market.events[:1]] == [
+        ("correction", 7777, "Typo")
+    ]
     assert forecast.predicted[48:51, forecast.market.columns_of["Lock"]].sum() == pytest.approx(40000)
-    assert [(own.kind, own.stake) for own in project.refresh.findings] == [("Restated history", 500)]
+    assert [(finding.kind, finding.stake) for finding in project.refresh.findings] == [("Restated history", 500)]
     assert (np.nanmax(forecast.market.advertising), forecast.market.indicators[0].issued.tolist()) == (50, [45])
 
 

@@ -136,7 +136,12 @@ ORDERS = [
 def test_a_master_gives_names_families_and_prices(tmp_path):
     path = write_formatted_xlsx(tmp_path / "a.xlsx", Orders=ORDERS, Products=MASTER)
     market = read_market(path)
-    assert {own.name: own.family for own in market.products} == {"7": "Birds", "8": "Birds", "9": "Fish", "10": ""}
+    assert {product.name: product.family for product in market.products} == {
+        "7": "Birds",
+        "8": "Birds",
+        "9": "Fish",
+        "10": "",
+    }
     assert {alias.name: alias.stands_for for alias in market.aliases} == {"Kite": "7", "Owl": "8", "Pike": "9"}
     assert (market.prices[0, market.index_of["7"]], "not_in_master" in codes(market)) == (9.5, True)
     assert totals(read_market(path, ImportChoices(roles="Name=product"))) == {"Kite": 9, "Owl": 6, "Pike": 9, "10": 6}

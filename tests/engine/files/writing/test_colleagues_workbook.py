@@ -91,7 +91,7 @@ def test_a_colleagues_changes_are_offered_as_overrides(path):
 
     edits = edits_in_file(edited(path, change))
     label = MARKET.timeline.label
-    found = [(own.item, own.period, own.returned, own.reason) for own in edits.changes]
+    found = [(edit.item, edit.period, edit.returned, edit.reason) for edit in edits.changes]
     assert found == [
         (NEWEST, label(NOW + 2), 5000, "Tender"),
         ("All", label(NOW + 3), 70000, "Changed in the exported grid"),
@@ -157,7 +157,7 @@ def test_a_change_under_units_is_refused(tmp_path, value, number_format):
 def test_overrides_are_read_under_everyday_headings_and_the_rest_is_named(tmp_path):
     rows = ("Product", "Start", "Units", "Through", "Country"), ("A", "2021 Q1", 900, 2021, "Peru")
     market = read_market(with_sheet(tmp_path, "Override", *rows))
-    assert [(own.first, own.last, own.amount) for own in market.overrides] == [(12, 23, 900)]
+    assert [(override.first, override.last, override.amount) for override in market.overrides] == [(12, 23, 900)]
     assert ["“Country”" in note.text for note in market.notes if note.code == "unread_column"] == [True]
 
 

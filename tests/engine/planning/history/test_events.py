@@ -40,7 +40,7 @@ def event(start, kind, **more):
 
 def odd(market):
     found = with_odd_periods(market, YEAR, Window(0, market.periods, market.periods + 1)).events
-    return [(own.item.product, own.first, own.last) for own in found if own.kind == ODD]
+    return [(run.item.product, run.first, run.last) for run in found if run.kind == ODD]
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -183,7 +183,7 @@ def test_a_part_month_of_a_whole_company_is_one_finding(share):
     whole = read_market(COMPANY)
     result = forecast(replace(whole, sales=times(whole.sales, share, -1), regions=(), regional_sales=None), YEAR)
     assert result.market.left_out[-1, whole.sales[-2:].min(axis=0) > 0].all()
-    assert [own.item for own in needs_attention(result, (), None) if own.kind == ODD_PERIOD] == [Item()]
+    assert [finding.item for finding in needs_attention(result, (), None) if finding.kind == ODD_PERIOD] == [Item()]
     assert result.predicted[-12:].sum() == pytest.approx(forecast(whole, YEAR).predicted[-12:].sum(), rel=0.1)
 
 
@@ -245,14 +245,16 @@ def test_a_last_month_that_is_left_out_is_as_if_it_were_still_to_come():
 
 def test_the_headline_says_when_last_year_is_in_doubt():
     results = (forecast(monthly(A=times(steady(), share, 35)), YEAR) for share in (1, 0.3))
-    assert ["with 1 month in doubt" in headline(own, make_plan(own)) for own in results] == [False, True]
+    assert ["with 1 month in doubt" in headline(result, make_plan(result)) for result in results] == [False, True]
 
 
 def with_a_silent_family(blanks, products=2, others=8):
     """The family Late has no figures for the last months. The other products are each a family of their own."""
     late = {f"Late {number}": times(steady(seed=number), np.nan, *range(36 - blanks, 36)) for number in range(products)}
     market = monthly(**late, **{f"Other{number}": steady(seed=number) for number in range(others)})
-    return replace(market, products=tuple(replace(own, family=own.name.split()[0]) for own in market.products))
+    return replace(
+        market, products=tuple(replace(product, family=product.name.split()[0]) for product in market.products)
+    )
 
 
 @pytest.mark.parametrize("model", ["auto", "flat"])

@@ -41,20 +41,22 @@ def overrides(draw):
     return Override(item, first, last, measure, amount)
 
 
-SEVERAL = st.lists(overrides(), min_size=1, max_size=6, unique_by=lambda own: own.item)
+SEVERAL = st.lists(overrides(), min_size=1, max_size=6, unique_by=lambda override: override.item)
 
 
 @given(SEVERAL)
 def test_every_total_holds_or_is_reported_and_everything_adds_up(given_overrides):
     result = with_overrides(BASE, given_overrides)
-    unmet = [own for own, _ in result.overridden.unmet]
-    for own in given_overrides:
-        if own.measure != PERCENT and own not in unmet:
-            assert total(result, own.item, own.first, own.last, own.measure == REVENUE) == pytest.approx(own.amount)
+    unmet = [override for override, _ in result.overridden.unmet]
+    for override in given_overrides:
+        if override.measure != PERCENT and override not in unmet:
+            assert total(
+                result, override.item, override.first, override.last, override.measure == REVENUE
+            ) == pytest.approx(override.amount)
     regions = [through(result, Scope(region=region)) for region in MARKET.regions]
-    np.testing.assert_allclose(sum(own.predicted for own in regions), result.predicted, atol=1e-6)
+    np.testing.assert_allclose(sum(region.predicted for region in regions), result.predicted, atol=1e-6)
     np.testing.assert_allclose(regions[0].baseline, through(BASE, Scope(region=MARKET.regions[0])).predicted)
-    assert sum(own.predicted.sum() for own in result.families.values()) == pytest.approx(result.predicted.sum())
+    assert sum(family.predicted.sum() for family in result.families.values()) == pytest.approx(result.predicted.sum())
     assert ((result.lower >= 0) & (result.lower <= result.predicted) & (result.predicted <= result.upper)).all()
     np.testing.assert_array_equal(result.baseline, BASE.predicted)
     np.testing.assert_array_equal(result.predicted[:NOW], BASE.predicted[:NOW])
@@ -62,9 +64,9 @@ def test_every_total_holds_or_is_reported_and_everything_adds_up(given_overrides
 
 @given(SEVERAL)
 def test_the_most_specific_holds_whatever_else_there_is_and_in_any_order(given_overrides):
-    narrowest = min(given_overrides, key=lambda own: own.breadth)
-    alone, together = (with_overrides(BASE, own) for own in ([narrowest], given_overrides))
-    if not alone.overridden.unmet and [own.breadth for own in given_overrides].count(narrowest.breadth) == 1:
+    narrowest = min(given_overrides, key=lambda override: override.breadth)
+    alone, together = (with_overrides(BASE, applied) for applied in ([narrowest], given_overrides))
+    if not alone.overridden.unmet and [override.breadth for override in given_overrides].count(narrowest.breadth) == 1:
         place = narrowest.item, narrowest.first, narrowest.last
         assert total(together, *place) == pytest.approx(total(alone, *place))
     np.testing.assert_allclose(with_overrides(BASE, given_overrides[::-1]).predicted, together.predicted)
@@ -84,11 +86,11 @@ def test_a_total_is_spread_like_the_baseline_over_what_is_left():
     result = with_overrides(
         BASE, [Override(FAMILY, NOW, NOW + 2, UNITS, wide), Override(PRODUCT, NOW, NOW, UNITS, 100)]
     )
-    columns, own = MARKET.columns_in(FAMILY), MARKET.index_of[PRODUCT.product]
+    columns, product_column = MARKET.columns_in(FAMILY), MARKET.index_of[PRODUCT.product]
     free = BASE.predicted > 0
-    free[NOW, own] = False
+    free[NOW, product_column] = False
     final, baseline = (each.predicted[NOW : NOW + 3, columns][free[NOW : NOW + 3, columns]] for each in (result, BASE))
-    assert result.predicted[NOW, own] == pytest.approx(100)
+    assert result.predicted[NOW, product_column] == pytest.approx(100)
     assert final == pytest.approx(baseline * (wide - 100) / baseline.sum())
 
 
@@ -98,7 +100,7 @@ def row(item, start=NOW, until=None, **more):
 
 def test_the_plan_and_scenarios_use_the_final_forecast():
     result = forecast(with_rows(MARKET, overrides=[row(Item(), NOW, NOW + 11, Percent=100)]), BASE.settings)
-    plain, doubled = (make_plan(own).capacities[0] for own in (BASE, result))
+    plain, doubled = (make_plan(version).capacities[0] for version in (BASE, result))
     assert (doubled.demand, doubled.production) == (
         pytest.approx(2 * plain.demand),
         pytest.approx(2 * plain.production, rel=0.01),
@@ -144,7 +146,7 @@ def test_the_worksheet_shows_what_was_typed_and_its_parts_add_up(unit, scope, li
     assert (final, len(tables.overrides.rows)) == (pytest.approx(98765432), 1)
     sheet = Worksheet(result, scope, (), unit)
     ahead = [span.first >= NOW for span in sheet.spans]
-    parts = sum(sheet.totals(own.item, FINAL) for own in sheet.lines if own.item != scope.item)
+    parts = sum(sheet.totals(part.item, FINAL) for part in sheet.lines if part.item != scope.item)
     assert parts[ahead] == pytest.approx(sheet.totals(scope.item, FINAL)[ahead])
 
 

@@ -17,7 +17,7 @@ from tests.markets import codes
 LINES = [
     (date(2023, 1 + at // 10, 1 + 3 * (at % 10)), "Beta" if at % 3 == 2 else "Alpha", 1 + at % 7) for at in range(60)
 ]
-SOLD = {name: sum(units for _, own, units in LINES if own == name) for name in ("Alpha", "Beta")}
+SOLD = {name: sum(units for _, product, units in LINES if product == name) for name in ("Alpha", "Beta")}
 
 
 def orders(headings, line, *more):
@@ -79,7 +79,9 @@ def test_a_credit_note_subtracts_whichever_its_sign_and_the_ledgers(read, sign, 
 
 
 def test_several_statuses_can_be_ticked(read):
-    text = with_status("Status", "Done", *(f"2023-03-04,Alpha,{n},{own}" for n, own in ((1, "Open"), (10, "Draft"))))
+    text = with_status(
+        "Status", "Done", *(f"2023-03-04,Alpha,{n},{status}" for n, status in ((1, "Open"), (10, "Draft")))
+    )
     offer = next(note.offer for note in read(text, roll_up="month").notes if note.code == "statuses")
     assert (offer.ticked, offer.answers["Status=Draft"]) == (
         ("Status=Done", "Status=Open"),
@@ -223,7 +225,7 @@ EXPORTS = {
             "A company,,,,,,,,|Sales by Product/Service Detail,,,,,,,,||,Date,Transaction Type,Num,Customer,Qty,Sales Price,Amount,Balance",
             *(
                 f"{name},,,,,,,,|"
-                + "|".join(f",{day:%m/%d/%Y},Invoice,{day:%j},Person,{units},2.00,{2 * units},9" for day, own, units in LINES if own == name)
+                + "|".join(f",{day:%m/%d/%Y},Invoice,{day:%j},Person,{units},2.00,{2 * units},9" for day, product, units in LINES if product == name)
                 + f"|Total for {name},,,,,{sold},,${2 * sold},"
                 for name, sold in SOLD.items()
             ),

@@ -188,8 +188,10 @@ def test_the_limits(read):
 
 def test_a_family_that_is_too_large_becomes_a_group(read):
     products = read(order_list(1001, 2)).products
-    assert {(own.group, own.family == own.name) for own in products if own.family != "L1"} == {("L0", True)}
-    assert sum(own.family == "L1" for own in products) == 500
+    assert {(product.group, product.family == product.name) for product in products if product.family != "L1"} == {
+        ("L0", True)
+    }
+    assert sum(product.family == "L1" for product in products) == 500
 
 
 def test_many_products_with_no_family_are_forecast_apart_unasked(read):
