@@ -103,10 +103,18 @@ def answer(window):
 
 
 @pytest.fixture
-def company(window, idle, answer, tmp_path):
-    answer(press("Import"))
-    window.files.open(write_company(tmp_path / "sales.csv", 46))
-    idle()
-    window.forecaster.start()
-    idle()
+def import_and_forecast(window, idle, answer):
+    def import_and_forecast(path):
+        answer(press("Import"))
+        window.files.open(path)
+        idle()
+        window.forecaster.start()
+        idle()
+
+    return import_and_forecast
+
+
+@pytest.fixture
+def company(window, import_and_forecast, tmp_path):
+    import_and_forecast(write_company(tmp_path / "sales.csv", 46))
     return window

@@ -4,6 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractButton
 
+NEXT = 12  # The worksheet's first column to come.
+
 
 def press(text):
     def press(dialog):
@@ -13,6 +15,16 @@ def press(text):
         found[0].click()
 
     return press
+
+
+def reading(words, then="OK"):
+    """Find the words in a message, and press a button."""
+
+    def reading(box):
+        assert words in box.text()
+        press(then)(box)
+
+    return reading
 
 
 def choose(widget, action_id):

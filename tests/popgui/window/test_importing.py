@@ -1,7 +1,11 @@
 """The import dialog's lists and ticks, what it remembers, and folders."""
 
 import pytest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QLineEdit,
+)
 
 from engine import ImportChoices
 from engine.files.reading.importing import attempt
@@ -97,3 +101,20 @@ def test_a_refresh_picks_up_a_new_file_in_the_folder(window, idle, answer, tmp_p
     idle()
     assert (window.document.name, window.document.market.sales[-1].tolist()) == ("exports", [100, 44])
     assert window.refresh_notice.text.text().startswith("1 new period.")
+
+
+def test_the_import_dialog_asks_and_takes_roles(window, idle, answer):
+    def settle(dialog):
+        assert not dialog.import_button.isEnabled()
+        press("means 1234")(dialog)
+        dialog.runner.wait()
+        dialog.raw.setCurrentIndex(dialog.raw.cells.index(1, 2))
+        pick(dialog.role, "ignore")
+        dialog.runner.wait()
+        dialog.import_button.click()
+
+    QApplication.clipboard().setText("Year\tA\tB\n2020\t1,234\t4\n2021\t2,345\t9\n2022\t1,101\t5\n")
+    answer(settle)
+    window.files.importer.paste()
+    idle()
+    assert window.document.market.sales.tolist() == [[1234], [2345], [1101]]

@@ -2,23 +2,28 @@
 
 import csv
 import json
+import sys
 from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QLocale, QObject, QRect, Qt
 from PySide6.QtGui import QFileOpenEvent
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import (
+    QApplication,
+    QMessageBox,
+)
 
 from engine import ImportChoices, InputError
 from engine.files.project.storage import open_project, save_project
 from engine.files.reading.importing import attempt
 from engine.tables.text.numbers import for_editing
 from engine.workflow.publishing import new_version
-from popgui import preferences
+from popgui import assets, preferences
 from popgui.assets import state_folder
 from popgui.dialogs.importing import ImportDialog
 from popgui.views.page_ids import PageId
 from popgui.widgets.controls import number_in
+from popgui.window import crash_report
 from popgui.window.file_opening import FileOpener
 from popgui.window.main_window import MainWindow
 from tests.markets import CASES, INTEL
@@ -174,3 +179,27 @@ def test_a_file_that_the_system_passes_as_an_event_is_opened(qapp, tmp_path):
     FileOpener(receiver, opened.append)
     qapp.sendEvent(receiver, QFileOpenEvent(str(tmp_path / "a.popgui")))
     assert opened == [tmp_path / "a.popgui"]
+
+
+@pytest.mark.parametrize(("button", "closes"), [("Cancel", False), ("Discard", True)])
+def test_closing_asks_about_unsaved_edits(sample, answer, button, closes):
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
+    answer(lambda box: box.button(QMessageBox.StandardButton[button]).click())
+    assert sample.close() == closes
+
+
+def test_a_failed_save_keeps_the_work_unsaved(sample, tmp_path):
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
+    assert not sample.files.save_to(tmp_path / "missing" / "a.popgui")
+    assert "folder does not exist" in sample.findChild(QMessageBox).text()
+    assert sample.document.modified
+
+
+def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(sample, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    crash_report.install(sample, sample.recovery.save_now)
+    sample.views[PageId.DATA].editors["sales"].enter(0, 1, "1")
+    sys.excepthook(ZeroDivisionError, ZeroDivisionError("a fault"), None)
+    assert "Your work is still here" in sample.findChild(QMessageBox).text()
+    assert "ZeroDivisionError: a fault" in assets.log_path().read_text()
+    assert list(tmp_path.glob("state/recovery/*.popgui"))

@@ -10,14 +10,13 @@ from engine.planning.overrides.worksheet import BUDGET, FINAL, GAP
 from engine.planning.result import Scope
 from popgui.views.page_ids import PageId
 from tests.markets import write_xlsx
-from tests.popgui.driving import choose, pick, press, type_into
+from tests.popgui.driving import NEXT, choose, pick, reading, type_into
 
-NEXT = 12  # The worksheet's first column to come.
 MONTHS = [f"{2022 + month // 12}-{month % 12 + 1:02}" for month in range(36)]
 
 
 @pytest.fixture
-def cars(window, idle, answer, tmp_path):
+def cars(window, import_and_forecast, tmp_path):
     """45 models of three makes that sell 100 times their number. One has ended, and two have never sold."""
     makes = ["Citroën", "Škoda", "Volvo"]
     models = {
@@ -30,11 +29,7 @@ def cars(window, idle, answer, tmp_path):
         Sales=[["Month", *models, "Volvo Old"], *sales],
         Products=[["Product", "Family"], *products],
     )
-    answer(press("Import"))
-    window.files.open(path)
-    idle()
-    window.forecaster.start()
-    idle()
+    import_and_forecast(path)
     return window
 
 
@@ -169,7 +164,7 @@ def test_dragging_the_roadmap_sets_end_and_replaces_and_can_be_undone(company, q
     assert np.flatnonzero(document.forecast.predicted[:, document.market.index_of["Lock 4"]])[-1] == 50
     drag(("Lock 2", canvas.bars[1].launch + 4), ("Lock 4", 45))
     assert lock_4().replaces == ("Lock 3", "Lock 2")
-    answer(lambda box: (box.text().index("comes after it"), box.accept()))
+    answer(reading("comes after it"))
     drag(("Lock 4", 45), ("Lock 3", 40))
     document.undo_stack.undo()
     document.undo_stack.undo()

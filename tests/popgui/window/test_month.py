@@ -13,9 +13,7 @@ from engine.planning.overrides.worksheet import BASELINE, FINAL, OVERRIDE, PUBLI
 from engine.planning.result import Scope
 from popgui.views.page_ids import PageId
 from tests.markets import CASES, write_company
-from tests.popgui.driving import fill, pick, press, type_into
-
-NEXT = 12  # The worksheet's first column to come.
+from tests.popgui.driving import NEXT, fill, pick, reading, type_into
 
 
 def test_three_rounds_lose_nothing(company, idle, qtbot, answer, tmp_path):
@@ -89,7 +87,7 @@ def test_the_worksheet_pastes_adjusts_clears_and_undoes(company, idle, qtbot, an
         grid.sheet.totals(Item("Lock"), BASELINE)[NEXT + 1] / 2
     )
 
-    answer(lambda box: (box.text().index("could not hold"), box.accept()))
+    answer(reading("could not hold"))
     type_into(qtbot, grid, 0, NEXT, "5")
     qtbot.wait(30)
     pick(view.unit, "year")
@@ -130,12 +128,8 @@ def test_an_event_is_marked_from_a_point_or_a_cell_and_shows_on_the_plot(company
     assert [event.kind for event in company.document.market.events] == ["promotion"]
 
 
-def test_an_odd_period_leads_to_its_item_and_can_be_called_real(window, idle, answer):
-    answer(press("Import"))
-    window.files.open(CASES / "spike-end.csv")
-    idle()
-    window.forecaster.start()
-    idle()
+def test_an_odd_period_leads_to_its_item_and_can_be_called_real(window, idle, import_and_forecast):
+    import_and_forecast(CASES / "spike-end.csv")
     view = window.show_view(PageId.ATTENTION)
     view.open_button.click()
     assert (window.document.scope.product, window.views[PageId.WORKSHEET].isVisible()) == ("Kestrel", True)

@@ -8,7 +8,7 @@ from engine.planning.result import Scope
 from popgui.views.page_ids import PageId
 from tests.markets import write_company, write_xlsx
 from tests.planner import cell, row_of, sales_sheet
-from tests.popgui.driving import choose, fill, press, type_into
+from tests.popgui.driving import choose, fill, press, reading, type_into
 
 
 def write_plan(path, sales, launch="2025-02"):
@@ -20,12 +20,8 @@ def write_plan(path, sales, launch="2025-02"):
 
 
 @pytest.fixture
-def plan(window, idle, answer, tmp_path):
-    answer(press("Import"))
-    window.files.open(path := write_plan(tmp_path / "plan.xlsx", sales_sheet(12, Hub=100, Lock=500)))
-    idle()
-    window.forecaster.start()
-    idle()
+def plan(import_and_forecast, tmp_path):
+    import_and_forecast(path := write_plan(tmp_path / "plan.xlsx", sales_sheet(12, Hub=100, Lock=500)))
     return path
 
 
@@ -58,7 +54,7 @@ def test_a_refresh_says_what_it_did_and_lets_the_file_win_a_conflict(window, pla
 @pytest.mark.parametrize(("button", "periods"), [("Cancel", 46), ("Keep", 46), ("Replace", 44)])
 def test_a_shorter_file_asks_before_it_removes_history(company, idle, answer, tmp_path, button, periods):
     write_company(tmp_path / "sales.csv", 44)
-    answer(lambda box: (box.text().index("no longer has"), press(button)(box)))
+    answer(reading("no longer has", then=button))
     company.refresh_button.click()
     idle()
     assert company.document.market.periods == periods
