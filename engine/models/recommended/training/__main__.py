@@ -2,6 +2,7 @@
 
 import os
 
+# The jobs already use every core. NumPy reads this when it is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sys
@@ -21,15 +22,16 @@ _MARKETS_A_JOB = 2_000
 
 def simulated(markets: int) -> Examples:
     allow_processes()
-    seeds = [[SEED, job] for job in range(markets // _MARKETS_A_JOB)]
-    parts = parallel_map(partial(examples, _MARKETS_A_JOB), seeds, SILENT, "Simulating")
+    markets_a_job = min(markets, _MARKETS_A_JOB)
+    seeds = [[SEED, job] for job in range(markets // markets_a_job)]
+    print(f"Simulating {len(seeds) * markets_a_job:,} markets", flush=True)
+    parts = parallel_map(partial(examples, markets_a_job), seeds, SILENT, "Simulating")
     return Examples(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 def main(markets: int = MARKETS, epochs: int = EPOCHS, path: Path = WEIGHTS) -> None:
     from engine.models.recommended.training.learning import train
 
-    print(f"Simulating {markets:,} markets", flush=True)
     np.savez_compressed(path, allow_pickle=False, **train(simulated(markets), epochs, SEED))
 
 
