@@ -10,9 +10,12 @@ from engine.models.recommended.lives.lines import Lines
 from engine.models.recommended.lives.record import Record
 
 _ASSUMED_SUCCESSORS = 4
+# The course after the horizon is forecast in so many periods, which lie closer together at first.
 _POINTS = 10
 # A life is over when sales have fallen below this share of their peak.
 _ENDED = 0.15
+# A planned lifetime volume above this share of the sales up to the horizon, and not above them, is used up by then.
+_USED_UP = 0.99
 
 
 def later_life(lines: Lines, season: Array, predicted: Array) -> LaterLife:
@@ -62,6 +65,6 @@ def _to_planned_volumes(market: Market, predicted: Array, remaining: Array, sell
             expected = np.nansum(market.actual[:, index]) + predicted[market.periods :, index].sum()
             if volume > expected:
                 remaining[index] = volume - expected
-            elif volume > 0.99 * expected:
+            elif volume > _USED_UP * expected:
                 remaining[index] = 0
     return remaining

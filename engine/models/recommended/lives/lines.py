@@ -93,9 +93,10 @@ def _held_at_its_best(record: Record, expected: Array) -> Array:
     """
     products = np.arange(len(record.lines))
     stretch = np.where(record.now > _SHORT_RECORD, _RECENT_PERIODS, 1)
-    levels = record.own.mean(products, (stops := np.arange(1.0, len(record.sales) + 1)[:, None]) - stretch, stops)
-    present = record.own.mean(products, record.now - stretch, record.now)
-    weights = _MOST_HELD * ratio(present, levels.max(axis=0)) ** 3 * (record.first_of_line == record.last_of_line)
+    stops = np.arange(1.0, len(record.sales) + 1)[:, None]
+    levels = record.by_product.mean(products, stops - stretch, stops)
+    present = record.by_product.mean(products, record.now - stretch, record.now)
+    weights = _MOST_HELD * ratio(present, levels.max(axis=0)) ** 3 * record.is_lone
     return np.asarray(ratio(present, expected, 1) ** weights)
 
 
@@ -111,9 +112,8 @@ def _leaning(lines: Lines, record: Record) -> Array:
         ours = np.zeros((len(times), len(tested.columns)))
         if has_begun.any():
             begun = tested.only(has_begun)
-            ours[:, has_begun] = learned(
-                begun.record(cutoff), times[:, None], market.ends[begun.columns] >= cutoff
-            ).mean
+            sells_on = market.ends[begun.columns] >= cutoff
+            ours[:, has_begun] = learned(begun.record(cutoff), times[:, None], sells_on).mean
         misses = np.array([ours, _repeated(tested, cutoff, ours)]) - tested.sales[times]
         errors.append(group_sums(np.nansum(misses**2, axis=1), tested.lines))
     weights[is_tested] = lean_on(np.array(errors))[0, tested.lines]

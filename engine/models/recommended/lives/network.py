@@ -13,6 +13,10 @@ from engine.models.recommended.lives.features import Inputs
 WEIGHTS = Path(__file__).with_name("weights.npz")
 # An untrained network gives each anchor about this log weight.
 _START = -2.0
+# The last layer gives logs, which are kept in this range.
+_LOG_RANGE = -20, 8
+# Below the overflow of e^x in single precision.
+_LARGEST_EXPONENT = 50
 
 
 class Outputs(NamedTuple):
@@ -25,7 +29,7 @@ class Outputs(NamedTuple):
 
 def outputs_of(raw: Any, anchors: Any, arrays: ModuleType = np) -> Outputs:
     """Read the last layer. The total is a multiple of the recent one. Training passes torch for `arrays`."""
-    count, raw = anchors.shape[-1], raw.clip(-20, 8)
+    count, raw = anchors.shape[-1], raw.clip(*_LOG_RANGE)
     mean, deviation = ((arrays.exp(raw[..., at : at + count] + _START) * anchors).sum(-1) for at in (0, count))
     return Outputs(mean, deviation, arrays.exp(raw[..., -1]))
 
@@ -43,7 +47,7 @@ def run_network(inputs: Inputs) -> Outputs:
 
     def layer(number: int, values: Array) -> Array:
         linear = values @ weights[f"weights{number}"] + weights[f"biases{number}"]
-        return linear if number == last else linear / (1 + np.exp(np.minimum(-linear, 50)))
+        return linear if number == last else linear / (1 + np.exp(np.minimum(-linear, _LARGEST_EXPONENT)))
 
     cells = inputs.features.reshape(-1, inputs.features.shape[-1])
     hidden = layer(0, (cells - weights["middle"]) / weights["spread"])

@@ -53,7 +53,9 @@ class View:
         then = np.minimum(then, end - 0.5)
         width = np.maximum(_SMOOTHING * (then - launches), 1)
         stretches = [(now - memory / 2, now + memory / 2), (then - width / 2, then + width / 2)]
-        self.sales_now, self.sales_then = (record.own.mean(of.products, *stretch) * of.exists for stretch in stretches)
+        self.sales_now, self.sales_then = (
+            record.by_product.mean(of.products, *stretch) * of.exists for stretch in stretches
+        )
         share_now, share_then = (
             ratio(sales, record.total(of.products, *stretch))
             for sales, stretch in zip((self.sales_now, self.sales_then), stretches, strict=True)
@@ -62,10 +64,8 @@ class View:
         self.evidence = covering.sum(axis=-1, keepdims=True)
         # Where none covers it, their latest sales have to do.
         weights = np.where(self.evidence > 0, covering, of.weights)
-        self.pooled_sales_now, self.pooled_sales_then = (
-            _pooled(self.sales_now, weights),
-            _pooled(self.sales_then, weights),
-        )
+        self.pooled_sales_now = _pooled(self.sales_now, weights)
+        self.pooled_sales_then = _pooled(self.sales_then, weights)
         self.pooled_share_now, self.pooled_share_then = _pooled(share_now, weights), _pooled(share_then, weights)
         misses = np.abs(self.sales_then - self.pooled_sales_then)
         self.disagreement = ratio(_pooled(misses, weights), self.pooled_sales_then)

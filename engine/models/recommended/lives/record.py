@@ -34,11 +34,10 @@ class Record:
         self.noise = roughness(shifted, lines)[lines]
         self.sales = np.where(is_inside & on_sale[cells], bridged(shifted), 0)
 
-        self.first_of_line, self.last_of_line = (
-            np.searchsorted(lines, lines),
-            np.searchsorted(lines, lines, "right") - 1,
-        )
-        self.own = Series(self.sales, self.now)
+        self.first_of_line = np.searchsorted(lines, lines)
+        self.last_of_line = np.searchsorted(lines, lines, "right") - 1
+        self.is_lone = self.first_of_line == self.last_of_line
+        self.by_product = Series(self.sales, self.now)
         self.from_each_on = Series(self._with_newer(), self.now)
 
     def _with_newer(self) -> Array:

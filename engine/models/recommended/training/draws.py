@@ -23,6 +23,7 @@ class Draws:
         return math.exp(self.between(math.log(low), math.log(high)))
 
     def pick(self, weights: tuple[float, ...]) -> int:
+        """An index, with odds in proportion to its weight."""
         return int(np.searchsorted(np.cumsum(weights), self.between(0, sum(weights))))
 
     def around(self, middle: float, spread: float, count: int) -> Array:

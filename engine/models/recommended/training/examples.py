@@ -12,11 +12,13 @@ from engine.models.recommended.lives.record import Record
 from engine.models.recommended.training.draws import Draws
 from engine.models.recommended.training.simulator import simulate
 
-CELLS = 20
-_FEWEST_PERIODS = 3
+# So many of the later cells, each a product in a period, are drawn from a cut.
+_CELLS_A_CUT = 20
+_FEWEST_PERIODS, _SHORTEST_HORIZON = 3, 4
 _CUTS_A_MARKET, _CUTS_A_BATCH = 2, 50
 # A product that has been silent for up to so many periods may not be known to have ended.
 _LONGEST_PAUSE = 2
+# A cut is dropped if an anchor or a later total is this many times its recent total.
 _LARGEST_MULTIPLE = 1e6
 
 
@@ -49,8 +51,8 @@ def examples(count: int, seed: list[int], progress: Progress) -> Examples:
         drawn = (_drawn_cut(draw, market) for market in markets for _ in range(_CUTS_A_MARKET))
         cuts = sorted(filter(None, drawn), key=lambda cut: len(cut.sales))
         batches = [_batch(cuts[first : first + _CUTS_A_BATCH]) for first in range(0, len(cuts), _CUTS_A_BATCH)]
-    features, *sales = map(np.concatenate, zip(*batches, strict=True))
-    return Examples(features.astype(np.float16), *(figures.astype(np.float32) for figures in sales))
+    features, *multiples = map(np.concatenate, zip(*batches, strict=True))
+    return Examples(features.astype(np.float16), *(figures.astype(np.float32) for figures in multiples))
 
 
 def _cutoff_and_stop(draw: Draws, market: Market) -> tuple[int, int]:
@@ -58,7 +60,7 @@ def _cutoff_and_stop(draw: Draws, market: Market) -> tuple[int, int]:
     periods, is_lone = market.periods, len(market.names) == 1
     cutoff = max(round(periods * (draw.between(0.14, 0.7) if is_lone else draw.between(0.2, 0.92))), _FEWEST_PERIODS)
     usual = 0.4 * periods if is_lone else min(3 * market.launch_gap, periods / 3)
-    return cutoff, min(cutoff + max(round(usual * draw.scale(0.4, 1.8)), 4), periods)
+    return cutoff, min(cutoff + max(round(usual * draw.scale(0.4, 1.8)), _SHORTEST_HORIZON), periods)
 
 
 def _drawn_cut(draw: Draws, market: Market) -> _Cut | None:
@@ -70,10 +72,9 @@ def _drawn_cut(draw: Draws, market: Market) -> _Cut | None:
     times, products = np.nonzero(on_sale[cutoff:])
     if not sales[-1].any():
         return None
-    chosen = np.resize(draw.rng.permutation(len(times)), CELLS)
-    cut = _Cut(
-        market, np.where(on_sale[:cutoff], sales, np.nan), on_sale[:cutoff], cutoff + times[chosen], products[chosen]
-    )
+    chosen = np.resize(draw.rng.permutation(len(times)), _CELLS_A_CUT)
+    known = np.where(on_sale[:cutoff], sales, np.nan)
+    cut = _Cut(market, known, on_sale[:cutoff], cutoff + times[chosen], products[chosen])
     return cut if market.sales[cut.times, cut.products].any() else None
 
 
@@ -90,7 +91,7 @@ def _batch(cuts: list[_Cut]) -> tuple[Array, ...]:
     firsts = np.cumsum([0, *sizes[:-1]])
     products = np.concatenate([first + cut.products for first, cut in zip(firsts, cuts, strict=True)])
     times = np.concatenate([cut.times for cut in cuts]) - record.start[products]
-    inputs, shape = inputs_for(record, products, times[:, None]), (len(cuts), CELLS)
+    inputs, shape = inputs_for(record, products, times[:, None]), (len(cuts), _CELLS_A_CUT)
     features, unit = inputs.features.reshape(*shape, -1), inputs.total.reshape(shape)
     anchors, levels = inputs.anchors.reshape(*shape, -1) / unit[..., None], inputs.level.reshape(shape) / unit
     sold = np.array([cut.market.sales[cut.times, cut.products] for cut in cuts]) / unit

@@ -4,6 +4,7 @@ A market is a calendar and a roadmap, one of the `mechanisms`, and then the roug
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +14,30 @@ from engine.core.periods import Timeline
 from engine.core.products import Product
 from engine.models.recommended.training import mechanisms
 from engine.models.recommended.training.draws import Draws
-from engine.models.recommended.training.mechanisms import Roadmap
+from engine.models.recommended.training.mechanisms import MONTHLY, QUARTERLY, WEEKLY, YEARLY, Roadmap
 
-# For each calendar: periods in a year, how common it is, and the ranges of a launch gap and of a lone product's life.
-_CALENDARS = {
-    "Week": (52, 0.17, (8, 330), (9, 90)),
-    "Month": (12, 0.38, (2.2, 90), (16, 130)),
-    "Quarter": (4, 0.1, (2, 28), (9, 55)),
-    "Year": (1, 0.29, (1.2, 14), (7, 24)),
-    "Period": (0, 0.06, (3, 60), (9, 100)),
-}
+
+class _Calendar(NamedTuple):
+    """`weight` is how common it is. `gaps` and `lives` are the ranges of a launch gap and of a lone product's life.
+
+    A family's launches span about the `longest` number of periods at most.
+    """
+
+    heading: str
+    per_year: int
+    weight: float
+    gaps: tuple[float, float]
+    lives: tuple[float, float]
+    longest: int
+
+
+_CALENDARS = (
+    _Calendar("Week", WEEKLY, weight=0.17, gaps=(8, 330), lives=(9, 90), longest=1500),
+    _Calendar("Month", MONTHLY, weight=0.38, gaps=(2.2, 90), lives=(16, 130), longest=330),
+    _Calendar("Quarter", QUARTERLY, weight=0.1, gaps=(2, 28), lives=(9, 55), longest=330),
+    _Calendar("Year", YEARLY, weight=0.29, gaps=(1.2, 14), lives=(7, 24), longest=60),
+    _Calendar("Period", 0, weight=0.06, gaps=(3, 60), lives=(9, 100), longest=330),
+)
 _MECHANISMS = {
     mechanisms.own_life_cycles: 0.32,
     mechanisms.replaced: 0.14,
@@ -34,44 +49,46 @@ _MECHANISMS = {
 }
 # So many markets have one product. Of those, so many were launched long ago, and of the rest so many never fade.
 _LONE, _ESTABLISHED, _SETTLING = 0.27, 0.05, 0.13
-_MOST_PERIODS = 1500
 _FEWEST_PERIODS = 7
+_MOST_PRODUCTS, _MOST_TECHNOLOGIES = 22, 7
+# Added to a divisor that may be 0.
+_TINY = 1e-300
 
 
 def simulate(draw: Draws) -> Market:
     """A whole record, with zeros after a product's end. Each launch is the product's first sale."""
     while True:
-        heading = list(_CALENDARS)[draw.pick(tuple(own[1] for own in _CALENDARS.values()))]
-        per_year, _, gaps, lives = _CALENDARS[heading]
+        calendar = _CALENDARS[draw.pick(tuple(calendar.weight for calendar in _CALENDARS))]
         if draw.chance(_LONE):
-            roadmap, sales = _lone_product(draw, per_year, round(draw.scale(*lives)))
+            roadmap, sales = _lone_product(draw, calendar.per_year, round(draw.scale(*calendar.lives)))
         else:
-            roadmap, sales = _family(draw, per_year, draw.scale(*gaps))
+            roadmap, sales = _family(draw, calendar)
         sales = _as_recorded(draw, _disturbed(draw, sales, roadmap), roadmap)
         sales = sales[:, sales.any(axis=0)]
         if len(sales) >= _FEWEST_PERIODS and np.isfinite(sales).all() and sales[:3].any():
             launches = (sales > 0).argmax(axis=0).tolist()
             products = tuple(Product(str(index), launch) for index, launch in enumerate(launches))
-            return Market(Timeline(heading=heading), products, sales)
+            return Market(Timeline(heading=calendar.heading), products, sales)
 
 
 def _lone_product(draw: Draws, per_year: int, periods: int) -> tuple[Roadmap, Array]:
     """The record mostly covers its life, and sometimes only the start."""
-    roadmap = Roadmap(np.array([draw.chance(0.7) * draw.between(0, 0.9)]), periods, periods / 2, per_year, 0.1)
+    launch = draw.chance(0.7) * draw.between(0, 0.9)
+    roadmap = Roadmap(np.array([launch]), periods, gap=periods / 2, per_year=per_year, alike=0.1)
     if draw.chance(_ESTABLISHED):
         return replace(roadmap, drift=0.1), mechanisms.steady_demand(draw, periods, per_year)
     if draw.chance(_SETTLING):
         return replace(roadmap, drift=0.4), mechanisms.settling(draw, roadmap.ages / periods) * roadmap.exposure
     length = periods * (draw.between(0.7, 1.2) if draw.chance(0.85) else draw.scale(1.2, 3))
-    return roadmap, mechanisms.life_cycle(draw, roadmap.ages / length, per_year, 0.1) * roadmap.exposure
+    return roadmap, mechanisms.life_cycle(draw, roadmap.ages / length, per_year, roadmap.alike) * roadmap.exposure
 
 
-def _family(draw: Draws, per_year: int, gap: float) -> tuple[Roadmap, Array]:
+def _family(draw: Draws, calendar: _Calendar) -> tuple[Roadmap, Array]:
+    per_year, longest, gap = calendar.per_year, calendar.longest, draw.scale(*calendar.gaps)
     mechanism = list(_MECHANISMS)[draw.pick(tuple(_MECHANISMS.values()))]
-    if per_year == 1 and gap > 4 and draw.chance(0.3):  # Models that last for years seldom overlap for years.
+    if per_year == YEARLY and gap > 4 and draw.chance(0.3):  # Models that last for years seldom overlap for years.
         mechanism = mechanisms.replaced
-    longest = 60 if per_year == 1 else _MOST_PERIODS if per_year == 52 else 330
-    most = 7 if mechanism is mechanisms.slow_substitution else 22
+    most = _MOST_TECHNOLOGIES if mechanism is mechanisms.slow_substitution else _MOST_PRODUCTS
     count = max(min(round(draw.scale(2, most)), round(longest / gap)), 2)
     gaps = draw.around(gap, draw.scale(0.05, 0.8), count)
     launches = np.cumsum(gaps) - gaps[0] + draw.between(0, 1)
@@ -83,7 +100,7 @@ def _family(draw: Draws, per_year: int, gap: float) -> tuple[Roadmap, Array]:
     if draw.chance(0.45):  # The record begins when some are already selling.
         missed = min(draw.between(0.3, 3) * gap, periods / 2)
         launches, periods = launches - missed, max(round(periods - missed), _FEWEST_PERIODS)
-    roadmap = Roadmap(launches, periods, gap, per_year, draw.scale(0.08, 0.7))
+    roadmap = Roadmap(launches, periods, gap, per_year, alike=draw.scale(0.08, 0.7))
     sales = mechanism(draw, roadmap)
     if mechanism is not mechanisms.unrelated and draw.chance(0.3):  # Few markets are pure cases.
         other, part = mechanisms.own_life_cycles(draw, roadmap), draw.between(0.1, 0.6)
@@ -94,17 +111,16 @@ def _family(draw: Draws, per_year: int, gap: float) -> tuple[Roadmap, Array]:
 
 
 def _disturbed(draw: Draws, sales: Array, roadmap: Roadmap) -> Array:
-    """Drift, noise, a season and spikes. Some of each is the whole family's, and some a product's own."""
+    """Drift, noise, a season and spikes. The season is the family's; the others may be the family's or a product's."""
     shape, of_family = sales.shape, (roadmap.periods, 1)
-    is_lone = roadmap.count == 1
+    is_lone, is_yearly = roadmap.count == 1, roadmap.per_year == YEARLY
     logs = draw.scale(0.15 if is_lone else 0.05, 0.9) * draw.wander(shape, roadmap.gap)
-    logs -= np.nan_to_num(np.average(logs, axis=0, weights=sales + 1e-300))
+    logs -= np.nan_to_num(np.average(logs, axis=0, weights=sales + _TINY))
     swings = draw.streaks(shape if draw.chance(0.6) else of_family, roadmap.gap * draw.scale(0.05, 0.6))
     logs += draw.chance(0.7 if is_lone else 0.5) * draw.scale(0.1 if is_lone else 0.04, 0.55) * swings
     logs *= roadmap.drift
-    noise = draw.scale(
-        0.06 if is_lone else 0.03 if roadmap.per_year == 1 else 0.012, 0.4 if roadmap.per_year == 1 else 0.6
-    )
+    least_noise = 0.06 if is_lone else 0.03 if is_yearly else 0.012
+    noise = draw.scale(least_noise, 0.4 if is_yearly else 0.6)
     shared, memory = draw.between(0, 0.9), draw.scale(0.2, 3)
     logs += noise * (shared**0.5 * draw.streaks(of_family, memory) + (1 - shared) ** 0.5 * draw.streaks(shape, memory))
     if roadmap.per_year > 1 and draw.chance(0.4):
@@ -112,31 +128,27 @@ def _disturbed(draw: Draws, sales: Array, roadmap: Roadmap) -> Array:
         is_long = roadmap.periods > 3 * roadmap.per_year
         logs += _season(draw, roadmap) * (draw.between(0, 0.4) if is_long and draw.chance(0.75) else 1)
     if draw.chance(0.25):
-        spiked = shape if draw.chance(0.6) else of_family
-        logs += (
-            (draw.rng.random(spiked) < draw.scale(0.01, 0.08)) * draw.rng.normal(0.5, 1, spiked) * min(4 * noise, 1.2)
-        )
+        cells = shape if draw.chance(0.6) else of_family
+        is_spike = draw.rng.random(cells) < draw.scale(0.01, 0.08)
+        logs += is_spike * draw.rng.normal(0.5, 1, cells) * min(4 * noise, 1.2)
     if draw.chance(0.25 if is_lone else 0.1):  # Some markets run very smoothly.
         logs *= draw.between(0.15, 0.7)
     sales = sales * np.exp(logs)
-    if draw.chance(0.3):  # Shares of a market, which the family fills or does not.
+    if draw.chance(0.3) and not is_lone:  # Shares of a market, which the family fills or does not.
         total = sales.sum(axis=1, keepdims=True)
-        sales = (
-            sales / (total + draw.chance(0.4) * draw.scale(0.1, 3) * total.mean() + 1e-300)
-            if roadmap.count > 1
-            else sales
-        )
+        competitors = draw.chance(0.4) * draw.scale(0.1, 3) * total.mean()
+        sales = sales / (total + competitors + _TINY)
     return sales
 
 
 def _season(draw: Draws, roadmap: Roadmap) -> Array:
-    """A wave, a holiday peak, and a pattern of its own."""
+    """A wave, a holiday peak, and an irregular pattern."""
     time = np.arange(roadmap.periods) + int(draw.between(0, roadmap.per_year))
     of_year = time % roadmap.per_year / roadmap.per_year
     wave = np.cos(2 * np.pi * of_year + draw.between(0, 7)) * draw.between(0, 1)
     holiday = np.exp(-of_year / 0.04) * draw.chance(0.5) * draw.between(1, 4)
-    own = draw.rng.normal(0, draw.between(0, 0.8), roadmap.per_year)[time % roadmap.per_year]
-    return draw.scale(0.04, 0.45) * (wave + holiday + own)[:, None]
+    irregular = draw.rng.normal(0, draw.between(0, 0.8), roadmap.per_year)[time % roadmap.per_year]
+    return draw.scale(0.04, 0.45) * (wave + holiday + irregular)[:, None]
 
 
 def _as_recorded(draw: Draws, sales: Array, roadmap: Roadmap) -> Array:
@@ -151,5 +163,5 @@ def _as_recorded(draw: Draws, sales: Array, roadmap: Roadmap) -> Array:
     if draw.chance(0.4):
         sales = sales * np.logical_or.accumulate(sales > draw.scale(0.002, 0.05) * peaks[-1])
     if draw.chance(0.15):
-        sales = draw.rng.poisson(sales * draw.scale(8, 500) / (sales.max() + 1e-300)).astype(float)
+        sales = draw.rng.poisson(sales * draw.scale(8, 500) / (sales.max() + _TINY)).astype(float)
     return sales[int(sales.any(axis=1).argmax()) :]
