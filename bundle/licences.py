@@ -25,8 +25,11 @@ _SYSTEM_FOLDERS = ("/lib", "/usr/lib")
 
 def licences(binaries: Sequence[str]) -> list[Entry]:
     """`binaries` are the paths from which the executable's libraries are taken."""
-    own = [(str(_HERE.parent / "LICENSE"), "popgui"), *((str(path), ".") for path in (_HERE / "licences").iterdir())]
-    found = [*own, _of_python(), *_of_packages(), *_of_conda(binaries), *_of_the_system(binaries)]
+    in_checkout = [
+        (str(_HERE.parent / "LICENSE"), "popgui"),
+        *((str(path), ".") for path in (_HERE / "licences").iterdir()),
+    ]
+    found = [*in_checkout, _of_python(), *_of_packages(), *_of_conda(binaries), *_of_the_system(binaries)]
     return [(path, str(Path("licences", folder))) for path, folder in dict.fromkeys(found)]
 
 
@@ -39,11 +42,11 @@ def _of_python() -> Entry:
 
 def _of_packages() -> Iterator[Entry]:
     for name in [*_PACKAGES, *(name for name in _IF_INSTALLED if any(distributions(name=name)))]:
-        files = [own for own in distribution(name).files or () if own.parts[0].endswith(".dist-info")]
-        texts = [own for own in files if re.search("licen[cs]e|copying|cyclonedx", str(own), re.IGNORECASE)]
+        files = [file for file in distribution(name).files or () if file.parts[0].endswith(".dist-info")]
+        texts = [file for file in files if re.search("licen[cs]e|copying|cyclonedx", str(file), re.IGNORECASE)]
         if not texts:
             raise SystemExit(f"{name} has no licence text, and cannot be shipped without it.")
-        yield from ((str(own.locate()), str(Path(name, *own.parts[1:-1]))) for own in texts)
+        yield from ((str(text.locate()), str(Path(name, *text.parts[1:-1]))) for text in texts)
 
 
 def _of_conda(binaries: Sequence[str]) -> Iterator[Entry]:

@@ -83,7 +83,7 @@ def needs_attention(
     ]
     unpublished = [refresh.before] if refresh and refresh.before else []
     tracking = Tracking(forecast.known, [*unpublished, *versions], Scope())
-    if earlier := [own for own in tracking.standing if own.start < forecast.cutoff]:
+    if earlier := [published for published in tracking.standing if published.start < forecast.cutoff]:
         findings += [*_outside_the_band(forecast, tracking, earlier[-1]), *_revisions(forecast, earlier[-1])]
     done = set(reviewed)
     return _ranked([finding for finding in findings if done.isdisjoint(finding.keys)], forecast)
@@ -130,7 +130,8 @@ def _of_the_refresh(forecast: Forecast, findings: Sequence[Finding]) -> Iterator
     market = forecast.known
     waiting = [market.columns_in(event.item) for event in odd_events(market) if is_blank(market, event)]
     names = {market.names[index] for columns in waiting for index in columns.tolist()}
-    marks = {(own.item, *span_ends(market, own.first, own.last)) for own in market.events if own.kind == INCOMPLETE}
+    incomplete = [event for event in market.events if event.kind == INCOMPLETE]
+    marks = {(event.item, *span_ends(market, event.first, event.last)) for event in incomplete}
     for finding in findings:
         product = finding.item.product
         if product in market.index_of:

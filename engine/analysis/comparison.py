@@ -12,7 +12,7 @@ from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS, RULES
 from engine.planning.backtest import backtest_windows
-from engine.planning.families import family_label
+from engine.planning.families import FamilyFit, family_label
 from engine.planning.history.window import Window, fit_window
 from engine.planning.result import Forecast, Scope
 from engine.planning.run import forecast_in
@@ -82,14 +82,17 @@ def window_from(market: Market, settings: Settings, first: int, cutoff: int) -> 
     return Window(first, cutoff, min(market.periods, cutoff + (settings.horizon or market.periods)))
 
 
+def _without_predictor(family_fit: FamilyFit) -> FamilyFit:
+    return replace(family_fit, fit=family_fit.fit and replace(family_fit.fit, predictor=None))
+
+
 def scored_forecast(
     market: Market, settings: Settings, window: Window, scope: Scope, progress: Progress
 ) -> Forecast | str:
     """A forecast that holds data only, or why there is none."""
     try:
         result = forecast_in(market, settings, window, progress)
-        fits = tuple(replace(own, fit=own.fit and replace(own.fit, predictor=None)) for own in result.fits)
-        return through(replace(result, fits=fits), scope)
+        return through(replace(result, fits=tuple(map(_without_predictor, result.fits))), scope)
     except PopGUIError as error:
         return str(error)
 
@@ -145,18 +148,19 @@ def _contender(
     failures = {trial: _failure(result, possible[trial]) for trial, result in results.items()}
     made = {trial: result for trial in backtests if isinstance(result := results[trial], Forecast)}
     by_family = {
-        family: _backtest(own.families[family] for own in made.values() if family in own.families)
+        family: _backtest(forecast.families[family] for forecast in made.values() if family in forecast.families)
         for family in market.columns_of
         if len(market.columns_of) > 1
-        if all(own in made and family in made[own].families for own in backtests if family in possible[own])
+        if all(trial in made and family in made[trial].families for trial in backtests if family in possible[trial])
     }
     main = results[held_out]
     if isinstance(main, str) or failures[held_out]:
         return Contender(label, None, None, failures[held_out], by_family)
-    failed = [
-        f"From {market.timeline.named(own.window.cutoff - 1)}: {failures[own]}" for own in backtests if failures[own]
-    ]
-    return Contender(label, main, None if failed else _backtest(made.values()), "".join(failed[:1]), by_family)
+    for trial in backtests:
+        if failures[trial]:
+            origin = market.timeline.named(trial.window.cutoff - 1)
+            return Contender(label, main, None, f"From {origin}: {failures[trial]}", by_family)
+    return Contender(label, main, _backtest(made.values()), "", by_family)
 
 
 def _failure(result: Forecast | str, possible: set[str]) -> str:

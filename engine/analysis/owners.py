@@ -130,18 +130,18 @@ def _accounted(model: InstalledBase, modelled: Array, sold: Array, market: Marke
     products, older, rival = model.products.copy(), model.older.copy(), model.competitor.copy()
     granted, older_leaving = np.zeros((2, len(sold))), -np.diff(model.older, append=model.older[-1]).clip(None, 0)
     for period in range(len(sold)):
-        upgrading, switching = (own[period].sum() for own in wanted)
+        upgrading, switching = (flow[period].sum() for flow in wanted)
         leavers = products[period] * leaving[min(period, len(leaving) - 1)]
         from_older = min(
             max(upgrading - leavers.sum(), older_leaving[period]), upgrading, older[period], most_from_older
         )
         from_own, from_rival = min(leavers.sum(), upgrading - from_older), min(rival[period], switching)
         granted[:, period] = from_older + from_own, from_rival
-        lost = (leavers.sum() - from_own) * bool(model.competitor.any())
+        lost = leavers.sum() - from_own if model.competitor.any() else 0.0
         if period + 1 < len(sold):
             products[period + 1] = products[period] + sold[period] - leavers * ratio(from_own + lost, leavers.sum())
             older[period + 1], rival[period + 1] = older[period] - from_older, rival[period] - from_rival + lost
     upgrades, switchers = (
-        own * ratio(total, own.sum(axis=1))[:, None] for own, total in zip(wanted, granted, strict=True)
+        flow * ratio(total, flow.sum(axis=1))[:, None] for flow, total in zip(wanted, granted, strict=True)
     )
     return InstalledBase(products, older, rival, upgrades, switchers, (sold - upgrades - switchers).clip(0))

@@ -73,7 +73,8 @@ def _restated(market: Market, changes: Array) -> Iterator[Finding]:
         first, last = int(changed[0]), int(changed[-1])
         what = f"{counted(len(changed), 'figure')} changed in {span_label(market.timeline, first, last)}"
         text = f"{market.names[index]}: {what}, by {_signed(change.sum())} in all."
-        text += " Your correction there still holds." * bool(is_corrected[changed, index].any())
+        if is_corrected[changed, index].any():
+            text += " Your correction there still holds."
         yield Finding(RESTATED, market.item_of(index), text, np.abs(change).sum(), *span_ends(market, first, last))
 
 
@@ -105,4 +106,4 @@ def _fallen_silent(market: Market, first_new: int) -> Iterator[Finding]:
 
 
 def _signed(value: float) -> str:
-    return "+" * int(value > 0) + in_full(value)
+    return f"+{in_full(value)}" if value > 0 else in_full(value)

@@ -115,11 +115,11 @@ def _population_cases(base: Case, progress: Progress) -> list[Case]:
     return [
         replace(
             base,
-            label=f"Competitor {compact(size)}, older products {compact(own)}",
+            label=f"Competitor {compact(size)}, older products {compact(older_size)}",
             value=size,
-            group=f"older products {compact(own)}",
-            market=replace(market, older_base=own, competitor_base=size),
+            group=f"older products {compact(older_size)}",
+            market=replace(market, older_base=older_size, competitor_base=size),
         )
-        for own in (older, older + _OLDER_SHARE * rival)
+        for older_size in (older, older + _OLDER_SHARE * rival)
         for size in (rival * factor for factor in _BASE_FACTORS)
     ]

@@ -35,11 +35,12 @@ class Kernel:
     def __init__(self, function: Callable[..., None], arguments: tuple[ArrayOf | type[int], ...]) -> None:
         self.function, self.arguments = function, arguments
         self._just_in_time = JustInTime(function)
-        arrays = [(at, own) for at, own in enumerate(arguments) if isinstance(own, ArrayOf)]
+        arrays = [(at, argument) for at, argument in enumerate(arguments) if isinstance(argument, ArrayOf)]
         self._array_places = [at for at, _ in arrays]
-        self.kinds = NUMBERS if any(own.kind is None for _, own in arrays) else NUMBERS[:1]
+        self.kinds = NUMBERS if any(array.kind is None for _, array in arrays) else NUMBERS[:1]
         self._kind_of = {
-            tuple((np.dtype(own.kind or kind), own.dimensions, True) for _, own in arrays): kind for kind in self.kinds
+            tuple((np.dtype(array.kind or kind), array.dimensions, True) for _, array in arrays): kind
+            for kind in self.kinds
         }
 
     def name_for(self, kind: str) -> str:
@@ -80,7 +81,8 @@ def _shipped() -> ModuleType | None:
         return None
     from numpy._core._multiarray_umath import __cpu_features__ as features  # type: ignore[import-not-found]
 
-    for name in [FAST_MODULE] * bool(features.get("AVX2") and features.get("FMA3")) + [PLAIN_MODULE]:
+    can_run_fast = features.get("AVX2") and features.get("FMA3")
+    for name in (FAST_MODULE, PLAIN_MODULE) if can_run_fast else (PLAIN_MODULE,):
         with contextlib.suppress(ImportError):
             return importlib.import_module(name)
     return None

@@ -61,7 +61,8 @@ class _Language:
         words, phrases, letters = [piece for word in words for piece in self._split(word)], [], 0
         while words:
             lengths = range(min(_LONGEST_PHRASE, len(words)), 0, -1)
-            phrase = next((own for length in lengths if (own := tuple(words[:length])) in self.meanings), (words[0],))
+            openings = (tuple(words[:length]) for length in lengths)
+            phrase = next((opening for opening in openings if opening in self.meanings), (words[0],))
             phrases.append(self.meanings.get(phrase, phrase))
             if (self.meanings.get(phrase) and phrase[0] not in self.ambiguous) or len(phrase) > 1:
                 letters += sum(map(len, phrase))
@@ -110,7 +111,8 @@ def _meanings(entries: Mapping[str, str]) -> dict[Words, Words]:
 
 @functools.cache
 def _english() -> _Language:
-    lists = [*ENGLISH["headings"].values(), *(own for kind in ENGLISH["measures"].values() for own in kind.values())]
+    of_measures = [words for kind in ENGLISH["measures"].values() for words in kind.values()]
+    lists = [*ENGLISH["headings"].values(), *of_measures]
     pieces = {word for words in lists for word in words.split() if len(word) > 1}
     whole = pieces.union(*(english("lines", kind) for kind in ENGLISH["lines"]), english("units", "pack"))
     return _Language({(word,): (word,) for word in whole} | _meanings(ENGLISH["same"]), pieces)

@@ -142,15 +142,15 @@ class Market:
         What was given for no family holds for the products with none, or for a sole family. The total market
         only sets growth, so it serves every family that lacks its own.
         """
-        own = self._described.get(name, Family(name))
+        family = self._described.get(name, Family(name))
         shared = self if not name or len(self.columns_of) == 1 else Family(name)
         return replace(
             self.only(self.columns_of[name]),
-            competitors=own.competitors or shared.competitors,
-            total_market=own.total_market if own.total_market.size else self.total_market,
-            competitor_base=shared.competitor_base if own.competitor_base is None else own.competitor_base,
+            competitors=family.competitors or shared.competitors,
+            total_market=family.total_market if family.total_market.size else self.total_market,
+            competitor_base=shared.competitor_base if family.competitor_base is None else family.competitor_base,
             older_base=self.older_base_of(name),
-            families=(Family(name, own.model),) if own.model else (),
+            families=(Family(name, family.model),) if family.model else (),
         )
 
     def of_families(self, names: Sequence[str]) -> Market:
@@ -238,7 +238,7 @@ class Market:
         if not corrections:
             return self.sales, self.regional_sales
         sales, regional = self.sales.copy(), None if self.regional_sales is None else self.regional_sales.copy()
-        for event in sorted(corrections, key=lambda own: own.item.region is None):
+        for event in sorted(corrections, key=lambda event: event.item.region is None):
             cells = event.periods, self.index_of[event.item.product or ""]
             if event.item.region is None:
                 sales[cells] = event.value

@@ -58,8 +58,8 @@ class Options:
     seed: int = option(0, "Random seed", WHOLE, "The same seed gives the same result.", span=(0, 2**32 - 1))
 
     def __post_init__(self) -> None:
-        for name, own in declared(type(self)).items():
-            object.__setattr__(self, name, own.checked(getattr(self, name)))
+        for name, option in declared(type(self)).items():
+            object.__setattr__(self, name, option.checked(getattr(self, name)))
 
 
 def declared(group: type[Options]) -> dict[str, Option]:

@@ -60,14 +60,14 @@ class Simulator:
 
     def _scores(self, uncertainty: Uncertainty, names: Sequence[str], families: Sequence[str]) -> tuple[Array, Array]:
         """The normal scores of the sales, and of their level."""
-        own = [self._start_of(f"product {name}") for name in names]
-        drift = _stretches(self._walks, own) * (1 - _SHARED) ** 0.5
+        product_starts = [self._start_of(f"product {name}") for name in names]
+        drift = _stretches(self._walks, product_starts) * (1 - _SHARED) ** 0.5
         of_families = _stretches(self._walks, [self._start_of(f"family {name}") for name in families])
         drift += of_families * (_SHARED * (1 - _COMPANY_WIDE)) ** 0.5
         drift += self._walks[:, :PATHS] * (_SHARED * _COMPANY_WIDE) ** 0.5
 
         deviation = uncertainty.deviation
-        score = _stretches(self._noise(uncertainty.autocorrelation), own) * _by_product(
+        score = _stretches(self._noise(uncertainty.autocorrelation), product_starts) * _by_product(
             ratio(uncertainty.noise, deviation)
         )
         score += drift * _by_product(ratio(uncertainty.lasting, deviation))

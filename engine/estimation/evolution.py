@@ -89,8 +89,8 @@ def repeated(
     seeds = [(options.seed, repeat) for repeat in range(options.repeats or protocol.repeats // (1 + few))]
     first = run(seeds[0], progress.part(0, 1 / len(seeds)))  # Here, so that its error can be watched as it falls.
     runs = [first, *parallel_map(run, seeds[1:], progress.part(1 / len(seeds), 1), _DOING)]
-    repeats = np.column_stack([own.vector for own in runs])
-    best = min(runs, key=lambda own: own.squared_error)
+    repeats = np.column_stack([result.vector for result in runs])
+    best = min(runs, key=lambda result: result.squared_error)
     vector = best.vector if protocol.is_quick else np.median(repeats, axis=1)
     result = Estimate(vector, squared_errors(curve, vector[:, None])[0], best.converged, best.history, repeats)
     return refined(curve, result, progress) if options.finish else result

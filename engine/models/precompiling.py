@@ -49,10 +49,10 @@ def _exported(kernel: Kernel) -> Callable[..., bool]:
 def _signature(kernel: Kernel, kind: str) -> Any:
     return types.boolean(
         *(
-            types.Array(from_dtype(np.dtype(own.kind or kind)), own.dimensions, "C")
-            if isinstance(own, ArrayOf)
+            types.Array(from_dtype(np.dtype(argument.kind or kind)), argument.dimensions, "C")
+            if isinstance(argument, ArrayOf)
             else types.int64
-            for own in kernel.arguments
+            for argument in kernel.arguments
         )
     )
 

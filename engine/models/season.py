@@ -131,8 +131,8 @@ def _candidates(kernels: list[Array], swings: Array, weights: Array, say: Array,
         company = ratio(family_totals.sum(axis=1), family_counts.sum(axis=1) + 1e-3 * say.sum())[:, None]
         borrowed = _BORROWED_CYCLES * np.maximum(family_say, 1e-9 * say.max())
         family = ((family_totals + borrowed * company) / (family_counts + borrowed))[:, families]
-        own = (totals + _BORROWED_CYCLES * family) / (counts + _BORROWED_CYCLES)
-        for place, candidate in enumerate((own, family, company)):
+        product = (totals + _BORROWED_CYCLES * family) / (counts + _BORROWED_CYCLES)
+        for place, candidate in enumerate((product, family, company)):
             candidates[:, :, 3 * number + place] = candidate.T
     return candidates
 

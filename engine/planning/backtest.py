@@ -122,7 +122,7 @@ def _with_verdict(fitted: FamilyFit, scores: list[tuple[Window, Array]], unit: s
 
 
 def best_rule(members: tuple[Member, ...]) -> Member:
-    return min((own for own in members[1:] if own.weight is None), key=lambda rule: rule.backtest_error or 0)
+    return min((member for member in members[1:] if member.weight is None), key=lambda rule: rule.backtest_error or 0)
 
 
 def beats_the_rules(members: tuple[Member, ...]) -> bool:

@@ -47,15 +47,19 @@ def as_one_fit(market: Market, fits: Sequence[FamilyFit], periods: int) -> Fit:
     if len(fits) == 1 and fits[0].fit:
         return fits[0].fit
     predicted, lasting, noise = np.zeros((3, periods, len(market.names)))
-    fitted = {own.family: own.fit for own in fits if own.fit}
+    fitted = {family_fit.family: family_fit.fit for family_fit in fits if family_fit.fit}
     for family, fit in fitted.items():
         columns = market.columns_of[family]
         predicted[:, columns] = fit.predicted
         lasting[:, columns], noise[:, columns] = fit.uncertainty.lasting, fit.uncertainty.noise
     coefficients = tuple(
-        replace(own, name=f"{family_label(family)}: {own.name}", label=f"{family_label(family)}: {own.label}")
+        replace(
+            coefficient,
+            name=f"{family_label(family)}: {coefficient.name}",
+            label=f"{family_label(family)}: {coefficient.label}",
+        )
         for family, fit in fitted.items()
-        for own in fit.coefficients
+        for coefficient in fit.coefficients
     )
     autocorrelation = float(np.mean([fit.uncertainty.autocorrelation for fit in fitted.values()]))
     return Fit(predicted, Uncertainty(lasting, noise, autocorrelation), notes_of_families(fits), coefficients)

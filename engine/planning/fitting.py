@@ -149,8 +149,8 @@ def _with_column(fit: Fit, column: int, name: str, other: Fit, other_market: Mar
     other_column = other_market.names.index(name)
     launch = int(other_market.launches[other_column])
 
-    def taken(own: Array, others: Array) -> Array:
-        values = own.copy()
+    def taken(original: Array, others: Array) -> Array:
+        values = original.copy()
         values[:, column] = others[:, other_column]
         return values
 
@@ -179,14 +179,20 @@ def _following(predictor: Predictor, name: str, by_age: Array, market: Market, p
 
 
 def _described(market: Market) -> tuple[object, ...]:
+    of_indicators = [
+        values for indicator in market.indicators for values in (indicator.periods, indicator.values, indicator.issued)
+    ]
     series = [
         market.sales,
         market.left_out,
         market.total_market,
-        *(part for own in market.indicators for part in (own.periods, own.values, own.issued) if part is not None),
+        *(values for values in of_indicators if values is not None),
     ]
     digest = hashlib.sha256(b"|".join(values.tobytes() for values in series)).hexdigest()
     families = [(family.competitors, family.competitor_base, family.older_base) for family in market.families]
-    indicators = [(own.product, own.name, own.lead, own.known_ahead, own.phases) for own in market.indicators]
+    indicators = [
+        (indicator.product, indicator.name, indicator.lead, indicator.known_ahead, indicator.phases)
+        for indicator in market.indicators
+    ]
     described = market.competitors, market.competitor_base, market.older_base, families
     return market.timeline, market.products, market.incomplete, indicators, described, digest

@@ -16,7 +16,7 @@ from engine.core.measures import Accuracy, accuracy
 from engine.core.notes import Note
 from engine.core.notes.joining import each_once
 from engine.core.on_demand import OnDemand
-from engine.core.results import Fit
+from engine.core.results import Fit, Output
 from engine.models.registry import MODELS
 from engine.planning.families import FamilyFit, as_one_fit, notes_of_families
 from engine.planning.history.odd_period_text import odd_period_notes
@@ -170,9 +170,14 @@ class Forecast:
             overridden=self.overridden and self.overridden.of(columns),
         )
 
+    def outputs_by_family(self, kind: type[Output]) -> dict[str, Output]:
+        """Of the families whose fit has an output of that kind."""
+        outputs = {family_fit.family: family_fit.fit.output(kind) for family_fit in self.fits if family_fit.fit}
+        return {family: output for family, output in outputs.items() if output is not None}
+
     @cached_property
     def failures(self) -> dict[str, str]:
-        return {own.family: own.failure for own in self.fits if own.fit is None}
+        return {family_fit.family: family_fit.failure for family_fit in self.fits if family_fit.fit is None}
 
     @cached_property
     def covered(self) -> Array:
@@ -222,7 +227,8 @@ class Forecast:
     @cached_property
     def fitted(self) -> Market:
         """The market as the models saw it."""
-        return select_history(self.market, self.window, any(MODELS[own.model].reads_marketing for own in self.fits))
+        reads_marketing = any(MODELS[family_fit.model].reads_marketing for family_fit in self.fits)
+        return select_history(self.market, self.window, reads_marketing)
 
     @cached_property
     def sales(self) -> Array:

@@ -76,7 +76,7 @@ def model_for(settings: Settings) -> Model[Any]:
 def with_model(settings: Settings, name: str, **changes: Any) -> Settings:
     """The settings for another model. Those that it could not use go back to their defaults."""
     model, defaults = model_named(name), Settings()
-    unusable = [key for key, own in declared(model.options).items() if not own.allows(getattr(settings, key))]
+    unusable = [key for key, option in declared(model.options).items() if not option.allows(getattr(settings, key))]
     if settings.estimator not in model.estimators:
         unusable.append("estimator")
     if name != settings.model:
@@ -90,9 +90,10 @@ def options_that_apply(settings: Settings) -> dict[str, Option]:
     of_other_estimators -= set(ESTIMATORS[settings.estimator].options)
     offered = declared(RunOptions) | declared(MODELS[settings.model].options)
     return {
-        name: own
-        for name, own in offered.items()
-        if name not in of_other_estimators and (own.needs is None or getattr(settings, own.needs[0]) == own.needs[1])
+        name: option
+        for name, option in offered.items()
+        if name not in of_other_estimators
+        and (option.needs is None or getattr(settings, option.needs[0]) == option.needs[1])
     }
 
 

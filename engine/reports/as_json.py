@@ -69,7 +69,8 @@ def forecast_json(forecast: Forecast) -> dict[str, Any]:
         "fit": forecast.fit_accuracy and asdict(forecast.fit_accuracy),
         "holdout": forecast.holdout_accuracy and asdict(forecast.holdout_accuracy),
         "families": [
-            {"family": own.family or None, "model": own.model, "failure": own.failure or None} for own in forecast.fits
+            {"family": family_fit.family or None, "model": family_fit.model, "failure": family_fit.failure or None}
+            for family_fit in forecast.fits
         ],
         "products": [
             {"product": product, "pattern": pattern, "replaces": list(replaces), "found": found}
@@ -84,7 +85,8 @@ def _path(fit: Fit) -> dict[str, list[float]] | None:
     search = fit.output(Search)
     if search is None or search.path is None:
         return None
-    return {own.name: values for own, values in zip(fit.coefficients, search.path.T.tolist(), strict=False)}
+    paths = zip(fit.coefficients, search.path.T.tolist(), strict=False)
+    return {coefficient.name: values for coefficient, values in paths}
 
 
 def report_json(report: Report) -> dict[str, Any]:
@@ -110,12 +112,12 @@ def tracking_json(tracking: Tracking, reports: Sequence[Report]) -> dict[str, An
 def findings_json(findings: Sequence[Finding]) -> list[dict[str, Any]]:
     return [
         {
-            "kind": own.kind,
-            "item": item_label(own.item),
-            "period": own.first or None,
-            "stake": own.stake,
-            "money": own.money,
-            "text": own.text,
+            "kind": finding.kind,
+            "item": item_label(finding.item),
+            "period": finding.first or None,
+            "stake": finding.stake,
+            "money": finding.money,
+            "text": finding.text,
         }
-        for own in findings
+        for finding in findings
     ]

@@ -82,9 +82,10 @@ class Chart:
     is_counted: bool = False
 
     def since(self, first: int) -> "Chart":
-        def cut(own: Series) -> Series:
-            kept = own.x >= first
-            return replace(own, x=own.x[kept], y=own.y[kept], lower=None if own.lower is None else own.lower[kept])
+        def cut(series: Series) -> Series:
+            kept = series.x >= first
+            lower = None if series.lower is None else series.lower[kept]
+            return replace(series, x=series.x[kept], y=series.y[kept], lower=lower)
 
         return replace(self, series=tuple(map(cut, self.series)))
 

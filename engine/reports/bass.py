@@ -76,7 +76,7 @@ def estimators_report(
     volume = market.products[market.names.index(product)].lifetime_volume or np.nansum(sales)
     guess = np.array([given or usual for given, usual in zip(prior, (*USUAL_RATES, volume), strict=True)])
     scores = score_estimators(sales, guess, seed, progress.part(0, 0.15))
-    labels = [ESTIMATORS[score.estimator].label + " (invalid)" * score.fell_back for score in scores]
+    labels = [ESTIMATORS[score.estimator].label + (" (invalid)" if score.fell_back else "") for score in scores]
     headings = [
         "Estimator",
         *(Heading(symbol, NUMBER) for symbol in _SYMBOLS),
@@ -94,7 +94,8 @@ def estimators_report(
         "The last four columns are errors. The first three periods are forecast from "
         f"p = {guess[0]:.3g}, q = {guess[1]:.3g} and m = {guess[2]:,.6g}."
     )
-    remark += " In place of an invalid estimate stands that of least squares." * any(own.fell_back for own in scores)
+    if any(score.fell_back for score in scores):
+        remark += " In place of an invalid estimate stands that of least squares."
     listings = [listing("One step ahead", headings, rows, remark)]
 
     one, other = (ESTIMATORS[name].label for name in pair)

@@ -56,11 +56,8 @@ def comparison_report(comparison: Comparison) -> Report:
     listings = []
     for title, (scores, remark) in tables.items():
         failed = ["" if score else f"Failed. {c.failure}" for c, score in zip(ranked, scores, strict=True)]
-        rows = [
-            (c.label, *measures(score), *[why] * any(failed))
-            for c, score, why in zip(ranked, scores, failed, strict=True)
-        ]
-        listings.append(listing(title, ["Model", *MEASURES.values(), *["Status"] * any(failed)], rows, remark))
+        rows = [(c.label, *measures(score)) for c, score in zip(ranked, scores, strict=True)]
+        listings.append(_with_status(title, ["Model", *MEASURES.values()], rows, failed, remark))
     if len(comparison.market.columns_of) > 1:
         listings.append(_by_family(comparison, ranked))
     summary = scope_sentence(comparison.scope) + _verdict(ranked)
@@ -72,13 +69,23 @@ def comparison_title(family: str | None) -> str:
     return "Comparison" if family is None else f"Comparison: {family_label(family)}"
 
 
+def _with_status(
+    title: str, headings: Sequence[object], rows: Sequence[tuple], failures: Sequence[str], remark: str = ""
+) -> Listing:
+    """A last column says why each row failed, if any did."""
+    if any(failures):
+        headings = [*headings, "Status"]
+        rows = [(*row, failure) for row, failure in zip(rows, failures, strict=True)]
+    return listing(title, headings, rows, remark)
+
+
 def _by_family(comparison: Comparison, ranked: Sequence[Contender]) -> Listing:
     rows = []
     for family in comparison.market.columns_of:
-        errors = {own.label: score.rmse for own in ranked if (score := own.by_family.get(family))}
+        errors = {contender.label: score.rmse for contender in ranked if (score := contender.by_family.get(family))}
         best = min(errors, key=errors.__getitem__, default="None could be tested")
-        rows.append((family_label(family), best, *(errors.get(own.label) for own in ranked)))
-    headings = ["Family", "Best", *(Heading(own.label, AMOUNT) for own in ranked)]
+        rows.append((family_label(family), best, *(errors.get(contender.label) for contender in ranked)))
+    headings = ["Family", "Best", *(Heading(contender.label, AMOUNT) for contender in ranked)]
     return listing(
         "By family", headings, rows, "Backtest RMSE, blank where the model failed. A family can have its own model."
     )
@@ -86,7 +93,7 @@ def _by_family(comparison: Comparison, ranked: Sequence[Contender]) -> Listing:
 
 def _overlays(comparison: Comparison) -> Iterator[Chart]:
     """The whole, then those of its parts that have held-out sales."""
-    forecast = next((own.forecast for own in comparison.contenders if own.forecast), None)
+    forecast = next((contender.forecast for contender in comparison.contenders if contender.forecast), None)
     if forecast is None:
         return
     yield _overlay(comparison, forecast, Part(subject(comparison.scope), forecast.shown, GREY))
@@ -117,7 +124,7 @@ def _overlay(comparison: Comparison, any_forecast: Forecast, part: Part) -> Char
             style = DASHED if forecast.model in RULES else LINE
             series.append(series_where(contender.label, sales, np.isfinite(sales), colour(index), style))
     timeline = comparison.market.timeline
-    caption = f"The best {_MOST_DRAWN} of the backtest." * (len(comparison.contenders) > _MOST_DRAWN)
+    caption = f"The best {_MOST_DRAWN} of the backtest." if len(comparison.contenders) > _MOST_DRAWN else ""
     return Chart(part.label, tuple(series), axis_label(any_forecast), "", timeline, comparison.cutoff, caption=caption)
 
 
@@ -141,11 +148,11 @@ def sensitivity_report(topic: str, cases: Sequence[Case]) -> Report:
     ]
     for name, part in (("Held out", "holdout_accuracy"), ("Fit", "fit_accuracy")):
         rows = [
-            (case.label, *measures(getattr(case.outcome, part, None)), total, *[why] * any(failed))
-            for case, total, why in zip(cases, totals, failed, strict=True)
+            (case.label, *measures(getattr(case.outcome, part, None)), total)
+            for case, total in zip(cases, totals, strict=True)
         ]
-        headings = [TOPICS[topic], *MEASURES.values(), Heading("Forecast total", AMOUNT), *["Status"] * any(failed)]
-        listings.append(listing(name, headings, rows))
+        headings = [TOPICS[topic], *MEASURES.values(), Heading("Forecast total", AMOUNT)]
+        listings.append(_with_status(name, headings, rows, failed))
         for group in dict.fromkeys(case.group for case in cases):
             x, y = np.array([(case.value, error(case, part)) for case in cases if case.group == group]).T
             label, shade = ", ".join(filter(None, [name, group])), colour(len(series) // 2)

@@ -29,27 +29,23 @@ from engine.reports.sales_charts import chart_over_time, series_where
 _ON_THE_STARS = "* differs from zero at 90%, and ** at 95%, by a one-sided test on the White error."
 
 
-def _recommendations(forecast: Forecast) -> dict[str, Recommendation]:
-    return {own.family: found for own in forecast.fits if own.fit and (found := own.fit.output(Recommendation))}
-
-
 def coefficients_listing(forecast: Forecast) -> Listing:
     """For the recommended forecast, which has no coefficients, its backtest."""
-    recommendations = _recommendations(forecast)
+    recommendations = forecast.outputs_by_family(Recommendation)
     if recommendations and not forecast.fit.coefficients:
         error = Heading(
             "Backtest RMSE",
             AMOUNT,
             "The typical miss, in units, when forecasting from earlier periods of your history.",
         )
-        several = len(forecast.fits) > 1
+        first_column = 0 if len(forecast.fits) > 1 else 1  # A sole family needs no naming.
         members = [
-            (*[family_label(family)] * several, member.label, member.backtest_error)
+            (family_label(family), member.label, member.backtest_error)[first_column:]
             for family, recommendation in recommendations.items()
             for member in recommendation.members
         ]
         remark = "A smaller error is better. Compare makes the same test of every model."
-        return listing("Test on your history", [*["Family"] * several, "Forecast", error], members, remark)
+        return listing("Test on your history", ["Family", "Forecast", error][first_column:], members, remark)
     headings = [
         "Parameter",
         Heading("Estimate", NUMBER),
@@ -72,7 +68,7 @@ def accuracy_listing(forecast: Forecast) -> Listing:
     remarks = (
         [] if forecast.holdout_accuracy else ["Set “Fit until” to score the forecast on sales that it has not seen."]
     )
-    if _recommendations(forecast):
+    if forecast.outputs_by_family(Recommendation):
         remarks.insert(0, "The recommended forecast's fit is only the smoothed history: judge it by its backtest.")
     return listing("Accuracy", ["Periods", *MEASURES.values(), Heading("Figures", AMOUNT)], rows, " ".join(remarks))
 
@@ -93,7 +89,7 @@ def _paths(forecast: Forecast) -> dict[str, Array]:
     if search is None or search.path is None or len(search.path) < 2:
         return {}
     paths = zip(forecast.fit.coefficients, search.path.T, strict=False)
-    return {own.label: values for own, values in paths if own.status != "fixed"}
+    return {coefficient.label: values for coefficient, values in paths if coefficient.status != "fixed"}
 
 
 def path_charts(forecast: Forecast) -> list[Chart]:
@@ -102,9 +98,9 @@ def path_charts(forecast: Forecast) -> list[Chart]:
         Series(label, np.arange(len(values)), values, colour(index))
         for index, (label, values) in enumerate(_paths(forecast).items())
     ]
-    together = tuple(replace(own, y=ratio(own.y, np.abs(own.y).max())) for own in series)
+    together = tuple(replace(path, y=ratio(path.y, np.abs(path.y).max())) for path in series)
     first = [Chart("Paths of all parameters", together, "Share of its largest value", "Round")] if series else []
-    return [*first, *(Chart(own.label, (own,), own.label, "Round") for own in series)]
+    return [*first, *(Chart(path.label, (path,), path.label, "Round") for path in series)]
 
 
 def paths_listing(forecast: Forecast) -> Listing:

@@ -17,9 +17,9 @@ def event_marks(forecast: Forecast, part: Part) -> tuple[list[Series], tuple[tup
     """The marks on the total of a part, and for each period the words that go with them."""
     market = forecast.market
     events = [
-        own
-        for own in market.events
-        if None in (own.item.region, forecast.scope.region) or own.item.region == forecast.scope.region
+        event
+        for event in market.events
+        if None in (event.item.region, forecast.scope.region) or event.item.region == forecast.scope.region
     ]
     if not events:
         return [], ()
@@ -49,4 +49,5 @@ def _described(forecast: Forecast, event: Event, period: int) -> str:
     if event.kind == CORRECTION and event.item.region is None:
         imported = float(forecast.market.sales[period, forecast.market.columns_in(event.item)[0]])
         what = f"corrected from {formatted(imported, AMOUNT) if np.isfinite(imported) else 'a blank'}"
-    return f"{item_label(event.item)}: {what}" + f" ({event.note})" * bool(event.note)
+    note = f" ({event.note})" if event.note else ""
+    return f"{item_label(event.item)}: {what}{note}"

@@ -56,7 +56,7 @@ def _on_the_fit(forecast: Forecast) -> str:
     score, coefficients = forecast.fit_accuracy, forecast.fit.coefficients
     if not (score and score.r2):
         return ""
-    parameters = sum(own.status != "fixed" for own in coefficients)
+    parameters = sum(coefficient.status != "fixed" for coefficient in coefficients)
     if not coefficients:
         parameters = _USUAL_PARAMETERS * int(forecast.known.has_sold.sum())
     figures = np.count_nonzero(forecast.known.observed[forecast.first_fitted :])
@@ -88,7 +88,8 @@ def verdict(forecast: Forecast) -> list[str]:
         is_narrower = scope.product is not None or scope.region is not None or scope.revenue
         family = forecast.fits[0].family
         sentences = [recommendation.verdict]
-        sentences += [f"That is for {f'all of {family}' if family else 'all products'}, in units."] * is_narrower
+        if is_narrower:
+            sentences.append(f"That is for {f'all of {family}' if family else 'all products'}, in units.")
     else:
         sentences = [f"{method(forecast)}.{_on_the_fit(forecast)}"]
     if scope.product is None and (unpriced := [forecast.market.names[at] for at in np.flatnonzero(forecast.unpriced)]):
@@ -104,8 +105,8 @@ def _on_the_families(forecast: Forecast) -> str:
     market = forecast.market
     if failed := [name or listed(market.family("").names) for name in forecast.failures]:
         return f"Left out, since no forecast could be made: {listed(failed)}."
-    found = [own.fit.output(Recommendation) for own in forecast.fits if own.fit]
-    tested = [own.members for own in found if own and own.members and own.members[0].backtest_error is not None]
+    members_by_family = [output.members for output in forecast.outputs_by_family(Recommendation).values()]
+    tested = [members for members in members_by_family if members and members[0].backtest_error is not None]
     made = f"There are {len(forecast.fits):,} families."
     if len(tested) < len(forecast.fits):
         return f"{made} Choose one to see how far to trust its forecast."
@@ -141,10 +142,12 @@ def _known(value: float) -> float | None:
 
 def further_columns(forecast: Forecast) -> list[str]:
     """The fields of a `Row` that a table has only for a portfolio, or with overrides."""
-    has_revenue = forecast.market.prices is not None and not forecast.scope.revenue
-    return (
-        ["family"] * forecast.market.has_families + ["revenue"] * has_revenue + ["baseline"] * bool(forecast.overridden)
-    )
+    is_shown = {
+        "family": forecast.market.has_families,
+        "revenue": forecast.market.prices is not None and not forecast.scope.revenue,
+        "baseline": bool(forecast.overridden),
+    }
+    return [name for name in is_shown if is_shown[name]]
 
 
 def forecast_listing(forecast: Forecast, versions: Sequence[Version] = (), as_shown: bool = False) -> Listing:

@@ -42,10 +42,8 @@ _PHASE_MEANS = {"ramp-up": " (the first 40% of its life)", "ramp-down": " (40% t
 
 def life_cycles(forecast: Forecast) -> tuple[LifeCycle, ...]:
     """Those of the products in the scope whose model explains life cycles."""
-    found = (own.fit.output(LifeCycles) for own in forecast.fits if own.fit)
-    return tuple(
-        life for own in found if own for life in own.products if forecast.scope.product in (None, life.product)
-    )
+    lives = (life for output in forecast.outputs_by_family(LifeCycles).values() for life in output.products)
+    return tuple(life for life in lives if forecast.scope.product in (None, life.product))
 
 
 def _name_of(reading: IndicatorReading, noun: str) -> str:
@@ -84,7 +82,7 @@ def life_cycle_listings(forecast: Forecast, product: str | None = None) -> tuple
 def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False) -> Report:
     forecast = forecast.families[forecast.market.family_of(product)]
     index, now, timeline = forecast.market.names.index(product), forecast.cutoff, forecast.market.timeline
-    life = next(own for own in life_cycles(forecast) if own.product == product)
+    life = next(life for life in life_cycles(forecast) if life.product == product)
     uncertainty, factors = forecast.uncertainty, forecast.factors[:, index]
     on_sale, actual, predicted = forecast.on_sale[:, index], forecast.actual[:, index], forecast.predicted[:, index]
     ahead = on_sale & (np.arange(forecast.periods) >= now)
@@ -112,8 +110,8 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
     informed = not np.array_equal(life.prior, forecast.fit.predicted[:, index])
     prior = life.prior * factors, life.prior_uncertainty.scaled(factors)
     series = band("Before indicators", *prior, LIGHT_GREY) if informed else []
-    own = Uncertainty(uncertainty.lasting[:, index], uncertainty.noise[:, index], uncertainty.autocorrelation)
-    series += band("After indicators" if informed else "Combined", predicted, own, colour(index))
+    of_product = Uncertainty(uncertainty.lasting[:, index], uncertainty.noise[:, index], uncertainty.autocorrelation)
+    series += band("After indicators" if informed else "Combined", predicted, of_product, colour(index))
     for number, curve in enumerate(life.curves, index + 1):
         series.append(
             series_where(
@@ -126,7 +124,8 @@ def life_cycle_report(forecast: Forecast, product: str, cumulative: bool = False
     y_label = with_unit(forecast, f"{measure(forecast).title()} to date") if cumulative else axis_label(forecast)
     chart = Chart(product, tuple(series), y_label, "", timeline, now)
     peak = f"{'peaked' if life.peak < now else 'peaks'} in {timeline.named(life.peak)}"
-    left = f"{compact(life.remaining)} {forecast.settings.unit or 'units' * forecast.scope.revenue}".rstrip()
+    unit = forecast.settings.unit or ("units" if forecast.scope.revenue else "")
+    left = f"{compact(life.remaining)} {unit}".rstrip()
     everywhere = "" if forecast.scope.region is None else " in all regions together"
     stage = life.phase + _PHASE_MEANS.get(life.phase, "")
     summary = f"{product} is in {stage}. It {peak}, and has {left} left to sell{everywhere}."

@@ -19,8 +19,14 @@ def products(market: Market) -> list[tuple[str, str, str | None, float, str | No
     """Each product's name, launch, end if it has one, total sales and family."""
     label, totals = market.timeline.label, np.nansum(market.sales, axis=0)
     return [
-        (own.name, label(own.launch), label(end) if end < NEVER else None, float(f"{total:.14g}"), own.family or None)
-        for own, end, total in zip(market.products, market.ends, totals, strict=True)
+        (
+            product.name,
+            label(product.launch),
+            label(end) if end < NEVER else None,
+            float(f"{total:.14g}"),
+            product.family or None,
+        )
+        for product, end, total in zip(market.products, market.ends, totals, strict=True)
     ]
 
 
@@ -71,7 +77,9 @@ def glance(market: Market) -> Chart:
 def market_report(market: Market) -> Report:
     totals = [(part, part.total(market.actual)) for part in market_parts(market, np.nansum(market.actual, axis=0))]
     series = [series_where(part.label, sales, np.isfinite(sales), part.colour, JOINED) for part, sales in totals]
-    headings = ["Product", "Launch", "End", Heading("Total", AMOUNT), *["Family"] * market.has_families]
+    headings = ["Product", "Launch", "End", Heading("Total", AMOUNT)]
+    if market.has_families:
+        headings.append("Family")
     table = listing("Products", headings, (row[: len(headings)] for row in products(market)))
     chart = Chart("Sales", tuple(series), "", timeline=market.timeline)
     return Report("Reading", (table,), (chart,), "\n".join([overview(market), *(note.text for note in market.notes)]))

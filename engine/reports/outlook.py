@@ -151,8 +151,8 @@ def _top_parts(forecast: Forecast) -> list[Part]:
 
 def _demand_of(part: Part, forecast: Forecast, plan: Plan) -> Capacity | None:
     """None for the rest, and for what has no forecast."""
-    if own := (plan.groups.get(part.label) if part.family is None else plan.families.get(part.family)):
-        return own.capacities[0]
+    if part_plan := (plan.groups.get(part.label) if part.family is None else plan.families.get(part.family)):
+        return part_plan.capacities[0]
     is_a_product = len(part.columns) == 1 and forecast.market.names[part.columns[0]] == part.label
     return next((capacity for capacity in plan.capacities[1:] if is_a_product and capacity.product == part.label), None)
 

@@ -34,7 +34,7 @@ def profiles(forecast: Forecast) -> Iterator[Profile]:
 
 
 def has_patterns(forecast: Forecast) -> bool:
-    return any(fitted.fit and fitted.fit.output(Profiles) for fitted in forecast.fits)
+    return bool(forecast.outputs_by_family(Profiles))
 
 
 def patterns_listing(forecast: Forecast) -> Listing:
@@ -60,8 +60,8 @@ def patterns_listing(forecast: Forecast) -> Listing:
 
 
 def patterns_summary(forecast: Forecast) -> list[str]:
-    told = (fitted.fit.output(Profiles) for fitted in forecast.fits if fitted.fit)
-    counts = Counter(pattern for of_family in told if of_family for pattern in of_family.patterns)
+    told = forecast.outputs_by_family(Profiles).values()
+    counts = Counter(pattern for of_family in told for pattern in of_family.patterns)
     if not counts:
         return []
     parts = [f"{count:,} {pattern}" for pattern, count in counts.most_common()]

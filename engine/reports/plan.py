@@ -58,7 +58,7 @@ def products_listing(forecast: Forecast, plan: Plan, condensed: bool = False, be
     no_peak_yet = ["Not within the horizon", *[None] * (1 if condensed else 5)]
     rows = [
         (
-            p.product + " *" * p.ends_later,
+            f"{p.product} *" if p.ends_later else p.product,
             label(p.launch),
             *cells(p.launch_sales),
             *(no_peak_yet if p.peaks_later else [*cells(p.peak_time, time=True), *cells(p.peak_volume)]),
@@ -110,7 +110,7 @@ def totals_listing(forecast: Forecast, plan: Plan, unit: str, deep: bool = True)
         named += [(total.product, market.index_of[total.product], total) for total in of_products]
     shown, kind = _ShownTotals(forecast, unit), amount_kind(forecast)
     rows: list[tuple] = [
-        (total.label + " (part)" * total.partial, name, *shown.of(total, columns), total.sold or None)
+        (total.label + (" (part)" if total.partial else ""), name, *shown.of(total, columns), total.sold or None)
         for name, columns, total in named
         if total.unit == unit
     ]

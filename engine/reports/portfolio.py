@@ -25,24 +25,18 @@ def families_listing(forecast: Forecast, plan: Plan) -> Listing:
 
     expected = rounded(forecast).final[forecast.cutoff :].sum(axis=0) * forecast.covered
 
-    def total(own: Plan, columns: Array) -> tuple[float, float, float]:
-        ends = own.capacities[0].lower[-1], own.capacities[0].upper[-1]
+    def total(part_plan: Plan, columns: Array) -> tuple[float, float, float]:
+        ends = part_plan.capacities[0].lower[-1], part_plan.capacities[0].upper[-1]
         return around(float(expected[columns].sum()), *ends, forecast.is_counted)
 
     rows: list[tuple] = [(forecast.scope.group or ALL_PRODUCTS, len(forecast.shown), *total(plan, forecast.shown))]
-    for own in forecast.fits:
-        name, size = family_label(own.family), len(forecast.market.columns_of[own.family])
-        if own.fit:
-            rows.append(
-                (
-                    name,
-                    size,
-                    *total(plan.families[own.family], forecast.market.columns_of[own.family]),
-                    MODELS[own.model].label,
-                )
-            )
+    for family_fit in forecast.fits:
+        name, columns = family_label(family_fit.family), forecast.market.columns_of[family_fit.family]
+        if family_fit.fit:
+            figures = total(plan.families[family_fit.family], columns)
+            rows.append((name, len(columns), *figures, MODELS[family_fit.model].label))
         else:
-            rows.append((name, size, None, None, None, f"Failed. {own.failure}"))
+            rows.append((name, len(columns), None, None, None, f"Failed. {family_fit.failure}"))
     amounts = [
         Heading(label, amount_kind(forecast)) for label in ("Products", f"Expected {measure(forecast)}", "Low", "High")
     ]
@@ -62,7 +56,7 @@ def region_rows(forecast: Forecast, first: int = 0) -> Iterator[RegionRow]:
     shown = (forecast.on_sale | np.isfinite(forecast.actual))[:, :, None] & forecast.regions.shares.any(axis=0)
     shown[:first] = False
     columns = [
-        np.stack([getattr(own, figure) for own in regions.values()], axis=2)[shown].tolist()
+        np.stack([getattr(region, figure) for region in regions.values()], axis=2)[shown].tolist()
         for figure in ("predicted", "lower", "upper")
     ]
     for (time, index, region), predicted, lower, upper in zip(np.argwhere(shown).tolist(), *columns, strict=True):

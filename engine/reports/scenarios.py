@@ -89,17 +89,18 @@ def side_by_side(whole: Forecast, outcomes: Sequence[Outcome], scope: Scope) -> 
     with_revenue = whole.prices is not None and not scope.revenue
     rows, series, times = [], [], np.arange(whole.cutoff, whole.periods)
     for number, outcome in enumerate([base, *outcomes]):
-        own, name = outcome_through(outcome, whole, scope), outcome.scenario.name
-        total, usual = own.predicted.sum(), own.base.sum()
+        in_scope, name = outcome_through(outcome, whole, scope), outcome.scenario.name
+        total, usual = in_scope.predicted.sum(), in_scope.base.sum()
         revenue = (
             [outcome_through(outcome, whole, replace(scope, revenue=True)).predicted.sum()] if with_revenue else []
         )
-        rows.append((name, total, *_bands(forecast, own)[1], total / usual - 1 if number and usual else None, *revenue))
+        change = total / usual - 1 if number and usual else None
+        rows.append((name, total, *_bands(forecast, in_scope)[1], change, *revenue))
         series.append(
             Series(
                 name,
                 times,
-                own.predicted.sum(axis=1),
+                in_scope.predicted.sum(axis=1),
                 colour(number - 1) if number else GREY,
                 LINE if number else DASHED,
             )
@@ -109,8 +110,9 @@ def side_by_side(whole: Forecast, outcomes: Sequence[Outcome], scope: Scope) -> 
         Heading(with_unit(forecast, measure(forecast).title()), amount_kind(forecast)),
         *_band_headings(forecast),
         Heading("Change", CHANGE),
-        *[Heading("Revenue", amount_kind(forecast))] * with_revenue,
     ]
+    if with_revenue:
+        headings.append(Heading("Revenue", amount_kind(forecast)))
     timeline = whole.market.timeline
     chart = Chart("Scenarios", tuple(series), axis_label(forecast), "", timeline, is_counted=forecast.is_counted)
     summary = f"Total {measure(forecast)}{whose(scope)} up to {timeline.named(whole.periods - 1)}, under each scenario."
@@ -134,8 +136,8 @@ def _on_revenue(whole: Forecast, outcome: Outcome, scope: Scope) -> list[str]:
     if scope.revenue or whole.prices is None or (outcome.price_factors == 1).all():
         return []
     in_revenue = replace(scope, revenue=True)
-    own = outcome_through(outcome, whole, in_revenue)
-    change = float(own.predicted.sum() - own.base.sum())
+    revenue = outcome_through(outcome, whole, in_revenue)
+    change = float(revenue.predicted.sum() - revenue.base.sum())
     moved = amount(replace(whole, scope=in_revenue), abs(change))
     return [f"Revenue {'rises' if change > 0 else 'falls'} by {moved}."] if change else []
 
@@ -186,13 +188,14 @@ def _effects(forecast: Forecast, outcome: Outcome) -> list[str]:
     most = int(np.abs(changes).argmax())
     total, others = changes.sum(), changes.sum() - changes[most]
     until = forecast.market.timeline.named(forecast.periods - 1)
-    own = f"{outcome.products[most]} {'gains' if changes[most] > 0 else 'loses'} {amount(forecast, abs(changes[most]))}"
-    rest = (
-        f", and the other products {'gain' if others > 0 else 'lose'} {spoken(abs(others), forecast.is_counted)}"
-        * bool(others)
-    )
+    gains_or_loses = "gains" if changes[most] > 0 else "loses"
+    most_moved = f"{outcome.products[most]} {gains_or_loses} {amount(forecast, abs(changes[most]))}"
     if forecast.scope.product is not None:
-        return [f"Up to {until}, {own}."]
-    moves = ("rise" if total > 0 else "fall") + "s" * forecast.scope.revenue
+        return [f"Up to {until}, {most_moved}."]
+    rest = ""
+    if others:
+        rest = f", and the other products {'gain' if others > 0 else 'lose'} {spoken(abs(others), forecast.is_counted)}"
+    rises, falls = ("rises", "falls") if forecast.scope.revenue else ("rise", "fall")
+    moves = rises if total > 0 else falls
     what = f"total {measure(forecast)}{whose(forecast.scope)}"
-    return [f"Up to {until}, {what} {moves} by {amount(forecast, abs(total))}: {own}{rest}."]
+    return [f"Up to {until}, {what} {moves} by {amount(forecast, abs(total))}: {most_moved}{rest}."]

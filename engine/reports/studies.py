@@ -34,7 +34,7 @@ def population_study_report(study: PopulationStudy) -> Report:
         ]
         listings.append(listing(f"Table {table}", headings, rows, _TOPICS[table]))
     recovery, chart = _recovery(study.population_errors)
-    charts = (chart,) * (len(study.population_errors) >= _FEWEST_FOR_A_CHART)
+    charts = (chart,) if len(study.population_errors) >= _FEWEST_FOR_A_CHART else ()
     return Report("Study 2013", (*listings, recovery), charts, "Li, Armbruster and Kempf (2013), on simulated sales.")
 
 
@@ -88,7 +88,7 @@ def genetic_study_report(study: GeneticStudy) -> Report:
         (
             ", ".join(f"{value:g}" for value in truth),
             variance,
-            *(own if np.isfinite(own) else None for own in runs[0].ravel()),
+            *(estimate if np.isfinite(estimate) else None for estimate in runs[0].ravel()),
         )
         for (truth, variance), runs in zip(study.cases, study.estimates[0], strict=True)
     ]

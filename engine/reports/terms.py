@@ -83,7 +83,7 @@ def scope_sentence(scope: Scope) -> str:
     """For a report that is kept, and may be read when another scope is chosen."""
     if scope == Scope():
         return ""
-    return f"{subject(scope)}{', in revenue' * scope.revenue}. "
+    return f"{subject(scope)}, in revenue. " if scope.revenue else f"{subject(scope)}. "
 
 
 def around(value: float, lower: float, upper: float, is_counted: bool) -> tuple[float, float, float]:

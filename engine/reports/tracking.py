@@ -343,7 +343,8 @@ def on_the_findings(shown: int, in_all: int, scope: Scope) -> str:
     count = counted(shown, "finding") if shown else "Nothing needs attention"
     where = "" if scope.item.level == TOTAL else f" for {subject(scope)}"
     others = f" There {'is' if in_all - shown == 1 else 'are'} {in_all - shown:,} elsewhere." if in_all > shown else ""
-    return f"{count}{where}.{others}{' Their sentences and the chart are in units.' * (scope.revenue and shown > 0)}"
+    in_units = " Their sentences and the chart are in units." if scope.revenue and shown > 0 else ""
+    return f"{count}{where}.{others}{in_units}"
 
 
 def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int | None = None) -> Listing:

@@ -21,11 +21,17 @@ _ROUNDING = 2
 
 def line_label(sheet: Worksheet, line: Line) -> str:
     """An item's name stands on its final forecast. A part that shows only its final forecast needs no more."""
-    own, is_top = line.item, line.item == sheet.scope.item
-    name = item_label(own) if is_top else own.region if sheet.scope.product else item_label(replace(own, region=None))
+    item, is_top = line.item, line.item == sheet.scope.item
+    name: str | None
+    if is_top:
+        name = item_label(item)
+    elif sheet.scope.product:
+        name = item.region
+    else:
+        name = item_label(replace(item, region=None))
     if not (is_top or sheet.every_line):
         return name or ""
-    if line.figure == GAP and not sheet.is_wholly_budgeted(own):
+    if line.figure == GAP and not sheet.is_wholly_budgeted(item):
         return "    Gap, budgeted products only"
     return f"{name}: final" if line.figure == FINAL else f"    {line.figure}"
 
@@ -50,18 +56,19 @@ def cell_value(sheet: Worksheet, line: Line, column: int) -> float | str | None:
     span = sheet.spans[column]
     if span.stop <= sheet.now:
         return None
-    own = sheet.overrides_at(line.item, span)
+    overrides = sheet.overrides_at(line.item, span)
     change = change_at(sheet, line.item, column)
 
     def is_its_own(share: float) -> bool:
         slack = len(sheet.forecast.market.columns_in(line.item)) ** 0.5 * _ROUNDING * sheet.forecast.is_counted
         return bool(np.isclose(change, (total - change) * share, atol=slack * (1 + abs(share))))
 
-    if len(own) == 1 and own[0].measure == PERCENT and is_its_own(own[0].amount / 100):
-        return f"{own[0].amount:+g}%"
+    if len(overrides) == 1 and overrides[0].measure == PERCENT and is_its_own(overrides[0].amount / 100):
+        return f"{overrides[0].amount:+g}%"
     if any(typed.measure != PERCENT for typed in sheet.typed_at(line.item, span)):
         return total
-    return f"({'+' * (change > 0)}{formatted(change, amount_kind(sheet.forecast))})" if change else None
+    sign = "+" if change > 0 else ""
+    return f"({sign}{formatted(change, amount_kind(sheet.forecast))})" if change else None
 
 
 def change_at(sheet: Worksheet, item: Item, column: int) -> float:
@@ -77,17 +84,18 @@ def cell_description(sheet: Worksheet, item: Item, column: int) -> str:
         return f"{where}: sold {final}."
     baseline = formatted(float(sheet.totals(item, BASELINE)[column]), kind)
     sold = formatted(float(np.nansum(sheet.series(item, FINAL)[span.first : sheet.now])), kind)
-    so_far = f" Both include {sold} already sold." * (span.first < sheet.now)
-    if own := sheet.overrides_at(item, span):
-        widest_first = own[::-1] if span.stop - span.first > 1 else own
+    so_far = f" Both include {sold} already sold." if span.first < sheet.now else ""
+    if overrides := sheet.overrides_at(item, span):
+        widest_first = overrides[::-1] if span.stop - span.first > 1 else overrides
         timeline = sheet.forecast.market.timeline
         cause = "; ".join(
             f"{override_label(override, timeline, sheet.scope.revenue)} {override_record(override)}".rstrip()
             for override in widest_first[:_MOST_DESCRIBED]
         )
-        cause += f"; and {len(own) - _MOST_DESCRIBED:,} more" * (len(own) > _MOST_DESCRIBED)
+        if len(overrides) > _MOST_DESCRIBED:
+            cause += f"; and {len(overrides) - _MOST_DESCRIBED:,} more"
         return f"{where}: baseline {baseline}, final {final}. Override: {cause}.{so_far}"
-    elsewhere = " Overrides of other items move it." * bool(change_at(sheet, item, column))
+    elsewhere = " Overrides of other items move it." if change_at(sheet, item, column) else ""
     return f"{where}: baseline {baseline}, final {final}.{elsewhere}{so_far}"
 
 

@@ -122,9 +122,8 @@ def _ending(demand: Demand, column: int, terms: Terms) -> tuple[int | None, int 
 def _successors(demand: Demand) -> dict[int, int]:
     forecast, successors = demand.forecast, dict[int, int]()
     market, replaced = forecast.market, dict[int, Sequence[str]]()
-    for fitted in forecast.fits:
-        if fitted.fit and (told := fitted.fit.output(Profiles)):
-            replaced.update(zip(market.columns_of[fitted.family].tolist(), told.replaces, strict=True))
+    for family, profiles in forecast.outputs_by_family(Profiles).items():
+        replaced.update(zip(market.columns_of[family].tolist(), profiles.replaces, strict=True))
     for column in sorted(range(len(market.names)), key=lambda place: demand.products[place].launch):
         for name in replaced.get(column, market.products[column].replaces or ()):
             if name in market.index_of:

@@ -89,19 +89,19 @@ def last_buy_of(article: Article, demand: Demand, so_far: Array, terms: Mapping[
 
     A successor whose margin is unknown is taken to have the same.
     """
-    own = article.terms
+    its_terms = article.terms
     remaining, price = so_far[-1] - so_far[start], mean_price(demand, article.column, start)
-    if price is None or own.unit_cost is None:
+    if price is None or its_terms.unit_cost is None:
         economics, stock = None, float(quantile(remaining[None], article.service)[0])
     else:
-        economics, before_successor = Economics(price, own.unit_cost, own.salvage_value or 0), remaining
-        if article.successor is not None and own.switching:
+        economics, before_successor = Economics(price, its_terms.unit_cost, its_terms.salvage_value or 0), remaining
+        if article.successor is not None and its_terms.switching:
             margin = margin_of(demand, article.successor, terms)
-            earned = max(price - own.unit_cost if margin is None else margin, 0)
+            earned = max(price - its_terms.unit_cost if margin is None else margin, 0)
             launches = (demand.launch_of(article.successor) + delay_on_each_path(demand, article)).clip(
                 start, demand.periods
             )
-            economics = economics._replace(recovered=own.switching * earned)
+            economics = economics._replace(recovered=its_terms.switching * earned)
             before_successor = so_far[launches, np.arange(PATHS)] - so_far[start]
         stock = best_stock(remaining, before_successor, economics)
     return LastBuy(

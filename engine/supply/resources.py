@@ -56,7 +56,7 @@ def loads_of(
 
 def _capacity(resource: str, supply: Supply, demand: Demand) -> Array:
     capacity = np.full(demand.periods, np.nan)
-    own = (given for given in supply.capacities if name_key(given.resource) == name_key(resource))
-    for given in sorted(own, key=lambda given: -np.inf if given.start is None else given.start):
+    capacities = (given for given in supply.capacities if name_key(given.resource) == name_key(resource))
+    for given in sorted(capacities, key=lambda given: -np.inf if given.start is None else given.start):
         capacity[0 if given.start is None else max(given.start - demand.forecast.cutoff, 0) :] = given.capacity
     return capacity

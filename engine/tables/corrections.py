@@ -23,7 +23,7 @@ Place = tuple[int, int]
 class Mark:
     """The event in `row` of the Events table, as it bears on one cell of Sales. It may cover that cell `alone`.
 
-    One that is not the product's `own` is of its family, its group or all.
+    Unless it `names_product`, it is of the product's family, its group or all.
     """
 
     row: int
@@ -32,11 +32,15 @@ class Mark:
     value: Cell
     note: str
     alone: bool
-    own: bool
+    names_product: bool
 
     @property
     def corrects(self) -> bool:
-        return name_key(self.kind) == CORRECTION and self.own and not self.region
+        return name_key(self.kind) == CORRECTION and self.names_product and not self.region
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind.capitalize()} in {self.region}" if self.region else self.kind.capitalize()
 
 
 class SalesOverlay:
@@ -88,13 +92,9 @@ class SalesOverlay:
     def explanation(self, row: int, column: int) -> str:
         imported = self._tables.sales.rows[row][column]
         was = f"{imported:,.10g}" if isinstance(imported, float) else imported or "a blank"
-        sentences = [
-            f"Corrected from {was}."
-            if mark.corrects
-            else f"{mark.kind.capitalize()}{f' in {mark.region}' * bool(mark.region)}."
-            for mark in self.marks.get((row, column), ())
-        ]
-        return " ".join([*sentences, *(mark.note for mark in self.marks.get((row, column), ()))]).strip()
+        marks = self.marks.get((row, column), ())
+        sentences = [f"Corrected from {was}." if mark.corrects else f"{mark.label}." for mark in marks]
+        return " ".join([*sentences, *(mark.note for mark in marks)]).strip()
 
     def where_typed(self, problem: Problem) -> Problem:
         """A correction that is no number is a problem of the cell that shows it."""
@@ -121,7 +121,7 @@ class SalesOverlay:
                 continue
             restored[row, column] = imported
             gone += [mark.row for mark in marks if mark.alone and (mark.corrects or value is None)]
-            if value != imported and (value is not None or not any(mark.own for mark in marks)):
+            if value != imported and (value is not None or not any(mark.names_product for mark in marks)):
                 assert self._timeline
                 period, kind = self._timeline.label(self._periods[row]), INCOMPLETE if value is None else CORRECTION
                 new.append((sales.header[column], period, kind, None, None, value, None))

@@ -63,11 +63,13 @@ def by_name(names: Sequence[str]) -> dict[str, str]:
     words = {name: re.findall(r"[^\W\d_]+|\d+", name) for name in names}
     shared = 0
     while (
-        all(len(own) > shared + 1 for own in words.values())
-        and len({own[shared].casefold() for own in words.values()}) == 1
+        all(len(parts) > shared + 1 for parts in words.values())
+        and len({parts[shared].casefold() for parts in words.values()}) == 1
     ):
         shared += 1
-    stems = {name: " ".join(word for word in own[: shared + 1] if not word.isdigit()) for name, own in words.items()}
+    stems = {
+        name: " ".join(word for word in parts[: shared + 1] if not word.isdigit()) for name, parts in words.items()
+    }
     spellings = {stem.casefold(): stem for stem in sorted(stems.values(), reverse=True)}
     sizes = Counter(stem.casefold() for stem in stems.values())
     return {
@@ -95,7 +97,7 @@ def _lines_side_by_side(products: list[Product]) -> list[str]:
     launches: dict[str, list[int]] = {}
     for product in products:
         launches.setdefault(families[product.name], []).append(product.launch)
-    spans = {family: (min(own), max(own)) for family, own in launches.items() if len(own) > 1}
+    spans = {family: (min(dates), max(dates)) for family, dates in launches.items() if len(dates) > 1}
     ordered = sorted(spans.values())
     interleave = any(later[0] <= earlier[1] for earlier, later in itertools.pairwise(ordered))
     covered = sum(len(launches[family]) for family in spans)

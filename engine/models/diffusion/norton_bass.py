@@ -27,10 +27,10 @@ class NortonBassCurve(DiffusionCurve):
         for index, launch in enumerate(market.launches):
             first = min(max(launch, 0), periods)
             potential[first:] = share[np.arange(first, periods) - launch + 1] * (sizes[index] + potential[first:])
-            own = products == index
-            sales[own] = potential[times[own]]
+            of_product = products == index
+            sales[of_product] = potential[times[of_product]]
             if index + 1 < len(market.launches):
-                sales[own] *= 1 - share[np.maximum(times[own] - market.launches[index + 1] + 1, 0)]
+                sales[of_product] *= 1 - share[np.maximum(times[of_product] - market.launches[index + 1] + 1, 0)]
         return sales
 
     def typical_sizes(self) -> Array:

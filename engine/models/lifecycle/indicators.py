@@ -28,7 +28,7 @@ class Signal:
     @property
     def reading(self) -> IndicatorReading:
         """The first that is used, or else the first."""
-        return next((own for own in self.readings if own.status.startswith(USED)), self.readings[0])
+        return next((reading for reading in self.readings if reading.status.startswith(USED)), self.readings[0])
 
     @property
     def speaks(self) -> Array:
@@ -37,8 +37,8 @@ class Signal:
 
 def signals(market: Market, index: int, phase: str, periods: int) -> list[Signal]:
     """One signal for each indicator of a product, used or not."""
-    own = [indicator for indicator in market.indicators if indicator.product == market.names[index]]
-    return [(_signal if each.issued is None else _reissued_signal)(market, each, phase, periods) for each in own]
+    indicators = [indicator for indicator in market.indicators if indicator.product == market.names[index]]
+    return [(_signal if each.issued is None else _reissued_signal)(market, each, phase, periods) for each in indicators]
 
 
 def _reissued_signal(market: Market, indicator: Indicator, phase: str, periods: int) -> Signal:
@@ -47,12 +47,12 @@ def _reissued_signal(market: Market, indicator: Indicator, phase: str, periods: 
     reach, times = indicator.periods - indicator.issued, indicator.periods + (indicator.lead or 0)
     is_latest = np.append(np.diff(indicator.periods) != 0, True)[: len(times)]  # They are sorted by date, then issue.
     to_come = is_latest & (times >= market.periods) & (times < periods)
-    kin = [own for own in market.indicators if own.name.casefold() == indicator.name.casefold()]
-    records = {ahead: [_record(market, own, ahead) for own in kin] for ahead in {0, *reach.tolist()}}
-    proven = [ahead for ahead, own in records.items() if sum(len(each.values) for each in own) >= _FEWEST_PAIRS]
+    kin = [other for other in market.indicators if other.name.casefold() == indicator.name.casefold()]
+    records = {ahead: [_record(market, other, ahead) for other in kin] for ahead in {0, *reach.tolist()}}
+    proven = [ahead for ahead, record in records.items() if sum(len(each.values) for each in record) >= _FEWEST_PAIRS]
     sales, variance, readings = np.full(periods, np.nan), np.full(periods, np.nan), []
     for ahead in np.unique(reach[to_come]).tolist() or [min(proven, default=0)]:
-        nearest = min(proven, key=lambda own: (abs(own - ahead), -own), default=ahead)
+        nearest = min(proven, key=lambda other: (abs(other - ahead), -other), default=ahead)
         record = records[nearest]
         past, coming = record[kin.index(indicator)], indicator.where(to_come & (reach == ahead))
         joined = replace(
@@ -60,7 +60,7 @@ def _reissued_signal(market: Market, indicator: Indicator, phase: str, periods: 
         )
         part = _signal(replace(market, indicators=tuple(record)), joined, phase, periods)
         sales[part.speaks], variance[part.speaks] = part.sales[part.speaks], part.variance[part.speaks]
-        borrowed = f"; the figures are those of {nearest} ahead, for want of its own" * (nearest != ahead)
+        borrowed = f"; the figures are those of {nearest} ahead, for want of its own" if nearest != ahead else ""
         readings.append(replace(part.reading, ahead=ahead, status=part.reading.status + borrowed))
     return Signal(tuple(readings), sales, variance)
 
@@ -109,7 +109,7 @@ def _signal(market: Market, indicator: Indicator, phase: str, periods: int) -> S
         # Too new to have a record of its own: borrow that of the same indicator for earlier products.
         others = [other for other in market.indicators if other.name.casefold() == indicator.name.casefold()]
         leads = [_lead(market, other)[0] for other in others]
-        pairs = [_pairs(market, other, own) for other, own in zip(others, leads, strict=True)]
+        pairs = [_pairs(market, other, other_lead) for other, other_lead in zip(others, leads, strict=True)]
         values, sales = (np.concatenate(side) for side in zip(*pairs, strict=True))
         if indicator.lead is None:
             lead = leads[int(np.argmax([len(pair[0]) for pair in pairs]))]

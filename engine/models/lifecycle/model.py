@@ -167,10 +167,10 @@ def _notes(market: Market, options: LifeCycleOptions, fits: list[ProductFit]) ->
         yield from fit.notes
         if fit.prior.dropped:
             yield about_models.curves_dropped(name, fit.prior.dropped)
-    own = [index for index in selling if has_own_curve(market, index)]
-    if names := [market.names[index] for index in own if has_several_peaks(market.sales_by_age(index))]:
+    with_curve = [index for index in selling if has_own_curve(market, index)]
+    if names := [market.names[index] for index in with_curve if has_several_peaks(market.sales_by_age(index))]:
         yield about_models.several_peaks(names)
-    if names := [market.names[index] for index in own if fits[index].prior.size_undetermined]:
+    if names := [market.names[index] for index in with_curve if fits[index].prior.size_undetermined]:
         yield about_models.lifetime_volume_undetermined(names)
 
 
@@ -187,9 +187,9 @@ def _predict(options: LifeCycleOptions, fitted: dict[str, ProductFit], market: M
 def _fit(market: Market, options: LifeCycleOptions, periods: int, progress: Progress) -> Fit:
     if not options.curves or set(options.curves) - set(LABELS):
         raise InputError(f"Choose one or more of these curves: {', '.join(LABELS)}.")
-    own = [index for index in range(len(market.names)) if has_own_curve(market, index)]
-    done = parallel_map(partial(fit_product, market, options, periods, {}), own, progress, "Fitting life cycles")
-    fitted = {market.names[index]: fit for index, fit in zip(own, done, strict=True)}
+    with_curve = [index for index in range(len(market.names)) if has_own_curve(market, index)]
+    done = parallel_map(partial(fit_product, market, options, periods, {}), with_curve, progress, "Fitting life cycles")
+    fitted = {market.names[index]: fit for index, fit in zip(with_curve, done, strict=True)}
     fits = [
         fitted.get(name) or fit_product(market, options, periods, fitted, index, progress.quiet())
         for index, name in enumerate(market.names)

@@ -89,8 +89,8 @@ class OwnCurves:
             ahead = np.maximum(ahead - np.isfinite(signal.mean).sum() / 2 / len(signals), 0)
         size = (mean + np.maximum(mean, recent)) / 2
         shared = _SHARED_ERROR * size * min(seen.sum(), _MATURE_AGE) ** -0.5 * _MATURE_AGE**0.5
-        own = (weights * [prior.parameter_variance + (prior.mean - mean) ** 2 for prior in priors]).sum(axis=0)
-        lasting = np.sqrt(np.minimum(own, size**2) + shared**2 * 2 * ahead / (ahead + age))
+        of_curves = (weights * [prior.parameter_variance + (prior.mean - mean) ** 2 for prior in priors]).sum(axis=0)
+        lasting = np.sqrt(np.minimum(of_curves, size**2) + shared**2 * 2 * ahead / (ahead + age))
         typical = np.sqrt(np.mean([prior.residual_variance for prior in priors]))
         noise = typical * np.sqrt(size / size[:age][seen].mean())
         variance = lasting**2 + noise**2 + (1e-9 * typical) ** 2
@@ -128,7 +128,7 @@ def by_analogy(
     variance = lasting**2 + noise**2 + (1e-9 * size) ** 2
     after = update(Belief(mean, variance), () if volume else signals)
     kept = np.sqrt(after.variance / variance)
-    curves = tuple(CurveShare(name, 1 / len(shapes), size * own) for name, own in shapes.items())
+    curves = tuple(CurveShare(name, 1 / len(shapes), size * shape) for name, shape in shapes.items())
     return Outlook(after.mean, lasting * kept, noise * kept, np.sqrt(after.variance), 0.3, curves)
 
 

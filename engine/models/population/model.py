@@ -76,7 +76,7 @@ def _in_reporting_unit(curve: PopulationCurve, result: Estimate) -> tuple[Popula
     factors[scaled] = unit / curve.unit
     repeats = None if result.repeats is None else result.repeats * factors[:, None]
     rescaled = replace(
-        result, vector=result.vector * factors, repeats=repeats, path=tuple(own * factors for own in result.path)
+        result, vector=result.vector * factors, repeats=repeats, path=tuple(vector * factors for vector in result.path)
     )
     return PopulationCurve(curve.market, curve.options, curve.substeps, unit), rescaled
 

@@ -30,13 +30,13 @@ class Simulation:
 
     def __init__(self, market: Market, options: PopulationOptions, cells: Array, substeps: int, older: float) -> None:
         periods, self.substeps = len(cells), substeps
-        own, rival = (
+        ours, rival = (
             product_strengths(market, options.strength),
             competitor_strengths(market, options.strength, options.competitor, periods),
         )
         steps = market.launches * substeps, (market.ends + 1) * substeps - 1
-        products = np.column_stack([own.strength, own.cheapness, *steps])
-        self.products = np.vstack([[older, own.cheapness[0], -1, -1], products])
+        products = np.column_stack([ours.strength, ours.cheapness, *steps])
+        self.products = np.vstack([[older, ours.cheapness[0], -1, -1], products])
         growth = growth_rates(market, options, periods)
         if substeps > 1:  # Expansion then builds on the last sub-step's sales, which have already grown.
             growth = np.maximum(growth / (1 + growth), -0.9)
@@ -73,8 +73,8 @@ class Simulation:
         """The paper's X, cells by β: each cell's sales net of expansion are X β."""
         step, pool = np.nonzero(self._slots >= 0)
         strength, cheapness = self.products[:, 0], self.products[:, 1]
-        own, x, y = bases[:, :-1], bases[step, pool], bases[step, -1]
-        older, by_strength, by_price = (np.cumsum(own / by, axis=1)[step, pool - 1] for by in (1, strength, cheapness))
+        ours, x, y = bases[:, :-1], bases[step, pool], bases[step, -1]
+        older, by_strength, by_price = (np.cumsum(ours / by, axis=1)[step, pool - 1] for by in (1, strength, cheapness))
         gain, saving = strength[pool] * by_strength - older, cheapness[pool] * by_price - older
         g, r = strength[pool] / self.conditions[step, 0] - 1, cheapness[pool] / self.conditions[step, 1] - 1
         y, g = y * (strength[pool] > self.conditions[step, 0]), np.nan_to_num(g)

@@ -58,10 +58,10 @@ def with_analogues(courses: Courses, plan: Roadmapped, made: Baseline) -> tuple[
     on_sale = market.on_sale(len(plan.season))[now:]
     for index, others in following.items():
         expected = _expected(courses, plan, index, others) * plan.season[now:, index] * on_sale[:, index]
-        own = _own_weight(market, index)
-        mean[:, index] = own * mean[:, index] + (1 - own) * expected
-        lasting[:, index] = own * lasting[:, index] + (1 - own) * _LEVEL_ERROR * expected
-        noise[:, index] = own * noise[:, index] + (1 - own) * _NOISE * expected
+        weight = _own_weight(market, index)
+        mean[:, index] = weight * mean[:, index] + (1 - weight) * expected
+        lasting[:, index] = weight * lasting[:, index] + (1 - weight) * _LEVEL_ERROR * expected
+        noise[:, index] = weight * noise[:, index] + (1 - weight) * _NOISE * expected
     return replace(made, mean=mean, lasting=lasting, noise=noise), following
 
 

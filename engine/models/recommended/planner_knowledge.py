@@ -69,11 +69,12 @@ def _with_indicators(
 ) -> tuple[Array, Array | float, list[Note]]:
     now, product = market.periods, market.products[index]
     life = market.ends[index] - product.launch + 1 if market.ends[index] < NEVER else None
-    own = signals(market, index, phase(now - product.launch, life, before[:now].sum(), before.sum()), len(before))
-    used = [signal for signal in own if signal.speaks.any()]
+    phase_now = phase(now - product.launch, life, before[:now].sum(), before.sum())
+    all_signals = signals(market, index, phase_now, len(before))
+    used = [signal for signal in all_signals if signal.speaks.any()]
     notes = [
         about_models.indicator_unused(product.name, signal.reading.name, signal.reading.status)
-        for signal in own
+        for signal in all_signals
         if not signal.speaks.any()
     ]
     if not used:

@@ -66,8 +66,8 @@ def _gains_in_line(fitted: Market, line: list[Product], options: RecommendedOpti
     per_score, ahead = _GAIN_PER_STEP / max(scores.step, np.log(ASSUMED_STEP)), 0
     for product in line:
         elasticity = elasticity_of(product, options)
-        if own := before.get(product.name):
-            by_price, by_score = _log_ratio(product.price, own.price), _log_ratio(product.performance, own.performance)
+        if old := before.get(product.name):
+            by_price, by_score = _log_ratio(product.price, old.price), _log_ratio(product.performance, old.performance)
             gain = per_score * by_score - elasticity * by_price
         else:
             ahead += 1
@@ -104,5 +104,5 @@ def _log_gain_on_rivals(fitted: Market, planned: Market, periods: int) -> Array:
     if planned.competitors == fitted.competitors:
         return np.zeros(periods)
     stop = fitted.periods + periods
-    before, after = (competitor_strengths(own, "performance", "best", stop).strength for own in (fitted, planned))
+    before, after = (competitor_strengths(market, "performance", "best", stop).strength for market in (fitted, planned))
     return _GAIN_PER_STEP / np.log(ASSUMED_STEP) * np.nan_to_num(np.log(before / after))[fitted.periods :]

@@ -83,12 +83,12 @@ def _with_regions_mended(market: Market, sales: Array, regional: Array) -> tuple
             left_out[event.periods, market.columns_in(event.item), market.regions.index(event.item.region)] = True
     sales, regional = sales.copy(), regional.copy()
     for index in np.flatnonzero(left_out.any(axis=(0, 2))).tolist():
-        own, gone = regional[:, index], left_out[:, index]
-        touched = gone.any(axis=1) & (np.nansum(own, axis=1) != 0)
-        shares = np.where(gone.any(axis=1, keepdims=True), np.nan, ratio(own, sales[:, index, None], np.nan))
+        by_region, gone = regional[:, index], left_out[:, index]
+        touched = gone.any(axis=1) & (np.nansum(by_region, axis=1) != 0)
+        shares = np.where(gone.any(axis=1, keepdims=True), np.nan, ratio(by_region, sales[:, index, None], np.nan))
         usual = np.column_stack([interpolated(share) for share in shares.T])
         witness = np.where(gone, 0, usual).sum(axis=1)
-        total = ratio(np.where(gone, 0, own).sum(axis=1), witness * (witness >= _LEAST_WITNESS), np.nan)
-        regional[touched, index] = np.where(gone, total[:, None] * usual, own)[touched]
+        total = ratio(np.where(gone, 0, by_region).sum(axis=1), witness * (witness >= _LEAST_WITNESS), np.nan)
+        regional[touched, index] = np.where(gone, total[:, None] * usual, by_region)[touched]
         sales[touched, index] = total[touched]
     return sales, regional

@@ -113,7 +113,7 @@ class _Spreading:
         free = free & (value > 0)
         if not is_met and (rest < 0 or not free.any()):
             return about_overrides.out_of_reach(override.amount, sold, settled)
-        weights = next((own for own in (sales * free, self._shares[cells] * free) if own.any()), free * 1.0)
+        weights = next((basis for basis in (sales * free, self._shares[cells] * free) if basis.any()), free * 1.0)
         # What lies beyond the horizon takes its share as if the last period went on.
         periods_beyond = max(override.last + 1 - self._forecast.periods, 0)
         whole = (weights * value).sum() + periods_beyond * (weights * value)[-1].sum()

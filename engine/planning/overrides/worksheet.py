@@ -151,8 +151,8 @@ class Worksheet:
         index_of = self._seen.market.index_of
 
         def size(part: Item) -> float:
-            own = totals[part.region]
-            return float(own[index_of[part.product]] if part.product is not None else own[columns_in(part)].sum())
+            columns = columns_in(part) if part.product is None else index_of[part.product]
+            return float(totals[part.region][columns].sum())
 
         return sorted(parts, key=size, reverse=largest_first)
 
@@ -242,20 +242,23 @@ class Worksheet:
         return by_item
 
     def overrides_at(self, item: Item, span: Span) -> list[Override]:
-        """The item's own that bear on a column, the most specific first."""
-        first = max(span.first, self.now)
-        found = [own for own in self._overrides.get(item, ()) if max(own.first, first) < min(own.last + 1, span.stop)]
-        return sorted(found, key=lambda own: own.breadth)
+        """The item's overrides that bear on a column, the most specific first."""
+        first, of_item = max(span.first, self.now), self._overrides.get(item, ())
+        found = [override for override in of_item if max(override.first, first) < min(override.last + 1, span.stop)]
+        return sorted(found, key=lambda override: override.breadth)
 
     def typed_at(self, item: Item, span: Span) -> list[Override]:
-        """The item's own for just the column's periods to come."""
+        """The item's overrides for just the column's periods to come."""
         ends = max(span.first, self.now), span.stop - 1
-        return [own for own in self.overrides_at(item, span) if (max(own.first, self.now), own.last) == ends]
+        found = self.overrides_at(item, span)
+        return [override for override in found if (max(override.first, self.now), override.last) == ends]
 
     def meant_at(self, item: Item, span: Span) -> list[Override]:
         """What a reason or Delete applies to: the cell's own, or else those inside it, or else the narrowest across."""
         found = self.overrides_at(item, span)
-        inside = [own for own in found if max(own.first, self.now) >= span.first and own.last < span.stop]
+        inside = [
+            override for override in found if max(override.first, self.now) >= span.first and override.last < span.stop
+        ]
         return self.typed_at(item, span) or inside or found[:1]
 
     def can_edit(self, line: Line, span: Span) -> bool:
@@ -293,7 +296,7 @@ class Worksheet:
             return [Override(item, span.first, span.stop - 1, PERCENT, percent, reason) for item, span in cells]
         (item, first), (_, last) = cells[0], cells[-1]
         if (
-            any(own != item for own, _ in cells)
+            any(other != item for other, _ in cells)
             or sum(span.stop - span.first for _, span in cells) != last.stop - first.first
         ):
             raise InputError("A total is for one item, and periods that follow each other.")

@@ -134,10 +134,9 @@ def _later_lives(forecast: Forecast) -> tuple[Array, Array]:
     """For each product: what it sells after the horizon, in the scope's terms, and whether it peaks then."""
     count = len(forecast.market.names)
     remaining, peaks_later = np.full(count, np.nan), np.zeros(count, dtype=bool)
-    for fitted in forecast.fits:
-        if fitted.fit and (later := fitted.fit.output(LaterLife)):
-            columns = forecast.market.columns_of[fitted.family]
-            remaining[columns], peaks_later[columns] = later.remaining, later.peaks_later
+    for family, later in forecast.outputs_by_family(LaterLife).items():
+        columns = forecast.market.columns_of[family]
+        remaining[columns], peaks_later[columns] = later.remaining, later.peaks_later
     return remaining * forecast.factors[-1], peaks_later
 
 

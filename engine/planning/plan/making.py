@@ -141,9 +141,9 @@ def plan_of_product(forecast: Forecast, plan: Plan, product: str) -> Plan:
     ended = Capacity(product, nothing, nothing, nothing, nothing, 0.0)
     return Plan(
         plan.service_level,
-        tuple(own for own in plan.products if own.product == product),
+        tuple(figures for figures in plan.products if figures.product == product),
         tuple(total for total in plan.totals if total.product == product),
-        (next((own for own in plan.capacities[1:] if own.product == product), ended),),
+        (next((capacity for capacity in plan.capacities[1:] if capacity.product == product), ended),),
         (forecast.lower[forecast.cutoff :, index], forecast.upper[forecast.cutoff :, index]),
     )
 

@@ -47,7 +47,7 @@ class Outcome:
 
 def can_answer(forecast: Forecast) -> bool:
     """A forecast read from a project holds data only, so its models are fitted once more before any scenario."""
-    return all(own.fit.predictor for own in forecast.fits if own.fit)
+    return all(family_fit.fit.predictor for family_fit in forecast.fits if family_fit.fit)
 
 
 def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
@@ -55,8 +55,10 @@ def with_predictor(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
         return forecast
     again = fit_families(forecast.market, jobs_for(forecast.market, forecast.settings, forecast.window), {}, progress)
     fits = tuple(
-        replace(own, fit=replace(own.fit, predictor=new.fit.predictor)) if own.fit and new.fit else own
-        for own, new in zip(forecast.fits, again, strict=True)
+        replace(family_fit, fit=replace(family_fit.fit, predictor=new.fit.predictor))
+        if family_fit.fit and new.fit
+        else family_fit
+        for family_fit, new in zip(forecast.fits, again, strict=True)
     )
     return replace(forecast, fits=fits)
 
@@ -111,7 +113,7 @@ def _uncertainty(forecast: Forecast, predicted: Array, like: Array) -> Uncertain
 
 
 def _doubts(forecast: Forecast, scenario: Scenario, base: Array, predicted: Array) -> Iterator[Note]:
-    answers_all = all(MODELS[own.model].answers_every_change for own in forecast.fits)
+    answers_all = all(MODELS[family_fit.model].answers_every_change for family_fit in forecast.fits)
     if scenario.changes and np.allclose(predicted, base, rtol=1e-9, atol=0):
         yield about_planning.changes_without_effect() if answers_all else about_planning.model_does_not_respond()
         return
@@ -135,15 +137,16 @@ def _on_a_broken_assumption(family: Forecast, change: Change, name: str) -> Iter
     """The published models take each product to be stronger than the one before, and can go astray where it is not."""
     before = with_assumed_values(family.fitted.family(family.fits[0].family))
     strengths = (
-        product_strengths(own, family.settings.strength)
-        for own in (before, changed_market(before, change, family.periods))
+        product_strengths(market, family.settings.strength)
+        for market in (before, changed_market(before, change, family.periods))
     )
-    old, new = (np.diff(own.strength) > 0 for own in strengths)
+    old, new = (np.diff(products.strength) > 0 for products in strengths)
     if np.any(old & ~new):
         yield about_planning.no_stronger_than_before(name)
         return
     answer, now = _answer(family, [change]), family.cutoff
-    gains = [answer[own][now:].sum() - family.predicted[now:, at].sum() for at, own in enumerate(family.market.names)]
+    usual = zip(family.market.names, family.predicted.T, strict=True)
+    gains = [answer[product][now:].sum() - sales[now:].sum() for product, sales in usual]
     direction = (factor_of(change) - 1) * (-1 if change.kind == "price" else 1)
     speck = _SPECK * family.predicted[now:].sum()
     if min(np.sign(direction) * gain for gain in (gains[family.market.names.index(name)], sum(gains))) < -speck:
@@ -206,7 +209,7 @@ def _by_family(forecast: Forecast, changes: Sequence[Change]) -> dict[str, list[
 def _by_circle(forecast: Forecast, changes: Sequence[Change]) -> Iterator[tuple[list[str], list[Change]]]:
     """Families that are answered together, since a product of one replaces a product of another, and their changes."""
     market, circles = forecast.market, {family: {family} for family in forecast.market.columns_of}
-    linked = {fitted.family for fitted in forecast.fits if fitted.fit and fitted.fit.output(Profiles)}
+    linked = set(forecast.outputs_by_family(Profiles))
     for product in market.products:
         for family in {
             market.products[market.index_of[name]].family for name in product.replaces or () if name in market.index_of
@@ -235,12 +238,12 @@ def _family_to_add_to(forecast: Forecast, change: Change) -> str:
 def _families_concerned(forecast: Forecast, change: Change) -> list[str]:
     if change.family:
         return [family_named(forecast.market, change.family)]
-    competing = [name for name, own in forecast.families.items() if own.market.family(name).competitors]
+    competing = [name for name, family in forecast.families.items() if family.market.family(name).competitors]
     return competing if change.kind == "competitor" and competing else list(forecast.families)
 
 
 def _predecessor(forecast: Forecast, scenario: Scenario, name: str) -> int:
-    change = next(own for own in scenario.changes if own.kind == "add" and own.product.strip() == name)
+    change = next(change for change in scenario.changes if change.kind == "add" and change.product.strip() == name)
     columns = forecast.market.columns_of[_family_to_add_to(forecast, change)]
     earlier = int(np.searchsorted(forecast.market.launches[columns], start_of(forecast.known, change), side="right"))
     return int(columns[max(earlier - 1, 0)])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Array, ratio
+from engine.core.arrays import Array, ratio, running_totals
 from engine.core.notes import about_planning
 from engine.core.periods import FEWEST_IN_A_YEAR
 from engine.planning.history.cleaning import cleaned
@@ -105,7 +105,7 @@ def _seasons(sales: Array, per_year: float | None, periods: int) -> Array:
     shares, has_sales = _shares(sales), sales.any(axis=2, keepdims=True)
     # The trend at each period is the mean share over the nearest whole year.
     first = np.clip(np.arange(len(sales)) - seasons // 2, 0, len(sales) - seasons)
-    running, counts = (np.cumsum(np.insert(own, 0, 0, axis=0), axis=0) for own in (shares, has_sales.astype(float)))
+    running, counts = running_totals(shares), running_totals(has_sales.astype(float))
     trend = ratio(running[first + seasons] - running[first], counts[first + seasons] - counts[first])
     seen = has_sales & (trend > 0)
     swings = np.where(seen, ratio(shares, trend) - 1, 0)

@@ -52,8 +52,8 @@ def errors_of(origins: Origins, levels: Array, expected: Array) -> Errors:
     years, scale = origins.years_tested, ratio(origins.say(origins.usual), origins.usual) ** 2
     measured = np.clip(ratio(excess @ scale, yardstick @ scale), 0, _MOST_DRIFT)
     pooled = (years.sum() * measured + _YEARS_POOLED * _USUAL_DRIFT**2) / (years.sum() + _YEARS_POOLED)
-    own = ratio(excess, yardstick).clip(0, _MOST_DRIFT)
-    return Errors(recent, noise, (years * own + _YEARS_POOLED * pooled) / (years + _YEARS_POOLED))
+    by_product = ratio(excess, yardstick).clip(0, _MOST_DRIFT)
+    return Errors(recent, noise, (years * by_product + _YEARS_POOLED * pooled) / (years + _YEARS_POOLED))
 
 
 def _size(expected: Array, recent: Array) -> Array:
@@ -70,6 +70,6 @@ def _noise(origins: Origins, levels: Array, recent: Array) -> Array:
     misses, sizes, count = np.abs(origins.sales[periods] - expected), _size(expected, recent), weights.sum(axis=0)
     by_squares = ratio((weights * misses**2).sum(axis=0), (weights * sizes).sum(axis=0))
     by_distances = np.sqrt(np.pi / 2) * ratio((weights * misses).sum(axis=0), (weights * np.sqrt(sizes)).sum(axis=0))
-    own = np.sqrt(by_squares) * by_distances
-    pooled = np.exp((count @ np.log(own + 1e-3) + 2 * np.log(_USUAL_NOISE**2)) / (count.sum() + 2))
-    return np.asarray((count * own + _PERIODS_POOLED * pooled) / (count + _PERIODS_POOLED))
+    by_product = np.sqrt(by_squares) * by_distances
+    pooled = np.exp((count @ np.log(by_product + 1e-3) + 2 * np.log(_USUAL_NOISE**2)) / (count.sum() + 2))
+    return np.asarray((count * by_product + _PERIODS_POOLED * pooled) / (count + _PERIODS_POOLED))

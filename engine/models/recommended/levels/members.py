@@ -54,11 +54,11 @@ def members_of(origins: Origins) -> Members:
         (total / (exposures + 1e-300)).astype(np.float32)
         for total in (memories @ (origins.sales / unit), (memories * origins.ages) @ origins.exposure)
     )
-    shared, own = _trends(origins, memories[_TREND_MEMORY])
+    shared, by_product = _trends(origins, memories[_TREND_MEMORY])
     count = len(_HALF_LIVES)
     places = [*range(count), *range(count), _WITH_OWN_TREND]
-    trends = np.zeros((len(places), *own.shape), np.float32)
-    trends[count:], trends[-1] = shared, own
+    trends = np.zeros((len(places), *by_product.shape), np.float32)
+    trends[count:], trends[-1] = shared, by_product
     # A mean lags behind a trend by the mean age of its periods.
     levels = means[places] * _grown(trends * lags[places])
 
@@ -91,8 +91,8 @@ def _trends(origins: Origins, memory: Array) -> tuple[Array, Array]:
     years = origins.times[:, None] / origins.year
     shared *= years**2 / (years**2 + 1)
     apart = slope - shared
-    own = shared + apart * apart**2 / (apart**2 + _TREND_EVIDENCE**2 * variance + 1e-12)
-    return shared, own.clip(-_STEEPEST, _STEEPEST)
+    by_product = shared + apart * apart**2 / (apart**2 + _TREND_EVIDENCE**2 * variance + 1e-12)
+    return shared, by_product.clip(-_STEEPEST, _STEEPEST)
 
 
 def _weights(origins: Origins, errors: Array) -> Array:
