@@ -15,17 +15,13 @@ PRODUCTS = {"relative-months.csv": 60, "many-codes-one-product.csv": 520}
 ASKED = {"category-before-model.csv"}
 
 
-def inspect(capsys, name, *flags):
-    code = main(["inspect", str(CASES / name), "--json", *flags])
-    out, err = capsys.readouterr()
-    return json.loads(out) if code == 0 else err
-
-
 @pytest.mark.parametrize("case", READINGS, ids=lambda case: case["file"])
-def test_the_right_reading(capsys, case):
-    found = inspect(capsys, case["file"], *case["flags"])
+def test_the_right_reading(run, case):
+    path, flags = CASES / case["file"], case["flags"]
     if case["file"] in ASKED:
-        found = inspect(capsys, case["file"], *shlex.split(re.search(r"Settle it with (.*?) or ", found)[1]))
+        question = run("inspect", path, *flags, code=2)
+        flags = shlex.split(re.search(r"Settle it with (.*?) or ", question)[1])
+    found = run("inspect", path, *flags)
     assert len(found["periods"]) == case["expected_periods"]
     totals = {product["name"]: product["total"] for product in found["products"]}
     assert totals.items() >= case["expected_totals"].items()
@@ -45,12 +41,12 @@ def test_the_right_reading(capsys, case):
         ("thousands-asked.csv", "--decimal"),
     ],
 )
-def test_what_is_left_out_or_assumed_is_named(capsys, name, named):
-    assert named in " ".join(inspect(capsys, name)["warnings"])
+def test_what_is_left_out_or_assumed_is_named(run, name, named):
+    assert named in " ".join(run("inspect", CASES / name)["warnings"])
 
 
-def test_a_hidden_products_sheet_still_plans_its_product(capsys):
-    assert inspect(capsys, "hidden-products.xlsx")["products"][-1] == {
+def test_a_hidden_products_sheet_still_plans_its_product(run):
+    assert run("inspect", CASES / "hidden-products.xlsx")["products"][-1] == {
         "group": None,
         "replaces": [],
         "also_called": [],
@@ -62,15 +58,15 @@ def test_a_hidden_products_sheet_still_plans_its_product(capsys):
     }
 
 
-def test_a_product_on_two_rows_is_asked_about(capsys):
-    assert "--duplicates sum or last or apart" in inspect(capsys, "same-name-twice.csv")
-    apart = inspect(capsys, "same-name-twice.csv", "--duplicates", "apart")["products"]
+def test_a_product_on_two_rows_is_asked_about(run):
+    assert "--duplicates sum or last or apart" in run("inspect", CASES / "same-name-twice.csv", code=2)
+    apart = run("inspect", CASES / "same-name-twice.csv", "--duplicates", "apart")["products"]
     assert [(product["name"], product["total"]) for product in apart[1:]] == [("Merlin", 3470), ("Merlin (2)", 28)]
 
 
-def test_an_incomplete_last_month_is_forecast_not_fitted(capsys):
-    assert main(["forecast", str(CASES / "partial-month-list.csv"), "--roll-up", "month", "--json"]) == 0
-    rows = {row["period"]: row for row in json.loads(capsys.readouterr().out)["rows"]}
+def test_an_incomplete_last_month_is_forecast_not_fitted(run):
+    found = run("forecast", CASES / "partial-month-list.csv", "--roll-up", "month")
+    rows = {row["period"]: row for row in found["rows"]}
     assert rows["2023-01"]["actual"] is None
     assert 950 < rows["2023-01"]["predicted"] < 1150
 
@@ -84,9 +80,8 @@ def test_an_incomplete_last_month_is_forecast_not_fitted(capsys):
         ("future-zeros.csv", "2023-07 to 2023-12"),
     ],
 )
-def test_odd_periods_are_named_and_are_not_the_new_level(capsys, name, named):
-    assert main(["forecast", str(CASES / name), "--json"]) == 0
-    found = json.loads(capsys.readouterr().out)
+def test_odd_periods_are_named_and_are_not_the_new_level(run, name, named):
+    found = run("forecast", CASES / name)
     assert named in " ".join(found["warnings"])
     assert next(row["predicted"] for row in found["rows"] if row["period"] == "2023-07") == pytest.approx(
         1250, rel=0.12
@@ -105,17 +100,17 @@ def test_inspect_says_when_which_product_and_how_many(capsys):
     assert (len(lines[4]), "121 units in all: 3 products over 12 months" in " ".join(lines)) == (12, True)
 
 
-def test_a_flag_that_drops_sales_says_how_many(capsys):
-    said = " ".join(inspect(capsys, "half-empty-date-wins.csv", "--roll-up", "day")["warnings"])
+def test_a_flag_that_drops_sales_says_how_many(run):
+    said = " ".join(run("inspect", CASES / "half-empty-date-wins.csv", "--roll-up", "day")["warnings"])
     assert '--role "Delivery Date=period" leaves out 48 rows with 493 units.' in said
 
 
-def test_sheets_can_be_named_one_by_one(capsys):
-    assert len(inspect(capsys, "sheet-per-year.xlsx", "--sheet", "2022", "--sheet", "2023")["periods"]) == 24
+def test_sheets_can_be_named_one_by_one(run):
+    assert len(run("inspect", CASES / "sheet-per-year.xlsx", "--sheet", "2022", "--sheet", "2023")["periods"]) == 24
 
 
 @pytest.mark.parametrize("is_a_folder", [True, False])
-def test_a_project_is_refreshed_from_its_folder_or_its_files(capsys, tmp_path, is_a_folder):
+def test_a_project_is_refreshed_from_its_folder_or_its_files(run, tmp_path, is_a_folder):
     def write(year, months):
         rows = (f"{year}-{month:02},A,{90 + month % 3}" for month in range(1, months + 1))
         (path := tmp_path / f"{year}.csv").write_text("\n".join(["Month,Product,Units", *rows]))
@@ -123,14 +118,10 @@ def test_a_project_is_refreshed_from_its_folder_or_its_files(capsys, tmp_path, i
 
     files, project = [write(2022, 12), write(2023, 6)], str(tmp_path / "plan.popgui")
     sources = [str(tmp_path)] if is_a_folder else files
-    for output, code in (
-        (project, 0),
-        (files[1], 2),
-        *[(str(tmp_path / name), 0) for name in ("out.xlsx", "out.csv")] * 2,
-    ):
-        assert bool(main(["forecast", *sources, "-o", output])) == bool(code), output
+    run("forecast", *sources, "-o", project)
+    assert "input file" in run("forecast", *sources, "-o", files[1], code=2)
+    for name in ("out.xlsx", "out.csv") * 2:  # The second time, they already lie among the sales.
+        run("forecast", *sources, "-o", tmp_path / name)
     write(2023, 12)
     write(2024, 1)
-    capsys.readouterr()
-    assert main(["refresh", project, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["summary"].startswith(f"{6 + is_a_folder} new periods.")
+    assert run("refresh", project)["summary"].startswith("7 new periods." if is_a_folder else "6 new periods.")

@@ -1,4 +1,5 @@
-import json
+"""Inspect, forecast and the analyses: their JSON, their text and their exit codes."""
+
 import os
 import re
 import subprocess
@@ -10,17 +11,6 @@ import pytest
 
 from popgui.launch import main
 from tests.markets import COMPANY, INDICATORS, INTEL, ROOT, bass
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        assert main([*map(str, arguments), "--json"]) == 0
-        out, err = capsys.readouterr()
-        assert err == ""
-        return json.loads(out)
-
-    return run
 
 
 @pytest.fixture
@@ -138,10 +128,9 @@ def test_bad_input_exits_with_2_and_one_message(capsys, arguments, message):
     assert (out, err.count("\n"), message in err) == ("", 1, True)
 
 
-def test_a_question_names_its_flag(tmp_path, capsys, run):
+def test_a_question_names_its_flag(tmp_path, run):
     (path := tmp_path / "a.csv").write_text("Year;A\n2020;1,234\n2021;2,345\n")
-    assert main(["inspect", str(path)]) == 2
-    assert re.search("cell B2.*--decimal point or comma", capsys.readouterr().err)
+    assert re.search("cell B2.*--decimal point or comma", run("inspect", path, code=2))
     assert run("inspect", path, "--decimal", "comma")["products"][0]["total"] == 3.579
 
 

@@ -1,6 +1,5 @@
 """The planner's month from the command line."""
 
-import json
 import re
 
 import numpy as np
@@ -18,16 +17,6 @@ OVERRIDE = ["Lock", "Dec 2024", "Feb 2025", None, 40000, None, None, "+tender"]
 
 
 @pytest.fixture
-def run(capsys):
-    def run(*arguments, code=0):
-        assert main([*map(str, arguments), "--json"]) == code
-        out, err = capsys.readouterr()
-        return err if code else json.loads(out)
-
-    return run
-
-
-@pytest.fixture
 def project(run, tmp_path):
     run("forecast", write_company(tmp_path / "sales.csv", 46), "-o", tmp_path / "start.xlsx")
     book = openpyxl.load_workbook(tmp_path / "start.xlsx")
@@ -36,6 +25,16 @@ def project(run, tmp_path):
     book.save(tmp_path / "start.xlsx")
     run("forecast", tmp_path / "start.xlsx", "-o", tmp_path / "plan.popgui")
     return tmp_path / "plan.popgui"
+
+
+@pytest.fixture
+def returned(run, project, tmp_path):
+    """The project's export, in which a colleague has changed one month's total to 33,333."""
+    run("forecast", project, "-o", path := tmp_path / "sent.xlsx", "--no-diagnostics")
+    book = openpyxl.load_workbook(path)
+    book["Forecast grid"]["H2"] = 33333
+    book.save(path)
+    return path
 
 
 def test_three_rounds_lose_nothing(run, project, tmp_path):
@@ -77,15 +76,11 @@ def test_a_version_cannot_be_replaced_or_saved_over(run, project, tmp_path):
     assert project.read_bytes() == before
 
 
-def test_each_save_keeps_a_backup_which_can_be_read_but_not_changed(run, project, tmp_path):
+def test_each_save_keeps_a_backup_which_can_be_read_but_not_changed(run, project, returned, tmp_path):
     backup = tmp_path / "plan.popgui.bak"
-    run("forecast", project, "-o", tmp_path / "sent.xlsx", "--no-diagnostics")
-    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
-    book["Forecast grid"]["H2"] = 33333
-    book.save(tmp_path / "sent.xlsx")
     for command, *more in (
         ("publish", "--name", "Budget"),
-        ("edits", tmp_path / "sent.xlsx", "--accept"),
+        ("edits", returned, "--accept"),
         ("refresh", write_company(tmp_path / "sales.csv", 47)),
         ("forecast", "--horizon", 6, "-o", project),
     ):
@@ -121,14 +116,10 @@ def test_a_refresh_follows_the_files_own_overrides(run, project, tmp_path):
     assert (tables.events.rows, [row[4] for row in tables.overrides.rows]) == ((), [50000])
 
 
-def test_a_colleagues_changes_are_listed_and_then_taken(run, project, tmp_path):
-    run("forecast", project, "-o", tmp_path / "sent.xlsx", "--no-diagnostics")
-    book = openpyxl.load_workbook(tmp_path / "sent.xlsx")
-    book["Forecast grid"]["H2"] = 33333
-    book.save(tmp_path / "sent.xlsx")
-    assert [edit["returned"] for edit in run("edits", project, tmp_path / "sent.xlsx")["edits"]] == [33333]
+def test_a_colleagues_changes_are_listed_and_then_taken(run, project, returned):
+    assert [edit["returned"] for edit in run("edits", project, returned)["edits"]] == [33333]
     assert len(open_project(project).tables.overrides.rows) == 1
-    run("edits", project, tmp_path / "sent.xlsx", "--accept")
+    run("edits", project, returned, "--accept")
     assert sum(row["predicted"] for row in run("forecast", project)["rows"] if row["step"] == 52) == pytest.approx(
         33333
     )
@@ -171,14 +162,19 @@ def only_lines(folder, *words):
     return folder / "part.csv"
 
 
-@pytest.mark.parametrize("words", [("Mar 2024",), ("(Oct|Nov) 2024", "Lock")], ids=["an old month", "one family"])
-def test_a_partial_file_erases_nothing(run, project, tmp_path, words):
+@pytest.mark.parametrize(
+    ("words", "findings_on_hubs"),
+    [(("Mar 2024",), 0), (("(Oct|Nov) 2024", "Lock"), 1)],
+    ids=["an old month", "one family"],
+)
+def test_a_partial_file_erases_nothing(run, project, tmp_path, words, findings_on_hubs):
     before = open_project(project).result.forecast.market
     findings = run("refresh", project, only_lines(tmp_path, *words))["attention"]
     after = open_project(project).result.forecast.market
     np.testing.assert_array_equal(after.regional_sales[:46], before.regional_sales)
     of_hubs = [finding["text"] for finding in findings if finding["text"].startswith("Hub")]
-    assert [text.startswith("Hub has no figures for Nov 2024") for text in of_hubs] == [True] * ("Lock" in words)
+    assert len(of_hubs) == findings_on_hubs
+    assert all(text.startswith("Hub has no figures for Nov 2024") for text in of_hubs)
 
 
 def test_families_can_be_reported_one_file_at_a_time(run, project, tmp_path):

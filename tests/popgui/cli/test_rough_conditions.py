@@ -16,7 +16,7 @@ POPGUI = [sys.executable, str(ROOT / "main.py")]
 only_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and /proc")
 
 
-def run(*arguments, stdout=subprocess.PIPE, **environment):
+def run_in_a_process(*arguments, stdout=subprocess.PIPE, **environment):
     return subprocess.run(
         [*POPGUI, *map(str, arguments)], stdout=stdout, stderr=subprocess.PIPE, env=os.environ | environment
     )
@@ -26,7 +26,7 @@ def run(*arguments, stdout=subprocess.PIPE, **environment):
 def test_a_closed_pipe_is_no_error(arguments):
     reading, writing = os.pipe()
     os.close(reading)
-    done = run(*arguments, stdout=writing)
+    done = run_in_a_process(*arguments, stdout=writing)
     os.close(writing)
     assert (done.returncode, done.stderr) == (0, b"")
 
@@ -34,15 +34,24 @@ def test_a_closed_pipe_is_no_error(arguments):
 @only_linux
 def test_a_full_disk_gives_one_message():
     with open("/dev/full", "w") as full:  # noqa: PTH123
-        done = run("inspect", INTEL, stdout=full)
+        done = run_in_a_process("inspect", INTEL, stdout=full)
     assert (done.returncode, done.stderr) == (2, b"popgui: The output could not be written: the disk is full.\n")
 
 
-@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
-def test_names_survive_a_legacy_encoding(tmp_path, encoding):
+@pytest.fixture
+def foreign_names(tmp_path):
     (path := tmp_path / "a.csv").write_text("Year,新製品,Žižka\n2020,5,1\n2021,9,x y z\n2022,4,8\n", "utf-8")
-    assert "新製品" in run("inspect", path, "--role", "C=ignore", PYTHONIOENCODING=encoding).stdout.decode()
-    assert b'"x y z" is not a number' in run("inspect", path, PYTHONIOENCODING="ascii").stderr
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
+def test_names_survive_a_legacy_encoding(foreign_names, encoding):
+    done = run_in_a_process("inspect", foreign_names, "--role", "C=ignore", PYTHONIOENCODING=encoding)
+    assert "新製品" in done.stdout.decode()
+
+
+def test_a_message_in_ascii_has_plain_quotation_marks(foreign_names):
+    assert b'"x y z" is not a number' in run_in_a_process("inspect", foreign_names, PYTHONIOENCODING="ascii").stderr
 
 
 @only_linux
@@ -62,7 +71,9 @@ def test_a_damaged_or_unwritable_kernel_cache_only_costs_time(tmp_path):
     cache = tmp_path / "cache"
 
     def forecast():
-        done = run("forecast", sales, "--model", "bass", "--estimator", "genetic", "--json", NUMBA_CACHE_DIR=str(cache))
+        done = run_in_a_process(
+            "forecast", sales, "--model", "bass", "--estimator", "genetic", "--json", NUMBA_CACHE_DIR=str(cache)
+        )
         return done.returncode, done.stderr, done.stdout
 
     first = forecast()
