@@ -24,6 +24,7 @@ INDICATORS = ROOT / "data" / "simulated-indicators.xlsx"
 CASES = ROOT / "tests" / "cases"
 COMPANY = CASES / "company.csv"
 REFERENCE = Path(os.environ.get("POPGUI_REFERENCE_DATA", ROOT.parent / "shared"))
+MONTHS_FROM_2020 = read_series(["2020-01", "2020-02"], "Month").timeline
 PUBLISHED_BETA = (0.0034, 0, 0.00045, 0, 0.0037, 0.0089, 0.00091, 0.0022)
 
 
@@ -44,15 +45,18 @@ def dell_lives():
 
 
 def fixed(betas):
+    """Limits that hold the population model's rates at these values."""
     return tuple(Limit(f"beta{number}", value) for number, value in enumerate(betas, 1))
 
 
 def bass(p, q, m, periods):
+    """Each period's sales: the rise of m·F, where F(t) = (1 − e^−(p+q)t) / (1 + (q/p)·e^−(p+q)t)."""
     fading = np.exp(-(p + q) * np.arange(periods + 1))
     return m * np.diff((1 - fading) / (1 + q / p * fading))
 
 
 def one_product(sales, indicators=(), **product):
+    """The product A, in numbered periods that have no calendar."""
     column = np.asarray(sales, dtype=float)[:, None]
     return Market(Timeline(), (Product("A", 0, **product),), column, indicators=tuple(indicators))
 
@@ -67,7 +71,7 @@ def generations(periods=60, gap=15, planned=1, noise=0.05, season=None, seed=0):
     if season is not None:
         sales *= np.resize(season, periods)[:, None]
     products = tuple(Product(f"G{i + 1}", at, performance=10 * 1.2**i, price=100 + i) for i, at in enumerate(launches))
-    return Market(read_series(["2020-01", "2020-02"], "Month").timeline, products, sales)
+    return Market(MONTHS_FROM_2020, products, sales)
 
 
 def estimates(forecast):
@@ -76,6 +80,19 @@ def estimates(forecast):
 
 def codes(result):
     return {note.code for note in result.notes}
+
+
+def text_of_notes(result):
+    return " ".join(note.text for note in result.notes)
+
+
+def sales_by_product(market):
+    """A missing figure counts as 0."""
+    return dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
+
+
+def total_by_product(market):
+    return dict(zip(market.names, np.nansum(market.sales, axis=0).tolist(), strict=True))
 
 
 def squared_error(forecast):
@@ -96,10 +113,14 @@ def tenfold():
 
 def with_rows(market, **rows):
     """The market with rows in its tables, each row a dictionary by heading."""
+
+    def as_cell(value):
+        return float(value) if isinstance(value, int) else value
+
     tables = tables_of(market)
     for name, given in rows.items():
         header = tables.table(name).header
-        cells = ([float(cell) if isinstance(cell := row.get(key), int) else cell for key in header] for row in given)
+        cells = ([as_cell(row.get(heading)) for heading in header] for row in given)
         tables = tables.with_table(name, SPECS[name].table(cells))
     return build_market(tables)
 
@@ -108,7 +129,7 @@ def monthly(**sales):
     """Products of one family from January 2020, each launched at its first sale."""
     columns = np.array(list(sales.values()), dtype=float).T
     products = tuple(Product(name, int(np.argmax(sold > 0))) for name, sold in zip(sales, columns.T, strict=True))
-    return Market(read_series(["2020-01", "2020-02"], "Month").timeline, products, columns)
+    return Market(MONTHS_FROM_2020, products, columns)
 
 
 def write_company(path, months, restated=False):
@@ -119,7 +140,8 @@ def write_company(path, months, restated=False):
         lines.writerow(["Month", "Family", "Product", "Region", "Units", "Price"])
         for month, index, region in np.argwhere(np.isfinite(market.regional_sales[:months])):
             product, units = market.products[index], market.regional_sales[month, index, region]
-            units += 500 * (restated and (month, product.name, region) == (44, "Lock 4", 0))
+            if restated and (month, product.name, region) == (44, "Lock 4", 0):
+                units += 500
             place = market.timeline.label(month), product.family, product.name, market.regions[region]
             lines.writerow([*place, int(units), market.prices[month, index]])
     return path

@@ -18,6 +18,7 @@ from engine.workflow.table_edits import with_table_edited, without_rows
 
 
 def month(index):
+    """Its label, counting from January 2024."""
     return f"{2024 + index // 12}-{index % 12 + 1:02}"
 
 
@@ -30,6 +31,7 @@ def sales_sheet(months, first=0, **levels):
 
 
 def start(path, **choices):
+    """A new project from the file, with the flat model, which is quick and easy to work out by hand."""
     project = new_project(attempt(path.name, path.read_bytes(), ImportChoices(**choices)), path)
     return replace(project, settings=Settings(model="flat", horizon=24))
 
@@ -89,10 +91,10 @@ def conflicts(project):
 
 
 def totals(project):
+    """Each product's corrected sales, without its returns."""
     market = market_of(project)
     return {
-        name: float(sum(filter(lambda sold: sold > 0, sales)))
-        for name, sales in zip(market.names, market.corrected[0].T, strict=True)
+        name: float(sales[sales > 0].sum()) for name, sales in zip(market.names, market.corrected[0].T, strict=True)
     }
 
 
@@ -105,15 +107,26 @@ def products_sheet(launch="2025-02"):
     return [["Product", "Family", "Launch"], ["Hub", "Hubs", None], ["Lock", "Locks", None], *planned]
 
 
+def with_arrival(name, months=14):
+    """The sales of Hub and Lock, and of a newcomer that sells 40 a month from February 2025."""
+    sales = sales_sheet(months, Hub=100, Lock=500)
+    sales[0].append(name)
+    for row in sales[14:]:
+        row.append(40)
+    return sales
+
+
 def overrides_sheet(*rows):
     return [["Item", "From", "Until", "Units", "Percent"], *rows]
 
 
 def said(project):
+    """The summary of the last refresh."""
     return summary_of(project.merge_log)
 
 
 def asked(project, path):
+    """The question about the history that a refresh from this file must raise, and its answers."""
     with pytest.raises(Question) as question:
         refresh(project, path)
     assert question.value.choice == "history"

@@ -22,9 +22,8 @@ def write_formatted_xlsx(path, **sheets):
         sheet = book.create_sheet(title)
         for r, row in enumerate(rows, 1):
             for c, cell in enumerate(row, 1):
-                sheet.cell(r, c, float(cell) if isinstance(cell, float) else cell).number_format = getattr(
-                    cell, "shown_as", "General"
-                )
+                written = sheet.cell(r, c, float(cell) if isinstance(cell, float) else cell)
+                written.number_format = getattr(cell, "shown_as", "General")
     book.save(path)
     return path
 
@@ -36,11 +35,16 @@ def write_xls(path, **sheets):
         for r, row in enumerate(rows):
             for c, cell in enumerate(row):
                 look = xlwt.easyxf(num_format_str=getattr(cell, "shown_as", "General"))
-                sheet.row(r).set_cell_error(c, "#N/A!") if cell == "#N/A" else sheet.write(r, c, cell, look)
+                if cell == "#N/A":
+                    sheet.row(r).set_cell_error(c, "#N/A!")
+                else:
+                    sheet.write(r, c, cell, look)
     book.save(path)
 
 
 def write_ods(path, tail="", **sheets):
+    """The `tail` is XML to follow each sheet's rows."""
+
     def cell(value):
         if value == "#N/A":
             return '<table:table-cell table:formula="of:=NA()" office:value-type="string" calcext:value-type="error"/>'

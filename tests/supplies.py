@@ -25,6 +25,7 @@ def with_errors(result, noise):
 
 
 def steady(market, noise, horizon=12):
+    """The flat forecast, with errors of this deviation."""
     return with_errors(forecast(market, Settings(model="flat", horizon=horizon)), noise)
 
 

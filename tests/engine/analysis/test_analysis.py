@@ -29,7 +29,8 @@ def test_comparison_holds_the_rules_and_shows_failures(intel):
     ]
     assert population.backtest.rmse == pytest.approx(np.mean([origin.holdout_accuracy.rmse for origin in origins]))
     assert (failed.forecast, failed.backtest) == (None, None)
-    assert all(table.rows[-1][-1].startswith("Failed. This measure") for table in comparison_report(result).listings)
+    remarks = [table.rows[-1][-1] for table in comparison_report(result).listings]
+    assert remarks and all(remark.startswith("Failed. This measure") for remark in remarks)
 
 
 def test_sensitivity_to_the_starting_base_is_small_as_published(intel):

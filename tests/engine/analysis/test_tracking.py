@@ -132,7 +132,8 @@ def test_a_version_made_with_hindsight_does_not_displace_the_real_one(two_produc
 
 def test_accuracy_counts_unplanned_sales_and_so_agrees_with_versions(two_products, tmp_path):
     sales = planner.sales_sheet(13, Hub=100, Lock=500)
-    sales[0].append("Bell"), sales[-1].append(400)
+    sales[0].append("Bell")
+    sales[-1].append(400)
     project = planner.refresh(planner.publish(two_products, "Real"), write_xlsx(tmp_path / "a.xlsx", Sales=sales))
     tracking = Tracking(planner.market_of(project), project.versions, Scope())
     sold, published = (row[2] for row in waterfall_report(tracking).listings[0].rows)

@@ -10,7 +10,7 @@ from engine.core.rounding import whole_table
 TABLES = arrays(float, st.tuples(st.integers(1, 14), st.integers(1, 6)), elements=st.floats(0, 40))
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=60)
 @given(TABLES)
 def test_each_figure_goes_up_or_down_and_the_running_total_holds(values):
     whole = whole_table(values)

@@ -16,10 +16,9 @@ from engine.models.recommended.training.simulator import simulate
 from engine.planning.result import Scope
 from engine.reports.plan import products_listing
 from engine.reports.scenarios import scenario_report, side_by_side
-from tests.markets import INTEL, ROOT, generations, one_product
+from tests.markets import INTEL, MONTHS_FROM_2020, ROOT, generations, one_product
 
 SAMPLES = ["intel-extreme", "simulated-generations", "simulated-indicators", "simulated-company"]
-MONTHS = generations().timeline
 
 
 def with_a_plan(seed):
@@ -69,10 +68,8 @@ def test_a_change_to_a_planned_product_is_the_same_in_the_table_and_as_a_scenari
     market, settings = base.market, Settings(horizon=base.periods - base.cutoff)
     planned = market.products[-1]
     if kind == "launch":
-        value, outcome = (
-            planned.launch + 2,
-            outcome_of(base, kind, planned.name, market.timeline.label(planned.launch + 2)),
-        )
+        value = planned.launch + 2
+        outcome = outcome_of(base, kind, planned.name, market.timeline.label(value))
     elif getattr(planned, kind):
         value, outcome = 0.8 * getattr(planned, kind), outcome_of(base, kind, planned.name, percent=-20)
     else:
@@ -100,18 +97,21 @@ def test_a_published_model_warns_when_a_change_breaks_its_assumptions():
     assert [note.code for note in outcome_of(base, "price", "Product 10", percent=-60).notes] == ["assumption_broken"]
 
 
+def has_reason_to_zigzag(family):
+    is_promoted = family.market.promotions is not None and np.nansum(family.market.promotions) > 0
+    return family.market.indicators or is_promoted or any(product.price_moves for product in family.fitted.products)
+
+
 def test_no_product_zigzags(base):
-    for family in base.families.values():
-        is_promoted = family.market.promotions is not None and np.nansum(family.market.promotions) > 0
-        season = family.fit.output(Profiles).season
-        if not (
-            family.market.indicators or is_promoted or any(product.price_moves for product in family.fitted.products)
-        ):
-            sales = family.predicted[base.cutoff :] / season
-            steps = np.diff(sales, axis=0)
-            falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)
-            rises_after_a_fall = np.where(falls_so_far < -0.05 * sales.max(axis=0), np.maximum(steps, 0), 0).sum(axis=0)
-            assert np.all(rises_after_a_fall <= 0.12 * sales.max(axis=0))
+    families = [family for family in base.families.values() if not has_reason_to_zigzag(family)]
+    if not families:
+        pytest.skip("indicators, promotions or prices move every family of this market")
+    for family in families:
+        sales = family.predicted[base.cutoff :] / family.fit.output(Profiles).season
+        steps = np.diff(sales, axis=0)
+        falls_so_far = np.cumsum(np.minimum(steps, 0), axis=0)
+        rises_after_a_fall = np.where(falls_so_far < -0.05 * sales.max(axis=0), np.maximum(steps, 0), 0).sum(axis=0)
+        assert np.all(rises_after_a_fall <= 0.12 * sales.max(axis=0))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -139,7 +139,7 @@ def test_a_small_steady_product_beside_a_large_one_stays_small(seed, launch):
     sales = np.random.default_rng(seed).lognormal(0, 0.1, (36, 2)) * [5000, 30]
     sales[:launch, 1] = np.nan
     ahead = forecast(
-        Market(MONTHS, (Product("Large", 0), Product("Small", launch)), sales), Settings(horizon=12)
+        Market(MONTHS_FROM_2020, (Product("Large", 0), Product("Small", launch)), sales), Settings(horizon=12)
     ).predicted[36:]
     assert ahead == pytest.approx(np.tile([5000, 30], (12, 1)), rel=0.3)
 
@@ -226,7 +226,9 @@ def fully_described():
 
 @pytest.mark.parametrize("first", [None, 5])
 def test_nothing_after_a_cut_off_reaches_its_forecast_or_its_verdict(fully_described, first):
-    settings = Settings(fit_from=first and MONTHS.label(first), fit_until=MONTHS.label(41), horizon=18)
+    settings = Settings(
+        fit_from=first and MONTHS_FROM_2020.label(first), fit_until=MONTHS_FROM_2020.label(41), horizon=18
+    )
     one, other = (forecast(market, settings) for market in (fully_described, scrambled_after(fully_described, 42)))
     assert np.array_equal(one.predicted, other.predicted)
     assert np.array_equal(one.upper, other.upper)

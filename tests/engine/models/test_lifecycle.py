@@ -19,6 +19,7 @@ from engine.models.lifecycle.curves import SHAPES, shapes_named
 from engine.models.lifecycle.outputs import LifeCycles
 from engine.models.lifecycle.phases import has_several_peaks, phase
 from engine.models.lifecycle.projection import Knowledge, project
+from tests.benchmarks.life_cycles import on_dell
 from tests.markets import INDICATORS, bass, codes, dell_lives, generations, monthly, one_product, with_rows
 
 LIFE = Settings(model="lifecycle")
@@ -139,13 +140,8 @@ def test_a_useless_indicator_does_no_harm(seed):
 def test_an_indicator_can_be_limited_to_phases():
     sales = noisy_life()
     market = one_product(sales, [replace(field_forecast(sales), phases=("end of life",))], end=39)
-    assert (
-        forecast(market, replace(LIFE, fit_until="12"))
-        .fit.output(LifeCycles)
-        .products[0]
-        .indicators[0]
-        .status.startswith("Not used in")
-    )
+    life = forecast(market, replace(LIFE, fit_until="12")).fit.output(LifeCycles).products[0]
+    assert life.indicators[0].status.startswith("Not used in")
 
 
 def test_phases():
@@ -219,7 +215,9 @@ def test_each_of_the_papers_curves_recovers_its_parameters_from_cumulative_sales
     truth, shares = CURVES[name]
     sales = 5000 * np.diff(shares[1:], prepend=0)
     fitted = project(shapes_named(["paper"])[place], sales, 30, Knowledge(), SILENT)
-    assert fitted.vector == pytest.approx([*truth, *[0.6] * (name == "extended-logistic"), 5000], rel=0.01)
+    if name == "extended-logistic":
+        truth = (*truth, 0.6)  # The paper's form also fits the numerator's coefficient.
+    assert fitted.vector == pytest.approx([*truth, 5000], rel=0.01)
 
 
 def test_the_papers_bass_has_the_least_error_in_the_running_total():
@@ -264,8 +262,6 @@ def test_the_cost_of_errors():
 
 
 def test_on_real_pc_life_cycles():
-    from tests.benchmarks.life_cycles import on_dell
-
     found = on_dell(dell_lives(), 0.4)
     assert found["combined"] < min(found["average curve"], found["best-fitting curve"])
     assert 0.7 <= found["coverage"] <= 0.9

@@ -19,7 +19,7 @@ from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.reports.forecast import recipe
 from engine.tables.text.numbers import compact
-from tests.markets import COMPANY, INDICATORS, ROOT, bass, codes, generations, one_product, season_of
+from tests.markets import COMPANY, INDICATORS, MONTHS_FROM_2020, ROOT, bass, codes, generations, one_product, season_of
 
 SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
 
@@ -129,7 +129,7 @@ def taking_over(swing, seed):
     wave = 1 + swing * np.cos(2 * np.pi * months / 12)
     sales = np.round(1e4 * shares * wave * np.random.default_rng(seed).lognormal(0, 0.04, shares.shape))
     products = tuple(Product(f"G{launch}", launch) for launch in launches.tolist())
-    return Market(generations().timeline, products, sales), wave[:12, 0]
+    return Market(MONTHS_FROM_2020, products, sales), wave[:12, 0]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -148,7 +148,7 @@ def test_takeovers_make_no_season(seed):
 def test_a_product_that_is_missing_every_summer_makes_no_season():
     sales = np.random.default_rng(0).lognormal(7, 0.04, (46, 2))
     sales[6::12, 0] = np.nan
-    market = Market(generations().timeline, (Product("A", 0), Product("B", 0)), sales)
+    market = Market(MONTHS_FROM_2020, (Product("A", 0), Product("B", 0)), sales)
     assert np.ptp(season_of(market)) < 0.05
 
 

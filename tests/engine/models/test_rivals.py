@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit
 
 from engine import FitError, InputError, Limit, Market, Settings, forecast
 from engine.core.periods import Timeline
@@ -73,8 +74,6 @@ def test_ols_recovers_the_discrete_bass_model():
 
 
 def test_standard_errors_agree_with_scipy():
-    from scipy.optimize import curve_fit
-
     sales = bass(0.02, 0.4, 5000, 18) + np.random.default_rng(0).normal(0, 12, 18)
     _, covariance = curve_fit(lambda _, p, q, m: bass(p, q, m, 18), None, sales, (0.02, 0.4, 5000))
     ours = [c.std_error for c in forecast(one_product(sales, end=30), BASS).fit.coefficients]

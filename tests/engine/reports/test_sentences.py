@@ -24,8 +24,7 @@ from engine.reports.items import items_of
 from engine.reports.outlook import budget_listing, headline, on_the_budget, outlook_listing
 from engine.reports.terms import as_a_rate
 from engine.reports.tracking import accuracy_report, changes_report, overrides_report
-from engine.tables.text.period_columns import read_series
-from tests.markets import monthly, with_rows
+from tests.markets import MONTHS_FROM_2020, monthly, with_rows
 
 FIGURE = r"(\d[\d,]*(?:\.\d+)?(?: [kMB]\b)?)"
 SCALES = {"k": 1e3, "M": 1e6, "B": 1e9}
@@ -39,6 +38,11 @@ def agrees(written, value):
     return abs(float(digits) * SCALES.get(scale, 1) - value) <= step / 2 + 1e-9
 
 
+def all_agree(written, values):
+    """As many figures are written as there are values, and each agrees with its value."""
+    return all(agrees(figure, value) for figure, value in zip(written, values, strict=True))
+
+
 def a_round(seed):
     """A random company that published with an override, and has had two months of sales since; in a random scope."""
     rng = np.random.default_rng(seed)
@@ -46,10 +50,10 @@ def a_round(seed):
     sales = rng.poisson(rng.lognormal(rng.uniform(0, 11), 1, count) * rng.lognormal(0, 0.2, (months, count))) + 0.0
     sales[[0, -1]] += 1
     products = [
-        Product(f"P{index}", 0, price=rng.uniform(1, 50), family=f"F{index % 3}", group="G" * (index % 3 < 2))
+        Product(f"P{index}", 0, price=rng.uniform(1, 50), family=f"F{index % 3}", group="G" if index % 3 < 2 else "")
         for index in range(count)
     ]
-    market = Market(read_series(["2020-01", "2020-02"], "Month").timeline, tuple(products), sales)
+    market = Market(MONTHS_FROM_2020, tuple(products), sales)
     override = {"Item": "P0", "From": market.timeline.label(months - 2), "Until": market.timeline.label(months + 2)}
     overrides, model = [override | {"Percent": int(rng.integers(10, 90))}], Settings(model="exponential-smoothing")
     earlier = forecast(with_rows(replace(market, sales=sales[:-2]), overrides=overrides), model)
@@ -62,14 +66,14 @@ def share_agrees(size, word, negative, share):
     return agrees(size, 100 * abs(share)) and (word == negative) == (share < 0)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_the_headline_agrees_with_the_summary_the_items_and_the_worksheet(seed):
     seen, _ = a_round(seed)
     plan = make_plan(seen)
     said, ((_, sold, expected, change, low, high), *parts) = headline(seen, plan), outlook_listing(seen, plan).rows
     assert agrees(re.search(rf": {FIGURE}", said)[1], expected)
-    assert all(map(agrees, re.search(rf"band: {FIGURE} to {FIGURE}", said).groups(), (low, high)))
+    assert all_agree(re.search(rf"band: {FIGURE} to {FIGURE}", said).groups(), (low, high))
     assert low <= expected <= high
     if found := re.search(rf"{FIGURE}% (more|less)", said):
         assert share_agrees(*found.groups(), "less", change)
@@ -85,7 +89,7 @@ def test_the_headline_agrees_with_the_summary_the_items_and_the_worksheet(seed):
     assert sheet.series(seen.scope.item, FINAL)[seen.cutoff :][:12].sum() == pytest.approx(expected)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_the_budget_sentence_agrees_with_its_table_and_the_worksheet(seed):
     seen, budget = a_round(seed)
@@ -101,7 +105,7 @@ def test_the_budget_sentence_agrees_with_its_table_and_the_worksheet(seed):
     assert np.nansum(sheet.series(seen.scope.item, GAP)) == pytest.approx(gap)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_the_tracking_sentences_agree_with_their_tables(seed):
     seen, version = a_round(seed)
@@ -110,7 +114,7 @@ def test_the_tracking_sentences_agree_with_their_tables(seed):
     report = accuracy_report(tracking)
     _, _, error, bias, _, rule_error = report.listings[0].rows[0]
     if error is not None:
-        assert all(map(agrees, re.findall(rf"by {FIGURE}%", report.summary), (100 * error, 100 * rule_error)))
+        assert all_agree(re.findall(rf"by {FIGURE}%", report.summary), (100 * error, 100 * rule_error))
         found = re.search(rf"{FIGURE}% too (high|low)", report.summary)
         assert share_agrees(*found.groups(), "low", bias) if found else abs(bias) < 0.001
 
@@ -118,7 +122,7 @@ def test_the_tracking_sentences_agree_with_their_tables(seed):
         _, _, baseline_error, error, gain, verdict = report.listings[0].rows[0]
         assert report.summary.startswith(f"Overrides {verdict.lower()}.")
         if error is not None:
-            assert all(map(agrees, re.findall(rf"by {FIGURE}%", report.summary), (100 * error, 100 * baseline_error)))
+            assert all_agree(re.findall(rf"by {FIGURE}%", report.summary), (100 * error, 100 * baseline_error))
             assert (gain > 0) == (error < baseline_error)
 
     report = changes_report(tracking, seen)
@@ -126,7 +130,7 @@ def test_the_tracking_sentences_agree_with_their_tables(seed):
     _, then, now, _, of_baseline, of_overrides = (
         formatted(*cell) for cell in zip(row, (heading.kind for heading in headings), strict=True)
     )
-    assert all(map(agrees, re.search(rf"is {FIGURE}, against {FIGURE}", report.summary).groups(), (row[2], row[1])))
+    assert all_agree(re.search(rf"is {FIGURE}, against {FIGURE}", report.summary).groups(), (row[2], row[1]))
     if seen.is_counted:
         then, now, of_baseline, of_overrides = (
             int(text.replace(",", "")) for text in (then, now, of_baseline, of_overrides)

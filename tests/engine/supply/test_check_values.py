@@ -1,7 +1,5 @@
 """Examples 4.2, 4.4 and 4.7 of Snyder and Shen's Fundamentals of Supply Chain Theory, and other known values."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -68,7 +66,7 @@ def test_products_that_share_a_resource_need_less_together_than_apart(intel):
 
     def needed(resource_of):
         terms = tuple(Terms(Item("", name), resource=resource_of(name)) for name in intel.names)
-        loads = plan_supply(replace(result), supply=Supply(terms)).resources
+        loads = plan_supply(result, supply=Supply(terms)).resources
         return sum(load.expected for load in loads), sum(load.needed for load in loads)
 
     (expected, together), (expected_apart, apart) = needed(lambda _: "Fab"), needed(str)

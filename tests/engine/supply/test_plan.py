@@ -17,10 +17,6 @@ from engine.supply.transitions import pairs_in, transition_of
 from tests.supplies import planned, steady, stock_of, stocked
 
 
-def codes(plan):
-    return {note.code: note.products for note in plan.notes}
-
-
 @pytest.fixture(scope="module")
 def company():
     return forecast(company_sample())
@@ -55,7 +51,8 @@ def test_rows_for_all_and_for_a_family_fill_the_blanks():
     families = [{"Product": name, "Family": "Tools"} for name in ("Saw", "Axe")]
     plan = plan_supply(steady(stocked(dict.fromkeys(["Hub", "Saw", "Axe", "Pin"], 10.0), terms, products=families), 0))
     assert {stock.product: stock.order_now for stock in plan.products} == {"Hub": 20, "Saw": 40, "Axe": 60}
-    assert codes(plan) == {"no_unit_cost": tuple(stock.product for stock in plan.products), "no_stock_given": ("Pin",)}
+    noted = {note.code: note.products for note in plan.notes}
+    assert noted == {"no_unit_cost": tuple(stock.product for stock in plan.products), "no_stock_given": ("Pin",)}
     assert [finding.money for finding in supply_findings(plan)] == [None] * 3
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from engine import Settings, forecast, plan_supply
@@ -77,8 +77,7 @@ def test_a_higher_service_level_never_lowers_an_order(supply, one, other):
 def test_with_no_uncertainty_orders_equal_net_demand(supply):
     certain = with_errors(replace(result(), predicted=result().predicted.round()), 0)
     stock, (terms,) = stock_in(supply, forecasted=certain), supply.terms
-    if terms.lead_time >= HORIZON or stock.article.end is not None:
-        return
+    assume(terms.lead_time < HORIZON and stock.article.end is None)
     demand = np.cumsum(certain.predicted[NOW:, stock.article.column])
     net_demand = np.maximum.accumulate((demand - stock.article.committed(HORIZON))[terms.lead_time :].clip(0))
     assert np.cumsum(stock.orders)[: len(net_demand)] == pytest.approx(net_demand)
@@ -91,7 +90,7 @@ def test_the_explanation_gives_the_orders_own_figures(supply):
     text = explanation(plan, stock)
     if stock.order_now:
         assert f" {stock.order_now:,} now" in text or f" {stock.order_now:,}, now" in text
-    assert ("Order nothing now" in text) <= (stock.order_now == 0)
+        assert "Order nothing now" not in text
     assert not stock.last_time_buy or f"last-time buy is {stock.last_time_buy:,}," in text
     early, middle, late = (np.inf if period is None else period for period in stock.run_out)
     assert early <= middle <= late

@@ -34,19 +34,12 @@ from tests.planner import (
     start,
     totals,
     type_in,
+    with_arrival,
 )
 
 
 def tracked(project, scope=None):
     return Tracking(market_of(project), project.versions, scope or Scope())
-
-
-def with_arrival(name, months=14):
-    sales = sales_sheet(months, Hub=100, Lock=500)
-    sales[0].append(name)
-    for row in sales[14:]:
-        row.append(40)
-    return sales
 
 
 def test_a_renamed_product_keeps_its_name_overrides_and_tracking(project, book):

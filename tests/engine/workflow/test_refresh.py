@@ -22,9 +22,9 @@ from tests.planner import (
     products_sheet,
     refresh,
     said,
-    sales_sheet,
     totals,
     type_in,
+    with_arrival,
 )
 
 MAY = "Hub", "2025-05"
@@ -58,9 +58,7 @@ def test_a_deleted_planned_product_stays_deleted(project, book, name):
 
 
 def test_a_deleted_planned_product_comes_back_with_its_first_sales(project, book):
-    sales = sales_sheet(14, Hub=100, Lock=500)
-    sales[0].append("Hub 2"), sales[-1].append(40)
-    project = refresh(delete_row(project, "products", "Hub 2"), book(Sales=sales))
+    project = refresh(delete_row(project, "products", "Hub 2"), book(Sales=with_arrival("Hub 2")))
     assert (totals(project)["Hub 2"], market_of(project).family_of("Hub 2")) == (40, "Hubs")
 
 

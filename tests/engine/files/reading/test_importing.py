@@ -12,7 +12,7 @@ from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats.opening import open_book
 from engine.files.reading.importing import remembered
 from engine.files.reading.workbook.sales_sheets import find_sales
-from tests.markets import INTEL, ROOT, codes, reference_file, write_xlsx
+from tests.markets import INTEL, ROOT, codes, reference_file, sales_by_product, write_xlsx
 from tests.spreadsheets import write_ods, write_xls, write_xlsb
 
 EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}
@@ -47,14 +47,10 @@ LAYOUTS = {
 }  # fmt: skip
 
 
-def columns(market):
-    return dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
-
-
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(read, layout):
     market = read(LAYOUTS[layout])
-    assert columns(market) == EXPECTED
+    assert sales_by_product(market) == EXPECTED
     assert (market.timeline.first.unit, market.timeline.first.first_day) == ("quarter", date(2021, 7, 1))
 
 
@@ -66,7 +62,7 @@ def test_layouts(read, layout):
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_encodings_and_line_ends(read, name, encoding, newline):
     market = read(LAYOUTS["plain"].replace("Beta", name), encoding, newline)
-    assert columns(market) == {"Alpha": EXPECTED["Alpha"], name: EXPECTED["Beta"]}
+    assert sales_by_product(market) == {"Alpha": EXPECTED["Alpha"], name: EXPECTED["Beta"]}
     assert ("encoding" in codes(market)) == (not encoding.startswith("utf"))
 
 
@@ -84,15 +80,15 @@ def test_names_stay_as_typed(read):
 
 
 def test_no_headings_no_periods_and_a_calendar_grid(read):
-    assert columns(read("2019,5|2020,9|2021,7")) == {"Sales": [5, 9, 7]}
+    assert sales_by_product(read("2019,5|2020,9|2021,7")) == {"Sales": [5, 9, 7]}
     assert "numbered" in codes(read("Sales|50|90|70|20"))
-    assert columns(read("Month,A|Nov,5|Dec,9|Jan,7|Feb,1")) == {"A": [5, 9, 7, 1]}
+    assert sales_by_product(read("Month,A|Nov,5|Dec,9|Jan,7|Feb,1")) == {"A": [5, 9, 7, 1]}
     for grid in (
         "Year,Q1,Q2,Q3,Q4,FY|2020,1,3,2,4,10|2021,9,6,7,5,27",
         ",2020,2021|Q1,1,9|Q2,3,6|Q3,2,7|Q4,4,5",
         "Quarter,2020,2021|1,1,9|2,3,6|3,2,7|4,4,5",
     ):
-        assert columns(read(grid)) == {"Sales": [1, 3, 2, 4, 9, 6, 7, 5]}
+        assert sales_by_product(read(grid)) == {"Sales": [1, 3, 2, 4, 9, 6, 7, 5]}
 
 
 def test_returns_gaps_and_error_cells_are_reported(read):
@@ -104,7 +100,7 @@ def test_returns_gaps_and_error_cells_are_reported(read):
 def test_daily_sales_roll_up(read):
     text = "|".join(f"{date(2021, 1, 1) + timedelta(day)},2" for day in range(100))
     market = read(f"Day,A|{text}", roll_up="month", cumulative="no")
-    assert (columns(market), market.timeline.label(4)) == ({"A": [62, 56, 62, 20]}, "2021-05")
+    assert (sales_by_product(market), market.timeline.label(4)) == ({"A": [62, 56, 62, 20]}, "2021-05")
     assert "partial" in codes(market)
 
 
@@ -126,7 +122,7 @@ def test_what_is_ambiguous_is_asked(read, text, choice, answer, expected):
         read(text)
     assert asked.value.choice == choice
     assert answer in asked.value.answers
-    assert list(columns(read(text, **{choice: answer})).values()) == [expected]
+    assert list(sales_by_product(read(text, **{choice: answer})).values()) == [expected]
 
 
 def test_rising_sales_are_questioned_but_not_refused(read):
@@ -135,7 +131,9 @@ def test_rising_sales_are_questioned_but_not_refused(read):
 
 def test_roles_can_be_chosen(read):
     text = "Code,Year,Total,Price|7,2020,5,1|8,2021,9,3|9,2022,7,2"
-    assert columns(read(text, roles=(("Code", "period"), ("C", "sales"), ("price", "ignore")))) == {"Total": [5, 9, 7]}
+    assert sales_by_product(read(text, roles=(("Code", "period"), ("C", "sales"), ("price", "ignore")))) == {
+        "Total": [5, 9, 7]
+    }
 
 
 @pytest.mark.parametrize(
@@ -163,7 +161,7 @@ def test_bad_input_names_the_cause_and_the_cell(read, text, message):
 
 def test_the_sheet_is_found_and_names_match_loosely(tmp_path):
     cover = [["Published", date(2022, 1, 1)], ["Contact", "the planning team"]]
-    assert columns(read_market(write_xlsx(tmp_path / "a.xlsm", Cover=cover, Figures=ROWS))) == EXPECTED
+    assert sales_by_product(read_market(write_xlsx(tmp_path / "a.xlsm", Cover=cover, Figures=ROWS))) == EXPECTED
     products = [
         ["Roadmap"],
         ["Colour", " launch ", "PRODUCT", "installed_base"],
@@ -198,7 +196,7 @@ def test_errors_and_uncalculated_formulas_in_xlsx(tmp_path):
 @pytest.mark.parametrize(("ending", "write"), [("xls", write_xls), ("ods", write_ods), ("xlsb", write_xlsb)])
 def test_other_spreadsheet_formats(tmp_path, ending, write):
     write(path := tmp_path / f"sales.{ending}", Data=ROWS)
-    assert columns(read_market(path)) == EXPECTED
+    assert sales_by_product(read_market(path)) == EXPECTED
     write(path, Data=[*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
     assert "errors in B3" in read_market(path).notes[0].text
 

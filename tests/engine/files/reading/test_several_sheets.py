@@ -4,14 +4,9 @@ import numpy as np
 import pytest
 
 from engine import ImportChoices, InputError, Question, read_market
-from tests.markets import codes
-from tests.spreadsheets import write_formatted_xlsx
+from tests.markets import codes, total_by_product, write_xlsx
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
-
-
-def totals(market):
-    return dict(zip(market.names, np.nansum(market.sales, axis=0).tolist(), strict=True))
 
 
 def span(market):
@@ -33,7 +28,7 @@ def test_a_sheet_for_each_year_in_any_order(tmp_path):
         "Sales 2023": year_across(2),
         "Notes": [["Hello"]],
     }
-    market = read_market(path := write_formatted_xlsx(tmp_path / "a.xlsx", **sheets))
+    market = read_market(path := write_xlsx(tmp_path / "a.xlsx", **sheets))
     assert (span(market), market.sales[:, 0].tolist()) == (("2022-01", "2024-02"), [1] * 12 + [2] * 12 + [3] * 2)
     assert span(read_market(path, ImportChoices(sheet="Sales 2023"))) == ("2023-01", "2023-12")
     assert span(read_market(path, ImportChoices(sheet=("Sales 2023", "Sales 2024")))) == ("2023-01", "2024-02")
@@ -45,8 +40,8 @@ def test_a_sheet_for_each_year_in_any_order(tmp_path):
 )
 def test_a_sheet_for_each_month(tmp_path, titles):
     sheets = {title: [["Item no", "Qty"], [1, 10 - at], [2, 5], [3, 8]] for at, title in enumerate(titles)}
-    market = read_market(write_formatted_xlsx(tmp_path / "a.xlsx", **sheets))
-    assert (span(market), totals(market)) == (("2023-11", "2024-01"), {"1": 27, "2": 15, "3": 24})
+    market = read_market(write_xlsx(tmp_path / "a.xlsx", **sheets))
+    assert (span(market), total_by_product(market)) == (("2023-11", "2024-01"), {"1": 27, "2": 15, "3": 24})
 
 
 def test_a_sheet_for_each_region_and_one_for_their_total(tmp_path):
@@ -55,15 +50,15 @@ def test_a_sheet_for_each_region_and_one_for_their_total(tmp_path):
         north[0],
         *([one[0], one[1] + other[1], one[2] + other[2]] for one, other in zip(north[1:], south[1:], strict=True)),
     ]
-    market = read_market(write_formatted_xlsx(tmp_path / "a.xlsx", North=north, South=south, Total=total))
-    assert (market.regions, totals(market)["A"]) == (("North", "South"), 95)
+    market = read_market(write_xlsx(tmp_path / "a.xlsx", North=north, South=south, Total=total))
+    assert (market.regions, total_by_product(market)["A"]) == (("North", "South"), 95)
 
 
 def test_a_sheet_for_each_product_or_family(tmp_path):
     def sold(*sales):
         return [row[:2] if at else ["Month", "Units"] for at, row in enumerate(months_down(*sales))]
 
-    assert totals(read_market(write_formatted_xlsx(tmp_path / "a.xlsx", Kite=sold(3, 1, 2), Owl=sold(5, 9, 4)))) == {
+    assert total_by_product(read_market(write_xlsx(tmp_path / "a.xlsx", Kite=sold(3, 1, 2), Owl=sold(5, 9, 4)))) == {
         "Kite": 6,
         "Owl": 18,
     }
@@ -71,7 +66,7 @@ def test_a_sheet_for_each_product_or_family(tmp_path):
         family: [["Product", 2021, 2022, 2023], *([f"{family} {n}", 5, n, 3] for n in (1, 2))]
         for family in ("Hub", "Cam")
     }
-    market = read_market(write_formatted_xlsx(tmp_path / "b.xlsx", **grids))
+    market = read_market(write_xlsx(tmp_path / "b.xlsx", **grids))
     assert (list(market.columns_of), market.regions) == (["Cam", "Hub"], ())
 
 
@@ -81,7 +76,7 @@ def test_a_sheet_for_each_product_or_family(tmp_path):
 def test_sheets_that_may_be_versions_are_not_added_up_unasked(tmp_path, titles):
     with pytest.raises(Question) as asked:
         read_market(
-            write_formatted_xlsx(
+            write_xlsx(
                 tmp_path / "a.xlsx", **dict(zip(titles, [months_down(3, 1, 2), months_down(4, 9, 2)], strict=True))
             )
         )
@@ -92,7 +87,7 @@ def test_a_bad_cell_is_named_on_its_own_sheet(tmp_path):
     later = year_across(2)
     later[2][3] = "lots"
     with pytest.raises(InputError, match="2023, cell D3: “lots” is not a number"):
-        read_market(write_formatted_xlsx(tmp_path / "a.xlsx", **{"2022": year_across(1), "2023": later}))
+        read_market(write_xlsx(tmp_path / "a.xlsx", **{"2022": year_across(1), "2023": later}))
 
 
 def write_orders(path, months, columns=("Date", "Item", "Qty")):
@@ -134,7 +129,7 @@ ORDERS = [
 
 
 def test_a_master_gives_names_families_and_prices(tmp_path):
-    path = write_formatted_xlsx(tmp_path / "a.xlsx", Orders=ORDERS, Products=MASTER)
+    path = write_xlsx(tmp_path / "a.xlsx", Orders=ORDERS, Products=MASTER)
     market = read_market(path)
     assert {product.name: product.family for product in market.products} == {
         "7": "Birds",
@@ -144,7 +139,12 @@ def test_a_master_gives_names_families_and_prices(tmp_path):
     }
     assert {alias.name: alias.stands_for for alias in market.aliases} == {"Kite": "7", "Owl": "8", "Pike": "9"}
     assert (market.prices[0, market.index_of["7"]], "not_in_master" in codes(market)) == (9.5, True)
-    assert totals(read_market(path, ImportChoices(roles="Name=product"))) == {"Kite": 9, "Owl": 6, "Pike": 9, "10": 6}
+    assert total_by_product(read_market(path, ImportChoices(roles="Name=product"))) == {
+        "Kite": 9,
+        "Owl": 6,
+        "Pike": 9,
+        "10": 6,
+    }
 
 
 def test_a_master_may_be_a_file_of_its_own(tmp_path):
@@ -155,7 +155,5 @@ def test_a_master_may_be_a_file_of_its_own(tmp_path):
 
 def test_a_sheet_of_products_that_cannot_be_joined_is_left_out(tmp_path):
     assert "unread_sheet" in codes(
-        read_market(
-            write_formatted_xlsx(tmp_path / "a.xlsx", Orders=ORDERS, Products=[["Code", "Colour"], ["x", "red"]])
-        )
+        read_market(write_xlsx(tmp_path / "a.xlsx", Orders=ORDERS, Products=[["Code", "Colour"], ["x", "red"]]))
     )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from engine import ImportChoices, Question, read_market
+from tests.markets import sales_by_product
 
 NAMES = """Quartz; Weekender; Model Q; Day Cream; Moisturiser; Cumulus; Onyx; Total Care; Stock Pot; Price Watcher; Share Pro;
 Index Card; Mean Machine; Growth Serum; Value; Budget; Premium; No 5; Yearling; Monthly Planner; Q3; Q5; M3; P30; T1; X100;
@@ -102,11 +103,8 @@ def across(rng, truth):
 def listed(rng, truth):
     headings, cells = rng.choice(list(CALENDARS.values()))
     regions = rng.choice([[None], ["NA", "EMEA"], ["North", "South", "World"]])
-    product, units, rows = (
-        rng.choice(["Product", "Model", "SKU", "Item name", "maker", "Entity"]),
-        rng.choice(UNITS),
-        [],
-    )
+    product = rng.choice(["Product", "Model", "SKU", "Item name", "maker", "Entity"])
+    units, rows = rng.choice(UNITS), []
     for (period, column), sold in np.ndenumerate(truth.sales):
         for region, part in zip(
             regions, [sold] if len(regions) == 1 else [sold // 3, sold - sold // 3, sold], strict=False
@@ -117,8 +115,12 @@ def listed(rng, truth):
                 units: int(part),
             }
             row |= {"Region": region, "Price": price, "Revenue": round(part * price, 2), "Order No": 5000 + len(rows)}
-            rows += [row | {"Category": "AB"[column % 2] + " line", "Stock": rng.randint(5, 500)}] * bool(sold)
-    columns = [*headings, product, units, *["Region"] * bool(regions[0])]
+            row |= {"Category": "AB"[column % 2] + " line", "Stock": rng.randint(5, 500)}
+            if sold:
+                rows.append(row)
+    columns = [*headings, product, units]
+    if regions != [None]:
+        columns.append("Region")
     columns += rng.sample(["Price", "Revenue", "Order No", "Category", "Stock"], rng.randint(0, 4))
     if rng.random() < 0.5:
         rng.shuffle(columns)
@@ -206,9 +208,8 @@ def order_lines(rng, truth):
 
 
 def is_right(market, truth):
-    found = dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
     starts = market.timeline.first.first_day == date(*truth.months[0], 1)
-    return starts and found == dict(zip(truth.names, truth.sales.T.tolist(), strict=True))
+    return starts and sales_by_product(market) == dict(zip(truth.names, truth.sales.T.tolist(), strict=True))
 
 
 def questions_to_the_truth(path, truth, choices, most=5):

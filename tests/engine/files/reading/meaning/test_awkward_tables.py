@@ -8,7 +8,7 @@ import pytest
 
 from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats import grid, text_files
-from tests.markets import codes
+from tests.markets import codes, sales_by_product
 
 A, B = [260, 316, 235, 417, 456, 321], [40, 95, 180, 160, 390, 510]
 BOTH = {"Alpha": A, "Beta": B}
@@ -16,10 +16,6 @@ BOTH = {"Alpha": A, "Beta": B}
 
 def table(headings, row, count=6):
     return "|".join([headings, *(row(index) for index in range(count))])
-
-
-def columns(market):
-    return dict(zip(market.names, np.nan_to_num(market.sales).T.tolist(), strict=True))
 
 
 def labels(market):
@@ -89,7 +85,7 @@ READ_AS_BOTH = {
 
 @pytest.mark.parametrize("name", READ_AS_BOTH)
 def test_tables_that_need_no_question(read, name):
-    assert columns(read(READ_AS_BOTH[name])) == BOTH
+    assert sales_by_product(read(READ_AS_BOTH[name])) == BOTH
 
 
 @pytest.mark.parametrize(
@@ -113,25 +109,25 @@ def test_what_is_close_is_asked_and_the_answer_settles_it(read, text, choice, an
     with pytest.raises(Question) as asked:
         read(text)
     assert (asked.value.choice, answer in asked.value.answers) == (choice, True)
-    assert columns(read(text, **{choice: answer})) == expected
+    assert sales_by_product(read(text, **{choice: answer})) == expected
 
 
 def test_a_role_may_name_a_row_of_a_table_that_runs_across(read):
     text = f"Product,{YEARS}|{across('Alpha', A)}|{across('Beta', B)}|{across('Both', np.add(A, B))}"
-    assert list(columns(read(text, roles=(("Both", "sales"), ("3", "ignore"))))) == ["Alpha", "Both"]
+    assert list(sales_by_product(read(text, roles=(("Both", "sales"), ("3", "ignore"))))) == ["Alpha", "Both"]
 
 
 def test_a_region_total_is_left_out_unless_it_is_all_there_is(read):
     def row(i):
         return f"{2019 + i},Alpha,EU,{A[i] - 9}|{2019 + i},Alpha,US,9|{2019 + i},Alpha,World,{A[i]}|{2019 + i},Beta,World,{B[i]}"
 
-    assert columns(read(table("Year,Product,Region,Units", row))) == BOTH
+    assert sales_by_product(read(table("Year,Product,Region,Units", row))) == BOTH
 
 
 def test_fiscal_years_across_calendar_months(read):
     months = "Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan,Feb,Mar"
     market = read(f"Year,{months}|{across('2022/23', A + B)}|{across('2023/24', B + A)}")
-    assert (columns(market), labels(market)[0]) == ({"Sales": A + B + B + A}, "2022-04")
+    assert (sales_by_product(market), labels(market)[0]) == ({"Sales": A + B + B + A}, "2022-04")
 
 
 @pytest.mark.parametrize(
@@ -222,11 +218,11 @@ def test_what_is_hidden_or_beside_the_table_is_named(tmp_path):
     book.save(path := tmp_path / "a.xlsx")
     market = read_market(path, ImportChoices(sheet="Sheet", range="A1:B"))
     said = " ".join(note.text for note in market.notes if note.warning)
-    assert columns(market) == {"Alpha": A}
+    assert sales_by_product(market) == {"Alpha": A}
     assert [
         part for part in ("“Secret”", "“Last year”", "row 3 is hidden", "column B is hidden", "C2") if part not in said
     ] == []
-    assert columns(read_market(path, ImportChoices(sheet="Secret"))) == BOTH
+    assert sales_by_product(read_market(path, ImportChoices(sheet="Secret"))) == BOTH
 
 
 def test_a_gap_in_a_part_does_not_hide_its_total(read):
@@ -248,7 +244,9 @@ def test_numbered_months_beside_a_year(read, heading, year, first):
 
 def test_an_accent_is_the_same_however_it_is_stored(read):
     spellings = ["Caf\u00e9", "Cafe\u0301"]
-    assert columns(read(table("Year,Product,Units", lambda i: f"{2019 + i},{spellings[i % 2]},{A[i]}"))) == {"Café": A}
+    assert sales_by_product(read(table("Year,Product,Units", lambda i: f"{2019 + i},{spellings[i % 2]},{A[i]}"))) == {
+        "Café": A
+    }
 
 
 @pytest.mark.parametrize(
@@ -261,4 +259,4 @@ def test_an_accent_is_the_same_however_it_is_stored(read):
 )
 def test_a_table_of_one_month(read, text):
     market = read(text)
-    assert (columns(market), market.timeline.noun) == ({"Alpha": [260], "Beta": [40]}, "month")
+    assert (sales_by_product(market), market.timeline.noun) == ({"Alpha": [260], "Beta": [40]}, "month")

@@ -11,7 +11,7 @@ from engine.files.reading.choices import ROLES, ImportChoices
 from engine.files.reading.importing import read_market
 from engine.files.reading.meaning.known_exports import known_exports
 from engine.tables.text.periods import month_number
-from tests.markets import codes
+from tests.markets import codes, text_of_notes, total_by_product
 
 # Ten lines in each of six months. Every third is Beta's.
 LINES = [
@@ -21,18 +21,12 @@ SOLD = {name: sum(units for _, product, units in LINES if product == name) for n
 
 
 def orders(headings, line, *more):
+    """The text of a list, with `line(number, day, product, units)` for each of LINES, and then `more` lines."""
     return "|".join([headings, *(line(at, *parts) for at, parts in enumerate(LINES)), *more])
 
 
-def totals(market):
-    return dict(zip(market.names, np.nansum(market.sales, axis=0).tolist(), strict=True))
-
-
-def said(market):
-    return " ".join(note.text for note in market.notes)
-
-
-def with_status(heading, usual, *more):
+def orders_with_column(heading, usual, *more):
+    """A list with a further column, which holds `usual` but in the `more` lines."""
     return orders(f"Date,Item,Qty,{heading}", lambda _, day, name, units: f"{day},{name},{units},{usual}", *more)
 
 
@@ -64,9 +58,9 @@ def with_status(heading, usual, *more):
     ],
 )
 def test_what_a_line_means(read, heading, usual, other, effect):
-    market = read(with_status(heading, usual, f"2023-03-04,Alpha,9,{other}"), roll_up="month")
-    assert totals(market) == SOLD | {"Alpha": SOLD["Alpha"] + 9 * effect}
-    assert ("1 row with 9 units" in said(market)) == (effect < 1)
+    market = read(orders_with_column(heading, usual, f"2023-03-04,Alpha,9,{other}"), roll_up="month")
+    assert total_by_product(market) == SOLD | {"Alpha": SOLD["Alpha"] + 9 * effect}
+    assert ("1 row with 9 units" in text_of_notes(market)) == (effect < 1)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -74,12 +68,13 @@ def test_what_a_line_means(read, heading, usual, other, effect):
 def test_a_credit_note_subtracts_whichever_its_sign_and_the_ledgers(read, sign, credited):
     text = orders("Date,Item,Qty,Type", lambda _, day, name, units: f"{day},{name},{sign * units},Invoice")
     assert (
-        totals(read(f"{text}|2023-03-04,Alpha,{credited},Credit memo", roll_up="month"))["Alpha"] == SOLD["Alpha"] - 9
+        total_by_product(read(f"{text}|2023-03-04,Alpha,{credited},Credit memo", roll_up="month"))["Alpha"]
+        == SOLD["Alpha"] - 9
     )
 
 
 def test_several_statuses_can_be_ticked(read):
-    text = with_status(
+    text = orders_with_column(
         "Status", "Done", *(f"2023-03-04,Alpha,{n},{status}" for n, status in ((1, "Open"), (10, "Draft")))
     )
     offer = next(note.offer for note in read(text, roll_up="month").notes if note.code == "statuses")
@@ -88,8 +83,11 @@ def test_several_statuses_can_be_ticked(read):
         "Draft: 1 row with 10 units",
     )
     ticked = read(text, roll_up="month", only=(("Status", "Done"), ("Status", "Draft")))
-    assert (totals(ticked)["Alpha"], "“Open” (1 row with 1 unit)" in said(ticked)) == (SOLD["Alpha"] + 10, True)
-    assert totals(read(text, roll_up="month", only="Status=*"))["Alpha"] == SOLD["Alpha"] + 11
+    assert (total_by_product(ticked)["Alpha"], "“Open” (1 row with 1 unit)" in text_of_notes(ticked)) == (
+        SOLD["Alpha"] + 10,
+        True,
+    )
+    assert total_by_product(read(text, roll_up="month", only="Status=*"))["Alpha"] == SOLD["Alpha"] + 11
 
 
 @pytest.mark.parametrize(
@@ -103,12 +101,12 @@ def test_several_statuses_can_be_ticked(read):
     ],
 )
 def test_boxes_are_turned_into_pieces(read, headings, usual, box):
-    market = read(with_status(headings, usual, f"2023-03-04,Alpha,2,{box}"), roll_up="month")
-    assert totals(market) == SOLD | {"Alpha": SOLD["Alpha"] + 24}
+    market = read(orders_with_column(headings, usual, f"2023-03-04,Alpha,2,{box}"), roll_up="month")
+    assert total_by_product(market) == SOLD | {"Alpha": SOLD["Alpha"] + 24}
 
 
 def test_a_price_follows_its_unit(read):
-    market = read(with_status("UOM,Price", "EA,5", "2023-03-04,Alpha,2,Box of 12,60"), roll_up="month")
+    market = read(orders_with_column("UOM,Price", "EA,5", "2023-03-04,Alpha,2,Box of 12,60"), roll_up="month")
     assert np.nanmax(market.prices) == np.nanmin(market.prices) == 5
 
 
@@ -118,17 +116,19 @@ def test_the_stock_on_hand_is_no_quantity_in_pieces(read):
         lambda at, day, name, units: f"{day},{name},{units},{'Kg' if name == 'Beta' else 'Nos'},{500 - at}",
     )
     market = read(text, roll_up="month")
-    assert (totals(market), "several_units" in codes(market)) == (SOLD, True)
+    assert (total_by_product(market), "several_units" in codes(market)) == (SOLD, True)
 
 
 def test_a_box_of_unknown_size_is_asked_about(read):
-    text = with_status("UOM", "Nos", "2023-03-04,Alpha,2,Box", "2023-03-04,Beta,1,PCS")
+    text = orders_with_column("UOM", "Nos", "2023-03-04,Alpha,2,Box", "2023-03-04,Beta,1,PCS")
     with pytest.raises(Question, match="cell D62: “Alpha” is counted in “Box”") as asked:
         read(text, roll_up="month")
     assert asked.value.losses == {"Box=ignore": "1 row with 2 units"}
     sold = SOLD | {"Beta": SOLD["Beta"] + 1}
     answers = {"apart": sold | {"Alpha (Box)": 2}, "ignore": sold, "6": sold | {"Alpha": SOLD["Alpha"] + 12}}
-    assert {answer: totals(read(text, roll_up="month", packs=f"Box={answer}")) for answer in answers} == answers
+    assert {
+        answer: total_by_product(read(text, roll_up="month", packs=f"Box={answer}")) for answer in answers
+    } == answers
     with pytest.raises(InputError, match="above 0"):
         read(text, packs="Box=0")
 
@@ -152,20 +152,18 @@ def test_each_language_needs_no_question(read, headings):
         return f"{day},{name},{name[0]} line,{units},4,{4 * units},Person {at % 5}"
 
     market = read(orders(headings, line, "2023-03-04,Gamma,A line,1,4,4,Person 1"), roll_up="month")
-    assert totals(market) == SOLD | {"Gamma": 1}
+    assert total_by_product(market) == SOLD | {"Gamma": 1}
     assert (list(market.columns_of), np.nanmax(market.prices)) == (["A line", "B line"], 4)
-    assert "Person" not in said(market)
+    assert "Person" not in text_of_notes(market)
 
 
 def test_every_translation_is_an_english_word_that_means_something():
     def words_in(part):
-        return (
-            set(part.split())
-            if isinstance(part, str)
-            else set(part).union(*map(words_in, part.values()))
-            if isinstance(part, dict)
-            else set()
-        )
+        if isinstance(part, str):
+            return set(part.split())
+        if isinstance(part, dict):
+            return set(part).union(*map(words_in, part.values()))
+        return set()
 
     for language, entry in word_file("languages").items():
         assert {word for meaning in entry["words"] for word in meaning.split()} - words_in(ENGLISH) == set(), language
@@ -237,9 +235,9 @@ EXPORTS = {
 @pytest.mark.parametrize("system", EXPORTS)
 def test_the_exports_of_common_systems(read, system):
     market = read(EXPORTS[system], roll_up="month")
-    assert (totals(market), market.periods) == (SOLD, 6)
-    assert f"an export of {system}." in said(market)
-    assert "person" not in said(market).lower()
+    assert (total_by_product(market), market.periods) == (SOLD, 6)
+    assert f"an export of {system}." in text_of_notes(market)
+    assert "person" not in text_of_notes(market).lower()
 
 
 def test_every_export_names_real_roles():
@@ -247,7 +245,9 @@ def test_every_export_names_real_roles():
 
 
 def test_the_users_role_beats_the_exports(read):
-    assert totals(read(EXPORTS["ERPNext"], roll_up="month", roles="Item Name=product")) == {"Bolt": sum(SOLD.values())}
+    assert total_by_product(read(EXPORTS["ERPNext"], roll_up="month", roles="Item Name=product")) == {
+        "Bolt": sum(SOLD.values())
+    }
 
 
 @pytest.mark.parametrize(
@@ -267,7 +267,7 @@ def test_the_better_of_two_columns_names_the_products(read, headings, cells):
         lambda at, day, name, units: f"{day},{cells(at, name)},{units}",
         f"2023-03-04,{cells(1, 'Alpha')},0",
     )
-    assert totals(read(text, roll_up="month")) == SOLD
+    assert total_by_product(read(text, roll_up="month")) == SOLD
 
 
 def test_a_full_date_beats_a_half_empty_one_that_comes_first(read):
@@ -275,10 +275,9 @@ def test_a_full_date_beats_a_half_empty_one_that_comes_first(read):
         return f"{day + timedelta(40 + at * at % 11) if 5 < at < 50 and at % 2 else ''},{day},{name},{units}"
 
     market = read(orders("Invoice date,When,Item,Qty", line), roll_up="month")
-    assert (totals(market), market.periods) == (SOLD, 6)
-    assert "38 rows with" in next(
-        iter(next(note.offer for note in market.notes if note.code == "other_dates").losses.values())
-    )
+    assert (total_by_product(market), market.periods) == (SOLD, 6)
+    offer = next(note.offer for note in market.notes if note.code == "other_dates")
+    assert "38 rows with" in next(iter(offer.losses.values()))
 
 
 @pytest.mark.parametrize("stray", ["2032-03-04", "1900-01-01"])
@@ -287,7 +286,7 @@ def test_a_date_far_from_the_rest_is_asked_about(read, stray):
     with pytest.raises(Question, match=f"cell A62: “{stray}” lies far") as asked:
         read(text, roll_up="month")
     assert (list(asked.value.answers), asked.value.losses) == (["keep", "drop"], {"drop": "1 row with 9 units"})
-    assert totals(read(text, roll_up="month", strays="drop")) == SOLD
+    assert total_by_product(read(text, roll_up="month", strays="drop")) == SOLD
     assert read(text, roll_up="month", strays="keep").periods > 100
 
 
@@ -355,19 +354,19 @@ def test_coded_dates_are_known_under_a_heading_that_is_also_english(tmp_path, fi
 def test_other_separators_inside_names_do_not_split_a_comma_file(title, tmp_path):
     lines = [f"{day},{title.format(name)},{units},Main Street 4" for day, name, units in LINES]
     (path := tmp_path / "orders.csv").write_text("\n".join(["Sale Date,Item Name,Quantity,Ship To", *lines]))
-    assert sorted(totals(read_market(path, ImportChoices(roll_up="month"))).values()) == sorted(SOLD.values())
+    assert sorted(total_by_product(read_market(path, ImportChoices(roll_up="month"))).values()) == sorted(SOLD.values())
 
 
 def test_a_line_number_is_no_product_even_beside_keys(read):
     text = orders(
         "n_ligne,date,clé_produit,quantité", lambda at, day, name, units: f"{1 + at % 2},{day},{len(name)},{units}"
     )
-    assert totals(read(text, roll_up="month")) == {"5": SOLD["Alpha"], "4": SOLD["Beta"]}
+    assert total_by_product(read(text, roll_up="month")) == {"5": SOLD["Alpha"], "4": SOLD["Beta"]}
 
 
 def test_an_id_that_never_recurs_is_no_product(read):
     text = orders("Date,Product ID,Product,Qty", lambda at, day, name, units: f"{day},P{at},{name},{units}")
-    assert totals(read(text, roll_up="month")) == SOLD
+    assert total_by_product(read(text, roll_up="month")) == SOLD
 
 
 def test_a_retitled_product_stays_one_where_ids_have_blanks(read):
@@ -377,19 +376,19 @@ def test_a_retitled_product_stays_one_where_ids_have_blanks(read):
         )
 
     market = read(orders("Date,SKU,Item,Qty", line), roll_up="month")
-    assert (totals(market), "“Old Alpha”" in said(market)) == (SOLD, True)
+    assert (total_by_product(market), "“Old Alpha”" in text_of_notes(market)) == (SOLD, True)
 
 
 def test_one_quantity_among_unknown_figures_needs_no_question(read):
     text = orders(
         "Date,Item,DOCNUM,Bill Quantity,CGST", lambda at, day, name, units: f"{day},{name},{at // 2},{units},{at * 7}"
     )
-    assert totals(read(text, roll_up="month")) == SOLD
+    assert total_by_product(read(text, roll_up="month")) == SOLD
 
 
 def test_a_refund_subtracts_beside_payments(read):
-    text = with_status("Event Type", "Payment", "2023-06-29,Alpha,2,Refund")
-    assert totals(read(text, roll_up="month")) == SOLD | {"Alpha": SOLD["Alpha"] - 2}
+    text = orders_with_column("Event Type", "Payment", "2023-06-29,Alpha,2,Refund")
+    assert total_by_product(read(text, roll_up="month")) == SOLD | {"Alpha": SOLD["Alpha"] - 2}
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("Price", "{}.5"), ("Order no", "10{}")])
@@ -401,7 +400,10 @@ def test_lines_without_quantities_can_be_counted(read, heading, cell):
     )
     with pytest.raises(Question) as asked:
         read(text, roll_up="month")
-    assert totals(read(text, roll_up="month", roles=next(iter(asked.value.answers)))) == {"Alpha": 60, "Beta": 20}
+    assert total_by_product(read(text, roll_up="month", roles=next(iter(asked.value.answers)))) == {
+        "Alpha": 60,
+        "Beta": 20,
+    }
 
 
 def test_a_few_orders_over_many_days_are_asked_about(read):
@@ -412,7 +414,7 @@ def test_a_few_orders_over_many_days_are_asked_about(read):
 @pytest.mark.parametrize(("heading", "roles"), [("Jahr", ""), ("Rest", "Rest=ignore"), ("Rest", "E=ignore")])
 def test_a_column_after_the_months_is_no_period(read, heading, roles):
     text = f"Artikel;Jan;Feb;Mrz;{heading}|a;10;20;5;35|e;1;7;3;11"
-    assert totals(read(text, **({"roles": roles} if roles else {}))) == {"a": 35, "e": 11}
+    assert total_by_product(read(text, **({"roles": roles} if roles else {}))) == {"a": 35, "e": 11}
 
 
 @pytest.mark.parametrize("dates", [["2023-06-17"] * 6, [f"2023-0{month}" for month in range(1, 7)]])
@@ -423,7 +425,7 @@ def test_names_under_an_unknown_heading_are_asked_about_before_they_are_added_up
     )
     with pytest.raises(Question) as asked:
         read(text)
-    assert totals(read(text, roles=next(iter(asked.value.answers)))) == {name: len(name) for name in names}
+    assert total_by_product(read(text, roles=next(iter(asked.value.answers)))) == {name: len(name) for name in names}
 
 
 def test_a_plain_date_beats_one_of_something_unknown(read):
@@ -435,7 +437,7 @@ def test_a_plain_date_beats_one_of_something_unknown(read):
 
 def test_a_list_without_any_figures_can_be_counted(read):
     text = orders("Order Date,Products", lambda _, day, name, units: f"{day},{name}")
-    assert totals(read(text, roll_up="month", roles="(lines)=sales")) == {"Alpha": 40, "Beta": 20}
+    assert total_by_product(read(text, roll_up="month", roles="(lines)=sales")) == {"Alpha": 40, "Beta": 20}
 
 
 def test_titles_may_share_their_column_with_the_kind_of_document(read):
@@ -452,21 +454,24 @@ def test_titles_may_share_their_column_with_the_kind_of_document(read):
             "Credit Memo,2023-06-28,99,Buyer 1,-1,2,-2,0",
             f"Total {product},,,,{total - 1},,,",
         ]
-    assert totals(read("|".join(rows), roll_up="month")) == {name: total - 1 for name, total in SOLD.items()}
+    assert total_by_product(read("|".join(rows), roll_up="month")) == {name: total - 1 for name, total in SOLD.items()}
 
 
 def test_the_lines_of_whole_erpnext_documents_take_their_date(read):
     def line(at, day, name, units):
         return f"{',' if at % 2 else f'INV-{at},{day}'},x{at},{name},{units}"
 
-    assert totals(read(orders("ID,Date,ID (Items),Item (Items),Quantity (Items)", line), roll_up="month")) == SOLD
+    assert (
+        total_by_product(read(orders("ID,Date,ID (Items),Item (Items),Quantity (Items)", line), roll_up="month"))
+        == SOLD
+    )
 
 
 def test_a_kind_of_customer_is_no_product(read):
     text = orders(
         "Date,Customer type,Product line,Qty", lambda at, day, name, units: f"{day},{'NM'[at % 2]},{name},{units}"
     )
-    assert totals(read(text, roll_up="month")) == SOLD
+    assert total_by_product(read(text, roll_up="month")) == SOLD
 
 
 def test_a_receipt_number_is_not_taken_for_units(read):
@@ -480,27 +485,30 @@ def test_a_rounded_total_is_no_product(read):
         for year in range(2001, 2007)
         for name, units in (("A", 0), ("B", 900), ("Total Production", 2910))
     ]
-    assert list(totals(read("|".join(["Year,Product,Units", *rows])))) == ["A", "B"]
+    assert list(total_by_product(read("|".join(["Year,Product,Units", *rows])))) == ["A", "B"]
 
 
 def test_monthly_blocks_with_the_same_headings_are_one_table(read):
     blocks = [
         "|".join(["Date,Alpha,Beta", *(f"2023-0{month}-{day:02},{day},2" for day in range(1, 29))]) for month in (1, 2)
     ]
-    assert totals(read("|,,|,,|".join(blocks), roll_up="month")) == {"Alpha": 812, "Beta": 112}
+    assert total_by_product(read("|,,|,,|".join(blocks), roll_up="month")) == {"Alpha": 812, "Beta": 112}
 
 
 def test_of_periods_that_stand_twice_the_first_can_be_kept(read):
     market = read("Country,2020,2020,2021,2021,2022,2022|A,1,50,2,60,3,70|B,4,80,5,90,6,99", duplicates="first")
     offered = next(note.offer.answers for note in market.notes if note.offer and note.offer.choice == "duplicates")
-    assert (totals(market), "apart" in offered) == ({"A": 6, "B": 15}, False)
+    assert (total_by_product(market), "apart" in offered) == ({"A": 6, "B": 15}, False)
 
 
 def test_codes_that_a_spreadsheet_has_shortened_merge_no_products(read):
     def line(at, day, name, units):
         return f"{at // 2};{day if at % 2 == 0 else ''};7,89039E+12;{name};{units}"
 
-    assert totals(read(orders("Número do Pedido;Data;SKU;Nome do Produto;Quantidade", line), roll_up="month")) == SOLD
+    assert (
+        total_by_product(read(orders("Número do Pedido;Data;SKU;Nome do Produto;Quantidade", line), roll_up="month"))
+        == SOLD
+    )
 
 
 def test_two_dates_are_never_moved_into_another_period(read):

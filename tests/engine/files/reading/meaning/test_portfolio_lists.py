@@ -1,7 +1,6 @@
 """Families, regions and prices, from a list and from sheets of their own."""
 
 import numpy as np
-import openpyxl
 import pandas
 import pytest
 
@@ -13,29 +12,13 @@ from engine.planning.scoping import through
 from engine.tables.grouping import by_name, regrouped, with_family
 from engine.tables.renaming import without_products
 from engine.tables.validation import build_market
-from tests.markets import COMPANY, INTEL, codes
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **choices):
-        (tmp_path / "a.csv").write_text(text.replace("|", "\n"))
-        return engine.read_market(tmp_path / "a.csv", ImportChoices(**choices))
-
-    return read
+from tests.markets import COMPANY, INTEL, codes, write_xlsx
 
 
 @pytest.fixture
 def read_workbook(tmp_path):
     def read(**sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-        book.save(tmp_path / "a.xlsx")
-        return engine.read_market(tmp_path / "a.xlsx")
+        return engine.read_market(write_xlsx(tmp_path / "a.xlsx", **sheets))
 
     return read
 
