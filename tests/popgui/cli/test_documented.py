@@ -1,6 +1,7 @@
 """Every example and flag in docs/command-line.md is run, as are those of the released versions of that page."""
 
 import csv
+import inspect
 import re
 import shlex
 import shutil
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import engine
 from engine.analysis.studies import genetic_study
 from engine.estimation import differential_evolution, genetic_2004
 from engine.estimation.registry import ESTIMATORS
@@ -344,6 +346,15 @@ def test_the_page_names_every_command_and_flag():
     manual = {span for page in (ROOT / "docs").glob("*.md") for span in spans(page.read_text("utf-8"))}
     documented_settings = {name for name, setting in SETTINGS.items() if {name, setting} & manual}
     assert flags - {name for _, name, _ in documented_flags()} - documented_settings == set()
+
+
+def test_the_python_page_names_arguments_as_the_functions_do():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    signatures = re.findall(r"^\| `([a-z_]+)\((.*?)\)`", page, re.M)
+    assert signatures
+    for name, arguments in signatures:
+        documented = set(re.findall(r"(?:^|, )\**(\w+)", arguments))
+        assert documented <= inspect.signature(getattr(engine, name)).parameters.keys(), name
 
 
 def test_a_settings_first_value_is_its_default():
