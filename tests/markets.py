@@ -25,6 +25,7 @@ CASES = ROOT / "tests" / "cases"
 COMPANY = CASES / "company.csv"
 REFERENCE = Path(os.environ.get("POPGUI_REFERENCE_DATA", ROOT.parent / "shared"))
 MONTHS_FROM_2020 = read_series(["2020-01", "2020-02"], "Month").timeline
+SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
 PUBLISHED_BETA = (0.0034, 0, 0.00045, 0, 0.0037, 0.0089, 0.00091, 0.0022)
 
 
@@ -93,6 +94,10 @@ def sales_by_product(market):
 
 def total_by_product(market):
     return dict(zip(market.names, np.nansum(market.sales, axis=0).tolist(), strict=True))
+
+
+def family_by_product(market):
+    return {product.name: product.family for product in market.products}
 
 
 def squared_error(forecast):

@@ -1,27 +1,19 @@
 """Sales sheets as people keep them. Unless a test says otherwise, each holds the same two products."""
 
-import zipfile
 from datetime import date, timedelta
 
 import numpy as np
-import openpyxl
 import pytest
-import xlsxwriter
 
 from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats.opening import open_book
 from engine.files.reading.importing import remembered
 from engine.files.reading.workbook.sales_sheets import find_sales
-from tests.markets import INTEL, ROOT, codes, reference_file, sales_by_product, write_xlsx
-from tests.spreadsheets import write_ods, write_xls, write_xlsb
+from tests.engine.files.reading.quarterly_sales import EXPECTED, PLAIN, ROWS
+from tests.markets import codes, reference_file, sales_by_product, write_xlsx
 
-EXPECTED = {"Alpha": [1200.5, 900, 400, 100], "Beta": [0, 50, 700, 1500]}
-ROWS = [
-    ["Quarter", "Alpha", "Beta"],
-    *map(list, zip(["2021 Q3", "2021 Q4", "2022 Q1", "2022 Q2"], *EXPECTED.values(), strict=True)),
-]
 LAYOUTS = {
-    "plain": "Quarter,Alpha,Beta|2021 Q3,1200.5,0|2021 Q4,900,50|2022 Q1,400,700|2022 Q2,100,1500",
+    "plain": PLAIN,
     "titles, notes, blanks and totals": "Report 2022||,Quarter,Alpha,,Beta,Total|,Q3 2021,1200.5,,-,1200.5|,Q4 2021,900,,50,950"
     "|,Total 2021,2100.5,,50,2150.5||,Q1 2022,400,,700,1100|,Q2 2022*,100,,1500,1600|,Total,2600.5,,2250,4850.5||,* estimate",
     "across, with an unnamed sum": "Units|Product,3Q21,4Q21,1Q22,2Q22,Total|Alpha,1200.5,900,400,100,2600.5"
@@ -52,26 +44,6 @@ def test_layouts(read, layout):
     market = read(LAYOUTS[layout])
     assert sales_by_product(market) == EXPECTED
     assert (market.timeline.first.unit, market.timeline.first.first_day) == ("quarter", date(2021, 7, 1))
-
-
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [("Béta", e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman")]
-    + [("Продажи телевизоров", "cp1251"), ("新しいテレビの販売", "cp932")],
-)
-@pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_encodings_and_line_ends(read, name, encoding, newline):
-    market = read(LAYOUTS["plain"].replace("Beta", name), encoding, newline)
-    assert sales_by_product(market) == {"Alpha": EXPECTED["Alpha"], name: EXPECTED["Beta"]}
-    assert ("encoding" in codes(market)) == (not encoding.startswith("utf"))
-
-
-@pytest.mark.parametrize(("separator", "thousands"), [(";", "."), ("\t", ","), (";", " "), ("\t", "'")])
-def test_the_csv_sample_saved_another_way(read, intel, separator, thousands):
-    header, *lines = (ROOT / "data" / "intel-extreme-sales.csv").read_text().splitlines()
-    body = [separator.join(f"{int(cell):,}".replace(",", thousands) for cell in line.split(",")) for line in lines]
-    market = read("|".join([header.upper().replace(",", separator), *body]))
-    assert np.array_equal(market.sales, intel.sales[:, :9])
 
 
 def test_names_stay_as_typed(read):
@@ -179,40 +151,6 @@ def test_the_sheet_is_found_and_names_match_loosely(tmp_path):
         read_market(write_xlsx(tmp_path / "c.xlsx", Sales=ROWS, Products=products))
 
 
-def test_errors_and_uncalculated_formulas_in_xlsx(tmp_path):
-    rows = [*ROWS[:2], ["2021 Q4", "#DIV/0!", 50], ["2022 Q1", "=B2/3", 700], ROWS[4]]
-    market = read_market(write_xlsx(tmp_path / "a.xlsx", Sales=rows))
-    assert np.isnan(market.sales[1:3, 0]).all()
-    assert ("B3 (#DIV/0!)" in market.notes[0].text, "B4" in market.notes[1].text) == (True, True)
-    for result, expected in ((0, np.nan), (400, 400)):
-        with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
-            sheet = book.add_worksheet()
-            for number, row in enumerate(ROWS):
-                sheet.write_row(number, 0, row)
-            sheet.write_formula("B4", "=B2/3", value=result)
-        assert np.array_equal(read_market(tmp_path / "b.xlsx").sales[2, 0], expected, equal_nan=True)
-
-
-@pytest.mark.parametrize(("ending", "write"), [("xls", write_xls), ("ods", write_ods), ("xlsb", write_xlsb)])
-def test_other_spreadsheet_formats(tmp_path, ending, write):
-    write(path := tmp_path / f"sales.{ending}", Data=ROWS)
-    assert sales_by_product(read_market(path)) == EXPECTED
-    write(path, Data=[*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
-    assert "errors in B3" in read_market(path).notes[0].text
-
-
-def test_a_stray_far_off_cell_is_refused_before_loading(tmp_path):
-    book = openpyxl.load_workbook(write_xlsx(tmp_path / "a.xlsx", Sales=ROWS))
-    book.active["XFD1048576"] = 1
-    book.save(tmp_path / "a.xlsx")
-    far = '<table:table-row table:number-rows-repeated="900000"/><table:table-row><table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
-    write_ods(tmp_path / "a.ods", far, Data=ROWS)
-    (tmp_path / "a.csv").write_text(LAYOUTS["plain"].replace("|", "\n") + "\n" * 500_000 + "x")
-    for name, cell in (("a.xlsx", "XFD1048576"), ("a.ods", "A900006"), ("a.csv", "A500005")):
-        with pytest.raises(InputError, match=f"cell {cell} lies far"):
-            read_market(tmp_path / name)
-
-
 def test_blank_names_stay_apart_from_a_product_called_unnamed(read):
     lines = (
         f"2024-0{month},{name},{units}" for month in range(1, 5) for name, units in (("Unnamed", 5), ("", 7), ("B", 9))
@@ -221,30 +159,10 @@ def test_blank_names_stay_apart_from_a_product_called_unnamed(read):
     assert dict(zip(market.names, market.sales.sum(axis=0), strict=True)) == {"Unnamed": 20, "Unnamed (2)": 28, "B": 36}
 
 
-def test_too_many_periods_are_refused(read):
-    for count in (5001, 7000):
-        with pytest.raises(InputError, match="beyond the limit of 5,000"):
-            read("Week,A|" + "|".join(f"{week},{week % 97}" for week in range(1, count + 1)))
-
-
-def test_damaged_and_oversized_files_are_refused(tmp_path):
-    (tmp_path / "cut.xlsx").write_bytes(INTEL.read_bytes()[:3000])
-    with pytest.raises(InputError, match="damaged"):
-        read_market(tmp_path / "cut.xlsx")
-    with (
-        zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bomb,
-        bomb.open("a", "w") as part,
-    ):
-        for _ in range(201):
-            part.write(bytes(2**20))
-    with pytest.raises(InputError, match="beyond the limit of 200 MiB"):
-        read_market(tmp_path / "bomb.xlsx")
-
-
 @pytest.mark.parametrize(("cells", "open_ended"), [("A1:C5", "A1:C"), ("A1:C4", "A1:C4")])
 def test_a_range_that_took_in_the_last_period_stays_open(cells, open_ended):
     choices = ImportChoices(range=cells)
-    book = open_book("a.csv", LAYOUTS["plain"].replace("|", "\n").encode(), choices)
+    book = open_book("a.csv", PLAIN.replace("|", "\n").encode(), choices)
     assert remembered(book, find_sales(book, choices), choices).range == open_ended
 
 

@@ -1,8 +1,6 @@
-"""Exports, and writing any file safely."""
+"""What an export holds, and that it reads back."""
 
 import csv
-import errno
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -13,16 +11,12 @@ from engine import (
     Change,
     ImportChoices,
     Limit,
-    SaveError,
     Scenario,
     Settings,
     export,
     forecast,
     read_market,
 )
-from engine.files.atomic import write_atomically
-from engine.files.project.contents import Project
-from engine.files.project.storage import save_project
 from engine.files.reading.importing import import_file
 from engine.files.writing.exporting import write_template
 from tests.markets import INDICATORS, INTEL, ROOT, formulas_in, generations
@@ -103,39 +97,6 @@ def test_the_template_can_be_filled_in(tmp_path):
     assert read_market(path).names == ("Product 1", "Product 2")
 
 
-@pytest.mark.parametrize(
-    ("code", "reason"), [(errno.ENOSPC, "disk is full"), (errno.EACCES, "open in another program")]
-)
-@pytest.mark.parametrize("step", ["fsync", "replace"])
-def test_a_failed_write_says_why_and_keeps_the_old_file(tmp_path, monkeypatch, code, reason, step):
-    def fail(*_):
-        raise OSError(code, os.strerror(code))
-
-    monkeypatch.setattr(os, step, fail)
-    result = forecast(generations(), Settings(model="flat"))
-    for name, write in (
-        ("a.xlsx", lambda path: export(result, path)),
-        ("a.popgui", lambda path: save_project(Project(), path)),
-    ):
-        (tmp_path / name).write_text("old")
-        with pytest.raises(SaveError, match=reason):
-            write(tmp_path / name)
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.xlsx": "old", "a.popgui": "old"}
-
-
 @pytest.mark.parametrize("path", sorted((ROOT / "data").glob("*.xlsx")), ids=lambda path: path.name)
 def test_the_samples_open_in_another_reader(path):
     assert openpyxl.load_workbook(path)["Sales"].max_row == read_market(path).periods + 1
-
-
-def test_a_replace_that_is_blocked_for_a_moment_is_tried_again(tmp_path, monkeypatch):
-    real, denials = os.replace, [PermissionError(errno.EACCES, "held by a scanner")] * 3
-
-    def held(*paths):
-        if denials:
-            raise denials.pop()
-        real(*paths)
-
-    monkeypatch.setattr(os, "replace", held)
-    write_atomically(tmp_path / "a.txt", b"new")
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "new"}

@@ -8,7 +8,7 @@ import pytest
 
 from engine import ImportChoices, InputError, Question, read_market
 from engine.files.reading.formats import grid, text_files
-from tests.markets import codes, sales_by_product
+from tests.markets import codes, sales_by_product, total_by_product
 
 A, B = [260, 316, 235, 417, 456, 321], [40, 95, 180, 160, 390, 510]
 BOTH = {"Alpha": A, "Beta": B}
@@ -260,3 +260,10 @@ def test_an_accent_is_the_same_however_it_is_stored(read):
 def test_a_table_of_one_month(read, text):
     market = read(text)
     assert (sales_by_product(market), market.timeline.noun) == ({"Alpha": [260], "Beta": [40]}, "month")
+
+
+def test_monthly_blocks_with_the_same_headings_are_one_table(read):
+    blocks = [
+        "|".join(["Date,Alpha,Beta", *(f"2023-0{month}-{day:02},{day},2" for day in range(1, 29))]) for month in (1, 2)
+    ]
+    assert total_by_product(read("|,,|,,|".join(blocks), roll_up="month")) == {"Alpha": 812, "Beta": 112}

@@ -9,10 +9,8 @@ from engine import ImportChoices, InputError, Question
 from engine.files.reading.importing import import_file
 from engine.planning.result import Scope
 from engine.planning.scoping import through
-from engine.tables.grouping import by_name, regrouped, with_family
-from engine.tables.renaming import without_products
 from engine.tables.validation import build_market
-from tests.markets import COMPANY, INTEL, codes, write_xlsx
+from tests.markets import COMPANY, codes, family_by_product, write_xlsx
 
 
 @pytest.fixture
@@ -23,13 +21,9 @@ def read_workbook(tmp_path):
     return read
 
 
-def families(market):
-    return {product.name: product.family for product in market.products}
-
-
 def test_a_companys_list_keeps_its_families_regions_and_revenue():
     market, frame = engine.read_market(COMPANY), pandas.read_csv(COMPANY, keep_default_na=False)
-    assert families(market) == dict(zip(frame.Product, frame.Family, strict=True))
+    assert family_by_product(market) == dict(zip(frame.Product, frame.Family, strict=True))
     by_region = dict(zip(market.regions, np.nansum(market.regional_sales, axis=(0, 1)), strict=True))
     assert by_region == frame.groupby("Region").Units.sum().to_dict()
     revenue = through(engine.forecast(market), Scope(revenue=True)).actual
@@ -42,7 +36,7 @@ LIST = "|2021,X,A,1,10,2|2021,X,A,2,30,4|2021,Y,B,1,5,7|2022,X,A,1,20,3|2022,Y,B
 
 def test_roles_name_the_columns_whatever_their_headings(read):
     market = read("Year,Eins,Product,Zwei,Units,Drei" + LIST, roles="Eins=family;Zwei=region;Drei=price")
-    assert (families(market), market.regions) == ({"A": "X", "B": "Y"}, ("1", "2"))
+    assert (family_by_product(market), market.regions) == ({"A": "X", "B": "Y"}, ("1", "2"))
     assert market.prices.tolist() == [[3.5, 7], [3, 7]], "weighted by the units"
 
 
@@ -68,12 +62,12 @@ def side_by_side(*products):
 
 def test_families_that_share_names_stay_apart(read):
     products = [("Cam", "Gen 1"), ("Hub", "Gen 1"), ("Cam", "Gen 2"), ("Hub", "Gen 2"), ("Hub", "Gen 3")]
-    assert families(read(side_by_side(*products))) == {f"{family} {name}": family for family, name in products}
+    assert family_by_product(read(side_by_side(*products))) == {f"{family} {name}": family for family, name in products}
 
 
 def test_one_shared_name_renames_no_other_product(read):
     market = read(side_by_side(("Cam", "Mini"), ("Hub", "Mini"), ("Cam", "Max")))
-    assert families(market) == {"Cam Mini": "Cam", "Hub Mini": "Hub", "Max": "Cam"}
+    assert family_by_product(market) == {"Cam Mini": "Cam", "Hub Mini": "Hub", "Max": "Cam"}
 
 
 @pytest.mark.parametrize("heading", ["Family", "Category"])
@@ -82,12 +76,12 @@ def test_a_misspelt_or_stray_family_changes_nothing(read, heading, slip):
     text = side_by_side(("Cameras", "A"), ("Cameras", "B"), ("Routers", "C"), ("Routers", "D")).replace(
         "Family", heading
     )
-    assert families(read(f"{text}|{slip}")) == {"A": "Cameras", "B": "Cameras", "C": "Routers", "D": "Routers"}
+    assert family_by_product(read(f"{text}|{slip}")) == {"A": "Cameras", "B": "Cameras", "C": "Routers", "D": "Routers"}
 
 
 def test_a_product_that_changes_family_stays_one(read):
     market = read("Year,Family,Product,Units|2021,Old,A,5|2021,Old,B,7|2022,New,A,6|2022,Old,B,8")
-    assert (families(market), "moved" in codes(market)) == ({"A": "New", "B": "Old"}, True)
+    assert (family_by_product(market), "moved" in codes(market)) == ({"A": "New", "B": "Old"}, True)
 
 
 @pytest.mark.parametrize(
@@ -134,27 +128,6 @@ def test_an_export_imports_as_the_same_portfolio(tmp_path, revenue):
     assert sheets["Forecast"].query("Part == 'Forecast'")[column].sum() == pytest.approx(expected)
 
 
-def test_unrelated_products_get_a_warning_and_a_suggestion():
-    plain = import_file(COMPANY, ImportChoices(roles="Family=ignore"))
-    warning = next(note for note in plain.market.notes if note.code == "unrelated")
-    assert "Camera, Router and Speaker" in warning.text
-    assert families(build_market(regrouped(plain.tables, "suggested"))) == families(engine.read_market(COMPANY))
-    assert len(build_market(regrouped(plain.tables, "separate")).columns_of) == len(plain.market.names)
-    assert "unrelated" not in codes(engine.read_market(INTEL))
-
-
-def test_a_newcomer_joins_the_family_of_its_namesakes():
-    tables = with_family(import_file(COMPANY, ImportChoices()).tables, [f"Router G{n}" for n in range(1, 6)], "Net")
-    tables = without_products(tables, ["Router G5"]).with_product_cell("Router G9", "Launch", "2030-01")
-    assert "without_family" in codes(build_market(tables))
-    assert build_market(regrouped(tables, "suggested")).family_of("Router G9") == "Net"
-
-
-def test_names_suggest_families():
-    names = ["Acme Hub 1", "Acme Hub Max", "Acme PS4", "Acme PS5", "Acme Kettle"]
-    assert list(by_name(names).values()) == ["Acme Hub", "Acme Hub", "Acme PS", "Acme PS", "Acme Kettle"]
-
-
 def order_list(products, families):
     lines = (
         f"{year},L{number % families},P{number},{number + year}" for number in range(products) for year in (2021, 2022)
@@ -162,7 +135,7 @@ def order_list(products, families):
     return "|".join(["Year,Family,Product,Units", *lines])
 
 
-def test_the_limits(read):
+def test_beyond_5000_products_it_offers_to_read_the_families_as_products(read):
     assert len(read(order_list(5000, 10)).names) == 5000
     with pytest.raises(Question, match="more than 5,000 products") as asked:
         read(order_list(5001, 20))

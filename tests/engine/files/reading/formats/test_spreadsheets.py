@@ -1,4 +1,4 @@
-"""Each format is read as its standard says, at every size."""
+"""Each spreadsheet format is read as its standard says."""
 
 import builtins
 import re
@@ -7,39 +7,37 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 
 from engine import InputError, read_market
-from tests.markets import codes
-from tests.spreadsheets import WRITERS, Percent, ShownAsDate, write_xls
+from tests.engine.files.reading.quarterly_sales import EXPECTED, ROWS
+from tests.markets import sales_by_product, write_xlsx
+from tests.spreadsheets import WRITERS, Percent, ShownAsDate, write_ods, write_xls, write_xlsb
+
+
+def test_errors_and_uncalculated_formulas_in_xlsx(tmp_path):
+    rows = [*ROWS[:2], ["2021 Q4", "#DIV/0!", 50], ["2022 Q1", "=B2/3", 700], ROWS[4]]
+    market = read_market(write_xlsx(tmp_path / "a.xlsx", Sales=rows))
+    assert np.isnan(market.sales[1:3, 0]).all()
+    assert ("B3 (#DIV/0!)" in market.notes[0].text, "B4" in market.notes[1].text) == (True, True)
+    for result, expected in ((0, np.nan), (400, 400)):
+        with xlsxwriter.Workbook(tmp_path / "b.xlsx") as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(ROWS):
+                sheet.write_row(number, 0, row)
+            sheet.write_formula("B4", "=B2/3", value=result)
+        assert np.array_equal(read_market(tmp_path / "b.xlsx").sales[2, 0], expected, equal_nan=True)
+
+
+@pytest.mark.parametrize(("ending", "write"), [("xls", write_xls), ("ods", write_ods), ("xlsb", write_xlsb)])
+def test_other_spreadsheet_formats(tmp_path, ending, write):
+    write(path := tmp_path / f"sales.{ending}", Data=ROWS)
+    assert sales_by_product(read_market(path)) == EXPECTED
+    write(path, Data=[*ROWS[:2], ["2021 Q4", "#N/A", 50], *ROWS[3:]])
+    assert "errors in B3" in read_market(path).notes[0].text
+
 
 SALES = [["Month", "A"], ["2026-01", 5], ["2026-02", 7], ["2026-03", 6]]
-
-
-def lines(count):
-    return [f"{2000 + at % 20};P{at // 20 % 9};1;" for at in range(count)]
-
-
-@pytest.mark.parametrize("count", [200, 7000])
-@pytest.mark.parametrize(
-    "odd_line", ["2001;P1;1;;;;", '2001;P1;1;"a note\n12;14"', '2001;P1;1;"Big" box', '2001;P1;1;a 5" disk']
-)
-def test_a_text_file_is_split_alike_at_every_size(read, count, odd_line):
-    market = read("|".join(["Year;Product;Units;Note", *lines(count), odd_line, *lines(20)]))
-    assert np.nansum(market.sales) == count + 21
-
-
-@pytest.mark.parametrize("count", [200, 7000])
-def test_a_stray_quotation_mark_never_hides_rows(read, count):
-    head = ["Year;Product;Units;Note", *lines(count), '2001;P1;1;"12 inch', *lines(5)]
-    with pytest.raises(InputError, match=f"(row |D){count + 2}: a quotation mark is never closed"):
-        read("|".join([*head, '2001;P1;1;"fine"']))
-    assert "rows_in_cells" in codes(read("|".join([*head, '2001;P1;1;pipe 3"'])))
-
-
-def test_far_too_many_columns_are_refused_before_they_are_read(read, monkeypatch):
-    monkeypatch.delattr("engine.files.reading.formats.text_columns._ColumnBuilder")
-    with pytest.raises(InputError, match="row 1 has 60,001 cells, beyond the limit"):
-        read("|".join(f"{year}" + ",1" * 60_000 for year in (2020, 2021, 2022)))
 
 
 @pytest.mark.parametrize("ending", WRITERS)
