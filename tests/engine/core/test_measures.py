@@ -1,3 +1,5 @@
+"""The measures of a forecast's error."""
+
 import numpy as np
 import pytest
 

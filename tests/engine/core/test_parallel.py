@@ -1,3 +1,5 @@
+"""Jobs in threads and in processes."""
+
 import pytest
 
 from engine import Settings, compare

@@ -7,7 +7,6 @@ import pytest
 
 from engine import Settings, compare, forecast, make_plan
 from engine.planning import run
-from engine.planning.settings import options_that_apply, with_model
 from tests.markets import generations
 
 
@@ -21,23 +20,6 @@ def test_what_a_stage_changes_reaches_the_bands_the_plan_and_the_backtest(monkey
     assert (after.upper >= 10 * before.predicted).all()
     assert make_plan(after).capacities[0].demand == pytest.approx(10 * make_plan(before).capacities[0].demand)
     assert compare(market, settings, ["flat"]).contenders[0].backtest.rmse > 5 * error_before
-
-
-def test_only_the_settings_that_count_are_offered():
-    def offered(**chosen):
-        return options_that_apply(Settings(**chosen))
-
-    common = {"model", "fit_from", "fit_until", "horizon", "level", "unit", "currency", "seed"}
-    assert set(offered()) == common | {"elasticity", "cannibalisation"}
-    assert list(offered(model="bass")["strength"].choices) == ["performance", "performance-per-price"]
-    assert "strength" not in offered(model="bass", form="classic")
-    assert {"price_weight", "growth_rate", "repeats", "step_rule", "form"}.isdisjoint(offered(model="population"))
-    assert {"price_weight", "repeats"} <= set(offered(model="population", strength="weighted", estimator="genetic"))
-
-
-def test_changing_the_model_resets_what_it_cannot_use():
-    chosen = Settings(model="population", estimator="descent", strength="weighted", horizon=7, growth="none")
-    assert with_model(chosen, "bass") == Settings(model="bass", horizon=7, growth="none")
 
 
 def test_the_automatic_horizon_glides_as_a_launch_comes_and_goes():

@@ -1,3 +1,5 @@
+"""What each kind of change does to the forecast, and the changes that are refused."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The parsers of numbers, periods and settings."""
+"""Periods and dates as people write them."""
 
 from datetime import date, datetime, timedelta
 
@@ -6,46 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import InputError, Limit, Question, Settings
-from engine.planning.settings import OPTIONS
-from engine.planning.settings_text import read_setting, setting_text
-from engine.tables.text.numbers import COMMA, POINT, compact, decimal_mark, looks_numeric, read_number, typed_number
+from engine import InputError, Question
+from engine.tables.text.numbers import looks_numeric
 from engine.tables.text.period_columns import locate, read_series
 from engine.tables.text.periods import read_period
 
-NUMBERS = {
-    "1,5": 1.5, "1.5": 1.5, "1.234,5": 1234.5, "1,234.5": 1234.5, "1 234,5": 1234.5, "1'234'567": 1234567,
-    "1,234,567": 1234567, "1.234.567": 1234567, "12,34,567": 1234567, "0,123": 0.123, "1.234": 1.234, "$ 12": 12,
-    "12 €": 12, "(40)": -40, "40-": -40, "−3": -3, "-$5.50": -5.5, "1e3": 1000, "1,5E3": 1500, "30%": 0.3,
-    "2.5k": 2500, "12*": 12, "12²": 12, "１２": 12, "1\u00a0200": 1200, ".5": 0.5, "USD 7": 7,
-    "abc": None, "1,2,3": None, "1 2": None, "12-3": None, "inf": None, "1e999": None, "3/4": None, "--5": None,
-}  # fmt: skip
-
-
-@pytest.mark.parametrize(("text", "value"), NUMBERS.items())
-def test_typed_numbers(text, value):
-    assert typed_number(text) == value
-
-
-def test_an_ambiguous_number_is_asked_about_unless_its_neighbours_tell():
-    with pytest.raises(Question, match=r"1234 or 1\.234"):
-        typed_number("1,234")
-    assert decimal_mark(["1,234", "2,5"]) == COMMA
-    assert decimal_mark(["1,234", "1,000,000"]) == POINT
-
-
-@given(
-    st.integers(-(10**11), 10**11),
-    st.sampled_from([",.", ".,", " ,", "'.", "\u202f,"]),
-    st.sampled_from(["{}", "€{}", "{} $"]),
-)
-def test_any_spelling_of_a_number_reads_back(cents, marks, frame):
-    text = frame.format(f"{cents / 100:,.2f}".translate(str.maketrans(",.", marks)))
-    assert read_number(text, decimal_mark([text])) == cents / 100
-
 
 @given(st.text(max_size=12) | st.text("0123456789QWFY/-., e%()", max_size=12))
-def test_the_parsers_never_crash(text):
+def test_any_text_is_told_from_a_number_and_a_period_without_a_crash(text):
     assert isinstance(looks_numeric(text), bool)
     period = read_period(text)
     assert period is None or isinstance(period.label, str)
@@ -108,33 +76,3 @@ def test_a_launch_can_be_written_in_another_unit():
     for cell in ("soon", "7", "2021-W54"):
         with pytest.raises(InputError, match="not a period"):
             locate(quarters, cell)
-
-
-def test_compact_numbers():
-    assert [compact(value) for value in (0, 950, 1234, 999_800, 1.2e6, -5e9)] == [
-        "0",
-        "950",
-        "1.23 k",
-        "1 M",
-        "1.2 M",
-        "-5 B",
-    ]
-
-
-def test_settings_survive_as_text():
-    limits = (Limit("p", 0.1 + 0.2), Limit("m_A=B", lower=5), Limit("q", upper=1e-7))
-    settings = Settings(
-        horizon=7, level=92.5, constrained=False, curves=("floyd", "bass"), limits=limits, fit_until="Q1/20"
-    )
-    assert (
-        Settings(**{name: read_setting(name, setting_text(name, getattr(settings, name))) for name in OPTIONS})
-        == settings
-    )
-
-
-@pytest.mark.parametrize(
-    "bad", [{"horizon": 0}, {"horizon": 2.5}, {"level": 100}, {"level": float("nan")}, {"form": "x"}]
-)
-def test_bad_settings_are_refused(bad):
-    with pytest.raises(InputError, match="must be"):
-        Settings(**bad)
