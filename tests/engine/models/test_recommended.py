@@ -1,3 +1,5 @@
+"""The recommended forecast: its accuracy, its verdict, its explanation and its use of the planner's knowledge."""
+
 import re
 import subprocess
 import sys
@@ -8,20 +10,16 @@ import pytest
 
 from engine import Settings, compare, forecast, make_plan, read_market
 from engine.analysis.owners import owners_by_family
-from engine.core.market import Market
-from engine.core.products import Indicator, Product
+from engine.core.products import Indicator
 from engine.core.progress import SILENT
 from engine.models.recommended.lives.network import WEIGHTS
 from engine.models.recommended.outputs import Recommendation
 from engine.models.recommended.training.examples import examples
-from engine.models.rules import repeat_previous, same_period_last_year, stay_as_they_are
 from engine.planning.result import Scope
 from engine.planning.scoping import through
 from engine.reports.forecast import recipe
 from engine.tables.text.numbers import compact
-from tests.markets import COMPANY, INDICATORS, MONTHS_FROM_2020, ROOT, bass, codes, generations, one_product, season_of
-
-SEASON = np.array([0.7, 0.8, 0.9, 0.9, 0.9, 0.9, 0.9, 0.9, 1.0, 1.1, 1.3, 1.7])
+from tests.markets import INDICATORS, ROOT, SEASON, bass, codes, generations, one_product
 
 
 def test_it_beats_the_published_method_on_intel(intel):
@@ -107,62 +105,6 @@ def test_it_says_when_it_does_no_better():
     assert "no_backtest" in codes(forecast(one_product([5, 6, 7])))
 
 
-def test_a_season_is_found_and_repeated():
-    market = generations(season=SEASON)
-    assert season_of(market) == pytest.approx(SEASON / SEASON.mean(), abs=0.12)
-    total = forecast(market, Settings(horizon=12)).predicted[60:].sum(axis=1)
-    assert total.argmax() == 11
-
-
-@pytest.mark.parametrize("family", ["Camera", "Router", "Speaker"])
-def test_a_proven_season_outlasts_a_launch(family):
-    company = read_market(COMPANY)
-    market = company.only(company.columns_of[family])
-    assert all(np.ptp(season_of(market.until(months))) > 0.25 for months in range(42, 61, 2))
-
-
-def taking_over(swing, seed):
-    """Four generations in 46 months, each replacing the last, in a steady demand with a yearly wave."""
-    months, launches = np.arange(46)[:, None], np.array([0, 10, 24, 35])
-    taken = np.where(launches > 0, 1 - np.exp(-(((months - launches + 1).clip(0) / 6) ** 2)), 1)
-    shares = taken - np.column_stack([taken[:, 1:], np.zeros(46)])
-    wave = 1 + swing * np.cos(2 * np.pi * months / 12)
-    sales = np.round(1e4 * shares * wave * np.random.default_rng(seed).lognormal(0, 0.04, shares.shape))
-    products = tuple(Product(f"G{launch}", launch) for launch in launches.tolist())
-    return Market(MONTHS_FROM_2020, products, sales), wave[:12, 0]
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_mild_season_is_found_through_takeovers(seed):
-    market, wave = taking_over(0.12, seed)
-    assert season_of(market, 14)[2:] == pytest.approx(wave, abs=0.06)
-    total = forecast(market, Settings(horizon=14)).predicted[48:].sum(axis=1)
-    assert total[11] > 1.08 * total[6]
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_takeovers_make_no_season(seed):
-    assert np.ptp(season_of(taking_over(0, seed)[0])) < 0.05
-
-
-def test_a_product_that_is_missing_every_summer_makes_no_season():
-    sales = np.random.default_rng(0).lognormal(7, 0.04, (46, 2))
-    sales[6::12, 0] = np.nan
-    market = Market(MONTHS_FROM_2020, (Product("A", 0), Product("B", 0)), sales)
-    assert np.ptp(season_of(market)) < 0.05
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_no_season_is_invented(seed):
-    assert np.ptp(season_of(generations(noise=0.2, seed=seed))) < 0.15
-
-
-def test_a_season_needs_over_a_year_and_a_calendar():
-    market = generations(season=SEASON)
-    assert np.ptp(season_of(market.until(12))) == 0
-    assert np.ptp(season_of(replace(market, timeline=one_product([]).timeline))) == 0
-
-
 def test_indicators_are_used():
     sales = bass(0.01, 0.15, 1e4, 40) * np.random.default_rng(0).lognormal(0, 0.3, 40)
     signal = Indicator("A", "Field", np.arange(40), 1.6 * sales, known_ahead=6)
@@ -179,15 +121,6 @@ def test_the_planners_lifetime_volume_is_used(horizon):
     assert plan.products[-1].lifetime_volume.value == pytest.approx(800_000, rel=0.01)
 
 
-@pytest.mark.parametrize("knowledge", [{"lifetime_volume": 3e5}, {"similar_to": generations().names[1:2]}])
-def test_the_season_is_kept_with_the_planners_knowledge(knowledge):
-    market = generations(season=SEASON)
-    market = replace(market, products=(*market.products[:-1], replace(market.products[-1], **knowledge)))
-    result = forecast(market, Settings(horizon=30))
-    assert "planner_volume" in codes(result)
-    assert result.predicted[71, -1] > 1.8 * result.predicted[72, -1]
-
-
 def test_without_scores_it_does_not_guess_at_owners():
     assert owners_by_family(forecast(read_market(INDICATORS))) == {}
 
@@ -195,15 +128,3 @@ def test_without_scores_it_does_not_guess_at_owners():
 def test_a_faded_product_does_not_revive():
     late = forecast(generations(), Settings(horizon=90)).predicted[100:, 3]
     assert np.all(np.diff(late) <= 1e-3 * late.max())
-
-
-def test_the_planners_rules():
-    market = generations(45, noise=0)
-    assert stay_as_they_are(market, 50)[45:, 2] == pytest.approx(market.sales[-4:, 2].mean())
-    assert stay_as_they_are(market, 50)[45:, 3] == pytest.approx(np.nanmean(market.sales))
-    assert repeat_previous(market, 60)[45:, 2] == pytest.approx(generations(60, noise=0).sales[45:, 2])
-
-
-def test_the_rule_of_last_year():
-    market = generations(45, noise=0)
-    assert same_period_last_year(market, 69)[45:, 2] == pytest.approx(np.tile(market.sales[33:, 2], 2))

@@ -1,0 +1,31 @@
+"""Models side by side, backtested against the planner's rules."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Settings, compare, forecast
+from engine.reports.comparison import comparison_report
+
+PAPER = Settings(model="population", fit_until="120")
+
+
+def test_comparison_holds_the_rules_and_shows_failures(intel):
+    priceless = replace(intel, products=tuple(replace(product, price=None) for product in intel.products))
+    result = compare(priceless, PAPER, ["population", "population:strength=performance-per-price"])
+    population, failed, *rules = result.contenders
+    assert [rule.label for rule in rules] == [
+        "Sales stay as they are",
+        "Repeat the previous generation",
+        "Same period last year",
+    ]
+    assert population.forecast.fit_accuracy.rmse == pytest.approx(17404, abs=1)
+    origins = [
+        forecast(intel.without_totals_from(week), replace(PAPER, fit_until=str(week), horizon=52))
+        for week in result.backtest_cutoffs
+    ]
+    assert population.backtest.rmse == pytest.approx(np.mean([origin.holdout_accuracy.rmse for origin in origins]))
+    assert (failed.forecast, failed.backtest) == (None, None)
+    remarks = [table.rows[-1][-1] for table in comparison_report(result).listings]
+    assert remarks and all(remark.startswith("Failed. This measure") for remark in remarks)
