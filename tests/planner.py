@@ -5,8 +5,10 @@ from dataclasses import replace
 import pytest
 
 from engine import ImportChoices, Question, Settings, forecast
+from engine.analysis.tracking import Tracking
 from engine.files.project.contents import Result
 from engine.files.reading.importing import attempt
+from engine.planning.result import Scope
 from engine.tables.registry import SPECS
 from engine.tables.validation import build_market
 from engine.workflow.joining import with_products_merged
@@ -84,6 +86,10 @@ def forecasted(project):
 def publish(project, name):
     project = forecasted(project)
     return replace(project, versions=(*project.versions, new_version(project, name)))
+
+
+def tracked(project):
+    return Tracking(market_of(project), project.versions, Scope())
 
 
 def conflicts(project):
