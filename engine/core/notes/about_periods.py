@@ -20,7 +20,7 @@ def undated_figures(sheet: str, cells: Sequence[str], count: int, held: str) -> 
 @wording("counted_back", is_warning=True)
 def counted_back(oldest: str, newest: str, count: int) -> str:
     return (
-        f"The columns count back from now, so they are numbered from 1 for “{oldest}” to {count} for “{newest}”. "
+        f"The periods count back from now, so they are numbered from 1 for “{oldest}” to {count} for “{newest}”. "
         "A later file of this kind has the same numbers for other periods: import it afresh."
     )
 

@@ -22,8 +22,9 @@ from engine.files.reading.layout.unpivoting import OF_NAMES, PART_STRIDE, SHEET,
 from engine.tables.cells import name_key
 
 # A later table repeats an earlier one if it has this share of its rows for their common dates. Under another label,
-# such as another region's, it needs the larger share, since blanks and zeros agree by themselves.
-_REPEATED, _COPIED = 0.5, 0.999
+# such as another region's, it needs the larger share, since blanks and zeros agree by themselves; unless the two
+# share so few of their dates that one is the other's sequel.
+_REPEATED, _COPIED, _SEQUELS_SHARE = 0.5, 0.999, 0.5
 
 
 def all_records(area: Area) -> tuple[Records, list[Note]]:
@@ -119,7 +120,8 @@ def _without_repeats(records: Records, labels: Sequence[str]) -> tuple[Array, li
     lines = combined(contents, len(records)) if overlapping else stamps
     for earlier, later in overlapping:
         rows = spans[earlier][is_kept[spans[earlier]] & np.isin(stamps[spans[earlier]], list(dates[later]))]
-        needed = _REPEATED if labels[earlier] == labels[later] else _COPIED
+        is_sequel = len(dates[earlier] & dates[later]) <= _SEQUELS_SHARE * min(len(dates[earlier]), len(dates[later]))
+        needed = _REPEATED if labels[earlier] == labels[later] or is_sequel else _COPIED
         if rows.size and np.isin(lines[rows], lines[spans[later]]).mean() >= needed:
             is_kept[rows] = False
             first, second = (records.area.parts[part].grid.name for part in (earlier, later))

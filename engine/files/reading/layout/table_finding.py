@@ -86,7 +86,7 @@ def find_areas(sheet: Grid, choices: ImportChoices) -> list[Area]:
     """Every table on the sheet that has periods and figures, all running the same way."""
     sheet = _in_range(sheet, choices)
     areas = _areas_as_written(sheet, choices)
-    if choices.periods != "down" and all(area.certainty < DATED for area in areas) and (found := in_time_order(sheet)):
+    if all(area.certainty < DATED for area in areas) and (found := in_time_order(sheet, choices.periods)):
         return [replace(area, notes=(found[1],)) for area in _areas_as_written(found[0], choices)]
     return areas
 
