@@ -1,5 +1,7 @@
 """What a planner does to a project, through the workflow that both front ends call."""
 
+import json
+import zipfile
 from dataclasses import replace
 
 import pytest
@@ -137,3 +139,14 @@ def asked(project, path):
         refresh(project, path)
     assert question.value.choice == "history"
     return str(question.value), list(question.value.answers)
+
+
+def rewritten(path, change):
+    """Make a `change` to the JSON of a saved project."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(members["project.json"])
+    change(document)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in (members | {"project.json": json.dumps(document)}).items():
+            archive.writestr(name, data)

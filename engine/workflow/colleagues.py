@@ -15,12 +15,15 @@ from engine.tables.text.period_columns import locate
 
 
 def still_open(project: Project, edits: GridEdits) -> GridEdits:
-    """Without the changes to periods that have passed since the workbook went out, and those that cannot hold."""
+    """Without the changes that hold already, that cannot hold, or whose periods have passed since it was sent."""
     assert project.result
     forecast = project.result.forecast
     offered = dict(zip(edits.changes, _as_overrides(forecast.market, edits.changes), strict=True))
     current = {edit: override for edit, override in offered.items() if override.first >= forecast.cutoff}
-    refused = obstacles(project.tables, forecast, list(current.values()))
+    in_force = set(map(_effect, forecast.market.overrides))
+    refused = obstacles(project.tables, forecast, list(current.values())) | {
+        override: "you have that override already" for override in current.values() if _effect(override) in in_force
+    }
     unread = [
         *(f"{edit}, since {refused[override]}" for edit, override in current.items() if override in refused),
         *(f"{edit}, since that period is over" for edit in offered if edit not in current),
@@ -31,6 +34,10 @@ def still_open(project: Project, edits: GridEdits) -> GridEdits:
         if override not in refused
     ]
     return GridEdits(tuple(changes), (*unread, *edits.unread))
+
+
+def _effect(override: Override) -> Override:
+    return replace(override, reason="", author="", entered="", baseline=None)
 
 
 def _as_overrides(market: Market, edits: Sequence[GridEdit]) -> list[Override]:

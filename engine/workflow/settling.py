@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import PureWindowsPath
 
 from engine.core.errors import InputError
-from engine.core.notes import Note
+from engine.core.notes import Note, about_refresh
 from engine.files.project.contents import NO_TABLES, MergeLog, Project, Source
 from engine.tables.merging.conflicts import Conflict, Sides
 from engine.tables.validation import check
@@ -62,4 +62,8 @@ def settled(project: Project, for_the_files: Collection[Conflict]) -> Project:
         after = regrouped_by_hand(after, _sides(after, chosen)[path].with_files_side(chosen))
     if for_the_files and (problems := check(after.tables)[1]) and not check(project.tables)[1]:
         raise InputError(f"That cannot be taken as things stand. {problems[0]} Nothing was changed.")
-    return replace(after, merge_log=replace(after.merge_log, conflicts=()))
+    notes = after.merge_log.notes
+    if for_the_files:
+        news = (note for note in notes if note != about_refresh.unchanged())
+        notes = (*news, about_refresh.conflicts_taken(len(for_the_files)))
+    return replace(after, merge_log=replace(after.merge_log, notes=notes, conflicts=()))

@@ -36,7 +36,7 @@ class Exporter(QObject):
             if box.exec() != Button.Yes:
                 return
         kind = "Excel workbook" if ending == ".xlsx" else "CSV file"
-        name = f"{self._document.name}{' revenue' * self._document.scope.revenue} forecast"
+        name = f"{self._document.name}{' revenue' if self._document.scope.revenue else ''} forecast"
         if path := choose_target(self._window, "Export Forecast", name, kind, ending):
             self.export_to(path)
 

@@ -13,13 +13,13 @@ from engine.core.market import Market
 from engine.core.progress import SILENT
 from engine.files.guards import fingerprint, refuse_to_blank, refuse_to_replace
 from engine.files.project.contents import Project, Result
-from engine.files.project.storage import ENDING, is_project
+from engine.files.project.storage import ENDING, is_project, unread_warning
 from engine.files.writing.exporting import export, export_report, output_kind, write_template
 from engine.planning.backtest import tested_for
 from engine.planning.plan.making import make_plan
 from engine.planning.result import Scope
 from engine.planning.run import forecast
-from engine.planning.scenarios.changes import Change, Scenario
+from engine.planning.scenarios.changes import Change, Scenario, with_scenario
 from engine.planning.scenarios.outcomes import run_scenario
 from engine.planning.scoping import market_in, scope_named, through
 from engine.planning.settings import OPTIONS, Settings, with_model
@@ -60,8 +60,7 @@ def run_command(options: Namespace) -> str:
     if options.command == "inspect":
         return _inspect(project, market, columns, options)
     if options.output:
-        sheets = [] if is_project(options.file) else [options.file, *options.more]
-        refuse_to_replace(options.output, [*sheets, *project.source_files])
+        _check_output(project, options)
     project = replace(project, settings=_settings(project.settings, options))
     if getattr(options, "service_level", None) is not None:
         project = replace(project, service_level=options.service_level)
@@ -71,6 +70,14 @@ def run_command(options: Namespace) -> str:
         text = _forecast(project, market, options, opened_from)
         return text if options.json or not columns else f"{reading_text(market, columns)}\n{overview(market)}\n\n{text}"
     return _shown(_analysis(project, market, options), options)
+
+
+def _check_output(project: Project, options: Namespace) -> None:
+    """It may replace no source file, and no project that holds more than could be read."""
+    sheets = [] if is_project(options.file) else [options.file, *options.more]
+    refuse_to_replace(options.output, [*sheets, *project.source_files])
+    if project.unread and options.output.exists() and options.output.samefile(options.file):
+        raise InputError(f"{unread_warning(project)} Nothing was changed.")
 
 
 def _inspect(project: Project, market: Market, columns: dict[str, str], options: Namespace) -> str:
@@ -120,7 +127,8 @@ def _scope(market: Market, options: Namespace) -> Scope:
 
 def _forecast(project: Project, market: Market, options: Namespace, opened_from: str | None) -> str:
     asked, service_level = _asked(options), project.service_level
-    project = replace(project, scenarios=(*project.scenarios, *asked))
+    for scenario in asked:
+        project = replace(project, scenarios=with_scenario(project.scenarios, scenario))
     scope, whole = _scope(market, options), forecast(market, project.settings)
     whole = tested_for(whole, scope.family)
     result = through(whole, scope)

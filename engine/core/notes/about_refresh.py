@@ -106,6 +106,11 @@ def conflicts(count: int) -> str:
     return f"{counted(count, 'conflict')} to settle; until then, what you have holds."
 
 
+@wording("conflicts_taken")
+def conflicts_taken(count: int) -> str:
+    return f"The file's side was taken in {counted(count, 'conflict')}."
+
+
 @wording("conflict", is_warning=True)
 def conflict(place: str, yours: str | None, theirs: str | None, file: str) -> str:
     return f"{place}: you have {yours or 'nothing'}, and {file} has {theirs or 'nothing'}."

@@ -66,7 +66,7 @@ class Imported:
     def checked_market(self) -> Market:
         if self.market is None:
             more = len(self.problems) - 1
-            raise InputError(self.problems[0] + f" ({more:,} more to mend after this.)" * bool(more))
+            raise InputError(self.problems[0] + (f" ({more:,} more to mend after this.)" if more else ""))
         return self.market
 
 

@@ -1,6 +1,8 @@
 """The changes that a scenario is made of, and what each does to a market."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -55,6 +57,14 @@ class Change:
 class Scenario:
     name: str
     changes: tuple[Change, ...] = ()
+
+
+def with_scenario(scenarios: Sequence[Scenario], new: Scenario) -> tuple[Scenario, ...]:
+    """The `new` one is added once, with a number if another has its name."""
+    changes_of = {scenario.name: scenario.changes for scenario in scenarios}
+    names = (new.name if number == 1 else f"{new.name} ({number})" for number in count(1))
+    name = next(name for name in names if changes_of.get(name, new.changes) == new.changes)
+    return tuple(scenarios) if name in changes_of else (*scenarios, replace(new, name=name))
 
 
 def factor_of(change: Change) -> float:

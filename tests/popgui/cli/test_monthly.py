@@ -10,7 +10,7 @@ from engine.files.project.storage import open_project, save_project
 from engine.files.reading.formats.bundles import read_content
 from popgui.launch import main
 from tests.markets import write_company
-from tests.planner import type_in
+from tests.planner import rewritten, type_in
 
 CORRECTION = ["Hub 3", "Sep 2024", "correction", None, None, 7777, "@typo"]
 OVERRIDE = ["Lock", "Dec 2024", "Feb 2025", None, 40000, None, None, "+tender"]
@@ -123,6 +123,24 @@ def test_a_colleagues_changes_are_listed_and_then_taken(run, project, returned):
     assert sum(row["predicted"] for row in run("forecast", project)["rows"] if row["step"] == 52) == pytest.approx(
         33333
     )
+    again = run("edits", project, returned)
+    assert again["edits"] == []
+    assert "you have that override already" in again["warnings"][0]
+
+
+def test_each_saved_scenario_has_a_name_of_its_own(run, project):
+    for percent in (10, 20, 10, 20):
+        run("forecast", project, "--change", f"growth,,,{percent}", "-o", project)
+    saved = [(scenario.name, scenario.changes[0].percent) for scenario in open_project(project).scenarios]
+    assert saved == [("What if", 10), ("What if (2)", 20)]
+
+
+def test_a_project_with_unknown_parts_is_saved_only_under_another_name(run, project, tmp_path):
+    rewritten(project, lambda document: document["project"].update(later=1))
+    assert "Nothing was changed" in run("forecast", project, "-o", project, code=2)
+    assert open_project(project).unread == ("later",)
+    assert main(["forecast", str(project), "-o", str(tmp_path / "copy.popgui")]) == 0
+    assert open_project(tmp_path / "copy.popgui").unread == ()
 
 
 @pytest.mark.parametrize("command", ["publish", "refresh", "track"])
@@ -236,5 +254,6 @@ def test_conflicts_are_listed_and_can_go_the_files_way(run, project, tmp_path):
     book["Overrides"]["E2"] = 50000
     book.save(tmp_path / "start.xlsx")
     assert "you have 45,000, and start.xlsx has 50,000" in run("refresh", project)["conflicts"][0]
-    assert run("refresh", project, "--conflicts", "file")["conflicts"] == []
+    said = run("refresh", project, "--conflicts", "file")
+    assert (said["summary"], said["conflicts"]) == ("The file's side was taken in 1 conflict.", [])
     assert open_project(project).tables.overrides.column("Units") == [50000]

@@ -48,13 +48,14 @@ class GridEdit:
         decimals = (
             0 if are_whole or min(abs(self.returned - self.sent), max(self.sent, self.returned) / 100) >= 1 else 2
         )
-        figures = (
-            f"{self.sent:,.{decimals}f} to {self.returned:,.{decimals}f}{' in revenue' * (self.measure == REVENUE)}"
-        )
-        # A spreadsheet keeps a typed +200 as 200.
-        doubt = " (a total, or was a change meant?)" * (0 < self.returned < _DOUBTFUL_SHARE * self.sent)
-        reason, caution = f" ({self.reason})" * (self.reason != _NO_REASON), f". {self.caution}" * bool(self.caution)
-        return f"{self.item}, {self.period}: from {figures}{doubt}{reason}{caution}"
+        text = f"{self.item}, {self.period}: from {self.sent:,.{decimals}f} to {self.returned:,.{decimals}f}"
+        if self.measure == REVENUE:
+            text += " in revenue"
+        if 0 < self.returned < _DOUBTFUL_SHARE * self.sent:  # A spreadsheet keeps a typed +200 as 200.
+            text += " (a total, or was a change meant?)"
+        if self.reason != _NO_REASON:
+            text += f" ({self.reason})"
+        return f"{text}. {self.caution}" if self.caution else text
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ from engine.tables.registry import Tables, tables_of
 from engine.tables.validation import build_market
 from engine.workflow.settling import open_conflicts
 from tests.markets import INTEL, ROOT
+from tests.planner import rewritten
 
 SLIP = Scenario("Slip", (Change("launch", "Product 10", "163"),))
 
@@ -109,16 +110,6 @@ def test_a_project_of_every_version_opens_whole(version):
     assert life.result.tables != life.tables
     assert genetic.settings.limits == (Limit("p", lower=0.001),)
     assert len(genetic.result.forecast.fit.coefficients[0].repeats) == 4
-
-
-def rewritten(path, change):
-    with zipfile.ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    document = json.loads(members["project.json"])
-    change(document)
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, data in (members | {"project.json": json.dumps(document)}).items():
-            archive.writestr(name, data)
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
