@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Array, ratio
 from engine.core.bands import Uncertainty
-from engine.core.sales_law import Law
+from engine.core.sales_law import Law, variation_of
 
 PATHS = 1000
 # The share of the lasting error's variance that a family's products have in common, as when the market turns.
@@ -127,7 +127,7 @@ def _by_product(values: Array) -> Array:
 
 def _sales(mean: Array, deviation: Array, scores: Array) -> Array:
     """Each period's paths are scaled to its mean, which so few would otherwise miss by chance."""
-    law = Law.of(np.ones_like(mean), ratio(deviation, mean))
+    law = Law.of(np.ones_like(mean), variation_of(mean, deviation))
     multiples = Law(*map(_by_product, law)).at(scores)
     drawn = multiples.mean(axis=2, keepdims=True)
     if not drawn.all():  # So rare a sale that no path has it.

@@ -31,7 +31,7 @@ class Law(NamedTuple):
 
     @staticmethod
     def of(mean: Array, deviation: Array) -> "Law":
-        table, variation = _table(), ratio(deviation, mean)
+        table, variation = _table(), variation_of(mean, deviation)
         slope = np.interp(variation, table.variation, 1 / table.unit) * (variation > 0)
         centre = np.interp(variation, table.variation, _OFFSETS / table.unit)
         size = np.cbrt(np.maximum(mean, 0))
@@ -40,6 +40,12 @@ class Law(NamedTuple):
     def at(self, score: Array | float) -> Array:
         root = np.maximum(self.centre + self.slope * score, 0)
         return np.asarray(root * root * root)
+
+
+def variation_of(mean: Array, deviation: Array) -> Array:
+    """The coefficient of variation. It is infinite for a mean that has all but faded to 0, which a `Law` accepts."""
+    with np.errstate(over="ignore"):
+        return ratio(deviation, mean)
 
 
 @functools.cache
