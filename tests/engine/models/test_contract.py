@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
@@ -70,9 +70,19 @@ def awkward_markets(draw):
     return Market(Timeline(), products, sales.reshape(periods, count))
 
 
+def one_late_sale():
+    """A curve through it fades to almost 0 at once, and dividing by that can overflow."""
+    sales = np.zeros((12, 4))
+    sales[-1, 1] = 1
+    return Market(
+        Timeline(), tuple(Product(f"P{number}", launch) for number, launch in enumerate((0, 0, 1, 12))), sales
+    )
+
+
 @pytest.mark.parametrize("model", MODELS)
 @hypothesis_settings(max_examples=30)
 @given(market=awkward_markets())
+@example(market=one_late_sale())
 def test_awkward_data_give_a_sound_forecast_or_a_plain_error(model, market):
     try:
         result = forecast(market, Settings(model=model, horizon=6))

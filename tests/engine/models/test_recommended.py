@@ -14,6 +14,7 @@ from engine.core.products import Indicator
 from engine.core.progress import SILENT
 from engine.models.recommended.lives.network import WEIGHTS
 from engine.models.recommended.outputs import Recommendation
+from engine.models.recommended.training.__main__ import simulated
 from engine.models.recommended.training.examples import examples
 from engine.planning.result import Scope
 from engine.planning.scoping import through
@@ -92,6 +93,12 @@ def test_the_weights_are_plain_arrays_and_the_application_needs_no_torch():
     assert WEIGHTS.stat().st_size < 2**20
     code = "import engine, sys; engine.forecast(engine.read_market(sys.argv[1])); assert 'torch' not in sys.modules"
     subprocess.run([sys.executable, "-c", code, INDICATORS], check=True, cwd=ROOT)
+
+
+def test_training_can_be_tried_on_a_few_markets(capsys, monkeypatch):
+    monkeypatch.setattr("engine.core.parallel._processes_allowed", False)  # Training allows them for good.
+    assert len(simulated(20).sales) > 0
+    assert "Simulating 20 markets" in capsys.readouterr().out
 
 
 def test_the_training_examples_are_seeded():
