@@ -57,7 +57,13 @@ def test_a_message_in_ascii_has_plain_quotation_marks(foreign_names):
 @only_linux
 def test_ctrl_c_stops_the_workers_without_a_traceback():
     endless = ["forecast", INTEL, "--model", "bass", "--estimator", "genetic", "--repeats", 5000]
-    process = subprocess.Popen([*POPGUI, *map(str, endless)], stderr=subprocess.PIPE, start_new_session=True)
+    process = subprocess.Popen(
+        [*POPGUI, *map(str, endless)],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        # A shell's background job ignores Ctrl-C, and so would all that it starts.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
     while len(os.sched_getaffinity(0)) > 1 and len(children.read_text().split()) < 2 and process.poll() is None:
         time.sleep(0.05)
