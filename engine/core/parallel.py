@@ -72,7 +72,7 @@ def parallel_map(
         pool, stop = ThreadPoolExecutor(CORES), threading.Event()
         shared = stop
     try:
-        with _deaf_to_interrupts():
+        with _interrupts_put_off(), _workers_deaf_to_interrupts():
             futures = [pool.submit(_run, job, item, shared) for item in rest]
         return results + _collect(futures, progress.part(len(results) / len(items), 1), doing)
     finally:
@@ -81,7 +81,24 @@ def parallel_map(
 
 
 @contextlib.contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
+def _interrupts_put_off() -> Iterator[None]:
+    """Until the block ends. One raised while the futures are being locked would leave them so, and the pool stuck."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    received: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _frame: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if received:
+        handler(signal.SIGINT, None)
+
+
+@contextlib.contextmanager
+def _workers_deaf_to_interrupts() -> Iterator[None]:
     """Ctrl-C reaches every process of a terminal.
 
     Workers that start meanwhile inherit the block, and leave it to us.
@@ -100,7 +117,8 @@ def _collect(futures: list[Future[Result]], progress: Progress, doing: str) -> l
     waiting = set(futures)
     while waiting:
         progress.advance(1 - len(waiting) / len(futures), doing)
-        waiting = wait(waiting, timeout=0.05).not_done
+        with _interrupts_put_off():
+            waiting = wait(waiting, timeout=0.05).not_done
     return [future.result() for future in futures]
 
 

@@ -69,7 +69,7 @@ def test_ctrl_c_stops_the_workers_without_a_traceback():
         time.sleep(0.05)
     time.sleep(0.3)
     os.killpg(process.pid, signal.SIGINT)
-    assert (process.communicate()[1], process.returncode) == (b"", 130)
+    assert (process.communicate(timeout=120)[1], process.returncode) == (b"", 130)
 
 
 def test_a_damaged_or_unwritable_kernel_cache_only_costs_time(tmp_path):
