@@ -176,7 +176,7 @@ def listed_promotions(products: Sequence[str], uplifts: Sequence[float]) -> str:
 def recurring_promotions(products: Sequence[str], gains: Sequence[float]) -> str:
     added = [f"{gain:+.0%} for {product}" for product, gain in zip(products, gains, strict=True)]
     return (
-        f"With no promotion planned, they are expected as often as lately, spread evenly: {listed(added, most=3)}. "
+        f"Promotions are expected as often as lately. Those not entered are spread evenly: {listed(added, most=3)}. "
         "Enter those to come under Events or Promotions to place them."
     )
 

@@ -1,4 +1,4 @@
-"""Stage: add the uplift of promotions. Those to come are as planned; with no plan, those that recur are expected to."""
+"""Stage: add the uplift of promotions. Those to come are as planned, and those that recur are expected to go on."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,12 +34,8 @@ def apply_promotions(forecast: Forecast) -> Forecast:
 def _with_promotions(forecast: Forecast, coming: list[Event]) -> tuple[Forecast, list[Note]]:
     market, now = forecast.market, forecast.cutoff
     uplifts = np.array([np.nan if product.uplift is None else product.uplift for product in market.products])
-    shares, by_price = promoted(market, forecast.periods), _price_gains(forecast)
-    rates = (
-        _recurring_rates(shares[:now], forecast.on_sale[:now], market.year)
-        * ~shares[now:].any(axis=0)
-        * forecast.predicted[now:].any(axis=0)
-    )
+    by_price = _price_gains(forecast)
+    rates = _unplaced_rates(forecast)
     lift = listed_lift(market, forecast.periods)
     lift[:now] = past_lift(forecast.known)
     # A learned uplift holds the price cuts that came with it, so a planned cut in the same period is not added to it.
@@ -61,16 +57,34 @@ def _with_promotions(forecast: Forecast, coming: list[Event]) -> tuple[Forecast,
 
     lifted = forecast.with_sales(forecast.by_region * lift)
     # When such a promotion will fall is not known, which adds to the noise of every period.
-    timing = np.nan_to_num(uplifts) * np.sqrt(rates * (1 - rates)) * forecast.predicted
-    timing[:now] = 0
+    timing = np.zeros_like(forecast.predicted)
+    timing[now:] = np.nan_to_num(uplifts) * np.sqrt(rates * (1 - rates)) * forecast.predicted[now:]
     lifted = replace(lifted, uncertainty=replace(lifted.uncertainty, noise=np.hypot(lifted.uncertainty.noise, timing)))
-    notes = list(_on_the_table(market, now, forecast.periods, uplifts, rates))
+    notes = list(_on_the_table(market, now, forecast.periods, uplifts, rates.max(axis=0, initial=0)))
     if added:
         are_estimated = [event.value is None for event in added]
         notes.append(about_planning.promotions(*event_facts(added, market.timeline), sizes, are_estimated))
     if unknown:
         notes.append(about_planning.unknown_uplift(*event_facts(unknown, market.timeline)))
     return lifted, notes
+
+
+def _unplaced_rates(forecast: Forecast) -> Array:
+    """In each period to come, each product's chance of a promotion that has not been entered.
+
+    The Promotions table is a whole plan. Events may be only some, so they count toward the usual number of their year.
+    """
+    market, now, year = forecast.market, forecast.cutoff, max(round(forecast.market.year), 1)
+    shares = promoted(market, forecast.periods + year)
+    usual = _recurring_rates(shares[:now], forecast.on_sale[:now], market.year) * forecast.predicted[now:].any(axis=0)
+    if market.promotions is not None:
+        usual *= ~(market.promotions[now : forecast.periods] > 0).any(axis=0)
+    rates = np.zeros_like(shares)
+    for start in range(now, forecast.periods, year):
+        of_the_year = shares[start : start + year]
+        placed, is_open = of_the_year.sum(axis=0), of_the_year == 0
+        rates[start : start + year] = is_open * ratio(np.maximum(usual * year - placed, 0), is_open.sum(axis=0))
+    return rates[now : forecast.periods].clip(0, 1)
 
 
 def _recurring_rates(shares: Array, is_on_sale: Array, year: float) -> Array:

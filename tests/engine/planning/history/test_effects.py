@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Change, ImportChoices, Scenario, Settings, export, forecast, read_market, run_scenario
+from engine.core.adjustments import PROMOTION, Event, Item
 from tests.markets import codes, monthly
 
 YEAR = Settings(horizon=12)
@@ -41,6 +42,18 @@ def test_promotions_that_recur_are_part_of_the_expected_sales(is_marked):
     result = forecast(market, YEAR)
     assert result.predicted[48:].mean() == pytest.approx(560, rel=0.1)
     assert ("recurring_promotions" in codes(result), "odd_periods" in codes(result)) == (is_marked, False)
+
+
+@pytest.mark.parametrize(("marked", "promoted_months"), [(1, 6), (6, 6), (8, 8)])
+def test_marking_some_of_the_usual_promotions_does_not_cancel_the_rest(marked, promoted_months):
+    """Every other month has had a promotion that doubles the sales."""
+    marks = np.resize([0, 1.0], (48, 1))
+    market = replace(monthly(A=400 * noise() * (1 + marks[:, 0])), promotions=marks)
+    unmarked = forecast(market, YEAR).predicted[48:, 0]
+    events = (Event(Item(product="A"), 48, 47 + marked, PROMOTION),)
+    coming = forecast(replace(market, events=events), YEAR).predicted[48:, 0]
+    assert coming[:marked] == pytest.approx(800, rel=0.06)
+    assert coming.sum() / unmarked.sum() == pytest.approx((12 + promoted_months) / 18, rel=0.01)
 
 
 @pytest.mark.parametrize(
