@@ -1,17 +1,20 @@
 """Models side by side: on the fit, on held-out periods and in a rolling backtest."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
+
+import numpy as np
 
 from engine.core.errors import InputError, PopGUIError
 from engine.core.market import Market
-from engine.core.measures import Accuracy, average
+from engine.core.measures import Accuracy, accuracy, average
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS, RULES
-from engine.planning.backtest import backtest_windows
+from engine.planning.backtest import additions, backtest_windows
 from engine.planning.families import FamilyFit, family_label
 from engine.planning.history.window import Window, fit_window
 from engine.planning.result import Forecast, Scope
@@ -46,11 +49,14 @@ class Contender:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The `added` products count in a backtest only once they have been launched."""
+
     market: Market
     cutoff: int
     backtest_cutoffs: tuple[int, ...]
     contenders: tuple[Contender, ...]
     scope: Scope = field(default_factory=Scope)
+    added: frozenset[str] = frozenset()
 
 
 def specification(text: str, settings: Settings) -> tuple[str, Settings]:
@@ -122,11 +128,15 @@ def compare_in(
     for (_, trial), result in results.items():
         possible[trial] |= set() if isinstance(result, str) else set(result.families)
     backtests = [trial for trial in backtests if possible[trial]] or backtests
+    added = frozenset(() if scope.product else compress(market.names, additions(market)))
     contenders = (
-        _contender(label, {trial: results[chosen, trial] for trial in possible}, held_out, backtests, possible, market)
+        _contender(
+            label, {trial: results[chosen, trial] for trial in possible}, held_out, backtests, possible, market, added
+        )
         for label, chosen in entries
     )
-    return Comparison(market, cutoff, tuple(trial.window.cutoff for trial in backtests), tuple(contenders), scope)
+    cutoffs = tuple(trial.window.cutoff for trial in backtests)
+    return Comparison(market, cutoff, cutoffs, tuple(contenders), scope, added)
 
 
 def _tried(market: Market, scope: Scope, case: tuple[Settings, _Trial], progress: Progress) -> Forecast | str:
@@ -143,12 +153,15 @@ def _contender(
     backtests: list[_Trial],
     possible: dict[_Trial, set[str]],
     market: Market,
+    added: Collection[str],
 ) -> Contender:
     """Errors that leave out a family would not compare with the others', so then only its families are scored."""
     failures = {trial: _failure(result, possible[trial]) for trial, result in results.items()}
     made = {trial: result for trial in backtests if isinstance(result := results[trial], Forecast)}
     by_family = {
-        family: _backtest(forecast.families[family] for forecast in made.values() if family in forecast.families)
+        family: _backtest(
+            (forecast.families[family] for forecast in made.values() if family in forecast.families), added
+        )
         for family in market.columns_of
         if len(market.columns_of) > 1
         if all(trial in made and family in made[trial].families for trial in backtests if family in possible[trial])
@@ -160,7 +173,7 @@ def _contender(
         if failures[trial]:
             origin = market.timeline.named(trial.window.cutoff - 1)
             return Contender(label, main, None, f"From {origin}: {failures[trial]}", by_family)
-    return Contender(label, main, _backtest(made.values()), "", by_family)
+    return Contender(label, main, _backtest(made.values(), added), "", by_family)
 
 
 def _failure(result: Forecast | str, possible: set[str]) -> str:
@@ -169,5 +182,11 @@ def _failure(result: Forecast | str, possible: set[str]) -> str:
     return next((f"{family_label(name)}: {why}" for name, why in result.failures.items() if name in possible), "")
 
 
-def _backtest(trials: Iterable[Forecast]) -> Accuracy | None:
-    return average([trial.holdout_accuracy for trial in trials if trial.holdout_accuracy])
+def _backtest(trials: Iterable[Forecast], added: Collection[str]) -> Accuracy | None:
+    scores = []
+    for trial in trials:
+        is_unforeseen = np.isin(trial.market.names, list(added)) & (trial.market.launches >= trial.cutoff)
+        scores.append(
+            accuracy(np.where(is_unforeseen, np.nan, trial.actual), trial.predicted, trial.cutoff, trial.periods)
+        )
+    return average([score for score in scores if score])

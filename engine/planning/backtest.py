@@ -13,6 +13,7 @@ from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.recommended.outputs import Member, Recommendation
 from engine.models.registry import MODELS, RULES
+from engine.models.successions.finding import successions
 from engine.planning.families import FamilyFit, as_one_fit
 from engine.planning.fitting import fit_families, jobs_for
 from engine.planning.history.cleaning import listed_lift
@@ -26,6 +27,8 @@ from engine.planning.settings import Settings, with_model
 _MOST_FAMILIES = 25
 _CUT_AT = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 _FEWEST_PERIODS = 4
+# In a family of generations, at least this share of the later launches replace something.
+_SUCCESSORS = 0.5
 # A forecast must err this much less than a rule to be called better.
 _CLEAR_GAIN = 0.02
 # It is called worse if the rule errs this much less.
@@ -41,6 +44,19 @@ def backtest_windows(market: Market, settings: Settings, first: int) -> list[Win
     return [
         Window(first, at, min(at + reach, market.periods)) for at in cutoffs if first + _FEWEST_PERIODS <= at < stop
     ]
+
+
+def additions(market: Market) -> Array:
+    """Which products were added to a family that is a range, and not one of generations.
+
+    A backtest does not score those that had yet to sell. The rules give each its family's mean sales, which for a
+    niche product is so far out that it would decide the test.
+    """
+    successors, is_added = successions(market).replaces, np.zeros(len(market.names), dtype=bool)
+    for columns in market.columns_of.values():
+        later = columns[market.launches[columns] > market.launches[columns[0]]]
+        is_added[later] = sum(index in successors for index in later.tolist()) < _SUCCESSORS * len(later)
+    return is_added
 
 
 def awaits_test(forecast: Forecast, family: str | None) -> bool:
@@ -66,9 +82,8 @@ def backtested(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
         return forecast
     market, settings = forecast.known.without_own_models(), with_model(forecast.settings, waiting[0].model)
     windows = backtest_windows(market, settings, forecast.first_fitted)
-    test = partial(
-        _trial, market, np.where(market.left_out, np.nan, market.actual / listed_lift(market, market.periods)), settings
-    )
+    usual_sales = np.where(market.left_out, np.nan, market.actual / listed_lift(market, market.periods))
+    test = partial(_trial, market, usual_sales, additions(market), settings)
     trials = parallel_map(test, windows, progress, "Testing on your history", threads_only=True)
     places, fits = {family: place for place, family in enumerate(market.columns_of)}, []
     for fitted in forecast.fits:
@@ -82,7 +97,9 @@ def backtested(forecast: Forecast, progress: Progress = SILENT) -> Forecast:
     return replace(forecast, fits=tuple(fits))
 
 
-def _trial(market: Market, usual_sales: Array, settings: Settings, window: Window, progress: Progress) -> Array:
+def _trial(
+    market: Market, usual_sales: Array, is_added: Array, settings: Settings, window: Window, progress: Progress
+) -> Array:
     """By families: the RMSE of the model and of each rule, then the mean of the sales. NaN where there is no test."""
     ahead, families = slice(window.cutoff, window.stop), market.family_numbers
     known = without_odd_periods(market).without_totals_from(window.cutoff)
@@ -92,6 +109,7 @@ def _trial(market: Market, usual_sales: Array, settings: Settings, window: Windo
     except PopGUIError:
         return np.full((len(RULES) + 2, len(market.columns_of)), np.nan)
     plain = select_history(without_odd_periods(known), window)
+    usual_sales = np.where(is_added & (market.launches >= window.cutoff), np.nan, usual_sales)
     rules = [rule(plain, window.stop) for name in RULES if (rule := MODELS[name].rule)]
     misses = np.array([as_one_fit(known, fits, window.stop).predicted, *rules])[:, ahead] - usual_sales[ahead]
     has_sold = group_sums(plain.has_sold, families) > 0

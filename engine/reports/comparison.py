@@ -42,11 +42,15 @@ def comparison_report(comparison: Comparison) -> Report:
         comparison.contenders, key=lambda contender: contender.backtest.rmse if contender.backtest else np.inf
     )
     origins = f"{counted(len(comparison.backtest_cutoffs), 'cut-off')}, from half-way on"
+    not_in_backtest, in_held_out = _on_the_additions(comparison)
     tables: dict[str, tuple[list, str]] = {
-        "Backtest": ([c.backtest for c in ranked], f"The mean over {origins}. This is the one to trust."),
+        "Backtest": (
+            [c.backtest for c in ranked],
+            f"The mean over {origins}. This is the one to trust.{not_in_backtest}",
+        ),
         "Held out": (
             [c.forecast and c.forecast.holdout_accuracy for c in ranked],
-            f"Fitted until {timeline.named(cutoff - 1)}, and scored on what came after.",
+            f"Fitted until {timeline.named(cutoff - 1)}, and scored on what came after.{in_held_out}",
         ),
         "Fit": (
             [c.forecast and c.forecast.fit_accuracy for c in ranked],
@@ -63,6 +67,20 @@ def comparison_report(comparison: Comparison) -> Report:
     summary = scope_sentence(comparison.scope) + _verdict(ranked)
     charts = tuple(_overlays(replace(comparison, contenders=tuple(ranked))))
     return Report(comparison_title(comparison.scope.family), tuple(listings), charts, summary)
+
+
+def _on_the_additions(comparison: Comparison) -> tuple[str, str]:
+    """What to add to the remarks on the backtest and on the held-out test."""
+    launches = [product.launch for product in comparison.market.products if product.name in comparison.added]
+    latest = max((launch for launch in launches if launch < comparison.market.periods), default=-1)
+    return (
+        " Products added to a range count only at cut-offs after their launch."
+        if latest >= min(comparison.backtest_cutoffs)
+        else "",
+        " That includes later launches, to which the rules give their family's mean sales."
+        if latest >= comparison.cutoff
+        else "",
+    )
 
 
 def comparison_title(family: str | None) -> str:
