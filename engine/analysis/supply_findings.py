@@ -42,18 +42,18 @@ def _shortage(stock: Stock) -> Finding | None:
 
 
 def _excess(stock: Stock) -> Finding | None:
-    """Its money is the write-off at an end, and otherwise the cost of the stock. Less than a year's stock is none."""
+    """Its money is the write-off at an end, and otherwise the cost of the stock.
+
+    Less than a year's stock is none, and nor is stock that falls short of the service level.
+    """
     (likelihood, units), article, terms = stock.excess, stock.article, stock.article.terms
     sees_far_enough = article.end is not None or stock.demand.periods >= periods_in_year(stock.demand.forecast.market)
-    if likelihood < _LIKELY_EXCESS or not round(units) or not sees_far_enough:
+    if likelihood < _LIKELY_EXCESS or not round(units) or not sees_far_enough or stock.order_now:
         return None
-    if article.end is None:
-        span = f"the demand until {stock.named(stock.demand.periods - 1)}"
-    else:
-        span = "all the demand that remains"
+    when = f"after {stock.named(stock.demand.periods - 1)}" if article.end is None else "when all its demand is met"
     text = (
-        f"{stock.product} has {a_chance(likelihood)} that its stock and open orders exceed {span}. "
-        f"They would then do so by about {in_full(units / likelihood, True)}."
+        f"{stock.product} has {a_chance(likelihood)} of stock left over {when}, with no further order. "
+        f"About {in_full(units / likelihood, True)} would then be left."
     )
     salvage = 0 if article.end is None else terms.salvage_value or 0
     money = None if terms.unit_cost is None else units * (terms.unit_cost - salvage)

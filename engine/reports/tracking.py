@@ -351,7 +351,7 @@ def attention_listing(findings: Sequence[Finding], forecast: Forecast, most: int
     stake = Heading(
         "Revenue at stake" if forecast.scope.revenue else "Units at stake",
         amount_kind(forecast),
-        "The size of what is in question.",
+        "The size of what is in question. For a shortage or an excess, its size times its chance.",
     )
     rows = [(finding.kind, finding.stake, finding.money, finding.text) for finding in findings[:most]]
     more = f"And {len(findings) - len(rows):,} more, with less at stake." if len(findings) > len(rows) else ""

@@ -83,7 +83,7 @@ def file_not_read(file: str, reason: str) -> str:
 # Of the plan.
 
 
-@wording("no_stock_given")
+@wording("no_stock_given", is_warning=True)
 def without_stock(products: Sequence[str]) -> str:
     return f"{listed(products)}: no stock is given, so no orders are planned."
 

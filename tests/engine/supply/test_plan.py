@@ -197,3 +197,11 @@ def test_the_orders_before_a_last_time_buy_do_not_overshoot_it():
     (stock,) = plan.products
     assert stock.limited and stock.orders.sum() < 8 * 100
     assert stock.leftover < 60
+
+
+def test_a_product_that_is_to_be_ordered_now_is_not_in_excess():
+    terms = {"Product": "Hub", "On hand": 160, "Lead time": 8, "Service level": 99}
+    plan = plan_supply(steady(stocked({"Hub": 10.0}, [terms]), noise=20))
+    (stock,) = plan.products
+    assert stock.order_now > 0 and stock.excess[0] > 0.5
+    assert list(supply_findings(plan)) == []
