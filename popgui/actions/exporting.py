@@ -37,7 +37,7 @@ class Exporter(QObject):
                 return
         kind = "Excel workbook" if ending == ".xlsx" else "CSV file"
         name = f"{self._document.name}{' revenue' if self._document.scope.revenue else ''} forecast"
-        if path := choose_target(self._window, "Export Forecast", name, kind, ending):
+        if path := choose_target(self._window, "Export Forecast", name, {ending: kind}):
             self.export_to(path)
 
     def export_to(self, path: Path) -> None:
@@ -74,6 +74,6 @@ class Exporter(QObject):
             refuse_to_blank(path)
             write_template(path)
 
-        if path := choose_target(self._window, "Save Template", "PopGUI template", "Excel workbook", ".xlsx"):
+        if path := choose_target(self._window, "Save Template", "PopGUI template", {".xlsx": "Excel workbook"}):
             self.runner.wait()
             self.runner.start(partial(work, path), lambda _: self.said.emit(f"Saved {path}"), "Saving")

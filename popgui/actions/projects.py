@@ -104,7 +104,7 @@ class FileActions(QObject):
         return box.clickedButton() is replace_it and self.save_to(path)
 
     def save_as(self, name: str = "") -> bool:
-        path = choose_target(self._window, "Save Project", name or self._document.name, "PopGUI project", ENDING)
+        path = choose_target(self._window, "Save Project", name or self._document.name, {ENDING: "PopGUI project"})
         return path is not None and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:

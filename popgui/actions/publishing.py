@@ -13,7 +13,7 @@ from popgui.widgets.controls import entry
 from popgui.widgets.form_dialog import FormDialog
 
 
-class _PublishDialog(FormDialog):
+class PublishDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         hint = "The forecast is kept as it stands, overrides included, to be held against the sales to come."
         cautions = [note.text for note in cautions_on_publishing(project)]
@@ -43,7 +43,7 @@ class Publisher(QObject):
         if self._document.outdated_by or not self._document.forecast:
             self._forecaster.start(then=self.publish)
             return
-        dialog = _PublishDialog(self._window, self._document.project)
+        dialog = PublishDialog(self._window, self._document.project)
         if dialog.exec():
             self._document.add_version(dialog.version)
             is_saved = self._document.path is not None and self._save()

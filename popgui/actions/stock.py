@@ -25,6 +25,7 @@ from popgui.state.tasks import Runner
 from popgui.widgets.controls import ask, choose_file, choose_target, decimal_mark_here, tell
 
 _BOTH_FILES = {"replace": "It Takes Its Place", "add": "Add Them Up"}
+_ORDER_FILES = {".csv": "CSV list for your ERP", ".xlsx": "Excel workbook with the reasons"}
 _WHICH_ORDERS = {"now": "Those to Place Now", "all": "All Planned Orders"}
 
 
@@ -97,11 +98,9 @@ class StockFiles(QObject):
         doubts = [f"The {changed} have changed since this forecast."] if (changed := self._document.outdated_by) else []
         doubts += [f"These are the orders of the scenario “{scenario.name}”."] if scenario else []
         question = " ".join([*doubts, "Which orders go into the file, for all products?"])
-        if (which := ask(self._window, Question(question, "orders", _WHICH_ORDERS))) and (
-            path := choose_target(
-                self._window, "Export Orders", f"{self._document.name} orders", "CSV file or workbook", ".csv", ".xlsx"
-            )
-        ):
+        which = ask(self._window, Question(question, "orders", _WHICH_ORDERS))
+        name = f"{self._document.name} orders {result.forecast.market.timeline.label(result.forecast.cutoff)}"
+        if which and (path := choose_target(self._window, "Export Orders", name, _ORDER_FILES)):
             self.export_orders(path, which == "now", scenario)
 
     def export_orders(self, path: Path, only_now: bool, scenario: Scenario | None = None) -> None:

@@ -23,8 +23,13 @@ REFERENCE = (
 _PICTURE_WIDTH = 680
 
 
-def _url(page: str) -> QUrl:
-    return QUrl.fromLocalFile(str(DOCS / f"{page}.md"))
+def _url(topic: str) -> QUrl:
+    """A topic is a page, and may name a heading after `#`."""
+    page, _, anchor = topic.partition("#")
+    url = QUrl.fromLocalFile(str(DOCS / f"{page}.md"))
+    if anchor:
+        url.setFragment(anchor)
+    return url
 
 
 def _title(page: str) -> str:
@@ -78,12 +83,15 @@ class HelpDialog(QDialog):
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 32)
         self.contents.currentRowChanged.connect(lambda index: self.turn_to(self._rows[index] or GUIDE[0]))
         self.page.sourceChanged.connect(self._follow_page)
-        self.setLayout(row(self.contents, self.page, margin=8, grow=self.page))
+        self.back = button("Back", self.page.backward)
+        self.back.setEnabled(False)
+        self.page.backwardAvailable.connect(self.back.setEnabled)
+        self.setLayout(row(column(self.contents, self.back), self.page, margin=8, grow=self.page))
         self.resize(1040, 640)
         self._follow_page(self.page.source())
 
-    def turn_to(self, page: str) -> None:
-        self.page.setSource(_url(page))
+    def turn_to(self, topic: str) -> None:
+        self.page.setSource(_url(topic))
 
     def _follow_page(self, source: QUrl) -> None:
         """No page of the guide has the file name of one in the reference."""
@@ -92,10 +100,10 @@ class HelpDialog(QDialog):
             self.contents.setCurrentRow(names.index(Path(source.fileName()).stem))
 
 
-def show_help(window: QWidget, page: str) -> None:
-    dialog = window.findChild(HelpDialog) or HelpDialog(window)
+def show_help(window: QWidget, topic: str) -> None:
+    dialog = window.findChild(HelpDialog, options=Qt.FindChildOption.FindDirectChildrenOnly) or HelpDialog(window)
     dialog.show()
-    dialog.turn_to(page)
+    dialog.turn_to(topic)
     dialog.raise_()
 
 

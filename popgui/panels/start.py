@@ -55,7 +55,7 @@ class StartPage(QWidget):
             _card(sample.title, sample.description, partial(files.importer.open_sample, sample)) for sample in SAMPLES
         ]
         tagline = label(
-            "Forecast how each product generation will ramp, peak and give way to the next.", "muted", wrap=False
+            "Forecast all that you sell, from steady lines to generations not yet launched.", "muted", wrap=False
         )
         heading = row(icon(64), column(label("PopGUI", "title", wrap=False), tagline), STRETCH)
         self._recent_title = label("Recent", "heading")

@@ -124,7 +124,7 @@ class ChartView(QFrame):
         return bytes(buffer.data().data())
 
     def save(self) -> None:
-        if self.chart and (path := choose_target(self, "Save Plot", self.chart.title, "PNG image", ".png")):
+        if self.chart and (path := choose_target(self, "Save Plot", self.chart.title, {".png": "PNG image"})):
             try:
                 write_atomically(path, self.png())
             except SaveError as error:

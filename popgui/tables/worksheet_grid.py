@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QWidget
 
 from engine.core.adjustments import Item, Override
@@ -125,7 +125,7 @@ class WorksheetGrid(EditableGrid):
     def __init__(self, document: Document) -> None:
         self._model = _Model()
         super().__init__("Worksheet", self._model)
-        self._document = document
+        self._document, self._period_width = document, _NARROWEST
         self._model.entered.connect(self.enter)
         self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setMaximumWidth(220)
@@ -169,18 +169,33 @@ class WorksheetGrid(EditableGrid):
             QFontMetrics(bold),
             [row for row, line in enumerate(sheet.lines[:_TOP_LINES]) if line.item == sheet.scope.item],
         )
+        self._period_width = _NARROWEST
         for column, span in enumerate(sheet.spans):
             longest = max((self._model.text(row, column) for row in top), key=len)
             texts = [longest, *self._model.column_heading(column).splitlines()]
             width = max(*map(metrics.horizontalAdvance, texts), _NARROWEST) + _MARGINS
             self.setColumnHidden(column, span.is_total)
             self.totals.setColumnHidden(column, not span.is_total)
-            (self.totals if span.is_total else self).setColumnWidth(column, width)
+            if span.is_total:
+                self.totals.setColumnWidth(column, width)
+            else:
+                self._period_width = max(self._period_width, width)
+        self._share_the_width()
         height = max(pane.horizontalHeader().sizeHint().height() for pane in (self, self.totals))
         for pane in (self, self.totals):
             pane.horizontalHeader().setMinimumHeight(height)
             pane.viewport().update()
         self.totals.fit_width()
+
+    def _share_the_width(self) -> None:
+        """Whole columns fill the view, since a figure that is cut at its edge reads as a smaller one."""
+        header, room = self.horizontalHeader(), self.viewport().width()
+        in_view, periods = room // self._period_width, header.count() - header.hiddenSectionCount()
+        header.setDefaultSectionSize(room // in_view if 0 < in_view < periods else self._period_width)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_the_width()
 
     def show_sorting(self, sorting: Sorting) -> None:
         super().show_sorting(sorting)
@@ -202,10 +217,14 @@ class WorksheetGrid(EditableGrid):
         return {override for item, span in self.selected_cells() for override in self.sheet.meant_at(item, span)}
 
     def enter(self, row: int, column: int, text: str) -> None:
-        if text.strip():
-            self.with_decimal_mark(partial(self._override, "Override", [(row, column, text)]), typed=True)
+        """Words that are typed over an override with no reason are its reason."""
+        meant = set(self.sheet.meant_at(self.sheet.lines[row].item, self.sheet.spans[column]))
+        if not text.strip():
+            self._remove(meant)
+        elif text.strip()[0].isalpha() and meant and not any(override.reason for override in meant):
+            self.set_reason(meant, text.strip())
         else:
-            self._remove(set(self.sheet.meant_at(self.sheet.lines[row].item, self.sheet.spans[column])))
+            self.with_decimal_mark(partial(self._override, "Override", [(row, column, text)]), typed=True)
 
     def paste(self) -> None:
         """One figure fills the selection. Blanks, and figures that are as they were, change nothing."""

@@ -220,19 +220,25 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
     return _remembered(QFileDialog.getExistingDirectory(parent, title, str(preferences.last_folder())))
 
 
-def choose_target(parent: QWidget, title: str, name: str, kind: str, ending: str, *others: str) -> Path | None:
-    """The name gets the `ending`, unless it is typed with one of the `others`."""
-    patterns = " ".join(f"*{allowed}" for allowed in (ending, *others))
-    dialog = QFileDialog(parent, title, str(preferences.last_folder()), f"{kind} ({patterns})")
+def choose_target(parent: QWidget, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
+    """`kinds` name the types of file by their endings. A typed ending counts before that of the type chosen."""
+    endings = {f"{kind} (*{ending})": ending for ending, kind in kinds.items()}
+    usual = next(iter(kinds))
+    dialog = QFileDialog(parent, title, str(preferences.last_folder()), ";;".join(endings))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(ending)
-    dialog.selectFile("".join(c if c.isalnum() or c in " -_." else " " for c in name) + ending)
+    dialog.setDefaultSuffix(usual)
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings.get(chosen, usual)))
+    dialog.selectFile("".join(letter if letter.isalnum() or letter in " -_." else " " for letter in name) + usual)
     if not dialog.exec():
         return None
     path = Path(dialog.selectedFiles()[0])
     preferences.remember_folder(path)
-    if path.suffix.lower() in (ending, *others):
+    if Path(path.stem).suffix.lower() in kinds:  # Windows adds its own to an ending that no program has claimed.
+        path = path.with_suffix("")
+    elif path.suffix.lower() in kinds:
         return path
-    path = path.with_name(path.name + ending)  # The dialog has asked only about the name as it was typed.
+    else:
+        path = path.with_name(path.name + endings.get(dialog.selectedNameFilter(), usual))
+    # The dialog has asked only about the name that it gave.
     question = Question(f"{path.name} already exists.", "replace", {"yes": "Replace It"})
     return path if not path.exists() or ask(parent, question) else None

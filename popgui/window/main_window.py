@@ -14,7 +14,6 @@ from popgui.actions.grouping import Grouper
 from popgui.actions.projects import FileActions
 from popgui.actions.publishing import Publisher
 from popgui.actions.stock import StockFiles
-from popgui.dialogs.help import GUIDE, show_help
 from popgui.dialogs.products import plan_product
 from popgui.panels.fitting import FittingPanel
 from popgui.panels.portfolio import PortfolioPanel
@@ -31,6 +30,7 @@ from popgui.views.page_ids import PageId
 from popgui.views.supply import SupplyView
 from popgui.widgets import theme
 from popgui.widgets.controls import Notice, button, column, holder, row
+from popgui.window.help_topics import HelpKey
 from popgui.window.menus import Commands, Menus
 from popgui.window.pages import Pages
 from popgui.window.shortcuts import ShortcutsFirst
@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.tabs = Pages(self.document, self.forecaster)
+        self._help_key = HelpKey(self, self.tabs)
         self.views = self.tabs.views
         self._add_buttons()
         data = self.views[PageId.DATA]
@@ -193,7 +194,7 @@ class MainWindow(QMainWindow):
                 chart.grab()
 
     def show_help(self) -> None:
-        show_help(self, self.tabs.help_page if self.tabs.isVisible() else GUIDE[0])
+        self._help_key.show_help()
 
     def show_view(self, page_id: PageId) -> View:
         return self.tabs.show_view(page_id)

@@ -82,17 +82,6 @@ TOP_TABS = [
     Page(PageId.SUPPLY, "Supply", _SUPPLY),
     Page(PageId.ANALYSIS, "Analysis", _ANALYSIS),
 ]
-# The page of the manual that F1 opens on each tab.
-HELP_PAGES = {
-    PageId.DATA: "guide/sales",
-    PageId.REVIEW: "guide/review",
-    PageId.ITEMS: "guide/forecast",
-    PageId.FORECAST: "guide/forecast",
-    PageId.WORKSHEET: "guide/adjust",
-    PageId.PLAN: "guide/launches",
-    PageId.SUPPLY: "guide/orders",
-    PageId.ANALYSIS: "models",
-}
 # The other tabs give the fitting panel's room to their plots and tables.
 WITH_FITTING = (PageId.DATA, PageId.FORECAST, PageId.ANALYSIS)
 
@@ -128,12 +117,12 @@ class Pages(QTabWidget):
         return next(page_id for page_id, view in self.views.items() if view is widget)
 
     @property
-    def wants_fitting(self) -> bool:
-        return TOP_TABS[self.currentIndex()].id in WITH_FITTING
+    def current_tab(self) -> PageId:
+        return TOP_TABS[self.currentIndex()].id
 
     @property
-    def help_page(self) -> str:
-        return HELP_PAGES[TOP_TABS[self.currentIndex()].id]
+    def wants_fitting(self) -> bool:
+        return self.current_tab in WITH_FITTING
 
     def show_view(self, page_id: PageId) -> View:
         view = self.views[page_id]

@@ -3,13 +3,14 @@
 import re
 
 import pytest
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
 
 from popgui import assets
 from popgui.assets import DOCS
 from popgui.dialogs.help import GUIDE, REFERENCE, HelpDialog, anchor_of
 from popgui.views.page_ids import PageId
-from tests.markets import ROOT
+from popgui.window.help_topics import OF_DIALOGS, OF_PAGES
+from tests.markets import CASES, ROOT
 from tests.popgui.driving import choose
 
 PAGES = sorted(DOCS.rglob("*.md"))
@@ -48,3 +49,28 @@ def test_f1_opens_the_page_for_the_view_and_links_lead_to_their_heading(window, 
     dialog.page.setSource(QUrl("../month.md#the-worksheet-and-overrides"))
     assert dialog.contents.currentItem().text() == "The rules of the month"
     assert dialog.page.cursorForPosition(dialog.page.rect().topLeft()).block().position() > 3000
+    dialog.back.click()
+    assert dialog.contents.currentItem().text() == "Adjust, publish and share"
+    window.show_view(PageId.TRANSITIONS)
+    choose(window, "help.contents")
+    assert dialog.page.verticalScrollBar().value() > 0
+
+
+def test_every_topic_of_f1_is_in_the_manual():
+    for topic in (*OF_PAGES.values(), *OF_DIALOGS.values()):
+        page, _, anchor = topic.partition("#")
+        headings = re.findall(r"^#+ (.*)", (DOCS / f"{page}.md").read_text("utf-8"), re.M)
+        assert anchor in ("", *map(anchor_of, headings)), topic
+
+
+def test_f1_works_in_a_dialog(window, idle, answer, qtbot):
+    def ask_for_help(dialog):
+        dialog.activateWindow()
+        qtbot.waitUntil(dialog.isActiveWindow)
+        qtbot.keyClick(dialog, Qt.Key.Key_F1)
+        assert dialog.findChild(HelpDialog).contents.currentItem().text() == "Bring in your sales"
+        dialog.reject()
+
+    answer(ask_for_help)
+    window.files.open(CASES / "spike-end.csv")
+    idle()

@@ -240,3 +240,20 @@ def test_an_event_for_all_can_be_narrowed_to_a_family(company, idle, answer):
     view.mark()
     idle()
     assert company.document.market.events == (Event(Item("Lock"), 45, 45, INCOMPLETE),)
+
+
+def test_a_reason_can_be_typed_straight_after_its_figure(company, qtbot):
+    view = company.show_view(PageId.WORKSHEET)
+    type_into(qtbot, view.grid, 0, NEXT, "50000")
+    type_into(qtbot, view.grid, 0, NEXT, "New chain of 40 pubs")
+    (override,) = company.document.market.overrides
+    assert (override.amount, override.reason) == (50000, "New chain of 40 pubs")
+
+
+def test_the_worksheet_cuts_no_figure_at_its_edge(company, qtbot):
+    grid = company.show_view(PageId.WORKSHEET).grid
+    for width in (1240, 1280, 1315):
+        company.resize(width, 720)
+        qtbot.wait(20)
+        whole_columns, spare_pixels = divmod(grid.viewport().width(), grid.columnWidth(NEXT))
+        assert spare_pixels < whole_columns

@@ -1,11 +1,14 @@
 """Stock and orders in the window."""
 
+import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
 from engine import Change, Scenario
 from engine.planning.result import Scope
 from popgui import assets
 from popgui.views.page_ids import PageId
+from popgui.widgets.controls import choose_target
 from tests.popgui.driving import pick, press, type_into
 
 
@@ -85,3 +88,17 @@ def test_the_sample_has_a_transition_that_follows_a_scenario(window, idle):
     replay.run()
     idle()
     assert "over 5 products" in replay.report.summary.text()
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind", "expected"),
+    [("a", 0, "a.csv"), ("a.1", 1, "a.1.xlsx"), ("a.xlsx", 0, "a.xlsx"), ("a.xlsx.csv", 0, "a.xlsx")],
+)
+def test_a_files_ending_is_the_one_typed_or_else_that_of_its_type(window, answer, tmp_path, typed, kind, expected):
+    def save_as(dialog):
+        dialog.selectNameFilter(dialog.nameFilters()[kind])
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / typed))
+        dialog.accept()
+
+    answer(save_as)
+    assert choose_target(window, "Export", "orders", {".csv": "List", ".xlsx": "Workbook"}) == tmp_path / expected
