@@ -192,6 +192,7 @@ class WorksheetGrid(EditableGrid):
         header, room = self.horizontalHeader(), self.viewport().width()
         in_view, periods = room // self._period_width, header.count() - header.hiddenSectionCount()
         header.setDefaultSectionSize(room // in_view if 0 < in_view < periods else self._period_width)
+        header.setOffsetToSectionPosition(self.horizontalScrollBar().value())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

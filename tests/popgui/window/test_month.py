@@ -257,3 +257,4 @@ def test_the_worksheet_cuts_no_figure_at_its_edge(company, qtbot):
         qtbot.wait(20)
         whole_columns, spare_pixels = divmod(grid.viewport().width(), grid.columnWidth(NEXT))
         assert spare_pixels < whole_columns
+        assert grid.columnViewportPosition(grid.columnAt(0)) == 0
