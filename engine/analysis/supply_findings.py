@@ -44,11 +44,11 @@ def _shortage(stock: Stock) -> Finding | None:
 def _excess(stock: Stock) -> Finding | None:
     """Its money is the write-off at an end, and otherwise the cost of the stock.
 
-    Less than a year's stock is none, and nor is stock that falls short of the service level.
+    Less than a year's stock is none, and nor is stock that the plan has to add to.
     """
     (likelihood, units), article, terms = stock.excess, stock.article, stock.article.terms
     sees_far_enough = article.end is not None or stock.demand.periods >= periods_in_year(stock.demand.forecast.market)
-    if likelihood < _LIKELY_EXCESS or not round(units) or not sees_far_enough or stock.order_now:
+    if likelihood < _LIKELY_EXCESS or not round(units) or not sees_far_enough or stock.first_order is not None:
         return None
     when = f"after {stock.named(stock.demand.periods - 1)}" if article.end is None else "when all its demand is met"
     text = (

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 PROMOTION, STOCK_OUT, ONE_OFF, INCOMPLETE = "promotion", "stock-out", "one-off", "incomplete"
 CORRECTION, REAL = "correction", "real"
 EVENT_KINDS = {
-    PROMOTION: "A past one is left out of the fit. A future one adds its uplift, as one of the usual number.",
+    PROMOTION: (
+        "A past one is left out of the fit. A future one adds its uplift to the sales with no promotion. "
+        "If you promote often, the forecast holds much of that already, and rises only a little."
+    ),
     STOCK_OUT: "You could not deliver, so these sales are left out of the fit.",
     ONE_OFF: "It will not happen again, so these sales are left out of the fit.",
     INCOMPLETE: "Not all sales have been reported, so they are left out of the fit.",

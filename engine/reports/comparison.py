@@ -34,6 +34,7 @@ from engine.reports.sales_charts import series_where
 from engine.reports.terms import axis_label, scope_sentence, subject
 
 _MOST_DRAWN = 5
+_NEAR_TIE = 0.02  # Of the lowest RMSE.
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -130,7 +131,11 @@ def _verdict(ranked: Sequence[Contender]) -> str:
         return f"No model beat the planner's rule “{rule}” in the backtest. Treat every forecast here with care."
     gain = 1 - errors[best] / rules[rule]
     margin = f"{gain:.0%} less than the best planner's rule"
-    return f"“{best}” forecast your history best: it erred {margin}, “{rule}”."
+    close = [
+        f"“{label}”" for label, error in errors.items() if label != best and error <= (1 + _NEAR_TIE) * errors[best]
+    ]
+    near_tie = f" {listed(close, most=2)} did about as well." if close else ""
+    return f"“{best}” forecast your history best: it erred {margin}, “{rule}”.{near_tie}"
 
 
 def _overlay(comparison: Comparison, any_forecast: Forecast, part: Part) -> Chart:

@@ -81,7 +81,9 @@ def cell_description(sheet: Worksheet, item: Item, column: int) -> str:
     span, final = sheet.spans[column], formatted(float(np.nan_to_num(sheet.totals(item, FINAL)[column])), kind)
     where = f"{item_label(item)}, {span.label}"
     if span.stop <= sheet.now:
-        return f"{where}: sold {final}."
+        is_mixed = sheet.versions and span.stop - span.first > 1
+        published = " A published figure includes what had sold by then." if is_mixed else ""
+        return f"{where}: sold {final}.{published}"
     baseline = formatted(float(sheet.totals(item, BASELINE)[column]), kind)
     sold = formatted(float(np.nansum(sheet.series(item, FINAL)[span.first : sheet.now])), kind)
     so_far = f" Both include {sold} already sold." if span.first < sheet.now else ""

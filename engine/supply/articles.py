@@ -85,14 +85,15 @@ def terms_by_column(demand: Demand, supply: Supply, lead_time: int | None) -> di
 
 
 def articles_of(demand: Demand, supply: Supply, terms: dict[int, Terms], service_level: float) -> list[Article]:
-    """Those with a row or an order of their own, and those yet to launch. If nobody's stock is given, all."""
+    """Those with an entry or an order of their own, and those yet to launch. If nobody's stock is given, all."""
     receipts: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for order in supply.open_orders:
         receipts[order.product][max(order.due - demand.forecast.cutoff, 0)] += order.units
     is_any_stock_given, successors = any(row.on_hand is not None for row in supply.terms), _successors(demand)
     articles = []
     for column, of_product in terms.items():
-        is_named = of_product.item in supply.by_item or of_product.item.product in receipts
+        item = of_product.item
+        is_named = supply.by_item.get(item, Terms(item)) != Terms(item) or item.product in receipts
         is_meant = not (is_any_stock_given and demand.has_sold(column)) and demand.expected[:, column].any()
         if demand.forecast.covered[demand.like[column]] and (is_named or is_meant):
             due, service = (

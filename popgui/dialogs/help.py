@@ -51,6 +51,10 @@ class _Page(QTextBrowser):
 
     def _go_to_heading(self, source: QUrl) -> None:
         """Qt gives the headings of Markdown no anchors."""
+        if source.fragment():  # Room below the text lets a late heading come to the top.
+            frame = self.document().rootFrame().frameFormat()
+            frame.setBottomMargin(self.viewport().height())
+            self.document().rootFrame().setFrameFormat(frame)
         block = self.document().begin()
         while block.isValid() and source.fragment():
             if block.blockFormat().headingLevel() and anchor_of(block.text()) == source.fragment():

@@ -42,4 +42,5 @@ class RefreshNotice(Notice):
             return
         if dialog.exec():
             self._document.edit_to("Settle Conflicts", dialog.project)
+            self.show_log()
             self._forecaster.renew()

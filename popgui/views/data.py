@@ -97,6 +97,12 @@ class DataView(View):
     def show_product(self, name: str) -> None:
         self.show_table("products").find_product(name)
 
+    def edit_table(self, name: str) -> None:
+        editor = self.show_table(name)
+        if not editor.currentIndex().isValid():
+            editor.setCurrentIndex(editor.cells.index(0, 1))
+        editor.setFocus()
+
     def start_typing(self) -> None:
         self.prepare()
         editor = self.editors["sales"]

@@ -206,7 +206,7 @@ class MainWindow(QMainWindow):
 
     def _lead_to_table(self, name: str) -> None:
         self.show_view(PageId.DATA)
-        self._data.show_table(name)
+        self._data.edit_table(name)
 
     def _show_stock(self) -> None:
         self.refresh_notice.show_log()

@@ -77,13 +77,16 @@ _WORDINGS: dict[str, list[_Wording]] = {}
 def narrowed(note: Note, products: Container[str]) -> Note:
     """The note as it reads of just those of its products, if it can be told apart so."""
     kept = [place for place, product in enumerate(note.products) if product in products]
-    for worded in _WORDINGS.get(note.code, ()) if 0 < len(kept) < len(note.products) else ():
-        if "products" in worded.facts and note.facts.keys() >= set(worded.facts):
-            lists = {name for name in worded.facts if isinstance(note.facts[name], tuple)}
-            if lists == {"products", *worded.per_product} and len({len(note.facts[name]) for name in lists}) == 1:
-                facts = {name: note.facts[name] for name in worded.facts}
-                return worded.make(**facts | {name: [facts[name][place] for place in kept] for name in lists})
-    return note
+    # Wordings may share a code. The note's is the one that takes the most of its facts.
+    fitting = [worded for worded in _WORDINGS.get(note.code, ()) if note.facts.keys() >= set(worded.facts)]
+    worded = max(fitting, key=lambda worded: len(worded.facts), default=None)
+    if worded is None or not 0 < len(kept) < len(note.products):
+        return note
+    facts = {name: note.facts[name] for name in worded.facts}
+    lists = {name for name, fact in facts.items() if isinstance(fact, tuple)}
+    if lists != {"products", *worded.per_product} or len({len(facts[name]) for name in lists}) != 1:
+        return note
+    return worded.make(**facts | {name: [facts[name][place] for place in kept] for name in lists})
 
 
 def wording(

@@ -160,7 +160,7 @@ def promotions(
         f"{round(100 * uplift, 1):+g}% for {event}{' (like earlier ones)' if is_estimated else ''}"
         for event, uplift, is_estimated in zip(_events(items, spans), uplifts, are_estimated, strict=True)
     ]
-    return f"Promotions add {listed(added)}."
+    return f"Over the sales with no promotion, those entered add {listed(added)}."
 
 
 @wording("promotions", per_product=("uplifts",))

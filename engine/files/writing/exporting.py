@@ -38,7 +38,7 @@ from engine.reports.patterns import has_patterns, patterns_listing
 from engine.reports.portfolio import families_listing, regions_listing
 from engine.reports.scenarios import scenario_report, side_by_side
 from engine.reports.supply.orders import order_list, stocks_in
-from engine.reports.supply.overview import stock_overview, transitions_and_resources
+from engine.reports.supply.overview import reasons_listing, stock_overview, transitions_and_resources
 from engine.reports.tracking import tracking_reports
 from engine.supply.plan import SupplyPlan, plan_supply
 from engine.tables.cells import Table
@@ -142,6 +142,7 @@ def export_orders(
         return
     writer = ExcelWriter(SILENT)
     _write_supply(writer, plan, scope, only_now)
+    writer.data_sheet(reasons_listing(plan, stocks_in(plan, scope)))
     writer.save(path)
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from engine.reports.base import Report, listing
+from engine.reports.base import Listing, Report, listing
 from engine.reports.supply.orders import orders_headline, stock_listing
 from engine.reports.supply.resources import resource_report
+from engine.reports.supply.stock import explanation
 from engine.reports.supply.transitions import transition_report
 from engine.supply.plan import SupplyPlan
 from engine.supply.stocks import Stock
@@ -17,6 +18,11 @@ _MOST_PAGES = 12
 def stock_overview(plan: SupplyPlan, stocks: Sequence[Stock]) -> Report:
     notes = [listing("Assumed", ["Note"], ([note.text] for note in plan.notes))] if plan.notes else []
     return Report("Stock and orders", (stock_listing(plan, stocks), *notes), summary=orders_headline(plan, stocks))
+
+
+def reasons_listing(plan: SupplyPlan, stocks: Sequence[Stock]) -> Listing:
+    rows = ((stock.product, explanation(plan, stock)) for stock in stocks)
+    return listing("Reasons", ["Product", "Why"], rows)
 
 
 def transitions_and_resources(plan: SupplyPlan, stocks: Sequence[Stock]) -> list[Report]:

@@ -205,3 +205,13 @@ def test_a_product_that_is_to_be_ordered_now_is_not_in_excess():
     (stock,) = plan.products
     assert stock.order_now > 0 and stock.excess[0] > 0.5
     assert list(supply_findings(plan)) == []
+
+
+def test_a_row_with_only_a_name_is_not_taken_for_an_empty_shelf(tmp_path):
+    market = stocked({"Hub": 100.0, "Lock": 50.0}, [{"Product": "Hub", "On hand": 30}, {"Product": "Lock"}])
+    plan = plan_supply(steady(market, 0))
+    assert [stock.product for stock in plan.products] == ["Hub"]
+    assert [note.products for note in plan.notes if note.code == "no_stock_given"] == [("Lock",)]
+    export_orders(plan, tmp_path / "orders.xlsx")
+    _, (product, reason) = openpyxl.load_workbook(tmp_path / "orders.xlsx")["Reasons"].values
+    assert (product, reason[:12]) == ("Hub", "Order 70 now")

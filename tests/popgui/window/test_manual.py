@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QPoint, Qt, QUrl
 
 from popgui import assets
 from popgui.assets import DOCS
@@ -51,9 +51,9 @@ def test_f1_opens_the_page_for_the_view_and_links_lead_to_their_heading(window, 
     assert dialog.page.cursorForPosition(dialog.page.rect().topLeft()).block().position() > 3000
     dialog.back.click()
     assert dialog.contents.currentItem().text() == "Adjust, publish and share"
-    window.show_view(PageId.TRANSITIONS)
+    window.show_view(PageId.ORDER_REPLAY)
     choose(window, "help.contents")
-    assert dialog.page.verticalScrollBar().value() > 0
+    assert dialog.page.cursorForPosition(QPoint(20, 10)).block().text() == "Would it have worked?"
 
 
 def test_every_topic_of_f1_is_in_the_manual():

@@ -44,7 +44,7 @@ def test_a_refresh_says_what_it_did_and_lets_the_file_win_a_conflict(window, pla
     idle()
     assert (cell(window.document.project, "products", "Hub 2", "Launch"), notice.text.text()) == (
         "2025-07",
-        "1 new period.",
+        "1 new period. The file's side was taken in 1 conflict.",
     )
     for _ in range(2):
         window.document.undo_stack.undo()

@@ -7,6 +7,7 @@ import pytest
 
 from engine import Change, ImportChoices, Scenario, Settings, export, forecast, read_market, run_scenario
 from engine.core.adjustments import PROMOTION, Event, Item
+from engine.core.notes import narrowed
 from tests.markets import codes, monthly
 
 YEAR = Settings(horizon=12)
@@ -54,6 +55,13 @@ def test_marking_some_of_the_usual_promotions_does_not_cancel_the_rest(marked, p
     coming = forecast(replace(market, events=events), YEAR).predicted[48:, 0]
     assert coming[:marked] == pytest.approx(800, rel=0.06)
     assert coming.sum() / unmarked.sum() == pytest.approx((12 + promoted_months) / 18, rel=0.01)
+
+
+def test_a_note_on_marked_promotions_is_not_reworded_as_one_on_the_table():
+    events = tuple(Event(Item(product=name), 50, 50, PROMOTION, 20) for name in ("P0x", "P1x"))
+    result = forecast(replace(promoted([1, 1]), events=events), YEAR)
+    (note,) = [note for note in result.notes if note.code == "promotions"]
+    assert "those entered add +20% for P0x" in narrowed(note, ["P0x"]).text
 
 
 @pytest.mark.parametrize(
