@@ -102,3 +102,14 @@ def test_a_files_ending_is_the_one_typed_or_else_that_of_its_type(window, answer
 
     answer(save_as)
     assert choose_target(window, "Export", "orders", {".csv": "List", ".xlsx": "Workbook"}) == tmp_path / expected
+
+
+def test_stock_that_is_typed_for_one_product_orders_only_that(company, idle, qtbot):
+    orders = company.show_view(PageId.ORDERS)
+    orders.other_button.click()
+    editor = company.views[PageId.DATA].editors["supply"]
+    assert editor.table.header[editor.currentIndex().column()] == "On hand"
+    type_into(qtbot, editor, editor.table.column("Product").index("Hub 3"), 1, "10")
+    company.show_view(PageId.ORDERS)
+    idle()
+    assert [stock.product for stock in orders.stocks if stock.order_now] == ["Hub 3"]
