@@ -14,7 +14,7 @@ from engine.core.measures import Accuracy, accuracy, average
 from engine.core.parallel import parallel_map
 from engine.core.progress import SILENT, Progress
 from engine.models.registry import MODELS, RULES
-from engine.planning.backtest import additions, backtest_windows
+from engine.planning.backtest import additions, backtest_windows, without_later_additions
 from engine.planning.families import FamilyFit, family_label
 from engine.planning.history.window import Window, fit_window
 from engine.planning.result import Forecast, Scope
@@ -185,8 +185,7 @@ def _failure(result: Forecast | str, possible: set[str]) -> str:
 def _backtest(trials: Iterable[Forecast], added: Collection[str]) -> Accuracy | None:
     scores = []
     for trial in trials:
-        is_unforeseen = np.isin(trial.market.names, list(added)) & (trial.market.launches >= trial.cutoff)
-        scores.append(
-            accuracy(np.where(is_unforeseen, np.nan, trial.actual), trial.predicted, trial.cutoff, trial.periods)
-        )
+        is_added = np.isin(trial.market.names, list(added))
+        scored = without_later_additions(trial.actual, trial.market, is_added, trial.cutoff)
+        scores.append(accuracy(scored, trial.predicted, trial.cutoff, trial.periods))
     return average([score for score in scores if score])

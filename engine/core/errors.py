@@ -46,3 +46,8 @@ class Question(InputError):
 
     def __str__(self) -> str:
         return self.cause
+
+
+def first_of_several(problem: str, count: int) -> InputError:
+    """Names one `problem`, of `count` in all."""
+    return InputError(f"{problem} ({count - 1:,} more to mend after this.)" if count > 1 else problem)

@@ -29,8 +29,8 @@ _CUT_AT = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 _FEWEST_PERIODS = 4
 # In a family of generations, at least this share of the later launches replace something.
 _SUCCESSORS = 0.5
-# A forecast must err this much less than a rule to be called better.
-_CLEAR_GAIN = 0.02
+# A forecast must err this much less than another to be called better.
+CLEAR_GAIN = 0.02
 # It is called worse if the rule errs this much less.
 _CLEAR_LOSS = 0.1
 
@@ -57,6 +57,11 @@ def additions(market: Market) -> Array:
         later = columns[market.launches[columns] > market.launches[columns[0]]]
         is_added[later] = sum(index in successors for index in later.tolist()) < _SUCCESSORS * len(later)
     return is_added
+
+
+def without_later_additions(sales: Array, market: Market, is_added: Array, cutoff: int) -> Array:
+    """The sales that a backtest from the `cutoff` scores, and NaN elsewhere."""
+    return np.where(is_added & (market.launches >= cutoff), np.nan, sales)
 
 
 def awaits_test(forecast: Forecast, family: str | None) -> bool:
@@ -109,7 +114,7 @@ def _trial(
     except PopGUIError:
         return np.full((len(RULES) + 2, len(market.columns_of)), np.nan)
     plain = select_history(without_odd_periods(known), window)
-    usual_sales = np.where(is_added & (market.launches >= window.cutoff), np.nan, usual_sales)
+    usual_sales = without_later_additions(usual_sales, market, is_added, window.cutoff)
     rules = [rule(plain, window.stop) for name in RULES if (rule := MODELS[name].rule)]
     misses = np.array([as_one_fit(known, fits, window.stop).predicted, *rules])[:, ahead] - usual_sales[ahead]
     has_sold = group_sums(plain.has_sold, families) > 0
@@ -145,7 +150,7 @@ def best_rule(members: tuple[Member, ...]) -> Member:
 
 def beats_the_rules(members: tuple[Member, ...]) -> bool:
     ours, theirs = members[0].backtest_error, best_rule(members).backtest_error
-    return ours is not None and theirs is not None and ours < (1 - _CLEAR_GAIN) * theirs
+    return ours is not None and theirs is not None and ours < (1 - CLEAR_GAIN) * theirs
 
 
 def _verdict(members: tuple[Member, ...], usual: float | None, reach: int, unit: str) -> Note:

@@ -9,6 +9,7 @@ from engine.analysis.comparison import Comparison, Contender
 from engine.analysis.sensitivity import TOPICS, Case
 from engine.core.notes import counted, listed
 from engine.models.registry import MODELS, RULES
+from engine.planning.backtest import CLEAR_GAIN
 from engine.planning.families import family_label
 from engine.planning.result import Forecast, Scope
 from engine.reports.base import (
@@ -34,7 +35,6 @@ from engine.reports.sales_charts import series_where
 from engine.reports.terms import axis_label, scope_sentence, subject
 
 _MOST_DRAWN = 5
-_NEAR_TIE = 0.02  # Of the lowest RMSE.
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -74,14 +74,12 @@ def _on_the_additions(comparison: Comparison) -> tuple[str, str]:
     """What to add to the remarks on the backtest and on the held-out test."""
     launches = [product.launch for product in comparison.market.products if product.name in comparison.added]
     latest = max((launch for launch in launches if launch < comparison.market.periods), default=-1)
-    return (
-        " Products added to a range count only at cut-offs after their launch."
-        if latest >= min(comparison.backtest_cutoffs)
-        else "",
-        " That includes later launches, to which the rules give their family's mean sales."
-        if latest >= comparison.cutoff
-        else "",
-    )
+    of_backtest = of_held_out = ""
+    if latest >= min(comparison.backtest_cutoffs):
+        of_backtest = " Products added to a range count only at cut-offs after their launch."
+    if latest >= comparison.cutoff:
+        of_held_out = " That includes later launches, to which the rules give their family's mean sales."
+    return of_backtest, of_held_out
 
 
 def comparison_title(family: str | None) -> str:
@@ -131,9 +129,8 @@ def _verdict(ranked: Sequence[Contender]) -> str:
         return f"No model beat the planner's rule “{rule}” in the backtest. Treat every forecast here with care."
     gain = 1 - errors[best] / rules[rule]
     margin = f"{gain:.0%} less than the best planner's rule"
-    close = [
-        f"“{label}”" for label, error in errors.items() if label != best and error <= (1 + _NEAR_TIE) * errors[best]
-    ]
+    tied_up_to = (1 + CLEAR_GAIN) * errors[best]
+    close = [f"“{label}”" for label, error in errors.items() if label != best and error <= tied_up_to]
     near_tie = f" {listed(close, most=2)} did about as well." if close else ""
     return f"“{best}” forecast your history best: it erred {margin}, “{rule}”.{near_tie}"
 

@@ -143,9 +143,8 @@ def stages_of(forecast: Forecast, described: Iterable[Profile]) -> Array:
     """Each product's place among the `STAGES`."""
     market, now, year = forecast.known, forecast.cutoff, periods_in_year(forecast.market)
     is_ending = market.ends < now + year
-    is_ending[
-        [market.index_of[profile.product] for profile in described if profile.pattern == patterns.BEING_REPLACED]
-    ] = True
+    being_replaced = [profile.product for profile in described if profile.pattern == patterns.BEING_REPLACED]
+    is_ending[[market.index_of[name] for name in being_replaced]] = True
     stages = {
         ENDED: market.ends < now,
         PLANNED: ~market.has_sold,

@@ -96,13 +96,10 @@ def articles_of(demand: Demand, supply: Supply, terms: dict[int, Terms], service
         is_named = supply.by_item.get(item, Terms(item)) != Terms(item) or item.product in receipts
         is_meant = not (is_any_stock_given and demand.has_sold(column)) and demand.expected[:, column].any()
         if demand.forecast.covered[demand.like[column]] and (is_named or is_meant):
-            due, service = (
-                dict(receipts.get(of_product.item.product or "", {})),
-                (of_product.service_level or service_level) / 100,
-            )
-            articles.append(
-                Article(column, of_product, due, service, *_ending(demand, column, of_product), successors.get(column))
-            )
+            due = dict(receipts.get(item.product or "", {}))
+            service = (of_product.service_level or service_level) / 100
+            ending = _ending(demand, column, of_product)
+            articles.append(Article(column, of_product, due, service, *ending, successors.get(column)))
     return articles
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, first_of_several
 from engine.core.market import Market
 from engine.core.notes import Note, about_tables
 from engine.core.notes.joining import folded_alike
@@ -38,8 +38,7 @@ def check(tables: Tables) -> tuple[Market | None, list[Problem]]:
 def build_market(tables: Tables) -> Market:
     market, problems = check(tables)
     if market is None:
-        more = f" ({len(problems) - 1:,} more to mend after this.)" if problems[1:] else ""
-        raise InputError(f"{problems[0]}{more}")
+        raise first_of_several(str(problems[0]), len(problems))
     return market
 
 

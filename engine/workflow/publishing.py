@@ -1,10 +1,9 @@
 """Publish a version of the forecast."""
 
 from datetime import date
-from itertools import count
 
 from engine.core.errors import InputError
-from engine.core.notes import Note, about_planning
+from engine.core.notes import Note, about_planning, numbered
 from engine.files.project.contents import Project
 from engine.planning.versions import Version, is_hindsight, version_of
 from engine.tables.cells import name_key
@@ -15,8 +14,7 @@ def suggested_name(project: Project) -> str:
     assert project.result
     period = project.result.forecast.market.timeline.named(project.result.forecast.cutoff)
     taken = {name_key(version.name) for version in project.versions}
-    names = (period if number == 1 else f"{period} ({number})" for number in count(1))
-    return next(name for name in names if name_key(name) not in taken)
+    return next(name for name in numbered(period) if name_key(name) not in taken)
 
 
 def new_version(project: Project, name: str) -> Version:

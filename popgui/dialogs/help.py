@@ -51,16 +51,16 @@ class _Page(QTextBrowser):
 
     def _go_to_heading(self, source: QUrl) -> None:
         """Qt gives the headings of Markdown no anchors."""
-        if source.fragment():  # Room below the text lets a late heading come to the top.
-            frame = self.document().rootFrame().frameFormat()
-            frame.setBottomMargin(self.viewport().height())
-            self.document().rootFrame().setFrameFormat(frame)
-        block = self.document().begin()
-        while block.isValid() and source.fragment():
+        if not source.fragment():
+            return
+        document = self.document()
+        frame = document.rootFrame().frameFormat()
+        frame.setBottomMargin(self.viewport().height())  # Room below the text lets a late heading come to the top.
+        document.rootFrame().setFrameFormat(frame)
+        block = document.begin()
+        while block.isValid():
             if block.blockFormat().headingLevel() and anchor_of(block.text()) == source.fragment():
-                self.verticalScrollBar().setValue(
-                    round(self.document().documentLayout().blockBoundingRect(block).top())
-                )
+                self.verticalScrollBar().setValue(round(document.documentLayout().blockBoundingRect(block).top()))
             block = block.next()
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:

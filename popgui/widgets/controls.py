@@ -229,10 +229,9 @@ def choose_target(parent: QWidget, title: str, name: str, kinds: Mapping[str, st
     dialog.setDefaultSuffix(usual)
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings.get(chosen, usual)))
     dialog.selectFile("".join(letter if letter.isalnum() or letter in " -_." else " " for letter in name) + usual)
-    if not dialog.exec():
+    path = _remembered(dialog.selectedFiles()[0] if dialog.exec() else "")
+    if path is None:
         return None
-    path = Path(dialog.selectedFiles()[0])
-    preferences.remember_folder(path)
     if Path(path.stem).suffix.lower() in kinds:  # Windows adds its own to an ending that no program has claimed.
         path = path.with_suffix("")
     elif path.suffix.lower() in kinds:

@@ -67,7 +67,7 @@ class MainWindow(QMainWindow):
             find=self.portfolio.search.setFocus,
             main_grid=lambda: self.views[self.tabs.current_page].main_grid if self.document.name else None,
             families=self.portfolio.menu,
-            show_help=self.show_help,
+            show_help=self._help_key.show_help,
             import_stock=self.stock_files.choose_stock,
             export_orders=self.stock_files.choose_orders,
         )
@@ -192,9 +192,6 @@ class MainWindow(QMainWindow):
             if chart.chart is None:
                 chart.show_chart(convergence_chart((2.0, 1.0)))
                 chart.grab()
-
-    def show_help(self) -> None:
-        self._help_key.show_help()
 
     def show_view(self, page_id: PageId) -> View:
         return self.tabs.show_view(page_id)

@@ -5,7 +5,8 @@ Every note is worded in one of this package's `about_` modules. The code that fi
 
 import functools
 import inspect
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, ParamSpec
 
@@ -128,6 +129,12 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def numbered(name: str) -> Iterator[str]:
+    """`Name`, `Name (2)`, `Name (3)` and so on, without end."""
+    yield name
+    yield from (f"{name} ({number})" for number in itertools.count(2))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

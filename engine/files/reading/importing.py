@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, first_of_several
 from engine.core.market import Market
 from engine.core.notes import Note, about_workbook
 from engine.core.notes.joining import folded_alike
@@ -65,8 +65,7 @@ class Imported:
 
     def checked_market(self) -> Market:
         if self.market is None:
-            more = len(self.problems) - 1
-            raise InputError(self.problems[0] + (f" ({more:,} more to mend after this.)" if more else ""))
+            raise first_of_several(self.problems[0], len(self.problems))
         return self.market
 
 

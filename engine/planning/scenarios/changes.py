@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.market import Market
+from engine.core.notes import numbered
 from engine.core.products import Product
 from engine.models.strength import competitor_ends, performances, usual_step
 from engine.tables.cells import name_key
@@ -62,8 +62,7 @@ class Scenario:
 def with_scenario(scenarios: Sequence[Scenario], new: Scenario) -> tuple[Scenario, ...]:
     """The `new` one is added once, with a number if another has its name."""
     changes_of = {scenario.name: scenario.changes for scenario in scenarios}
-    names = (new.name if number == 1 else f"{new.name} ({number})" for number in count(1))
-    name = next(name for name in names if changes_of.get(name, new.changes) == new.changes)
+    name = next(name for name in numbered(new.name) if changes_of.get(name, new.changes) == new.changes)
     return tuple(scenarios) if name in changes_of else (*scenarios, replace(new, name=name))
 
 

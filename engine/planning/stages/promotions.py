@@ -13,6 +13,7 @@ from engine.models.recommended.response import elasticity_of
 from engine.models.registry import MODELS
 from engine.planning.history.cleaning import listed_lift, past_lift, promoted
 from engine.planning.note_facts import event_facts
+from engine.planning.price_paths import periods_in_year
 from engine.planning.result import Forecast
 
 # Promotions recur if so many have begun in the last so many years, or if they cover this share of the last one.
@@ -74,7 +75,7 @@ def _unplaced_rates(forecast: Forecast) -> Array:
 
     The Promotions table is a whole plan. Events may be only some, so they count toward the usual number of their year.
     """
-    market, now, year = forecast.market, forecast.cutoff, max(round(forecast.market.year), 1)
+    market, now, year = forecast.market, forecast.cutoff, periods_in_year(forecast.market)
     shares = promoted(market, forecast.periods + year)
     usual = _recurring_rates(shares[:now], forecast.on_sale[:now], market.year) * forecast.predicted[now:].any(axis=0)
     if market.promotions is not None:

@@ -49,10 +49,14 @@ def _counts_back(labels: list[Raw], hints_needed: int) -> dict[Raw, int]:
             counts[place] = 0
     backs = [counts[place] for place in sorted(counts)]
     rising = list(range(min(backs), min(backs) + len(backs)))
-    dashed = [_LESS.fullmatch(str(labels[place])) for place in counts]
-    is_explicit = 0 in backs or any(not label or label[2] for label in dashed)
-    hints = [backs == rising[::-1], any(label and len(label[1]) == 1 for label in dashed)]
-    if backs in (rising, rising[::-1]) and (is_explicit or sum(hints) >= hints_needed):
+    falling = rising[::-1]
+    matches = [_LESS.fullmatch(str(labels[place])) for place in counts]
+    dashed = [match for match in matches if match]
+    has_words = len(dashed) < len(matches)  # As in `3 weeks ago`.
+    has_spaced_minus = any(match[2] for match in dashed)  # As in `month -3`.
+    has_lone_letter = any(len(match[1]) == 1 for match in dashed)
+    hints = sum((backs == falling, has_lone_letter))
+    if backs in (rising, falling) and (0 in backs or has_words or has_spaced_minus or hints >= hints_needed):
         return {labels[place]: count for place, count in counts.items()}
     return {}
 

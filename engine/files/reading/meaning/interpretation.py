@@ -198,9 +198,8 @@ def _labels_and_figures(
         rows = combined(
             [stamps.codes, *(label.cells.codes for label in labels if label.distinct <= len(stamps) / 3)], len(stamps)
         )
-        keys = [figure for figure in figures if figure.field not in given.fields and _tells_rows_apart(figure, rows)][
-            :1
-        ]
+        undecided = (figure for figure in figures if figure.field not in given.fields)
+        keys = [figure for figure in undecided if _tells_rows_apart(figure, rows)][:1]
         labels, figures = labels + keys, [figure for figure in figures if figure not in keys]
     return [label.field for label in labels], [figure.field for figure in figures]
 

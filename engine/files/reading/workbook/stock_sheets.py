@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from engine.core.errors import InputError, Question, UnreadableTable
+from engine.core.errors import InputError, Question, UnreadableTable, first_of_several
 from engine.core.market import Market
 from engine.core.notes import Note, about_supply
 from engine.files.reading.choices import EVERY_VALUE, ImportChoices, Pairs
@@ -103,5 +103,5 @@ def _ask_about_rivals(layouts: Sequence[StockLayout], choices: ImportChoices) ->
 def _refuse_bad_cells(table: str, reading: SheetReading, project: Tables, market: Market) -> None:
     alone = replace(project, **{name: SPECS[name].blank for name in OF_SUPPLY}).with_table(table, reading.table)  # type: ignore[arg-type]
     if problems := check_supply(alone, market)[1]:
-        first, more = problems[0], f" ({len(problems) - 1:,} more to mend after this.)" if problems[1:] else ""
-        raise InputError(f"{reading.place(first.row, first.column)}: {first.reason}{more}")
+        first = problems[0]
+        raise first_of_several(f"{reading.place(first.row, first.column)}: {first.reason}", len(problems))
